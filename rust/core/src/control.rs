@@ -1,0 +1,38 @@
+//! Cancellation and progress, shared between a computation and whoever waits for it.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use crate::{Error, Result};
+
+#[derive(Debug, Default)]
+pub struct Control {
+    cancelled: AtomicBool,
+    done: AtomicU64,
+    total: AtomicU64,
+}
+
+impl Control {
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    /// Workers call this often enough to stop well within a second.
+    pub fn check(&self) -> Result<()> {
+        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// Announces more work. A search calls this again as it finds more.
+    pub fn expect(&self, steps: u64) {
+        self.total.fetch_add(steps, Relaxed);
+    }
+
+    pub fn advance(&self, steps: u64) {
+        self.done.fetch_add(steps, Relaxed);
+    }
+
+    /// Steps done, and steps announced so far.
+    pub fn progress(&self) -> (u64, u64) {
+        let done = self.done.load(Relaxed);
+        (done, self.total.load(Relaxed).max(done))
+    }
+}

@@ -1,0 +1,111 @@
+//! Linear algebra on link labels, which are vectors over GF(2).
+//!
+//! A set that is no cut XORs to zero with probability 2^-128, so a job that tests even 2^60 sets meets a
+//! false cut with probability below 10^-20. A true cut is never missed.
+
+use super::MAX_LINKS;
+use crate::NONE;
+use crate::random::scramble;
+
+pub type Label = u128;
+
+pub fn random_label(link: u32) -> Label {
+    let key = 2 * u64::from(link);
+    Label::from(scramble(key)) << 64 | Label::from(scramble(key + 1))
+}
+
+/// Gaussian elimination on up to [`MAX_LINKS`] labels, added one at a time.
+#[derive(Debug, Default)]
+pub struct Span {
+    /// Each reduced label, its pivot bit, and the mask of the added labels that XOR to it.
+    basis: Vec<(Label, Label, u32)>,
+    added: usize,
+}
+
+impl Span {
+    pub fn of(labels: impl IntoIterator<Item = Label>) -> Self {
+        let mut span = Self::default();
+        span.refill(labels);
+        span
+    }
+
+    /// Starts again, keeping the allocation.
+    pub fn refill(&mut self, labels: impl IntoIterator<Item = Label>) {
+        self.basis.clear();
+        self.added = 0;
+        for label in labels {
+            self.add(label);
+        }
+    }
+
+    /// If the label completes a cut, returns that cut as a mask over the labels added so far.
+    pub fn add(&mut self, label: Label) -> Option<u32> {
+        debug_assert!(self.added < MAX_LINKS);
+        let (rest, mask) = self.reduce(label);
+        let mask = mask | 1 << self.added;
+        self.added += 1;
+        if rest == 0 {
+            return Some(mask);
+        }
+        self.basis.push((rest, rest & rest.wrapping_neg(), mask));
+        None
+    }
+
+    pub fn contains(&self, label: Label) -> bool {
+        self.reduce(label).0 == 0
+    }
+
+    /// The number of independent cuts, which is the number of components that closing the links adds.
+    pub fn splits(&self) -> usize {
+        self.added - self.basis.len()
+    }
+
+    fn reduce(&self, label: Label) -> (Label, u32) {
+        self.basis.iter().fold(
+            (label, 0),
+            |(rest, mask), &(vector, pivot, used)| {
+                if rest & pivot == 0 { (rest, mask) } else { (rest ^ vector, mask ^ used) }
+            },
+        )
+    }
+}
+
+/// Numbers distinct labels in order of appearance. Labels are random, so their low bits are the hash.
+#[derive(Debug)]
+pub struct LabelIndex {
+    labels: Vec<Label>,
+    slots: Vec<u32>,
+}
+
+impl LabelIndex {
+    /// The table is kept sparse because most look-ups miss, and an empty slot answers those at once.
+    pub fn with_capacity(labels: usize) -> Self {
+        Self { labels: Vec::with_capacity(labels), slots: vec![NONE; (4 * labels + 1).next_power_of_two()] }
+    }
+
+    pub fn insert(&mut self, label: Label) -> u32 {
+        let slot = self.slot(label);
+        if self.slots[slot] == NONE {
+            self.slots[slot] = self.labels.len() as u32;
+            self.labels.push(label);
+        }
+        self.slots[slot]
+    }
+
+    pub fn get(&self, label: Label) -> Option<u32> {
+        Some(self.slots[self.slot(label)]).filter(|&number| number != NONE)
+    }
+
+    pub fn labels(&self) -> &[Label] {
+        &self.labels
+    }
+
+    fn slot(&self, label: Label) -> usize {
+        let mask = self.slots.len() - 1;
+        let mut slot = label as usize & mask;
+        while self.slots[slot] != NONE && self.labels[self.slots[slot] as usize] != label {
+            slot = (slot + 1) & mask;
+        }
+        slot
+    }
+}

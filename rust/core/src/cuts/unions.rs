@@ -1,0 +1,119 @@
+//! The unions of class bonds, each found once.
+//!
+//! A union is built from its lowest-numbered bond, then the lowest that adds to that, and so on. A step is
+//! therefore allowed only if it completes no bond numbered below the one that it adds. This is the
+//! prefix-preserving extension of Uno et al. 2004.
+
+use super::Problem;
+use super::bonds::class_bonds;
+use super::classes::Classes;
+use super::forest::Forest;
+use super::labels::Span;
+use crate::Result;
+use crate::control::Control;
+use crate::ragged::Ragged;
+
+#[derive(Debug, Clone, Default)]
+pub struct Union {
+    /// Ascending.
+    pub classes: Vec<u32>,
+    /// The components that closing one link of each class adds.
+    pub splits: usize,
+    next_bond: u32,
+}
+
+#[derive(Debug)]
+pub struct Unions {
+    pub forest: Forest,
+    pub classes: Classes,
+    pub max_links: usize,
+    pub max_splits: usize,
+    bonds: Ragged<u32>,
+    /// For each size, the number of bonds up to that size.
+    up_to_size: Vec<u32>,
+    /// For each class, the bonds that hold it and leave room for more.
+    holding: Ragged<u32>,
+    /// One bit for each class of a bond, hashed: a quick first test of containment.
+    sketches: Vec<u64>,
+}
+
+fn sketch(classes: &[u32]) -> u64 {
+    classes.iter().fold(0, |bits, class| bits | 1 << (class % 64))
+}
+
+impl Unions {
+    pub fn new(problem: &Problem, control: &Control) -> Result<Self> {
+        let &Problem { max_links, max_splits, .. } = problem;
+        let forest = Forest::new(problem, &[]);
+        let classes = Classes::new(&forest, max_links);
+        let bonds = class_bonds(&problem.graph, &classes, if max_splits == 0 { 0 } else { max_links }, control)?;
+        let mut up_to_size = vec![0; max_links + 1];
+        bonds.rows().for_each(|bond| up_to_size[bond.len()] += 1);
+        for size in 1..=max_links {
+            up_to_size[size] += up_to_size[size - 1];
+        }
+        let combinable = if max_splits > 1 { up_to_size[max_links - 1] as usize } else { 0 };
+        let holding = bonds.inverted(classes.len(), combinable);
+        let sketches = bonds.rows().take(combinable).map(sketch).collect();
+        Ok(Self { forest, classes, max_links, max_splits, bonds, up_to_size, holding, sketches })
+    }
+
+    pub fn bonds(&self) -> u32 {
+        self.bonds.len() as u32
+    }
+
+    pub fn single(&self, bond: u32) -> Union {
+        Union { classes: self.bonds.row(bond).to_vec(), splits: 1, next_bond: bond + 1 }
+    }
+
+    pub fn span(&self, classes: impl IntoIterator<Item = u32>) -> Span {
+        Span::of(classes.into_iter().map(|class| self.classes.label(class)))
+    }
+
+    /// Takes the next union off a depth-first stack, and stacks those that are built on it.
+    pub fn next(&self, stack: &mut Vec<Union>) -> Option<Union> {
+        let union = stack.pop()?;
+        let room = self.max_links - union.classes.len();
+        if room > 0 && union.splits < self.max_splits {
+            stack.extend(self.fitting(&union, room).filter_map(|bond| self.extended(&union, bond)));
+        }
+        Some(union)
+    }
+
+    /// Later bonds that may add at most `room` classes: the small ones, and larger ones that overlap.
+    fn fitting(&self, union: &Union, room: usize) -> impl Iterator<Item = u32> {
+        let first_large = self.up_to_size[room].max(union.next_bond);
+        let present = sketch(&union.classes);
+        let mut overlapping = Vec::new();
+        for &class in &union.classes {
+            let bonds = self.holding.row(class);
+            let later = &bonds[bonds.partition_point(|&bond| bond < first_large)..];
+            overlapping.extend(
+                later.iter().filter(|&&bond| (self.sketches[bond as usize] & !present).count_ones() as usize <= room),
+            );
+        }
+        overlapping.sort_unstable();
+        overlapping.dedup();
+        (union.next_bond..first_large).chain(overlapping)
+    }
+
+    fn extended(&self, union: &Union, bond: u32) -> Option<Union> {
+        let mut classes = union.classes.clone();
+        classes.extend(self.bonds.row(bond).iter().filter(|class| !union.classes.contains(class)));
+        let added = &classes[union.classes.len()..];
+        if added.is_empty() || classes.len() > self.max_links {
+            return None;
+        }
+        let present = sketch(&classes);
+        let mut lower = added.iter().flat_map(|&class| self.holding.row(class).iter().take_while(|&&b| b < bond));
+        if lower.any(|&other| {
+            self.sketches[other as usize] & !present == 0
+                && self.bonds.row(other).iter().all(|class| classes.contains(class))
+        }) {
+            return None;
+        }
+        classes.sort_unstable();
+        let splits = self.span(classes.iter().copied()).splits();
+        (splits <= self.max_splits).then_some(Union { classes, splits, next_bond: bond + 1 })
+    }
+}

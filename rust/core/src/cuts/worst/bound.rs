@@ -1,0 +1,160 @@
+//! How bad a break-up can be, given its leading bond.
+//!
+//! Take the most populous component that a break-up splits, of population S. Call a bond *heavy* if its
+//! smaller side holds at least S/3.
+//!
+//! - If the break-up holds a heavy bond there, that bond leads. The remaining links at best cut its two
+//!   sides into equal pieces.
+//! - If it holds none, one of its components is a *centre*: without it, the others fall into regions that
+//!   each hold under S/3. (Otherwise some 2-connected block of components would have only light parts hanging
+//!   on it, and adding those one by one would give a heavy bond.) The bonds around these regions share no
+//!   link, and the heaviest leads. The others are no heavier, so what they cut off is bounded by a knapsack
+//!   over the heaviest bonds of each size; links inside regions at best make the pieces equal.
+//!
+//! Either way, more populous components stay whole and the others are at best cut into equal pieces.
+
+use std::cmp::Reverse;
+
+use super::followers::{Followers, Haul};
+use super::sides::Split;
+use crate::cuts::rows::Ranking;
+
+/// No break-up with the given leading bond and more links besides ranks before this.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Hope {
+    pub cost: u128,
+    pub more_links: usize,
+    /// None of the further links is below this one.
+    pub lowest_link: u32,
+}
+
+#[derive(Debug)]
+pub struct Bound<'a> {
+    ranking: Ranking,
+    populations: &'a [u64],
+    max_links: usize,
+    max_splits: usize,
+    followers: &'a Followers,
+    /// For each component and number of splits elsewhere, the lowest cost of all other components.
+    others: Vec<Vec<u128>>,
+}
+
+/// The components from the most populous.
+pub fn by_population(populations: &[u64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..populations.len()).collect();
+    order.sort_by_key(|&component| Reverse(populations[component]));
+    order
+}
+
+impl<'a> Bound<'a> {
+    /// The limits are what is left before the leading bond is closed.
+    pub fn new(
+        ranking: Ranking,
+        populations: &'a [u64],
+        max_links: usize,
+        max_splits: usize,
+        followers: &'a Followers,
+    ) -> Self {
+        let order = by_population(populations);
+        let mut others = vec![Vec::new(); populations.len()];
+        let mut later = vec![0; max_splits];
+        for &component in order.iter().rev() {
+            let with_this = (0..max_splits).map(|splits| {
+                let share = |own| ranking.join(ranking.even(populations[component], own + 1), later[splits - own]);
+                (0..=splits).map(share).fold(u128::MAX, u128::min)
+            });
+            let with_this = with_this.collect();
+            others[component] = std::mem::replace(&mut later, with_this);
+        }
+        let mut earlier = 0;
+        for &component in &order {
+            others[component].iter_mut().for_each(|cost| *cost = ranking.join(*cost, earlier));
+            earlier = ranking.join(earlier, ranking.piece(populations[component]));
+        }
+        Self { ranking, populations, max_links, max_splits, followers, others }
+    }
+
+    /// The exact cost of closing the bond and nothing more.
+    pub fn cost(&self, split: Split) -> u128 {
+        let sides = [split.weight, self.populations[split.component] - split.weight];
+        self.ranking.join(self.ranking.cost(&sides), self.others[split.component][0])
+    }
+
+    /// The hope for the bond with this lowest link. None if no link can follow it.
+    pub fn hope(&self, split: Split, lowest_link: u32) -> Option<Hope> {
+        let (small, large) = (split.weight, self.populations[split.component] - split.weight);
+        self.best_hope(split, lowest_link, |splits| {
+            let even = |population, splits| self.ranking.even(population, splits + 1);
+            let share = |in_small| self.ranking.join(even(small, in_small), even(large, splits - in_small));
+            (0..=splits).map(share).fold(u128::MAX, u128::min)
+        })
+    }
+
+    /// A hope that holds for every bond of this size and component that is no heavier.
+    pub fn hope_up_to(&self, split: Split) -> Option<Hope> {
+        self.best_hope(split, 0, |splits| self.ranking.even(self.populations[split.component], splits + 2))
+    }
+
+    /// `if_heavy` gives the lowest cost of the bond's component after some further splits.
+    fn best_hope(&self, split: Split, lowest_link: u32, if_heavy: impl Fn(usize) -> u128) -> Option<Hope> {
+        let links = self.max_links - split.n_links;
+        let splits = links.min(self.max_splits - 1);
+        let (total, others) = (self.populations[split.component], &self.others[split.component]);
+        let mut best: Option<Hope> = None;
+        // `if_short` is the cost if the followers cut off one person less than they might.
+        let mut consider = |own_links: usize, own_splits: usize, cost: u128, if_short: u128, lowest_link: u32| {
+            let fewest = usize::from(own_links == 0);
+            let most = (links - own_links).min(splits - own_splits);
+            for (elsewhere, &rest) in others[..=most].iter().enumerate().skip(fewest) {
+                let [cost, if_short] = [cost, if_short].map(|own| self.ranking.join(own, rest));
+                let lowest_link = if elsewhere == 0 && if_short > cost { lowest_link } else { 0 };
+                let hope = Hope { cost, more_links: own_links + elsewhere, lowest_link };
+                best = Some(best.map_or(hope, |best| best.min(hope)));
+            }
+        };
+        if splits == 0 {
+            return None;
+        } else if 3 * split.weight >= total {
+            (0..=splits).for_each(|own| consider(own, own, if_heavy(own), 0, 0));
+        } else {
+            let hauls = self.knapsack(split, Haul { population: split.weight, lowest_link }, links, splits);
+            for (cell, haul) in hauls.into_iter().enumerate() {
+                let Some(haul) = haul else { continue };
+                let (own_links, own_splits) = (cell / (splits + 1), cell % (splits + 1));
+                let cost = |followed| self.around_centre(total, split.weight + followed, own_splits + 1);
+                let if_short = haul.population.checked_sub(1).map_or(0, cost);
+                consider(own_links, own_splits, cost(haul.population), if_short, haul.lowest_link);
+            }
+        }
+        best
+    }
+
+    /// The lowest cost if at most `cut_off` people leave the centre, in this many pieces.
+    fn around_centre(&self, total: u64, cut_off: u64, pieces: usize) -> u128 {
+        if cut_off * (pieces as u64 + 1) >= total * pieces as u64 {
+            return self.ranking.even(total, pieces + 1);
+        }
+        self.ranking.join(self.ranking.piece(total - cut_off), self.ranking.even(cut_off, pieces))
+    }
+
+    /// For each number of further links, then of further splits, the most that can leave the centre.
+    fn knapsack(&self, split: Split, leader: Haul, links: usize, splits: usize) -> Vec<Option<Haul>> {
+        let width = splits + 1;
+        let mut hauls = vec![None; (links + 1) * width];
+        hauls[0] = Some(Haul { population: 0, lowest_link: u32::MAX });
+        let inside_a_region = (1, Some(Haul { population: 0, lowest_link: 0 }));
+        let regions = (1..=links).map(|size| (size, self.followers.after(leader, split.component, size)));
+        for (size, item) in regions.chain([inside_a_region]) {
+            let Some(item) = item else { continue };
+            for cell in (size * width..hauls.len()).filter(|cell| cell % width > 0) {
+                let with_item = hauls[cell - size * width - 1].map(|rest: Haul| Haul {
+                    population: rest.population + item.population,
+                    lowest_link: rest.lowest_link.min(item.lowest_link),
+                });
+                let options = [hauls[cell], with_item].into_iter().flatten();
+                hauls[cell] = options.max_by_key(|haul| (haul.population, Reverse(haul.lowest_link)));
+            }
+        }
+        hauls
+    }
+}

@@ -1,0 +1,23 @@
+//! Network vulnerability algorithms on plain arrays. Nodes and links are numbered from 0.
+
+pub mod control;
+pub mod cuts;
+pub mod graph;
+mod ragged;
+mod random;
+
+/// Why a computation gave no result.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error("cancelled")]
+    Cancelled,
+    #[error("{0}")]
+    Invalid(String),
+    #[error("{0}")]
+    TooLarge(String),
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Stands for "no node" or "no link" in arrays of 32-bit numbers.
+pub const NONE: u32 = u32::MAX;

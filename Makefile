@@ -1,0 +1,51 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+export PATH := $(abspath $(BIN)):$(PATH)
+export PYO3_PYTHON := $(abspath $(BIN)/python)
+
+.PHONY: demo test bench build lint format clean
+
+demo: build
+	$(BIN)/weaklink demo
+
+test: lint
+	cargo test --workspace --exclude weaklink-bindings
+	$(BIN)/pytest
+
+# One analysis alone: make bench ONLY=cuts
+bench: build $(VENV)/.test
+	$(BIN)/python benches/run.py $(ONLY)
+
+lint: build $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest weaklink._core
+	cargo fmt --all --check
+	cargo clippy --workspace --all-targets -- -D warnings
+
+format: $(VENV)/.test
+	$(BIN)/ruff check --quiet --fix-only .
+	$(BIN)/ruff format --quiet .
+	cargo fmt --all
+
+build: $(VENV)/.build
+
+$(VENV)/.build: $(VENV)/.tools Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
+	$(BIN)/pip install --quiet --no-build-isolation --editable .
+	touch $@
+
+$(VENV)/.test: $(VENV)/.tools
+	$(BIN)/pip install --quiet --group test
+	touch $@
+
+# Dependency groups need pip 25.1.
+$(VENV)/.tools: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet "pip>=25.1"
+	$(BIN)/pip install --quiet --group build
+	touch $@
+
+clean:
+	rm -rf $(VENV) target python/weaklink/_core*.so

@@ -1,0 +1,40 @@
+from typing import Self, TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink.running import Job
+
+__all__ = ["MAX_POPULATION", "VERSION", "BreakupListing", "Breakups", "components"]
+
+_U32: TypeAlias = NDArray[np.uint32]
+_I64: TypeAlias = NDArray[np.int64]
+_F64: TypeAlias = NDArray[np.float64]
+_Block: TypeAlias = tuple[_I64, _I64, _I64, _F64]
+
+VERSION: str
+MAX_POPULATION: int
+
+def components(nodes: int, sources: _U32, targets: _U32) -> _U32: ...
+
+@final
+class Breakups:
+    def __new__(
+        cls,
+        sources: _U32,
+        targets: _U32,
+        protected: NDArray[np.bool_],
+        names: _I64,
+        population: NDArray[np.uint64],
+        max_links: int,
+        max_splits: int,
+        slots: int,
+    ) -> Self: ...
+    def count(self, by_cycles: bool, job: Job) -> list[tuple[int, int, int]]: ...
+    def worst(self, top: int, by_isolated: bool, by_cycles: bool, job: Job) -> tuple[list[_Block], list[int]]: ...
+    def involvement(self, expected: int, job: Job) -> tuple[_I64, _I64]: ...
+    def listing(self, by_cycles: bool, job: Job) -> BreakupListing: ...
+
+@final
+class BreakupListing:
+    def next_parts(self, job: Job) -> list[list[_Block]]: ...

@@ -1,0 +1,58 @@
+"""The command ``weaklink``: one verb for each job."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+
+import cyclopts
+
+import weaklink
+from weaklink.cli import breakups, demo, watch
+from weaklink.cli.display import complain
+from weaklink.errors import WeaklinkError, WeaklinkWarning
+
+app = cyclopts.App(
+    name="weaklink",
+    help="Find where a transport network breaks, who gets cut off, and what to fix first.",
+    version=weaklink.__version__,
+    default_parameter=cyclopts.Parameter(negative=()),
+    result_action="return_value",
+    suppress_keyboard_interrupt=False,
+)
+_VERBS: list[Callable[..., int | None]] = [demo.demo, breakups.breakups, watch.watch]
+for order, verb in enumerate(_VERBS):
+    app.command(verb, sort_key=order)
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status: 0, 2 for bad input, or 130 after Ctrl-C."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", WeaklinkWarning)
+            warnings.showwarning = lambda message, *_, **__: complain("warning", message)
+            status = app(arguments, exit_on_error=False, print_error=False)
+        sys.stdout.flush()
+    except cyclopts.CycloptsError as error:
+        complain("error", f"{error} See --help.")
+        return 2
+    except WeaklinkError as error:
+        complain("error", error)
+        return 2
+    except MemoryError:
+        complain("error", "The job needs more memory than there is. Narrow it, or use a larger machine.")
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader, such as head, has had enough. Python would complain again while it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status or 0
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(run())

@@ -1,0 +1,101 @@
+"""weaklink breakups"""
+
+from typing import Annotated
+
+import polars as pl
+from cyclopts import Parameter
+
+from weaklink.cli import options
+from weaklink.cli.display import amount, print_json, print_table, say
+from weaklink.cuts import count_breakups, worst_breakups
+from weaklink.cuts.ranking import RankBy
+from weaklink.cuts.region import Method
+from weaklink.errors import counted
+from weaklink.io.output import check_output, write_table
+from weaklink.network import Network
+from weaklink.network.connectivity import node_weights
+
+
+def breakups(
+    network: options.NetworkPath,
+    /,
+    *,
+    source: options.Source = options.DEFAULT_SOURCE,
+    max_links: int = 4,
+    top: Annotated[int | None, Parameter(show_default=False)] = None,
+    rank_by: RankBy = "spread",
+    max_components: int | None = None,
+    weight: options.Weight = "population",
+    method: Method = "labels",
+    count: bool = False,
+    threads: options.Threads = None,
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Rank the sets of closures that cut off the most people.
+
+    Parameters
+    ----------
+    max_links
+        The most links closed at once.
+    top
+        How many break-ups to find. By default 100, of which the table shows 20.
+    rank_by
+        spread is the paper's loss, lower being worse; isolated is the population outside the largest piece.
+    max_components
+        The most pieces that a break-up may leave.
+    method
+        cycles is the paper's own algorithm: the same result, far more slowly.
+    count
+        Count all the break-ups by size, instead of ranking them.
+    """
+    if output:
+        check_output(output)
+    net, column, progress = source.read(network), options.weight_column(weight), options.show_progress()
+    if count:
+        result = count_breakups(
+            net,
+            max_links=max_links,
+            max_components=max_components,
+            weight=column,
+            method=method,
+            threads=threads,
+            progress=progress,
+        )
+    else:
+        result = worst_breakups(
+            net,
+            max_links=max_links,
+            top=100 if top is None else top,
+            rank_by=rank_by,
+            max_components=max_components,
+            weight=column,
+            method=method,
+            threads=threads,
+            progress=progress,
+        )
+    if output:
+        write_table(result, output)
+    if as_json:
+        print_json(result.to_dicts())
+    elif result.is_empty():
+        say(f"No set of up to {counted(max_links, 'unprotected link')} splits this network.")
+    elif count:
+        print_table(result, len(result))
+        say(f"\nIn all, {counted(int(result['count'].sum()), 'break-up')} of up to {counted(max_links, 'link')}.")
+    else:
+        print_ranking(net, result, column, 20 if top is None or output else top)
+
+
+def print_ranking(net: Network, ranking: pl.DataFrame, weight: str | None, rows: int) -> None:
+    print_table(options.with_names(net, ranking), rows)
+    worst, noun = ranking.row(0, named=True), node_weights(net, weight)[1]
+    total = sum(worst["populations"])
+    share = f" ({worst['isolated'] / total:.1%})" if total else ""
+    links = f"link{'s' * (len(worst['links']) > 1)} {', '.join(map(str, worst['links']))}"
+    say(
+        f"\nWorst: closing {links} leaves {worst['components']} pieces, and cuts off "
+        f"{amount(worst['isolated'], noun)}{share} from the largest."
+    )
+    if noun == "nodes" and weight is not None:
+        say("No population was given, so nodes are counted. Add --nodes FILE with a population column.")

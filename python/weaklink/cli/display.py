@@ -1,0 +1,63 @@
+"""What the command prints. Users' text is never taken for markup or control codes."""
+
+import json
+import re
+import sys
+from collections.abc import Mapping
+
+import polars as pl
+
+from weaklink.errors import counted
+
+_SHOWN_ROWS = 20
+
+
+def printable(value: object) -> str:
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], str(value))
+
+
+def say(text: str) -> None:
+    print(printable(text), flush=True)
+
+
+def complain(kind: str, message: object) -> None:
+    print(f"weaklink: {kind}: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def print_json(content: Mapping[str, object] | list[dict[str, object]]) -> None:
+    print(json.dumps(content, default=lambda value: value.to_dicts()), flush=True)
+
+
+def amount(number: float, noun: str) -> str:
+    """So many people, nodes, or units of a column."""
+    return counted(number, {"people": "person", "nodes": "node"}.get(noun, noun), noun)
+
+
+def print_table(frame: pl.DataFrame, rows: int = _SHOWN_ROWS) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name, dtype in frame.schema.items():
+        table.add_column(Text(name), justify="right" if dtype.is_numeric() else "left", overflow="fold")
+    for row in frame.head(rows).iter_rows(named=True):
+        table.add_row(*(Text(printable(_cell(name, value))) for name, value in row.items()))
+    # Wrapping is for terminals. In a pipe or a file, a row stays on its line.
+    Console(width=None if sys.stdout.isatty() else 10_000, highlight=False).print(table)
+    if len(frame) > rows:
+        say(f"... and {counted(len(frame) - rows, 'more row')}. Use -o FILE or --json for all.")
+
+
+def _cell(column: str, value: object) -> str:
+    if isinstance(value, list):
+        return (" | " if column in ("populations", "names") else " ").join(_cell(column, item) for item in value)
+    if value is None or isinstance(value, str | bool) or column.endswith("_id") or column in _ID_COLUMNS:
+        return "" if value is None else str(value)
+    if isinstance(value, float):
+        return f"{value:,.1f}" if abs(value) >= 100 else f"{value:.4g}"
+    return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+_ID_COLUMNS = ("links", "source", "target", "origin", "destination")

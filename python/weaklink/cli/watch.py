@@ -1,0 +1,174 @@
+"""weaklink watch"""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import polars as pl
+
+from weaklink.cli import options
+from weaklink.cli.display import amount, complain, print_json, print_table, say
+from weaklink.cuts.ranking import RankBy, components, ranked, with_newly_isolated
+from weaklink.cuts.region import Region
+from weaklink.errors import InputError, counted, sample
+from weaklink.io.closures import read_closures, split_ids
+from weaklink.io.files import existing
+from weaklink.io.table import Reading
+
+# Reads one update. It is called later, so that a bad one does not end the stream of them.
+Update: TypeAlias = Callable[[], list[int | str]]
+
+
+def watch(
+    network: options.NetworkPath,
+    /,
+    closed: Path | None = None,
+    *,
+    source: options.Source = options.DEFAULT_SOURCE,
+    max_links: int = 1,
+    top: int = 5,
+    rank_by: RankBy = "spread",
+    max_components: int | None = None,
+    weight: options.Weight = "population",
+    alert: float | None = None,
+    interval: float = 0.5,
+    once: bool = False,
+    threads: options.Threads = None,
+    as_json: options.Json = False,
+) -> int:
+    """Follow the current closures, and warn of the next ones that would cut people off.
+
+    Parameters
+    ----------
+    closed
+        The file to follow: a list of link ids, or a table with a link_id column. Without it, each line of
+        standard input is the whole list of links closed now.
+    max_links
+        The most further links closed at once.
+    top
+        How many further break-ups to show.
+    rank_by
+        spread is the paper's loss, lower being worse; isolated is the population outside the largest piece.
+    max_components
+        The most pieces that further closures may leave, with today's.
+    alert
+        Raise an alert when at least this many are cut off, or could be by the further closures.
+    interval
+        Seconds between looks at the file.
+    once
+        Report the current closures and stop.
+    """
+    if not 0 < interval < 1e6 or not (alert is None or alert >= 0):
+        raise InputError("--interval must be a positive number of seconds, and --alert 0 or more.")
+    intact = Region.of(source.read(network), options.weight_column(weight))
+
+    def further(today: Region, top: int, rank_by: RankBy) -> pl.DataFrame:
+        return with_newly_isolated(
+            today, ranked(today, max_links, top, rank_by, max_components, "labels", threads, False)
+        )
+
+    # A wrong flag should stop the command now, not fail at every update.
+    further(intact, top, rank_by)
+    from_file = closed is not None and str(closed) != "-"
+    updates = _file_updates(existing(closed), source, interval) if closed and from_file else _line_updates()
+    status, shown = 0, None
+    for update in updates:
+        now = datetime.now().astimezone().isoformat(timespec="seconds")
+        try:
+            links = update()
+            roads = np.unique(intact.net._roads.locate(links, str(closed) if from_file else "standard input"))
+        except InputError as error:
+            complain("error", error)
+            if as_json:
+                print_json({"time": now, "error": str(error)})
+            status, shown = 2, None
+        else:
+            if shown is None or not np.array_equal(roads, shown):
+                state = _state(intact.closing(links, "closed"), further, top, rank_by, alert)
+                state = {"time": now, "closed": intact.net._roads.ids.gather(roads).to_list(), **state}
+                print_json(state) if as_json else _print_state(intact, state, max_links)
+                shown = roads
+        if once:
+            break
+    return status
+
+
+def _line_updates() -> Iterator[Update]:
+    for line in sys.stdin.buffer:
+        yield partial(split_ids, line.decode("utf-8-sig", "replace"))
+
+
+def _file_updates(path: Path, source: options.Source, interval: float) -> Iterator[Update]:
+    """An update at the start, and whenever new content has stood for a moment, so is not half written."""
+
+    def content() -> bytes | None:
+        try:
+            return path.read_bytes()
+        except OSError:
+            return None
+
+    how = Reading(encoding=source.encoding)
+    reported = content()
+    while True:
+        yield lambda: read_closures(existing(path), how)
+        while True:
+            time.sleep(interval)
+            if (seen := content()) != reported:
+                time.sleep(min(interval, 0.2))
+                if content() == seen:
+                    reported = seen
+                    break
+
+
+def _state(
+    today: Region,
+    further: Callable[[Region, int, RankBy], pl.DataFrame],
+    top: int,
+    rank_by: RankBy,
+    alert: float | None,
+) -> dict[str, Any]:
+    people = today.graph.people
+    pieces = components(today).filter(pl.col("component") > 0).group_by("component").agg(nodes="node_id")
+    pieces = pieces.sort("component").select(pl.Series("population", people.from_units(today.populations)[1:]), "nodes")
+    isolated = people.from_units(today.populations[1:].sum(keepdims=True)).item()
+    ranking = further(today, top, rank_by)
+    # The closures that isolate the most need not lead the ranking by spread.
+    most = (ranking if rank_by == "isolated" else further(today, 1, "isolated")).head(1)
+    at_risk = most["isolated"][0] if len(most) else isolated
+    return {
+        "counting": people.noun,
+        "isolated": isolated,
+        "cut_off": pieces,
+        "at_risk": at_risk,
+        "at_risk_links": most["links"][0].to_list() if at_risk > isolated else [],
+        "alert": alert is not None and at_risk >= alert,
+        "next": ranking,
+    }
+
+
+def _print_state(intact: Region, state: dict[str, Any], max_links: int) -> None:
+    noun = state["counting"]
+    say(f"{state['time']}  Closed: {', '.join(map(str, state['closed'])) or 'nothing'}")
+    if state["alert"]:
+        links = ", ".join(map(str, state["at_risk_links"]))
+        when = f"would be cut off if {links} closed too" if links else "cut off now"
+        say(f"ALERT: {amount(state['at_risk'], noun)} {when}.")
+    pieces = state["cut_off"]
+    say(
+        f"Cut off now: {amount(state['isolated'], noun)}"
+        + (f", in {counted(len(pieces), 'piece')}." if len(pieces) else ".")
+    )
+    for population, nodes in pieces.head(5).iter_rows():
+        say(f"  {amount(population, noun)} at {counted(len(nodes), 'node')}: {sample(nodes, 8)}")
+    if state["next"].is_empty():
+        say(f"No set of up to {counted(max_links, 'further link')} splits what is left.")
+    else:
+        say("The worst further closures:")
+        table = state["next"].select("rank", "links", "newly_isolated", "isolated", "spread")
+        print_table(options.with_names(intact.net, table), len(table))
+    say("")

@@ -1,0 +1,186 @@
+"""All the break-ups: counted, streamed, or tallied by link."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from weaklink import _core
+from weaklink.arguments import whole_number
+from weaklink.cuts.region import Block, Method, Region, by_cycles
+from weaklink.errors import TooLargeError
+from weaklink.network import Network
+from weaklink.running import Job, Progress, running, thread_count
+
+MAX_ROWS = 2_000_000_000
+FRAME_ROWS = 1 << 16
+
+# Past this many, an exact count for the refusal is not worth waiting for.
+_HOPELESS = 10**15
+
+
+def count_breakups(
+    net: Network,
+    *,
+    max_links: int = 4,
+    max_components: int | None = None,
+    weight: str | None = "population",
+    method: Method = "labels",
+    threads: int | None = None,
+    progress: Progress = False,
+) -> pl.DataFrame:
+    """How many break-ups there are, without listing them. The arguments are those of `worst_breakups`.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``n_links``, ``components`` and ``count``, for each combination that occurs. ``count`` is exact: it is
+        Int64, or Int128 if the total needs it.
+
+    Examples
+    --------
+    >>> ring = Network({"source": [1, 2, 3, 4], "target": [2, 3, 4, 1]})
+    >>> count_breakups(ring, max_links=3).rows()
+    [(2, 2, 6), (3, 3, 4)]
+    """
+    breakups = Region.of(net, weight).breakups(max_links, max_components)
+    with running("Counting break-ups", threads, progress) as job:
+        rows = [(links, splits + 1, count) for links, splits, count in breakups.count(by_cycles(method), job)]
+    total = sum(count for _, _, count in rows)
+    if total >= 2**127:
+        raise TooLargeError(f"There are {total:,} break-ups, too many for a column. Lower max_links.")
+    schema = {"n_links": pl.Int64, "components": pl.Int64, "count": pl.Int64 if total < 2**63 else pl.Int128}
+    return pl.DataFrame(rows, schema=schema, orient="row")
+
+
+def iter_breakups(
+    net: Network,
+    *,
+    max_links: int = 4,
+    max_components: int | None = None,
+    weight: str | None = "population",
+    method: Method = "labels",
+    max_rows: int | None = MAX_ROWS,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> Iterator[pl.DataFrame]:
+    """Every break-up once, in frames of at most 65,536 rows.
+
+    The columns are those of `worst_breakups`, less ``rank``, and so are the arguments. The order is not a
+    ranking, but is the same in every run. A network with no break-up gives one empty frame.
+
+    Parameters
+    ----------
+    max_rows
+        A longer listing is refused at once, with its size. None lifts the limit.
+
+    Examples
+    --------
+    >>> ring = Network({"source": [1, 2, 3, 4], "target": [2, 3, 4, 1]})
+    >>> sum(len(frame) for frame in iter_breakups(ring, max_links=3))
+    10
+    """
+    listing = Listing.checked(Region.of(net, weight), max_links, max_components, max_rows, threads)
+    return listing.frames(by_cycles(method), threads, progress)
+
+
+def link_involvement(
+    net: Network,
+    *,
+    max_links: int = 4,
+    max_components: int | None = None,
+    weight: str | None = "population",
+    max_rows: int | None = 20 * MAX_ROWS,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> pl.DataFrame:
+    """How many break-ups each road is part of (Fig. 7 of the paper). The arguments are those of `iter_breakups`.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``link_id``, ``breakups``, and ``max_isolated``, the most that one of them isolates. There is a row for
+        each road, in order. Scores are null where a road is protected, a connector, or on an island.
+
+    Examples
+    --------
+    >>> path = Network({"source": [1, 2], "target": [2, 3]})
+    >>> link_involvement(path).rows()
+    [(0, 2, 2), (1, 2, 2)]
+    """
+    region = Region.of(net, weight)
+    listing = Listing.checked(region, max_links, max_components, max_rows, threads)
+    with running("Tallying break-ups", threads, progress) as job:
+        breakups, isolated = listing.breakups.involvement(min(listing.rows, 2**63), job)
+    scores = pl.DataFrame({"breakups": breakups, "max_isolated": region.graph.people.from_units(isolated)})
+    row = np.full(len(net._roads), -1)
+    row[region.roads] = np.arange(len(region.roads))
+    rows = pl.Series(row).set(pl.Series((row < 0) | net._roads.protected), None)
+    return scores.select(pl.all().gather(rows)).insert_column(0, net._roads.ids)
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    region: Region
+    breakups: _core.Breakups
+    rows: int
+
+    @classmethod
+    def checked(
+        cls,
+        region: Region,
+        max_links: int,
+        max_components: int | None,
+        max_rows: int | None,
+        threads: int | None,
+    ) -> "Listing":
+        """Counts the rows, and refuses too many."""
+        breakups, job = region.breakups(max_links, max_components), Job(thread_count(threads))
+        if max_rows is not None:
+            limit = whole_number("max_rows", max_rows, 0)
+            for fewer in range(4, min(max_links, len(region.roads))):
+                if (rows := _total(region.breakups(fewer, max_components), job)) > max(limit, _HOPELESS):
+                    raise _refusal(f"more than {rows:,}", max_links, limit)
+        rows = _total(breakups, job)
+        if max_rows is not None and rows > max_rows:
+            raise _refusal(f"{rows:,}", max_links, max_rows)
+        return cls(region, breakups, rows)
+
+    def frames(self, cycles: bool, threads: int | None, progress: Progress) -> Iterator[pl.DataFrame]:
+        if self.rows == 0:
+            yield self.region.frame([])
+        with running("Listing break-ups", threads, progress) as job:
+            source, done = self.breakups.listing(cycles, job.silent()), 0
+            # Ctrl-C reaches only this thread, so the slow parts of the paper's method are not made ahead.
+            for parts in _batches(source, job.silent(), ahead=job.threads > 1 and not cycles):
+                while parts:
+                    for frame in self.region.frame(parts.pop(0)).iter_slices(FRAME_ROWS):
+                        done += len(frame)
+                        job.tell(done, self.rows)
+                        yield frame
+
+
+def _batches(source: _core.BreakupListing, job: Job, *, ahead: bool) -> Iterator[list[list[Block]]]:
+    """With ``ahead``, the core makes the next batch while the caller works on this one."""
+    if not ahead:
+        yield from iter(lambda: source.next_parts(job), [])
+        return
+    with ThreadPoolExecutor(1) as helper:
+        coming = helper.submit(source.next_parts, job)
+        while batch := coming.result():
+            coming = helper.submit(source.next_parts, job)
+            yield batch
+
+
+def _total(breakups: _core.Breakups, job: Job) -> int:
+    return sum(count for _, _, count in breakups.count(False, job))
+
+
+def _refusal(size: str, max_links: int, limit: int) -> TooLargeError:
+    return TooLargeError(
+        f"There are {size} break-ups of up to {max_links} links, above the limit of {limit:,}. Lower max_links, "
+        "set max_components=2 to leave out combinations, protect links that cannot fail, or rank them with "
+        "worst_breakups. To go through all of them anyway, pass max_rows=None."
+    )

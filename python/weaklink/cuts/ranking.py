@@ -1,0 +1,158 @@
+"""The worst break-ups, from an intact network or from today's closures."""
+
+from collections.abc import Iterable
+from typing import Literal, TypeAlias
+
+import numpy as np
+import polars as pl
+
+from weaklink.arguments import one_of, whole_number
+from weaklink.cuts.region import Method, Region, by_cycles
+from weaklink.network import Network
+from weaklink.running import Progress, running
+
+RankBy: TypeAlias = Literal["spread", "isolated"]
+
+
+def worst_breakups(
+    net: Network,
+    *,
+    max_links: int = 4,
+    top: int = 100,
+    rank_by: RankBy = "spread",
+    max_components: int | None = None,
+    weight: str | None = "population",
+    method: Method = "labels",
+    threads: int | None = None,
+    progress: Progress = False,
+) -> pl.DataFrame:
+    """The break-ups that separate the most people, exactly and worst first.
+
+    A break-up is a set of unprotected roads such that, with all of them closed, each joins two different
+    components (Vodák et al. 2019, PLoS ONE 14(7) e0219658). Direction is ignored. Of a network with
+    islands, the most populous component is analysed, with a warning.
+
+    Parameters
+    ----------
+    max_links
+        The most roads in one break-up.
+    top
+        How many to return.
+    rank_by
+        ``"spread"`` is the paper's loss: the sample standard deviation of the components' populations,
+        padded with zeros to ``max_links + 1`` entries. Lower is worse. ``"isolated"`` is the population
+        outside the most populous component. Ties rank by fewer links, then by link order.
+    max_components
+        The most components that a break-up may leave. By default there is no limit.
+    weight
+        The node column to count (1 each if there is no ``population``), or None to count nodes.
+    method
+        ``"cycles"`` is the paper's own algorithm: the same result, far more slowly.
+    threads
+        By default, all the cores that this process may use.
+    progress
+        True shows progress on standard error. A function is called with the steps done and known so far.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``rank`` (from 1), ``links``, ``components``, ``populations`` (largest first), ``isolated``, ``spread``.
+
+    Examples
+    --------
+    >>> ring = Network({"source": [1, 2, 3, 4], "target": [2, 3, 4, 1]})
+    >>> worst_breakups(ring, max_links=2, top=2).select("links", "populations").rows()
+    [([0, 2], [2, 2]), ([1, 3], [2, 2])]
+    """
+    return ranked(Region.of(net, weight), max_links, top, rank_by, max_components, method, threads, progress)
+
+
+def next_breakups(
+    net: Network,
+    closed: Iterable[int | str],
+    *,
+    max_links: int = 1,
+    top: int = 100,
+    rank_by: RankBy = "spread",
+    max_components: int | None = None,
+    weight: str | None = "population",
+    threads: int | None = None,
+    progress: Progress = False,
+) -> pl.DataFrame:
+    """The early warning: given today's closures, the further ones that would be worst.
+
+    The other arguments are those of `worst_breakups`. `breakup_components` says who is cut off already.
+
+    Parameters
+    ----------
+    closed
+        The ids of the links that are closed now. They need not be a break-up, and may be protected.
+
+    Returns
+    -------
+    polars.DataFrame
+        The columns of `worst_breakups`, and ``newly_isolated``, the rise in ``isolated``. ``links`` holds only
+        the further links. The other columns, and ``max_components``, count today's pieces too.
+
+    Examples
+    --------
+    >>> ring = Network({"source": [1, 2, 3, 4], "target": [2, 3, 4, 1]})
+    >>> next_breakups(ring, [0], top=1).select("links", "newly_isolated").rows()
+    [([2], 2)]
+    """
+    today = Region.of(net, weight).closing(closed, "closed")
+    return with_newly_isolated(
+        today, ranked(today, max_links, top, rank_by, max_components, "labels", threads, progress)
+    )
+
+
+def breakup_components(net: Network, links: Iterable[int | str], *, weight: str | None = "population") -> pl.DataFrame:
+    """The nodes of each component that closing some links leaves.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``node_id``, ``component`` and ``population`` (the node's own weight). ``component`` is a position in
+        a break-up's ``populations``, so 0 is the most populous and every other is cut off. Islands, and zones
+        whose people were moved to their connectors, have no row.
+
+    Examples
+    --------
+    >>> path = Network({"source": [1, 2], "target": [2, 3]})
+    >>> breakup_components(path, [0]).rows()
+    [(1, 1, 1), (2, 0, 1), (3, 0, 1)]
+    """
+    return components(Region.of(net, weight).closing(links, "links"))
+
+
+def components(region: Region) -> pl.DataFrame:
+    population = region.graph.people.from_units(region.units.astype(np.int64))
+    return (
+        region.net.nodes.select("node_id")
+        .filter(region.inside)
+        .with_columns(component=region.component, population=population)
+    )
+
+
+def ranked(
+    region: Region,
+    max_links: int,
+    top: int,
+    rank_by: RankBy,
+    max_components: int | None,
+    method: Method,
+    threads: int | None,
+    progress: Progress,
+) -> pl.DataFrame:
+    by_isolated = one_of("rank_by", rank_by, ("spread", "isolated")) == "isolated"
+    breakups = region.breakups(max_links, max_components)
+    with running("Ranking break-ups", threads, progress) as job:
+        blocks, places = breakups.worst(whole_number("top", top), by_isolated, by_cycles(method), job)
+    ranks = pl.Series("rank", places, dtype=pl.Int64) + 1
+    return region.frame(blocks).insert_column(0, ranks).sort("rank")
+
+
+def with_newly_isolated(today: Region, breakups: pl.DataFrame) -> pl.DataFrame:
+    people = today.graph.people
+    largest = people.from_units(today.populations)[0]
+    return breakups.with_columns(newly_isolated=pl.lit(largest) - pl.col("populations").list.first())

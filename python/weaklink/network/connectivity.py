@@ -1,0 +1,106 @@
+"""A network as analyses see it where only connectivity counts: undirected roads, and people on their ends."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink import _core
+from weaklink.network.model import Network
+
+# Divisible by 1 to 16, so that a zone's people spread exactly over that many connectors.
+_SHARES = 720720
+
+
+@dataclass(frozen=True, eq=False)
+class People:
+    """Node weights in whole units, so that sums are exact and ties are real ties."""
+
+    units: NDArray[np.uint64]
+    #: Units for each person. None if the weights are integers, which are their own units.
+    scale: float | None
+    #: What is counted, for messages: "people", "nodes" or a column's name.
+    noun: str
+
+    @classmethod
+    def of(cls, weights: NDArray[np.int64] | NDArray[np.float64], noun: str) -> "People":
+        total = float(weights.sum(dtype=np.float64))
+        if weights.dtype.kind == "i" and total < _core.MAX_POPULATION / 2:
+            return cls(weights.astype(np.uint64), None, noun)
+        digits = np.floor(np.log10(_core.MAX_POPULATION / 2 / _SHARES) - np.log10(total)) if total else 0
+        scale = _SHARES * 10.0 ** min(digits, 290)
+        return cls(np.rint(weights * scale).astype(np.uint64), scale, noun)
+
+    def from_units(self, units: NDArray[np.int64]) -> NDArray[np.int64] | NDArray[np.float64]:
+        return units if self.scale is None else units / self.scale
+
+    def total(self, selection: NDArray[np.bool_] | slice = slice(None)) -> float:
+        units = int(self.units[selection].sum())
+        return units if self.scale is None else units / self.scale
+
+
+@dataclass(frozen=True, eq=False)
+class Connectivity:
+    """Nodes keep their numbers. A zone's people are moved to the road ends of its connectors."""
+
+    #: The roads other than connectors, ascending, with their ends.
+    roads: NDArray[np.int64]
+    sources: NDArray[np.uint32]
+    targets: NDArray[np.uint32]
+    people: People
+    #: False for the zones whose people were moved.
+    present: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, net: Network, weight: str | None) -> "Connectivity":
+        weights, noun = node_weights(net, weight)
+        _check_roads_have_two_ends(net)
+        first = net._roads.first_link
+        sources, targets = net._sources[first], net._targets[first]
+        present = np.ones(len(weights), bool)
+        through = through_nodes(net)
+        if not through.all():
+            zones, ends = connectors(net)
+            shares = weights[zones] / np.bincount(zones)[zones]
+            present[zones] = False
+            weights = weights * present + np.bincount(ends, shares, len(weights))
+        roads = np.flatnonzero(through[sources] & through[targets])
+        return cls(roads, sources[roads], targets[roads], People.of(weights, noun), present)
+
+    def components(self, keep: NDArray[np.bool_] | slice = slice(None)) -> NDArray[np.int64]:
+        """Each node's component over the kept roads, from the most populous, then the one with most nodes."""
+        found = _core.components(len(self.present), self.sources[keep], self.targets[keep])
+        order = np.lexsort((-np.bincount(found, self.present), -np.bincount(found, self.people.units.astype(float))))
+        return np.asarray(np.argsort(order)[found])
+
+
+def node_weights(net: Network, weight: str | None) -> tuple[NDArray[np.int64] | NDArray[np.float64], str]:
+    """The weight of each node, and the word for what it counts."""
+    if weight is None or (weight == "population" and weight not in net._nodes):
+        return np.ones(len(net._nodes.frame), np.int64), "nodes"
+    return net._nodes.numbers(weight).to_numpy(), "people" if weight == "population" else weight
+
+
+def through_nodes(net: Network) -> NDArray[np.bool_]:
+    nodes = net._nodes.frame
+    return nodes["through"].to_numpy() if "through" in nodes.columns else np.ones(len(nodes), bool)
+
+
+def connectors(net: Network) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
+    """Each distinct pair of a zone and a road node that a link joins."""
+    through = through_nodes(net)
+    ends = np.column_stack([net._sources, net._targets])
+    ends = np.concatenate([ends, ends[:, ::-1]])
+    pairs = np.unique(ends[~through[ends[:, 0]] & through[ends[:, 1]]], axis=0)
+    return pairs[:, 0], pairs[:, 1]
+
+
+def _check_roads_have_two_ends(net: Network) -> None:
+    if net._roads.aliases is None:
+        ends = np.sort(np.column_stack([net._sources, net._targets]), axis=1)
+        net._links.refuse(
+            "road_id",
+            np.asarray((ends != ends[net._roads.first_link[net._roads.of_link]]).any(axis=1)),
+            "the arcs of road {value} join different pairs of nodes, but this analysis needs one pair for each "
+            "road. Give each stretch its own road_id.",
+        )

@@ -1,0 +1,57 @@
+"""Roads: the things that fail. In a directed network a road is one or more arcs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.network import ids
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """Roads in the order of their first links."""
+
+    ids: pl.Series
+    first_link: NDArray[np.int64]
+    of_link: NDArray[np.int64]
+    protected: NDArray[np.bool_]
+    #: The link ids, where any link of a road may name it.
+    aliases: pl.Series | None
+
+    @classmethod
+    def of(
+        cls, links: pl.DataFrame, sources: NDArray[np.uint32], targets: NDArray[np.uint32], directed: bool
+    ) -> "Roads":
+        own_ids = directed and "road_id" in links.columns
+        if directed:
+            keys = links.select("road_id") if own_ids else _opposite_pairs(sources, targets)
+            first = keys.with_row_index("row").select(pl.col("row").first().over(keys.columns)).to_series()
+            first_link, of_link = np.unique(first.cast(pl.Int64).to_numpy(), return_inverse=True)
+        else:
+            first_link = of_link = np.arange(len(links))
+        protected = np.zeros(len(first_link), bool)
+        if "protected" in links.columns:
+            protected[of_link[links["protected"].to_numpy()]] = True
+        names = links["road_id" if own_ids else "link_id"].alias("link_id")
+        return cls(names.gather(first_link), first_link, of_link, protected, None if own_ids else names)
+
+    def __len__(self) -> int:
+        return len(self.first_link)
+
+    def locate(self, values: Any, argument: str) -> NDArray[np.int64]:
+        """The roads that an argument names."""
+        if self.aliases is None:
+            return ids.locate(self.ids, values, argument, "road_id")
+        return self.of_link[ids.locate(self.aliases, values, argument, "link")]
+
+
+def _opposite_pairs(sources: NDArray[np.uint32], targets: NDArray[np.uint32]) -> pl.DataFrame:
+    """A key that the k-th arc from u to v shares with the k-th from v to u."""
+    return pl.DataFrame({"u": sources, "v": targets}).select(
+        low=pl.min_horizontal("u", "v"),
+        high=pl.max_horizontal("u", "v"),
+        k=pl.int_range(pl.len()).over("u", "v"),
+    )

@@ -1,0 +1,191 @@
+"""A user's table that knows where it came from, so that an error can name the file, row and column."""
+
+import difflib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NoReturn, Self
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.errors import InputError, counted, sample
+from weaklink.network import ids, numerals
+
+_TRUE = ("true", "t", "yes", "y", "1", "1.0", "1,0")
+_FALSE = ("false", "f", "no", "n", "0", "0.0", "0,0")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    frame: pl.DataFrame
+    name: str
+    #: The file's number for each row, or for the first if they follow on. None for a frame in memory.
+    rows: pl.Series | int | None = None
+    #: What the file calls the columns that were renamed.
+    headers: Mapping[str, str] = field(default_factory=dict)
+    #: The decimal mark for a column that proves none. None if the file leaves it open.
+    decimal: str | None = "."
+
+    @classmethod
+    def of(cls, data: Any, name: str) -> "Table":
+        if isinstance(data, Table):
+            return data
+        return cls(as_frame(data, name), f"the {name} table")
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.frame.columns
+
+    def with_columns(self, *columns: pl.Series) -> Self:
+        return replace(self, frame=self.frame.with_columns(columns))
+
+    def filter(self, keep: pl.Series | NDArray[np.bool_]) -> Self:
+        keep = pl.Series(keep)
+        if keep.all():
+            return self
+        rows = self.rows
+        if isinstance(rows, int):
+            rows = pl.int_range(rows, rows + len(self.frame), eager=True)
+        return replace(self, frame=self.frame.filter(keep), rows=None if rows is None else rows.filter(keep))
+
+    def row_name(self, index: int) -> str:
+        if self.rows is None:
+            return f"row {index} (counting from 0)"
+        return f"row {self.rows + index if isinstance(self.rows, int) else self.rows[index]}"
+
+    def refuse(self, column: str, wrong: pl.Series | NDArray[np.bool_], problem: str) -> None:
+        """Raise for the first wrong row, if any. ``{value}`` in the problem stands for its value."""
+        if wrong.any():
+            indices = pl.Series(wrong).arg_true()
+            value = repr(self.frame[column][indices[0]])
+            text = problem.replace("{value}", value if len(value) < 80 else value[:76] + "...")
+            more = f" The same goes for {counted(len(indices) - 1, 'more row')}." if len(indices) > 1 else ""
+            place = f'{self.row_name(indices[0])}, column "{self.headers.get(column, column)}"'
+            raise InputError(f"{self.name}, {place}: {text}{more}")
+
+    def column(self, column: str) -> pl.Series:
+        if column not in self.frame.columns:
+            self._lacks(column)
+        return self.frame[column]
+
+    def _lacks(self, column: str) -> NoReturn:
+        close = difflib.get_close_matches(str(column), self.frame.columns, n=1)
+        remedy = f'Did you mean "{close[0]}"?' if close else "Add it, or use one of those."
+        raise InputError(f'{self.name} has no column "{column}". It has {sample(self.frame.columns, 20)}. {remedy}')
+
+    def ids(self, column: str, *, unique: bool = False) -> pl.Series:
+        raw = self.column(column)
+        if raw.dtype.is_nested() or raw.dtype in (pl.Object, pl.Binary):
+            raise InputError(f'{self.name}, column "{column}": ids must be whole numbers or text, not {raw.dtype}.')
+        values = ids.normalised(raw)
+        missing = values.is_null() | (values == "") if values.dtype == pl.String else values.is_null()
+        self.refuse(column, missing, "the id is missing. Fill it in, or remove the row.")
+        rising = values.dtype == pl.Int64 and unique and bool((np.diff(values.to_numpy()) > 0).all())
+        if unique and not rising and values.n_unique() < len(values):
+            repeats = ~values.is_first_distinct()
+            first = self.row_name((values == values.filter(repeats)[0]).arg_true()[0])
+            self.refuse(column, repeats, f"the id {{value}} is also in {first}. Give each row its own id.")
+        return values
+
+    def positions(self, column: str, known: pl.Series, where: str) -> NDArray[np.uint32]:
+        """Where the column's ids stand among the known ones, which ``where`` describes."""
+        found = ids.positions(known, self.ids(column))
+        problem = f"{{value}} is not in {where}, whose ids look like {sample(known, 3)}. Correct it, or add it there."
+        self.refuse(column, found < 0, problem)
+        return found.astype(np.uint32)
+
+    def parsed(self, column: str) -> pl.Series:
+        """The column as Int64 or Float64, with null where it is blank."""
+        raw = self.column(column)
+        if raw.dtype.is_integer() or raw.dtype == pl.Boolean:
+            integers = raw.cast(pl.Int64, strict=False)
+            return integers if integers.null_count() == raw.null_count() else raw.cast(pl.Float64)
+        if raw.dtype.is_numeric() or raw.dtype == pl.Null:
+            return raw.cast(pl.Float64)
+        if raw.dtype not in (pl.String, pl.Categorical, pl.Enum):
+            raise InputError(f'{self.name}, column "{column}": it must hold numbers, not {raw.dtype}.')
+        text = raw.cast(pl.String)
+        for dtype in (pl.Int64, pl.Float64) if self.decimal == "." else (pl.Int64,):
+            if text.head(100).cast(dtype, strict=False).null_count() == text.head(100).null_count():
+                plain = text.cast(dtype, strict=False)
+                if plain.null_count() == text.null_count():
+                    return plain
+        text = text.str.strip_chars().replace("", None)
+        decimal = numerals.decimal_mark(text) or self.decimal
+        if decimal is None:
+            problem = '{value} could hold a decimal mark or a thousands separator. Pass decimal="." or decimal=",".'
+            self.refuse(column, text.str.contains(numerals.AMBIGUOUS), problem)
+        values = numerals.parse(text, decimal or ".")
+        problem = f'{{value}} is not a number with "{decimal or "."}" as its decimal mark. Correct it, with no unit.'
+        self.refuse(column, values.is_null() & text.is_not_null(), problem)
+        return values
+
+    def numbers(self, column: str, *, highest: float = math.inf, remedy: str = "Correct it.") -> pl.Series:
+        """The column as finite numbers from 0 to ``highest``, none missing."""
+        values = self.parsed(column)
+        array = values.to_numpy()
+        self.refuse(column, np.isnan(array), "the value is missing. Fill it in, or remove the row.")
+        self.refuse(column, np.isinf(array), "{value} is not finite. Give a number, or remove the row.")
+        self.refuse(column, array < 0, "{value} is negative. Give 0 or more.")
+        self.refuse(column, array > highest, f"{{value}} is outside [0, {highest:g}]. {remedy}")
+        return values
+
+    def flags(self, column: str, *, blank: bool) -> pl.Series:
+        raw = self.column(column)
+        if raw.dtype == pl.Boolean:
+            return raw.fill_null(blank)
+        if raw.dtype.is_nested() or raw.dtype == pl.Object:
+            raise InputError(f'{self.name}, column "{column}": it must hold true or false, not {raw.dtype}.')
+        text = (raw.fill_nan(None) if raw.dtype.is_float() else raw).cast(pl.String)
+        text = text.str.strip_chars().str.to_lowercase().replace("", None)
+        self.refuse(
+            column,
+            ~text.is_in(_TRUE + _FALSE),
+            "{value} is neither true nor false. Write yes or no, or 1 or 0.",
+        )
+        return text.is_in(_TRUE).fill_null(blank)
+
+
+def as_frame(data: Any, name: str) -> pl.DataFrame:
+    """A polars frame from a polars or pandas one, a dict of columns, or a list of dicts."""
+    if isinstance(data, pl.DataFrame):
+        return data.clone()
+    if isinstance(data, pl.LazyFrame):
+        return data.collect()
+    if hasattr(data, "iloc") and hasattr(data, "columns"):
+        return pl.DataFrame([_from_pandas(str(column), data.iloc[:, at]) for at, column in enumerate(data.columns)])
+    try:
+        if isinstance(data, Mapping):
+            return pl.DataFrame(dict(data), strict=False)
+        if isinstance(data, list) and all(isinstance(row, Mapping) for row in data):
+            return from_records(data)
+    except (pl.exceptions.PolarsError, TypeError, ValueError) as error:
+        raise InputError(f"{name} is not a table of equal columns: {error}") from error
+    raise InputError(
+        f"{name} must be a polars or pandas frame or a dict of columns, not {type(data).__name__}. "
+        "To read a file, use read_network."
+    )
+
+
+def from_records(records: list[Mapping[Any, Any]]) -> pl.DataFrame:
+    keys = dict.fromkeys(key for record in records for key in record)
+    return pl.DataFrame([from_values(str(key), [record.get(key) for record in records]) for key in keys])
+
+
+def from_values(name: str, values: list[Any]) -> pl.Series:
+    """A column from Python objects. Mixed kinds become text, so that none is lost."""
+    values = [value.item() if isinstance(value, np.generic) else getattr(value, "wkb", value) for value in values]
+    kinds = {type(value) for value in values if value is not None}
+    if kinds == {int, float}:
+        return pl.Series(name, values, dtype=pl.Float64)
+    if len(kinds) <= 1 and kinds <= {bool, int, float, str, bytes}:
+        return pl.Series(name, values)
+    return pl.Series(name, [None if value is None else str(value) for value in values], dtype=pl.String)
+
+
+def _from_pandas(name: str, column: Any) -> pl.Series:
+    """Goes through numpy or Python objects, because polars' own conversion needs pyarrow."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biufM":
+        return pl.Series(name, column.to_numpy(copy=True), nan_to_null=True)
+    return from_values(name, [None if gone else value for value, gone in zip(column, column.isna(), strict=True)])

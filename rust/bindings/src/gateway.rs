@@ -1,0 +1,94 @@
+//! The one way into a long core call: it releases the GIL, picks the threads, reports progress, and turns
+//! Ctrl-C and core errors into Python exceptions.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{RecvTimeoutError, sync_channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use weaklink_core::Error;
+use weaklink_core::control::Control;
+
+pyo3::import_exception!(weaklink.errors, WeaklinkError);
+pyo3::import_exception!(weaklink.errors, InputError);
+pyo3::import_exception!(weaklink.errors, TooLargeError);
+
+/// How often the waiting thread looks for signals. A result wakes it at once.
+const POLL: Duration = Duration::from_millis(50);
+
+/// The most pools kept alive for later calls.
+const CACHED_POOLS: usize = 4;
+
+/// How to run a call; built by `weaklink._running`.
+#[derive(FromPyObject)]
+pub struct Job {
+    threads: usize,
+    report: Option<Py<PyAny>>,
+}
+
+pub fn to_python(error: Error) -> PyErr {
+    match error {
+        Error::Cancelled => PyKeyboardInterrupt::new_err(()),
+        Error::Invalid(message) => InputError::new_err(message),
+        Error::TooLarge(message) => TooLargeError::new_err(message),
+    }
+}
+
+/// Pools are kept by process too, since a forked child has none of its parent's threads. The lock is only
+/// taken under the GIL, so no fork from Python can happen while it is held.
+fn pool(_gil: Python<'_>, threads: usize) -> PyResult<Arc<ThreadPool>> {
+    static POOLS: Mutex<Vec<(u32, Arc<ThreadPool>)>> = Mutex::new(Vec::new());
+    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
+    let process = std::process::id();
+    if pools.first().is_some_and(|&(owner, _)| owner != process) {
+        std::mem::forget(std::mem::take(&mut *pools));
+    }
+    if let Some((_, pool)) = pools.iter().find(|(_, pool)| pool.current_num_threads() == threads) {
+        return Ok(Arc::clone(pool));
+    }
+    // A worker that waits runs other tasks on the same stack, so nested searches need a deep one.
+    let built = ThreadPoolBuilder::new().num_threads(threads).stack_size(32 << 20).build();
+    let pool = Arc::new(built.map_err(|error| {
+        WeaklinkError::new_err(format!("Could not start {threads} threads ({error}). Ask for fewer."))
+    })?);
+    pools.truncate(CACHED_POOLS - 1);
+    pools.insert(0, (process, Arc::clone(&pool)));
+    Ok(pool)
+}
+
+impl Job {
+    pub fn run<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&Control) -> weaklink_core::Result<T> + Send,
+    ) -> PyResult<T> {
+        let (pool, control) = (pool(py, self.threads)?, &Control::default());
+        let outcome = py.detach(|| {
+            let (sender, receiver) = sync_channel(1);
+            // Leaving the scope waits for the workers, which stop soon after a cancellation.
+            pool.in_place_scope(|scope| {
+                scope.spawn(move |_| drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(control))))));
+                loop {
+                    match receiver.recv_timeout(POLL) {
+                        Err(RecvTimeoutError::Timeout) => {
+                            Python::attach(|py| self.poll(py, control)).inspect_err(|_| control.cancel())?
+                        }
+                        finished => return PyResult::Ok(finished.ok().and_then(Result::ok)),
+                    }
+                }
+            })
+        })?;
+        let bug = || WeaklinkError::new_err("Internal error in the core. Please report it, with the input.");
+        let value = outcome.ok_or_else(bug)?.map_err(to_python)?;
+        self.poll(py, control)?;
+        Ok(value)
+    }
+
+    fn poll(&self, py: Python<'_>, control: &Control) -> PyResult<()> {
+        py.check_signals()?;
+        self.report.as_ref().map_or(Ok(()), |report| report.call1(py, control.progress()).map(drop))
+    }
+}

@@ -1,0 +1,18 @@
+//! The private extension module `weaklink._core`. Its stubs are in `python/weaklink/_core.pyi`.
+
+mod cuts;
+mod gateway;
+mod graph;
+
+#[pyo3::pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::cuts::{BreakupListing, Breakups};
+    #[pymodule_export]
+    use crate::graph::components;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const MAX_POPULATION: u64 = weaklink_core::cuts::MAX_POPULATION;
+}

@@ -1,0 +1,61 @@
+"""Stored listings, and outputs that are whole or absent."""
+
+import json
+
+import polars as pl
+import pytest
+import weaklink as wl
+from oracles import network, ring
+
+
+@pytest.mark.parametrize("net", [ring(200), network([(1, 2)], link_id=["007"]), network([(1, 1)])])
+def test_a_listing_reads_back_equal(tmp_path, net):
+    folder = wl.write_breakups(net, tmp_path / "all [v1]", max_links=3)
+    assert wl.scan_breakups(folder).collect().equals(pl.concat(wl.iter_breakups(net, max_links=3)))
+
+
+def test_nothing_is_overwritten_unasked(tmp_path):
+    folder = wl.write_breakups(ring(5), tmp_path / "all", max_links=2)
+    with pytest.raises(wl.OutputError, match="overwrite=True"):
+        wl.write_breakups(ring(4), folder)
+    wl.write_breakups(ring(4), folder, max_links=2, overwrite=True)
+    assert len(wl.scan_breakups(folder).collect()) == 6
+    (folder / "thesis.txt").write_text("mine")
+    with pytest.raises(wl.OutputError, match="something other"):
+        wl.write_breakups(ring(4), folder, overwrite=True)
+
+
+def test_an_interrupted_write_is_never_read_as_whole(tmp_path):
+    def interrupt(done, total):
+        if done > 1_200_000:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        wl.write_breakups(ring(250), tmp_path / "all", max_links=3, progress=interrupt)
+    assert not list(tmp_path.iterdir())
+
+
+def test_damage_and_later_versions_are_refused(tmp_path):
+    folder = wl.write_breakups(ring(5), tmp_path / "all")
+    part, manifest = next(folder.glob("*.parquet")), folder / "_manifest.json"
+    part.write_bytes(part.read_bytes()[:-9])
+    with pytest.raises(wl.InputError, match="missing or damaged"):
+        wl.scan_breakups(folder)
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"version": 99}))
+    with pytest.raises(wl.InputError, match="Upgrade"):
+        wl.scan_breakups(folder)
+    with pytest.raises(wl.InputError, match="not a finished listing"):
+        wl.scan_breakups(tmp_path)
+
+
+def test_csv_keeps_text_from_running_as_a_formula(tmp_path):
+    table = pl.DataFrame({"name": ["=1+1", "-5", "High St"], "links": [["a", "b c"], ["@x"], []]})
+    lines = wl.write_table(table, tmp_path / "out.csv").read_text(encoding="utf-8-sig").splitlines()
+    assert lines == ["name,links", '\'=1+1,"a ""b c"""', "-5,'@x", 'High St,""']
+
+
+def test_a_failed_write_keeps_the_old_file(file):
+    path = file("old", "out.csv")
+    with pytest.raises(wl.OutputError):
+        wl.write_table(pl.DataFrame({"nested": [{"a": 1}]}), path)
+    assert [entry.read_text() for entry in path.parent.iterdir()] == ["old"]

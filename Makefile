@@ -33,7 +33,7 @@ format: $(VENV)/.test
 build: $(VENV)/.build
 
 $(VENV)/.build: $(VENV)/.tools Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
-	$(BIN)/pip install --quiet --no-build-isolation --editable .
+	$(BIN)/pip install --quiet --no-build-isolation --editable ".[all]"
 	touch $@
 
 $(VENV)/.test: $(VENV)/.tools

@@ -4,7 +4,7 @@ import math
 import random
 
 import weaklink as wl
-from harness import DATA, duration, heading, in_fresh_process, row, seconds
+from harness import DATA, duration, heading, in_fresh_process, row, seconds, side_by_side
 
 
 def czech(name):
@@ -26,7 +26,7 @@ def scenario_seconds(net, samples=3000):
             igraph.GraphBase.delete_edges(damaged, closed)
             igraph.GraphBase.connected_components(damaged)
 
-    return seconds(brute_force) / samples
+    return side_by_side(brute_force, rounds=7)[0] / samples
 
 
 def list_zlin():
@@ -81,7 +81,7 @@ def run():
         21,
     )
 
-    one, two = (seconds(lambda n=n: wl.worst_breakups(zlin, max_links=9, threads=n), 3, 40) for n in (1, 2))
+    one, two = side_by_side(*(lambda n=n: wl.worst_breakups(zlin, max_links=9, threads=n) for n in (1, 2)))
     row("Zlín, 100 worst up to 9 links, two threads", two, one / two, "× one thread", at_least=1.8)
     taken = seconds(lambda: wl.worst_breakups(zlin, max_links=3), 21)
     paper = seconds(lambda: wl.worst_breakups(zlin, max_links=3, method="cycles"))

@@ -24,6 +24,11 @@ def seconds(job, repeats=5, budget=6.0):
     return statistics.median(times)
 
 
+def side_by_side(*jobs, rounds=3):
+    """The best time of each job over alternating runs, so that a busy spell of the machine hits all alike."""
+    return [min(times) for times in zip(*([seconds(job, 1) for job in jobs] for _ in range(rounds)), strict=True)]
+
+
 def in_fresh_process(function, *arguments):
     """What the function returns, and the peak megabytes of a process that did nothing else."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

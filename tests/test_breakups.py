@@ -103,7 +103,7 @@ def test_a_path_and_a_ring_of_a_million_nodes():
     path, circle = ring(size, closed=False), ring(size)
     assert wl.count_breakups(path).rows() == [(k, k + 1, math.comb(size - 1, k)) for k in range(1, 5)]
     assert wl.count_breakups(circle).rows() == [(k, k, math.comb(size, k)) for k in range(2, 5)]
-    assert wl.worst_breakups(path, max_links=2, top=1)["links"].to_list() == [[333_332, 666_665]]
+    assert wl.worst_breakups(path, top=1)["links"].to_list() == [[199_999, 399_999, 599_999, 799_999]]
     assert wl.worst_breakups(circle, max_links=2, top=2)["links"].to_list() == [[0, 500_000], [1, 500_001]]
     assert sum(map(len, wl.iter_breakups(path, max_links=1))) == size - 1
     with pytest.raises(wl.TooLargeError, match="too many to count"):

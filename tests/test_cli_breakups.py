@@ -62,8 +62,13 @@ def test_bad_input_exits_with_2(command, village, flags):
     assert err.startswith("weaklink: error: ")
 
 
+def test_an_input_is_never_overwritten(command, village):
+    assert command("breakups", *village, "-o", village[2])[0] == 2
+    assert village[2].read_text().startswith("node_id")
+
+
 def test_watch_follows_lines(command, village, monkeypatch):
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"\n1\n1\n99\n1, 4\n")))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"\n1\n# note\n1\n99\n1, 4\n")))
     status, out, err = command("watch", *village, "--json", "--alert", 25)
     nothing, one, wrong, two = map(json.loads, out.splitlines())
     assert (nothing["closed"], nothing["at_risk"], nothing["alert"]) == ([], 7, False)
@@ -74,7 +79,10 @@ def test_watch_follows_lines(command, village, monkeypatch):
     assert "99" in err
 
 
-@pytest.mark.parametrize("content", ["1 4", "# today\n1\n4\n", "Reason;Link ID\nflood;1\nworks;4\n"])
+@pytest.mark.parametrize(
+    "content",
+    ["1 4", "1\n# closed\n4\n", "id,road,closed\n1,2,yes\n3,2,no\n4,2,1\n", "Reason;Link ID\nflood;1\nworks;4\n"],
+)
 def test_watch_once(command, village, file, content):
     status, out, _ = command("watch", *village, "--closed", file(content, "closed.csv"), "--once", "--alert", 30)
     assert status == 0

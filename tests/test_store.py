@@ -55,7 +55,7 @@ def test_csv_keeps_text_from_running_as_a_formula(tmp_path):
 
 
 def test_a_failed_write_keeps_the_old_file(file):
-    path = file("old", "out.csv")
+    path = file("old", "out.xlsx")
     with pytest.raises(wl.OutputError):
-        wl.write_table(pl.DataFrame({"nested": [{"a": 1}]}), path)
+        wl.write_table(pl.DataFrame({"long": ["x" * 40_000]}), path)
     assert [entry.read_text() for entry in path.parent.iterdir()] == ["old"]

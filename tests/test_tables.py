@@ -37,7 +37,7 @@ CLEAN = "link_id,source,target,length,protected,name\n1,10,20,1234.5,true,Böhm 
 )
 def test_an_ordinary_file_equals_a_clean_one(file, content):
     clean = wl.read_network(file(CLEAN, "clean.csv"))
-    assert clean.links.rows() == [(1, 10, 20, 1234.5, True, "Böhm St"), (2, 20, 30, 0.25, False, None)]
+    assert clean.links.drop("cost").rows() == [(1, 10, 20, 1234.5, True, "Böhm St"), (2, 20, 30, 0.25, False, None)]
     assert wl.read_network(file(content)) == clean
 
 
@@ -70,7 +70,7 @@ def test_parquet_and_spreadsheets(file, tmp_path):
 )
 def test_no_header_is_a_reported_guess(file, content, rows):
     with pytest.warns(wl.InputWarning, match="no header"):
-        assert wl.read_network(file(content)).links.rows() == rows
+        assert wl.read_network(file(content)).links.drop("cost").rows() == rows
 
 
 def test_real_headerless_file(shared, czech):
@@ -80,7 +80,7 @@ def test_real_headerless_file(shared, czech):
 
 def test_ids_stay_as_written(file):
     net = wl.read_network(file("source,target,zip\n007,NA,01234\n7,1.10,99999\n"))
-    assert net.links.rows() == [(0, "007", "NA", "01234"), (1, "7", "1.10", "99999")]
+    assert net.links.drop("cost").rows() == [(0, "007", "NA", "01234"), (1, "7", "1.10", "99999")]
     net = wl.read_network(file("u,v\n12,13\n"), nodes=file("id,pop\n12.0,5\n13.0,6\n", "nodes.csv"))
     assert net.nodes.rows() == [(12, 5), (13, 6)]
 
@@ -88,7 +88,7 @@ def test_ids_stay_as_written(file):
 def test_columns_override_the_common_names(file):
     path = file("source,begin,finish,quality\nsurvey,1,2,good\n")
     net = wl.read_network(path, columns={"source": "begin", "finish": "target", "quality": None})
-    assert net.links.to_dicts() == [
+    assert net.links.drop("cost").to_dicts() == [
         {"link_id": 0, "source": 1, "target": 2, "source_original": "survey", "quality_original": "good"}
     ]
 
@@ -111,6 +111,7 @@ def test_an_ambiguous_number_needs_its_decimal_mark(file):
         ("source,target\n1,2\n3\n", 'row 3, column "target".*missing'),
         ("source,target\n1,2\n3,4,5\n", "row 3: it has 3 values"),
         ('source,target,name\n1,2,"Main\n2,3,High\n', "row 2: a quote opens"),
+        ('"from" "to"\n"1" 5 6\n"2" 6 7\n', "row 2: it has 3 values"),
         ("source,target,source\n1,2,3\n", "two columns"),
         (b"PK\x03\x04\x00\x00\xff", "not a text file"),
         (gzip.compress(CLEAN.encode())[:-12], "cut short"),
@@ -125,6 +126,46 @@ def test_a_row_of_totals_is_not_a_node(file):
     with pytest.warns(wl.InputWarning, match="row of totals"):
         net = wl.read_network(file("u,v\n1,2\n"), nodes=file("id,pop\n1,5\n2,6\nTotal,11\n", "nodes.csv"))
     assert net.nodes.rows() == [(1, 5), (2, 6)]
+
+
+def test_the_ends_are_found_as_a_pair(file):
+    net = wl.read_network(file("from,to,source\n1,2,OSM\n2,3,OSM\n"))
+    assert net.links.select("source", "target", "source_original").rows() == [(1, 2, "OSM"), (2, 3, "OSM")]
+    with pytest.warns(wl.InputWarning, match="from 'u', 'v', not 'from', 'to'"):
+        assert wl.read_network(file("u,v,from,to\n1,2,High St,Low St\n")).links["source"].to_list() == [1]
+
+
+def test_both_ends_are_read_by_one_rule(file):
+    assert wl.read_network(file("u,v\n1.1,2.0\n2.0,3.0\n")).nodes["node_id"].to_list() == ["1.1", "2.0", "3.0"]
+    assert wl.read_network(file("u,v\n1,1e+05\n100000,2\n")).nodes["node_id"].to_list() == [1, 2, 100000]
+
+
+@pytest.mark.parametrize(
+    ("content", "warning", "links"),
+    [
+        ("A,B\nB,C\nC,A\n", "no header", 3),
+        ("u,v\n1,2\n#2,3\n3,4\n", "as comments", 2),
+        ("u,v\n1,2\n2,3\nSource: ministry, 2020\n", "footnote", 3),
+        ("u,v\n1,2\n2,1\n2,3\n3,2\n", "directed=True", 4),
+    ],
+)
+def test_doubts_are_reported(file, content, warning, links):
+    with pytest.warns(wl.InputWarning, match=warning):
+        assert len(wl.read_network(file(content)).links) == links
+
+
+def test_populations_that_may_be_thousands_or_misnamed(file):
+    links = file("u,v\n1,2\n")
+    with pytest.raises(wl.InputError, match="decimal="):
+        wl.read_network(links, nodes=file("id\tpop\tx\ty\n1\t1.200\t0.5\t0\n2\t350\t0\t0\n", "nodes.csv"))
+    with pytest.warns(wl.InputWarning, match="Pop 2021"):
+        wl.worst_breakups(wl.read_network(links, nodes=file("id,Pop 2021\n1,5\n2,6\n", "nodes.csv")))
+
+
+@pytest.mark.parametrize("last", ["7,8,0.5", "007,8,1", "7,-0,1", "1.10,8,1", "7,8,1\n\n", "7,8,1e3", "7,8,-0"])
+def test_the_shortcut_for_large_clean_files_changes_nothing(file, last):
+    content = "source,target,length\n" + "1000,2000,30\n" * 6000 + last
+    assert wl.read_network(file(content)) == wl.read_network(file("Title\n" + content))
 
 
 def test_a_stray_quote_loses_no_row(file):

@@ -25,8 +25,11 @@ from weaklink.errors import (
     WeaklinkError,
     WeaklinkWarning,
 )
-from weaklink.io import read_network, write_table
+from weaklink.io import read_demand, read_network, read_points, write_network, write_table
 from weaklink.network import Network
+from weaklink.network.inspection import inspect_network
+from weaklink.network.snapping import snap
+from weaklink.overlay import add_hazard, add_population, protect_boundary
 
 __version__: str = VERSION
 
@@ -40,15 +43,23 @@ __all__ = [
     "TooLargeError",
     "WeaklinkError",
     "WeaklinkWarning",
+    "add_hazard",
+    "add_population",
     "breakup_components",
     "count_breakups",
     "demo_network",
+    "inspect_network",
     "iter_breakups",
     "link_involvement",
     "next_breakups",
+    "protect_boundary",
+    "read_demand",
     "read_network",
+    "read_points",
     "scan_breakups",
+    "snap",
     "worst_breakups",
     "write_breakups",
+    "write_network",
     "write_table",
 ]

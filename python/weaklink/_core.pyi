@@ -5,7 +5,16 @@ from numpy.typing import NDArray
 
 from weaklink.running import Job
 
-__all__ = ["MAX_POPULATION", "VERSION", "BreakupListing", "Breakups", "components"]
+__all__ = [
+    "MAX_POPULATION",
+    "VERSION",
+    "BreakupListing",
+    "Breakups",
+    "are_plain_numbers",
+    "components",
+    "nearest",
+    "strong_components",
+]
 
 _U32: TypeAlias = NDArray[np.uint32]
 _I64: TypeAlias = NDArray[np.int64]
@@ -15,7 +24,10 @@ _Block: TypeAlias = tuple[_I64, _I64, _I64, _F64]
 VERSION: str
 MAX_POPULATION: int
 
+def are_plain_numbers(data: bytes) -> bool: ...
 def components(nodes: int, sources: _U32, targets: _U32) -> _U32: ...
+def strong_components(nodes: int, sources: _U32, targets: _U32) -> _U32: ...
+def nearest(sites: _F64, queries: _F64, job: Job) -> tuple[_U32, _F64]: ...
 
 @final
 class Breakups:

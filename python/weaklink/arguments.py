@@ -1,5 +1,6 @@
 """Checks on the arguments of public functions."""
 
+import math
 import numbers
 from collections.abc import Collection
 
@@ -12,6 +13,13 @@ def whole_number(name: str, value: object, lowest: int = 1, highest: int = 2**62
     if int(value) > highest:
         raise InputError(f"{name} must be at most {highest:,}, not {value!r}.")
     return int(value)
+
+
+def number(name: str, value: object, lowest: float = 0, highest: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not lowest <= float(value) <= highest:
+        allowed = f"of at least {lowest:g}" if highest == math.inf else f"from {lowest:g} to {highest:g}"
+        raise InputError(f"{name} must be a number {allowed}, not {value!r}.")
+    return float(value)
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> str:

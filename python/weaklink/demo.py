@@ -68,4 +68,4 @@ def demo_network(seed: int = 0) -> Network:
 
     component = _core.components(len(row), source[kept].astype(np.uint32), target[kept].astype(np.uint32))
     joined = component == np.bincount(component).argmax()
-    return Network(links.filter(joined[source[kept]]), nodes.filter(joined))
+    return Network(links.filter(joined[source[kept]]), nodes.filter(joined), crs=4326)

@@ -72,4 +72,4 @@ def counted(number: float, singular: str, plural: str | None = None) -> str:
 def sample(values: Iterable[object], most: int = 5) -> str:
     """The first few values, for a message."""
     shown = [repr(value) for value, _ in zip(values, range(most + 1), strict=False)]
-    return ", ".join(shown[:most]) + (", ..." if len(shown) > most else "")
+    return ", ".join(shown[:most]) + (" and more" if len(shown) > most else "")

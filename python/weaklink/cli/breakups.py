@@ -11,7 +11,7 @@ from weaklink.cuts import count_breakups, worst_breakups
 from weaklink.cuts.ranking import RankBy
 from weaklink.cuts.region import Method
 from weaklink.errors import counted
-from weaklink.io.output import check_output, write_table
+from weaklink.io.output import write_table
 from weaklink.network import Network
 from weaklink.network.connectivity import node_weights
 
@@ -49,8 +49,7 @@ def breakups(
     count
         Count all the break-ups by size, instead of ranking them.
     """
-    if output:
-        check_output(output)
+    source.check_output(output, network)
     net, column, progress = source.read(network), options.weight_column(weight), options.show_progress()
     if count:
         result = count_breakups(
@@ -75,7 +74,7 @@ def breakups(
             progress=progress,
         )
     if output:
-        write_table(result, output)
+        write_table(result, output, net=net)
     if as_json:
         print_json(result.to_dicts())
     elif result.is_empty():
@@ -98,4 +97,4 @@ def print_ranking(net: Network, ranking: pl.DataFrame, weight: str | None, rows:
         f"{amount(worst['isolated'], noun)}{share} from the largest."
     )
     if noun == "nodes" and weight is not None:
-        say("No population was given, so nodes are counted. Add --nodes FILE with a population column.")
+        say("The nodes have no population, so each counts as 1. Give one with --nodes or --population.")

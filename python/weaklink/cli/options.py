@@ -8,11 +8,16 @@ from typing import Annotated, TypeAlias
 import polars as pl
 from cyclopts import Parameter
 
-from weaklink.errors import InputError
+from weaklink.errors import InputError, OutputError
 from weaklink.io import read_network
+from weaklink.io.osm_places import is_tag
+from weaklink.io.output import check_output
 from weaklink.network import Network
+from weaklink.overlay import add_population, protect_boundary
 
-NetworkPath: TypeAlias = Annotated[Path, Parameter(help="The network: a table of links.")]
+NetworkPath: TypeAlias = Annotated[
+    Path, Parameter(help="A table of links, an OSM, GIS or GraphML file, or a TNTP or GMNS folder.")
+]
 Output: TypeAlias = Annotated[
     Path | None,
     Parameter(name=["--output", "-o"], help="Write the full result here; the extension picks the format."),
@@ -39,23 +44,61 @@ class Source:
         The encoding of text files, such as cp1250, if the guess is wrong.
     decimal
         The decimal mark, "." or ",", if the numbers leave it open.
+    crs
+        The CRS of the coordinates, such as EPSG:4326, if the file states none.
+    layer
+        The layer or sheet, if the file has several.
+    tolerance
+        For lines with no node ids, the metres within which ends are joined (0.5).
+    split_crossings
+        For lines with no node ids, make a junction wherever two cross.
+    highways
+        For OSM, the classes of way to read, with commas between.
+    population
+        Points, polygons or a raster of people; or for OSM a tag, such as place=town,village.
+    boundary
+        A polygon. Links on or outside it are protected.
     """
 
     nodes: Path | None = None
     columns: tuple[str, ...] = ()
-    directed: bool = False
+    directed: Annotated[bool | None, Parameter(negative="--undirected")] = None
     encoding: str | None = None
     decimal: str | None = None
+    crs: str | None = None
+    layer: str | None = None
+    tolerance: float | None = None
+    split_crossings: bool = False
+    highways: str | None = None
+    population: str | None = None
+    boundary: Path | None = None
 
     def read(self, path: Path) -> Network:
-        return read_network(
+        net = read_network(
             path,
             nodes=self.nodes,
             columns=self._column_names(),
-            directed=self.directed or None,
+            directed=self.directed,
             encoding=self.encoding,
             decimal=self.decimal,
+            crs=self.crs,
+            layer=self.layer,
+            tolerance=self.tolerance,
+            split_crossings=self.split_crossings,
+            highways=None if self.highways is None else self.highways.split(","),
         )
+        if self.population is not None:
+            file, tag = file_or_tag(self.population, path)
+            net = add_population(net, file, tag=tag)
+        return net if self.boundary is None else protect_boundary(net, self.boundary)
+
+    def check_output(self, output: Path | None, *inputs: Path | None) -> None:
+        """Refuses, before any work, an output that cannot be written or would replace an input."""
+        if output is not None:
+            check_output(output)
+            read = (*inputs, self.nodes, self.boundary, self.population and Path(self.population))
+            if any(path and path.resolve() == output.resolve() for path in read):
+                raise OutputError(f"{output} is also an input, which would be lost. Choose another name.")
 
     def _column_names(self) -> dict[str, str | None]:
         pairs = [pair for text in self.columns for pair in (text.split(",") if text.count("=") > 1 else [text])]
@@ -65,6 +108,11 @@ class Source:
 
 
 DEFAULT_SOURCE = Source()
+
+
+def file_or_tag(text: str, network: Path) -> tuple[Path, str | None]:
+    """A file, or the network's own file with an OSM tag to look for in it."""
+    return (network, text) if is_tag(text) and not Path(text).exists() else (Path(text), None)
 
 
 def weight_column(weight: str) -> str | None:

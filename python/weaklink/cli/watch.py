@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -16,9 +16,9 @@ from weaklink.cli.display import amount, complain, print_json, print_table, say
 from weaklink.cuts.ranking import RankBy, components, ranked, with_newly_isolated
 from weaklink.cuts.region import Region
 from weaklink.errors import InputError, counted, sample
-from weaklink.io.closures import read_closures, split_ids
-from weaklink.io.files import existing
-from weaklink.io.table import Reading
+from weaklink.io.cells import Reading
+from weaklink.io.closures import is_comment, read_closures, split_ids
+from weaklink.io.files import existing, reading
 
 # Reads one update. It is called later, so that a bad one does not end the stream of them.
 Update: TypeAlias = Callable[[], list[int | str]]
@@ -75,7 +75,7 @@ def watch(
     # A wrong flag should stop the command now, not fail at every update.
     further(intact, top, rank_by)
     from_file = closed is not None and str(closed) != "-"
-    updates = _file_updates(existing(closed), source, interval) if closed and from_file else _line_updates()
+    updates = _updates(existing(closed), source, interval) if closed and from_file else _line_updates(sys.stdin.buffer)
     status, shown = 0, None
     for update in updates:
         now = datetime.now().astimezone().isoformat(timespec="seconds")
@@ -98,9 +98,18 @@ def watch(
     return status
 
 
-def _line_updates() -> Iterator[Update]:
-    for line in sys.stdin.buffer:
-        yield partial(split_ids, line.decode("utf-8-sig", "replace"))
+def _updates(path: Path, source: options.Source, interval: float) -> Iterator[Update]:
+    if path.is_file():
+        yield from _file_updates(path, source, interval)
+    else:
+        # A pipe can be read only once, so it is followed like standard input.
+        with reading(path), path.open("rb") as pipe:
+            yield from _line_updates(pipe)
+
+
+def _line_updates(stream: Iterable[bytes]) -> Iterator[Update]:
+    lines = (line.decode("utf-8-sig", "replace") for line in stream)
+    return (partial(split_ids, line) for line in lines if not is_comment(line))
 
 
 def _file_updates(path: Path, source: options.Source, interval: float) -> Iterator[Update]:

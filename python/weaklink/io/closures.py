@@ -5,24 +5,36 @@ import shlex
 from pathlib import Path
 
 from weaklink.errors import InputError
+from weaklink.io.cells import PARQUET, SPREADSHEETS, Reading, parse_cells
 from weaklink.io.files import extension
-from weaklink.io.layouts import CLOSURES
-from weaklink.io.table import PARQUET, SPREADSHEETS, Reading, read_table
+from weaklink.io.layouts import CLOSURES, squashed
+from weaklink.io.table import read_table, renamed, typed
 from weaklink.io.text import read_utf8
 
 
 def read_closures(path: Path, how: Reading) -> list[int | str]:
-    """The ids in a table with a link_id column, or in a bare list. An empty file closes nothing."""
+    """The ids in a table with a link_id column, or in a bare list. A column called closed picks the rows."""
     if extension(path) not in PARQUET + SPREADSHEETS:
         lines = read_utf8(path, how.encoding, how.notes).decode().splitlines()
+        lines = ["" if is_comment(line) else line for line in lines]
         if not any(CLOSURES.fits(re.split("[,;|\t]", line), how.columns) for line in lines[:60]):
             return [link for line in lines for link in split_ids(line)]
-    return read_table(path, CLOSURES, how).ids("link_id").to_list()
+        cells = parse_cells("\n".join(lines).encode(), str(path), how, lambda row: CLOSURES.fits(row, {}))
+        table = typed(renamed(cells, CLOSURES, how), CLOSURES)
+    else:
+        table = read_table(path, CLOSURES, how)
+    for flag in (column for column in table.frame.columns if squashed(column) == "closed"):
+        table = table.filter(table.flags(flag, blank=False))
+    return table.ids("link_id").to_list()
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip().startswith("#")
 
 
 def split_ids(line: str) -> list[int | str]:
-    """Ids between spaces, commas or semicolons. Double quotes keep one whole; a line from # is a comment."""
-    words = shlex.shlex("" if line.lstrip().startswith("#") else line, posix=True)
+    """Ids between spaces, commas or semicolons. Double quotes keep one whole."""
+    words = shlex.shlex(line, posix=True)
     words.whitespace, words.whitespace_split = " \t\r\n,;", True
     words.quotes, words.escape, words.commenters = '"', "", ""
     try:

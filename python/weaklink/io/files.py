@@ -43,6 +43,11 @@ def extension(path: Path) -> str:
     return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
+def companion(path: Path, name: str) -> Path:
+    """The file that goes with another: roads.nodes.csv with roads.csv."""
+    return path.with_name(f"{path.stem}.{name}{path.suffix}")
+
+
 @contextmanager
 def reading(path: Path, kind: str = "", *errors: type[BaseException]) -> Iterator[None]:
     """Turns a failure to open a file, and the given errors of a parser, into an InputError."""

@@ -1,15 +1,24 @@
 """What each kind of table holds, and the names that people give its columns."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from weaklink.errors import InputError, sample
 
 
+@lru_cache(4096)
 def squashed(header: str) -> str:
     """A header without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", header.casefold())
+
+
+def _spells(header: str, name: str) -> bool:
+    """Shapefiles, and the tables made from them, cut headers to ten characters."""
+    return squashed(header) == name or (
+        len(header) == 10 and len(squashed(header)) > 7 and name.startswith(squashed(header))
+    )
 
 
 @dataclass(frozen=True)
@@ -28,11 +37,12 @@ class Layout:
             close = [header for header in headers if wanted is not None and squashed(header) == squashed(wanted)]
             if column in self.names and (exact or close):
                 found[column] = (exact or close)[0]
+        if "source" in self.names and not {"source", "target"} & set(chosen):
+            free = [header for header in headers if header not in found.values()]
+            found |= dict(zip(("source", "target"), next(end_pairs(free), ()), strict=False))
         for column, others in self.names.items():
             free = [header for header in headers if header not in found.values()]
-            named = (
-                header for name in (squashed(column), *others.split()) for header in free if squashed(header) == name
-            )
+            named = (header for name in (squashed(column), *others.split()) for header in free if _spells(header, name))
             header = column if column in free else next(named, None)
             if header is not None and not (column in found or (column in chosen and self._binds(column, chosen))):
                 found[column] = header
@@ -43,9 +53,39 @@ class Layout:
         return chosen[column] is None or column != "name"
 
     def fits(self, headers: Sequence[str], chosen: Mapping[str, str | None]) -> bool:
-        return set(self.required) <= set(self.match(headers, chosen))
+        if not chosen and sum(map(str.isalpha, "".join(headers))) < len(self.required):
+            return False
+        found = self.match(headers, chosen)
+        return bool(found) and set(self.required) <= set(found)
 
 
+# The names of a link's two ends, the most telling first.
+_ENDS = [
+    pair.split("/")
+    for pair in [
+        "source/target",
+        "fromnodeid/tonodeid",
+        "fromnode/tonode",
+        "fromid/toid",
+        "initnode/termnode",
+        "sourceid/targetid",
+        "sourcenode/targetnode",
+        "src/dst",
+        "startnode/endnode",
+        "startnodeid/endnodeid",
+        "anode/bnode",
+        "fnode/tnode",
+        "node1/node2",
+        "nodea/nodeb",
+        "nodefrom/nodeto",
+        "u/v",
+        "from/to",
+        "tail/head",
+        "origin/destination",
+        "start/end",
+        "a/b",
+    ]
+]
 _X = "lon lng long longitude xcoord xcoordinate easting"
 _Y = "lat latitude ycoord ycoordinate northing"
 _GEOMETRY = "wkt geom thegeom"
@@ -53,10 +93,8 @@ _GEOMETRY = "wkt geom thegeom"
 LINKS = Layout(
     "links",
     {
-        "source": "from u fromnodeid fromnode fromid initnode sourceid sourcenode src startnode startnodeid anode "
-        "fnode node1 nodea nodefrom tail origin start a",
-        "target": "to v tonodeid tonode toid termnode targetid targetnode dst endnode endnodeid bnode "
-        "tnode node2 nodeb nodeto head destination end b",
+        "source": " ".join(source for source, _ in _ENDS),
+        "target": " ".join(target for _, target in _ENDS),
         "link_id": "edgeid arcid segmentid id link edge",
         "cost": "",
         "length": "lengthm distance",
@@ -87,12 +125,37 @@ NODES = Layout(
     ids=("node_id",),
 )
 
-CLOSURES = Layout(
-    "closures",
-    {"link_id": "edgeid link links edge closed roadid road id"},
-    required=("link_id",),
-    ids=("link_id",),
+LINES = replace(LINKS, required=())
+
+DEMAND = Layout(
+    "demand",
+    {
+        "origin": "o orig originid originzone origtaz ozoneid ozone otaz fromzoneid fromzone from source",
+        "destination": "d dest destinationid destinationzone desttaz dzoneid dzone dtaz tozoneid tozone to target",
+        "demand": "trips flow volume total count passengers value weight",
+    },
+    required=("origin", "destination"),
+    ids=("origin", "destination"),
 )
+
+POINTS = Layout(
+    "points",
+    {"id": "facilityid", "node_id": "node"}
+    | {name: NODES.names[name] for name in ("population", "x", "y", "name", "geometry")},
+    required=(),
+    ids=("id", "node_id"),
+)
+
+CLOSURES = Layout("closures", {"link_id": "edgeid id link links edge roadid road closed"}, ("link_id",), ("link_id",))
+
+
+def end_pairs(headers: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """The pairs of headers that could be a link's ends. Alone, a "source" may well be that of the data."""
+    for pair in _ENDS:
+        spelt = ([header for header in headers if _spells(header, name)] for name in pair)
+        sources, targets = (sorted(found, key=lambda header: header not in pair) for found in spelt)
+        if sources and targets:
+            yield sources[0], targets[0]
 
 
 def chosen_columns(columns: Mapping[str, str | None] | None, *layouts: Layout) -> dict[str, str | None]:

@@ -1,54 +1,100 @@
-"""Writes a result in the format that its extension names."""
+"""Writes results in the format that the extension names."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from weaklink.errors import OutputError
-from weaklink.io.files import PathLike, as_path, atomic
+from weaklink.errors import OutputError, require, warn
+from weaklink.io.files import PathLike, as_path, atomic, companion
+from weaklink.io.geojson import write_geojson
+from weaklink.io.layers import write_geopackage
+from weaklink.io.sheets import as_text_cells, flattened, write_csv, write_xlsx
+from weaklink.network import Network
+from weaklink.network.crs import LON_LAT
+from weaklink.network.mapping import Mapper
+from weaklink.network.places import likely_crs, require_located
 from weaklink.network.table import as_frame
 
+FORMATS = (".csv", ".xlsx", ".parquet", ".json", ".geojson", ".gpkg")
+MAPS = (".geojson", ".gpkg")
 
-def write_table(table: Any, path: PathLike) -> Path:
+
+def write_table(table: Any, path: PathLike, *, net: Network | None = None) -> Path:
     """Write a result, whole or not at all, and return the path.
 
-    The extension picks the format: .csv, .parquet or .json. In CSV a list becomes its items with spaces
-    between, and text that a spreadsheet would run as a formula gets a leading apostrophe.
+    The extension picks the format: .csv, .xlsx, .parquet, .json, .geojson or .gpkg. Where a format has no
+    lists, they become their items with spaces between. Text is never written as a formula.
+
+    Parameters
+    ----------
+    net
+        For GeoJSON and GeoPackage: the network whose geometry to use. A row is drawn by its ``links``,
+        ``link_id`` or ``node_id``.
     """
+    return write_tables({"result": as_frame(table, "table")}, path, net)
+
+
+def write_tables(tables: Mapping[str, pl.DataFrame], path: PathLike, net: Network | None) -> Path:
+    """Several tables as sheets or layers. In other formats the first has the path, and the rest stand beside it."""
     target = check_output(path)
-    with atomic(target) as scratch:
-        _WRITERS[target.suffix.lower()](as_frame(table, "table"), scratch)
+    suffix = target.suffix.lower()
+    crs = None
+    if suffix in MAPS:
+        tables, crs = _mapped(tables, target, net)
+    with ExitStack() as outputs:
+        scratch = outputs.enter_context(atomic(target))
+        if suffix == ".xlsx":
+            write_xlsx(tables, scratch)
+        elif suffix == ".gpkg":
+            write_geopackage({name: flattened(frame) for name, frame in tables.items()}, scratch, crs)
+        else:
+            for at, (name, frame) in enumerate(tables.items()):
+                beside = companion(target, name)
+                if suffix == ".geojson" and "geometry" not in frame.columns:
+                    beside = beside.with_suffix(".csv")
+                _write_one(frame, outputs.enter_context(atomic(beside)) if at else scratch, crs)
     return target
 
 
 def check_output(path: PathLike) -> Path:
     """Refuses a path that cannot work, so that a command can do so before its analysis."""
     target = as_path(path)
-    if target.suffix.lower() not in _WRITERS:
-        raise OutputError(f"{target}: cannot tell the format. End the name with one of {', '.join(_WRITERS)}.")
+    if target.suffix.lower() not in FORMATS:
+        raise OutputError(f"{target}: cannot tell the format. End the name with one of {', '.join(FORMATS)}.")
     if not target.parent.is_dir():
         raise OutputError(f"{target} cannot be written: there is no folder {target.parent}. Create it first.")
+    if target.suffix.lower() == ".gpkg":
+        require("pyogrio", "geo")
     return target
 
 
-def flattened(frame: pl.DataFrame) -> pl.DataFrame:
-    """Lists as text. An item with a space or a quote in it is quoted."""
-    item = pl.element().cast(pl.String)
-    quoted = '"' + item.str.replace_all('"', '""', literal=True) + '"'
-    items = pl.when(item.str.contains(r'[\s"]')).then(quoted).otherwise(item)
-    return frame.with_columns(pl.selectors.list().list.eval(items).list.join(" "))
+def _mapped(
+    tables: Mapping[str, pl.DataFrame], path: Path, net: Network | None
+) -> tuple[dict[str, pl.DataFrame], str | None]:
+    """The tables with geometry where they can have it, and its CRS. GeoJSON is in longitude and latitude."""
+    if net is None:
+        raise OutputError(f"{path} is a map, which needs the network's geometry. Pass net=, or use .csv.")
+    crs = likely_crs(net)
+    require_located(net, "a map")
+    if crs is None and path.suffix.lower() == ".geojson":
+        warn(f"The network has no CRS, so {path} has its coordinates as they are. Pass crs= to get a proper map.")
+    mapper = Mapper(net, LON_LAT if crs and path.suffix.lower() == ".geojson" else crs)
+    drawn = {name: mapper.with_geometry(frame) for name, frame in tables.items()}
+    if "geometry" not in next(iter(drawn.values())).columns:
+        raise OutputError(f"{path} is a map, but the table has no links, link_id or node_id to draw. Use .csv.")
+    return drawn, mapper.crs
 
 
-def _write_csv(frame: pl.DataFrame, path: Path) -> None:
-    text = pl.selectors.string()
-    formula = text.str.contains(r"^'*[=+\-@\t\r]") & ~text.str.contains(r"^-[\d.]+( -?[\d.]+)*$")
-    flattened(frame).with_columns(pl.when(formula).then("'" + text).otherwise(text).name.keep()).write_csv(path)
-
-
-_WRITERS: dict[str, Callable[[pl.DataFrame, Path], object]] = {
-    ".csv": _write_csv,
-    ".parquet": pl.DataFrame.write_parquet,
-    ".json": pl.DataFrame.write_json,
-}
+def _write_one(frame: pl.DataFrame, path: Path, crs: str | None) -> None:
+    match path.suffix.lower():
+        case ".csv":
+            write_csv(frame, path)
+        case ".parquet":
+            frame.write_parquet(path)
+        case ".geojson":
+            write_geojson([frame], path, crs)
+        case _:
+            frame.with_columns(*as_text_cells(frame.select(pl.selectors.binary()))).write_json(path)

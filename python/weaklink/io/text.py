@@ -5,7 +5,7 @@ from pathlib import Path
 
 from weaklink.errors import InputError
 from weaklink.io.files import read_bytes
-from weaklink.io.notes import Notes
+from weaklink.network.notes import Notes
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = (

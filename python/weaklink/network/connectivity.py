@@ -1,11 +1,13 @@
 """A network as analyses see it where only connectivity counts: undirected roads, and people on their ends."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import _core
+from weaklink.errors import warn
 from weaklink.network.model import Network
 
 # Divisible by 1 to 16, so that a zone's people spread exactly over that many connectors.
@@ -77,8 +79,13 @@ class Connectivity:
 def node_weights(net: Network, weight: str | None) -> tuple[NDArray[np.int64] | NDArray[np.float64], str]:
     """The weight of each node, and the word for what it counts."""
     if weight is None or (weight == "population" and weight not in net._nodes):
+        if weight and (similar := [name for name in net._nodes.frame.columns if re.search(r"(?i)(?<![a-z])pop", name)]):
+            warn(
+                f'The nodes have no column "population", so each counts as 1. To use {similar[0]!r}, pass '
+                "it as weight=."
+            )
         return np.ones(len(net._nodes.frame), np.int64), "nodes"
-    return net._nodes.numbers(weight).to_numpy(), "people" if weight == "population" else weight
+    return net._nodes.numbers(weight, highest=1e100).to_numpy(), "people" if weight == "population" else weight
 
 
 def through_nodes(net: Network) -> NDArray[np.bool_]:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.errors import InputError
-from weaklink.network.table import from_records
+from weaklink.errors import InputError, require
+from weaklink.network.roads import with_street_ids
+from weaklink.network.table import Table, from_records
 
 if TYPE_CHECKING:
     import rustworkx
@@ -23,11 +25,13 @@ def to_rustworkx(
     sources: NDArray[np.uint32],
     targets: NDArray[np.uint32],
     directed: bool,
+    crs: str | None,
 ) -> rustworkx.PyGraph[Any, Any] | rustworkx.PyDiGraph[Any, Any]:
     import rustworkx
 
     graph: rustworkx.PyGraph[Any, Any] | rustworkx.PyDiGraph[Any, Any]
     graph = rustworkx.PyDiGraph() if directed else rustworkx.PyGraph()
+    graph.attrs = {"crs": crs} if crs else None
     graph.add_nodes_from(nodes.to_dicts())
     graph.add_edges_from(list(zip(sources.tolist(), targets.tolist(), links.to_dicts(), strict=True)))
     return graph
@@ -65,3 +69,42 @@ def _as_row(payload: Any, column: str | None) -> Mapping[str, Any]:
 
 def _links_frame(rows: list[Mapping[str, Any]]) -> pl.DataFrame:
     return from_records(rows) if rows else pl.DataFrame(schema={"source": pl.Int64, "target": pl.Int64})
+
+
+def to_networkx(links: pl.DataFrame, nodes: pl.DataFrame, directed: bool, crs: str | None) -> Any:
+    networkx = require("networkx")
+    graph = (networkx.MultiDiGraph if directed else networkx.MultiGraph)(**({"crs": crs} if crs else {}))
+    graph.add_nodes_from((row.pop("node_id"), row) for row in nodes.to_dicts())
+    graph.add_edges_from((row["source"], row["target"], row["link_id"], row) for row in links.to_dicts())
+    return graph
+
+
+def from_networkx(graph: Any) -> tuple[pl.DataFrame, pl.DataFrame]:
+    if not all(hasattr(graph, name) for name in ("is_directed", "nodes", "edges", "graph")):
+        raise InputError(f"Expected a NetworkX graph, not {type(graph).__name__}.")
+    rows: list[Mapping[str, Any]] = []
+    for source, target, data in graph.edges(data=True):
+        # An undirected graph forgets which way a one-way runs. We record it, and OSMnx does as from and to.
+        if not graph.is_directed() and data.get("source", data.get("from")) == target:
+            source, target = target, source
+        rows.append({**data, "source": source, "target": target})
+    links = _links_frame(rows)
+    nodes = from_records([{**data, "node_id": node} for node, data in graph.nodes(data=True)])
+    return with_street_ids(links) if graph.is_directed() else links, nodes
+
+
+def to_geopandas(frame: pl.DataFrame, shapes: pl.Series, crs: str | None) -> Any:
+    geopandas = require("geopandas")
+    columns = {column.name: column.to_list() for column in frame.drop("geometry", strict=False)}
+    return geopandas.GeoDataFrame(columns, geometry=geopandas.GeoSeries.from_wkb(shapes.to_list()), crs=crs)
+
+
+def from_geopandas(frame: Any, name: str, names: Mapping[str, str]) -> Table:
+    """The table, with ``names`` renamed where ours are absent."""
+    if not hasattr(frame, "geometry"):
+        raise InputError(f"{name} must be a GeoDataFrame, not {type(frame).__name__}.")
+    table = Table.of(frame.rename(columns={frame.geometry.name: "geometry"}), name)
+    for theirs, ours in names.items():
+        if theirs in table and ours not in table:
+            table = replace(table, frame=table.frame.rename({theirs: ours}))
+    return table

@@ -1,6 +1,6 @@
 """The user's ids. They are integers or text, and 12, 12.0 and "12" name the same thing."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -27,20 +27,30 @@ def normalised(ids: pl.Series) -> pl.Series:
 
 def plain_integers(text: pl.Series) -> pl.Series | None:
     """The text as integers, if writing those back would give the same text."""
+    if text.head(20).cast(pl.Int64, strict=False).null_count() > text.head(20).null_count():
+        return None
     value = pl.first()
-    odd = (value.str.starts_with("0") & (value != "0")) | value.str.starts_with("+") | value.str.starts_with("-0")
-    found = text.to_frame().select(value.cast(pl.Int64, strict=False).alias("integers"), odd.any().alias("odd"))
-    integers = found["integers"].alias(text.name)
-    return None if integers.null_count() > text.null_count() or found["odd"].first() else integers
+    found = (
+        text.to_frame()
+        .lazy()
+        .select(value.cast(pl.Int64, strict=False), (value < "1").name.suffix(" low"))
+        .collect(engine="streaming")
+    )
+    # Signs and leading zeros all sort before "1", and are rare enough to look at apart.
+    odd = text.filter(found[:, 1]).str.contains(r"^(?:0.|\+|-0)").any()
+    return None if odd or found[:, 0].null_count() > text.null_count() else found[:, 0]
 
 
-def from_text(text: pl.Series) -> pl.Series:
+def from_text(text: pl.Series, tidy: Callable[[pl.Series], pl.Series] = pl.Series.clone) -> pl.Series:
     """Ids from a file: integers if all are written as such, or as 12.0. 007 and NA stay text."""
     if (integers := plain_integers(text)) is not None:
         return integers
-    text = text.str.strip_chars().replace("", None)
+    text = tidy(text).str.strip_chars().replace("", None)
     trimmed = text.str.replace(_WHOLE_DECIMAL, "$1")
-    if (integers := plain_integers(trimmed)) is not None:
+    # R writes 100000 as 1e+05.
+    round_number = trimmed.str.contains(r"^[1-9](?:\.\d{1,4})?e\+(?:0[5-9]|1[0-5])$").fill_null(False)
+    spelt_out = trimmed.set(~round_number, None).cast(pl.Float64).cast(pl.Int64).cast(pl.String).fill_null(trimmed)
+    if (integers := plain_integers(spelt_out)) is not None:
         return integers
     # Beside 1.1 or 1.10, the id 1.0 is a code and not the number 1.
     return text if trimmed.str.contains(r"^-?\d+[.,]\d+$").any() else trimmed
@@ -64,9 +74,10 @@ def positions(known: pl.Series, wanted: pl.Series) -> NDArray[np.int64]:
             highest - lowest < 8 * len(have)
             and lowest <= want.min(initial=lowest) <= want.max(initial=lowest) <= highest
         ):
-            slots = np.full(highest - lowest + 1, -1)
-            slots[have - lowest] = np.arange(len(have))
-            return np.asarray(slots[want - lowest])
+            # Half the width keeps the table in the cache.
+            slots = np.full(highest - lowest + 1, -1, np.int32)
+            slots[have - lowest] = np.arange(len(have), dtype=np.int32)
+            return np.asarray(slots.take(want - lowest), np.int64)
     table = known.alias("id").to_frame().with_row_index("position")
     found = wanted.alias("id").to_frame().join(table, on="id", how="left", maintain_order="left")
     return found["position"].cast(pl.Int64).fill_null(-1).to_numpy()
@@ -74,6 +85,8 @@ def positions(known: pl.Series, wanted: pl.Series) -> NDArray[np.int64]:
 
 def as_ids(values: Any) -> pl.Series:
     """One id or a collection of them, from an argument."""
+    if hasattr(values, "columns"):
+        raise InputError("Expected a list of ids, not a table. Pass its column of ids.")
     if isinstance(values, pl.Series) and not values.dtype.is_nested():
         return normalised(values)
     single = isinstance(values, str | bytes) or not isinstance(values, Iterable)

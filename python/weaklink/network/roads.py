@@ -55,3 +55,40 @@ def _opposite_pairs(sources: NDArray[np.uint32], targets: NDArray[np.uint32]) ->
         high=pl.max_horizontal("u", "v"),
         k=pl.int_range(pl.len()).over("u", "v"),
     )
+
+
+def paired_ids(link_ids: pl.Series, sources: pl.Series, targets: pl.Series, street: pl.Series) -> pl.Series:
+    """A road_id that pairs opposite arcs one to one, but only within one street. A null street stays alone."""
+    u, v = ids.alike(ids.normalised(sources), ids.normalised(targets))
+    arcs = pl.DataFrame({"id": link_ids, "u": u, "v": v, "street": street})
+    k = pl.int_range(pl.len()).over("u", "v", "street")
+    keyed = arcs.with_columns(
+        low=pl.min_horizontal("u", "v"),
+        high=pl.max_horizontal("u", "v"),
+        k=pl.when(pl.col("u") == pl.col("v")).then(k // 2).otherwise(k),
+    )
+    first = pl.col("id").first().over("low", "high", "street", "k")
+    return keyed.select(road_id=pl.when(pl.col("street").is_null()).then("id").otherwise(first)).to_series()
+
+
+def with_street_ids(arcs: pl.DataFrame) -> pl.DataFrame:
+    """Gives OSMnx arcs a road_id, so that two one-way carriageways are not taken for one two-way road."""
+    if "road_id" in arcs.columns or "osmid" not in arcs.columns or arcs.schema.get("oneway") != pl.Boolean:
+        return arcs
+    link_ids = arcs["link_id"] if "link_id" in arcs.columns else pl.int_range(len(arcs), eager=True)
+    ways = pl.col("osmid").cast(pl.String).str.extract_all(r"\d+").list.sort().list.join(" ")
+    street = arcs.select(pl.when(~pl.col("oneway")).then(ways)).to_series()
+    return arcs.with_columns(paired_ids(link_ids, arcs["source"], arcs["target"], street))
+
+
+def looks_directed(sources: NDArray[np.uint32], targets: NDArray[np.uint32]) -> bool:
+    """Whether most rows have an opposite row, judged on a sample."""
+    if len(sources) < 4:
+        return False
+    step = len(sources) // 500 + 1
+    sampled = np.zeros(int(max(sources.max(), targets.max())) + 1, bool)
+    sampled[sources[::step]] = True
+    near = sampled[targets]
+    opposite = targets[near].astype(np.uint64) << 32 | sources[near]
+    wanted = sources[::step].astype(np.uint64) << 32 | targets[::step]
+    return bool((np.isin(wanted, opposite) & (sources[::step] != targets[::step])).mean() > 0.6)

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn, Self
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from weaklink.errors import InputError, counted, sample
 from weaklink.network import ids, numerals
+from weaklink.network.lines import wkt_to_wkb
 
 _TRUE = ("true", "t", "yes", "y", "1", "1.0", "1,0")
 _FALSE = ("false", "f", "no", "n", "0", "0.0", "0,0")
@@ -27,6 +28,8 @@ class Table:
     headers: Mapping[str, str] = field(default_factory=dict)
     #: The decimal mark for a column that proves none. None if the file leaves it open.
     decimal: str | None = "."
+    #: Whether 1.200 people could be 1,200, whatever the other columns suggest.
+    may_group: bool = False
 
     @classmethod
     def of(cls, data: Any, name: str) -> "Table":
@@ -40,29 +43,31 @@ class Table:
     def with_columns(self, *columns: pl.Series) -> Self:
         return replace(self, frame=self.frame.with_columns(columns))
 
-    def filter(self, keep: pl.Series | NDArray[np.bool_]) -> Self:
-        keep = pl.Series(keep)
-        if keep.all():
-            return self
+    def gather(self, indices: NDArray[np.int64]) -> Self:
         rows = self.rows
-        if isinstance(rows, int):
-            rows = pl.int_range(rows, rows + len(self.frame), eager=True)
-        return replace(self, frame=self.frame.filter(keep), rows=None if rows is None else rows.filter(keep))
+        if rows is not None:
+            rows = pl.Series(indices) + rows if isinstance(rows, int) else rows.gather(indices)
+        return replace(self, frame=self.frame[indices], rows=rows)
+
+    def filter(self, keep: pl.Series | NDArray[np.bool_]) -> Self:
+        return self if keep.all() else self.gather(np.flatnonzero(keep))
 
     def row_name(self, index: int) -> str:
         if self.rows is None:
             return f"row {index} (counting from 0)"
         return f"row {self.rows + index if isinstance(self.rows, int) else self.rows[index]}"
 
-    def refuse(self, column: str, wrong: pl.Series | NDArray[np.bool_], problem: str) -> None:
+    def refuse(self, column: str | None, wrong: pl.Series | NDArray[np.bool_], problem: str) -> None:
         """Raise for the first wrong row, if any. ``{value}`` in the problem stands for its value."""
         if wrong.any():
             indices = pl.Series(wrong).arg_true()
-            value = repr(self.frame[column][indices[0]])
-            text = problem.replace("{value}", value if len(value) < 80 else value[:76] + "...")
+            place = self.row_name(indices[0])
+            if column is not None:
+                value = repr(self.frame[column][indices[0]])
+                problem = problem.replace("{value}", value if len(value) < 80 else value[:76] + "...")
+                place += f', column "{self.headers.get(column, column)}"'
             more = f" The same goes for {counted(len(indices) - 1, 'more row')}." if len(indices) > 1 else ""
-            place = f'{self.row_name(indices[0])}, column "{self.headers.get(column, column)}"'
-            raise InputError(f"{self.name}, {place}: {text}{more}")
+            raise InputError(f"{self.name}, {place}: {problem}{more}")
 
     def column(self, column: str) -> pl.Series:
         if column not in self.frame.columns:
@@ -106,13 +111,14 @@ class Table:
         if raw.dtype not in (pl.String, pl.Categorical, pl.Enum):
             raise InputError(f'{self.name}, column "{column}": it must hold numbers, not {raw.dtype}.')
         text = raw.cast(pl.String)
-        for dtype in (pl.Int64, pl.Float64) if self.decimal == "." else (pl.Int64,):
+        default = None if self.may_group and column == "population" and self.decimal == "." else self.decimal
+        for dtype in (pl.Int64, pl.Float64) if default == "." else (pl.Int64,):
             if text.head(100).cast(dtype, strict=False).null_count() == text.head(100).null_count():
-                plain = text.cast(dtype, strict=False)
+                plain = text.to_frame().lazy().cast(dtype, strict=False).collect(engine="streaming").to_series()
                 if plain.null_count() == text.null_count():
                     return plain
         text = text.str.strip_chars().replace("", None)
-        decimal = numerals.decimal_mark(text) or self.decimal
+        decimal = numerals.decimal_mark(text) or default
         if decimal is None:
             problem = '{value} could hold a decimal mark or a thousands separator. Pass decimal="." or decimal=",".'
             self.refuse(column, text.str.contains(numerals.AMBIGUOUS), problem)
@@ -146,6 +152,21 @@ class Table:
         )
         return text.is_in(_TRUE).fill_null(blank)
 
+    def shapes(self, column: str) -> pl.Series:
+        """The column as WKB, from WKB, WKT or shapely objects."""
+        raw = self.column(column)
+        if raw.dtype == pl.Object:
+            raw = from_values(column, raw.to_list())
+        if raw.dtype in (pl.Binary, pl.Null):
+            return raw.cast(pl.Binary)
+        remedy = f'Give WKT or WKB, or set the column aside with columns={{"{column}": None}}.'
+        if raw.dtype != pl.String:
+            raise InputError(f'{self.name}, column "{column}": {raw.dtype} is no geometry. {remedy}')
+        text = raw.str.strip_chars().replace("", None)
+        shapes = pl.Series(column, [value and wkt_to_wkb(value) for value in text], dtype=pl.Binary)
+        self.refuse(column, shapes.is_null() & text.is_not_null(), f"{{value}} is no geometry. {remedy}")
+        return shapes
+
 
 def as_frame(data: Any, name: str) -> pl.DataFrame:
     """A polars frame from a polars or pandas one, a dict of columns, or a list of dicts."""
@@ -154,6 +175,12 @@ def as_frame(data: Any, name: str) -> pl.DataFrame:
     if isinstance(data, pl.LazyFrame):
         return data.collect()
     if hasattr(data, "iloc") and hasattr(data, "columns"):
+        if data.columns.has_duplicates:
+            raise InputError(
+                f"{name} has two columns called {data.columns[data.columns.duplicated()][0]!r}. Rename one."
+            )
+        if named := [level for level in data.index.names if level and level not in data.columns]:
+            data = data.reset_index(named)
         return pl.DataFrame([_from_pandas(str(column), data.iloc[:, at]) for at, column in enumerate(data.columns)])
     try:
         if isinstance(data, Mapping):
@@ -168,7 +195,7 @@ def as_frame(data: Any, name: str) -> pl.DataFrame:
     )
 
 
-def from_records(records: list[Mapping[Any, Any]]) -> pl.DataFrame:
+def from_records(records: Sequence[Mapping[Any, Any]]) -> pl.DataFrame:
     keys = dict.fromkeys(key for record in records for key in record)
     return pl.DataFrame([from_values(str(key), [record.get(key) for record in records]) for key in keys])
 
@@ -187,5 +214,6 @@ def from_values(name: str, values: list[Any]) -> pl.Series:
 def _from_pandas(name: str, column: Any) -> pl.Series:
     """Goes through numpy or Python objects, because polars' own conversion needs pyarrow."""
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biufM":
-        return pl.Series(name, column.to_numpy(copy=True), nan_to_null=True)
+        values = column.to_numpy("datetime64[us]" if column.dtype.kind == "M" else None, copy=True)
+        return pl.Series(name, values, nan_to_null=True)
     return from_values(name, [None if gone else value for value, gone in zip(column, column.isna(), strict=True)])

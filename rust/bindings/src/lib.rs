@@ -3,13 +3,16 @@
 mod cuts;
 mod gateway;
 mod graph;
+mod text;
 
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
     use crate::cuts::{BreakupListing, Breakups};
     #[pymodule_export]
-    use crate::graph::components;
+    use crate::graph::{components, nearest, strong_components};
+    #[pymodule_export]
+    use crate::text::are_plain_numbers;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

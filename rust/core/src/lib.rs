@@ -2,9 +2,12 @@
 
 pub mod control;
 pub mod cuts;
+pub mod digits;
 pub mod graph;
+pub mod nearest;
 mod ragged;
 mod random;
+pub mod strong;
 
 /// Why a computation gave no result.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

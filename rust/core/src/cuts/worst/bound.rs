@@ -28,6 +28,18 @@ pub struct Hope {
     pub lowest_link: u32,
 }
 
+/// At best, what some further links do to the leading bond's own component.
+#[derive(Debug, Clone, Copy)]
+struct Outcome {
+    links: usize,
+    splits: usize,
+    cost: u128,
+    /// The cost if they cut off one person less. If that is higher, only the heaviest followers reach `cost`,
+    /// and then none of their links is below `lowest_link`.
+    if_short: u128,
+    lowest_link: u32,
+}
+
 #[derive(Debug)]
 pub struct Bound<'a> {
     ranking: Ranking,
@@ -83,50 +95,65 @@ impl<'a> Bound<'a> {
     /// The hope for the bond with this lowest link. None if no link can follow it.
     pub fn hope(&self, split: Split, lowest_link: u32) -> Option<Hope> {
         let (small, large) = (split.weight, self.populations[split.component] - split.weight);
-        self.best_hope(split, lowest_link, |splits| {
+        let by_sides = self.by_equal_pieces(split, |splits| {
             let even = |population, splits| self.ranking.even(population, splits + 1);
             let share = |in_small| self.ranking.join(even(small, in_small), even(large, splits - in_small));
             (0..=splits).map(share).fold(u128::MAX, u128::min)
-        })
+        });
+        // Equal pieces bound any break-up with this bond, so a light one gets the tighter of the two.
+        if self.is_heavy(split) { by_sides } else { by_sides.max(self.by_regions(split, lowest_link)) }
     }
 
     /// A hope that holds for every bond of this size and component that is no heavier.
     pub fn hope_up_to(&self, split: Split) -> Option<Hope> {
-        self.best_hope(split, 0, |splits| self.ranking.even(self.populations[split.component], splits + 2))
+        if self.is_heavy(split) {
+            self.by_equal_pieces(split, |splits| self.ranking.even(self.populations[split.component], splits + 2))
+        } else {
+            self.by_regions(split, 0)
+        }
     }
 
-    /// `if_heavy` gives the lowest cost of the bond's component after some further splits.
-    fn best_hope(&self, split: Split, lowest_link: u32, if_heavy: impl Fn(usize) -> u128) -> Option<Hope> {
+    fn is_heavy(&self, split: Split) -> bool {
+        3 * split.weight >= self.populations[split.component]
+    }
+
+    /// The links and the splits that may follow the bond.
+    fn room(&self, split: Split) -> (usize, usize) {
         let links = self.max_links - split.n_links;
-        let splits = links.min(self.max_splits - 1);
-        let (total, others) = (self.populations[split.component], &self.others[split.component]);
-        let mut best: Option<Hope> = None;
-        // `if_short` is the cost if the followers cut off one person less than they might.
-        let mut consider = |own_links: usize, own_splits: usize, cost: u128, if_short: u128, lowest_link: u32| {
-            let fewest = usize::from(own_links == 0);
-            let most = (links - own_links).min(splits - own_splits);
-            for (elsewhere, &rest) in others[..=most].iter().enumerate().skip(fewest) {
-                let [cost, if_short] = [cost, if_short].map(|own| self.ranking.join(own, rest));
-                let lowest_link = if elsewhere == 0 && if_short > cost { lowest_link } else { 0 };
-                let hope = Hope { cost, more_links: own_links + elsewhere, lowest_link };
-                best = Some(best.map_or(hope, |best| best.min(hope)));
-            }
-        };
-        if splits == 0 {
-            return None;
-        } else if 3 * split.weight >= total {
-            (0..=splits).for_each(|own| consider(own, own, if_heavy(own), 0, 0));
-        } else {
-            let hauls = self.knapsack(split, Haul { population: split.weight, lowest_link }, links, splits);
-            for (cell, haul) in hauls.into_iter().enumerate() {
-                let Some(haul) = haul else { continue };
-                let (own_links, own_splits) = (cell / (splits + 1), cell % (splits + 1));
-                let cost = |followed| self.around_centre(total, split.weight + followed, own_splits + 1);
-                let if_short = haul.population.checked_sub(1).map_or(0, cost);
-                consider(own_links, own_splits, cost(haul.population), if_short, haul.lowest_link);
-            }
-        }
-        best
+        (links, links.min(self.max_splits - 1))
+    }
+
+    /// `cost` gives the lowest cost of the bond's component after some further splits.
+    fn by_equal_pieces(&self, split: Split, cost: impl Fn(usize) -> u128) -> Option<Hope> {
+        let own = |splits| Outcome { links: splits, splits, cost: cost(splits), if_short: 0, lowest_link: 0 };
+        self.best_of(split, (0..=self.room(split).1).map(own))
+    }
+
+    fn by_regions(&self, split: Split, lowest_link: u32) -> Option<Hope> {
+        let (links, splits) = self.room(split);
+        let hauls = self.knapsack(split, Haul { population: split.weight, lowest_link }, links, splits);
+        let outcomes = hauls.into_iter().enumerate().filter_map(|(cell, haul)| {
+            let (Haul { population, lowest_link }, links, splits) = (haul?, cell / (splits + 1), cell % (splits + 1));
+            let cost =
+                |followed| self.around_centre(self.populations[split.component], split.weight + followed, splits + 1);
+            let if_short = population.checked_sub(1).map_or(0, cost);
+            Some(Outcome { links, splits, cost: cost(population), if_short, lowest_link })
+        });
+        self.best_of(split, outcomes)
+    }
+
+    /// The best hope from these outcomes, with the links that each leaves spent on other components.
+    fn best_of(&self, split: Split, outcomes: impl Iterator<Item = Outcome>) -> Option<Hope> {
+        let (links, splits) = self.room(split);
+        let hopes = outcomes.flat_map(|own| {
+            let others = &self.others[split.component][..=(links - own.links).min(splits - own.splits)];
+            others.iter().enumerate().skip(usize::from(own.links == 0)).map(move |(elsewhere, &rest)| {
+                let [cost, if_short] = [own.cost, own.if_short].map(|own| self.ranking.join(own, rest));
+                let lowest_link = if elsewhere == 0 && if_short > cost { own.lowest_link } else { 0 };
+                Hope { cost, more_links: own.links + elsewhere, lowest_link }
+            })
+        });
+        if splits == 0 { None } else { hopes.min() }
     }
 
     /// The lowest cost if at most `cut_off` people leave the centre, in this many pieces.

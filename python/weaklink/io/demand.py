@@ -1,0 +1,149 @@
+"""Origin-destination demand: long and square tables, TNTP and OMX."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from weaklink.errors import InputError, counted, require, sample
+from weaklink.io import gmns, tntp
+from weaklink.io.cells import PARQUET, TOTAL, Reading, read_cells, read_parquet
+from weaklink.io.files import PathLike, existing, extension, reading
+from weaklink.io.layouts import DEMAND, chosen_columns
+from weaklink.io.table import renamed, typed
+from weaklink.network import ids
+from weaklink.network.notes import Notes
+from weaklink.network.table import Table
+
+
+def read_demand(
+    path: PathLike,
+    *,
+    columns: Mapping[str, str | None] | None = None,
+    matrix: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> pl.DataFrame:
+    """Read demand as ``origin``, ``destination`` and ``demand``. Of a matrix, the zeros are left out.
+
+    Parameters
+    ----------
+    path
+        A long table with a row for each pair; a square table with origins down its first column and
+        destinations across its header; a TNTP trips file; an OMX file; or a TNTP or GMNS folder.
+    matrix
+        The matrix of an OMX file that has several.
+    columns, encoding, decimal
+        As for `read_network`.
+    """
+    how, source = Reading(chosen_columns(columns, DEMAND), encoding, decimal), existing(path)
+    if source.is_dir():
+        if (found := demand_file(source)) is None:
+            raise InputError(f"{source} has neither a _trips.tntp file nor a demand.csv. Name the demand file.")
+        source = found
+    if extension(source) == ".tntp":
+        table = tntp.read_trips(source, how)
+    elif extension(source) == ".omx":
+        table = _read_omx(source, matrix, how.notes)
+    else:
+        table = _read_table(source, how)
+    origin, destination = ids.alike(table.ids("origin"), table.ids("destination"))
+    frame = table.frame.with_columns(origin, destination, table.numbers("demand"))
+    return frame.select(*DEMAND.names, pl.exclude(DEMAND.names))
+
+
+def demand_file(folder: Path) -> Path | None:
+    return tntp.find(folder, "trips.tntp") or gmns.find(folder, "demand.csv")
+
+
+def _read_table(path: Path, how: Reading) -> Table:
+    if extension(path) in PARQUET:
+        cells = Table(read_parquet(path), str(path), rows=1)
+    else:
+        cells = read_cells(path, how, lambda row: DEMAND.fits(row, how.columns) or _heads_a_square(row))
+    if not DEMAND.fits(cells.frame.columns, how.columns) and (square := _unpivoted(cells, how.notes)):
+        return square
+    if cells.frame.width > 3 and cells.frame.columns[-1] == f"column_{cells.frame.width}" and not how.columns:
+        raise InputError(
+            f"{path} has no header. Give a square table zone ids above and beside it, or a long one column names."
+        )
+    table = typed(renamed(cells, DEMAND, how), DEMAND)
+    if "demand" in table:
+        return table
+    if "demand" not in how.columns and (others := table.frame.drop(DEMAND.ids).select(pl.selectors.numeric()).columns):
+        raise InputError(
+            f"{path} has no column called demand, but has {sample(others)}. Name it with "
+            f'columns={{"demand": "{others[0]}"}}, '
+            'or pass {"demand": None} to count each row as 1.'
+        )
+    return table.with_columns(pl.Series("demand", np.ones(len(table.frame), np.int64)))
+
+
+def _heads_a_square(row: list[str]) -> bool:
+    """Zone ids after a corner that is blank or a word."""
+    return len(row) > 2 and all(row[1:]) and not re.search(r"\d", row[0]) and len(set(row)) == len(row)
+
+
+def _unpivoted(cells: Table, notes: Notes) -> Table | None:
+    """The pairs of a square table, or None if its headers are not mostly the ids in its first column."""
+    corner, *headers = cells.frame.columns
+    zones = [header for header in headers if not TOTAL.fullmatch(header)]
+    labels = ids.from_text(cells.frame[corner].cast(pl.String))
+    destinations = ids.from_text(pl.Series(zones, dtype=pl.String))
+    shared = (ids.positions(labels.drop_nulls().unique(), destinations) >= 0).sum()
+    if not zones or shared * 2 < min(len(zones), len(labels)) or not shared:
+        return None
+    if blank := [zone for zone in zones if zone.startswith("column_")]:
+        raise InputError(f"{cells.name}: {blank[0]} has no zone id above it. Fill it in.")
+    origins = cells.with_columns(labels).ids(corner, unique=True)
+    values = [cells.parsed(zone) for zone in zones]
+    if blanks := sum(column.null_count() for column in values):
+        notes.warn(f"{cells.name}: {counted(blanks, 'blank cell')} taken as no demand.")
+    filled = replace(cells, frame=pl.DataFrame([column.fill_null(0) for column in values]))
+    return _pairs(
+        np.column_stack([filled.numbers(zone).to_numpy() for zone in zones]), origins, destinations, cells.name
+    )
+
+
+def _pairs(values: np.ndarray, origins: pl.Series, destinations: pl.Series, name: str) -> Table:
+    if len(wrong := np.argwhere(~np.isfinite(values) | (values < 0))):
+        row, column = wrong[0].tolist()
+        raise InputError(
+            f"{name}: the demand from {origins[row]!r} to {destinations[column]!r} is {values[row, column]}. "
+            "Give 0 or more."
+        )
+    rows, columns = np.nonzero(values)
+    frame = {
+        "origin": origins.gather(rows),
+        "destination": destinations.gather(columns),
+        "demand": values[rows, columns],
+    }
+    return Table(pl.DataFrame(frame), name)
+
+
+def _read_omx(path: Path, matrix: str | None, notes: Notes) -> Table:
+    openmatrix = require("openmatrix", "geo")
+    with reading(path, "OMX", Exception), openmatrix.open_file(str(path)) as file:
+        names = list(file.list_matrices())
+        if (matrix is None and len(names) != 1) or (matrix is not None and matrix not in names):
+            raise InputError(f"{path} has the matrices {sample(names, 20)}. Choose one with matrix=.")
+        values = np.array(file[matrix or names[0]])
+        mappings = {name: np.array(file.map_entries(name)) for name in file.list_mappings()}
+    if values.ndim != 2 or values.shape[0] != values.shape[1]:
+        raise InputError(f"{path}: the matrix is not square. Give one with the same zones on both sides.")
+    # A mapping to districts repeats its values, so it cannot be the zones.
+    usable = [name for name, zones in mappings.items() if len(np.unique(zones)) == len(zones) == len(values)]
+    if len(usable) != 1:
+        used = (
+            f'the mapping "{usable[0]}", the first of {sample(usable)}'
+            if usable
+            else "numbers from 1, as it has no mapping"
+        )
+        notes.warn(f"{path}: the zone ids were taken as {used}.")
+    zones: Any = mappings[usable[0]] if usable else np.arange(1, len(values) + 1)
+    labels = ids.normalised(pl.Series(np.char.decode(zones) if zones.dtype.kind == "S" else zones))
+    return _pairs(values, labels, labels, str(path))

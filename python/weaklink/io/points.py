@@ -1,0 +1,88 @@
+"""Facilities, places and other points."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from weaklink.errors import InputError, require
+from weaklink.io.cells import Reading
+from weaklink.io.files import PathLike, existing
+from weaklink.io.layers import is_gis, read_layer
+from weaklink.io.layouts import POINTS, chosen_columns, squashed
+from weaklink.io.osm import is_osm
+from weaklink.io.osm_places import read_places
+from weaklink.io.table import read_table, renamed
+from weaklink.network.crs import LON_LAT, crs_name, in_degrees
+from weaklink.network.lines import Points
+from weaklink.network.snapping import as_points
+from weaklink.network.table import Table
+
+
+def read_points(
+    path: PathLike,
+    *,
+    tag: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    crs: Any = None,
+    layer: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> pl.DataFrame:
+    """Read facilities or places from a table, a GIS layer or OpenStreetMap. An area becomes its centre.
+
+    Parameters
+    ----------
+    tag
+        For OpenStreetMap: ``"amenity=hospital"``, ``"place=town,village"`` or ``"place=*"``. Something that is
+        mapped twice, as a node inside its building for example, counts once.
+    columns, crs, layer, encoding, decimal
+        As for `read_network`.
+
+    Returns
+    -------
+    polars.DataFrame
+        The file's columns, with ``lon`` and ``lat`` if the CRS is known, and otherwise ``x`` and ``y``, which are
+        then taken to be in the network's. A table may have a ``node_id`` in their place.
+    """
+    how = Reading(chosen_columns(columns, POINTS), encoding, decimal)
+    return point_table(path, tag, replace(how, crs=crs_name(crs), layer=layer)).frame
+
+
+def point_table(path: PathLike, tag: str | None, how: Reading) -> Table:
+    source = existing(path)
+    if is_osm(source) != (tag is not None):
+        raise InputError(f'{source}: a tag such as "amenity=hospital" is needed for OpenStreetMap, and only for that.')
+    if tag is not None:
+        return Table(read_places(source, tag, how.notes), f"{tag} in {source}", rows=1)
+    if is_gis(source):
+        layer = read_layer(source, how, "points", "polygons")
+        table, crs = renamed(layer.table, POINTS, how), how.crs or layer.crs
+        points = centres(table)
+    else:
+        table = read_table(source, POINTS, how)
+        if "x" not in table and "geometry" not in table and "node_id" in table:
+            return table
+        table, points, _ = as_points(table, table.name)
+        crs = how.crs or (LON_LAT if squashed(table.headers.get("y", "")).startswith("lat") else None)
+        if "population" in table:
+            table = table.with_columns(table.parsed("population"))
+    axes = dict(
+        zip(
+            ("lon", "lat") if crs else ("x", "y"),
+            (in_degrees(points, crs, table.name) if crs else points).T,
+            strict=True,
+        )
+    )
+    return replace(table, frame=table.frame.drop("geometry", "x", "y", strict=False).with_columns(**axes))
+
+
+def centres(table: Table) -> Points:
+    shapely = require("shapely", "geo")
+    found = shapely.centroid(shapely.from_wkb(table.shapes("geometry").to_list(), on_invalid="ignore"))
+    table.refuse(
+        None, shapely.is_missing(found) | shapely.is_empty(found), "it has no geometry. Draw it, or remove it."
+    )
+    return np.asarray(shapely.get_coordinates(found))

@@ -1,0 +1,50 @@
+"""Gives the rows of a result the geometry of their links or nodes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from weaklink.network import ids
+from weaklink.network.crs import transformed
+from weaklink.network.lines import Lines, Points, lines_to_wkb, points_to_wkb
+from weaklink.network.model import Network
+from weaklink.network.places import likely_crs
+
+
+@dataclass(frozen=True, eq=False)
+class Mapper:
+    net: Network
+    #: The CRS to draw in. None keeps the coordinates as they are.
+    crs: str | None
+
+    @cached_property
+    def links(self) -> pl.Series:
+        lines = self.net._link_lines()
+        return Lines(self._projected(lines.points), lines.starts).to_wkb()
+
+    def with_geometry(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """The frame as it is, if it names no links or nodes."""
+        if isinstance(frame.schema.get("links"), pl.List):
+            drawn = iter(self._of_links(frame["links"].filter(frame["links"].list.len() > 0).explode(), roads=True))
+            rows = ([next(drawn) for _ in range(size or 0)] for size in frame["links"].list.len())
+            shapes = pl.Series([lines_to_wkb([line for line in lines if line]) for lines in rows], dtype=pl.Binary)
+        elif "link_id" in frame.columns:
+            shapes = self._of_links(frame["link_id"], roads="source" not in frame.columns)
+        elif "node_id" in frame.columns:
+            nodes = ids.locate(self.net.nodes["node_id"], frame["node_id"], "node_id", "node")
+            shapes = points_to_wkb(self._projected(self.net._node_points())[nodes])
+        else:
+            return frame
+        return frame.with_columns(geometry=shapes)
+
+    def _of_links(self, link_ids: pl.Series, *, roads: bool) -> pl.Series:
+        """Results name roads, except where they give each link's own ends."""
+        if roads and self.net._roads.aliases is None:
+            return self.links.gather(self.net._roads.first_link[self.net._roads.locate(link_ids, "link_id")])
+        return self.links.gather(ids.locate(self.net.links["link_id"], link_ids, "link_id", "link"))
+
+    def _projected(self, points: Points) -> Points:
+        own = likely_crs(self.net)
+        return transformed(points, own, self.crs) if own and self.crs else np.asarray(points)

@@ -67,3 +67,55 @@ def breakups(net, max_links, max_components=None, closed=(), rank_by="spread"):
                 rows.append((list(links), len(left), sizes, sum(sizes[1:]), spread))
     # The sort is stable, and the rows are in order of size and then of links already.
     return sorted(rows, key=lambda row: sum(size**2 for size in row[2]) if rank_by == "spread" else -row[3])
+
+
+def random_traffic(seed, most_nodes=7, most_links=14):
+    """A multigraph with qualities and costs that often tie, and by turns arcs, one-ways and zones."""
+    draw = random.Random(seed)
+    size = draw.randint(2, most_nodes)
+    ends = [(draw.randrange(size), draw.randrange(size)) for _ in range(draw.randint(size, most_links))]
+    tied = seed % 2
+    return network(
+        ends,
+        {"node_id": list(range(size)), "through": [seed % 3 == 0 or draw.random() < 0.8 for _ in range(size)]},
+        directed=seed % 4 == 1,
+        quality=[draw.choice([0, 0.25, 0.5, 0.5, 1.0]) if tied else draw.random() for _ in ends],
+        cost=[draw.choice([0, 1, 1, 1, 2, 3]) if tied else draw.uniform(0.1, 5) for _ in ends],
+        oneway=[seed % 4 > 1 and draw.random() < 0.4 for _ in ends],
+    )
+
+
+def random_demand(net, seed):
+    """None for every third seed."""
+    draw, nodes = random.Random(seed), net.nodes["node_id"].to_list()
+    rows = [(*draw.sample(nodes, 2), draw.choice([1, 2.5, 40])) for _ in range(2 * len(nodes))]
+    schema = {"origin": pl.Int64, "destination": pl.Int64, "demand": pl.Float64}
+    return None if seed % 3 == 2 else pl.DataFrame(rows, schema=schema, orient="row")
+
+
+def trips(net, demand):
+    pairs = itertools.permutations(net.nodes["node_id"], 2)
+    return [(*pair, 1) for pair in pairs] if demand is None else demand.rows()
+
+
+def arcs(net):
+    """Each direction of each link as (row, from, to)."""
+    links = list(enumerate(net.links.iter_rows(named=True)))
+    forward = [(at, link["source"], link["target"]) for at, link in links]
+    return forward + [
+        (at, link["target"], link["source"]) for at, link in links if not net.directed and not link.get("oneway")
+    ]
+
+
+def simple_paths(net, origin, destination):
+    """Every path as a list of rows of links."""
+    through, steps = dict(net.nodes.select("node_id", "through").rows()), arcs(net)
+
+    def extend(node, seen):
+        if node == destination:
+            yield []
+        elif node == origin or through[node]:
+            for link, _, head in (arc for arc in steps if arc[1] == node and arc[2] not in seen):
+                yield from ([link, *rest] for rest in extend(head, seen | {head}))
+
+    return list(extend(origin, {origin}))

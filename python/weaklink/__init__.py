@@ -28,18 +28,33 @@ from weaklink.errors import (
 from weaklink.io import read_demand, read_network, read_points, write_network, write_table
 from weaklink.network import Network
 from weaklink.network.inspection import inspect_network
+from weaklink.network.quality import quality_from_flows, quality_from_speeds, quality_from_times
 from weaklink.network.snapping import snap
 from weaklink.overlay import add_hazard, add_population, protect_boundary
+from weaklink.percolation import (
+    CapacityPath,
+    DemandReliability,
+    ReliabilitySeries,
+    demand_reliability,
+    improvement_gain,
+    max_capacity_matrix,
+    max_capacity_path,
+    plan_improvements,
+    reliability_series,
+)
 
 __version__: str = VERSION
 
 __all__ = [
+    "CapacityPath",
+    "DemandReliability",
     "InputError",
     "InputWarning",
     "IslandWarning",
     "MissingExtraError",
     "Network",
     "OutputError",
+    "ReliabilitySeries",
     "TooLargeError",
     "WeaklinkError",
     "WeaklinkWarning",
@@ -47,15 +62,24 @@ __all__ = [
     "add_population",
     "breakup_components",
     "count_breakups",
+    "demand_reliability",
     "demo_network",
+    "improvement_gain",
     "inspect_network",
     "iter_breakups",
     "link_involvement",
+    "max_capacity_matrix",
+    "max_capacity_path",
     "next_breakups",
+    "plan_improvements",
     "protect_boundary",
+    "quality_from_flows",
+    "quality_from_speeds",
+    "quality_from_times",
     "read_demand",
     "read_network",
     "read_points",
+    "reliability_series",
     "scan_breakups",
     "snap",
     "worst_breakups",

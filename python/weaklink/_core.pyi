@@ -8,8 +8,11 @@ from weaklink.running import Job
 __all__ = [
     "MAX_POPULATION",
     "VERSION",
+    "Bottlenecks",
     "BreakupListing",
     "Breakups",
+    "Demand",
+    "Traffic",
     "are_plain_numbers",
     "components",
     "nearest",
@@ -50,3 +53,24 @@ class Breakups:
 @final
 class BreakupListing:
     def next_parts(self, job: Job) -> list[list[_Block]]: ...
+
+@final
+class Traffic:
+    def __new__(cls, sources: _U32, targets: _U32, two_way: NDArray[np.bool_], through: NDArray[np.bool_]) -> Self: ...
+
+@final
+class Demand:
+    @staticmethod
+    def uniform(nodes: int, points: _U32) -> Demand: ...
+    @staticmethod
+    def listed(nodes: int, origins: _U32, destinations: _U32, weights: _F64) -> Demand: ...
+
+@final
+class Bottlenecks:
+    def __new__(cls, traffic: Traffic, quality: _F64) -> Self: ...
+    def fill_matrix(self, origins: _U32, matrix: NDArray[np.floating], job: Job) -> None: ...
+    def path(self, origin: int, destination: int, job: Job) -> tuple[float, list[tuple[int, int]]] | None: ...
+    def sweep(self, demand: Demand, job: Job) -> tuple[_U32, _F64, float, _U32]: ...
+    def share_over_orders(self, keys: NDArray[np.uint64], demand: Demand, orders: int, seed: int, job: Job) -> _F64: ...
+    def share_over_paths(self, demand: Demand, job: Job) -> _F64: ...
+    def gains(self, demand: Demand, to: float, job: Job) -> _F64: ...

@@ -15,6 +15,10 @@ def whole_number(name: str, value: object, lowest: int = 1, highest: int = 2**62
     return int(value)
 
 
+def random_seed(value: object) -> int:
+    return whole_number("seed", value, 0, 2**64 - 1)
+
+
 def number(name: str, value: object, lowest: float = 0, highest: float = math.inf) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not lowest <= float(value) <= highest:
         allowed = f"of at least {lowest:g}" if highest == math.inf else f"from {lowest:g} to {highest:g}"

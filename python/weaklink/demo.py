@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from weaklink import _core
-from weaklink.arguments import whole_number
+from weaklink.arguments import random_seed
 from weaklink.network import Network
 
 _COLUMNS, _ROWS = 26, 18
@@ -28,7 +28,7 @@ def demo_network(seed: int = 0) -> Network:
 
     It lies in the sea at 0° N 0° E, so that nobody takes it for a real place.
     """
-    random = np.random.default_rng(whole_number("seed", seed, 0))
+    random = np.random.default_rng(random_seed(seed))
     row, column = np.divmod(np.arange(_COLUMNS * _ROWS), _COLUMNS)
     east, north = ((axis + random.uniform(-0.3, 0.3, len(axis))) * _SPACING_METRES for axis in (column, row))
     distances = np.array([np.hypot(column - x, row - y) for x, y, _ in _TOWNS.values()])

@@ -37,6 +37,11 @@ def thread_count(threads: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def memory_limit() -> float:
+    """The machine's memory in bytes, where the system tells."""
+    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else float("inf")
+
+
 @contextmanager
 def running(title: str, threads: int | None, progress: Progress) -> Iterator[Job]:
     """The job to hand to the core. ``progress=True`` shows a line on standard error meanwhile."""

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import cyclopts
 
 import weaklink
-from weaklink.cli import breakups, demo, inspect, watch
+from weaklink.cli import breakups, demo, inspect, percolation, watch
 from weaklink.cli.display import complain
 from weaklink.errors import WeaklinkError, WeaklinkWarning
 
@@ -20,7 +20,13 @@ app = cyclopts.App(
     result_action="return_value",
     suppress_keyboard_interrupt=False,
 )
-_VERBS: list[Callable[..., int | None]] = [demo.demo, inspect.inspect, breakups.breakups, watch.watch]
+_VERBS: list[Callable[..., int | None]] = [
+    demo.demo,
+    inspect.inspect,
+    breakups.breakups,
+    watch.watch,
+    percolation.percolation,
+]
 for order, verb in enumerate(_VERBS):
     app.command(verb, sort_key=order)
 

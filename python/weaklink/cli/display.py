@@ -1,13 +1,16 @@
 """What the command prints. Users' text is never taken for markup or control codes."""
 
 import json
+import math
 import re
 import sys
 from collections.abc import Mapping
+from pathlib import Path
 
 import polars as pl
 
 from weaklink.errors import counted
+from weaklink.results import Result
 
 _SHOWN_ROWS = 20
 
@@ -25,7 +28,29 @@ def complain(kind: str, message: object) -> None:
 
 
 def print_json(content: Mapping[str, object] | list[dict[str, object]]) -> None:
-    print(json.dumps(content, default=lambda value: value.to_dicts()), flush=True)
+    print(json.dumps(_plain(content)), flush=True)
+
+
+def _plain(value: object) -> object:
+    """JSON has no infinity or NaN, so those become null."""
+    if isinstance(value, pl.DataFrame):
+        value = value.to_dicts()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, int | str) else str(value)
+
+
+def deliver(result: Result, output: Path | None, as_json: bool) -> bool:
+    """Writes the result, and prints it for scripts, as asked. Says whether to print for people."""
+    if output:
+        result.write(output)
+    if as_json:
+        print_json(result._fields())
+    return not as_json
 
 
 def amount(number: float, noun: str) -> str:

@@ -6,10 +6,13 @@ from pathlib import Path
 from typing import Annotated, TypeAlias
 
 import polars as pl
-from cyclopts import Parameter
+from cyclopts import Parameter, validators
 
+from weaklink.cli.display import complain
 from weaklink.errors import InputError, OutputError
-from weaklink.io import read_network
+from weaklink.io import read_demand, read_network
+from weaklink.io.demand import demand_file
+from weaklink.io.layouts import DEMAND
 from weaklink.io.osm_places import is_tag
 from weaklink.io.output import check_output
 from weaklink.network import Network
@@ -24,6 +27,12 @@ Output: TypeAlias = Annotated[
 ]
 Json: TypeAlias = Annotated[bool, Parameter(name="--json", help="Print JSON for scripts instead of a table.")]
 Threads: TypeAlias = Annotated[int | None, Parameter(help="How many threads to use. By default, all cores.")]
+Seed: TypeAlias = Annotated[int, Parameter(help="The seed of the random draws.")]
+Top: TypeAlias = Annotated[int, Parameter(help="How many rows to print.", validator=validators.Number(gte=1))]
+DemandPath: TypeAlias = Annotated[
+    Path | None,
+    Parameter(help='A demand table, TNTP trips or OMX. By default that of a TNTP or GMNS folder; "none" ignores it.'),
+]
 Weight: TypeAlias = Annotated[str, Parameter(help='The node column to count, or "none" to count nodes.')]
 
 
@@ -58,6 +67,8 @@ class Source:
         Points, polygons or a raster of people; or for OSM a tag, such as place=town,village.
     boundary
         A polygon. Links on or outside it are protected.
+    matrix
+        The matrix of an OMX demand file that has several.
     """
 
     nodes: Path | None = None
@@ -72,12 +83,13 @@ class Source:
     highways: str | None = None
     population: str | None = None
     boundary: Path | None = None
+    matrix: str | None = None
 
     def read(self, path: Path) -> Network:
         net = read_network(
             path,
             nodes=self.nodes,
-            columns=self._column_names(),
+            columns={name: column for name, column in self._column_names().items() if name not in DEMAND.names},
             directed=self.directed,
             encoding=self.encoding,
             decimal=self.decimal,
@@ -91,6 +103,14 @@ class Source:
             file, tag = file_or_tag(self.population, path)
             net = add_population(net, file, tag=tag)
         return net if self.boundary is None else protect_boundary(net, self.boundary)
+
+    def read_demand(self, path: Path | None, network: Path) -> pl.DataFrame | None:
+        if path is None and network.is_dir() and (path := demand_file(network)):
+            complain("note", f"The demand is that of {path}.")
+        if path is None or str(path).lower() == "none":
+            return None
+        columns = {name: column for name, column in self._column_names().items() if name in DEMAND.names}
+        return read_demand(path, columns=columns, matrix=self.matrix, encoding=self.encoding, decimal=self.decimal)
 
     def check_output(self, output: Path | None, *inputs: Path | None) -> None:
         """Refuses, before any work, an output that cannot be written or would replace an input."""
@@ -124,9 +144,14 @@ def show_progress() -> bool:
 
 
 def with_names(net: Network, frame: pl.DataFrame) -> pl.DataFrame:
-    """Adds the distinct road names beside a list of links, if the network has any."""
+    """Adds road names beside links, roads or lists of roads, if the network has any."""
     if "name" not in net.links.columns or frame.is_empty():
         return frame
-    names = net.links["name"].cast(pl.String).gather(net._roads.first_link)
+    names = net.links["name"].cast(pl.String)
+    if "source" in frame.columns:
+        return frame.with_columns(name=pl.col("link_id").replace_strict(net.links["link_id"], names))
+    names = names.gather(net._roads.first_link)
+    if "link_id" in frame.columns:
+        return frame.with_columns(name=pl.col("link_id").replace_strict(net._roads.ids, names))
     named = pl.element().replace_strict(net._roads.ids, names).drop_nulls().unique(maintain_order=True)
     return frame.with_columns(names=pl.col("links").list.eval(named))

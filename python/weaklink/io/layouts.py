@@ -146,6 +146,13 @@ POINTS = Layout(
     ids=("id", "node_id"),
 )
 
+QUALITIES = Layout(
+    "qualities",
+    {"link_id": LINKS.names["link_id"], "time": "hour period timestamp datetime interval", "quality": ""},
+    required=("link_id", "time", "quality"),
+    ids=("link_id", "time"),
+)
+
 CLOSURES = Layout("closures", {"link_id": "edgeid id link links edge roadid road closed"}, ("link_id",), ("link_id",))
 
 

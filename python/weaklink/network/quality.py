@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from weaklink.errors import counted, warn
 from weaklink.network.table import Table
 
 
@@ -19,3 +20,28 @@ def quality_from_flows(links: Any, *, volume: str = "volume", capacity: str = "c
     table.refuse(capacity, delayed & (room == 0), "the capacity is 0, so the delay is undefined. Give a capacity.")
     with np.errstate(all="ignore"):
         return pl.Series("quality", np.where(delayed, 1 / (1 + b * (flow / room) ** power), 1.0))
+
+
+def quality_from_speeds(links: Any, *, speed: str = "speed", free_speed: str = "free_speed") -> pl.Series:
+    """Speed over free-flow speed, for a table with those columns. Above 1 it is capped, with a warning."""
+    table = Table.of(links, "links")
+    return _capped_ratio(table, speed, free_speed, "the free-flow speed is 0. Give one above 0.")
+
+
+def quality_from_times(links: Any, *, time: str = "travel_time", free_time: str = "free_flow_time") -> pl.Series:
+    """Free-flow time over travel time, capped like `quality_from_speeds`. It is 1 where the free-flow time is 0."""
+    table = Table.of(links, "links")
+    instant = table.numbers(free_time) == 0
+    both = (table.numbers(column).cast(pl.Float64).set(instant, 1.0) for column in (time, free_time))
+    return _capped_ratio(table.with_columns(*both), free_time, time, "the travel time is 0. Give one above 0.")
+
+
+def _capped_ratio(table: Table, above: str, below: str, if_zero: str) -> pl.Series:
+    table.refuse(below, table.numbers(below) == 0, if_zero)
+    ratio = (table.numbers(above) / table.numbers(below)).alias("quality")
+    if faster := int((ratio > 1).sum()):
+        warn(
+            f"{counted(faster, 'row')} of {len(ratio):,} beat free flow, and get quality 1. If that is many, "
+            "check the units."
+        )
+    return ratio.clip(upper_bound=1)

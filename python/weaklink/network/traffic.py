@@ -40,3 +40,7 @@ def main_component(net: Network) -> NDArray[np.bool_]:
     roads = through[arcs.sources] & through[arcs.targets]
     component = _core.strong_components(len(through), arcs.sources[roads], arcs.targets[roads])
     return np.asarray(component == np.bincount(component, through).argmax())
+
+
+def core_traffic(net: Network) -> _core.Traffic:
+    return _core.Traffic(net._sources, net._targets, two_way(net), through_nodes(net))

@@ -1,18 +1,24 @@
 //! The private extension module `weaklink._core`. Its stubs are in `python/weaklink/_core.pyi`.
 
+mod bottleneck;
 mod cuts;
 mod gateway;
 mod graph;
 mod text;
+mod traffic;
 
 #[pyo3::pymodule]
 mod _core {
+    #[pymodule_export]
+    use crate::bottleneck::Bottlenecks;
     #[pymodule_export]
     use crate::cuts::{BreakupListing, Breakups};
     #[pymodule_export]
     use crate::graph::{components, nearest, strong_components};
     #[pymodule_export]
     use crate::text::are_plain_numbers;
+    #[pymodule_export]
+    use crate::traffic::{Demand, Traffic};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,5 +1,6 @@
 //! Network vulnerability algorithms on plain arrays. Nodes and links are numbered from 0.
 
+pub mod bottleneck;
 pub mod control;
 pub mod cuts;
 pub mod digits;
@@ -8,6 +9,8 @@ pub mod nearest;
 mod ragged;
 mod random;
 pub mod strong;
+mod sums;
+pub mod traffic;
 
 /// Why a computation gave no result.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

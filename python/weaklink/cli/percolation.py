@@ -1,0 +1,99 @@
+"""weaklink percolation"""
+
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+
+import polars as pl
+
+from weaklink.cli import options
+from weaklink.cli.display import deliver, print_table, say
+from weaklink.errors import InputError
+from weaklink.io.cells import Reading
+from weaklink.io.files import existing
+from weaklink.io.layouts import QUALITIES
+from weaklink.io.table import read_table
+from weaklink.percolation import (
+    DemandReliability,
+    demand_reliability,
+    improvement_gain,
+    plan_improvements,
+    reliability_series,
+)
+from weaklink.percolation.reliability import Ties
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _WithPlan(DemandReliability):
+    plan: pl.DataFrame
+
+
+def percolation(
+    network: options.NetworkPath,
+    /,
+    *,
+    source: options.Source = options.DEFAULT_SOURCE,
+    demand: options.DemandPath = None,
+    quality: str = "quality",
+    qualities: Path | None = None,
+    ties: Ties = "share",
+    orders: int = 32,
+    seed: options.Seed = 0,
+    budget: int = 0,
+    to: float = 1.0,
+    top: options.Top = 10,
+    threads: options.Threads = None,
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Measure how well the network serves its demand, and find the links that hold that down.
+
+    Parameters
+    ----------
+    quality
+        The link column with qualities from 0 to 1. A TNTP folder's flows give one.
+    qualities
+        A table of link_id, time and quality, for the series through a day.
+    ties
+        How links of equal quality share criticality: over random orders, or over all optimal paths.
+    orders
+        How many random orders of tied links to average.
+    budget
+        Also give each link's gain and headroom, and plan this many improvements.
+    to
+        The quality that an improved link gets.
+    """
+    source.check_output(output, network, demand, qualities)
+    net, trips, progress = source.read(network), source.read_demand(demand, network), options.show_progress()
+    if qualities is not None:
+        if budget:
+            raise InputError("--budget plans for one set of qualities. Leave out --qualities or --budget.")
+        table = read_table(existing(qualities), QUALITIES, Reading(encoding=source.encoding, decimal=source.decimal))
+        series = reliability_series(
+            net, table, demand=trips, ties=ties, orders=orders, seed=seed, threads=threads, progress=progress
+        )
+        if deliver(series, output, as_json):
+            print_table(series.series, 48)
+            _print_links(options.with_names(net, series.links), top, series._sentence())
+        return
+    result = demand_reliability(
+        net, demand=trips, quality=quality, ties=ties, orders=orders, seed=seed, threads=threads, progress=progress
+    )
+    if budget:
+        gains = improvement_gain(net, demand=trips, quality=quality, to=to, threads=threads, progress=progress)
+        plan = plan_improvements(
+            net, demand=trips, quality=quality, budget=budget, to=to, threads=threads, progress=progress
+        )
+        parts = {item.name: getattr(result, item.name) for item in fields(result)}
+        result = replace(_WithPlan(**parts, plan=plan), links=result.links.hstack(gains.drop("link_id")))
+    if deliver(result, output, as_json):
+        _print_links(options.with_names(net, result.links), top, result._sentence())
+        if trips is None:
+            say("No demand was given, so every pair of nodes counts equally.")
+        if budget:
+            say(f"\nLinks to raise to {to:g}, in order:")
+            print_table(options.with_names(net, plan), budget)
+
+
+def _print_links(links: pl.DataFrame, top: int, sentence: str) -> None:
+    print_table(links.sort("criticality", descending=True, maintain_order=True).head(top), top)
+    say(f"\nCriticality is the share of demand that a link limits. {sentence[0].upper()}{sentence[1:]}")

@@ -1,0 +1,76 @@
+"""Trips between a network's nodes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink import _core
+from weaklink.errors import InputError, counted, warn
+from weaklink.network.model import Network
+from weaklink.network.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    core: _core.Demand
+    total: float
+    #: The demand from a node to itself, which is left out of the total.
+    intrazonal: float = 0.0
+
+    @classmethod
+    def among(cls, net: Network, points: NDArray[np.int64]) -> "Demand":
+        """One trip for each ordered pair of these distinct nodes."""
+        if len(points) < 2:
+            raise InputError(
+                f"Trips need at least two nodes to run between, but there is {counted(len(points), 'node')}. Add more."
+            )
+        return cls(
+            _core.Demand.uniform(len(net._nodes.frame), points.astype(np.uint32)), len(points) * (len(points) - 1.0)
+        )
+
+    @classmethod
+    def of(cls, net: Network, demand: Any) -> "Demand":
+        """From a table, or a square array in the order of the nodes. None is one trip for every ordered pair."""
+        nodes = net._nodes.frame["node_id"]
+        if demand is None:
+            return cls.among(net, np.arange(len(nodes)))
+        origins, destinations, weights = pairs(demand, nodes, "the network's nodes")
+        apart = origins != destinations
+        total, intrazonal = float(weights[apart].sum()), float(weights[~apart].sum())
+        if not 0 < total < np.inf:
+            raise InputError(
+                f"The demand between different nodes adds up to {total:g}. Give at least one pair a demand above 0."
+            )
+        if intrazonal:
+            warn(f"Left out {intrazonal / (total + intrazonal):.2%} of the demand, which goes from a node to itself.")
+        keep = apart & (weights > 0)
+        return cls(_core.Demand.listed(len(nodes), origins[keep], destinations[keep], weights[keep]), total, intrazonal)
+
+
+def pairs(
+    demand: Any, known: pl.Series, where: str
+) -> tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.float64]]:
+    """The positions of the origins and destinations among the known ids, and the weights."""
+    if isinstance(demand, np.ndarray):
+        if demand.shape != (len(known), len(known)) or demand.dtype.kind not in "biuf":
+            raise InputError(
+                f"A demand array needs a row and a column of numbers for each of {where} ({len(known):,}), in "
+                "order, but has "
+                f"the shape {demand.shape}. For zones alone, give a table of origin, destination and demand."
+            )
+        if len(wrong := np.argwhere(~np.isfinite(demand) | (demand < 0))):
+            raise InputError(
+                f"demand[{wrong[0, 0]}, {wrong[0, 1]}] is {demand[tuple(wrong[0])]}. Give a number of 0 or more."
+            )
+        rows, columns = np.nonzero(demand)
+        return rows.astype(np.uint32), columns.astype(np.uint32), demand[rows, columns].astype(float)
+    table = Table.of(demand, "demand")
+    origins, destinations = (table.positions(end, known, where) for end in ("origin", "destination"))
+    if "demand" in table:
+        return origins, destinations, table.numbers("demand").cast(pl.Float64).to_numpy()
+    if others := table.frame.drop("origin", "destination").select(pl.selectors.numeric()).columns:
+        warn(f'{table.name} has no column "demand", so each row counts as 1. To use {others[0]!r}, rename it.')
+    return origins, destinations, np.ones(len(origins))

@@ -1,0 +1,111 @@
+"""Maximum-capacity paths."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import DTypeLike, NDArray
+
+from weaklink import _core
+from weaklink.errors import InputError, TooLargeError, counted
+from weaklink.network import Network, ids
+from weaklink.network.model import as_network
+from weaklink.network.traffic import core_traffic
+from weaklink.results import Result
+from weaklink.running import Job, Progress, memory_limit, running
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CapacityPath(Result):
+    """A path whose weakest link is as strong as can be."""
+
+    #: The lowest capacity on it: 0 if there is no path, and infinite from a node to itself.
+    capacity: float
+    #: The ids along it, in order. Both are empty if there is no path.
+    nodes: list[int | str]
+    links: list[int | str]
+
+    def _sentence(self) -> str:
+        return (
+            f"capacity {self.capacity:g} over {counted(len(self.links), 'link')}."
+            if self.nodes
+            else "there is no path."
+        )
+
+    def _tables(self) -> dict[str, pl.DataFrame]:
+        return {"links": pl.DataFrame({"link_id": self.links, "source": self.nodes[:-1], "target": self.nodes[1:]})}
+
+
+def max_capacity_matrix(
+    net: Network,
+    *,
+    capacity: str = "quality",
+    origins: Iterable[int | str] | None = None,
+    dtype: DTypeLike = np.float64,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> NDArray[np.floating[Any]]:
+    """For each pair of nodes, the highest over paths of the lowest capacity on the path.
+
+    Direction and zones are respected. Rows and columns are in the order of ``net.nodes``. A pair with no path
+    has 0, and a node has infinity to itself.
+
+    Parameters
+    ----------
+    capacity
+        A link column of numbers of 0 or more.
+    origins
+        Node ids, to get only their rows, in this order.
+    dtype
+        float64 or float32.
+
+    Examples
+    --------
+    >>> net = Network({"source": [1, 2], "target": [2, 3], "lanes": [3, 2]}, directed=True)
+    >>> max_capacity_matrix(net, capacity="lanes", origins=[1, 3]).tolist()
+    [[inf, 3.0, 2.0], [0.0, 0.0, inf]]
+    """
+    core, nodes = _bottlenecks(net, capacity), net.nodes["node_id"]
+    rows = np.arange(len(nodes)) if origins is None else ids.locate(nodes, origins, "origins", "node")
+    if dtype not in (np.float64, np.float32, "float64", "float32", float):
+        raise InputError(f"dtype must be float64 or float32, not {dtype!r}.")
+    if (size := len(rows) * len(nodes) * np.dtype(dtype).itemsize) > memory_limit():
+        raise TooLargeError(
+            f"The matrix would take {size / 1e9:,.0f} GB, more than this machine has. Choose origins= or "
+            'dtype="float32". demand_reliability needs no matrix.'
+        )
+    matrix = np.empty((len(rows), len(nodes)), dtype)
+    with running("Finding capacities", threads, progress) as job:
+        core.fill_matrix(rows.astype(np.uint32), matrix.reshape(-1), job)
+    return matrix
+
+
+def max_capacity_path(
+    net: Network, origin: int | str, destination: int | str, *, capacity: str = "quality"
+) -> CapacityPath:
+    """The path of maximum capacity between two nodes; of several, one with the fewest links.
+
+    Examples
+    --------
+    >>> net = Network({"source": [1, 1, 2], "target": [3, 2, 3], "quality": [0.2, 0.9, 0.6]})
+    >>> path = max_capacity_path(net, 1, 3)
+    >>> path.capacity, path.nodes, path.links
+    (0.6, [1, 2, 3], [1, 2])
+    """
+    core, nodes = _bottlenecks(net, capacity), net.nodes["node_id"]
+    start, end = ids.locate(nodes, [origin, destination], "origin and destination", "node").tolist()
+    found = core.path(start, end, Job(1))
+    best, steps = found or (0.0, [])
+    return CapacityPath(
+        capacity=best,
+        nodes=[nodes[node] for node in ([start] if found else []) + [node for node, _ in steps]],
+        links=net.links["link_id"].gather(np.array([link for _, link in steps], np.int64)).to_list(),
+        _net=net,
+    )
+
+
+def _bottlenecks(net: Network, capacity: str) -> _core.Bottlenecks:
+    values = as_network(net)._links.numbers(capacity).cast(pl.Float64).to_numpy()
+    return _core.Bottlenecks(core_traffic(net), values)

@@ -1,0 +1,180 @@
+"""Alpha, the percolation curve and link criticality."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink import _core
+from weaklink.arguments import one_of, random_seed, whole_number
+from weaklink.errors import InputError
+from weaklink.network import Network
+from weaklink.network.demand import Demand
+from weaklink.network.model import as_network
+from weaklink.network.table import Table
+from weaklink.network.traffic import core_traffic, two_way
+from weaklink.results import Result
+from weaklink.running import Job, Progress, running
+
+Ties: TypeAlias = Literal["share", "paths"]
+Floats: TypeAlias = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class DemandReliability(Result):
+    """How well a network serves its demand, and which links hold that down."""
+
+    #: The demand-weighted mean of each pair's best lowest quality (Eq. S11).
+    alpha: float
+    #: The classical percolation threshold: the highest at which the second-largest component peaks.
+    threshold: float
+    #: The share of the demand that has no path, and counts as 0.
+    unreachable: float
+    #: The demand that is counted, and that from a node to itself, which is not.
+    total_demand: float
+    intrazonal_demand: float
+    #: ``link_id``, ``source``, ``target``, ``quality``, and ``criticality``, the share of demand that it limits.
+    links: pl.DataFrame
+    #: For each distinct quality as ``threshold``, ascending, over the links that are at least so good: the share
+    #: of demand ``connected``, and the nodes in the ``largest`` and ``second`` strong components.
+    curve: pl.DataFrame
+
+    def _sentence(self) -> str:
+        lost = f" {self.unreachable:.2%} of the demand has no path." if self.unreachable else ""
+        return (
+            f"alpha is {self.alpha:.4f}: the average trip's best route has a worst link of that quality. The "
+            f"percolation threshold is {self.threshold:.4f}.{lost}"
+        )
+
+
+def demand_reliability(
+    net: Network,
+    *,
+    demand: Any = None,
+    quality: str = "quality",
+    ties: Ties = "share",
+    orders: int = 32,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> DemandReliability:
+    """Demand-serving reliability (Hamedmoghadam et al. 2021, Nature Communications, Supplementary Note 9).
+
+    q*(o, d) is the highest, over paths, of the lowest quality on the path. Alpha is its demand-weighted mean,
+    and equals the sum over links of criticality times quality (Eq. S14). Direction and zones are respected.
+
+    Parameters
+    ----------
+    demand
+        A table of ``origin``, ``destination`` and ``demand``, or a square array in the order of the nodes. By
+        default every ordered pair of distinct nodes has 1.
+    quality
+        A link column of numbers from 0 to 1.
+    ties
+        How links of equal quality share criticality. ``"share"`` averages over ``orders`` random orders of them,
+        drawn from ``seed``. ``"paths"`` is Eq. S6 to the letter, for small networks.
+
+    Examples
+    --------
+    >>> net = Network({"source": [1, 2], "target": [2, 3], "quality": [1.0, 0.25]})
+    >>> demand_reliability(net).alpha
+    0.5
+    """
+    values = link_quality(as_network(net)._links, quality)
+    service = Service(net, Demand.of(net, demand), ties, orders, seed)
+    with running("Finding bottlenecks", threads, progress) as job:
+        return service.reliability(values, job)
+
+
+def link_quality(table: Table, column: str) -> Floats:
+    if column == "quality" and column not in table:
+        raise InputError(
+            f'{table.name} has no column "quality". Add one from 0 to 1, such as speed over free-flow speed (see '
+            "quality_from_speeds), or name another with quality=. A TNTP folder needs its flow file."
+        )
+    remedy = "Divide a percentage by 100, and a speed by the free-flow speed (see quality_from_speeds)."
+    return table.numbers(column, highest=1, remedy=remedy).cast(pl.Float64).to_numpy()
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """A network with its demand and tie rule, to be tried with any qualities."""
+
+    net: Network
+    demand: Demand
+    ties: Ties = "share"
+    orders: int = 32
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        one_of("ties", self.ties, ("share", "paths"))
+        whole_number("orders", self.orders, highest=10**6)
+        random_seed(self.seed)
+
+    @cached_property
+    def _traffic(self) -> _core.Traffic:
+        return core_traffic(self.net)
+
+    def core(self, quality: Floats) -> _core.Bottlenecks:
+        return _core.Bottlenecks(self._traffic, quality)
+
+    def alpha(self, quality: Floats, job: Job) -> float:
+        return float((self.core(quality).sweep(self.demand.core, job)[1] * quality).sum() / self.demand.total)
+
+    def reliability(self, quality: Floats, job: Job) -> DemandReliability:
+        core, total = self.core(quality), self.demand.total
+        order, limited, unreachable, largest = core.sweep(self.demand.core, job)
+        falling, connected = quality.take(order), np.cumsum(limited.take(order))
+        alpha = float((limited * quality).sum() / total)
+        # The last link of each quality, from the lowest quality.
+        last = np.flatnonzero(np.diff(falling, append=-1))[::-1]
+        curve = pl.DataFrame(
+            {
+                "threshold": falling[last],
+                "connected": np.minimum(connected[last] / total, 1),
+                "largest": largest[::2][last].astype(np.int64),
+                "second": largest[1::2][last].astype(np.int64),
+            }
+        )
+        if len(last) < len(order) and limited[order[_tied(falling)]].any():
+            limited = self._shared(core, quality, job)
+        links = self.net.links.select("link_id", "source", "target")
+        return DemandReliability(
+            alpha=min(alpha, 1.0),
+            threshold=curve["threshold"][-1 - int(curve["second"].to_numpy()[::-1].argmax())] if len(curve) else 0.0,
+            unreachable=unreachable / total,
+            total_demand=total,
+            intrazonal_demand=self.demand.intrazonal,
+            links=links.with_columns(quality=quality, criticality=limited / total),
+            curve=curve,
+            _net=self.net,
+        )
+
+    def _shared(self, core: _core.Bottlenecks, quality: Floats, job: Job) -> Floats:
+        if self.ties == "paths":
+            return core.share_over_paths(self.demand.core, job)
+        return core.share_over_orders(self._tie_keys(quality), self.demand.core, int(self.orders), int(self.seed), job)
+
+    def _tie_keys(self, quality: Floats) -> NDArray[np.uint64]:
+        """Numbers the links by their ends, then by id among equal parallels, so that no row order matters."""
+        place = self.net.nodes["node_id"].rank("dense").to_numpy()
+        u, v, both = place[self.net._sources], place[self.net._targets], two_way(self.net)
+        turned = both & (u > v)
+        keys = pl.DataFrame(
+            {"u": np.where(turned, v, u), "v": np.where(turned, u, v), "both": both, "quality": quality}
+        )
+        order = (
+            keys.with_columns(self.net.links["link_id"])
+            .with_row_index()
+            .sort(*keys.columns, "link_id")["index"]
+            .to_numpy()
+        )
+        return np.argsort(order).astype(np.uint64)
+
+
+def _tied(ordered: Floats) -> NDArray[np.bool_]:
+    same = np.diff(ordered) == 0
+    return np.asarray(np.append(same, False) | np.append(False, same))

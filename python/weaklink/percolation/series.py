@@ -1,0 +1,110 @@
+"""Reliability through a day."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from weaklink.errors import InputError, counted, sample, warn
+from weaklink.network import Network
+from weaklink.network.demand import Demand
+from weaklink.network.model import as_network
+from weaklink.network.table import Table
+from weaklink.percolation.reliability import Service, Ties, link_quality
+from weaklink.results import Result
+from weaklink.running import Progress, running
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ReliabilitySeries(Result):
+    """Demand-serving reliability at each of several times."""
+
+    #: ``link_id``, ``source``, ``target``, and the means over the times of ``quality`` and ``criticality``.
+    links: pl.DataFrame
+    #: ``time``, ``alpha``, ``threshold`` and ``unreachable``.
+    series: pl.DataFrame
+
+    def _sentence(self) -> str:
+        time, alpha = self.series.sort("alpha", maintain_order=True).select("time", "alpha").row(0)
+        mean = self.series["alpha"].to_numpy().mean()
+        return (
+            f"over {counted(len(self.series), 'time')}, alpha averages {mean:.4f}, and is lowest at {time}, "
+            f"with {alpha:.4f}."
+        )
+
+
+def reliability_series(
+    net: Network,
+    qualities: Any,
+    *,
+    demand: Any = None,
+    ties: Ties = "share",
+    orders: int = 32,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> ReliabilitySeries:
+    """Alpha at each time, and each link's mean criticality. Other arguments are as for `demand_reliability`.
+
+    Parameters
+    ----------
+    qualities
+        A long table of ``link_id``, ``time`` and ``quality``. Times that are text keep their order of appearance;
+        others are sorted. A link with no row at some time keeps the network's own quality, with a warning.
+    demand
+        If it has a ``time`` column too, each time has its own demand.
+    """
+    table, link_ids = Table.of(qualities, "qualities"), as_network(net).links["link_id"]
+    links, values, times = (
+        table.positions("link_id", link_ids, "the network's links"),
+        link_quality(table, "quality"),
+        table.column("time"),
+    )
+    table.refuse("time", times.is_null(), "the time is missing. Fill it in, or remove the row.")
+    repeated = ~pl.DataFrame({"link": links, "time": times}).select(pl.struct(pl.all()).is_first_distinct()).to_series()
+    table.refuse("link_id", repeated, "link {value} has two rows for this time. Keep one.")
+    groups = times.to_frame().with_row_index().group_by("time", maintain_order=True).agg("index")
+    groups = groups if times.dtype == pl.String else groups.sort("time")
+    if groups.is_empty():
+        raise InputError(f"{table.name} has no rows. Give a quality for each link and time.")
+    if gaps := len(groups) * len(link_ids) - len(links):
+        if "quality" not in net._links:
+            raise InputError(
+                f"{table.name} lacks {counted(gaps, 'row')}. Give every link at every time, or the network a "
+                "quality to fall back on."
+            )
+        warn(f"{table.name} lacks {counted(gaps, 'row')}, for which the network's own quality is used.")
+    usual = link_quality(net._links, "quality") if gaps else np.zeros(len(link_ids))
+    trips = None if demand is None or isinstance(demand, np.ndarray) else Table.of(demand, "demand")
+    all_day = None if trips is not None and "time" in trips else Demand.of(net, demand)
+
+    rows, sums = [], np.zeros((2, len(link_ids)))
+    with running("Finding bottlenecks", threads, progress) as job:
+        for time, indices in groups.iter_rows():
+            now = usual.copy()
+            now[links[indices]] = values[indices]
+            found = Service(net, all_day or _demand_at(net, trips, time), ties, orders, seed).reliability(
+                now, job.silent()
+            )
+            rows.append((found.alpha, found.threshold, found.unreachable))
+            sums += now, found.links["criticality"].to_numpy()
+            job.tell(len(rows), len(groups))
+    means = dict(zip(("quality", "criticality"), sums / len(rows), strict=True))
+    series = pl.DataFrame(rows, schema=["alpha", "threshold", "unreachable"], orient="row").insert_column(
+        0, groups["time"]
+    )
+    return ReliabilitySeries(
+        links=net.links.select("link_id", "source", "target").with_columns(**means), series=series, _net=net
+    )
+
+
+def _demand_at(net: Network, trips: Table | None, time: object) -> Demand:
+    assert trips is not None
+    times = trips.frame["time"]
+    if time not in times.unique().to_list():
+        raise InputError(
+            f"{trips.name} has no rows for the time {time!r}, only for "
+            f"{sample(times.unique(maintain_order=True))}. Add them."
+        )
+    return Demand.of(net, trips.filter((times == time).fill_null(False)))

@@ -1,0 +1,50 @@
+"""What all result objects share: a readable summary, and writing."""
+
+import html
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+
+import polars as pl
+
+from weaklink.io.files import PathLike
+from weaklink.io.output import write_tables
+from weaklink.network import Network
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """Subclasses declare their tables with the main one first."""
+
+    #: For drawing the tables.
+    _net: Network | None = field(default=None)
+
+    def _sentence(self) -> str:
+        raise NotImplementedError
+
+    def _fields(self) -> dict[str, object]:
+        return {item.name: getattr(self, item.name) for item in fields(self) if not item.name.startswith("_")}
+
+    def _tables(self) -> dict[str, pl.DataFrame]:
+        return {name: value for name, value in self._fields().items() if isinstance(value, pl.DataFrame)}
+
+    def _figures(self) -> dict[str, object]:
+        return {name: value for name, value in self._fields().items() if not isinstance(value, pl.DataFrame)}
+
+    def write(self, path: PathLike) -> Path:
+        """Write every table and figure, and return the path.
+
+        A workbook gets a sheet for each table, and a GeoPackage a layer. In other formats the main table takes
+        the path, and the others stand beside it: ``out.csv``, ``out.curve.csv``, ``out.figures.csv``.
+        """
+        figures = {"figures": pl.DataFrame([self._figures()])} if self._figures() else {}
+        return write_tables(self._tables() | figures, path, self._net)
+
+    def __repr__(self) -> str:
+        tables = (
+            f"  .{name}: {len(table):,} rows of {', '.join(table.columns)}" for name, table in self._tables().items()
+        )
+        return "\n".join([f"{type(self).__name__}: {self._sentence()}", *tables])
+
+    def _repr_html_(self) -> str:
+        tables = (f"<p><code>.{name}</code></p>{table._repr_html_()}" for name, table in self._tables().items())
+        return f"<p><b>{type(self).__name__}</b>: {html.escape(self._sentence())}</p>{''.join(tables)}"

@@ -1,0 +1,145 @@
+//! How strong components grow as arcs are added from the best.
+//!
+//! The rank at which each arc's ends become strongly connected is found by bisection: the components at the
+//! middle rank send each arc to the earlier or the later half, so every arc is handled log(arcs) times.
+
+use super::ladder::{BitTree, Ladder, Rank};
+use crate::control::Control;
+use crate::strong::strong_components;
+use crate::{NONE, Result};
+
+#[derive(Debug, Clone, Copy)]
+struct Pending {
+    rank: Rank,
+    /// Its ends among the components formed before the current range.
+    ends: [u32; 2],
+}
+
+/// Pairs of nodes with the rank from which they are strongly connected, by that rank.
+pub fn merges(ladder: &Ladder, control: &Control) -> Result<Vec<(Rank, [u32; 2])>> {
+    let arcs = (1..ladder.never()).map(|rank| Pending { rank, ends: ladder.ends(rank) });
+    let roads = arcs.filter(|arc| arc.ends.iter().all(|&node| ladder.traffic.through[node as usize]));
+    bisect(ladder, roads.collect(), ladder.traffic.nodes(), (1, ladder.never()), control)
+}
+
+fn bisect(
+    ladder: &Ladder,
+    mut arcs: Vec<Pending>,
+    nodes: usize,
+    (first, last): (Rank, Rank),
+    control: &Control,
+) -> Result<Vec<(Rank, [u32; 2])>> {
+    control.check()?;
+    if first == last || arcs.is_empty() {
+        return Ok(arcs.iter().filter(|_| first < ladder.never()).map(|arc| (first, ladder.ends(arc.rank))).collect());
+    }
+    let (mut number, mut used) = (vec![NONE; nodes], 0);
+    for node in arcs.iter_mut().flat_map(|arc| &mut arc.ends) {
+        if number[*node as usize] == NONE {
+            number[*node as usize] = used;
+            used += 1;
+        }
+        *node = number[*node as usize];
+    }
+    let middle = first.midpoint(last);
+    let present = &arcs[..arcs.partition_point(|arc| arc.rank <= middle)];
+    let (components, component) = strong_components(used as usize, present.iter().map(|arc| arc.ends));
+    let (mut earlier, mut later) = (Vec::new(), Vec::new());
+    for arc in arcs {
+        let ends = arc.ends.map(|node| component[node as usize]);
+        if ends[0] != ends[1] {
+            later.push(Pending { ends, ..arc });
+        } else if arc.rank <= middle {
+            earlier.push(arc);
+        }
+    }
+    let (earlier, later) = rayon::join(
+        || bisect(ladder, earlier, used as usize, (first, middle), control),
+        || bisect(ladder, later, components, (middle + 1, last), control),
+    );
+    let mut merges = earlier?;
+    merges.append(&mut later?);
+    Ok(merges)
+}
+
+/// Sets joined by size, which knows the sizes of the two largest.
+#[derive(Debug)]
+pub struct TwoLargest {
+    /// A node's parent, or for a root minus its size.
+    parent: Vec<i32>,
+    /// The root of the largest set and its size, and the sizes of the others with how often each occurs.
+    largest: (u32, u32),
+    others: BitTree,
+    occurrences: Vec<u32>,
+    second: u32,
+}
+
+impl TwoLargest {
+    pub fn new(nodes: usize) -> Self {
+        let (others, occurrences) = (BitTree::new(nodes), vec![0; nodes + 1]);
+        let mut sets = Self { parent: vec![-1; nodes], largest: (0, 1), others, occurrences, second: 0 };
+        (1..nodes).for_each(|_| sets.add_other(1));
+        sets
+    }
+
+    fn root(&mut self, mut node: u32) -> u32 {
+        while let Ok(parent) = u32::try_from(self.parent[node as usize]) {
+            if self.parent[parent as usize] >= 0 {
+                self.parent[node as usize] = self.parent[parent as usize];
+            }
+            node = parent;
+        }
+        node
+    }
+
+    /// If the two were apart: the root and size of the larger set, which survives, and of the smaller.
+    pub fn join(&mut self, ends: [u32; 2]) -> Option<[(u32, u32); 2]> {
+        let mut sets = ends.map(|node| self.root(node)).map(|root| (root, self.parent[root as usize].unsigned_abs()));
+        if sets[0].0 == sets[1].0 {
+            return None;
+        }
+        if sets[1].1 > sets[0].1 || sets[1] == self.largest {
+            sets.reverse();
+        }
+        let [(root, size), (absorbed, more)] = sets;
+        self.parent[root as usize] -= more as i32;
+        self.parent[absorbed as usize] = root as i32;
+        let mut joined = (root, size + more);
+        if root == self.largest.0 {
+            self.largest = joined;
+        } else {
+            if joined.1 > self.largest.1 {
+                std::mem::swap(&mut joined, &mut self.largest);
+            }
+            self.add_other(joined.1);
+            self.remove_other(size);
+        }
+        self.remove_other(more);
+        Some(sets)
+    }
+
+    fn add_other(&mut self, size: u32) {
+        self.occurrences[size as usize] += 1;
+        if self.occurrences[size as usize] == 1 {
+            self.others.insert(size);
+            self.second = self.second.max(size);
+        }
+    }
+
+    fn remove_other(&mut self, size: u32) {
+        self.occurrences[size as usize] -= 1;
+        if self.occurrences[size as usize] == 0 {
+            self.others.remove(size);
+            self.second = self.others.greatest().unwrap_or(0);
+        }
+    }
+
+    pub fn sizes(&self) -> [u32; 2] {
+        [self.largest.1, self.second]
+    }
+
+    /// The root of the largest set, which was on the larger side of every join that it took part in.
+    pub fn hub(&self) -> Option<u32> {
+        (self.largest.1 > 1).then_some(self.largest.0)
+    }
+}

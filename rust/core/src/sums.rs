@@ -1,0 +1,70 @@
+//! Sums that do not depend on the order of their terms, and so not on the number of threads.
+
+use std::ops::AddAssign;
+
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::control::Control;
+
+/// A number of magnitude below 2^30 in fixed point, exact to 2^-96.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Fixed(i128);
+
+const HALF_SCALE: f64 = (1u64 << 48) as f64;
+
+impl Fixed {
+    /// In three narrow conversions, which the processor does itself.
+    pub fn new(value: f64) -> Self {
+        let whole = value as i64;
+        let scaled = (value - whole as f64) * HALF_SCALE;
+        let high = scaled as i64;
+        let low = ((scaled - high as f64) * HALF_SCALE) as i64;
+        Self((i128::from(whole) << 96) + (i128::from(high) << 48) + i128::from(low))
+    }
+
+    pub fn get(self) -> f64 {
+        self.0 as f64 / (HALF_SCALE * HALF_SCALE)
+    }
+}
+
+impl AddAssign for Fixed {
+    fn add_assign(&mut self, other: Self) {
+        self.0 += other.0;
+    }
+}
+
+pub fn add_all<T: AddAssign + Copy>(sums: &mut [T], terms: &[T]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, &term)| *sum += term);
+}
+
+/// Runs the steps 0 to `steps` on all threads, and returns one state for each thread that took part.
+///
+/// Which thread takes which step varies, so states must combine in a way that does not depend on it.
+/// Unlike a parallel fold, this never makes more states than there are threads.
+pub fn share_out<S: Send>(
+    steps: usize,
+    control: &Control,
+    start: impl Fn() -> S + Sync,
+    work: impl Fn(&mut S, usize) -> Result<()> + Sync,
+) -> Result<Vec<S>> {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    let threads = rayon::current_num_threads().clamp(1, steps.max(1));
+    let (next, batch) = (AtomicUsize::new(0), (steps / (64 * threads)).clamp(1, 64));
+    control.expect(steps as u64);
+    let worker = |_| {
+        let mut state = start();
+        while let first = next.fetch_add(batch, Relaxed)
+            && first < steps
+        {
+            for step in first..steps.min(first + batch) {
+                control.check()?;
+                work(&mut state, step)?;
+            }
+            control.advance(batch.min(steps - first) as u64);
+        }
+        Ok(state)
+    };
+    (0..threads).into_par_iter().with_max_len(1).map(worker).collect()
+}

@@ -15,6 +15,7 @@ test: lint
 
 # One analysis alone: make bench ONLY=cuts
 bench: build $(VENV)/.test
+	$(BIN)/pip install --quiet --group bench
 	$(BIN)/python benches/run.py $(ONLY)
 
 lint: build $(VENV)/.test

@@ -8,6 +8,7 @@ from weaklink.running import Job
 __all__ = [
     "MAX_POPULATION",
     "VERSION",
+    "Access",
     "Bottlenecks",
     "BreakupListing",
     "Breakups",
@@ -74,3 +75,21 @@ class Bottlenecks:
     def share_over_orders(self, keys: NDArray[np.uint64], demand: Demand, orders: int, seed: int, job: Job) -> _F64: ...
     def share_over_paths(self, demand: Demand, job: Job) -> _F64: ...
     def gains(self, demand: Demand, to: float, job: Job) -> _F64: ...
+
+@final
+class Access:
+    def __new__(
+        cls,
+        traffic: Traffic,
+        road: _U32,
+        probability: _F64,
+        population: NDArray[np.uint64],
+        places: list[tuple[int, int]],
+    ) -> Self: ...
+    def reachable(self, open: NDArray[np.bool_], job: Job) -> NDArray[np.bool_]: ...
+    def removal_order(self, seed: int, run: int) -> list[int]: ...
+    def remove_roads(
+        self, runs: int, seed: int, job: Job
+    ) -> tuple[float, float, _F64, _F64, list[tuple[int, float, float, list[float]]]]: ...
+    def isolation_risk(self, runs: int, seed: int, job: Job) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]: ...
+    def retrofit_gains(self, runs: int, seed: int, job: Job) -> _F64: ...

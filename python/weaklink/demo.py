@@ -68,4 +68,6 @@ def demo_network(seed: int = 0) -> Network:
 
     component = _core.components(len(row), source[kept].astype(np.uint32), target[kept].astype(np.uint32))
     joined = component == np.bincount(component).argmax()
-    return Network(links.filter(joined[source[kept]]), nodes.filter(joined), crs=4326)
+    number = np.cumsum(joined) - 1
+    links = links.with_columns(source=number[source[kept]], target=number[target[kept]]).filter(joined[source[kept]])
+    return Network(links, nodes.with_columns(node_id=number).filter(joined), crs=4326)

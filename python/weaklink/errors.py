@@ -69,6 +69,11 @@ def counted(number: float, singular: str, plural: str | None = None) -> str:
     return f"{digits} {singular if digits == '1' else plural or singular + 's'}"
 
 
+def amount(number: float, noun: str) -> str:
+    """So many people, nodes, or units of a column."""
+    return counted(number, {"people": "person", "nodes": "node"}.get(noun, noun), noun)
+
+
 def sample(values: Iterable[object], most: int = 5) -> str:
     """The first few values, for a message."""
     shown = [repr(value) for value, _ in zip(values, range(most + 1), strict=False)]

@@ -1,6 +1,7 @@
 """What all result objects share: a readable summary, and writing."""
 
 import html
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 
@@ -48,3 +49,20 @@ class Result:
     def _repr_html_(self) -> str:
         tables = (f"<p><code>.{name}</code></p>{table._repr_html_()}" for name, table in self._tables().items())
         return f"<p><b>{type(self).__name__}</b>: {html.escape(self._sentence())}</p>{''.join(tables)}"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Bundle(Result):
+    """A result with others, and more tables, to be written as one."""
+
+    _parts: dict[str, object]
+
+    @classmethod
+    def of(cls, main: Result, others: Mapping[str, Result], tables: Mapping[str, pl.DataFrame]) -> "Bundle":
+        prefixed = {
+            f"{prefix}_{name}": value for prefix, other in others.items() for name, value in other._fields().items()
+        }
+        return cls(_parts={**main._fields(), **prefixed, **tables}, _net=main._net)
+
+    def _fields(self) -> dict[str, object]:
+        return self._parts

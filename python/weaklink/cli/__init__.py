@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import cyclopts
 
 import weaklink
-from weaklink.cli import breakups, demo, inspect, percolation, watch
+from weaklink.cli import access, breakups, demo, inspect, percolation, watch
 from weaklink.cli.display import complain
 from weaklink.errors import WeaklinkError, WeaklinkWarning
 
@@ -26,6 +26,7 @@ _VERBS: list[Callable[..., int | None]] = [
     breakups.breakups,
     watch.watch,
     percolation.percolation,
+    access.access,
 ]
 for order, verb in enumerate(_VERBS):
     app.command(verb, sort_key=order)

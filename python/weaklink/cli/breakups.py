@@ -6,11 +6,11 @@ import polars as pl
 from cyclopts import Parameter
 
 from weaklink.cli import options
-from weaklink.cli.display import amount, print_json, print_table, say
+from weaklink.cli.display import print_json, print_table, say
 from weaklink.cuts import count_breakups, worst_breakups
 from weaklink.cuts.ranking import RankBy
 from weaklink.cuts.region import Method
-from weaklink.errors import counted
+from weaklink.errors import amount, counted
 from weaklink.io.output import write_table
 from weaklink.network import Network
 from weaklink.network.connectivity import node_weights

@@ -1,9 +1,10 @@
 """weaklink demo"""
 
 from weaklink.cli.breakups import print_ranking
-from weaklink.cli.display import amount, say
+from weaklink.cli.display import say
 from weaklink.cuts import count_breakups, worst_breakups
 from weaklink.demo import demo_network
+from weaklink.errors import amount
 
 
 def demo() -> None:

@@ -53,9 +53,8 @@ def deliver(result: Result, output: Path | None, as_json: bool) -> bool:
     return not as_json
 
 
-def amount(number: float, noun: str) -> str:
-    """So many people, nodes, or units of a column."""
-    return counted(number, {"people": "person", "nodes": "node"}.get(noun, noun), noun)
+def capitalised(sentence: str) -> str:
+    return sentence[:1].upper() + sentence[1:]
 
 
 def print_table(frame: pl.DataFrame, rows: int = _SHOWN_ROWS) -> None:

@@ -73,7 +73,7 @@ class Source:
 
     nodes: Path | None = None
     columns: tuple[str, ...] = ()
-    directed: Annotated[bool | None, Parameter(negative="--undirected")] = None
+    directed: Annotated[bool | None, Parameter(name=["--directed", "--arcs"], negative="--undirected")] = None
     encoding: str | None = None
     decimal: str | None = None
     crs: str | None = None

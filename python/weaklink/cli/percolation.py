@@ -1,30 +1,25 @@
 """weaklink percolation"""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
 
 from weaklink.cli import options
-from weaklink.cli.display import deliver, print_table, say
+from weaklink.cli.display import capitalised, deliver, print_table, say
 from weaklink.errors import InputError
 from weaklink.io.cells import Reading
 from weaklink.io.files import existing
 from weaklink.io.layouts import QUALITIES
 from weaklink.io.table import read_table
 from weaklink.percolation import (
-    DemandReliability,
     demand_reliability,
     improvement_gain,
     plan_improvements,
     reliability_series,
 )
 from weaklink.percolation.reliability import Ties
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _WithPlan(DemandReliability):
-    plan: pl.DataFrame
+from weaklink.results import Bundle
 
 
 def percolation(
@@ -83,9 +78,8 @@ def percolation(
         plan = plan_improvements(
             net, demand=trips, quality=quality, budget=budget, to=to, threads=threads, progress=progress
         )
-        parts = {item.name: getattr(result, item.name) for item in fields(result)}
-        result = replace(_WithPlan(**parts, plan=plan), links=result.links.hstack(gains.drop("link_id")))
-    if deliver(result, output, as_json):
+        result = replace(result, links=result.links.hstack(gains.drop("link_id")))
+    if deliver(Bundle.of(result, {}, {"plan": plan} if budget else {}), output, as_json):
         _print_links(options.with_names(net, result.links), top, result._sentence())
         if trips is None:
             say("No demand was given, so every pair of nodes counts equally.")
@@ -96,4 +90,4 @@ def percolation(
 
 def _print_links(links: pl.DataFrame, top: int, sentence: str) -> None:
     print_table(links.sort("criticality", descending=True, maintain_order=True).head(top), top)
-    say(f"\nCriticality is the share of demand that a link limits. {sentence[0].upper()}{sentence[1:]}")
+    say(f"\nCriticality is the share of demand that a link limits. {capitalised(sentence)}")

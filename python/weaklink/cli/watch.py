@@ -12,10 +12,10 @@ import numpy as np
 import polars as pl
 
 from weaklink.cli import options
-from weaklink.cli.display import amount, complain, print_json, print_table, say
+from weaklink.cli.display import complain, print_json, print_table, say
 from weaklink.cuts.ranking import RankBy, components, ranked, with_newly_isolated
 from weaklink.cuts.region import Region
-from weaklink.errors import InputError, counted, sample
+from weaklink.errors import InputError, amount, counted, sample
 from weaklink.io.cells import Reading
 from weaklink.io.closures import is_comment, read_closures, split_ids
 from weaklink.io.files import existing, reading

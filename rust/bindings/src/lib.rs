@@ -1,5 +1,6 @@
 //! The private extension module `weaklink._core`. Its stubs are in `python/weaklink/_core.pyi`.
 
+mod access;
 mod bottleneck;
 mod cuts;
 mod gateway;
@@ -9,6 +10,8 @@ mod traffic;
 
 #[pyo3::pymodule]
 mod _core {
+    #[pymodule_export]
+    use crate::access::Access;
     #[pymodule_export]
     use crate::bottleneck::Bottlenecks;
     #[pymodule_export]

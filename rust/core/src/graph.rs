@@ -91,6 +91,46 @@ impl UnionFind {
     }
 }
 
+/// Disjoint sets joined by size.
+#[derive(Debug)]
+pub struct SizedSets(
+    /// A node's parent, or for a root minus its size.
+    Vec<i32>,
+);
+
+impl SizedSets {
+    pub fn new(nodes: usize) -> Self {
+        Self(vec![-1; nodes])
+    }
+
+    fn root(&mut self, mut node: u32) -> u32 {
+        while let Ok(parent) = u32::try_from(self.0[node as usize]) {
+            let Ok(grandparent) = u32::try_from(self.0[parent as usize]) else { return parent };
+            self.0[node as usize] = grandparent as i32;
+            node = grandparent;
+        }
+        node
+    }
+
+    /// If the two were apart: the root and size of the larger set, which survives, and of the smaller.
+    #[inline]
+    pub fn join(&mut self, [a, b]: [u32; 2]) -> Option<[(u32, u32); 2]> {
+        let (a, b) = (self.root(a), self.root(b));
+        if a == b {
+            return None;
+        }
+        let swap = self.0[b as usize] < self.0[a as usize];
+        let (root, absorbed) = std::hint::select_unpredictable(swap, (b, a), (a, b));
+        let sizes = (self.0[root as usize], self.0[absorbed as usize]);
+        (self.0[root as usize], self.0[absorbed as usize]) = (sizes.0 + sizes.1, root as i32);
+        Some([(root, sizes.0.unsigned_abs()), (absorbed, sizes.1.unsigned_abs())])
+    }
+
+    pub fn roots(&self) -> impl Iterator<Item = usize> {
+        (0..self.0.len()).filter(|&node| self.0[node] < 0)
+    }
+}
+
 /// The number of connected components, and the component of each node.
 pub fn components(nodes: usize, ends: impl IntoIterator<Item = [u32; 2]>) -> (usize, Vec<u32>) {
     let mut sets = UnionFind::new(nodes);

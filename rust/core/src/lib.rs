@@ -1,5 +1,6 @@
 //! Network vulnerability algorithms on plain arrays. Nodes and links are numbered from 0.
 
+pub mod access;
 pub mod bottleneck;
 pub mod control;
 pub mod cuts;

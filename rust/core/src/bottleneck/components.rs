@@ -5,6 +5,7 @@
 
 use super::ladder::{BitTree, Ladder, Rank};
 use crate::control::Control;
+use crate::graph::SizedSets;
 use crate::strong::strong_components;
 use crate::{NONE, Result};
 
@@ -65,8 +66,7 @@ fn bisect(
 /// Sets joined by size, which knows the sizes of the two largest.
 #[derive(Debug)]
 pub struct TwoLargest {
-    /// A node's parent, or for a root minus its size.
-    parent: Vec<i32>,
+    sets: SizedSets,
     /// The root of the largest set and its size, and the sizes of the others with how often each occurs.
     largest: (u32, u32),
     others: BitTree,
@@ -77,35 +77,16 @@ pub struct TwoLargest {
 impl TwoLargest {
     pub fn new(nodes: usize) -> Self {
         let (others, occurrences) = (BitTree::new(nodes), vec![0; nodes + 1]);
-        let mut sets = Self { parent: vec![-1; nodes], largest: (0, 1), others, occurrences, second: 0 };
+        let mut sets = Self { sets: SizedSets::new(nodes), largest: (0, 1), others, occurrences, second: 0 };
         (1..nodes).for_each(|_| sets.add_other(1));
         sets
     }
 
-    fn root(&mut self, mut node: u32) -> u32 {
-        while let Ok(parent) = u32::try_from(self.parent[node as usize]) {
-            if self.parent[parent as usize] >= 0 {
-                self.parent[node as usize] = self.parent[parent as usize];
-            }
-            node = parent;
-        }
-        node
-    }
-
-    /// If the two were apart: the root and size of the larger set, which survives, and of the smaller.
+    /// As [`SizedSets::join`].
     pub fn join(&mut self, ends: [u32; 2]) -> Option<[(u32, u32); 2]> {
-        let mut sets = ends.map(|node| self.root(node)).map(|root| (root, self.parent[root as usize].unsigned_abs()));
-        if sets[0].0 == sets[1].0 {
-            return None;
-        }
-        if sets[1].1 > sets[0].1 || sets[1] == self.largest {
-            sets.reverse();
-        }
-        let [(root, size), (absorbed, more)] = sets;
-        self.parent[root as usize] -= more as i32;
-        self.parent[absorbed as usize] = root as i32;
+        let sets @ [(root, size), (absorbed, more)] = self.sets.join(ends)?;
         let mut joined = (root, size + more);
-        if root == self.largest.0 {
+        if root == self.largest.0 || absorbed == self.largest.0 {
             self.largest = joined;
         } else {
             if joined.1 > self.largest.1 {

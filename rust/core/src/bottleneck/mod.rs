@@ -22,7 +22,7 @@ use crate::control::Control;
 use crate::traffic::{Demand, Traffic};
 use components::TwoLargest;
 use hub::Hub;
-use ladder::Ladder;
+pub(crate) use ladder::{Ladder, Rank, Search};
 
 /// What adding the links in one order does.
 #[derive(Debug)]

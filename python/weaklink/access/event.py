@@ -1,0 +1,198 @@
+"""Access after one event: given closures, or roads that fail independently."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.access.removal import MAX_RUNS
+from weaklink.access.setting import Setting
+from weaklink.arguments import random_seed, whole_number
+from weaklink.errors import IslandWarning, amount, warn
+from weaklink.network import Network
+from weaklink.network.traffic import two_way
+from weaklink.results import Result
+from weaklink.running import Job, Progress, running
+
+_Z = 1.959964
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class IsolationRisk(Result):
+    """The chance of losing every facility when each road fails independently."""
+
+    #: The mean weight cut off by the event, with its standard error, and the weight with no access before it.
+    expected: float
+    standard_error: float
+    isolated_before: float
+    #: What is counted: "people", "nodes" or the weight column.
+    counting: str
+    runs: int
+    #: ``node_id``, ``probability`` with its 95% Wilson interval ``low`` to ``high``, and ``isolated_before``.
+    nodes: pl.DataFrame
+    #: Each amount ``cut_off`` by the event that occurred, ascending, its ``probability``, and that of ``at_least`` it.
+    distribution: pl.DataFrame
+
+    def _sentence(self) -> str:
+        bad = self.distribution.filter(pl.col("at_least") >= 0.05)["cut_off"][-1]
+        before = (
+            f" Another {amount(self.isolated_before, self.counting)} had no access to begin with."
+            if self.isolated_before
+            else ""
+        )
+        return (
+            f"on average the event cuts off {amount(self.expected, self.counting)}, and in one case of twenty "
+            f"{bad:,.0f} or more.{before}"
+        )
+
+
+def robust_component(
+    net: Network, facilities: Any, *, closed: Iterable[int | str] = (), directed: bool = False
+) -> pl.DataFrame:
+    """Which nodes still reach a facility with some links closed (Eq. 3.1): ``node_id`` and ``reachable``.
+
+    ``facilities`` and ``directed`` are as for `facility_access`. A zone is reachable if any of its connectors is.
+
+    Examples
+    --------
+    >>> robust_component(Network({"source": [1, 2], "target": [2, 3]}), [1], closed=[1]).rows()
+    [(1, True), (2, True), (3, False)]
+    """
+    setting = Setting.of(net, facilities, None, None, directed)
+    shut = np.isin(net._roads.of_link[setting.links], net._roads.locate(closed, "closed"))
+    return net.nodes.select("node_id", reachable=setting.for_zones_too(setting.core().reachable(~shut, Job(1))) > 0)
+
+
+def isolation_risk(
+    net: Network,
+    facilities: Any,
+    *,
+    failure: str = "failure_probability",
+    runs: int = 1000,
+    seed: int = 0,
+    weight: str | None = "population",
+    directed: bool = False,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> IsolationRisk:
+    """Each node's chance of reaching no facility, if each road fails independently with its probability.
+
+    The arguments are those of `facility_access`. A node with no access before the event has probability 1, and
+    is counted apart from those that the event cuts off.
+
+    Examples
+    --------
+    >>> net = Network({"source": [1, 2], "target": [2, 3], "failure_probability": [0, 1]})
+    >>> isolation_risk(net, [1]).nodes["probability"].to_list()
+    [0.0, 0.0, 1.0]
+    """
+    setting = Setting.of(net, facilities, str(failure), weight, directed)
+    with running("Simulating the event", threads, progress) as job:
+        found = risk(setting, runs, seed, job)
+    if found.isolated_before:
+        warn(f"{amount(found.isolated_before, found.counting)} reach no facility before anything fails.", IslandWarning)
+    return found
+
+
+def risk(setting: Setting, runs: int, seed: int, job: Job) -> IsolationRisk:
+    core, people, runs = setting.core(), setting.graph.people, whole_number("runs", runs, highest=MAX_RUNS)
+    served = core.reachable(np.ones(len(setting.links), bool), job.silent())
+    isolations, units = core.isolation_risk(runs, random_seed(seed), job)
+    cut_off = people.from_units((units - people.units[~served].sum()).astype(np.int64))
+    chance, before = setting.for_zones_too(isolations / runs), setting.for_zones_too(served) == 0
+    centre = (chance + _Z**2 / (2 * runs)) / (1 + _Z**2 / runs)
+    margin = _Z * np.sqrt(chance * (1 - chance) / runs + (_Z / (2 * runs)) ** 2) / (1 + _Z**2 / runs)
+    low, high = np.where(before, 1, np.clip(centre - margin, 0, chance)), np.clip(centre + margin, chance, 1)
+    amounts, counts = np.unique(cut_off, return_counts=True)
+    return IsolationRisk(
+        expected=float(cut_off.mean()),
+        standard_error=float(cut_off.std(ddof=1) / runs**0.5) if runs > 1 else np.nan,
+        isolated_before=people.total(~served),
+        counting=people.noun,
+        runs=runs,
+        nodes=setting.net.nodes.select("node_id").with_columns(
+            probability=chance, isolated_before=before, low=low, high=high
+        ),
+        distribution=pl.DataFrame(
+            {"cut_off": amounts, "probability": counts / runs, "at_least": counts[::-1].cumsum()[::-1] / runs}
+        ),
+        _net=setting.net,
+    )
+
+
+def plan_retrofits(
+    net: Network,
+    facilities: Any,
+    *,
+    budget: int = 10,
+    failure: str = "failure_probability",
+    runs: int = 1000,
+    seed: int = 0,
+    weight: str | None = "population",
+    directed: bool = False,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> pl.DataFrame:
+    """Up to ``budget`` roads to protect, each the one that most lowers the expected number cut off.
+
+    All are compared on the same simulated events. Where no road helps alone, as on a flooded stretch of several
+    links, it takes the stretch that saves most for its length. The arguments are those of `isolation_risk`.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``step`` (from 1), ``link_id``, its ``gain`` in people, and the ``expected`` number cut off after it.
+    """
+    setting, budget = Setting.of(net, facilities, str(failure), weight, directed), whole_number("budget", budget, 0)
+    chosen: list[int] = []
+    with running("Choosing retrofits", threads, progress) as job:
+        found = risk(setting, runs, seed, job)
+        expected = [found.expected]
+        while len(chosen) < budget and found.expected:
+            gains = setting.core().retrofit_gains(found.runs, int(seed), job)
+            picks = [int(gains.argmax())] if gains.any() else _best_stretch(setting, found, budget - len(chosen))
+            if not picks:
+                break
+            for road in picks:
+                setting = replace(setting, probability=np.where(np.arange(len(gains)) == road, 0, setting.probability))
+                found = risk(setting, runs, seed, job)
+                expected.append(found.expected)
+            chosen += picks
+    link_ids = net._roads.ids.gather(setting.roads[np.array(chosen, np.int64)])
+    steps = pl.int_range(1, len(chosen) + 1, eager=True)
+    return pl.DataFrame(
+        {"step": steps, "link_id": link_ids, "gain": 0 - np.diff(expected), "expected": np.array(expected[1:], float)}
+    )
+
+
+def _best_stretch(setting: Setting, found: IsolationRisk, room: int) -> list[int]:
+    """The doomed roads between safety and the node that has most people at risk for each of them."""
+    net, chance = setting.net, found.nodes["probability"].to_numpy()
+    number = dict(zip(setting.roads.tolist(), range(len(setting.roads)), strict=True))
+    inward: dict[int, list[tuple[int, list[int]]]] = {}
+    both = two_way(net) | (not setting.directed)
+    for link in setting.links.tolist():
+        road = number.get(int(net._roads.of_link[link]))
+        doomed = [road] if road is not None and setting.probability[road] >= 0.5 else []
+        ends = int(net._sources[link]), int(net._targets[link])
+        for tail, head in (ends, ends[::-1])[: 1 + both[link]]:
+            inward.setdefault(head, []).append((tail, doomed))
+    # A breadth-first search in which only doomed roads have length.
+    queue: deque[tuple[int, list[int]]] = deque((node, []) for node in np.flatnonzero(chance < 0.5).tolist())
+    stretches: dict[int, list[int]] = {}
+    while queue:
+        node, stretch = queue.popleft()
+        if node not in stretches and len(stretch) <= room:
+            stretches[node] = stretch
+            for tail, doomed in inward.get(node, []):
+                queue.append((tail, stretch + doomed)) if doomed else queue.appendleft((tail, stretch))
+    at_risk: NDArray[np.float64] = setting.graph.people.units * chance
+    saved: dict[tuple[int, ...], float] = {}
+    for node, stretch in stretches.items():
+        if stretch and at_risk[node]:
+            saved[tuple(stretch)] = saved.get(tuple(stretch), 0) + at_risk[node] / len(stretch)
+    return list(max(saved, key=saved.__getitem__, default=()))

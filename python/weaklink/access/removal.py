@@ -1,0 +1,151 @@
+"""Robustness of access as all roads are removed one by one."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from weaklink.access.setting import Setting
+from weaklink.arguments import random_seed, whole_number
+from weaklink.errors import InputError, counted
+from weaklink.network import Network
+from weaklink.results import Result
+from weaklink.running import Job, Progress, running
+
+MAX_RUNS = 10**8
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FacilityAccess(Result):
+    """How long access to facilities lasts, which facility matters, and where another would help."""
+
+    #: R (Eq. 3.2): the mean share with access over the states after 1, 2, ..., L removals, averaged over runs.
+    robustness: float
+    #: Of R. It is NaN for one run.
+    standard_error: float
+    #: The share of roads removed at the steepest fall of the robust component, and of the giant component.
+    threshold: float
+    giant_threshold: float
+    runs: int
+    #: ``node_id``, and ``gain``, the rise of R with a new facility there. It is null for a zone.
+    sites: pl.DataFrame
+    #: ``facility_id``, ``node_id``, and ``loss``, the fall of R without it; ``name`` and ``distance`` where known.
+    facilities: pl.DataFrame
+    #: At each 1% of the roads ``removed``: the ``mean`` share with access, its quantiles ``q05``, ``q50`` and ``q95``,
+    #: and the mean share in the ``giant`` component.
+    curve: pl.DataFrame
+
+    def _sentence(self) -> str:
+        error = f" ± {self.standard_error:.4f}" if self.runs > 1 else ""
+        return (
+            f"R is {self.robustness:.4f}{error} over {counted(self.runs, 'run')}: the mean share with access "
+            "while all roads "
+            f"fail one by one. Access falls fastest at {self.threshold:.0%} of the roads."
+        )
+
+
+def facility_access(
+    net: Network,
+    facilities: Any,
+    *,
+    failure: str | None = None,
+    runs: int = 100,
+    seed: int = 0,
+    weight: str | None = "population",
+    directed: bool = False,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> FacilityAccess:
+    """The robustness of access (Dong et al. 2019, J. R. Soc. Interface 16, 20190149).
+
+    A run removes all unprotected roads one at a time, and follows the share of people still connected to a
+    facility. Every loss and gain comes from the same runs.
+
+    Parameters
+    ----------
+    facilities
+        Node ids, or a table with ``node_id`` or coordinates, and perhaps ``facility_id`` or ``id``. Points are
+        snapped as by `snap`; call that first for other limits.
+    failure
+        A link column of probabilities. Roads are then drawn in proportion to it, and those with 0 come last. By
+        default the order is uniform.
+    weight
+        The node column to count (1 each if there is no ``population``), or None to count nodes.
+    directed
+        Whether a node must be able to drive to a facility. By default direction is ignored.
+
+    Examples
+    --------
+    >>> facility_access(Network({"source": [1], "target": [2]}), [1]).robustness
+    0.5
+    """
+    setting = Setting.of(net, facilities, failure, weight, directed)
+    with running("Removing roads", threads, progress) as job:
+        return removal(setting, runs, seed, job)
+
+
+def removal(setting: Setting, runs: int, seed: int, job: Job) -> FacilityAccess:
+    if not len(setting.roads):
+        raise InputError("No road can fail: all are protected, or are zone connectors. Unprotect some.")
+    runs = whole_number("runs", runs, highest=MAX_RUNS)
+    robustness, variance, loss, gain, points = setting.core().remove_roads(runs, random_seed(seed), job)
+    rows = [(removed / len(setting.roads), mean, *quantiles, giant) for removed, mean, giant, quantiles in points]
+    curve = pl.DataFrame(rows, schema=["removed", "mean", "q05", "q50", "q95", "giant"], orient="row")
+    steepest = (
+        int((curve[size].diff() / curve["removed"].diff()).to_numpy()[1:].argmin()) + 1 for size in ("mean", "giant")
+    )
+    threshold, giant_threshold = (curve["removed"][at] for at in steepest)
+    return FacilityAccess(
+        robustness=robustness,
+        standard_error=math.sqrt(variance / runs) if runs > 1 else math.nan,
+        threshold=threshold,
+        giant_threshold=giant_threshold,
+        runs=runs,
+        sites=setting.net.nodes.select("node_id", gain=pl.Series(gain).set(pl.Series(~setting.graph.present), None)),
+        facilities=setting.facilities.clone().insert_column(2, pl.Series("loss", loss[: len(setting.facilities)])),
+        curve=curve,
+        _net=setting.net,
+    )
+
+
+def plan_facilities(
+    net: Network,
+    facilities: Any,
+    *,
+    budget: int = 3,
+    failure: str | None = None,
+    runs: int = 100,
+    seed: int = 0,
+    weight: str | None = "population",
+    directed: bool = False,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> pl.DataFrame:
+    """Up to ``budget`` new sites, each the one that gains most after those before it, all on the same runs.
+
+    The other arguments are those of `facility_access`.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``step`` (from 1), ``node_id``, its ``gain``, and ``robustness`` after it.
+    """
+    setting, rows = Setting.of(net, facilities, failure, weight, directed), []
+    with running("Choosing sites", threads, progress) as job:
+        for step in range(1, whole_number("budget", budget, 0) + 1):
+            found = removal(setting, runs, seed, job)
+            gains = found.sites["gain"].fill_null(0).to_numpy()
+            if not gains.any():
+                break
+            best = int(np.argmax(gains))
+            rows.append((step, found.sites["node_id"][best], gains[best], found.robustness + gains[best]))
+            setting = setting.with_nodes([*setting.nodes, best])
+    schema: dict[str, Any] = {
+        "step": pl.Int64,
+        "node_id": net.nodes["node_id"].dtype,
+        "gain": pl.Float64,
+        "robustness": pl.Float64,
+    }
+    return pl.DataFrame(rows, schema=schema, orient="row")

@@ -1,0 +1,108 @@
+"""The paper's experiment: more and more random facilities, on a network and on a random twin of it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from weaklink.access.removal import removal
+from weaklink.access.setting import Setting
+from weaklink.arguments import random_seed, whole_number
+from weaklink.errors import InputError
+from weaklink.network import Network
+from weaklink.network.connectivity import Connectivity
+from weaklink.network.model import as_network
+from weaklink.results import Result
+from weaklink.running import Progress, running
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FacilitySweep(Result):
+    """In each table, ``network`` is "road" or "random", for the Erdős–Rényi twin."""
+
+    #: ``network``, ``facilities``, ``robustness`` and its ``standard_error`` between placements (Fig. 6).
+    robustness: pl.DataFrame
+    #: ``network``, ``facilities``, ``removed``, and the ``mean`` and ``giant`` shares (Fig. 5).
+    curves: pl.DataFrame
+    #: ``network``, ``graph`` ("primal", or "dual", whose nodes are the roads), ``degree`` and ``share`` (Fig. 4).
+    degrees: pl.DataFrame
+
+    def _sentence(self) -> str:
+        most = self.robustness.filter(pl.col("facilities") == pl.max("facilities"))
+        return (
+            f"with {most['facilities'][0]} facilities, R is {most['robustness'][0]:.4f}, and "
+            f"{most['robustness'][1]:.4f} on the random twin."
+        )
+
+
+def facility_sweep(
+    net: Network,
+    *,
+    counts: Iterable[int] | None = None,
+    placements: int = 20,
+    runs: int = 5,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> FacilitySweep:
+    """R against the number of random facilities, beside an Erdős–Rényi graph with as many nodes and roads.
+
+    As in the paper, nodes are counted, direction is ignored, and roads are removed in uniform order. The twin has
+    as many protected roads too.
+
+    Parameters
+    ----------
+    counts
+        The numbers of facilities. By default 1, 2, 5, 10, 20, 50 and 100, as far as there are nodes.
+    placements, runs
+        How many random placements to try for each number, and how many runs for each placement.
+    """
+    import rustworkx
+
+    graph = Connectivity.of(as_network(net), None)
+    number = np.cumsum(graph.present) - 1
+    size, ends = int(graph.present.sum()), np.column_stack([number[graph.sources], number[graph.targets]])
+    usual = [count for count in (1, 2, 5, 10, 20, 50, 100) if count <= size]
+    counts = usual if counts is None else sorted({whole_number("counts", count, highest=size) for count in counts})
+    if not counts or len(ends) > size * (size - 1) // 2:
+        raise InputError(
+            "The sweep needs at least one count, and no more roads than pairs of nodes for its random twin."
+        )
+    placements, random = whole_number("placements", placements, 2), np.random.default_rng(random_seed(seed))
+    twin = np.array(rustworkx.undirected_gnm_random_graph(size, len(ends), seed=int(seed)).edge_list()).reshape(-1, 2)
+    rows, curves, degrees = [], [], []
+    with running("Placing facilities", threads, progress) as job:
+        for name, pairs in (("road", ends), ("random", twin)):
+            links = {"source": pairs[:, 0], "target": pairs[:, 1], "protected": net._roads.protected[graph.roads]}
+            setting = Setting.of(Network(links, {"node_id": np.arange(size)}), [0], None, None, False)
+            # Each placement grows by one facility after another, on the same runs, so that counts compare fairly.
+            draws = [
+                (random.permutation(size)[: counts[-1]].tolist(), int(random.integers(2**63)))
+                for _ in range(placements)
+            ]
+            for count in counts:
+                found = [
+                    removal(setting.with_nodes(nodes[:count]), runs, stream, job.silent()) for nodes, stream in draws
+                ]
+                values = np.array([one.robustness for one in found])
+                rows.append((name, count, values.mean(), values.std(ddof=1) / placements**0.5))
+                curve = (
+                    pl.concat(one.curve for one in found)
+                    .group_by("removed", maintain_order=True)
+                    .agg(pl.mean("mean", "giant"))
+                )
+                curves.append(
+                    curve.select(pl.lit(name).alias("network"), pl.lit(count, pl.Int64).alias("facilities"), pl.all())
+                )
+                job.tell(len(rows), 2 * len(counts))
+            primal = np.bincount(pairs.ravel(), minlength=size)
+            for kind, degree in (("primal", primal), ("dual", primal[pairs].sum(axis=1) - 2)):
+                degrees += [
+                    (name, kind, at, share) for at, share in enumerate(np.bincount(degree) / len(degree)) if share
+                ]
+    return FacilitySweep(
+        robustness=pl.DataFrame(rows, schema=["network", "facilities", "robustness", "standard_error"], orient="row"),
+        curves=pl.concat(curves),
+        degrees=pl.DataFrame(degrees, schema=["network", "graph", "degree", "share"], orient="row"),
+    )

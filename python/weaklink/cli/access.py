@@ -1,0 +1,166 @@
+"""weaklink access"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import polars as pl
+from cyclopts import Parameter
+
+from weaklink.access import (
+    facility_access,
+    fragility_curve,
+    hazard_threshold,
+    isolation_risk,
+    plan_facilities,
+    plan_retrofits,
+)
+from weaklink.cli import options
+from weaklink.cli.display import capitalised, deliver, print_table, say
+from weaklink.errors import InputError
+from weaklink.io.cells import Reading
+from weaklink.io.closures import split_ids
+from weaklink.io.points import point_table
+from weaklink.network import Network
+from weaklink.network.connectivity import node_weights
+from weaklink.network.snapping import MAX_DISTANCE, snap
+from weaklink.overlay import add_hazard
+from weaklink.results import Bundle
+
+
+@Parameter(name="*", group="Reading the network")
+@dataclass(frozen=True, kw_only=True)
+class _Source(options.Source):
+    # Here --directed is the analysis's own argument.
+    directed: Annotated[bool | None, Parameter(name="--arcs", help="Take each row of a table as an arc.")] = None
+
+
+@Parameter(name="*", group="Hazard")
+@dataclass(frozen=True, kw_only=True)
+class Hazard:
+    """How a hazard map becomes failure probabilities.
+
+    Parameters
+    ----------
+    hazard
+        A raster or polygons. With no threshold or median, its values are probabilities.
+    hazard_column
+        The polygons' column with the intensity. Without it, being inside one is 1.
+    threshold
+        Roads fail where the hazard reaches this.
+    median
+        The intensity at which half the roads fail, for a lognormal fragility curve.
+    dispersion
+        The dispersion of that curve.
+    bridges
+        Whether bridges stand clear of the hazard, as of a flood, or are exposed to it.
+    """
+
+    hazard: Path | None = None
+    hazard_column: str | None = None
+    threshold: float | None = None
+    median: float | None = None
+    dispersion: float = 0.6
+    bridges: Literal["clear", "exposed"] | None = None
+
+    def applied(self, net: Network) -> Network:
+        rules = (self.threshold is not None) + (self.median is not None)
+        if rules > (self.hazard is not None):
+            raise InputError("Give --hazard FILE, with at most one of --threshold and --median.")
+        if self.hazard is None:
+            return net
+        net = add_hazard(net, self.hazard, column=self.hazard_column, bridges=self.bridges)
+        intensity = net.links["hazard"]
+        if self.threshold is not None:
+            probability = hazard_threshold(intensity, self.threshold)
+        elif self.median is not None:
+            probability = fragility_curve(intensity, median=self.median, dispersion=self.dispersion)
+        elif (intensity > 1).any():
+            raise InputError(
+                f"{self.hazard} has values above 1, so they are no probabilities. Add --threshold or --median."
+            )
+        else:
+            probability = intensity.alias("failure_probability")
+        return net._with(f"failure_probability comes from {self.hazard}.", links=[probability])
+
+
+DEFAULT_HAZARD = Hazard()
+_DEFAULT_SOURCE = _Source()
+
+
+def read_facilities(
+    net: Network, text: str, network: Path, source: options.Source, max_distance: float = MAX_DISTANCE
+) -> Any:
+    """From a file, an OSM tag, or a list of node ids."""
+    file, tag = options.file_or_tag(text, network)
+    if tag is None and not file.exists() and not file.suffix[1:].isalpha():
+        return split_ids(text)
+    table = point_table(file, tag, Reading(encoding=source.encoding, decimal=source.decimal))
+    return table if "node_id" in table else snap(net, table, max_distance=max_distance)
+
+
+def access(
+    network: options.NetworkPath,
+    /,
+    *,
+    facilities: str,
+    source: _Source = _DEFAULT_SOURCE,
+    hazard: Hazard = DEFAULT_HAZARD,
+    failure: str | None = None,
+    runs: Annotated[int | None, Parameter(show_default=False)] = None,
+    seed: options.Seed = 0,
+    weight: options.Weight = "population",
+    directed: bool = False,
+    budget: int = 0,
+    max_distance: float = MAX_DISTANCE,
+    top: options.Top = 10,
+    threads: options.Threads = None,
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Show who loses access to facilities as roads fail, which facility matters, and where to build.
+
+    Parameters
+    ----------
+    facilities
+        A file of points or node ids, an OSM tag such as amenity=hospital, or node ids with commas between.
+    failure
+        The link column of failure probabilities. With it or --hazard, the isolation risk is given too.
+    runs
+        How many runs. By default 100 orders of removal, and 1000 events.
+    directed
+        Respect one-ways: a node must be able to drive to a facility.
+    budget
+        Also plan this many new sites and, with probabilities, this many retrofits.
+    max_distance
+        The most metres from a facility to its node.
+    """
+    source.check_output(output, network, Path(facilities), hazard.hazard)
+    net = hazard.applied(source.read(network))
+    places = read_facilities(net, facilities, network, source, max_distance)
+    failure = failure or ("failure_probability" if hazard.hazard else None)
+    column = options.weight_column(weight)
+    common: dict[str, Any] = {
+        "failure": failure,
+        "seed": seed,
+        "weight": column,
+        "directed": directed,
+        "threads": threads,
+    }
+    common |= {"progress": options.show_progress()} | ({} if runs is None else {"runs": runs})
+    found = facility_access(net, places, **common)
+    risk = isolation_risk(net, places, **common) if failure else None
+    plans = {"new_sites": plan_facilities(net, places, budget=budget, **common)} if budget else {}
+    if budget and failure:
+        plans["retrofits"] = plan_retrofits(net, places, budget=budget, **common)
+    if not deliver(Bundle.of(found, {"risk": risk} if risk else {}, plans), output, as_json):
+        return
+    say(f"{found._sentence()} Counting {node_weights(net, column)[1]}.\n\nWhat R loses without each facility:")
+    print_table(found.facilities.sort("loss", descending=True, maintain_order=True), top)
+    say("\nWhat R gains with one more facility, at the best sites:")
+    print_table(found.sites.sort(pl.col("gain"), descending=True, nulls_last=True, maintain_order=True).head(top), top)
+    if risk:
+        say(f"\n{capitalised(risk._sentence())}")
+    for name, plan in plans.items():
+        say(f"\n{capitalised(name.replace('_', ' '))}, in order:")
+        print_table(options.with_names(net, plan), budget)

@@ -31,6 +31,9 @@ class Result:
     def _figures(self) -> dict[str, object]:
         return {name: value for name, value in self._fields().items() if not isinstance(value, pl.DataFrame)}
 
+    def _without(self, name: str) -> "Bundle":
+        return Bundle(_parts={key: value for key, value in self._fields().items() if key != name}, _net=self._net)
+
     def write(self, path: PathLike) -> Path:
         """Write every table and figure, and return the path.
 

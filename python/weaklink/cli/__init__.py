@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import cyclopts
 
 import weaklink
-from weaklink.cli import access, breakups, demo, inspect, percolation, watch
+from weaklink.cli import access, breakups, demo, inspect, percolation, robustness, transit, watch
 from weaklink.cli.display import complain
 from weaklink.errors import WeaklinkError, WeaklinkWarning
 
@@ -27,6 +27,10 @@ _VERBS: list[Callable[..., int | None]] = [
     watch.watch,
     percolation.percolation,
     access.access,
+    robustness.failures,
+    robustness.grerec,
+    robustness.study,
+    transit.transit,
 ]
 for order, verb in enumerate(_VERBS):
     app.command(verb, sort_key=order)

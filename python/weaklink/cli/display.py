@@ -84,4 +84,4 @@ def _cell(column: str, value: object) -> str:
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
-_ID_COLUMNS = ("links", "source", "target", "origin", "destination")
+_ID_COLUMNS = ("links", "source", "target", "origin", "destination", "arrival")

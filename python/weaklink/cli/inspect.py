@@ -7,6 +7,8 @@ from weaklink.cli import options
 from weaklink.cli.display import print_json, say
 from weaklink.errors import InputWarning, MissingExtraError, counted, sample
 from weaklink.io import write_network
+from weaklink.io.files import existing
+from weaklink.io.gtfs import is_gtfs
 from weaklink.network import Network
 from weaklink.network.connectivity import through_nodes
 from weaklink.network.crs import LON_LAT, parsed
@@ -28,12 +30,20 @@ def inspect(
     with warnings.catch_warnings():
         # They are all among the notes.
         warnings.simplefilter("ignore", InputWarning)
-        net = source.read(network)
-    findings, summary = inspect_network(net), _summary(net)
+        timetable = source.read_timetable(network) if is_gtfs(existing(network)) else None
+        net = timetable.to_network() if timetable else source.read(network)
+    findings, summary, notes = inspect_network(net), _summary(net), (timetable or net).notes
+    if timetable:
+        summary = {
+            "date": str(timetable.date),
+            "routes": len(timetable.routes),
+            "trips": len(timetable._runs.filter(day=0)),
+            **summary,
+        }
     if output:
         write_network(net, output)
     if as_json:
-        print_json({**summary, "notes": net.notes, "findings": findings})
+        print_json({**summary, "notes": notes, "findings": findings})
         return
     say(str(network))
     for name, value in summary.items():
@@ -42,7 +52,7 @@ def inspect(
         )
         _say_wrapped(f"{name.replace('_', ' ') + ':':<14}{'none' if text is None else text}", "  ", " " * 16)
     say("\nWhat was read and guessed")
-    for note in net.notes:
+    for note in notes:
         _say_wrapped(note, "  - ", "    ")
     say("\nWhat to check" if len(findings) else "\nNothing needs a second look.")
     for finding, count, kind, ids, advice in findings.iter_rows():

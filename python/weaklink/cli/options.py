@@ -12,14 +12,17 @@ from weaklink.cli.display import complain
 from weaklink.errors import InputError, OutputError
 from weaklink.io import read_demand, read_network
 from weaklink.io.demand import demand_file
+from weaklink.io.files import existing
+from weaklink.io.gtfs import is_gtfs, read_gtfs
 from weaklink.io.layouts import DEMAND
 from weaklink.io.osm_places import is_tag
 from weaklink.io.output import check_output
 from weaklink.network import Network
+from weaklink.network.timetable import Timetable
 from weaklink.overlay import add_population, protect_boundary
 
 NetworkPath: TypeAlias = Annotated[
-    Path, Parameter(help="A table of links, an OSM, GIS or GraphML file, or a TNTP or GMNS folder.")
+    Path, Parameter(help="A table of links, an OSM, GIS or GraphML file, a TNTP or GMNS folder, or a GTFS feed.")
 ]
 Output: TypeAlias = Annotated[
     Path | None,
@@ -27,6 +30,7 @@ Output: TypeAlias = Annotated[
 ]
 Json: TypeAlias = Annotated[bool, Parameter(name="--json", help="Print JSON for scripts instead of a table.")]
 Threads: TypeAlias = Annotated[int | None, Parameter(help="How many threads to use. By default, all cores.")]
+MergeStops: TypeAlias = Annotated[bool, Parameter(negative="--no-merge-stops")]
 Seed: TypeAlias = Annotated[int, Parameter(help="The seed of the random draws.")]
 Top: TypeAlias = Annotated[int, Parameter(help="How many rows to print.", validator=validators.Number(gte=1))]
 DemandPath: TypeAlias = Annotated[
@@ -69,6 +73,8 @@ class Source:
         A polygon. Links on or outside it are protected.
     matrix
         The matrix of an OMX demand file that has several.
+    date
+        For a GTFS feed, the day.
     """
 
     nodes: Path | None = None
@@ -84,9 +90,24 @@ class Source:
     population: str | None = None
     boundary: Path | None = None
     matrix: str | None = None
+    date: str | None = None
 
     def read(self, path: Path) -> Network:
-        net = read_network(
+        net = (
+            self.read_timetable(path).to_network()
+            if is_gtfs(existing(path)) and not self.nodes
+            else self._read_roads(path)
+        )
+        if self.population is not None:
+            file, tag = file_or_tag(self.population, path)
+            net = add_population(net, file, tag=tag)
+        return net if self.boundary is None else protect_boundary(net, self.boundary)
+
+    def read_timetable(self, path: Path) -> Timetable:
+        return read_gtfs(path, date=self.date, encoding=self.encoding)
+
+    def _read_roads(self, path: Path) -> Network:
+        return read_network(
             path,
             nodes=self.nodes,
             columns={name: column for name, column in self._column_names().items() if name not in DEMAND.names},
@@ -99,10 +120,6 @@ class Source:
             split_crossings=self.split_crossings,
             highways=None if self.highways is None else self.highways.split(","),
         )
-        if self.population is not None:
-            file, tag = file_or_tag(self.population, path)
-            net = add_population(net, file, tag=tag)
-        return net if self.boundary is None else protect_boundary(net, self.boundary)
 
     def read_demand(self, path: Path | None, network: Path) -> pl.DataFrame | None:
         if path is None and network.is_dir() and (path := demand_file(network)):
@@ -145,7 +162,7 @@ def show_progress() -> bool:
 
 def with_names(net: Network, frame: pl.DataFrame) -> pl.DataFrame:
     """Adds road names beside links, roads or lists of roads, if the network has any."""
-    if "name" not in net.links.columns or frame.is_empty():
+    if "name" not in net.links.columns or frame.is_empty() or not {"link_id", "links"} & set(frame.columns):
         return frame
     names = net.links["name"].cast(pl.String)
     if "source" in frame.columns:

@@ -17,6 +17,8 @@ from weaklink.network.table import Table
 class Demand:
     core: _core.Demand
     total: float
+    origins: int
+    pairs: int
     #: The demand from a node to itself, which is left out of the total.
     intrazonal: float = 0.0
 
@@ -27,8 +29,9 @@ class Demand:
             raise InputError(
                 f"Trips need at least two nodes to run between, but there is {counted(len(points), 'node')}. Add more."
             )
+        count = len(points) * (len(points) - 1)
         return cls(
-            _core.Demand.uniform(len(net._nodes.frame), points.astype(np.uint32)), len(points) * (len(points) - 1.0)
+            _core.Demand.uniform(len(net._nodes.frame), points.astype(np.uint32)), float(count), len(points), count
         )
 
     @classmethod
@@ -47,7 +50,8 @@ class Demand:
         if intrazonal:
             warn(f"Left out {intrazonal / (total + intrazonal):.2%} of the demand, which goes from a node to itself.")
         keep = apart & (weights > 0)
-        return cls(_core.Demand.listed(len(nodes), origins[keep], destinations[keep], weights[keep]), total, intrazonal)
+        core = _core.Demand.listed(len(nodes), origins[keep], destinations[keep], weights[keep])
+        return cls(core, total, int(np.count_nonzero(np.bincount(origins[keep]))), int(keep.sum()), intrazonal)
 
 
 def pairs(

@@ -32,8 +32,8 @@ class Mapper:
             shapes = pl.Series([lines_to_wkb([line for line in lines if line]) for lines in rows], dtype=pl.Binary)
         elif "link_id" in frame.columns:
             shapes = self._of_links(frame["link_id"], roads="source" not in frame.columns)
-        elif "node_id" in frame.columns:
-            nodes = ids.locate(self.net.nodes["node_id"], frame["node_id"], "node_id", "node")
+        elif key := next((key for key in ("node_id", "stop_id") if key in frame.columns), None):
+            nodes = ids.locate(self.net.nodes["node_id"], frame[key], key, "node")
             shapes = points_to_wkb(self._projected(self.net._node_points())[nodes])
         else:
             return frame

@@ -3,10 +3,12 @@
 mod access;
 mod bottleneck;
 mod cuts;
+mod failures;
 mod gateway;
 mod graph;
 mod text;
 mod traffic;
+mod transit;
 
 #[pyo3::pymodule]
 mod _core {
@@ -17,11 +19,15 @@ mod _core {
     #[pymodule_export]
     use crate::cuts::{BreakupListing, Breakups};
     #[pymodule_export]
+    use crate::failures::Failures;
+    #[pymodule_export]
     use crate::graph::{components, nearest, strong_components};
     #[pymodule_export]
     use crate::text::are_plain_numbers;
     #[pymodule_export]
     use crate::traffic::{Demand, Traffic};
+    #[pymodule_export]
+    use crate::transit::{Schedule, solve_paths};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

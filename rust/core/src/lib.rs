@@ -5,13 +5,15 @@ pub mod bottleneck;
 pub mod control;
 pub mod cuts;
 pub mod digits;
+pub mod failures;
 pub mod graph;
 pub mod nearest;
 mod ragged;
 mod random;
 pub mod strong;
-mod sums;
+pub mod sums;
 pub mod traffic;
+pub mod transit;
 
 /// Why a computation gave no result.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

@@ -78,9 +78,13 @@ impl Demand {
         &self.origins
     }
 
+    pub fn is_uniform(&self) -> bool {
+        matches!(self.destinations, Destinations::Uniform)
+    }
+
     /// Whether every ordered pair of the network's nodes has one trip.
     pub fn is_all_pairs(&self, nodes: usize) -> bool {
-        matches!(self.destinations, Destinations::Uniform) && self.origins.len() == nodes
+        self.is_uniform() && self.origins.len() == nodes
     }
 
     /// The destinations and weights of the origin at this place.
@@ -93,10 +97,15 @@ impl Demand {
         listed.iter().copied().chain(all.iter().filter(move |&&to| to != origin).map(|&to| (to, 1.0)))
     }
 
-    pub fn total(&self) -> f64 {
-        match &self.destinations {
-            Destinations::Uniform => self.origins.len() as f64 * (self.origins.len() - 1) as f64,
-            Destinations::Listed(trips) => trips.rows().flatten().map(|&(_, weight)| weight).sum(),
+    pub fn total_from(&self, place: usize) -> f64 {
+        if self.is_uniform() {
+            (self.origins.len() - 1) as f64
+        } else {
+            self.trips(place).map(|(_, weight)| weight).sum()
         }
+    }
+
+    pub fn total(&self) -> f64 {
+        (0..self.origins.len()).map(|place| self.total_from(place)).sum()
     }
 }

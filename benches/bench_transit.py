@@ -1,0 +1,87 @@
+"""Transit against cafein's matrix, the default search against the exact one, and the paper's Table 1."""
+
+import datetime
+
+import numpy as np
+import polars as pl
+import weaklink as wl
+from harness import DATA, duration, heading, in_fresh_process, row, seconds, side_by_side
+
+RENNES = (DATA / "gtfs" / "rennes_star_2012-05.zip", "2012-05-22")
+PORTO_ALEGRE = (DATA / "gtfs" / "porto_alegre_2019.zip", "2019-05-14")
+
+
+def peer_matrix(path, date):
+    """A function that gives cafein's seconds between all platforms, and their ids."""
+    import cafein
+
+    network = cafein.TransportNetwork.from_gtfs([str(path)])
+    stops, departure = [stop[0] for stop in network.stops], datetime.datetime.fromisoformat(f"{date} 08:00")
+    return lambda: network.travel_time_matrix(stops, departure), stops
+
+
+def all_indicators(path, date, pairs):
+    timetable = wl.read_gtfs(path, date=date)
+    return seconds(lambda: wl.transit_reliability(timetable, pairs=pairs), 1)
+
+
+def agreement(timetable, every):
+    def lists(origin, exact):
+        found = wl.journeys(timetable, origin, max_boardings=3, exact=exact)
+        return {name: rest for name, *rest in found.group_by("destination").agg("boardings", "arrival").rows()}
+
+    both = [(lists(origin, True), lists(origin, False)) for origin in timetable.stops["stop_id"][::every]]
+    return 100 * np.mean([quick.get(name) == best for exact, quick in both for name, best in exact.items()])
+
+
+def run():
+    import cafein
+
+    matrix, stops = peer_matrix(*RENNES)
+    peer, larger = side_by_side(matrix)[0], seconds(peer_matrix(*PORTO_ALEGRE)[0], 1)
+    heading(
+        "Transit",
+        f"The peer is cafein's matrix of one path for each pair of platforms: {duration(peer)} on Rennes, and "
+        f"{duration(larger)} on Porto Alegre.",
+    )
+    taken, megabytes = in_fresh_process(all_indicators, *RENNES, True)
+    row("Rennes, merged, all pairs, k = 5, five indicators", taken, taken / peer, "× the peer's time", at_most=3)
+    row("… peak memory", None, megabytes, "MB", at_most=1000)
+    platforms = wl.read_gtfs(RENNES[0], date=RENNES[1], merge_stops=False)
+    options = {"max_wait": None, "min_transfer": 0, "criterion": "arrival", "max_duration": 20 * 3600}
+    taken = side_by_side(lambda: wl.first_journeys(platforms, **options))[0]
+    row(
+        "Rennes, unmerged, k = 1, no waiting limit, arrival first",
+        taken,
+        peer / taken,
+        "× the peer's speed",
+        at_least=2,
+    )
+    ours, theirs = wl.first_journeys(platforms, **options), matrix()
+    at = (
+        ours[end].replace_strict(stops, range(len(stops)), return_dtype=pl.Int64).to_numpy()
+        for end in ("origin", "destination")
+    )
+    same = (theirs[tuple(at)] == ours["arrival"].to_numpy() - 8 * 3600).sum()
+    row(
+        "… of its pairs, those with the same arrival",
+        None,
+        100 * same / ((theirs <= 20 * 3600).sum() - len(stops)),
+        "%",
+        at_least=100,
+    )
+    taken, megabytes = in_fresh_process(all_indicators, *PORTO_ALEGRE, False)
+    row("Porto Alegre, merged, k = 5, by stop and network", taken, taken / larger, "× the peer's time", at_most=15)
+    row("… peak memory", None, megabytes, "MB", at_most=2000)
+    taken, peer = side_by_side(
+        lambda: wl.read_gtfs(RENNES[0], date=RENNES[1]), lambda: cafein.TransportNetwork.from_gtfs([str(RENNES[0])])
+    )
+    row("Reading Rennes", taken, peer / taken, "× the peer's speed", at_least=1)
+    for name, timetable in (("unmerged", platforms), ("merged", wl.read_gtfs(RENNES[0], date=RENNES[1]))):
+        row(
+            f"Rennes, {name}, every 40th origin, 3 boardings: lists equal to `exact=True`",
+            None,
+            agreement(timetable, 40),
+            "%",
+            at_least=99,
+        )

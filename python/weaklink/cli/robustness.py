@@ -1,0 +1,182 @@
+"""weaklink failures, grerec and study"""
+
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+import weaklink as wl
+from weaklink.cli import options
+from weaklink.cli.display import capitalised, deliver, print_json, print_table, say
+from weaklink.errors import InputError
+from weaklink.io.closures import split_ids
+from weaklink.results import Bundle
+from weaklink.robustness.failures import MAX_STEPS
+
+
+def failures(
+    network: options.NetworkPath,
+    /,
+    *,
+    source: options.Source = options.DEFAULT_SOURCE,
+    max_links: int = 3,
+    samples: int | None = None,
+    od: str | None = None,
+    demand: options.DemandPath = None,
+    cost: str = "cost",
+    attacks: bool = False,
+    runs: int = 1000,
+    seed: options.Seed = 0,
+    max_steps: float = MAX_STEPS,
+    top: options.Top = 10,
+    threads: options.Threads = None,
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Rank links under every failure of one, two and three roads.
+
+    Parameters
+    ----------
+    max_links
+        The most roads that fail at once: 1, 2 or 3.
+    samples
+        Estimate from this many sampled pairs, for a network too large to do exactly.
+    od
+        The nodes whose pairs count, with commas between. By default those marked od, or all.
+    cost
+        The link column of costs.
+    attacks
+        Also remove all roads by betweenness, and at random.
+    runs
+        How many random attacks.
+    max_steps
+        The largest exact job to start; inf lifts the limit.
+    """
+    source.check_output(output, network, demand)
+    net, trips = source.read(network), None if od and not demand else source.read_demand(demand, network)
+    common: dict[str, Any] = {
+        "od": od and split_ids(od),
+        "demand": trips,
+        "cost": cost,
+        "seed": seed,
+        "threads": threads,
+    }
+    common["progress"] = options.show_progress()
+    found = wl.link_failures(net, max_links=max_links, samples=samples, top=top, max_steps=max_steps, **common)
+    both = (
+        {"targeted": wl.attack(net, **common), "random": wl.attack(net, mode="random", runs=runs, **common)}
+        if attacks
+        else {}
+    )
+    if deliver(Bundle.of(found, both, {}), output, as_json):
+        links = found.links.select(pl.exclude("^.*_error$")).sort(
+            "criticality", descending=True, nulls_last=True, maintain_order=True
+        )
+        for table in (
+            found.summary,
+            options.with_names(net, links.head(top)),
+            options.with_names(net, found.worst.filter(rank=1)),
+        ):
+            if len(table):
+                print_table(table, top)
+                say("")
+        say(capitalised(found._sentence()))
+        if both:
+            say(
+                " ".join(capitalised(one._sentence()) for one in both.values())
+                + f" The extended impact is {wl.extended_impact(**both):.4f}."
+            )
+
+
+def grerec(
+    m: int,
+    n: int,
+    p: float,
+    q: float,
+    *,
+    r: float = 1.0,
+    seed: options.Seed = 0,
+    draws: int = 1,
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Generate a random road network. -o saves it.
+
+    Parameters
+    ----------
+    m
+        The columns of the grid.
+    n
+        The rows of the grid.
+    p
+        The chance of each grid edge.
+    q
+        The chance of each diagonal.
+    r
+        The chance that a node is an OD point.
+    draws
+        1 follows the paper's text; 2 tries each grid edge from both ends, and reproduces its results.
+    """
+    net = wl.grerec(m, n, p, q, r=r, seed=seed, draws=draws)
+    if output:
+        wl.write_network(net, output)
+    shape = wl.topology(net)
+    if as_json:
+        print_json({**shape.row(0, named=True), "link_table": net.links, "node_table": net.nodes})
+    else:
+        print_table(shape.select("nodes", "links", "components", "alpha", "beta", "gamma", "od_share"))
+        say(f"\nA made-up network that is {'' if shape['components'][0] == 1 else 'not '}connected.")
+
+
+def study(
+    *networks: Path,
+    source: options.Source = options.DEFAULT_SOURCE,
+    samples: int | None = None,
+    runs: int = 1000,
+    draws: int = 2,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Relate robustness to shape: on GREREC networks, on several of your own, or on one beside its random twins.
+
+    Parameters
+    ----------
+    networks
+        Your own networks. With none, the paper's study is rerun.
+    samples
+        How many GREREC networks to draw: by default 300, or 30 twins.
+    runs
+        The random attacks on each network.
+    draws
+        2 reproduces the paper's results; 1 follows its text.
+    """
+    source.check_output(output, *networks)
+    if networks[1:] and (samples is not None or source.nodes):
+        raise InputError("--samples and --nodes do not apply to several networks. Leave them out.")
+    common: dict[str, Any] = {"runs": runs, "seed": seed, "threads": threads, "progress": options.show_progress()}
+    common |= {} if samples is None else {"samples": samples}
+    if len(networks) == 1:
+        placed = wl.compare_with_grerec(source.read(networks[0]), **common)
+        if deliver(Bundle(_parts={"metrics": placed}), output, as_json):
+            print_table(placed)
+            say("\nThe percentile is the share of random networks of this size and density that score lower.")
+        return
+    found = (
+        wl.network_study({str(path): source.read(path) for path in networks}, **common)
+        if networks
+        else wl.grerec_study(draws=draws, **common)
+    )
+    if deliver(found, output, as_json):
+        cells = found.correlations.with_columns(cell=pl.format("{} {}", pl.col("rho").round(2), "significance"))
+        for title, table in (
+            ("Shape by group", found.groups.select(pl.exclude("^.*_sd$"))),
+            ("Spearman's correlations", cells.pivot("characteristic", index="metric", values="cell")),
+            ("Agreement of link rankings with that from all failures", found.rankings),
+            ("Fits", found.fits),
+        ):
+            say(f"{title}:")
+            print_table(table)
+            say("")
+        say(found._sentence())

@@ -1,0 +1,179 @@
+"""weaklink transit"""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import polars as pl
+from cyclopts import Parameter
+
+import weaklink as wl
+from weaklink.cli import options
+from weaklink.cli.display import capitalised, deliver, print_table, say
+from weaklink.errors import InputError
+from weaklink.results import Bundle
+
+
+@Parameter(name="*", group="Journeys")
+@dataclass(frozen=True, kw_only=True)
+class _Search:
+    """The options of a search.
+
+    Parameters
+    ----------
+    k
+        How many journeys for each pair.
+    max_wait
+        The most seconds for each wait, or "none".
+    max_total_wait
+        The most seconds for all waits together.
+    min_transfer
+        The least seconds for a change.
+    max_boardings
+        The most rides.
+    max_duration
+        The most seconds from the departure to the arrival.
+    max_walk
+        The most metres on foot at the start, and at the end.
+    max_detour
+        The longest journey, as a multiple of the shortest way along the lines.
+    criterion
+        What ranks journeys first.
+    distinct
+        Whether journeys over the same stops count once, or once for each sequence of lines.
+    exact
+        Enumerate every journey. It suits up to about three boardings.
+    """
+
+    k: int = 5
+    max_wait: int | None = 3600
+    max_total_wait: int | None = None
+    min_transfer: int = 60
+    max_boardings: int = 8
+    max_duration: int = 14400
+    max_walk: float = 0
+    max_detour: float | None = None
+    criterion: Literal["boardings", "arrival"] = "boardings"
+    distinct: Literal["stops", "lines"] = "stops"
+    exact: bool = False
+
+
+_DEFAULT_SEARCH = _Search()
+
+
+def transit(
+    feed: Path,
+    /,
+    *,
+    date: str | None = None,
+    departure: str = "08:00",
+    merge_stops: options.MergeStops = True,
+    modes: str | None = None,
+    routes: str | None = None,
+    encoding: str | None = None,
+    search: _Search = _DEFAULT_SEARCH,
+    p: float | None = None,
+    demand: Path | None = None,
+    pairs: bool = False,
+    origin: str | None = None,
+    stops: str | None = None,
+    after: Path | None = None,
+    after_date: str | None = None,
+    top: options.Top = 10,
+    threads: options.Threads = None,
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Measure how reliably a timetable connects every pair of stops.
+
+    Parameters
+    ----------
+    feed
+        A GTFS zip or folder.
+    date
+        The day, such as 2012-05-22. By default an ordinary weekday.
+    departure
+        The time to set off, or several with commas between.
+    merge_stops
+        Join the platforms of a station, and stops of one name within 300 m.
+    modes
+        Keep only these, with commas between: bus, tram, metro, rail, ferry, cable.
+    routes
+        Keep only these route ids or short names.
+    encoding
+        The encoding of the feed, if the guess is wrong.
+    p
+        One probability for all five indicators, in place of the paper's.
+    demand
+        A table of origin, destination and demand, to weight the means.
+    pairs
+        Also give the table of every pair.
+    origin
+        List the journeys from this stop instead.
+    stops
+        Close each of these stops in turn instead, with commas between.
+    after
+        Compare with this feed instead.
+    after_date
+        The day to compare with, in that feed or the same one.
+    """
+    options.DEFAULT_SOURCE.check_output(output, feed, demand, after)
+    times = departure.split(",")
+    if sum(map(bool, (origin, stops, after or after_date, times[1:]))) > 1:
+        raise InputError("Give at most one of --origin, --stops, --after and several departures.")
+
+    def read(path: Path, day: str | None) -> wl.Timetable:
+        chosen = (None if names is None else names.split(",") for names in (modes, routes))
+        return wl.read_gtfs(
+            path, date=day, merge_stops=merge_stops, modes=next(chosen), routes=next(chosen), encoding=encoding
+        )
+
+    timetable = read(feed, date)
+    common: dict[str, Any] = asdict(search) | {
+        "departure": times[0],
+        "threads": threads,
+        "progress": options.show_progress(),
+    }
+    weighted: dict[str, Any] = common | {"p": p, "demand": demand and wl.read_demand(demand)}
+    if origin or stops:
+        table = (
+            wl.journeys(timetable, origin, **common)
+            if origin
+            else wl.stop_closures(timetable, stops=str(stops).split(","), **weighted)
+        )
+        if deliver(Bundle(_parts={"result": table}, _net=timetable.to_network()), output, as_json):
+            print_table(table.drop("legs", "stops", strict=False), top)
+    elif after or after_date:
+        change = wl.compare_timetables(timetable, read(after or feed, after_date), **weighted)
+        if deliver(change if pairs else change._without("pairs"), output, as_json):
+            print_table(change.summary.select("indicator", pl.selectors.starts_with("reliability")))
+            say(f"\n{capitalised(change._sentence())}")
+    else:
+        weighted["departure"] = times
+        found = wl.transit_reliability(timetable, pairs=pairs, **weighted)
+        if deliver(found if pairs else found._without("pairs"), output, as_json):
+            print_table(
+                found.summary.select(
+                    "indicator",
+                    "p",
+                    "first_reliability",
+                    "reliability",
+                    "elements",
+                    "equivalent_elements",
+                    "beta",
+                    "gamma",
+                )
+            )
+            say("\nThe stops with the least reliable connections:")
+            weakest = (
+                found.stops.drop_nulls("standard_reliability")
+                .sort("standard_reliability", maintain_order=True)
+                .head(top)
+            )
+            print_table(
+                weakest.select(
+                    "stop_id", "name", "connected", "journeys", "length_reliability", "standard_reliability"
+                ),
+                top,
+            )
+            say(f"\nOn {timetable.date} at {departure}, {found._sentence()}")

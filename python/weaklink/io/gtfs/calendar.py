@@ -1,0 +1,110 @@
+"""Which services run on which day."""
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.errors import InputError
+from weaklink.io.gtfs.feed import Feed
+from weaklink.network import ids
+from weaklink.network.table import Table
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_EPOCH = datetime.date(1970, 1, 1)
+# Some feeds run until 2099. No day further than this from the first is a likely choice.
+_SURVEYED_DAYS = 4000
+
+
+def _days(table: Table, column: str) -> NDArray[np.int64]:
+    dates = table.frame[column].str.replace_all("-", "").str.to_date("%Y%m%d", strict=False)
+    table.refuse(column, dates.is_null(), "{value} is not a date. Write it as YYYYMMDD.")
+    return dates.cast(pl.Int64).to_numpy()
+
+
+def _date(day: int) -> datetime.date:
+    return _EPOCH + datetime.timedelta(int(day))
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """Services are numbered by their place among those that have trips. Days count from 1970."""
+
+    feed: Feed
+    trips: NDArray[np.int64]
+    #: Rows of service, first day, last day and seven flags; and of service, day and whether it is added.
+    weeks: NDArray[np.int64]
+    exceptions: NDArray[np.int64]
+
+    @classmethod
+    def read(cls, feed: Feed, services: pl.Series, trips: NDArray[np.int64]) -> "Calendar":
+        weeks = feed.table("calendar.txt", ("service_id", *_WEEKDAYS, "start_date", "end_date"), needed=False)
+        dates = feed.table("calendar_dates.txt", ("service_id", "date", "exception_type"), needed=False)
+        kinds = dates.frame["exception_type"]
+        dates.refuse(
+            "exception_type",
+            ~kinds.is_in(["1", "2"]).fill_null(False),
+            "{value} is neither 1 (added) nor 2 (removed). Correct it.",
+        )
+        flags = [weeks.flags(day, blank=False).to_numpy() for day in _WEEKDAYS]
+        rows = np.column_stack(
+            [
+                ids.positions(services, weeks.frame["service_id"]),
+                _days(weeks, "start_date"),
+                _days(weeks, "end_date"),
+                *flags,
+            ]
+        )
+        exceptions = np.column_stack(
+            [ids.positions(services, dates.frame["service_id"]), _days(dates, "date"), (kinds == "1").to_numpy()]
+        )
+        return cls(feed, trips, rows[rows[:, 0] >= 0], exceptions[exceptions[:, 0] >= 0])
+
+    def running(self, day: int) -> NDArray[np.bool_]:
+        running, weeks = np.zeros(len(self.trips), bool), self.weeks
+        running[weeks[(weeks[:, 1] <= day) & (day <= weeks[:, 2]) & (weeks[:, 3 + (day + 3) % 7] == 1), 0]] = True
+        today = self.exceptions[self.exceptions[:, 1] == day]
+        running[today[:, 0]] = today[:, 2] == 1
+        return running
+
+    def choose(self, date: datetime.date | str | None) -> tuple[datetime.date, int]:
+        """The date asked for, checked; or else an ordinary weekday."""
+        bounds = np.concatenate([self.weeks[:, 1:3].ravel(), self.exceptions[:, 1]])
+        days = np.arange(bounds.min(), min(bounds.max(), bounds.min() + _SURVEYED_DAYS) + 1) if len(bounds) else bounds
+        days = np.union1d(days, bounds)
+        counts = np.array([self.trips[self.running(day)].sum() for day in days.tolist()], np.int64)
+        days, counts, path, notes = days[counts > 0], counts[counts > 0], self.feed.path, self.feed.how.notes
+        if not len(days):
+            raise InputError(
+                f"{path}: neither calendar.txt nor calendar_dates.txt gives any trip a day. Get the feed again."
+            )
+        midweek = np.isin((days + 3) % 7, (1, 2, 3))
+        # Days at the fringes of a feed often have a handful of trips, and must not pass for ordinary.
+        ordinary = np.flatnonzero(
+            (midweek if midweek.any() else True)
+            & (counts >= counts[midweek if midweek.any() else counts > 0].max() / 2)
+        )
+        usual = ordinary[counts[ordinary] == np.sort(counts[ordinary])[len(ordinary) // 2]][0]
+        served = f"It has service from {_date(days[0])} to {_date(days[-1])}"
+        if date is None:
+            notes.warn(
+                f"{path}: no date was given, so {_date(days[usual]):%A %Y-%m-%d} is used, an ordinary day. {served}."
+            )
+            return _date(days[usual]), int(days[usual])
+        try:
+            day = (datetime.date.fromisoformat(str(date)[:10]) - _EPOCH).days
+        except ValueError as error:
+            raise InputError(f'date must be a date, or text such as "2012-05-22", not {date!r}.') from error
+        if not (count := self.trips[self.running(day)].sum()):
+            raise InputError(
+                f"{path} has no service on {_date(day)}. {served}; {_date(days[usual])} is an ordinary day."
+            )
+        if count < counts[usual] / 2:
+            notes.warn(
+                f"{path}: {_date(day):%A %Y-%m-%d} is a thin day, with {count:,} trips against "
+                f"{counts[usual]:,} on {_date(days[usual])}."
+            )
+        notes.add(f"{served}.")
+        return _date(day), day

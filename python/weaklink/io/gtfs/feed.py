@@ -1,0 +1,107 @@
+"""The files of a feed, as tables of text."""
+
+import zipfile
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+
+import polars as pl
+
+from weaklink.errors import InputError, TooLargeError, counted
+from weaklink.io.cells import Reading, parse_cells
+from weaklink.io.files import MAX_UNPACKED_BYTES, read_bytes, reading
+from weaklink.io.text import to_utf8
+from weaklink.network.table import Table
+
+_ZIP_ERRORS = (zipfile.BadZipFile, RuntimeError, NotImplementedError)
+
+
+def _members(path: Path) -> dict[str, str]:
+    """The files beside the feed's stop_times.txt, by their names."""
+    with reading(path, "a zip file", *_ZIP_ERRORS):
+        if path.is_dir():
+            names = [entry.relative_to(path).as_posix() for pattern in ("*", "*/*") for entry in path.glob(pattern)]
+        else:
+            with zipfile.ZipFile(path) as archive:
+                names = archive.namelist()
+    files = [PurePosixPath(name) for name in names if "__MACOSX" not in name]
+    folders = {file.parent for file in files if file.name.lower() in ("stop_times.txt", "stops.txt", "trips.txt")}
+    if len(folders) > 1 and PurePosixPath() not in folders:
+        raise InputError(f"{path} holds several feeds. Give one of them.")
+    return {file.name.lower(): str(file) for file in files if folders and file.parent == min(folders)}
+
+
+def is_gtfs(path: Path) -> bool:
+    return (path.is_dir() or path.suffix.lower() == ".zip") and bool(_members(path))
+
+
+@dataclass(frozen=True)
+class Feed:
+    path: Path
+    how: Reading
+    members: dict[str, str]
+
+    @classmethod
+    def open(cls, path: Path, how: Reading) -> "Feed":
+        return cls(path, how, _members(path))
+
+    def table(
+        self, file: str, required: tuple[str, ...], optional: tuple[str, ...] = (), *, needed: bool = True
+    ) -> Table:
+        """Just those columns, trimmed, with null for blank. A file that is not needed may be absent or empty."""
+        name, data = f"{self.path}/{file}", self._bytes(file)
+        if not data.strip():
+            if needed:
+                raise InputError(
+                    f"{self.path} has no {file}, or it is empty, so it is not a whole GTFS feed. Get the feed again."
+                )
+            return Table(pl.DataFrame(schema=dict.fromkeys(required + optional, pl.String)), name, rows=2)
+        text = to_utf8(data, name, self.how.encoding, self.how.notes)
+        table = parse_cells(text, name, replace(self.how, decimal="."), lambda row: required[0] in map(str.lower, row))
+        table = replace(table, frame=table.frame.rename(str.lower))
+        for column in required:
+            table.column(column)
+        tidy = (
+            pl.col(column).str.strip_chars().replace("", None)
+            if column in table
+            else pl.lit(None, pl.String).alias(column)
+            for column in required + optional
+        )
+        return replace(table, frame=table.frame.with_columns(tidy).select(required + optional))
+
+    def distinct(self, table: Table, *key: str) -> Table:
+        """Collapses repeated rows. Different rows with one key are an error."""
+        if not table.frame.select(key).is_duplicated().any():
+            return table
+        kept = table.filter(table.frame.select(pl.struct(pl.all()).is_first_distinct()).to_series())
+        again = ~kept.frame.select(pl.struct(key).is_first_distinct()).to_series()
+        kept.refuse(
+            key[-1],
+            again,
+            f"an earlier row has the same {' and '.join(key)} ({{value}}), but differs. Remove one of them.",
+        )
+        self.how.notes.warn(f"{table.name}: collapsed {counted(len(table.frame) - len(kept.frame), 'repeated row')}.")
+        return kept
+
+    def _bytes(self, file: str) -> bytes:
+        if file not in self.members:
+            return b""
+        if self.path.is_dir():
+            return read_bytes(self.path / self.members[file])
+        with reading(self.path, "a zip file", *_ZIP_ERRORS), zipfile.ZipFile(self.path) as archive:
+            if archive.getinfo(self.members[file]).file_size > MAX_UNPACKED_BYTES:
+                raise TooLargeError(f"{self.path}/{file} unpacks to over 4 GiB. Use a feed for a smaller region.")
+            return archive.read(self.members[file])
+
+
+def seconds(table: Table, column: str) -> pl.Series:
+    """Times such as 8:05:00 and 25:10:00. A feed has few distinct ones, so each is parsed once."""
+    text = table.frame[column]
+    distinct = text.unique().drop_nulls()
+    parts = (
+        distinct.str.extract_groups(r"^([0-9]{1,3}):([0-5]?[0-9])(?::([0-5]?[0-9]))?$").struct.unnest().cast(pl.Int64)
+    )
+    values = text.replace_strict(
+        distinct, parts[:, 0] * 3600 + parts[:, 1] * 60 + parts[:, 2].fill_null(0), default=None, return_dtype=pl.Int64
+    )
+    table.refuse(column, values.is_null() & text.is_not_null(), "{value} is not a time. Write it as HH:MM:SS.")
+    return values.cast(pl.Int64)

@@ -1,0 +1,205 @@
+"""Assembles a Timetable from the files of a feed."""
+
+import datetime
+from collections.abc import Iterable
+
+import numpy as np
+import polars as pl
+
+from weaklink.errors import InputError, counted, sample
+from weaklink.io.cells import Reading
+from weaklink.io.files import PathLike, existing
+from weaklink.io.gtfs.calendar import Calendar
+from weaklink.io.gtfs.calls import read_stop_times, timed_calls
+from weaklink.io.gtfs.feed import Feed, seconds
+from weaklink.io.gtfs.stops import read_platforms, read_transfers
+from weaklink.network import ids
+from weaklink.network.timetable import Timetable
+
+_DAY = 86_400
+_MODES = {
+    "tram": [0, 5, *range(900, 1000)],
+    "metro": [1, 12, *range(400, 700)],
+    "rail": [2, *range(100, 200), 300],
+    "bus": [3, 11, *range(200, 300), *range(700, 900)],
+    "ferry": [4, *range(1000, 1100), 1200],
+    "cable": [6, 7, *range(1300, 1500)],
+}
+
+
+def read_gtfs(
+    path: PathLike,
+    *,
+    date: datetime.date | str | None = None,
+    merge_stops: bool = True,
+    modes: Iterable[str | int] | None = None,
+    routes: Iterable[str] | None = None,
+    encoding: str | None = None,
+) -> Timetable:
+    """Read one day of a GTFS zip or folder. What is repaired or left out is warned of, and kept in ``notes``.
+
+    Parameters
+    ----------
+    date
+        By default an ordinary weekday is picked, and a warning says which.
+    merge_stops
+        Join platforms by parent station, else stops of one name within 300 m. A merged stop has the id of its
+        station, or else the first of its platforms' ids. Without this, the two sides of a street never connect.
+    modes
+        Any of "bus", "tram", "metro", "rail", "ferry" and "cable", or GTFS route types. Extended types are included.
+    routes
+        Route ids or short names.
+    """
+    feed = Feed.open(existing(path), Reading(encoding=encoding))
+    table = feed.distinct(feed.table("trips.txt", ("trip_id", "route_id", "service_id"), ("shape_id",)), "trip_id")
+    lines = _read_routes(feed, table.ids("route_id"), modes, routes)
+    trips = table.with_columns(table.ids("trip_id"), table.ids("service_id")).frame.sort("trip_id")
+    trips = trips.join(lines.select("route_id").with_row_index("route"), on="route_id", maintain_order="left")
+    services = trips["service_id"].unique().sort()
+    service = ids.positions(services, trips["service_id"])
+    calendar = Calendar.read(feed, services, np.bincount(service, minlength=len(services)))
+    chosen, day = calendar.choose(date)
+    days = np.array([calendar.running(day + offset)[service] for offset in (-1, 0, 1)])
+    needed = np.flatnonzero(days.any(axis=0))
+    trips, days = trips[needed], days[:, needed]
+
+    stop_times = read_stop_times(feed, trips["trip_id"])
+    used = stop_times.frame["stop_id"].unique()
+    platforms = read_platforms(feed, merge_stops, used)
+    if modes is not None or routes is not None:
+        platforms = platforms.filter(pl.col("platform").is_in(used.implode()))
+    platforms = platforms.with_columns(stop=pl.col("stop_id").rank("dense").cast(pl.Int64) - 1)
+    calls = timed_calls(feed, stop_times, trips, platforms)
+    runs = _runs(feed, trips, days, calls)
+    if runs.filter(day=0).is_empty():
+        raise InputError(
+            f"{stop_times.name} has no usable trip on {chosen}. Check the warnings, or choose another date."
+        )
+
+    # Only the trips that run are kept, and numbered anew.
+    kept = runs["trip"].unique().sort()
+    calls, runs = (
+        frame.filter(pl.col("trip").is_in(kept.implode())).with_columns(pl.col("trip").rank("dense").cast(pl.Int64) - 1)
+        for frame in (calls, runs)
+    )
+    calls, links = _with_links(calls, np.bincount(runs.filter(day=0)["trip"], minlength=len(kept)))
+    stops = (
+        platforms.group_by("stop_id")
+        .agg(pl.first("name"), lon=pl.mean("x"), lat=pl.mean("y"), platforms="platform")
+        .sort("stop_id")
+    )
+    feed.how.notes.add(f"{counted(len(platforms), 'platform')} make {counted(len(stops), 'stop')}.")
+    return Timetable(
+        date=chosen,
+        stops=stops,
+        routes=lines,
+        _trips=trips[kept].select("trip_id", "route", calls=np.bincount(calls["trip"])),
+        _calls=calls,
+        _runs=runs,
+        _links=links,
+        _transfers=read_transfers(feed, platforms),
+        notes=tuple(feed.how.notes.lines),
+    )
+
+
+def _read_routes(
+    feed: Feed, used: pl.Series, modes: Iterable[str | int] | None, wanted: Iterable[str] | None
+) -> pl.DataFrame:
+    table = feed.distinct(
+        feed.table("routes.txt", ("route_id",), ("route_type", "route_short_name", "route_long_name")), "route_id"
+    )
+    known = table.frame.select(
+        "route_id",
+        name=pl.coalesce("route_short_name", "route_long_name"),
+        route_type=table.parsed("route_type").cast(pl.Int64),
+    )
+    if absent := used.filter(~used.is_in(known["route_id"].implode())).n_unique():
+        feed.how.notes.warn(
+            f"{table.name} lacks {counted(absent, 'route')} of trips.txt, whose trips are kept with no name or mode."
+        )
+    routes = everything = used.unique().to_frame().join(known, on="route_id", how="left").sort("route_id")
+    if modes is not None:
+        names = [str(mode) for mode in ids.as_ids(modes)]
+        if unknown := [name for name in names if name not in _MODES and not name.isdigit()]:
+            raise InputError(
+                f"modes: {unknown[0]!r} is unknown. Choose from {sample(_MODES, 9)}, or give a route type."
+            )
+        routes = routes.filter(
+            pl.col("route_type").is_in([code for name in names for code in _MODES.get(name) or [int(name)]])
+        )
+    if wanted is not None:
+        names = [str(route) for route in ids.as_ids(wanted)]
+        if unknown := [name for name in names if name not in {*everything["route_id"], *everything["name"]}]:
+            raise InputError(
+                f"{table.name} has no route {unknown[0]!r} with trips. It has {sample(everything['name'], 10)}."
+            )
+        routes = routes.filter(pl.col("route_id").is_in(names) | pl.col("name").is_in(names))
+    if routes.is_empty():
+        raise InputError(
+            f"{table.name} has no route that the filters allow. Its route types are "
+            f"{sample(everything['route_type'].unique().sort(), 10)}."
+        )
+    return routes
+
+
+def _runs(feed: Feed, trips: pl.DataFrame, days: np.ndarray, calls: pl.DataFrame) -> pl.DataFrame:
+    """Each vehicle's ``trip``, ``shift`` and ``day``: frequencies expanded, and repeats under other ids collapsed."""
+    relative = (pl.col(time) - pl.col("departure").first() for time in ("arrival", "departure"))
+    shape = pl.struct("stop", "pickup", "drop_off", *relative, place=pl.int_range(pl.len())).hash().bitwise_xor()
+    templates = calls.group_by("trip").agg(start=pl.first("departure"), end=pl.last("arrival"), shape=shape)
+    templates = templates.join(trips.select("trip_id", "route").with_row_index("trip"), on="trip")
+    table = feed.table("frequencies.txt", ("trip_id", "start_time", "end_time", "headway_secs"), needed=False)
+    headway, first, last = (
+        table.numbers("headway_secs").cast(pl.Int64),
+        seconds(table, "start_time"),
+        seconds(table, "end_time"),
+    )
+    table.refuse(
+        None,
+        (headway < 1) | (last < first).fill_null(True),
+        "it needs a headway above 0, and a start before its end. Correct it.",
+    )
+    leaving = table.frame.select("trip_id", leaves=pl.int_ranges(first, last, headway))
+    runs = templates.join(leaving, on="trip_id", how="left").with_columns(
+        pl.col("leaves").fill_null(pl.concat_list("start"))
+    )
+    runs = runs.filter(pl.col("leaves").list.len() > 0).explode("leaves").unique(["trip", "leaves"])
+    runs = pl.concat(
+        runs.filter(running[runs["trip"].to_numpy()]).with_columns(day=pl.lit(day))
+        for day, running in zip((-1, 0, 1), days, strict=True)
+    )
+    runs = runs.with_columns(shift=pl.col("leaves") - pl.col("start") + pl.col("day") * _DAY).filter(
+        pl.col("end") + pl.col("shift") >= 0
+    )
+    distinct = runs.sort("trip", "shift").unique(["route", "shape", "day", "leaves"], keep="first", maintain_order=True)
+    if repeats := len(runs.filter(day=0)) - len(distinct.filter(day=0)):
+        feed.how.notes.warn(f"{feed.path}: collapsed {counted(repeats, 'trip')} that repeat another under a second id.")
+    return distinct.select("trip", "shift", "day")
+
+
+def _with_links(calls: pl.DataFrame, runs_today: np.ndarray) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """One link for each directed pair of stops, with the median length and time of the trips over it."""
+    before = pl.when(pl.col("trip") == pl.col("trip").shift()).then(pl.col("stop").shift())
+    hops = calls.with_columns(
+        source=before,
+        target="stop",
+        cost=pl.col("arrival") - pl.col("departure").shift(),
+        trips=runs_today[calls["trip"].to_numpy()],
+    )
+    medians = (
+        pl.coalesce(pl.col(name).filter(pl.col("trips") > 0).median(), pl.median(name)) for name in ("metres", "cost")
+    )
+    links = (
+        hops.drop_nulls("source")
+        .group_by("source", "target")
+        .agg(*medians, pl.sum("trips"))
+        .rename({"metres": "length"})
+        .sort("source", "target")
+    )
+    hops = hops.join(
+        links.select("source", "target").with_row_index("link"),
+        on=["source", "target"],
+        how="left",
+        maintain_order="left",
+    )
+    return hops.select("trip", "stop", pl.col("link").fill_null(0), "arrival", "departure", "pickup", "drop_off"), links

@@ -1,0 +1,104 @@
+"""Robustness as all roads are removed, by betweenness or at random."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+import polars as pl
+
+from weaklink.arguments import one_of, random_seed, whole_number
+from weaklink.errors import TooLargeError
+from weaklink.network import Network
+from weaklink.results import Result
+from weaklink.robustness.trips import Trips
+from weaklink.running import Job, Progress, memory_limit, running
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Attack(Result):
+    """RO from the intact network to none."""
+
+    mode: str
+    #: The trapezoid area under the curve, over the number of roads (Eq. 6), and its standard error.
+    cumulative: float
+    standard_error: float
+    #: The number of roads ``removed``, ``robustness``, and in a targeted attack the ``link_id`` removed last.
+    curve: pl.DataFrame
+
+    def _sentence(self) -> str:
+        return f"the cumulative robustness to a {self.mode} attack is {self.cumulative:.4f}."
+
+
+def attack(
+    net: Network,
+    *,
+    mode: Literal["betweenness", "random"] = "betweenness",
+    runs: int = 1000,
+    seed: int = 0,
+    od: Iterable[int | str] | None = None,
+    demand: Any = None,
+    cost: str = "cost",
+    threads: int | None = None,
+    progress: Progress = False,
+) -> Attack:
+    """Remove all unprotected roads, and follow RO (Eqs. 6 and 7). Other arguments are as for `link_failures`.
+
+    Parameters
+    ----------
+    mode
+        ``"betweenness"`` removes the road of highest cost-weighted betweenness over all pairs of nodes,
+        recomputes, and repeats; ties go to the first road. ``"random"`` averages ``runs`` random orders.
+
+    Examples
+    --------
+    >>> attack(Network({"source": [1], "target": [2]})).cumulative
+    0.5
+    """
+    trips = Trips.of(net, od, demand, cost)
+    with running("Attacking", threads, progress) as job:
+        trips.counted(job)
+        return attacked(trips, one_of("mode", mode, ("betweenness", "random")), runs, seed, job)
+
+
+def attacked(trips: Trips, mode: str, runs: int, seed: int, job: Job) -> Attack:
+    trips.require_roads()
+    if trips.demand.pairs * 16 > memory_limit() / 2:
+        raise TooLargeError(
+            f"An attack keeps the cost of all {trips.demand.pairs:,} pairs, which is too many. Choose od=."
+        )
+    error, removed = 0.0, []
+    if mode == "random":
+        curve, mean_square = trips.core.random_attacks(
+            whole_number("runs", runs, highest=10**8), random_seed(seed), job
+        )
+    else:
+        order = trips.with_whole_costs().core.betweenness_order(job)
+        curve, link_ids = trips.core.curve(order, job), trips.net._roads.ids.gather(trips.roads[order])
+        removed = [pl.concat([link_ids.clear(1), link_ids])]
+    area = float(np.trapezoid(curve)) / len(trips.roads)
+    if mode == "random":
+        error = (max(mean_square - area**2, 0) / (runs - 1)) ** 0.5 if runs > 1 else np.nan
+    frame = pl.DataFrame({"removed": np.arange(len(curve)), "robustness": curve}).with_columns(removed)
+    return Attack(mode=mode, cumulative=area, standard_error=error, curve=frame)
+
+
+def extended_impact(targeted: Attack, random: Attack) -> float:
+    """How much worse a targeted attack is: the cumulative robustness to the random one, less its own (Eq. 8)."""
+    one_of("the first attack's mode", targeted.mode, ["betweenness"])
+    one_of("the second attack's mode", random.mode, ["random"])
+    return random.cumulative - targeted.cumulative
+
+
+def link_betweenness(
+    net: Network, *, cost: str = "cost", threads: int | None = None, progress: Progress = False
+) -> pl.DataFrame:
+    """``link_id`` and ``betweenness``: the shortest paths through each road, shared where they tie.
+
+    It sums over ordered pairs of nodes, and is halved for an undirected network. Among paths of equal cost, those
+    with the fewest links of cost 0 count.
+    """
+    trips = Trips.of(net, net.nodes["node_id"], None, cost)
+    trips = replace(trips, roads=np.arange(len(net._roads))).with_whole_costs()
+    with running("Counting paths", threads, progress) as job:
+        return trips.by_road({"betweenness": trips.core.betweenness(job) / (1 if net.directed else 2)})

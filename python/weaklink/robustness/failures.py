@@ -1,0 +1,179 @@
+"""Robustness to every failure of up to three roads."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.arguments import number, random_seed, whole_number
+from weaklink.errors import TooLargeError, counted
+from weaklink.network import Network
+from weaklink.results import Result
+from weaklink.robustness.statistics import spearman
+from weaklink.robustness.trips import Trips
+from weaklink.running import Job, Progress, running
+
+MAX_STEPS = 2e9
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LinkFailures(Result):
+    """Means over all sets of t roads, for each t."""
+
+    #: The share of the demand left out, for having no path or no cost before anything fails.
+    left_out: float
+    #: None if the result is exact.
+    samples: int | None
+    #: For each road: ``link_id``; ``loss_1`` to ``loss_3``, the mean of 1 − RO over the sets that hold it;
+    #: ``criticality``; ``detour``, the cost between its ends without it (infinite if there is no way); and
+    #: ``disconnected``, the share of demand that it alone cuts. Sampled results add ``loss_1_error`` and so on.
+    links: pl.DataFrame
+    #: ``n_links``, ``mean_robustness``, its ``standard_error``, and ``rank_agreement``: Spearman's correlation of
+    #: that loss with criticality.
+    summary: pl.DataFrame
+    #: The worst sets of each size: ``n_links``, ``rank``, ``links``, ``robustness`` and ``loss``. Empty if sampled.
+    worst: pl.DataFrame
+
+    def _sentence(self) -> str:
+        size, mean = self.summary.select("n_links", "mean_robustness").row(-1)
+        how = "exactly" if self.samples is None else f"from {counted(self.samples, 'sample')}"
+        return (
+            f"over all failures of {counted(size, 'road')}, trips keep on average {mean:.3%} of their "
+            f"efficiency ({how})."
+        )
+
+
+def robustness_index(
+    net: Network,
+    closed: Iterable[int | str],
+    *,
+    od: Iterable[int | str] | None = None,
+    demand: Any = None,
+    cost: str = "cost",
+    threads: int | None = None,
+    progress: Progress = False,
+) -> float:
+    """RO for one scenario (Eq. 4): the weighted mean over pairs of cost before over cost after.
+
+    A pair that is disconnected gives 0. The arguments are those of `link_failures`. Roads that you close are
+    closed, even if they are protected.
+
+    Examples
+    --------
+    >>> triangle = Network({"source": [1, 2, 3], "target": [2, 3, 1], "cost": [1, 1, 1]})
+    >>> robustness_index(triangle, [0], od=[1, 2])
+    0.5
+    """
+    trips = Trips.of(net, od, demand, cost)
+    roads = net._roads.locate(closed, "closed").tolist()
+    trips = replace(trips, roads=np.arange(len(net._roads)))
+    with running("Finding detours", threads, progress) as job:
+        total = trips.counted(job) * trips.demand.total
+        return min(trips.core.robustness(roads, job) / total, 1.0)
+
+
+def link_failures(
+    net: Network,
+    *,
+    max_links: int = 3,
+    samples: int | None = None,
+    seed: int = 0,
+    od: Iterable[int | str] | None = None,
+    demand: Any = None,
+    cost: str = "cost",
+    top: int = 10,
+    max_steps: float | None = MAX_STEPS,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> LinkFailures:
+    """Robustness and link criticality over every failure of up to three roads (Sohouenou et al. 2020).
+
+    A road's ``loss_t`` is the mean of 1 − RO (see `robustness_index`) over all sets of t roads that hold it, and
+    its ``criticality`` is the sum of ``loss_t / t`` (Eq. 5). Roads fail whole; direction and zones are respected.
+
+    Parameters
+    ----------
+    samples
+        Estimate from this many pairs, drawn by their demand, with standard errors. By default it is exact.
+    od
+        Node ids, all pairs of which count equally. By default the nodes marked ``od``, or else all.
+    demand
+        A table of ``origin``, ``destination`` and ``demand``, or a square array, in place of ``od``.
+    cost
+        The link column of costs. A network with no ``cost`` uses its ``length``, or else 1.
+    top
+        How many of the worst scenarios to give for each size. 0 saves time and memory.
+    max_steps
+        An exact job estimated at more steps is refused at once. None lifts the limit.
+    """
+    trips = Trips.of(net, od, demand, cost)
+    with running("Failing roads", threads, progress) as job:
+        return failures(trips, max_links, samples, seed, top, max_steps, job)
+
+
+def exact_steps(trips: Trips, job: Job) -> list[float]:
+    """An estimate for up to one, two and three roads, from a few origins."""
+    return np.cumsum(trips.core.survey(trips.demand.origins // 24 + 1, job.silent())[3]).tolist()  # type: ignore[no-any-return]
+
+
+def failures(
+    trips: Trips, max_links: int, samples: int | None, seed: int, top: int, max_steps: float | None, job: Job
+) -> LinkFailures:
+    trips.require_roads()
+    sizes = min(whole_number("max_links", max_links, highest=3), len(trips.roads))
+    if samples is None:
+        if max_steps is not None and (steps := exact_steps(trips, job)[sizes - 1]) > number("max_steps", max_steps):
+            raise TooLargeError(
+                f"The exact job would take about {steps:.1e} steps, above the limit of {max_steps:.0e} (some "
+                "millions go in a "
+                "second). Pass samples=10000 for an estimate, lower max_links, or choose od=. max_steps=None "
+                "runs it anyway."
+            )
+        if whole_number("top", top, 0) and len(trips.roads) >= 2**21:
+            raise TooLargeError("The worst scenarios are limited to 2 million roads. Pass top=0.")
+        share = trips.counted(job)
+        flat, _, worst = trips.core.exact(sizes, int(top), job)
+        sums, errors = flat.reshape(-1, 4), np.zeros((len(trips.roads) + 1, 4))
+    else:
+        samples = whole_number("samples", samples, 2, 10**9)
+        flat, squares, worst = trips.core.sampled(sizes, samples, random_seed(seed), job)
+        sums = flat.reshape(-1, 4)
+        share = round(sums[-1, 3] * samples) / samples
+        trips.reported(share, f"about {1 - share:.2%} has no path or costs nothing" if share < 1 else "")
+        means = np.column_stack([sums[:, :3], sums[:, :3] @ [1, 1 / 2, 1 / 3]]) / share
+        errors = np.sqrt(np.maximum(squares.reshape(-1, 4) / share - means**2, 0) / max(share * samples - 1, 1))
+    sums = np.maximum(sums / share, 0)
+    columns = {f"loss_{t + 1}": sums[:-1, t] if t < sizes else sums[:-1, 0] * math.nan for t in range(max_links)}
+    criticality = sums[:-1, :3] @ [1, 1 / 2, 1 / 3]
+    columns |= {"criticality": criticality, "detour": trips.core.detours(job.silent()), "disconnected": sums[:-1, 3]}
+    if samples is not None:
+        columns |= {f"loss_{t + 1}_error": errors[:-1, t] for t in range(sizes)} | {"criticality_error": errors[:-1, 3]}
+    summary = {
+        "n_links": np.arange(1, sizes + 1),
+        "mean_robustness": 1 - sums[-1, :sizes],
+        "standard_error": errors[-1, :sizes],
+        "rank_agreement": pl.Series([spearman(sums[:-1, t], criticality) for t in range(sizes)], dtype=pl.Float64),
+    }
+    return LinkFailures(
+        left_out=1 - share,
+        samples=samples,
+        links=trips.by_road(columns),
+        summary=pl.DataFrame(summary),
+        worst=_scenarios(
+            trips, [roads for roads, _ in worst], np.minimum(np.array([loss for _, loss in worst]) / share, 1)
+        ),
+        _net=trips.net,
+    )
+
+
+def _scenarios(trips: Trips, scenarios: list[list[int]], losses: NDArray[np.float64]) -> pl.DataFrame:
+    names = trips.net._roads.ids.gather(trips.roads)
+    links = pl.Series([[names[road] for road in roads] for roads in scenarios], dtype=pl.List(names.dtype))
+    frame = pl.DataFrame(
+        {"n_links": links.list.len().cast(pl.Int64), "links": links, "robustness": 1 - losses, "loss": losses}
+    )
+    return frame.select("n_links", pl.int_range(1, pl.len() + 1).over("n_links").alias("rank"), pl.exclude("n_links"))

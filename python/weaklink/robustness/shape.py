@@ -1,0 +1,45 @@
+"""The topological indices of a network."""
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink import _core
+from weaklink.network import Network
+from weaklink.network.model import as_network
+from weaklink.robustness.trips import link_costs, od_points
+
+
+def degrees(net: Network) -> NDArray[np.int64]:
+    first = net._roads.first_link
+    return np.bincount(np.concatenate([net._sources[first], net._targets[first]]), minlength=len(net._nodes.frame))
+
+
+def topology(net: Network, *, cost: str = "cost") -> pl.DataFrame:
+    """One row of indices, for N ``nodes``, L ``links`` (counted as roads) and μ ``components``.
+
+    ``alpha`` is (L − N + μ) / (2N − 5), ``beta`` is L / N, and ``gamma`` is L / (3 (N − 2)) (Eqs. 1 to 3).
+    ``degree_heterogeneity`` and ``cost_heterogeneity`` are sample standard deviations, and ``cost_variation`` is
+    the latter over the mean. There are also ``mean_degree`` and ``od_share``. What is undefined is null.
+
+    Examples
+    --------
+    >>> topology(Network({"source": [1, 2, 3], "target": [2, 3, 1]})).select("alpha", "beta", "gamma").row(0)
+    (1.0, 1.0, 1.0)
+    """
+    degree, costs = degrees(as_network(net)), link_costs(net, cost)[net._roads.first_link]
+    nodes, links = len(degree), len(costs)
+    components = int(_core.components(nodes, net._sources, net._targets).max()) + 1
+    spread = costs.std(ddof=1) if links > 1 else None
+    indices = {
+        "alpha": (links - nodes + components) / (2 * nodes - 5) if nodes > 2 else None,
+        "beta": links / nodes,
+        "gamma": links / (3 * (nodes - 2)) if nodes > 2 else None,
+        "mean_degree": degree.mean(),
+        "degree_heterogeneity": degree.std(ddof=1) if nodes > 1 else None,
+        "cost_heterogeneity": spread,
+        "cost_variation": spread / costs.mean() if spread is not None and costs.any() else None,
+        "od_share": od_points(net).mean(),
+    }
+    sizes = pl.DataFrame({"nodes": [nodes], "links": [links], "components": [components]})
+    return sizes.hstack([pl.Series(name, [value], dtype=pl.Float64) for name, value in indices.items()])

@@ -1,0 +1,217 @@
+"""The paper's study, on GREREC networks or on real ones."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from weaklink import _core
+from weaklink.arguments import random_seed, whole_number
+from weaklink.errors import InputError, counted, require
+from weaklink.network import Network
+from weaklink.results import Result
+from weaklink.robustness import tables
+from weaklink.robustness.attacks import attacked, extended_impact
+from weaklink.robustness.failures import MAX_STEPS, failures
+from weaklink.robustness.generator import grerec
+from weaklink.robustness.shape import degrees, topology
+from weaklink.robustness.trips import Trips
+from weaklink.running import Job, Progress, running
+
+_TRIES_FOR_EACH_TWIN = 400
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Study(Result):
+    """How the robustness of many networks goes with their shape."""
+
+    #: How many networks were drawn or given.
+    samples: int
+    #: A row for each that was analysed: its `topology`, and the metrics ``robustness_t`` and ``agreement_t`` for t
+    #: failures, ``targeted_attack``, ``random_attack`` and ``extended_impact``.
+    networks: pl.DataFrame
+    #: Table 1; Table 2 or 4, with ``rho`` and ``significance`` by ``metric`` and ``characteristic``; Table 3 or 5.
+    groups: pl.DataFrame
+    correlations: pl.DataFrame
+    rankings: pl.DataFrame
+    #: The linear and piecewise fits of section 4.2, and the degree frequencies by group of Fig. 5.
+    fits: pl.DataFrame
+    degrees: pl.DataFrame
+    #: The spread of the characteristics, and their correlations with each other (Appendix A.2).
+    histograms: pl.DataFrame
+    attributes: pl.DataFrame
+
+    def _sentence(self) -> str:
+        agreement = self.rankings["mean"][0] or math.nan
+        return (
+            f"{len(self.networks):,} of {counted(self.samples, 'network')} analysed. Ranking links by single "
+            "failures agrees "
+            f"with ranking by all failures at {agreement:.3f} on average."
+        )
+
+
+def measured(net: Network, runs: int, seed: int, job: Job) -> dict[str, Any]:
+    """One network's row."""
+    trips = Trips.of(net, None, None, "cost")
+    summary = failures(trips, 3, None, 0, 0, MAX_STEPS, job).summary
+    targeted, random = (attacked(trips, mode, runs, seed, job) for mode in ("betweenness", "random"))
+    row = topology(net).row(0, named=True)
+    for name, column in (("robustness", "mean_robustness"), ("agreement", "rank_agreement")):
+        row |= {f"{name}_{size + 1}": summary[column][size] if size < len(summary) else None for size in range(3)}
+    attacks = {
+        "targeted_attack": targeted.cumulative,
+        "random_attack": random.cumulative,
+        "extended_impact": extended_impact(targeted, random),
+    }
+    return row | attacks | {"degrees": (np.bincount(degrees(net)) / len(net.nodes)).tolist()}
+
+
+def _study(samples: int, rows: list[dict[str, Any]]) -> Study:
+    if not rows:
+        raise InputError("There is no connected network to study. Give more samples or networks.")
+    networks = pl.DataFrame(rows, infer_schema_length=None).cast(dict.fromkeys(tables.METRICS, pl.Float64))
+    return Study(
+        samples=samples,
+        networks=networks.drop("degrees"),
+        groups=tables.groups(networks),
+        correlations=tables.correlations(networks),
+        rankings=tables.rankings(networks),
+        fits=tables.fits(networks),
+        degrees=tables.degree_frequencies(networks),
+        histograms=tables.histograms(networks),
+        attributes=tables.attribute_correlations(networks),
+    )
+
+
+def _sampled_parameters(samples: int, seed: int) -> list[dict[str, Any]]:
+    with warnings.catch_warnings():
+        # The paper's 300 is no power of two either.
+        warnings.simplefilter("ignore", UserWarning)
+        points = require("scipy.stats.qmc", "study").Sobol(5, seed=seed).random(samples).tolist()
+    seeds = np.random.default_rng(seed).integers(2**62, size=samples).tolist()
+    return [
+        {"m": 2 + int(14 * m), "n": 2 + int(14 * n), "p": p, "q": q, "r": r, "seed": own}
+        for (m, n, p, q, r), own in zip(points, seeds, strict=True)
+    ]
+
+
+def _grerec_row(parameters: dict[str, Any], draws: int, runs: int, job: Job) -> dict[str, Any] | None:
+    net = grerec(**parameters, draws=draws)
+    if _core.components(len(net.nodes), net._sources, net._targets).any():
+        return None
+    return (
+        parameters
+        | {"group": tables.group_of(parameters["p"], parameters["q"])}
+        | measured(net, runs, parameters["seed"], job)
+    )
+
+
+def grerec_study(
+    *,
+    samples: int = 300,
+    seed: int = 0,
+    runs: int = 1000,
+    draws: int = 2,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> Study:
+    """The study of Sohouenou et al. (2020): all failures of up to three roads, and both attacks.
+
+    m and n from 2 to 15, and p, q and r from 0 to 1, come from a scrambled Sobol sequence. Networks that are not
+    connected are skipped. Each row has the arguments that make its network again with `grerec`.
+
+    Parameters
+    ----------
+    runs
+        The random attacks on each network.
+    draws
+        As for `grerec`. 2 reproduces the paper.
+    """
+    drawn, rows = _sampled_parameters(whole_number("samples", samples, highest=10**7), random_seed(seed)), []
+    with running("Studying networks", threads, progress) as job:
+        for parameters in drawn:
+            rows.append(_grerec_row(parameters, draws, runs, job.silent()))
+            job.tell(len(rows), len(drawn))
+    return _study(len(drawn), [row for row in rows if row])
+
+
+def network_study(
+    networks: Mapping[str, Network] | Iterable[Network],
+    *,
+    seed: int = 0,
+    runs: int = 1000,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> Study:
+    """The same study on your own networks (Tables 4 and 5), given as a list or by name. They form one group."""
+    named, rows = list(networks.items() if isinstance(networks, Mapping) else enumerate(networks)), []
+    with running("Studying networks", threads, progress) as job:
+        for name, net in named:
+            rows.append({"network": name, "group": "real"} | measured(net, runs, seed, job.silent()))
+            job.tell(len(rows), len(named))
+    return _study(len(rows), rows)
+
+
+def compare_with_grerec(
+    net: Network,
+    *,
+    samples: int = 30,
+    seed: int = 0,
+    runs: int = 200,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> pl.DataFrame:
+    """Place a network among random ones of its size and density: the null model that the paper proposes.
+
+    A twin is the largest component of a GREREC network, with nodes within 10% and beta within 3% of the network's,
+    and the same share of OD points.
+
+    Returns
+    -------
+    polars.DataFrame
+        For each ``metric`` of a `Study`: the network's ``value``, the twins' ``mean`` and ``sd``, and ``percentile``,
+        the share of twins below it.
+    """
+    random, samples = np.random.default_rng(random_seed(seed)), whole_number("samples", samples, 2)
+    with running("Studying twins", threads, progress) as job:
+        own, twins = measured(net, runs, seed, job.silent()), []
+        for _ in range(samples):
+            twins.append(measured(_twin(own, random), runs, seed, job.silent()))
+            job.tell(len(twins), samples)
+    rows = []
+    for metric in tables.METRICS:
+        values = pl.Series([twin[metric] for twin in twins], dtype=pl.Float64)
+        rows.append(
+            (
+                metric,
+                own[metric],
+                values.mean(),
+                values.std(),
+                None if own[metric] is None else (values < own[metric]).mean(),
+            )
+        )
+    return pl.DataFrame(rows, schema=["metric", "value", "mean", "sd", "percentile"], orient="row")
+
+
+def _twin(shape: Mapping[str, Any], random: np.random.Generator) -> Network:
+    for _ in range(_TRIES_FOR_EACH_TWIN):
+        size, q = shape["nodes"] * random.uniform(0.95, 1.3), random.uniform() * min(1, max(shape["beta"] - 1, 0))
+        m = max(2, round(math.sqrt(size) * random.uniform(0.8, 1.25)))
+        # A grid has about two edges and one cell for each node, which says roughly what p is needed.
+        p = float(np.clip((shape["beta"] - q) / 2 * random.uniform(0.8, 1.4), 0, 1))
+        drawn = grerec(m, max(2, round(size / m)), p, q, r=shape["od_share"], seed=int(random.integers(2**62)))
+        component = _core.components(len(drawn.nodes), drawn._sources, drawn._targets)
+        inside = component == np.bincount(component).argmax()
+        links, nodes = drawn.links.filter(inside[drawn._sources]), drawn.nodes.filter(inside)
+        alike = abs(len(nodes) / shape["nodes"] - 1) <= 0.1 and abs(len(links) / len(nodes) / shape["beta"] - 1) <= 0.03
+        if alike and nodes["od"].sum() > 1:
+            return Network(links, nodes)
+    raise InputError(
+        f"GREREC seldom gives {shape['nodes']} nodes with beta {shape['beta']:.2f}, so it is no null model "
+        "for this network. "
+        "It suits beta from about 1.1 to 2.7; join links in series first."
+    )

@@ -1,0 +1,98 @@
+"""A network with its costs and its pairs, as the core takes them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink import _core
+from weaklink.errors import InputError, warn
+from weaklink.network import Network, ids
+from weaklink.network.connectivity import People
+from weaklink.network.demand import Demand
+from weaklink.network.model import as_network
+from weaklink.network.traffic import core_traffic
+from weaklink.running import Job
+
+
+@dataclass(frozen=True, eq=False)
+class Trips:
+    net: Network
+    demand: Demand
+    cost: NDArray[np.float64]
+    #: The roads that can fail.
+    roads: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, net: Network, od: Any, demand: Any, cost: str) -> "Trips":
+        if od is not None and demand is not None:
+            raise InputError("Both od and demand say which pairs count. Give one of them.")
+        costs = link_costs(as_network(net), cost)
+        if od is not None:
+            pairs = Demand.among(net, np.unique(ids.locate(net.nodes["node_id"], od, "od", "node")))
+        else:
+            pairs = Demand.among(net, np.flatnonzero(od_points(net))) if demand is None else Demand.of(net, demand)
+        return cls(net, pairs, costs, np.flatnonzero(~net._roads.protected))
+
+    def with_whole_costs(self) -> "Trips":
+        """Costs in a unit that makes them whole, and keeps short decimals exact, so that paths can tie."""
+        return replace(self, cost=np.maximum(People.of(self.cost, "cost").units, self.cost > 0).astype(float))
+
+    @cached_property
+    def core(self) -> _core.Failures:
+        number = np.full(len(self.net._roads), np.iinfo(np.uint32).max, np.uint32)
+        number[self.roads] = np.arange(len(self.roads))
+        return _core.Failures(
+            core_traffic(self.net), self.cost, number[self.net._roads.of_link], len(self.roads), self.demand.core
+        )
+
+    def require_roads(self) -> None:
+        if not len(self.roads):
+            raise InputError("No road can fail: there are none, or all are protected. Unprotect some.")
+
+    def counted(self, job: Job) -> float:
+        """The share of the demand that counts. The rest is reported."""
+        counted, unreachable, free, _ = self.core.survey(1, job.silent())
+        parts = ((unreachable, "has no path"), (free, "costs nothing"))
+        return self.reported(
+            counted / self.demand.total,
+            " and ".join(f"{part / self.demand.total:.3%} {why}" for part, why in parts if part),
+        )
+
+    def reported(self, counted: float, rest: str) -> float:
+        if not counted:
+            raise InputError(
+                "No pair has a path with a cost above 0 to begin with. Check the costs, one-ways and OD points."
+            )
+        if rest:
+            warn(f"Of the demand, {rest} before anything fails, and is left out.")
+        return counted if rest else 1.0
+
+    def by_road(self, columns: dict[str, NDArray[np.float64]]) -> pl.DataFrame:
+        """A row for each road, with nulls for the protected ones and for NaN."""
+        values = np.full((len(columns), len(self.net._roads)), np.nan)
+        values[:, self.roads] = list(columns.values())
+        return pl.DataFrame(
+            [
+                self.net._roads.ids,
+                *(pl.Series(name, row, nan_to_null=True) for name, row in zip(columns, values, strict=True)),
+            ]
+        )
+
+
+def od_points(net: Network) -> NDArray[np.bool_]:
+    """The nodes marked ``od``, or else all."""
+    return (
+        net._nodes.flags("od", blank=False).to_numpy() if "od" in net._nodes else np.ones(len(net._nodes.frame), bool)
+    )
+
+
+def link_costs(net: Network, cost: str) -> NDArray[np.float64]:
+    if cost == "cost" and cost not in net._links:
+        if "length" not in net._links:
+            return np.ones(len(net._sources))
+        cost = "length"
+    return net._links.numbers(cost, highest=1e100).cast(pl.Float64).to_numpy()

@@ -1,0 +1,103 @@
+"""Choosing p, and seeing what depends on it."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, Unpack
+
+import numpy as np
+import polars as pl
+
+from weaklink.arguments import number, one_of, whole_number
+from weaklink.errors import InputError
+from weaklink.network.timetable import Timetable
+from weaklink.running import Progress, running
+from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
+from weaklink.transit.reliability import scored
+from weaklink.transit.scores import DEFAULT_P, SCORE, Scoring, measures, probability
+from weaklink.transit.tally import Weights
+
+# Numbers of elements are gathered in bins this wide on a log scale, each with its mean, so memory stays small.
+_BIN, _BINS = 1e-3, 40_000
+
+
+def calibrate_p(
+    timetable: Timetable,
+    *,
+    indicator: str = "length",
+    p: float | None = None,
+    means: Literal["arithmetic", "geometric"] = "arithmetic",
+    demand: Any = None,
+    departure: Departure = "08:00",
+    threads: int | None = None,
+    progress: Progress = False,
+    **options: Unpack[SearchOptions],
+) -> dict[str, float]:
+    """The p of each indicator at which its most reliable journeys have the same mean reliability as this one's.
+
+    That is section 6.1 of the paper, or with geometric means its Eq. 29. Pass the result to `transit_reliability`.
+    """
+    given = probability("p", DEFAULT_P[one_of("indicator", indicator, DEFAULT_P)] if p is None else p)
+    geometric = one_of("means", means, ("arithmetic", "geometric")) == "geometric"
+    weights, sums = Weights.of(as_timetable(timetable), demand), np.zeros((len(DEFAULT_P), 2, _BINS))
+    with running("Scoring pairs", threads, progress) as job:
+        for batch in Scoring(timetable, Rules.of(departure, options), measures(None)).batches(job):
+            for at, totals in enumerate(sums):
+                elements = batch.scores(at)[SCORE.index("elements")]
+                weight, elements = weights.rows(batch.origins)[elements >= 0], elements[elements >= 0]
+                bins = np.minimum(np.log1p(elements) / _BIN, _BINS - 1).astype(int)
+                totals += [np.bincount(bins, amount, _BINS) for amount in (weight, weight * elements)]
+    if not sums[:, 0].any(axis=1).all():
+        raise InputError("No pair of stops is connected, so there is nothing to calibrate. Check the departure.")
+
+    def mean(name: str, chance: float) -> float:
+        weight, total = sums[list(DEFAULT_P).index(name)]
+        return float(
+            chance ** (total.sum() / weight.sum())
+            if geometric
+            else np.average(chance ** (total[weight > 0] / weight[weight > 0]), weights=weight[weight > 0])
+        )
+
+    def matching(name: str) -> float:
+        return _solve(lambda chance: mean(name, chance), mean(indicator, given))
+
+    return {name: given if name == indicator else matching(name) for name in DEFAULT_P}
+
+
+def p_from_tradeoff(sinuosity: float, paths: int) -> float:
+    """The standard p at which so many independent paths of this sinuosity equal one straight path (Eqs. 30, 31).
+
+    >>> round(p_from_tradeoff(2, 2), 4)
+    0.618
+    """
+    paths = whole_number("paths", paths, 2)
+    return _solve(
+        lambda p: math.log1p(-((1 - p) ** (1 / paths))) / math.log(p), number("sinuosity", sinuosity, 1.05, 100)
+    )
+
+
+def _solve(rising: Callable[[float], float], value: float) -> float:
+    low, high = 1e-15, 1 - 1e-15
+    for _ in range(60):
+        middle = (low + high) / 2
+        low, high = (middle, high) if rising(middle) < value else (low, middle)
+    return low
+
+
+def reliability_curve(
+    timetable: Timetable,
+    *,
+    indicator: str = "length",
+    p: Iterable[float] = (0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.96, 0.98, 0.99, 0.999),
+    demand: Any = None,
+    departure: Departure = "08:00",
+    threads: int | None = None,
+    progress: Progress = False,
+    **options: Unpack[SearchOptions],
+) -> pl.DataFrame:
+    """One indicator's row of the summary of `transit_reliability` for each p, from one search (Fig. 1)."""
+    chosen = [(one_of("indicator", indicator, DEFAULT_P), probability("p", value)) for value in p]
+    if not chosen:
+        raise InputError("p is empty. Give at least one probability.")
+    with running("Scoring pairs", threads, progress) as job:
+        scoring = Scoring(as_timetable(timetable), Rules.of(departure, options), chosen)
+        return scored(scoring, Weights.of(timetable, demand), False, job)[0].summary()

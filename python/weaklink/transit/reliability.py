@@ -1,0 +1,183 @@
+"""The five indicators for every pair, every stop and the network."""
+
+import math
+import operator
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any, Unpack
+
+import numpy as np
+import polars as pl
+
+from weaklink.errors import InputError, sample, warn
+from weaklink.network import ids
+from weaklink.network.timetable import Timetable
+from weaklink.results import Result
+from weaklink.running import Job, Progress, running
+from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
+from weaklink.transit.scores import REASONS, SCORE, Batch, Scoring, measures, probability
+from weaklink.transit.tally import Tally, Weights
+
+MAX_PAIRS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TransitReliability(Result):
+    """Means are over the connected pairs, weighted by demand if there is any. The manual explains each column."""
+
+    #: For each stop, over the pairs that start or end there.
+    stops: pl.DataFrame
+    #: A row for each indicator (Table 1); and the same for each departure.
+    summary: pl.DataFrame
+    departures: pl.DataFrame
+    #: A row for each ordered pair and departure, with the ``reason`` if it is not connected.
+    pairs: pl.DataFrame
+    _timetable: Timetable
+
+    def _sentence(self) -> str:
+        row = self.summary.filter(indicator="length").row(0, named=True)
+        if not row["connected"]:
+            return "no pair of stops is connected."
+        return (
+            f"{row['connected']:.1%} of pairs are connected, by {row['journeys']:.2f} journeys each. "
+            "Alternatives raise the "
+            f"length reliability from {row['first_reliability']:.3f} to {row['reliability']:.3f}."
+        )
+
+    def line_profile(self, route: str) -> pl.DataFrame:
+        """The rows of ``stops`` along a route's longest trip (Fig. 4), with their ``position`` from 1."""
+        routes = self._timetable.routes.with_row_index("route")
+        found = (
+            routes.filter(route_id=str(route)) if str(route) in routes["route_id"] else routes.filter(name=str(route))
+        )
+        trips = self._timetable._trips.with_row_index("trip").join(found, on="route", how="semi").sort("calls", "trip")
+        if trips.is_empty():
+            raise InputError(f"No route {route!r} runs that day. The routes are {sample(routes['name'], 12)}.")
+        calls = self._timetable._calls.filter(trip=trips["trip"][-1])
+        return self.stops[calls["stop"]].insert_column(0, pl.int_range(1, len(calls) + 1, eager=True).alias("position"))
+
+
+def transit_reliability(
+    timetable: Timetable,
+    *,
+    p: float | Mapping[str, float] | None = None,
+    demand: Any = None,
+    departure: Departure | Sequence[Departure] = "08:00",
+    stop_p: Mapping[str, float] | None = None,
+    route_p: Mapping[str, float] | None = None,
+    pairs: bool | None = None,
+    threads: int | None = None,
+    progress: Progress = False,
+    **options: Unpack[SearchOptions],
+) -> TransitReliability:
+    """The chance that at least one of a pair's journeys has all its elements working (Bhouri et al. 2024, Eq. 13).
+
+    The indicators differ in what an element is: a vehicle (``bus``), a ``stop``, a ``link``, a kilometre
+    (``length``), or a length equal to the pair's straight distance (``standard``). Other options are those of
+    `journeys`.
+
+    Parameters
+    ----------
+    p
+        The probability that an element works: one number, or a dict by indicator. By default the paper's.
+    demand
+        A table of ``origin``, ``destination`` and ``demand``, to weight the means.
+    departure
+        One time or several. Means are then over all of them.
+    stop_p, route_p
+        The own probabilities of some stops, for the stop indicator, and of some routes' vehicles, for the bus
+        indicator (Eq. 3).
+    pairs
+        Whether to keep a row for every pair. By default yes, up to two million rows.
+    """
+    chosen, weights = measures(p), Weights.of(as_timetable(timetable), demand)
+    times = [departure] if isinstance(departure, str) or not isinstance(departure, Sequence) else list(departure)
+    if not times:
+        raise InputError('There is no departure. Give at least one, such as "08:00".')
+    own = _own_weights(timetable, dict(chosen), stop_p or {}, route_p or {})
+    scorings = [Scoring(timetable, Rules.of(time, options), chosen, own) for time in times]
+    rows = len(times) * weights.stops * (weights.stops - 1)
+    if pairs is None and not (pairs := rows <= MAX_PAIRS):
+        warn(
+            f"There are {rows:,} pairs, so their table is left empty. pairs=True keeps it, at 300 bytes a "
+            "row; pairs=False silences this."
+        )
+    tallies, frames = [], []
+    with running("Scoring pairs", threads, progress) as job:
+        for scoring in scorings:
+            tally, kept = scored(scoring, weights, bool(pairs), job)
+            tallies.append(tally)
+            frames += kept
+    total = reduce(operator.add, tallies)
+    by_time = (
+        tally.summary().select(pl.lit(scoring.rules.departure, pl.Int64).alias("departure"), pl.all())
+        for scoring, tally in zip(scorings, tallies, strict=True)
+    )
+    return TransitReliability(
+        stops=timetable.stops.select("stop_id", "name").hstack(total.stops()),
+        summary=total.summary(),
+        departures=pl.concat(by_time),
+        pairs=pl.concat(frames),
+        _timetable=timetable,
+        _net=timetable.to_network(),
+    )
+
+
+def scored(
+    scoring: Scoring, weights: Weights, keep_pairs: bool, job: Job, closed: int | None = None
+) -> tuple[Tally, list[pl.DataFrame]]:
+    """The sums over all pairs, and their rows in parts. Without ``keep_pairs`` there is one empty part."""
+    total = None
+    frames: list[pl.DataFrame] = []
+    for batch in scoring.batches(job, closed):
+        rows = weights.rows(batch.origins)
+        tally = Tally.of(batch, scoring.measures, rows)
+        total = tally if total is None else total + tally
+        if keep_pairs or not frames:
+            frame = _pair_rows(scoring, batch, None if weights.listed is None else rows)
+            frames.append(frame if keep_pairs else frame.clear())
+    assert total is not None
+    return total, frames
+
+
+def _pair_rows(scoring: Scoring, batch: Batch, demand: np.ndarray | None) -> pl.DataFrame:
+    stops = scoring.timetable.stops["stop_id"]
+    apart = ~np.eye(len(batch.origins), len(stops), batch.origins.start, bool)
+    origins, destinations = np.nonzero(apart)
+
+    def column(values: np.ndarray) -> pl.Series:
+        return pl.Series(values[apart], nan_to_null=True)
+
+    columns = {
+        "origin": stops.gather(origins + batch.origins.start),
+        "destination": stops.gather(destinations),
+        "departure": pl.Series(np.full(len(origins), scoring.rules.departure)),
+        **({} if demand is None else {"demand": column(demand)}),
+        "connected": pl.Series(batch.connected[apart]),
+        "reason": pl.Series(REASONS, dtype=pl.Enum(REASONS)).gather(column(batch.pair("reason")).cast(pl.Int64) - 1),
+        **{name: column(batch.pair(name)).cast(pl.Int64) for name in ("journeys", "boardings", "arrival")},
+        "distance_km": column(batch.pair("distance_km")),
+    }
+    for at, (indicator, p) in enumerate(scoring.measures):
+        scores = {
+            name: column(values)
+            for name, values in zip(SCORE, batch.scores(at), strict=True)
+            if name not in ("ln_unreliability", "mean_elements")
+        }
+        scores["equivalent_p"] = (scores["equivalent_elements"] / scores["elements"] * math.log(p)).exp().fill_nan(None)
+        columns |= {f"{indicator}_{name}": values for name, values in scores.items()}
+    return pl.DataFrame(columns)
+
+
+def _own_weights(
+    timetable: Timetable, p: Mapping[str, float], stop_p: Mapping[str, float], route_p: Mapping[str, float]
+) -> list[list[float]]:
+    stops, routes = [1.0] * len(timetable.stops), [1.0] * len(timetable.routes)
+    for stop, own in stop_p.items():
+        stops[timetable._locate(stop)] = math.log(probability(f"stop_p[{stop!r}]", own), p["stop"])
+    for row, (route, own) in zip(
+        ids.locate(timetable.routes["route_id"], list(route_p), "route_p", "route"), route_p.items(), strict=True
+    ):
+        routes[row] = math.log(probability(f"route_p[{route!r}]", own), p["bus"])
+    return [stops, routes]

@@ -1,0 +1,135 @@
+"""Journeys from one stop, and the first journey between all stops."""
+
+from typing import Literal, Unpack
+
+import numpy as np
+import polars as pl
+
+from weaklink.network.timetable import Timetable
+from weaklink.running import Progress, running
+from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
+from weaklink.transit.scores import Scoring
+
+
+def journeys(
+    timetable: Timetable,
+    origin: str,
+    *,
+    departure: Departure = "08:00",
+    k: int = 5,
+    max_wait: int | None = 3600,
+    max_total_wait: int | None = None,
+    min_transfer: int = 60,
+    max_boardings: int = 8,
+    max_duration: int = 14400,
+    max_walk: float = 0,
+    max_detour: float | None = None,
+    criterion: Literal["boardings", "arrival"] = "boardings",
+    distinct: Literal["stops", "lines"] = "stops",
+    exact: bool = False,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> pl.DataFrame:
+    """The best k admissible journeys from a stop to every other (Bhouri et al. 2024, Appendix A).
+
+    Each ride takes the first vehicle of its pattern, and never reaches a stop that the journey has touched.
+
+    Parameters
+    ----------
+    origin
+        A stop's id, the id of one of its platforms, or its name.
+    max_wait, max_total_wait
+        Seconds, for each wait and for their sum; None for no limit. A walk before a ride counts as waiting.
+    min_transfer
+        The least seconds for a change, where the feed has no rule of its own.
+    max_walk
+        Metres in a straight line, at the start and at the end.
+    max_detour
+        Drop journeys longer than this multiple of the shortest way along the lines.
+    criterion
+        What ranks first. The other of the two comes next, and then length.
+    distinct
+        Journeys over the same stops count once; with ``"lines"``, once for each sequence of lines ridden.
+    exact
+        Enumerate every journey, which suits up to about three boardings. The default search may miss a few.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``destination``, ``rank`` (from 1), ``boardings``, ``arrival`` (seconds of the service day), ``length_km``,
+        ``stops`` (every one touched) and ``legs``. A leg has ``trip_id`` and ``route_id`` (null for a walk),
+        ``from_stop``, ``to_stop``, ``departure`` and ``arrival``.
+    """
+    limits = SearchOptions(
+        k=k, max_wait=max_wait, max_total_wait=max_total_wait, min_transfer=min_transfer, max_boardings=max_boardings
+    )
+    limits |= SearchOptions(
+        max_duration=max_duration,
+        max_walk=max_walk,
+        max_detour=max_detour,
+        criterion=criterion,
+        distinct=distinct,
+        exact=bool(exact),
+    )
+    start, schedule = as_timetable(timetable)._locate(origin), Rules.of(departure, limits).schedule(timetable)
+    with running("Finding journeys", threads, progress) as job:
+        found = schedule.journeys(start, job)
+    stops, trips = timetable.stops["stop_id"], timetable._trips[timetable._runs["trip"]]
+    schema = dict.fromkeys(("journey", "run", "from", "to", "departure", "arrival"), pl.Int64)
+    legs = pl.DataFrame(
+        [(at, *leg) for at, (_, _, legs) in enumerate(found) for leg in legs], schema=schema, orient="row"
+    )
+    leg = pl.struct(
+        trip_id=trips["trip_id"].gather(legs["run"]),
+        route_id=timetable.routes["route_id"].gather(trips["route"].gather(legs["run"])),
+        from_stop=stops.gather(legs["from"]),
+        to_stop=stops.gather(legs["to"]),
+        departure="departure",
+        arrival="arrival",
+    )
+    frame = (
+        legs.with_columns(legs=leg)
+        .group_by("journey", maintain_order=True)
+        .agg("legs", pl.last("arrival", "to"), boardings=pl.count("run"))
+    )
+    names = stops.to_list()
+    return frame.select(
+        destination=stops.gather(frame["to"]),
+        rank=pl.int_range(1, pl.len() + 1).over("to"),
+        boardings=pl.col("boardings").cast(pl.Int64),
+        arrival="arrival",
+        length_km=pl.Series([length / 1e5 for length, _, _ in found], dtype=pl.Float64),
+        stops=pl.Series([[names[stop] for stop in touched] for _, touched, _ in found], dtype=pl.List(pl.String)),
+        legs="legs",
+    )
+
+
+def first_journeys(
+    timetable: Timetable,
+    *,
+    departure: Departure = "08:00",
+    threads: int | None = None,
+    progress: Progress = False,
+    **options: Unpack[SearchOptions],
+) -> pl.DataFrame:
+    """``origin``, ``destination``, ``boardings`` and ``arrival`` of the best journey of every connected pair.
+
+    It takes the options of `journeys`, and is quickest with ``max_wait=None``.
+    """
+    stops, parts = as_timetable(timetable).stops["stop_id"], []
+    scoring = Scoring(timetable, Rules.of(departure, {"k": 1, **options}), [])
+    with running("Finding journeys", threads, progress) as job:
+        for batch in scoring.batches(job):
+            found = np.flatnonzero(batch.connected)
+            origins, destinations = np.divmod(found, len(stops))
+            times = {name: batch.pair(name).ravel()[found].astype(np.int64) for name in ("boardings", "arrival")}
+            parts.append(
+                pl.DataFrame(
+                    {
+                        "origin": stops.gather(origins + batch.origins.start),
+                        "destination": stops.gather(destinations),
+                        **times,
+                    }
+                )
+            )
+    return pl.concat(parts)

@@ -1,0 +1,109 @@
+//! Link failures and attacks.
+
+use numpy::IntoPyArray;
+use pyo3::prelude::*;
+use weaklink_core::failures::{self, Losses, Roads, Trips};
+
+use crate::gateway::Job;
+use crate::graph::{Input, Output};
+use crate::traffic::{Demand, Traffic, one_each};
+
+/// The rows of sums and of squares, flat, and the worst scenarios with their losses.
+type Failed<'py> = (Output<'py, f64>, Output<'py, f64>, Vec<(Vec<usize>, f64)>);
+
+#[pyclass(frozen, module = "weaklink._core")]
+pub struct Failures {
+    roads: Roads,
+    count: usize,
+    demand: Py<Demand>,
+}
+
+impl Failures {
+    fn trips(&self) -> Trips<'_> {
+        Trips { roads: &self.roads, demand: &self.demand.get().0 }
+    }
+
+    fn finished<'py>(
+        &self,
+        py: Python<'py>,
+        losses: Losses,
+        max_links: usize,
+        top: usize,
+        job: &Job,
+    ) -> PyResult<Failed<'py>> {
+        let [sums, squares] =
+            [&losses.sums, &losses.squares].map(|rows| rows.iter().flatten().map(|sum| sum.get()).collect::<Vec<_>>());
+        let worst =
+            job.run(py, |control| failures::worst_scenarios(losses.interactions, self.count, max_links, top, control))?;
+        Ok((
+            sums.into_pyarray(py),
+            squares.into_pyarray(py),
+            worst.into_iter().map(|one| (one.roads, one.loss)).collect(),
+        ))
+    }
+}
+
+#[pymethods]
+impl Failures {
+    #[new]
+    fn new(traffic: &Traffic, cost: Input<f64>, road: Input<u32>, count: usize, demand: Py<Demand>) -> PyResult<Self> {
+        let links = traffic.0.ends.len();
+        Ok(Self {
+            roads: Roads::new(&traffic.0, one_each(&cost, links)?, one_each(&road, links)?, count),
+            count,
+            demand,
+        })
+    }
+
+    /// The demand that counts, has no path and costs nothing, and the branches of an exact job by its size.
+    fn survey(&self, py: Python<'_>, stride: usize, job: Job) -> PyResult<(f64, f64, f64, [f64; 3])> {
+        let survey = job.run(py, |control| self.trips().survey(stride, control))?;
+        Ok((survey.counted, survey.unreachable, survey.free, survey.branches))
+    }
+
+    fn robustness(&self, py: Python<'_>, closed: Vec<u32>, job: Job) -> PyResult<f64> {
+        job.run(py, |control| self.trips().robustness(&closed, control))
+    }
+
+    fn detours<'py>(&self, py: Python<'py>, job: Job) -> PyResult<Output<'py, f64>> {
+        Ok(job.run(py, |control| self.roads.detours(control))?.into_pyarray(py))
+    }
+
+    fn exact<'py>(&self, py: Python<'py>, max_links: usize, top: usize, job: Job) -> PyResult<Failed<'py>> {
+        let places: Vec<_> = (0..self.demand.get().0.origins().len()).collect();
+        let losses =
+            job.run(py, |control| failures::exact_losses(&self.trips(), &places, max_links, top > 0, control))?;
+        self.finished(py, losses, max_links, top, &job)
+    }
+
+    fn sampled<'py>(
+        &self,
+        py: Python<'py>,
+        max_links: usize,
+        samples: usize,
+        seed: u64,
+        job: Job,
+    ) -> PyResult<Failed<'py>> {
+        let losses =
+            job.run(py, |control| failures::sampled_losses(&self.trips(), max_links, samples, seed, control))?;
+        self.finished(py, losses, max_links, 0, &job)
+    }
+
+    fn betweenness<'py>(&self, py: Python<'py>, job: Job) -> PyResult<Output<'py, f64>> {
+        Ok(job.run(py, |control| failures::betweenness(&self.roads, control))?.into_pyarray(py))
+    }
+
+    fn betweenness_order(&self, py: Python<'_>, job: Job) -> PyResult<Vec<u32>> {
+        job.run(py, |control| failures::betweenness_order(&self.roads, control))
+    }
+
+    fn curve(&self, py: Python<'_>, order: Vec<u32>, job: Job) -> PyResult<Vec<f64>> {
+        job.run(py, |control| failures::robustness_curve(&self.trips(), &order, control))
+    }
+
+    /// The mean curve, and the mean square of its area.
+    fn random_attacks(&self, py: Python<'_>, runs: usize, seed: u64, job: Job) -> PyResult<(Vec<f64>, f64)> {
+        let curve = job.run(py, |control| failures::random_attacks(&self.trips(), runs, seed, control))?;
+        Ok((curve.mean, curve.mean_square))
+    }
+}

@@ -1,0 +1,93 @@
+//! The probability that at least one of some paths has all its elements working (Eq. 13).
+//!
+//! Elements that lie on the same paths form a group. Failing the groups one by one gives the probability of each
+//! set of broken paths. That only ever adds positive terms, so unlike inclusion-exclusion it stays accurate as
+//! the elements near certainty.
+
+/// The time and memory double with each path.
+pub const MAX_PATHS: usize = 20;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Degrees {
+    /// Its place among the paths as they were given.
+    pub path: usize,
+    /// Minus the logarithm of its reliability.
+    pub hazard: f64,
+    /// The independence coefficient (Eq. 24), independence degree (Eq. 21) and equivalence degree (Eq. 23).
+    pub alpha: f64,
+    pub beta: f64,
+    pub gamma: f64,
+}
+
+#[derive(Debug, Default)]
+pub struct PathSet {
+    pub reliability: f64,
+    pub unreliability: f64,
+    /// From the most reliable path; ties keep their order.
+    pub paths: Vec<Degrees>,
+    broken: Vec<f64>,
+}
+
+/// The logarithm of `part`, where `rest` is one less that.
+fn ln_share(part: f64, rest: f64) -> f64 {
+    if rest < 0.5 { (-rest).ln_1p() } else { part.ln() }
+}
+
+impl PathSet {
+    pub fn ln_reliability(&self) -> f64 {
+        ln_share(self.reliability, self.unreliability)
+    }
+
+    /// Each group is the mask of its paths, and minus the logarithm of the probability that all of it works.
+    pub fn solve(&mut self, paths: usize, groups: &[(u32, f64)]) {
+        let hazard = |path| groups.iter().map(|&(mask, hazard)| if mask >> path & 1 == 1 { hazard } else { 0.0 }).sum();
+        self.paths.clear();
+        self.paths.extend((0..paths).map(|path| Degrees { path, hazard: hazard(path), ..Degrees::default() }));
+        // Rounded, so that equal sums taken in another order still tie.
+        self.paths.sort_by_key(|path| (path.hazard.to_bits() + (1 << 11)) >> 12);
+
+        self.broken.clear();
+        self.broken.resize(1 << paths, 0.0);
+        self.broken[0] = 1.0;
+        let mut alone = [0.0; MAX_PATHS];
+        for &(mask, hazard) in groups {
+            let mask = self
+                .paths
+                .iter()
+                .enumerate()
+                .fold(0, |sorted, (place, path)| sorted | (mask as usize >> path.path & 1) << place);
+            let fails = -(-hazard).exp_m1();
+            let works = if fails < 0.5 { 1.0 - fails } else { (-hazard).exp() };
+            (0..paths)
+                .filter(|place| mask >> place & 1 == 1)
+                .for_each(|place| alone[place] += (1.0 - alone[place]) * fails);
+            // Going down, a state only feeds higher ones, which are done.
+            for state in (0..self.broken.len()).rev() {
+                let chance = self.broken[state];
+                self.broken[state] = chance * works;
+                self.broken[state | mask] += chance * fails;
+            }
+        }
+        // The probability that each path is the first that works, and last that none does.
+        let mut first = [0.0; MAX_PATHS + 1];
+        self.broken.iter().enumerate().for_each(|(state, chance)| first[state.trailing_ones() as usize] += chance);
+        (self.unreliability, self.reliability) = (first[paths], first[..paths].iter().sum::<f64>().min(1.0));
+
+        let (mut after, mut ln_first) = (self.unreliability, 0.0);
+        for (place, path) in self.paths.iter_mut().enumerate().rev() {
+            let (before, works) =
+                (after + first[place], if alone[place] < 0.5 { 1.0 - alone[place] } else { (-path.hazard).exp() });
+            ln_first = ln_share(alone[place], works);
+            if place > 0 && first[place] > 0.0 {
+                // For now gamma holds the logarithm of this path's factor in Eq. 19.
+                path.gamma = ln_share(after / before, first[place] / before);
+                (path.alpha, path.beta) = (first[place] / before / works, path.gamma / ln_first);
+            }
+            after = before;
+        }
+        self.paths.iter_mut().filter(|path| path.gamma != 0.0).for_each(|path| path.gamma /= ln_first);
+        if let Some(path) = self.paths.first_mut() {
+            (path.alpha, path.beta, path.gamma) = (1.0, 1.0, 1.0);
+        }
+    }
+}

@@ -1,4 +1,4 @@
-"""The verbs demo, breakups and watch."""
+"""The verbs breakups and watch."""
 
 import io
 import json
@@ -15,13 +15,6 @@ def village(file):
     """A triangle a, b, c, with d at the end of a lane."""
     links = file("link_id,source,target,name\n1,a,b,[bold]High\n2,b,c,\x1b[2JLow\n3,c,a,\n4,c,d,Lane\n")
     return links, "--nodes", file("node_id,population\na,100\nb,20\nc,3\nd,7\n", "nodes.csv")
-
-
-def test_demo(command):
-    status, out, err = command("demo")
-    assert (status, err) == (0, "")
-    assert "made-up" in out
-    assert "Worst: closing links" in out
 
 
 def test_breakups_prints_a_table_and_a_sentence(command, village):

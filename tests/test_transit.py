@@ -41,6 +41,7 @@ def random_trips(seed):
     return trips
 
 
+@pytest.mark.filterwarnings("ignore:.*under a second id")
 @pytest.mark.parametrize("seed", range(30))
 def test_journeys_equal_a_plain_enumeration(tmp_path, seed):
     path = write_feed(tmp_path / "feed", random_trips(seed))
@@ -189,7 +190,7 @@ def test_errors_name_the_file_or_the_nearest_match(tmp_path):
     path = write_feed(tmp_path / "feed", {"1/1": [("harbour", 0), ("b", 5)]})
     with pytest.raises(wl.InputError, match="nearest match is 'harbour'"):
         wl.journeys(wl.read_gtfs(path, date=DAY), "harbor")
-    with pytest.raises(wl.InputError, match="no service on 2031-01-01.*from 2030-01-01 to 2030-01-03"):
+    with pytest.raises(wl.InputError, match=r"no service on 2031-01-01.*from 2030-01-01 to 2030-01-03"):
         wl.read_gtfs(path, date="2031-01-01")
     with pytest.raises(wl.InputError, match="no route that the filters allow"):
         wl.read_gtfs(path, modes=["tram"])
@@ -208,11 +209,14 @@ def test_every_journey_on_a_real_feed_is_admissible(shared, name):
     table = wl.read_gtfs(path, date=FEEDS[name])
     raw = RawFeed(path, table)
     rules = {(row["from_stop_id"], row["to_stop_id"]): int(row["min_transfer_time"]) for row in raw.rows("transfers")}
-    origin = max(raw.boardings, key=lambda stop: len(raw.boardings[stop]))
-    found = pl.concat(wl.journeys(table, origin, max_walk=walk) for walk in (0, 300))
+    origins = sorted(raw.boardings, key=lambda stop: len(raw.boardings[stop]))[-4:]
+    found = pl.concat(
+        wl.journeys(table, origin, max_walk=300 * (at % 2)).with_columns(origin=pl.lit(origin))
+        for at, origin in enumerate(origins)
+    )
     assert len(found) > 5
     for journey in found.sample(min(len(found), 1500), seed=0).iter_rows(named=True):
-        raw.check(origin, journey, lambda a, b: rules[a, b] if a != b else rules.get((a, b), 60))
+        raw.check(journey["origin"], journey, lambda a, b: rules[a, b] if a != b else rules.get((a, b), 60))
 
 
 def test_the_expected_journeys_of_rennes(shared):

@@ -58,6 +58,8 @@ from weaklink.percolation import (
     plan_improvements,
     reliability_series,
 )
+from weaklink.plots import plot
+from weaklink.report import Assessment, assess
 from weaklink.robustness import (
     Attack,
     LinkFailures,
@@ -92,6 +94,7 @@ from weaklink.transit import (
 __version__: str = VERSION
 
 __all__ = [
+    "Assessment",
     "Attack",
     "CapacityPath",
     "DemandReliability",
@@ -116,6 +119,7 @@ __all__ = [
     "WeaklinkWarning",
     "add_hazard",
     "add_population",
+    "assess",
     "attack",
     "breakup_components",
     "calibrate_p",
@@ -151,6 +155,7 @@ __all__ = [
     "plan_facilities",
     "plan_improvements",
     "plan_retrofits",
+    "plot",
     "protect_boundary",
     "quality_from_flows",
     "quality_from_speeds",

@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.arguments import number
-from weaklink.errors import InputError, sample
+from weaklink.errors import InputError, sample, warn
 from weaklink.network.table import Table
 
 _NAME = "failure_probability"
@@ -85,3 +85,24 @@ def _by_class(name: str, value: float | Mapping[Any, float], classes: Any, count
         raise InputError(f"{name} has no value for the class {sample(unknown)}. Add it.")
     checked = {kind: number(f"{name}[{kind!r}]", item, 1e-300) for kind, item in value.items()}
     return np.array([checked[kind] for kind in classes], float)
+
+
+def failure_probability(
+    intensity: pl.Series, threshold: float | None, median: float | None, dispersion: float
+) -> tuple[pl.Series, str]:
+    """The column by whichever rule is given, and the rule in words."""
+    if threshold is not None and median is not None:
+        raise InputError("A threshold and a median are two rules for one hazard. Give one of them.")
+    if threshold is not None:
+        return hazard_threshold(intensity, threshold), f"Roads fail where the hazard reaches {threshold:g}."
+    if median is not None:
+        rule = f"Roads fail by a lognormal curve with median {median:g} and dispersion {dispersion:g}."
+        return fragility_curve(intensity, median=median, dispersion=dispersion), rule
+    if ((intensity > 1) | (intensity < 0)).any():
+        raise InputError(
+            "The hazard has values outside 0 to 1, so they are no probabilities. Add a threshold or a median "
+            "(--threshold, --median)."
+        )
+    rule = "The hazard's values are taken as failure probabilities."
+    warn(f"{rule} If they are depths or the like, give a threshold or a median.")
+    return intensity.alias(_NAME), rule

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import cyclopts
 
 import weaklink
-from weaklink.cli import access, breakups, demo, inspect, percolation, robustness, transit, watch
+from weaklink.cli import access, assess, breakups, inspect, percolation, robustness, transit, watch
 from weaklink.cli.display import complain
 from weaklink.errors import WeaklinkError, WeaklinkWarning
 
@@ -21,7 +21,8 @@ app = cyclopts.App(
     suppress_keyboard_interrupt=False,
 )
 _VERBS: list[Callable[..., int | None]] = [
-    demo.demo,
+    assess.demo,
+    assess.assess,
     inspect.inspect,
     breakups.breakups,
     watch.watch,

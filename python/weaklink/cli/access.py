@@ -9,12 +9,11 @@ from cyclopts import Parameter
 
 from weaklink.access import (
     facility_access,
-    fragility_curve,
-    hazard_threshold,
     isolation_risk,
     plan_facilities,
     plan_retrofits,
 )
+from weaklink.access.fragility import failure_probability
 from weaklink.cli import options
 from weaklink.cli.display import capitalised, deliver, print_table, say
 from weaklink.errors import InputError
@@ -25,6 +24,7 @@ from weaklink.network import Network
 from weaklink.network.connectivity import node_weights
 from weaklink.network.snapping import MAX_DISTANCE, snap
 from weaklink.overlay import add_hazard
+from weaklink.plots import save_figure
 from weaklink.results import Bundle
 
 
@@ -64,24 +64,13 @@ class Hazard:
     bridges: Literal["clear", "exposed"] | None = None
 
     def applied(self, net: Network) -> Network:
-        rules = (self.threshold is not None) + (self.median is not None)
-        if rules > (self.hazard is not None):
-            raise InputError("Give --hazard FILE, with at most one of --threshold and --median.")
         if self.hazard is None:
+            if self.threshold is not None or self.median is not None:
+                raise InputError("--threshold and --median need a hazard map. Give --hazard FILE.")
             return net
         net = add_hazard(net, self.hazard, column=self.hazard_column, bridges=self.bridges)
-        intensity = net.links["hazard"]
-        if self.threshold is not None:
-            probability = hazard_threshold(intensity, self.threshold)
-        elif self.median is not None:
-            probability = fragility_curve(intensity, median=self.median, dispersion=self.dispersion)
-        elif (intensity > 1).any():
-            raise InputError(
-                f"{self.hazard} has values above 1, so they are no probabilities. Add --threshold or --median."
-            )
-        else:
-            probability = intensity.alias("failure_probability")
-        return net._with(f"failure_probability comes from {self.hazard}.", links=[probability])
+        probability, rule = failure_probability(net.links["hazard"], self.threshold, self.median, self.dispersion)
+        return net._with(rule, links=[probability])
 
 
 DEFAULT_HAZARD = Hazard()
@@ -115,6 +104,7 @@ def access(
     max_distance: float = MAX_DISTANCE,
     top: options.Top = 10,
     threads: options.Threads = None,
+    plot: options.Plot = None,
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:
@@ -153,6 +143,7 @@ def access(
     plans = {"new_sites": plan_facilities(net, places, budget=budget, **common)} if budget else {}
     if budget and failure:
         plans["retrofits"] = plan_retrofits(net, places, budget=budget, **common)
+    save_figure(plot, found)
     if not deliver(Bundle.of(found, {"risk": risk} if risk else {}, plans), output, as_json):
         return
     say(f"{found._sentence()} Counting {node_weights(net, column)[1]}.\n\nWhat R loses without each facility:")

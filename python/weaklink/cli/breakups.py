@@ -14,6 +14,7 @@ from weaklink.errors import amount, counted
 from weaklink.io.output import write_table
 from weaklink.network import Network
 from weaklink.network.connectivity import node_weights
+from weaklink.plots import save_figure
 
 
 def breakups(
@@ -27,8 +28,10 @@ def breakups(
     max_components: int | None = None,
     weight: options.Weight = "population",
     method: Method = "labels",
+    group: bool = False,
     count: bool = False,
     threads: options.Threads = None,
+    plot: options.Plot = None,
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:
@@ -39,13 +42,15 @@ def breakups(
     max_links
         The most links closed at once.
     top
-        How many break-ups to find. By default 100, of which the table shows 20.
+        How many break-ups to find. By default 100, of which the table shows 20; or 10 with --group.
     rank_by
         spread is the paper's loss, lower being worse; isolated is the population outside the largest piece.
     max_components
         The most pieces that a break-up may leave.
     method
         cycles is the paper's own algorithm: the same result, far more slowly.
+    group
+        Show only different weaknesses, and not the same area cut off one link further along.
     count
         Count all the break-ups by size, instead of ranking them.
     """
@@ -65,7 +70,8 @@ def breakups(
         result = worst_breakups(
             net,
             max_links=max_links,
-            top=100 if top is None else top,
+            top=(10 if group else 100) if top is None else top,
+            group=group,
             rank_by=rank_by,
             max_components=max_components,
             weight=column,
@@ -75,6 +81,7 @@ def breakups(
         )
     if output:
         write_table(result, output, net=net)
+    save_figure(plot, result, net=net, weight=column)
     if as_json:
         print_json(result.to_dicts())
     elif result.is_empty():

@@ -20,6 +20,7 @@ from weaklink.io.output import check_output
 from weaklink.network import Network
 from weaklink.network.timetable import Timetable
 from weaklink.overlay import add_population, protect_boundary
+from weaklink.plots import check_figure
 
 NetworkPath: TypeAlias = Annotated[
     Path, Parameter(help="A table of links, an OSM, GIS or GraphML file, a TNTP or GMNS folder, or a GTFS feed.")
@@ -27,6 +28,10 @@ NetworkPath: TypeAlias = Annotated[
 Output: TypeAlias = Annotated[
     Path | None,
     Parameter(name=["--output", "-o"], help="Write the full result here; the extension picks the format."),
+]
+Plot: TypeAlias = Annotated[
+    Path | None,
+    Parameter(help="Draw the result in this .png, .pdf or .svg file.", validator=lambda _, path: check_figure(path)),
 ]
 Json: TypeAlias = Annotated[bool, Parameter(name="--json", help="Print JSON for scripts instead of a table.")]
 Threads: TypeAlias = Annotated[int | None, Parameter(help="How many threads to use. By default, all cores.")]

@@ -19,6 +19,7 @@ from weaklink.percolation import (
     reliability_series,
 )
 from weaklink.percolation.reliability import Ties
+from weaklink.plots import save_figure
 from weaklink.results import Bundle
 
 
@@ -37,6 +38,7 @@ def percolation(
     to: float = 1.0,
     top: options.Top = 10,
     threads: options.Threads = None,
+    plot: options.Plot = None,
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:
@@ -66,6 +68,7 @@ def percolation(
         series = reliability_series(
             net, table, demand=trips, ties=ties, orders=orders, seed=seed, threads=threads, progress=progress
         )
+        save_figure(plot, series)
         if deliver(series, output, as_json):
             print_table(series.series, 48)
             _print_links(options.with_names(net, series.links), top, series._sentence())
@@ -79,6 +82,7 @@ def percolation(
             net, demand=trips, quality=quality, budget=budget, to=to, threads=threads, progress=progress
         )
         result = replace(result, links=result.links.hstack(gains.drop("link_id")))
+    save_figure(plot, result)
     if deliver(Bundle.of(result, {}, {"plan": plan} if budget else {}), output, as_json):
         _print_links(options.with_names(net, result.links), top, result._sentence())
         if trips is None:

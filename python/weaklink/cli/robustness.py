@@ -10,6 +10,7 @@ from weaklink.cli import options
 from weaklink.cli.display import capitalised, deliver, print_json, print_table, say
 from weaklink.errors import InputError
 from weaklink.io.closures import split_ids
+from weaklink.plots import save_figure
 from weaklink.results import Bundle
 from weaklink.robustness.failures import MAX_STEPS
 
@@ -30,6 +31,7 @@ def failures(
     max_steps: float = MAX_STEPS,
     top: options.Top = 10,
     threads: options.Threads = None,
+    plot: options.Plot = None,
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:
@@ -68,6 +70,7 @@ def failures(
         if attacks
         else {}
     )
+    save_figure(plot, *both.values() or [found])
     if deliver(Bundle.of(found, both, {}), output, as_json):
         links = found.links.select(pl.exclude("^.*_error$")).sort(
             "criticality", descending=True, nulls_last=True, maintain_order=True
@@ -136,6 +139,7 @@ def study(
     draws: int = 2,
     seed: options.Seed = 0,
     threads: options.Threads = None,
+    plot: options.Plot = None,
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:
@@ -159,6 +163,7 @@ def study(
     common |= {} if samples is None else {"samples": samples}
     if len(networks) == 1:
         placed = wl.compare_with_grerec(source.read(networks[0]), **common)
+        save_figure(plot, placed)
         if deliver(Bundle(_parts={"metrics": placed}), output, as_json):
             print_table(placed)
             say("\nThe percentile is the share of random networks of this size and density that score lower.")
@@ -168,6 +173,7 @@ def study(
         if networks
         else wl.grerec_study(draws=draws, **common)
     )
+    save_figure(plot, found)
     if deliver(found, output, as_json):
         cells = found.correlations.with_columns(cell=pl.format("{} {}", pl.col("rho").round(2), "significance"))
         for title, table in (

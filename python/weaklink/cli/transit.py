@@ -11,6 +11,7 @@ import weaklink as wl
 from weaklink.cli import options
 from weaklink.cli.display import capitalised, deliver, print_table, say
 from weaklink.errors import InputError
+from weaklink.plots import save_figure
 from weaklink.results import Bundle
 
 
@@ -75,12 +76,14 @@ def transit(
     p: float | None = None,
     demand: Path | None = None,
     pairs: bool = False,
+    line: str | None = None,
     origin: str | None = None,
     stops: str | None = None,
     after: Path | None = None,
     after_date: str | None = None,
     top: options.Top = 10,
     threads: options.Threads = None,
+    plot: options.Plot = None,
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:
@@ -108,6 +111,8 @@ def transit(
         A table of origin, destination and demand, to weight the means.
     pairs
         Also give the table of every pair.
+    line
+        With --plot, draw the profile along this route, and not the map.
     origin
         List the journeys from this stop instead.
     stops
@@ -141,16 +146,19 @@ def transit(
             if origin
             else wl.stop_closures(timetable, stops=str(stops).split(","), **weighted)
         )
+        save_figure(plot, table)
         if deliver(Bundle(_parts={"result": table}, _net=timetable.to_network()), output, as_json):
             print_table(table.drop("legs", "stops", strict=False), top)
     elif after or after_date:
         change = wl.compare_timetables(timetable, read(after or feed, after_date), **weighted)
+        save_figure(plot, change)
         if deliver(change if pairs else change._without("pairs"), output, as_json):
             print_table(change.summary.select("indicator", pl.selectors.starts_with("reliability")))
             say(f"\n{capitalised(change._sentence())}")
     else:
         weighted["departure"] = times
         found = wl.transit_reliability(timetable, pairs=pairs, **weighted)
+        save_figure(plot, found.line_profile(line) if line else found)
         if deliver(found if pairs else found._without("pairs"), output, as_json):
             print_table(
                 found.summary.select(

@@ -1,12 +1,14 @@
 """The worst break-ups, from an intact network or from today's closures."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
 import polars as pl
 
 from weaklink.arguments import one_of, whole_number
+from weaklink.cuts.grouping import distinct_weaknesses
 from weaklink.cuts.region import Method, Region, by_cycles
 from weaklink.network import Network
 from weaklink.running import Progress, running
@@ -23,6 +25,7 @@ def worst_breakups(
     max_components: int | None = None,
     weight: str | None = "population",
     method: Method = "labels",
+    group: bool = False,
     threads: int | None = None,
     progress: Progress = False,
 ) -> pl.DataFrame:
@@ -48,6 +51,9 @@ def worst_breakups(
         The node column to count (1 each if there is no ``population``), or None to count nodes.
     method
         ``"cycles"`` is the paper's own algorithm: the same result, far more slowly.
+    group
+        Give only different weaknesses. No link is used twice, and a break-up is passed over if one of the areas
+        that it cuts off shares more than half its population with an area that an earlier row cuts off.
     threads
         By default, all the cores that this process may use.
     progress
@@ -64,7 +70,21 @@ def worst_breakups(
     >>> worst_breakups(ring, max_links=2, top=2).select("links", "populations").rows()
     [([0, 2], [2, 2]), ([1, 3], [2, 2])]
     """
-    return ranked(Region.of(net, weight), max_links, top, rank_by, max_components, method, threads, progress)
+    region = Region.of(net, weight)
+    rank = partial(
+        ranked,
+        max_links=max_links,
+        rank_by=rank_by,
+        max_components=max_components,
+        method=method,
+        threads=threads,
+        progress=progress,
+    )
+    return (
+        distinct_weaknesses(region, whole_number("top", top), partial(rank, top=100))
+        if group
+        else rank(region, top=top)
+    )
 
 
 def next_breakups(

@@ -32,6 +32,8 @@ class Region:
     #: Which nodes are in it, and which of the graph's roads are in it and open.
     inside: NDArray[np.bool_]
     open: NDArray[np.bool_]
+    #: Further roads to treat as protected.
+    spared: NDArray[np.bool_] | bool = False
 
     @classmethod
     def of(cls, net: Network, weight: str | None) -> "Region":
@@ -54,6 +56,12 @@ class Region:
         closed = np.zeros(len(self.net._roads), bool)
         closed[self.net._roads.locate(links, argument)] = True
         return replace(self, open=self.open & ~closed[self.graph.roads])
+
+    def cut_off_by(self, links: Any) -> NDArray[np.bool_]:
+        """The nodes that closing these links leaves outside the most populous component."""
+        cut_off = np.zeros(len(self.inside), bool)
+        cut_off[self.inside] = self.closing(links, "links").component > 0
+        return cut_off
 
     @cached_property
     def roads(self) -> NDArray[np.int64]:
@@ -85,7 +93,7 @@ class Region:
         return _core.Breakups(
             sources=number[self.graph.sources[self.open]],
             targets=number[self.graph.targets[self.open]],
-            protected=self.net._roads.protected[self.roads],
+            protected=(self.net._roads.protected | self.spared)[self.roads],
             names=ids.to_numpy()[self.roads] if ids.dtype == pl.Int64 else self.roads,
             population=self.units,
             max_links=max_links,

@@ -1,4 +1,4 @@
-"""A made-up region to try weaklink on. No place, road or person in it is real."""
+"""The roads and towns of the made-up region."""
 
 import numpy as np
 import polars as pl
@@ -20,6 +20,7 @@ _TOWNS = {
 }
 # The river runs east of this column, and is crossed in these rows.
 _RIVER = 14
+RIVER_LONGITUDE = (_RIVER + 0.5) * _SPACING_METRES / _METRES_PER_DEGREE
 _BRIDGES = {3: "South Bridge", 9: "Old Bridge", 14: "North Bridge"}
 
 

@@ -1,0 +1,117 @@
+"""The made-up region's hospitals, flood, demand and buses, written as example files."""
+
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from weaklink.demo.region import RIVER_LONGITUDE, demo_network
+from weaklink.errors import require
+from weaklink.io import write_network, write_table
+from weaklink.io.files import atomic
+from weaklink.network import Network
+from weaklink.network.crs import LON_LAT
+
+DATE = "2030-06-04"
+_BUS_LINES = [
+    ("Alderton", "Brookfield"),
+    ("Coldwell", "Dunmere"),
+    ("Alderton", "Coldwell"),
+    ("Elmstead", "Dunmere"),
+    ("Brookfield", "Dunmere"),
+    ("Coldwell", "Brookfield"),
+]
+
+
+def write_inputs(folder: Path) -> None:
+    net, random = demo_network(), np.random.default_rng(0)
+    nodes, links = net.nodes, net.links
+    busy = nodes["population"].to_numpy()[links["source"]] ** 0.5
+    quality = np.clip(1 - busy / 110 - random.uniform(0, 0.25, len(links)) - 0.3 * links["bridge"].to_numpy(), 0.1, 1)
+    net = Network(links.with_columns(quality=quality.round(3)), nodes, crs=net.crs)
+    for suffix in ("gpkg", "geojson", "parquet", "xlsx", "csv"):
+        write_network(net, folder / f"roads.{suffix}")
+    centres = nodes.sort("population").group_by("name", maintain_order=True).last().sort("name")
+    hospitals = centres.filter(pl.col("name").is_in(["Alderton", "Coldwell"]))
+    write_table(hospitals.select(name=pl.col("name") + " Hospital", lon="x", lat="y"), folder / "hospitals.csv")
+    zones = nodes.top_k(60, by=["population", "node_id"])
+    gravity = (
+        pl.col("population")
+        * pl.col("population_right")
+        / (1e4 + 1e7 * ((pl.col("x") - pl.col("x_right")) ** 2 + (pl.col("y") - pl.col("y_right")) ** 2))
+    )
+    trips = zones.join(zones, how="cross").select(
+        origin="node_id", destination="node_id_right", demand=gravity.round(1)
+    )
+    write_table(trips.filter(pl.col("origin") != pl.col("destination")), folder / "demand.csv")
+    _write_flood(folder / "flood.tif")
+    _write_buses(folder / "buses.zip", net, dict(centres.select("name", "node_id").rows()))
+
+
+def _write_flood(path: Path) -> None:
+    """Metres of water, deepest along the river."""
+    rasterio, cell = require("rasterio", "geo"), 0.001
+    lat, lon = np.meshgrid(0.15 - cell * np.arange(160), cell * np.arange(230) - 0.01, indexing="ij")
+    depth = np.maximum(1.6 - np.abs(lon - RIVER_LONGITUDE - 0.004 * np.sin(60 * lat)) * 70, 0).astype(np.float32)
+    grid = {
+        "height": 160,
+        "width": 230,
+        "count": 1,
+        "dtype": "float32",
+        "transform": rasterio.Affine(cell, 0, -0.01, 0, -cell, 0.15),
+    }
+    with atomic(path) as scratch, rasterio.open(scratch, "w", driver="GTiff", crs=LON_LAT, **grid) as raster:
+        raster.write(depth, 1)
+
+
+def _write_buses(path: Path, net: Network, centres: dict[str, int]) -> None:
+    import rustworkx
+
+    graph, calls, trips, repeats = net.to_rustworkx(), [], [], []
+    for line, (first, last) in enumerate(_BUS_LINES, start=1):
+        way = list(
+            rustworkx.dijkstra_shortest_paths(graph, centres[first], centres[last], lambda link: link["cost"])[
+                centres[last]
+            ]
+        )
+        for trip, stops in ((f"{line}-out", way), (f"{line}-back", way[::-1])):
+            trips.append({"route_id": line, "service_id": "daily", "trip_id": trip})
+            repeats.append(
+                {
+                    "trip_id": trip,
+                    "start_time": f"06:{7 * line:02}:00",
+                    "end_time": "20:00:00",
+                    "headway_secs": 600 + 300 * line,
+                }
+            )
+            for at, stop in enumerate(stops):
+                time = f"{6 + at // 30:02}:{2 * at % 60:02}:00"
+                calls.append(
+                    {
+                        "trip_id": trip,
+                        "stop_sequence": at,
+                        "stop_id": stop,
+                        "arrival_time": time,
+                        "departure_time": time,
+                    }
+                )
+    served = net.nodes.filter(pl.col("node_id").is_in([call["stop_id"] for call in calls]))
+    files = {
+        "agency": pl.DataFrame(
+            {"agency_name": "Made-up Buses", "agency_url": "https://example.org", "agency_timezone": "UTC"}
+        ),
+        "stops": served.select(
+            stop_id="node_id", stop_name=pl.format("{} {}", "name", "node_id"), stop_lon="x", stop_lat="y"
+        ),
+        "routes": pl.DataFrame({"route_id": range(1, len(_BUS_LINES) + 1), "route_type": 3}).with_columns(
+            route_short_name="route_id"
+        ),
+        "trips": pl.DataFrame(trips),
+        "stop_times": pl.DataFrame(calls),
+        "frequencies": pl.DataFrame(repeats),
+        "calendar_dates": pl.DataFrame({"service_id": "daily", "date": DATE.replace("-", ""), "exception_type": 1}),
+    }
+    with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        for name, table in files.items():
+            archive.writestr(f"{name}.txt", table.write_csv())

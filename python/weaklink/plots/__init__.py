@@ -1,0 +1,86 @@
+"""Figures for papers, drawn with matplotlib."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from weaklink.access import FacilityAccess, FacilitySweep, IsolationRisk
+from weaklink.arguments import one_of
+from weaklink.errors import InputError, OutputError, require
+from weaklink.io.files import atomic
+from weaklink.percolation import DemandReliability, ReliabilitySeries
+from weaklink.plots import curves, maps
+from weaklink.robustness import Attack, LinkFailures, Study
+from weaklink.transit import TransitReliability
+
+_FIGURES: dict[type, dict[str, Callable[..., None]]] = {
+    DemandReliability: {"curve": curves.percolation, "map": maps.criticality},
+    ReliabilitySeries: {"curve": curves.series, "map": maps.criticality},
+    FacilityAccess: {"curve": curves.access, "map": maps.sites},
+    IsolationRisk: {"map": maps.isolation, "curve": curves.exceedance},
+    FacilitySweep: {"curve": curves.sweep},
+    LinkFailures: {"map": maps.criticality},
+    Attack: {"curve": curves.attack},
+    Study: {"scatter": curves.study},
+    TransitReliability: {"map": maps.stops},
+}
+# A table is known by a column that only it has.
+_TABLES: dict[str, dict[str, Callable[..., None]]] = {
+    "populations": {"map": maps.breakup},
+    "geometric_reliability": {"curve": curves.equivalent_elements},
+    "position": {"curve": curves.line_profile},
+}
+_FORMATS = (".png", ".pdf", ".svg")
+
+
+def plot(result: Any, *, ax: Any = None, kind: str | None = None, **options: Any) -> Any:
+    """Draw a result on your matplotlib axes, or on new ones, and return them.
+
+    Parameters
+    ----------
+    result
+        A result object; or a table from `worst_breakups`, `reliability_curve` or ``line_profile``.
+    kind
+        ``"curve"`` or ``"map"``, where a result has both.
+    options
+        For break-ups: ``net``, and the ``rank`` to show. For a study: the columns ``x`` and ``y``. For stops and
+        line profiles: the ``indicator``.
+    """
+    known = [
+        figures for column, figures in _TABLES.items() if isinstance(result, pl.DataFrame) and column in result.columns
+    ]
+    known += [figures for owner, figures in _FIGURES.items() if isinstance(result, owner)]
+    if not known:
+        raise InputError(
+            f"There is no figure for this {type(result).__name__}. Pass a result, or a table that plot knows."
+        )
+    draw = known[0][one_of("kind", kind or next(iter(known[0])), known[0])]
+    ax = ax or require("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
+    draw(ax, result, **options)
+    return ax
+
+
+def new_axes(width: float = 6.4, height: float = 4.4) -> Any:
+    """Axes that need no window, and leave pyplot's state alone."""
+    return require("matplotlib.figure", "plot").Figure((width, height), layout="constrained").subplots()
+
+
+def check_figure(path: Path | None) -> None:
+    if path is not None:
+        require("matplotlib", "plot")
+        if path.suffix.lower() not in _FORMATS or not path.parent.is_dir():
+            raise OutputError(
+                f"{path}: a figure needs an existing folder, and one of the endings {', '.join(_FORMATS)}."
+            )
+
+
+def save_figure(path: Path | None, *results: Any, **options: Any) -> None:
+    """Draws the results on one pair of axes, if there is a path."""
+    if path is not None:
+        ax = new_axes()
+        for result in results:
+            plot(result, ax=ax, **options)
+        with atomic(path) as scratch:
+            ax.figure.savefig(scratch, dpi=200)

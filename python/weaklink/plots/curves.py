@@ -1,0 +1,110 @@
+"""Curves and scatter plots."""
+
+from typing import Any
+
+import polars as pl
+
+from weaklink.access import FacilityAccess, FacilitySweep, IsolationRisk
+from weaklink.network.table import Table
+from weaklink.percolation import DemandReliability, ReliabilitySeries
+from weaklink.plots.colours import BLUE, GREY, ORANGE, VERMILION
+from weaklink.robustness import Attack, Study
+
+
+def _labelled(ax: Any, x: str, y: str) -> None:
+    ax.set(xlabel=x, ylabel=y)
+    ax.spines[["top", "right"]].set_visible(False)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(frameon=False)
+
+
+def percolation(ax: Any, result: DemandReliability) -> None:
+    curve = result.curve.gather_every(len(result.curve) // 2000 + 1)
+    thresholds, nodes = [0, *curve["threshold"], 1], len(result._net.nodes) if result._net else 1
+    lines = (
+        ("connected", 1, "Demand connected", BLUE, "-"),
+        ("largest", nodes, "Largest component", ORANGE, "--"),
+        ("second", nodes, "Second component", VERMILION, ":"),
+    )
+    for column, whole, label, colour, style in lines:
+        shares = curve[column] / whole
+        ax.step(thresholds, [shares[0], *shares, 0], style, where="pre", color=colour, label=label)
+    ax.axvline(result.threshold, color=GREY, linewidth=1, label="Percolation threshold")
+    _labelled(ax, "Lowest link quality allowed", f"Share (alpha = {result.alpha:.3f})")
+
+
+def series(ax: Any, result: ReliabilitySeries) -> None:
+    ax.plot(result.series["time"].cast(pl.String), result.series["alpha"], "o-", color=BLUE)
+    ax.set_xticks(range(0, len(result.series), len(result.series) // 8 + 1))
+    _labelled(ax, "Time", "Alpha")
+
+
+def access(ax: Any, result: FacilityAccess) -> None:
+    curve = result.curve
+    ax.fill_between(
+        curve["removed"], curve["q05"], curve["q95"], color=BLUE, alpha=0.2, linewidth=0, label="90% of runs"
+    )
+    ax.plot(curve["removed"], curve["mean"], color=BLUE, label=f"With access (R = {result.robustness:.3f})")
+    ax.plot(curve["removed"], curve["giant"], "--", color=ORANGE, label="Largest component")
+    _labelled(ax, "Share of roads removed", "Share")
+
+
+def exceedance(ax: Any, result: IsolationRisk) -> None:
+    ax.step([0, *result.distribution["cut_off"]], [1, *result.distribution["at_least"]], where="pre", color=BLUE)
+    ax.set_ylim(0, 1.03)
+    _labelled(ax, f"{result.counting.capitalize()} cut off", "Chance of at least so many")
+
+
+def sweep(ax: Any, result: FacilitySweep) -> None:
+    for name, label, colour, style in (("road", "Road network", BLUE, "o-"), ("random", "Random twin", ORANGE, "s--")):
+        rows = result.robustness.filter(network=name)
+        ax.errorbar(
+            rows["facilities"], rows["robustness"], rows["standard_error"], fmt=style, color=colour, label=label
+        )
+    _labelled(ax, "Random facilities", "R")
+
+
+def attack(ax: Any, result: Attack) -> None:
+    style, colour = ("--", BLUE) if result.mode == "random" else ("-", VERMILION)
+    label = f"{result.mode.capitalize()} attack ({result.cumulative:.3f})"
+    ax.plot(
+        result.curve["removed"] / result.curve["removed"][-1],
+        result.curve["robustness"],
+        style,
+        color=colour,
+        label=label,
+    )
+    _labelled(ax, "Share of roads removed", "Robustness")
+
+
+def study(ax: Any, result: Study, *, x: str = "beta", y: str = "robustness_3") -> None:
+    across, up = (Table(result.networks, "the study").column(name).to_numpy() for name in (x, y))
+    ax.scatter(across, up, s=14, color=BLUE, alpha=0.6, linewidths=0)
+    for fit in result.fits.iter_rows(named=True):
+        if (fit["characteristic"], fit["metric"]) == (x, y):
+            knee = fit["breakpoint"] or across.max()
+            ends = [across.min(), knee, across.max()]
+            heights = [
+                fit["intercept"] + fit["slope"] * min(at, knee) + (fit["slope_after"] or 0) * max(at - knee, 0)
+                for at in ends
+            ]
+            ax.plot(ends, heights, color=VERMILION, label=f"Fit (R² = {fit['r_squared'] or 0:.2f})")
+    _labelled(ax, x, y)
+
+
+def equivalent_elements(ax: Any, curve: pl.DataFrame) -> None:
+    ax.plot(curve["p"], curve["elements"], "--", color=ORANGE, label="The best journey alone")
+    ax.plot(curve["p"], curve["equivalent_elements"], "o-", color=BLUE, label="With its alternatives (N′)")
+    _labelled(ax, "p", f"Mean number of elements ({curve['indicator'][0]})")
+
+
+def line_profile(ax: Any, profile: pl.DataFrame, *, indicator: str = "length") -> None:
+    ax.plot(profile["position"], Table(profile, "the profile").column(f"{indicator}_reliability"), "o-", color=BLUE)
+    ax.set_xticks(
+        profile["position"],
+        profile["name"].fill_null(profile["stop_id"]),
+        rotation=90,
+        fontsize="small",
+        parse_math=False,
+    )
+    _labelled(ax, "", f"Reliability ({indicator})")

@@ -1,0 +1,146 @@
+"""Grouping, figures, and the report in a real browser."""
+
+import json
+import shutil
+
+import numpy as np
+import polars as pl
+import pytest
+import weaklink as wl
+from feeds import write_feed
+from oracles import network
+from weaklink.plots import new_axes
+
+NASTY = "<script>window.hacked=1</script><img src=x onerror=window.hacked=1>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("no Chromium on the PATH: install Debian's chromium package to test the report in a browser")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def open_page(browser):
+    """Opens a report with all requests blocked, and fails if it makes one or logs an error."""
+    problems, page = [], browser.new_page()
+    page.route("**/*", lambda route: (problems.append(route.request.url), route.abort()))
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    yield lambda path: (page.set_content(path.read_text(encoding="utf-8")), page)[1]
+    page.close()
+    assert problems == []
+
+
+def picture(page):
+    return page.evaluate("document.getElementById('map').toDataURL()")
+
+
+def test_near_copies_are_grouped():
+    """Two villages, each at the end of a lane of three links."""
+    lanes = [(0, 1), (1, 2), (2, 3), (0, 4), (4, 5), (5, 6)]
+    net = network(lanes, {"node_id": range(7), "population": [900, 1, 1, 50, 1, 1, 20]})
+    assert wl.worst_breakups(net, max_links=1, top=2)["links"].to_list() == [[0], [1]]
+    assert wl.worst_breakups(net, max_links=1, group=True).select("rank", "links").rows() == [(1, [0]), (2, [3])]
+
+
+def test_grouped_rows_are_true_breakups_of_different_areas():
+    net = wl.demo_network()
+    grouped = wl.worst_breakups(net, top=10, group=True)
+    assert grouped.head(1).equals(wl.worst_breakups(net, top=1))
+    assert len(grouped.drop("rank").join(pl.concat(wl.iter_breakups(net)), on=["links", "populations"])) == 10
+    assert grouped["spread"].is_sorted()
+    assert grouped["links"].explode().is_unique().all()
+
+
+def test_the_demo_report(command, tmp_path, open_page):
+    status, out, err = command("demo", tmp_path / "demo")
+    assert (status, err, "Left out" in out) == (0, "", False)
+    page = open_page(tmp_path / "demo/report.html")
+    assert "Bridge" in page.inner_text("#findings")
+    pictures = [picture(page)]
+    for target in [*page.locator("#layers button").all()[1:], *page.locator("#breakups tbody tr").all()[1:3]]:
+        target.click()
+        pictures.append(picture(page))
+    assert len(set(pictures)) == len(pictures) == 8
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert command("demo", tmp_path)[0] == 2
+
+
+def test_text_stays_text_and_nodes_are_not_people(tmp_path, open_page):
+    net = network(
+        [(1, 2), (2, 3), (3, 1), (3, 4)],
+        {"node_id": [1, 2, 3, 4], "name": [NASTY] * 4},
+        name=[NASTY, "=1+1", "$title", NASTY],
+    )
+    found = wl.assess(net, title=NASTY)
+    page = open_page(found.write(tmp_path / "report.html"))
+    page.locator("#breakups tbody tr").first.click()
+    words = page.inner_text("body")
+    assert (NASTY in words, page.evaluate("window.hacked")) == (True, None)
+    assert ("counts nodes" in words, "people" in words, "computed layout" in words) == (True, False, True)
+    assert set(found.left_out) == {"Access to facilities", "Isolation risk", "Bottlenecks", "Public transport"}
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("osm/liechtenstein-latest.osm.pbf", "Landesspital"),
+        ("tntp/Anaheim", "78%"),
+        ("gtfs/google_sample_feed.zip", "public transport connects"),
+    ],
+)
+def test_real_inputs_alone(shared, command, tmp_path, name, said):
+    status, out, _ = command("assess", shared / "data" / name, "-o", tmp_path / "report.html", "--json")
+    assert (status, said in " ".join(json.loads(out)["findings"])) == (0, True)
+    assert "people" not in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_every_figure_draws_its_data(tmp_path):
+    net = wl.grerec(4, 4, 1, 0.3)
+    net = wl.Network(
+        net.links.with_columns(quality=np.linspace(0.1, 1, len(net.links)), failure_probability=0.3), net.nodes
+    )
+    timetable = wl.read_gtfs(write_feed(tmp_path / "feed", {"1/1": [("a", 0), ("b", 5), ("c", 9)]}), date="2030-01-02")
+    transit, access, percolation = (
+        wl.transit_reliability(timetable),
+        wl.facility_access(net, [0]),
+        wl.demand_reliability(net),
+    )
+    for result, options in (
+        (wl.worst_breakups(net), {"net": net, "rank": 2}),
+        *(
+            (result, {"kind": kind})
+            for result in (access, percolation, wl.isolation_risk(net, [0]))
+            for kind in ("map", "curve")
+        ),
+        (wl.reliability_series(net, net.links.with_columns(time=8)), {}),
+        (wl.facility_sweep(net, placements=2), {}),
+        (wl.link_failures(net), {}),
+        (wl.attack(net), {}),
+        (wl.grerec_study(samples=6, runs=2), {"x": "nodes"}),
+        (transit, {}),
+        (transit.line_profile("1"), {}),
+        (wl.reliability_curve(timetable), {}),
+    ):
+        ax = new_axes()
+        assert wl.plot(result, ax=ax, **options) is ax
+        assert ax.has_data()
+    assert list(wl.plot(access, ax=new_axes()).lines[0].get_ydata()) == access.curve["mean"].to_list()
+    with pytest.raises(wl.InputError, match="no figure"):
+        wl.plot(net.links)
+
+
+@pytest.mark.parametrize(
+    "verb", [("breakups", "--group"), ("percolation",), ("access", "--facilities", "1"), ("failures", "--attacks")]
+)
+def test_the_plot_flag(command, file, tmp_path, verb):
+    path = file("u,v,quality\n1,2,0.5\n2,3,0.7\n3,1,1\n3,4,1\n")
+    assert command(verb[0], path, *verb[1:], "--plot", tmp_path / "figure.png")[0] == 0
+    assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")
+    assert command(verb[0], path, *verb[1:], "--plot", tmp_path / "figure.doc")[0] == 2

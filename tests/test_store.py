@@ -27,12 +27,13 @@ def test_nothing_is_overwritten_unasked(tmp_path):
 
 def test_an_interrupted_write_is_never_read_as_whole(tmp_path):
     def interrupt(done, total):
-        if done > 1_200_000:
+        if done == 2:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         wl.write_breakups(ring(250), tmp_path / "all", max_links=3, progress=interrupt)
-    assert not list(tmp_path.iterdir())
+    with pytest.raises(wl.InputError, match="not a finished listing"):
+        wl.scan_breakups(tmp_path / "all")
 
 
 def test_damage_and_later_versions_are_refused(tmp_path):

@@ -3,24 +3,37 @@
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from functools import partial
+from itertools import islice
+from typing import Any, TypeAlias, TypeVar
 
 from weaklink.arguments import whole_number
-from weaklink.errors import InputError
+from weaklink.errors import InputError, WeaklinkError
 
 Report: TypeAlias = Callable[[int, int], object]
 Progress: TypeAlias = bool | Report | None
 
+#: A Dask Client, a concurrent.futures.Executor, or None for this machine's threads.
+Executor: TypeAlias = Any
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
 MAX_THREADS = 4096
+WHOLE = (0, 1)
 
 
 @dataclass(frozen=True)
 class Job:
     threads: int
     report: Report | None = None
+    executor: Executor = None
+    #: The threads of each shard that runs on the executor.
+    worker_threads: int = 1
 
     def silent(self) -> "Job":
         return replace(self, report=None)
@@ -28,6 +41,57 @@ class Job:
     def tell(self, done: int, total: int) -> None:
         if self.report is not None:
             self.report(done, total)
+
+    def shards(self) -> list[tuple[int, int]]:
+        """Each shard's index and their count: one without an executor, else a few for each of its workers."""
+        if self.executor is None:
+            return [WHOLE]
+        workers = (
+            sum(self.executor.nthreads().values())
+            if _is_dask(self.executor)
+            else getattr(self.executor, "_max_workers", 4)
+        )
+        count = 2 * max(workers, 2)
+        return [(index, count) for index in range(count)]
+
+    def map(self, work: Callable[[Task, "Job"], Outcome], tasks: Sequence[Task]) -> Iterator[Outcome]:
+        """The outcomes in the order of the tasks. For an executor, the work and the tasks must pickle."""
+        if self.executor is None:
+            for done, task in enumerate(tasks, start=1):
+                yield work(task, self if len(tasks) == 1 else self.silent())
+                if len(tasks) > 1:
+                    self.tell(done, len(tasks))
+            return
+        # Dask would otherwise take equal calls for one, and skip the writing of a part.
+        submit = partial(self.executor.submit, pure=False) if _is_dask(self.executor) else self.executor.submit
+        coming = (submit(work, task, Job(self.worker_threads)) for task in tasks)
+        # Only so many are under way at once, which bounds the outcomes that wait their turn.
+        pending = deque(islice(coming, 2 * len(self.shards())))
+        try:
+            for done in range(1, len(tasks) + 1):
+                outcome = pending[0].result()
+                pending.popleft()
+                pending.extend(islice(coming, 1))
+                self.tell(done, len(tasks))
+                yield outcome
+        except BrokenExecutor as error:
+            raise WeaklinkError(
+                f"The executor has failed ({error}). Start a new one, and run the call again."
+            ) from error
+        finally:
+            for future in pending:
+                future.cancel()
+
+
+def _is_dask(executor: Executor) -> bool:
+    return hasattr(executor, "nthreads")
+
+
+class Portable:
+    """Pickles without its cached core objects, which a worker makes again."""
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if type(value).__module__ != "weaklink._core"}
 
 
 def thread_count(threads: int | None) -> int:
@@ -43,19 +107,21 @@ def memory_limit() -> float:
 
 
 @contextmanager
-def running(title: str, threads: int | None, progress: Progress) -> Iterator[Job]:
+def running(title: str, threads: int | None, progress: Progress, executor: Executor = None) -> Iterator[Job]:
     """The job to hand to the core. ``progress=True`` shows a line on standard error meanwhile."""
-    count = thread_count(threads)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a Dask Client or a concurrent.futures.Executor, not {executor!r}.")
+    job = Job(thread_count(threads), None, executor, threads or 1)
     if progress is True:
         line = _ProgressLine(title)
         try:
-            yield Job(count, line)
+            yield replace(job, report=line)
         finally:
             line.clear()
     elif progress is None or progress is False:
-        yield Job(count)
+        yield job
     elif callable(progress):
-        yield Job(count, progress)
+        yield replace(job, report=progress)
     else:
         raise InputError(f"progress must be True, False or a function of (done, total), not {progress!r}.")
 

@@ -1,13 +1,15 @@
 """weaklink breakups"""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import polars as pl
 from cyclopts import Parameter
 
 from weaklink.cli import options
 from weaklink.cli.display import print_json, print_table, say
-from weaklink.cuts import count_breakups, worst_breakups
+from weaklink.cuts import count_breakups, worst_breakups, write_breakups
+from weaklink.cuts.listing import MAX_ROWS
 from weaklink.cuts.ranking import RankBy
 from weaklink.cuts.region import Method
 from weaklink.errors import amount, counted
@@ -30,7 +32,10 @@ def breakups(
     method: Method = "labels",
     group: bool = False,
     count: bool = False,
+    store: Path | None = None,
+    max_rows: int = MAX_ROWS,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
     plot: options.Plot = None,
     output: options.Output = None,
     as_json: options.Json = False,
@@ -53,31 +58,32 @@ def breakups(
         Show only different weaknesses, and not the same area cut off one link further along.
     count
         Count all the break-ups by size, instead of ranking them.
+    store
+        Also write them all to this folder of Parquet parts. The same command resumes.
+    max_rows
+        The longest listing to write; 0 lifts the limit.
     """
     source.check_output(output, network)
-    net, column, progress = source.read(network), options.weight_column(weight), options.show_progress()
-    if count:
-        result = count_breakups(
-            net,
-            max_links=max_links,
-            max_components=max_components,
-            weight=column,
-            method=method,
-            threads=threads,
-            progress=progress,
-        )
+    net, column = source.read(network), options.weight_column(weight)
+    common: dict[str, Any] = {
+        "max_links": max_links,
+        "max_components": max_components,
+        "weight": column,
+        "threads": threads,
+    }
+    common |= {"progress": options.show_progress(), "executor": options.cluster(scheduler)}
+    if store:
+        write_breakups(net, store, max_rows=max_rows or None, **common)
+    if count or store:
+        result = count_breakups(net, method=method, **common)
     else:
         result = worst_breakups(
             net,
-            max_links=max_links,
             top=(10 if group else 100) if top is None else top,
-            group=group,
             rank_by=rank_by,
-            max_components=max_components,
-            weight=column,
             method=method,
-            threads=threads,
-            progress=progress,
+            group=group,
+            **common,
         )
     if output:
         write_table(result, output, net=net)
@@ -86,7 +92,7 @@ def breakups(
         print_json(result.to_dicts())
     elif result.is_empty():
         say(f"No set of up to {counted(max_links, 'unprotected link')} splits this network.")
-    elif count:
+    elif count or store:
         print_table(result, len(result))
         say(f"\nIn all, {counted(int(result['count'].sum()), 'break-up')} of up to {counted(max_links, 'link')}.")
     else:

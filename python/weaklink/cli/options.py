@@ -1,5 +1,6 @@
 """Flags that several verbs share."""
 
+import atexit
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +10,7 @@ import polars as pl
 from cyclopts import Parameter, validators
 
 from weaklink.cli.display import complain
-from weaklink.errors import InputError, OutputError
+from weaklink.errors import InputError, OutputError, require
 from weaklink.io import read_demand, read_network
 from weaklink.io.demand import demand_file
 from weaklink.io.files import existing
@@ -21,6 +22,7 @@ from weaklink.network import Network
 from weaklink.network.timetable import Timetable
 from weaklink.overlay import add_population, protect_boundary
 from weaklink.plots import check_figure
+from weaklink.running import Executor
 
 NetworkPath: TypeAlias = Annotated[
     Path, Parameter(help="A table of links, an OSM, GIS or GraphML file, a TNTP or GMNS folder, or a GTFS feed.")
@@ -36,6 +38,7 @@ Plot: TypeAlias = Annotated[
 Json: TypeAlias = Annotated[bool, Parameter(name="--json", help="Print JSON for scripts instead of a table.")]
 Threads: TypeAlias = Annotated[int | None, Parameter(help="How many threads to use. By default, all cores.")]
 MergeStops: TypeAlias = Annotated[bool, Parameter(negative="--no-merge-stops")]
+Scheduler: TypeAlias = Annotated[str | None, Parameter(help="The address of a Dask scheduler to run the job on.")]
 Seed: TypeAlias = Annotated[int, Parameter(help="The seed of the random draws.")]
 Top: TypeAlias = Annotated[int, Parameter(help="How many rows to print.", validator=validators.Number(gte=1))]
 DemandPath: TypeAlias = Annotated[
@@ -155,6 +158,20 @@ DEFAULT_SOURCE = Source()
 def file_or_tag(text: str, network: Path) -> tuple[Path, str | None]:
     """A file, or the network's own file with an OSM tag to look for in it."""
     return (network, text) if is_tag(text) and not Path(text).exists() else (Path(text), None)
+
+
+def cluster(scheduler: str | None) -> Executor:
+    """A client that stays connected until the command ends."""
+    if scheduler is None:
+        return None
+    try:
+        client = require("distributed", "cluster").Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler {scheduler}: {error}. Check the address, and that the scheduler runs."
+        ) from error
+    atexit.register(client.close)
+    return client
 
 
 def weight_column(weight: str) -> str | None:

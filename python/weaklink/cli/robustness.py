@@ -31,6 +31,7 @@ def failures(
     max_steps: float = MAX_STEPS,
     top: options.Top = 10,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
     plot: options.Plot = None,
     output: options.Output = None,
     as_json: options.Json = False,
@@ -64,7 +65,15 @@ def failures(
         "threads": threads,
     }
     common["progress"] = options.show_progress()
-    found = wl.link_failures(net, max_links=max_links, samples=samples, top=top, max_steps=max_steps, **common)
+    found = wl.link_failures(
+        net,
+        max_links=max_links,
+        samples=samples,
+        top=top,
+        max_steps=max_steps,
+        executor=options.cluster(scheduler),
+        **common,
+    )
     both = (
         {"targeted": wl.attack(net, **common), "random": wl.attack(net, mode="random", runs=runs, **common)}
         if attacks
@@ -137,8 +146,10 @@ def study(
     samples: int | None = None,
     runs: int = 1000,
     draws: int = 2,
+    store: Path | None = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
     plot: options.Plot = None,
     output: options.Output = None,
     as_json: options.Json = False,
@@ -155,8 +166,12 @@ def study(
         The random attacks on each network.
     draws
         2 reproduces the paper's results; 1 follows its text.
+    store
+        A folder that keeps the work done, so that the same command resumes.
     """
     source.check_output(output, *networks)
+    if networks and (store or scheduler):
+        raise InputError("--store and --scheduler apply only to the GREREC study. Leave them out.")
     if networks[1:] and (samples is not None or source.nodes):
         raise InputError("--samples and --nodes do not apply to several networks. Leave them out.")
     common: dict[str, Any] = {"runs": runs, "seed": seed, "threads": threads, "progress": options.show_progress()}
@@ -171,7 +186,7 @@ def study(
     found = (
         wl.network_study({str(path): source.read(path) for path in networks}, **common)
         if networks
-        else wl.grerec_study(draws=draws, **common)
+        else wl.grerec_study(draws=draws, store=store, executor=options.cluster(scheduler), **common)
     )
     save_figure(plot, found)
     if deliver(found, output, as_json):

@@ -83,6 +83,7 @@ def transit(
     after_date: str | None = None,
     top: options.Top = 10,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
     plot: options.Plot = None,
     output: options.Output = None,
     as_json: options.Json = False,
@@ -127,6 +128,9 @@ def transit(
     if sum(map(bool, (origin, stops, after or after_date, times[1:]))) > 1:
         raise InputError("Give at most one of --origin, --stops, --after and several departures.")
 
+    if scheduler and (origin or stops or after or after_date):
+        raise InputError("--scheduler applies only to the reliability of all pairs. Leave it out.")
+
     def read(path: Path, day: str | None) -> wl.Timetable:
         chosen = (None if names is None else names.split(",") for names in (modes, routes))
         return wl.read_gtfs(
@@ -157,7 +161,7 @@ def transit(
             say(f"\n{capitalised(change._sentence())}")
     else:
         weighted["departure"] = times
-        found = wl.transit_reliability(timetable, pairs=pairs, **weighted)
+        found = wl.transit_reliability(timetable, pairs=pairs, executor=options.cluster(scheduler), **weighted)
         save_figure(plot, found.line_profile(line) if line else found)
         if deliver(found if pairs else found._without("pairs"), output, as_json):
             print_table(

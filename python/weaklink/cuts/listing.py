@@ -1,8 +1,10 @@
 """All the break-ups: counted, streamed, or tallied by link."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -12,10 +14,12 @@ from weaklink.arguments import whole_number
 from weaklink.cuts.region import Block, Method, Region, by_cycles
 from weaklink.errors import TooLargeError
 from weaklink.network import Network
-from weaklink.running import Job, Progress, running, thread_count
+from weaklink.running import WHOLE, Executor, Job, Progress, running, thread_count
 
 MAX_ROWS = 2_000_000_000
 FRAME_ROWS = 1 << 16
+#: The parts in one stored file, or in one task for an executor.
+VOLUME_PARTS = 16
 
 # Past this many, an exact count for the refusal is not worth waiting for.
 _HOPELESS = 10**15
@@ -30,6 +34,7 @@ def count_breakups(
     method: Method = "labels",
     threads: int | None = None,
     progress: Progress = False,
+    executor: Executor = None,
 ) -> pl.DataFrame:
     """How many break-ups there are, without listing them. The arguments are those of `worst_breakups`.
 
@@ -45,9 +50,14 @@ def count_breakups(
     >>> count_breakups(ring, max_links=3).rows()
     [(2, 2, 6), (3, 3, 4)]
     """
-    breakups = Region.of(net, weight).breakups(max_links, max_components)
-    with running("Counting break-ups", threads, progress) as job:
-        rows = [(links, splits + 1, count) for links, splits, count in breakups.count(by_cycles(method), job)]
+    work, counts = (
+        partial(_count_shard, Region.of(net, weight), max_links, max_components, by_cycles(method, executor)),
+        Counter[tuple[int, int]](),
+    )
+    with running("Counting break-ups", threads, progress, executor) as job:
+        for part in job.map(work, job.shards()):
+            counts.update({(links, splits + 1): count for links, splits, count in part})
+    rows = [(*shape, count) for shape, count in sorted(counts.items()) if count]
     total = sum(count for _, _, count in rows)
     if total >= 2**127:
         raise TooLargeError(f"There are {total:,} break-ups, too many for a column. Lower max_links.")
@@ -65,6 +75,7 @@ def iter_breakups(
     max_rows: int | None = MAX_ROWS,
     threads: int | None = None,
     progress: Progress = False,
+    executor: Executor = None,
 ) -> Iterator[pl.DataFrame]:
     """Every break-up once, in frames of at most 65,536 rows.
 
@@ -83,7 +94,7 @@ def iter_breakups(
     10
     """
     listing = Listing.checked(Region.of(net, weight), max_links, max_components, max_rows, threads)
-    return listing.frames(by_cycles(method), threads, progress)
+    return listing.frames(by_cycles(method, executor), threads, progress, executor)
 
 
 def link_involvement(
@@ -113,7 +124,7 @@ def link_involvement(
     region = Region.of(net, weight)
     listing = Listing.checked(region, max_links, max_components, max_rows, threads)
     with running("Tallying break-ups", threads, progress) as job:
-        breakups, isolated = listing.breakups.involvement(min(listing.rows, 2**63), job)
+        breakups, isolated = listing.breakups().involvement(min(listing.rows, 2**63), job)
     scores = pl.DataFrame({"breakups": breakups, "max_isolated": region.graph.people.from_units(isolated)})
     row = np.full(len(net._roads), -1)
     row[region.roads] = np.arange(len(region.roads))
@@ -123,59 +134,90 @@ def link_involvement(
 
 @dataclass(frozen=True, eq=False)
 class Listing:
+    """All the break-ups in a fixed order, as numbered parts of FRAME_ROWS rows."""
+
     region: Region
-    breakups: _core.Breakups
+    max_links: int
+    max_components: int | None
     rows: int
 
     @classmethod
     def checked(
-        cls,
-        region: Region,
-        max_links: int,
-        max_components: int | None,
-        max_rows: int | None,
-        threads: int | None,
+        cls, region: Region, max_links: int, max_components: int | None, max_rows: int | None, threads: int | None
     ) -> "Listing":
         """Counts the rows, and refuses too many."""
-        breakups, job = region.breakups(max_links, max_components), Job(thread_count(threads))
+        job = Job(thread_count(threads))
+
+        def total(links: int) -> int:
+            return sum(count for _, _, count in _count_shard(region, links, max_components, False, WHOLE, job))
+
         if max_rows is not None:
             limit = whole_number("max_rows", max_rows, 0)
-            for fewer in range(4, min(max_links, len(region.roads))):
-                if (rows := _total(region.breakups(fewer, max_components), job)) > max(limit, _HOPELESS):
+            for fewer in range(4, min(whole_number("max_links", max_links), len(region.roads))):
+                if (rows := total(fewer)) > max(limit, _HOPELESS):
                     raise _refusal(f"more than {rows:,}", max_links, limit)
-        rows = _total(breakups, job)
+        rows = total(max_links)
         if max_rows is not None and rows > max_rows:
             raise _refusal(f"{rows:,}", max_links, max_rows)
-        return cls(region, breakups, rows)
+        return cls(region, max_links, max_components, rows)
 
-    def frames(self, cycles: bool, threads: int | None, progress: Progress) -> Iterator[pl.DataFrame]:
+    def breakups(self) -> _core.Breakups:
+        return self.region.breakups(self.max_links, self.max_components)
+
+    @property
+    def volumes(self) -> int:
+        return max(1, -(-self.rows // (VOLUME_PARTS * FRAME_ROWS)))
+
+    def volume_frames(self, volumes: Iterable[int], job: Job) -> Iterator[list[pl.DataFrame]]:
+        """The frames of each of these volumes, which ascend."""
+        source, reached = self.breakups().listing(False, job), 0
+        for volume in volumes:
+            parts = source.next_parts((volume - reached) * VOLUME_PARTS, VOLUME_PARTS, job)
+            reached = volume + 1
+            yield [self.region.frame(part) for part in parts or [[]]]
+
+    def _volume(self, volume: int, job: Job) -> list[pl.DataFrame]:
+        return next(self.volume_frames([volume], job))
+
+    def frames(
+        self, cycles: bool, threads: int | None, progress: Progress, executor: Executor
+    ) -> Iterator[pl.DataFrame]:
         if self.rows == 0:
             yield self.region.frame([])
-        with running("Listing break-ups", threads, progress) as job:
-            source, done = self.breakups.listing(cycles, job.silent()), 0
-            # Ctrl-C reaches only this thread, so the slow parts of the paper's method are not made ahead.
-            for parts in _batches(source, job.silent(), ahead=job.threads > 1 and not cycles):
-                while parts:
-                    for frame in self.region.frame(parts.pop(0)).iter_slices(FRAME_ROWS):
-                        done += len(frame)
-                        job.tell(done, self.rows)
-                        yield frame
+            return
+        with running("Listing break-ups", threads, progress, executor) as job:
+            if executor is None:
+                # Ctrl-C reaches only this thread, so the slow parts of the paper's method are not made ahead.
+                batches = _batches(
+                    self.breakups().listing(cycles, job.silent()), job.silent(), ahead=job.threads > 1 and not cycles
+                )
+                frames = (self.region.frame(part) for parts in batches for part in parts)
+            else:
+                frames = (frame for volume in job.silent().map(self._volume, range(self.volumes)) for frame in volume)
+            done = 0
+            for frame in (piece for whole in frames for piece in whole.iter_slices(FRAME_ROWS)):
+                done += len(frame)
+                job.tell(done, self.rows)
+                yield frame
 
 
 def _batches(source: _core.BreakupListing, job: Job, *, ahead: bool) -> Iterator[list[list[Block]]]:
     """With ``ahead``, the core makes the next batch while the caller works on this one."""
+    make = partial(source.next_parts, 0, min(2 * job.threads, VOLUME_PARTS), job)
     if not ahead:
-        yield from iter(lambda: source.next_parts(job), [])
+        yield from iter(make, [])
         return
     with ThreadPoolExecutor(1) as helper:
-        coming = helper.submit(source.next_parts, job)
+        coming = helper.submit(make)
         while batch := coming.result():
-            coming = helper.submit(source.next_parts, job)
+            coming = helper.submit(make)
             yield batch
 
 
-def _total(breakups: _core.Breakups, job: Job) -> int:
-    return sum(count for _, _, count in breakups.count(False, job))
+def _count_shard(
+    region: Region, max_links: int, max_components: int | None, cycles: bool, shard: tuple[int, int], job: Job
+) -> list[tuple[int, int, int]]:
+    return region.breakups(max_links, max_components).count(cycles, shard, job)
 
 
 def _refusal(size: str, max_links: int, limit: int) -> TooLargeError:

@@ -11,8 +11,9 @@ from weaklink.arguments import one_of, whole_number
 from weaklink.cuts.grouping import distinct_weaknesses
 from weaklink.cuts.region import Method, Region, by_cycles
 from weaklink.network import Network
-from weaklink.running import Progress, running
+from weaklink.running import WHOLE, Executor, Job, Progress, running
 
+_Plain: TypeAlias = tuple[list[int], list[int]]
 RankBy: TypeAlias = Literal["spread", "isolated"]
 
 
@@ -28,6 +29,7 @@ def worst_breakups(
     group: bool = False,
     threads: int | None = None,
     progress: Progress = False,
+    executor: Executor = None,
 ) -> pl.DataFrame:
     """The break-ups that separate the most people, exactly and worst first.
 
@@ -58,6 +60,9 @@ def worst_breakups(
         By default, all the cores that this process may use.
     progress
         True shows progress on standard error. A function is called with the steps done and known so far.
+    executor
+        A Dask Client or a concurrent.futures.Executor to run shards of the job on. ``threads`` is then for each
+        shard, and 1 by default. The result is the same.
 
     Returns
     -------
@@ -79,6 +84,7 @@ def worst_breakups(
         method=method,
         threads=threads,
         progress=progress,
+        executor=executor,
     )
     return (
         distinct_weaknesses(region, whole_number("top", top), partial(rank, top=100))
@@ -163,11 +169,21 @@ def ranked(
     method: Method,
     threads: int | None,
     progress: Progress,
+    executor: Executor = None,
 ) -> pl.DataFrame:
-    by_isolated = one_of("rank_by", rank_by, ("spread", "isolated")) == "isolated"
-    breakups = region.breakups(max_links, max_components)
-    with running("Ranking break-ups", threads, progress) as job:
-        blocks, places = breakups.worst(whole_number("top", top), by_isolated, by_cycles(method), job)
+    by_isolated, top = one_of("rank_by", rank_by, ("spread", "isolated")) == "isolated", whole_number("top", top)
+    breakups, cycles = region.breakups(max_links, max_components), by_cycles(method, executor)
+    with running("Ranking break-ups", threads, progress, executor) as job:
+        if executor is None:
+            found = breakups.worst(top, by_isolated, cycles, [], WHOLE, job)
+        else:
+            # Shards cannot tell each other what they find, so a quick search with fewer links gives all a head start.
+            known = region.breakups(max(max_links - 2, 1), max_components).worst(
+                top, by_isolated, False, [], WHOLE, job.silent()
+            )
+            work = partial(_worst_of_shard, region, max_links, max_components, top, by_isolated, known)
+            found = [breakup for part in job.map(work, job.shards()) for breakup in part]
+    blocks, places = breakups.ranked(found, top, by_isolated)
     ranks = pl.Series("rank", places, dtype=pl.Int64) + 1
     return region.frame(blocks).insert_column(0, ranks).sort("rank")
 
@@ -176,3 +192,16 @@ def with_newly_isolated(today: Region, breakups: pl.DataFrame) -> pl.DataFrame:
     people = today.graph.people
     largest = people.from_units(today.populations)[0]
     return breakups.with_columns(newly_isolated=pl.lit(largest) - pl.col("populations").list.first())
+
+
+def _worst_of_shard(
+    region: Region,
+    max_links: int,
+    max_components: int | None,
+    top: int,
+    by_isolated: bool,
+    known: list[_Plain],
+    shard: tuple[int, int],
+    job: Job,
+) -> list[_Plain]:
+    return region.breakups(max_links, max_components).worst(top, by_isolated, False, known, shard, job)

@@ -11,15 +11,18 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.arguments import one_of, whole_number
-from weaklink.errors import IslandWarning, counted, sample, warn
+from weaklink.errors import InputError, IslandWarning, counted, sample, warn
 from weaklink.network.connectivity import Connectivity
 from weaklink.network.model import Network, as_network
+from weaklink.running import Executor
 
 Method: TypeAlias = Literal["labels", "cycles"]
 Block: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
 
 
-def by_cycles(method: Method) -> bool:
+def by_cycles(method: Method, executor: Executor = None) -> bool:
+    if method == "cycles" and executor is not None:
+        raise InputError('method="cycles" runs on one machine only. Leave out the method or the executor.')
     return one_of("method", method, ("labels", "cycles")) == "cycles"
 
 

@@ -1,17 +1,22 @@
 """The full listing as a folder of Parquet parts."""
 
+import hashlib
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 from weaklink.cuts.listing import MAX_ROWS, Listing
 from weaklink.cuts.region import Region
-from weaklink.io.files import PathLike
-from weaklink.io.parts import scan_parts, write_parts
+from weaklink.io.files import PathLike, atomic
+from weaklink.io.parts import Store, finished_parts
 from weaklink.network import Network
-from weaklink.running import Progress
+from weaklink.running import Executor, Job, Progress, running
 
 _FORMAT = "weaklink-breakups"
+# Parts of two orders cannot be mixed. Raise this whenever the order of the listing changes.
+_ORDER = 1
+_MAX_TASKS = 1024
 
 
 def write_breakups(
@@ -25,22 +30,58 @@ def write_breakups(
     overwrite: bool = False,
     threads: int | None = None,
     progress: Progress = False,
+    executor: Executor = None,
 ) -> Path:
-    """Write every break-up to a folder of Parquet parts, whole or not at all, and return the folder.
+    """Write every break-up to a folder of Parquet parts, and return the folder. Read it with `scan_breakups`.
 
-    The rows and the other arguments are those of `iter_breakups`. Read the folder with `scan_breakups`.
+    If it is interrupted, the same call goes on where it stopped. The rows and the other arguments are those of
+    `iter_breakups`. An executor's workers must all see the folder.
 
     Parameters
     ----------
     overwrite
-        Replace a listing that is there already. A folder with other content is never replaced.
+        Replace a listing of other inputs. A folder with other content is never replaced.
     """
     listing = Listing.checked(Region.of(net, weight), max_links, max_components, max_rows, threads)
-    most = None if max_components is None else int(max_components)
-    settings = {"max_links": int(max_links), "max_components": most, "weight": weight}
-    return write_parts(path, listing.frames(False, threads, progress), _FORMAT, settings, overwrite=overwrite)
+    settings = {"max_links": int(max_links), "max_components": max_components and int(max_components), "weight": weight}
+    store = Store.open(path, _FORMAT, settings, _fingerprint(listing.region), overwrite=overwrite)
+    files = [store.part(volume, ".parquet") for volume in range(listing.volumes)]
+    missing = [(volume, file.resolve()) for volume, file in enumerate(files) if not file.exists()]
+    # A task passes over the parts before its own, so there must not be too many tasks.
+    size = max(len(missing) // _MAX_TASKS + 1 if executor else len(missing), 1)
+    with running("Writing break-ups", threads, progress, executor) as job:
+        list(
+            job.map(
+                partial(_write_volumes, listing),
+                [missing[first : first + size] for first in range(0, len(missing), size)],
+            )
+        )
+    store.finish(files)
+    return store.folder
 
 
 def scan_breakups(path: PathLike) -> pl.LazyFrame:
-    """The break-ups that `write_breakups` stored. A folder with a missing or damaged part is refused."""
-    return scan_parts(path, _FORMAT)
+    """The break-ups that `write_breakups` stored. An unfinished folder, or one with a damaged part, is refused."""
+    return pl.scan_parquet(finished_parts(path, _FORMAT), glob=False)
+
+
+def _write_volumes(listing: Listing, files: list[tuple[int, Path]], job: Job) -> None:
+    volumes = listing.volume_frames((volume for volume, _ in files), job.silent())
+    for done, ((_, file), frames) in enumerate(zip(files, volumes, strict=True), start=1):
+        with atomic(file) as scratch:
+            pl.concat(frames).write_parquet(scratch, compression_level=1)
+        job.tell(done, len(files))
+
+
+def _fingerprint(region: Region) -> str:
+    graph, roads = region.graph, region.net._roads
+    digest = hashlib.sha256(repr((_ORDER, graph.people.scale, roads.ids.gather(region.roads).to_list())).encode())
+    for values in (
+        graph.sources[region.open],
+        graph.targets[region.open],
+        roads.protected[region.roads],
+        region.inside,
+        region.units,
+    ):
+        digest.update(values.astype("<u8").tobytes())
+    return digest.hexdigest()

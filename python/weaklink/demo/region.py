@@ -54,7 +54,10 @@ def demo_network(seed: int = 0) -> Network:
     main = np.where(eastward, np.isin(row[source], list(_BRIDGES)), np.isin(column[source], [5, 20]))
     chance = np.where(distances.min(axis=0)[source] < 2.5, 0.95, 0.66)
     kept = main | (~crossing & (random.random(len(source)) < chance))
-    streets = [f"{town[at]} {'Road' if big else 'Lane'} {at}" for at, big in zip(source, main, strict=True)]
+    streets = [
+        f"{town[at]} {'Road' if big else 'Lane'} {number}"
+        for number, (at, big) in enumerate(zip(source, main, strict=True))
+    ]
     length = np.hypot(east[source] - east[target], north[source] - north[target]).round()
     links = pl.DataFrame(
         {

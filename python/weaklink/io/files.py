@@ -17,6 +17,7 @@ from weaklink.errors import InputError, OutputError, TooLargeError, WeaklinkErro
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+SCRATCH_PREFIX = ".weaklink-"
 MAX_UNPACKED_BYTES = 4 << 30
 
 
@@ -82,16 +83,16 @@ def read_bytes(path: Path) -> bytes:
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
-    """A scratch path beside ``path``, for a file or folder that takes its place once the block succeeds."""
+    """A scratch path beside ``path``, for a file that takes its place once the block succeeds."""
     try:
         path = path.resolve()
-        with tempfile.TemporaryDirectory(prefix=".weaklink-", dir=path.parent) as folder:
+        with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX, dir=path.parent) as folder:
             scratch = Path(folder) / path.name
             yield scratch
-            if scratch.is_dir() and path.is_dir():
-                # A rename cannot replace a folder with content. The old one goes once the new one stands.
-                path.rename(Path(folder) / f"{path.name}.old")
-            elif path.is_file():
+            # Without this, a power cut could leave the new name on an empty file.
+            with scratch.open("r+b") as written:
+                os.fsync(written.fileno())
+            if path.is_file():
                 shutil.copymode(path, scratch)
             scratch.replace(path)
     except WeaklinkError:

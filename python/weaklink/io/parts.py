@@ -1,78 +1,97 @@
-"""A large table as a folder of Parquet parts under a versioned manifest."""
+"""A long job's output as a folder of parts under a versioned manifest, so that the job can resume.
+
+The manifest is written first, with the settings and a fingerprint of the inputs. Each part appears whole or not at
+all. Only once all are there does the manifest list them, which is what marks the store as finished.
+"""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import polars as pl
-
 from weaklink.errors import InputError, OutputError
-from weaklink.io.files import PathLike, as_path, atomic, existing, reading
+from weaklink.io.files import SCRATCH_PREFIX, PathLike, as_path, atomic, existing, reading
 
 VERSION = 1
 # The underscore makes pyarrow, Spark and Dask pass over it.
 MANIFEST = "_manifest.json"
-_PART_ROWS = 1 << 20
 
 
-def write_parts(
-    path: PathLike,
-    frames: Iterable[pl.DataFrame],
-    kind: str,
-    settings: Mapping[str, object],
-    *,
-    overwrite: bool,
-) -> Path:
-    folder = as_path(path)
-    _check_replaceable(folder, overwrite)
-    with atomic(folder) as scratch:
-        scratch.mkdir()
-        parts = []
-        for number, frame in enumerate(_gathered(frames)):
-            part = scratch / f"part-{number:06}.parquet"
-            frame.write_parquet(part, compression_level=1)
-            parts.append({"file": part.name, "rows": len(frame), "bytes": part.stat().st_size})
-        manifest = {"format": kind, "version": VERSION, "settings": settings, "parts": parts}
-        (scratch / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
-    return folder
+@dataclass(frozen=True)
+class Store:
+    folder: Path
+    identity: dict[str, Any]
+
+    @classmethod
+    def open(
+        cls, path: PathLike, kind: str, settings: Mapping[str, object], fingerprint: str, *, overwrite: bool = False
+    ) -> "Store":
+        """A new store, or the one that the same job left there."""
+        store = cls(
+            as_path(path), {"format": kind, "version": VERSION, "settings": settings, "fingerprint": fingerprint}
+        )
+        try:
+            store.folder.mkdir(exist_ok=True)
+            store._tidy(overwrite)
+        except OSError as error:
+            raise OutputError(f"{store.folder} cannot be used: {error.strerror or error}") from error
+        store._write_manifest(None)
+        return store
+
+    def _tidy(self, overwrite: bool) -> None:
+        scratch, parts = list(self.folder.glob(f"{SCRATCH_PREFIX}*")), list(self.folder.glob("part-*"))
+        others = set(self.folder.iterdir()) - {*scratch, *parts}
+        if (others or parts) and others != {self.folder / MANIFEST}:
+            raise OutputError("it holds something other than a store of ours. Choose a new folder.")
+        manifest = _manifest(self.folder, self.identity["format"]) if others else self.identity
+        if any(manifest.get(key) != value for key, value in self.identity.items()):
+            if not overwrite:
+                raise OutputError(
+                    "it was written for other inputs or settings. Choose a new folder, or pass overwrite=True."
+                )
+            stale = parts
+        else:
+            stale = _damaged(self.folder, manifest)
+        for part in stale:
+            part.unlink(missing_ok=True)
+        for folder in scratch:
+            shutil.rmtree(folder)
+
+    def part(self, number: int, suffix: str) -> Path:
+        return self.folder / f"part-{number:06}{suffix}"
+
+    def finish(self, parts: Sequence[Path]) -> None:
+        if missing := [part for part in parts if not part.is_file()]:
+            raise OutputError(f"{missing[0]} was not written here. Every worker must see this same folder.")
+        self._write_manifest({part.name: part.stat().st_size for part in parts})
+
+    def _write_manifest(self, sizes: dict[str, int] | None) -> None:
+        with atomic(self.folder / MANIFEST) as scratch:
+            scratch.write_text(json.dumps(self.identity | {"parts": sizes}, indent=1), encoding="utf-8")
 
 
-def scan_parts(path: PathLike, kind: str) -> pl.LazyFrame:
+def finished_parts(path: PathLike, kind: str) -> list[Path]:
     folder = existing(path)
-    if not (folder / MANIFEST).is_file():
-        raise InputError(f"{folder} is not a finished listing: it has no {MANIFEST}. Write it again.")
+    manifest = _manifest(folder, kind) if (folder / MANIFEST).is_file() else {}
+    if not manifest.get("parts"):
+        raise InputError(f"{folder} is not a finished listing. Run the call that writes it again; it will resume.")
+    if damaged := _damaged(folder, manifest):
+        raise InputError(f"{damaged[0]} is missing or damaged. Copy it again, or rerun the call that wrote it.")
+    return [folder / Path(name).name for name in manifest["parts"]]
+
+
+def _manifest(folder: Path, kind: str) -> dict[str, Any]:
     with reading(folder / MANIFEST, "a manifest", ValueError, KeyError, TypeError):
         manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
         if manifest["format"] != kind:
             raise InputError(f"{folder} holds {manifest['format']}, not {kind}.")
         if manifest["version"] > VERSION:
             raise InputError(f"{folder} has format version {manifest['version']}. Upgrade weaklink to read it.")
-        sizes = {folder / Path(part["file"]).name: part["bytes"] for part in manifest["parts"]}
-    for part, size in sizes.items():
-        if not part.is_file() or part.stat().st_size != size:
-            raise InputError(f"{part} is missing or damaged. Copy it again, or write the listing again.")
-    return pl.scan_parquet(list(sizes), glob=False)
+        return manifest | {"parts": dict(manifest["parts"] or {})}
 
 
-def _check_replaceable(folder: Path, overwrite: bool) -> None:
-    if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
-        return
-    ours = (folder / MANIFEST).is_file() and all(
-        entry.name == MANIFEST or entry.match("part-*.parquet") for entry in folder.iterdir()
-    )
-    if not ours:
-        raise OutputError(f"{folder} exists and holds something other than a listing. Choose a new folder.")
-    if not overwrite:
-        raise OutputError(f"{folder} holds a listing already. Choose a new folder, or pass overwrite=True.")
-
-
-def _gathered(frames: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
-    waiting: list[pl.DataFrame] = []
-    for frame in frames:
-        waiting.append(frame)
-        if sum(map(len, waiting)) >= _PART_ROWS:
-            yield pl.concat(waiting)
-            waiting = []
-    if waiting:
-        yield pl.concat(waiting)
+def _damaged(folder: Path, manifest: Mapping[str, Any]) -> list[Path]:
+    sizes = {folder / Path(name).name: size for name, size in manifest.get("parts", {}).items()}
+    return [part for part, size in sizes.items() if not part.is_file() or part.stat().st_size != size]

@@ -1,6 +1,7 @@
 """Trips between a network's nodes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,27 @@ from weaklink import _core
 from weaklink.errors import InputError, counted, warn
 from weaklink.network.model import Network
 from weaklink.network.table import Table
+from weaklink.running import Portable
 
 
 @dataclass(frozen=True, eq=False)
-class Demand:
-    core: _core.Demand
+class Demand(Portable):
+    nodes: int
+    #: The nodes between all of which one trip runs; or the origins, destinations and weights.
+    trips: tuple[NDArray[Any], ...]
     total: float
     origins: int
     pairs: int
     #: The demand from a node to itself, which is left out of the total.
     intrazonal: float = 0.0
+
+    @cached_property
+    def core(self) -> _core.Demand:
+        return (
+            _core.Demand.uniform(self.nodes, *self.trips)
+            if len(self.trips) == 1
+            else _core.Demand.listed(self.nodes, *self.trips)
+        )
 
     @classmethod
     def among(cls, net: Network, points: NDArray[np.int64]) -> "Demand":
@@ -30,9 +42,7 @@ class Demand:
                 f"Trips need at least two nodes to run between, but there is {counted(len(points), 'node')}. Add more."
             )
         count = len(points) * (len(points) - 1)
-        return cls(
-            _core.Demand.uniform(len(net._nodes.frame), points.astype(np.uint32)), float(count), len(points), count
-        )
+        return cls(len(net._nodes.frame), (points.astype(np.uint32),), float(count), len(points), count)
 
     @classmethod
     def of(cls, net: Network, demand: Any) -> "Demand":
@@ -50,8 +60,10 @@ class Demand:
         if intrazonal:
             warn(f"Left out {intrazonal / (total + intrazonal):.2%} of the demand, which goes from a node to itself.")
         keep = apart & (weights > 0)
-        core = _core.Demand.listed(len(nodes), origins[keep], destinations[keep], weights[keep])
-        return cls(core, total, int(np.count_nonzero(np.bincount(origins[keep]))), int(keep.sum()), intrazonal)
+        trips = origins[keep], destinations[keep], weights[keep]
+        return cls(
+            len(nodes), trips, total, int(np.count_nonzero(np.bincount(origins[keep]))), int(keep.sum()), intrazonal
+        )
 
 
 def pairs(

@@ -108,7 +108,7 @@ def assess(
         timetable = read_gtfs(gtfs, date=date) if isinstance(gtfs, str | os.PathLike) else gtfs
         net = (
             timetable.to_network()
-            if origin and gtfs is origin
+            if origin and isinstance(gtfs, Path) and gtfs == origin
             else read_network(origin)
             if origin and not isinstance(network, Network)
             else as_network(network)

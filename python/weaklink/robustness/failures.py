@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from weaklink.network import Network
 from weaklink.results import Result
 from weaklink.robustness.statistics import spearman
 from weaklink.robustness.trips import Trips
-from weaklink.running import Job, Progress, running
+from weaklink.running import Executor, Job, Progress, running
 
 MAX_STEPS = 2e9
 
@@ -89,6 +90,7 @@ def link_failures(
     max_steps: float | None = MAX_STEPS,
     threads: int | None = None,
     progress: Progress = False,
+    executor: Executor = None,
 ) -> LinkFailures:
     """Robustness and link criticality over every failure of up to three roads (Sohouenou et al. 2020).
 
@@ -109,9 +111,11 @@ def link_failures(
         How many of the worst scenarios to give for each size. 0 saves time and memory.
     max_steps
         An exact job estimated at more steps is refused at once. None lifts the limit.
+    executor
+        As for `worst_breakups`.
     """
     trips = Trips.of(net, od, demand, cost)
-    with running("Failing roads", threads, progress) as job:
+    with running("Failing roads", threads, progress, executor) as job:
         return failures(trips, max_links, samples, seed, top, max_steps, job)
 
 
@@ -136,11 +140,11 @@ def failures(
         if whole_number("top", top, 0) and len(trips.roads) >= 2**21:
             raise TooLargeError("The worst scenarios are limited to 2 million roads. Pass top=0.")
         share = trips.counted(job)
-        flat, _, worst = trips.core.exact(sizes, int(top), job)
+        flat, _, worst = _losses(trips, sizes, int(top), None, job)
         sums, errors = flat.reshape(-1, 4), np.zeros((len(trips.roads) + 1, 4))
     else:
         samples = whole_number("samples", samples, 2, 10**9)
-        flat, squares, worst = trips.core.sampled(sizes, samples, random_seed(seed), job)
+        flat, squares, worst = _losses(trips, sizes, 0, (samples, random_seed(seed)), job)
         sums = flat.reshape(-1, 4)
         share = round(sums[-1, 3] * samples) / samples
         trips.reported(share, f"about {1 - share:.2%} has no path or costs nothing" if share < 1 else "")
@@ -168,6 +172,22 @@ def failures(
         ),
         _net=trips.net,
     )
+
+
+def _losses(
+    trips: Trips, sizes: int, top: int, samples: tuple[int, int] | None, job: Job
+) -> tuple[NDArray[np.float64], NDArray[np.float64], list[tuple[list[int], float]]]:
+    if job.executor is None:
+        return trips.core.losses(sizes, top, samples, job)
+    return trips.core.combine(
+        job.map(partial(_shard, trips, sizes, top, samples), job.shards()), sizes, top, job.silent()
+    )
+
+
+def _shard(
+    trips: Trips, sizes: int, top: int, samples: tuple[int, int] | None, shard: tuple[int, int], job: Job
+) -> object:
+    return trips.core.shard(shard, sizes, top, samples, job)
 
 
 def _scenarios(trips: Trips, scenarios: list[list[int]], losses: NDArray[np.float64]) -> pl.DataFrame:

@@ -1,9 +1,12 @@
 """The paper's study, on GREREC networks or on real ones."""
 
+import hashlib
+import json
 import math
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +15,8 @@ import polars as pl
 from weaklink import _core
 from weaklink.arguments import random_seed, whole_number
 from weaklink.errors import InputError, counted, require
+from weaklink.io.files import PathLike, atomic, reading
+from weaklink.io.parts import Store
 from weaklink.network import Network
 from weaklink.results import Result
 from weaklink.robustness import tables
@@ -20,7 +25,7 @@ from weaklink.robustness.failures import MAX_STEPS, failures
 from weaklink.robustness.generator import grerec
 from weaklink.robustness.shape import degrees, topology
 from weaklink.robustness.trips import Trips
-from weaklink.running import Job, Progress, running
+from weaklink.running import Executor, Job, Progress, running
 
 _TRIES_FOR_EACH_TWIN = 400
 
@@ -99,7 +104,7 @@ def _sampled_parameters(samples: int, seed: int) -> list[dict[str, Any]]:
     ]
 
 
-def _grerec_row(parameters: dict[str, Any], draws: int, runs: int, job: Job) -> dict[str, Any] | None:
+def _grerec_row(draws: int, runs: int, parameters: dict[str, Any], job: Job) -> dict[str, Any] | None:
     net = grerec(**parameters, draws=draws)
     if _core.components(len(net.nodes), net._sources, net._targets).any():
         return None
@@ -116,8 +121,10 @@ def grerec_study(
     seed: int = 0,
     runs: int = 1000,
     draws: int = 2,
+    store: PathLike | None = None,
     threads: int | None = None,
     progress: Progress = False,
+    executor: Executor = None,
 ) -> Study:
     """The study of Sohouenou et al. (2020): all failures of up to three roads, and both attacks.
 
@@ -130,13 +137,39 @@ def grerec_study(
         The random attacks on each network.
     draws
         As for `grerec`. 2 reproduces the paper.
+    store
+        A folder that keeps each network's row, so that the same call resumes after an interruption.
+    executor
+        As for `worst_breakups`.
     """
-    drawn, rows = _sampled_parameters(whole_number("samples", samples, highest=10**7), random_seed(seed)), []
-    with running("Studying networks", threads, progress) as job:
-        for parameters in drawn:
-            rows.append(_grerec_row(parameters, draws, runs, job.silent()))
-            job.tell(len(rows), len(drawn))
-    return _study(len(drawn), [row for row in rows if row])
+    drawn = _sampled_parameters(whole_number("samples", samples, highest=10**7), random_seed(seed))
+    settings = {
+        "samples": len(drawn),
+        "seed": int(seed),
+        "runs": whole_number("runs", runs),
+        "draws": whole_number("draws", draws, 1, 2),
+    }
+    # The networks also depend on numpy's random streams, and their measures on this version.
+    fingerprint = hashlib.sha256(json.dumps([drawn, _core.VERSION, np.__version__]).encode()).hexdigest()
+    kept = None if store is None else Store.open(store, "weaklink-study", settings, fingerprint)
+    files = [kept.part(number, ".json") for number in range(len(drawn))] if kept else []
+    rows = {}
+    for number, file in enumerate(files):
+        if file.exists():
+            with reading(file, "JSON", ValueError):
+                rows[number] = json.loads(file.read_bytes())
+    missing = [number for number in range(len(drawn)) if number not in rows]
+    with running("Studying networks", threads, progress, executor) as job:
+        for number, row in zip(
+            missing, job.map(partial(_grerec_row, draws, runs), [drawn[number] for number in missing]), strict=True
+        ):
+            rows[number] = row
+            if kept:
+                with atomic(files[number]) as scratch:
+                    scratch.write_text(json.dumps(row), encoding="utf-8")
+    if kept:
+        kept.finish(files)
+    return _study(len(drawn), [rows[number] for number in sorted(rows) if rows[number]])
 
 
 def network_study(

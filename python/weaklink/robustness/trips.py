@@ -15,11 +15,11 @@ from weaklink.network.connectivity import People
 from weaklink.network.demand import Demand
 from weaklink.network.model import as_network
 from weaklink.network.traffic import core_traffic
-from weaklink.running import Job
+from weaklink.running import Job, Portable
 
 
 @dataclass(frozen=True, eq=False)
-class Trips:
+class Trips(Portable):
     net: Network
     demand: Demand
     cost: NDArray[np.float64]

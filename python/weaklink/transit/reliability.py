@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, Unpack
 
 import numpy as np
@@ -14,7 +14,7 @@ from weaklink.errors import InputError, sample, warn
 from weaklink.network import ids
 from weaklink.network.timetable import Timetable
 from weaklink.results import Result
-from weaklink.running import Job, Progress, running
+from weaklink.running import Executor, Job, Progress, running
 from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
 from weaklink.transit.scores import REASONS, SCORE, Batch, Scoring, measures, probability
 from weaklink.transit.tally import Tally, Weights
@@ -69,6 +69,7 @@ def transit_reliability(
     pairs: bool | None = None,
     threads: int | None = None,
     progress: Progress = False,
+    executor: Executor = None,
     **options: Unpack[SearchOptions],
 ) -> TransitReliability:
     """The chance that at least one of a pair's journeys has all its elements working (Bhouri et al. 2024, Eq. 13).
@@ -90,6 +91,8 @@ def transit_reliability(
         indicator (Eq. 3).
     pairs
         Whether to keep a row for every pair. By default yes, up to two million rows.
+    executor
+        As for `worst_breakups`.
     """
     chosen, weights = measures(p), Weights.of(as_timetable(timetable), demand)
     times = [departure] if isinstance(departure, str) or not isinstance(departure, Sequence) else list(departure)
@@ -104,7 +107,7 @@ def transit_reliability(
             "row; pairs=False silences this."
         )
     tallies, frames = [], []
-    with running("Scoring pairs", threads, progress) as job:
+    with running("Scoring pairs", threads, progress, executor) as job:
         for scoring in scorings:
             tally, kept = scored(scoring, weights, bool(pairs), job)
             tallies.append(tally)
@@ -128,17 +131,23 @@ def scored(
     scoring: Scoring, weights: Weights, keep_pairs: bool, job: Job, closed: int | None = None
 ) -> tuple[Tally, list[pl.DataFrame]]:
     """The sums over all pairs, and their rows in parts. Without ``keep_pairs`` there is one empty part."""
-    total = None
-    frames: list[pl.DataFrame] = []
-    for batch in scoring.batches(job, closed):
-        rows = weights.rows(batch.origins)
-        tally = Tally.of(batch, scoring.measures, rows)
-        total = tally if total is None else total + tally
-        if keep_pairs or not frames:
-            frame = _pair_rows(scoring, batch, None if weights.listed is None else rows)
-            frames.append(frame if keep_pairs else frame.clear())
-    assert total is not None
+    parts = job.map(partial(_scored_batch, scoring, weights, keep_pairs, closed), scoring.ranges())
+    total, frames = next(parts)
+    for tally, rows in parts:
+        total, frames = total + tally, frames + rows
     return total, frames
+
+
+def _scored_batch(
+    scoring: Scoring, weights: Weights, keep_pairs: bool, closed: int | None, origins: range, job: Job
+) -> tuple[Tally, list[pl.DataFrame]]:
+    batch, rows = scoring.batch(origins, job, closed), weights.rows(origins)
+    frames = (
+        [_pair_rows(scoring, batch, None if weights.listed is None else rows)]
+        if keep_pairs or origins.start == 0
+        else []
+    )
+    return Tally.of(batch, scoring.measures, rows), frames if keep_pairs else [frame.clear() for frame in frames]
 
 
 def _pair_rows(scoring: Scoring, batch: Batch, demand: np.ndarray | None) -> pl.DataFrame:

@@ -120,9 +120,9 @@ def first_journeys(
     scoring = Scoring(timetable, Rules.of(departure, {"k": 1, **options}), [])
     with running("Finding journeys", threads, progress) as job:
         for batch in scoring.batches(job):
-            found = np.flatnonzero(batch.connected)
-            origins, destinations = np.divmod(found, len(stops))
-            times = {name: batch.pair(name).ravel()[found].astype(np.int64) for name in ("boardings", "arrival")}
+            found = batch.connected
+            origins, destinations = np.nonzero(found)
+            times = {name: batch.pair(name)[found].astype(np.int64) for name in ("boardings", "arrival")}
             parts.append(
                 pl.DataFrame(
                     {

@@ -12,7 +12,7 @@ from weaklink import _core
 from weaklink.arguments import number, one_of
 from weaklink.errors import TooLargeError
 from weaklink.network.timetable import Timetable
-from weaklink.running import Job
+from weaklink.running import Job, Portable
 from weaklink.transit.options import Rules
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -62,7 +62,7 @@ class Batch:
 
 
 @dataclass(frozen=True, eq=False)
-class Scoring:
+class Scoring(Portable):
     timetable: Timetable
     rules: Rules
     measures: list[Measure]
@@ -93,7 +93,7 @@ class Scoring:
             ),
         )
 
-    def batches(self, job: Job, closed: int | None = None) -> Iterator[Batch]:
+    def batches(self, job: Job) -> Iterator[Batch]:
         for origins in self.ranges():
-            yield self.batch(origins, job, closed)
+            yield self.batch(origins, job)
             job.tell(origins.stop, len(self.timetable.stops))

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use weaklink_core::cuts::{self, Listing, Problem, Ranking, Rows, cycles};
+use weaklink_core::control::Shard;
+use weaklink_core::cuts::{self, Breakup, Listing, Problem, Ranking, Rows, cycles};
 
 use crate::gateway::{Job, to_python};
 use crate::graph::{Input, Output, ends};
@@ -13,6 +14,17 @@ use crate::graph::{Input, Output, ends};
 /// One block's links, populations, isolated and spread, each as a flat array.
 type Columns = (Vec<i64>, Vec<i64>, Vec<i64>, Vec<f64>);
 type Arrays<'py> = (Output<'py, i64>, Output<'py, i64>, Output<'py, i64>, Output<'py, f64>);
+
+/// A break-up's links and populations.
+type Plain = (Vec<u32>, Vec<u64>);
+
+fn breakups(plain: Vec<Plain>) -> Vec<Breakup> {
+    plain.into_iter().map(|(links, populations)| Breakup { links, populations }).collect()
+}
+
+fn ranking(by_isolated: bool) -> Ranking {
+    if by_isolated { Ranking::Isolated } else { Ranking::Spread }
+}
 
 struct Setting {
     problem: Problem,
@@ -64,29 +76,54 @@ impl Breakups {
         Ok(Self(Arc::new(Setting { problem: problem.map_err(to_python)?, names: names.as_slice()?.to_vec(), slots })))
     }
 
-    /// Links, components added, and how many break-ups have those.
-    fn count(&self, py: Python<'_>, by_cycles: bool, job: Job) -> PyResult<Vec<(usize, usize, u128)>> {
+    /// Links, components added, and a shard's part of how many break-ups have those.
+    fn count(
+        &self,
+        py: Python<'_>,
+        by_cycles: bool,
+        shard: (usize, usize),
+        job: Job,
+    ) -> PyResult<Vec<(usize, usize, i128)>> {
         let count = if by_cycles { cycles::count } else { cuts::count };
-        let counts = job.run(py, |control| count(&self.0.problem, control))?;
+        let counts =
+            job.run(py, |control| count(&self.0.problem.sharded(Shard { index: shard.0, count: shard.1 }), control))?;
         Ok(counts.iter().map(|row| (row.links, row.splits, row.count)).collect())
     }
 
-    /// Blocks, and for each of their rows in turn its place in the ranking.
-    fn worst<'py>(
+    /// The worst of a shard, and of those known already.
+    #[expect(clippy::too_many_arguments, reason = "plain values from Python")]
+    fn worst(
         &self,
-        py: Python<'py>,
+        py: Python<'_>,
         top: usize,
         by_isolated: bool,
         by_cycles: bool,
+        known: Vec<Plain>,
+        shard: (usize, usize),
         job: Job,
-    ) -> PyResult<(Vec<Arrays<'py>>, Vec<usize>)> {
-        let worst = if by_cycles { cycles::worst } else { cuts::worst };
-        let ranking = if by_isolated { Ranking::Isolated } else { Ranking::Spread };
-        let (blocks, places) = job.run(py, |control| {
-            let (rows, places) = Rows::from_list(&worst(&self.0.problem, top, ranking, control)?);
-            Ok((self.0.columns(rows), places))
+    ) -> PyResult<Vec<Plain>> {
+        let (problem, ranking) =
+            (self.0.problem.sharded(Shard { index: shard.0, count: shard.1 }), ranking(by_isolated));
+        let worst = job.run(py, |control| {
+            if by_cycles {
+                cycles::worst(&problem, top, ranking, control)
+            } else {
+                cuts::worst(&problem, top, ranking, &breakups(known), control)
+            }
         })?;
-        Ok((arrays(py, blocks), places))
+        Ok(worst.into_iter().map(|one| (one.links, one.populations)).collect())
+    }
+
+    /// Blocks of the worst of these, and for each of their rows in turn its place in the ranking.
+    fn ranked<'py>(
+        &self,
+        py: Python<'py>,
+        found: Vec<Plain>,
+        top: usize,
+        by_isolated: bool,
+    ) -> (Vec<Arrays<'py>>, Vec<usize>) {
+        let (rows, places) = Rows::from_list(&cuts::merged(&breakups(found), top, ranking(by_isolated)));
+        (arrays(py, self.0.columns(rows)), places)
     }
 
     /// For each link, its break-ups and the most that one of them isolates.
@@ -129,13 +166,22 @@ pub struct BreakupListing {
 
 #[pymethods]
 impl BreakupListing {
-    /// The blocks of each of the next few parts. Empty at the end.
-    fn next_parts<'py>(&mut self, py: Python<'py>, job: Job) -> PyResult<Vec<Vec<Arrays<'py>>>> {
+    /// The blocks of at most so many more parts, after passing over some. Empty at the end.
+    fn next_parts<'py>(
+        &mut self,
+        py: Python<'py>,
+        skip: usize,
+        most: usize,
+        job: Job,
+    ) -> PyResult<Vec<Vec<Arrays<'py>>>> {
         let Self { setting, source } = self;
         let parts = job.run(py, |control| match source {
-            Source::Labels(listing) => listing.next_rows(|rows| setting.columns(rows), control),
+            Source::Labels(listing) => {
+                listing.skip(skip, control)?;
+                listing.next_rows(most, |rows| setting.columns(rows), control)
+            }
             Source::Cycles(left) => {
-                let now = left.start..left.end.min(left.start + rayon::current_num_threads());
+                let now = left.start..left.end.min(left.start + most);
                 left.start = now.end;
                 let parts = cycles::list(&setting.problem, now, control)?;
                 Ok(parts.into_iter().map(|rows| setting.columns(rows)).collect())

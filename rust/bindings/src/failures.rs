@@ -2,7 +2,9 @@
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
+use weaklink_core::control::Shard;
 use weaklink_core::failures::{self, Losses, Roads, Trips};
+use weaklink_core::sums::Fixed;
 
 use crate::gateway::Job;
 use crate::graph::{Input, Output};
@@ -10,6 +12,10 @@ use crate::traffic::{Demand, Traffic, one_each};
 
 /// The rows of sums and of squares, flat, and the worst scenarios with their losses.
 type Failed<'py> = (Output<'py, f64>, Output<'py, f64>, Vec<(Vec<usize>, f64)>);
+
+/// A shard's sums and squares in fixed point, and the keys and coefficients of its interactions.
+type Part<Keys, Coefficients> = ([Vec<[i128; 4]>; 2], Keys, Coefficients);
+type Samples = Option<(usize, u64)>;
 
 #[pyclass(frozen, module = "weaklink._core")]
 pub struct Failures {
@@ -21,6 +27,21 @@ pub struct Failures {
 impl Failures {
     fn trips(&self) -> Trips<'_> {
         Trips { roads: &self.roads, demand: &self.demand.get().0 }
+    }
+
+    fn share(
+        &self,
+        py: Python<'_>,
+        shard: Shard,
+        max_links: usize,
+        top: usize,
+        samples: Samples,
+        job: &Job,
+    ) -> PyResult<Losses> {
+        job.run(py, |control| match samples {
+            None => failures::exact_losses(&self.trips(), shard, max_links, top > 0, control),
+            Some((samples, seed)) => failures::sampled_losses(&self.trips(), shard, max_links, samples, seed, control),
+        })
     }
 
     fn finished<'py>(
@@ -69,24 +90,45 @@ impl Failures {
         Ok(job.run(py, |control| self.roads.detours(control))?.into_pyarray(py))
     }
 
-    fn exact<'py>(&self, py: Python<'py>, max_links: usize, top: usize, job: Job) -> PyResult<Failed<'py>> {
-        let places: Vec<_> = (0..self.demand.get().0.origins().len()).collect();
-        let losses =
-            job.run(py, |control| failures::exact_losses(&self.trips(), &places, max_links, top > 0, control))?;
-        self.finished(py, losses, max_links, top, &job)
-    }
-
-    fn sampled<'py>(
+    /// Exact, unless the samples and their seed are given.
+    fn losses<'py>(
         &self,
         py: Python<'py>,
         max_links: usize,
-        samples: usize,
-        seed: u64,
+        top: usize,
+        samples: Samples,
         job: Job,
     ) -> PyResult<Failed<'py>> {
-        let losses =
-            job.run(py, |control| failures::sampled_losses(&self.trips(), max_links, samples, seed, control))?;
-        self.finished(py, losses, max_links, 0, &job)
+        let losses = self.share(py, Shard::WHOLE, max_links, top, samples, &job)?;
+        self.finished(py, losses, max_links, top, &job)
+    }
+
+    /// One shard of `losses`, for `combine`.
+    fn shard<'py>(
+        &self,
+        py: Python<'py>,
+        shard: (usize, usize),
+        max_links: usize,
+        top: usize,
+        samples: Samples,
+        job: Job,
+    ) -> PyResult<Part<Output<'py, u64>, Output<'py, i64>>> {
+        let losses = self.share(py, Shard { index: shard.0, count: shard.1 }, max_links, top, samples, &job)?;
+        let (keys, coefficients): (Vec<_>, Vec<_>) = losses.interactions.into_buckets().into_iter().flatten().unzip();
+        let rows = [losses.sums, losses.squares].map(|rows| rows.iter().map(|row| row.map(|sum| sum.0)).collect());
+        Ok((rows, keys.into_pyarray(py), coefficients.into_pyarray(py)))
+    }
+
+    /// Takes the shards one at a time, so that they need not all be in memory.
+    fn combine<'py>(&self, parts: &Bound<'py, PyAny>, max_links: usize, top: usize, job: Job) -> PyResult<Failed<'py>> {
+        let mut losses = Losses::default();
+        for part in parts.try_iter()? {
+            let (rows, keys, coefficients): Part<Input<u64>, Input<i64>> = part?.extract()?;
+            let [sums, squares] = rows.map(|rows| rows.iter().map(|row| row.map(Fixed)).collect());
+            losses.absorb(&Losses { sums, squares, ..Losses::default() });
+            losses.interactions.extend(keys.as_slice()?.iter().copied().zip(coefficients.as_slice()?.iter().copied()));
+        }
+        self.finished(parts.py(), losses, max_links, top, &job)
     }
 
     fn betweenness<'py>(&self, py: Python<'py>, job: Job) -> PyResult<Output<'py, f64>> {

@@ -22,7 +22,7 @@ const POLL: Duration = Duration::from_millis(50);
 /// The most pools kept alive for later calls.
 const CACHED_POOLS: usize = 4;
 
-/// How to run a call; built by `weaklink._running`.
+/// How to run a call; built by `weaklink.running`.
 #[derive(FromPyObject)]
 pub struct Job {
     threads: usize,

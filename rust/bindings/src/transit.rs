@@ -11,6 +11,8 @@ use crate::graph::{Input, Output};
 
 /// A leg's run, first and last stop, departure and arrival.
 type Leg = (Option<u32>, u32, u32, i32, i32);
+/// A journey's length in centimetres, its stops and its legs.
+type Journey = (u32, Vec<u32>, Vec<Leg>);
 
 /// The fields of `weaklink.transit.options.Rules`.
 #[derive(FromPyObject)]
@@ -97,8 +99,8 @@ impl Schedule {
         Ok(Self { schedule, rules })
     }
 
-    /// Each journey's length in centimetres, its stops and its legs; by destination, then by rank.
-    fn journeys(&self, py: Python<'_>, origin: u32, job: Job) -> PyResult<Vec<(u32, Vec<u32>, Vec<Leg>)>> {
+    /// By destination, then by rank.
+    fn journeys(&self, py: Python<'_>, origin: u32, job: Job) -> PyResult<Vec<Journey>> {
         job.run(py, |control| {
             let mut search = Search::new(&self.schedule, self.rules);
             search.run(origin, control)?;

@@ -36,3 +36,23 @@ impl Control {
         (done, self.total.load(Relaxed).max(done))
     }
 }
+
+/// One of some shares of a job. Together they are the whole job, and each is the same on any machine.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Shard {
+    pub const WHOLE: Self = Self { index: 0, count: 1 };
+
+    /// Items are dealt out in turn, since neighbours tend to be alike in cost.
+    pub fn owns(self, item: usize) -> bool {
+        item % self.count == self.index
+    }
+
+    pub fn of(self, items: usize) -> Vec<usize> {
+        (self.index..items).step_by(self.count).collect()
+    }
+}

@@ -9,7 +9,7 @@ use crate::control::Control;
 
 /// A number of magnitude below 2^30 in fixed point, exact to 2^-96.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Fixed(i128);
+pub struct Fixed(pub i128);
 
 const HALF_SCALE: f64 = (1u64 << 48) as f64;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use weaklink_core::control::Control;
+use weaklink_core::control::{Control, Shard};
 use weaklink_core::cuts::{self, Breakup, Count, Involvement, Listing, Problem, Ranking, Rows, cycles};
 
 #[derive(Debug, Clone)]
@@ -104,7 +104,7 @@ proptest! {
     fn listings_and_involvement_equal_brute_force(case in cases(false)) {
         let (problem, control, expected) = (case.problem(), Control::default(), case.brute_force());
         let mut listing = Listing::new(&problem, &control).unwrap();
-        prop_assert_eq!(&sorted(listing.next_rows(|rows| rows, &control).unwrap()), &expected);
+        prop_assert_eq!(&sorted(listing.next_rows(9, |rows| rows, &control).unwrap()), &expected);
         prop_assert_eq!(&sorted(cycles::list(&problem, 0..cycles::starts(&problem), &control).unwrap()), &expected);
 
         let mut involvement = vec![Involvement::default(); case.ends.len()];
@@ -127,6 +127,13 @@ proptest! {
         }
         let expected: Vec<_> = tally.into_iter().map(|((links, splits), count)| Count { links, splits, count }).collect();
         prop_assert_eq!(&cuts::count(&case.problem(), &Control::default()).unwrap(), &expected);
+        let mut left: BTreeMap<_, _> = expected.iter().map(|row| ((row.links, row.splits), row.count)).collect();
+        for index in 0..3 {
+            for row in cuts::count(&case.problem().sharded(Shard { index, count: 3 }), &Control::default()).unwrap() {
+                *left.entry((row.links, row.splits)).or_insert(0) -= row.count;
+            }
+        }
+        prop_assert!(left.values().all(|&count| count == 0));
         prop_assert_eq!(&cycles::count(&case.problem(), &Control::default()).unwrap(), &expected);
     }
 
@@ -143,8 +150,10 @@ proptest! {
                 (cost, breakup.links.len(), breakup.links.clone())
             });
             for top in [1, 2, 5, 30] {
-                prop_assert_eq!(&cuts::worst(&problem, top, ranking, &control).unwrap(), &all[..top.min(all.len())]);
+                prop_assert_eq!(&cuts::worst(&problem, top, ranking, &[], &control).unwrap(), &all[..top.min(all.len())]);
             }
+            let shard = |index| cuts::worst(&problem.sharded(Shard { index, count: 3 }), 5, ranking, &[], &control).unwrap();
+            prop_assert_eq!(&cuts::merged(&[0, 1, 2].map(shard).concat(), 5, ranking), &all[..5.min(all.len())]);
             prop_assert_eq!(&cycles::worst(&problem, 5, ranking, &control).unwrap(), &all[..5.min(all.len())]);
         }
     }

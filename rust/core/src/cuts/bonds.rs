@@ -9,10 +9,11 @@
 
 use rayon::prelude::*;
 
+use super::Problem;
 use super::classes::Classes;
 use super::labels::{Label, Span};
 use crate::Result;
-use crate::control::Control;
+use crate::control::{Control, Shard};
 use crate::graph::{Graph, PathFinder};
 use crate::ragged::Ragged;
 
@@ -20,12 +21,20 @@ use crate::ragged::Ragged;
 const SMALL_SEARCH: (usize, usize) = (2000, 5);
 
 /// Every bond of 3 to `max_links` classes, smaller bonds first, each with its classes ascending.
-pub fn class_bonds(graph: &Graph, classes: &Classes, max_links: usize, control: &Control) -> Result<Ragged<u32>> {
+///
+/// A bond that cannot be combined is found only by the shard that owns its first class.
+pub fn class_bonds(
+    problem: &Problem,
+    classes: &Classes,
+    max_links: usize,
+    shard: Shard,
+    control: &Control,
+) -> Result<Ragged<u32>> {
     let mut bonds = Ragged::default();
     if max_links < 3 {
         return Ok(bonds);
     }
-    let graph = classes.collapsed(graph);
+    let graph = classes.collapsed(&problem.graph);
     let share = if classes.len() < SMALL_SEARCH.0 && max_links < SMALL_SEARCH.1 { usize::MAX } else { 1 };
     let cycles = Cycles::new(&graph, max_links, share, control)?;
     control.expect(classes.len() as u64);
@@ -37,7 +46,10 @@ pub fn class_bonds(graph: &Graph, classes: &Classes, max_links: usize, control: 
         .with_max_len(longest_run)
         .map_init(
             || Search::new(&graph, classes, &cycles, max_links, control),
-            |search, first| search.starting_with(first),
+            |search, first| {
+                let others = if problem.combines(max_links - 1) { max_links - 1 } else { 0 };
+                search.starting_with(first, if shard.owns(first as usize) { max_links } else { others })
+            },
         )
         .collect::<Result<_>>()?;
     for size in 3..=max_links {
@@ -121,8 +133,11 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn starting_with(&mut self, first: u32) -> Result<Vec<Vec<u32>>> {
-        self.choose(first, 0)?;
+    fn starting_with(&mut self, first: u32, max_links: usize) -> Result<Vec<Vec<u32>>> {
+        self.max_links = max_links;
+        if max_links >= 3 {
+            self.choose(first, 0)?;
+        }
         // In bulk, since threads contend for the counter.
         if first.is_multiple_of(16) {
             self.control.advance(16.min(self.classes.len() as u64 - u64::from(first)));

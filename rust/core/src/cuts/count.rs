@@ -26,7 +26,8 @@ use crate::control::Control;
 pub struct Count {
     pub links: usize,
     pub splits: usize,
-    pub count: u128,
+    /// For a shard, a term of the sum, which may be negative.
+    pub count: i128,
 }
 
 /// The non-zero counts, by links and then by splits.
@@ -38,6 +39,7 @@ pub fn count(problem: &Problem, control: &Control) -> Result<Vec<Count>> {
         .with_max_len(64)
         .try_fold(zero, |mut sum, bond| {
             let mut stack = vec![unions.single(bond)];
+            stack.retain(|union| !problem.combines(union.classes.len()) || problem.shard.owns(bond as usize));
             while let Some(union) = unions.next(&mut stack) {
                 control.check()?;
                 add_union(&unions, &union, &mut Vec::new(), &mut sum)?;
@@ -45,13 +47,13 @@ pub fn count(problem: &Problem, control: &Control) -> Result<Vec<Count>> {
             Ok(sum)
         })
         .try_reduce(zero, |mut sum, part| part.terms().try_for_each(|term| sum.add(term)).map(|()| sum))?;
-    total.add(Term { links: 0, splits: 0, coefficient: 1 })?;
+    total.add(Term { links: 0, splits: 0, coefficient: problem.shard.owns(0).into() })?;
     for class in unions.classes.chains() {
         total.multiply(1, &two_or_more(&total, unions.classes.members(class).len())?)?;
     }
     total.multiply(1, &total.choices(unions.classes.bridges.len(), 1, |k| (k, k))?)?;
     let counts = total.terms().filter(|term| term.links > 0);
-    Ok(counts.map(|term| Count { links: term.links, splits: term.splits, count: term.coefficient as u128 }).collect())
+    Ok(counts.map(|term| Count { links: term.links, splits: term.splits, count: term.coefficient }).collect())
 }
 
 /// B, for a class of n links.

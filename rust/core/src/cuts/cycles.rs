@@ -30,7 +30,7 @@ pub fn list(problem: &Problem, starts: Range<usize>, control: &Control) -> Resul
 
 pub fn count(problem: &Problem, control: &Control) -> Result<Vec<Count>> {
     let before = Closures::new(problem, &[]).populations.len();
-    let tally = |counts: &mut BTreeMap<_, u128>, links: &[u32], populations: &[u64]| {
+    let tally = |counts: &mut BTreeMap<_, i128>, links: &[u32], populations: &[u64]| {
         *counts.entry((links.len(), populations.len() - before)).or_default() += 1;
     };
     let total = each_start(problem, 0..starts(problem), control, BTreeMap::new, tally).try_reduce(

@@ -53,9 +53,14 @@ impl Listing {
         Ok(Self { patterns: Patterns::new(&unions), unions, unfinished: None })
     }
 
-    /// The next few parts, each passed through `finish` on the thread that made it. Empty at the end.
-    pub fn next_rows<T: Send>(&mut self, finish: impl Fn(Rows) -> T + Sync, control: &Control) -> Result<Vec<T>> {
-        let parts = self.next_parts(2 * rayon::current_num_threads(), control)?;
+    /// At most this many more parts, each passed through `finish` on the thread that made it. Empty at the end.
+    pub fn next_rows<T: Send>(
+        &mut self,
+        most: usize,
+        finish: impl Fn(Rows) -> T + Sync,
+        control: &Control,
+    ) -> Result<Vec<T>> {
+        let parts = self.next_parts(most, control)?;
         let expand = |part: &Part| {
             let mut rows = Rows::default();
             part.0.iter().for_each(|run| rows.reserve(run.pattern.links, run.pattern.splits + 1, run.rows));
@@ -63,6 +68,11 @@ impl Listing {
             finish(rows)
         };
         Ok(parts.par_iter().with_max_len(1).map(expand).collect())
+    }
+
+    /// Passes over parts without expanding them.
+    pub fn skip(&mut self, parts: usize, control: &Control) -> Result<()> {
+        (0..parts).try_for_each(|_| self.next_parts(1, control).map(drop))
     }
 
     pub(super) fn next_parts(&mut self, most: usize, control: &Control) -> Result<Vec<Part>> {

@@ -30,8 +30,9 @@ pub use count::{Count, count};
 pub use involvement::{Involvement, involvement};
 pub use listing::Listing;
 pub use rows::{Block, Breakup, Ranking, Rows};
-pub use worst::worst;
+pub use worst::{merged, worst};
 
+use crate::control::Shard;
 use crate::graph::{Graph, components};
 use crate::{Error, Result};
 
@@ -50,6 +51,8 @@ pub struct Problem {
     max_links: usize,
     /// The most components that a break-up may add.
     max_splits: usize,
+    /// The share of the counting or ranking to do.
+    shard: Shard,
 }
 
 impl Problem {
@@ -76,7 +79,18 @@ impl Problem {
             graph: Graph::new(nodes, ends),
             max_links,
             max_splits: max_splits.min(max_links),
+            shard: Shard::WHOLE,
         })
+    }
+
+    /// The counts of all shards add up to the whole, and their top lists hold the whole's.
+    pub fn sharded(&self, shard: Shard) -> Self {
+        Self { shard, ..self.clone() }
+    }
+
+    /// Whether a shard needs all bonds of this size, as parts of unions. Of the others, it finds only its own.
+    fn combines(&self, size: usize) -> bool {
+        size < self.max_links && self.max_splits > 1
     }
 }
 

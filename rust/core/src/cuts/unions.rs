@@ -46,7 +46,8 @@ impl Unions {
         let &Problem { max_links, max_splits, .. } = problem;
         let forest = Forest::new(problem, &[]);
         let classes = Classes::new(&forest, max_links);
-        let bonds = class_bonds(&problem.graph, &classes, if max_splits == 0 { 0 } else { max_links }, control)?;
+        let bonds =
+            class_bonds(problem, &classes, if max_splits == 0 { 0 } else { max_links }, problem.shard, control)?;
         let mut up_to_size = vec![0; max_links + 1];
         bonds.rows().for_each(|bond| up_to_size[bond.len()] += 1);
         for size in 1..=max_links {

@@ -8,7 +8,7 @@
 use super::tree::Tree;
 use super::worst::{Interactions, Terms};
 use super::{Roads, Trips};
-use crate::control::Control;
+use crate::control::{Control, Shard};
 use crate::random::Stream;
 use crate::sums::{Fixed, add_all, share_out};
 use crate::{NONE, Result};
@@ -306,15 +306,10 @@ fn gathered(walkers: Vec<Walker>, interactions: Interactions) -> Losses {
     losses
 }
 
-/// The losses, as shares of all the demand, from the origins at these places. `max_links` may not exceed the
+/// The losses, as shares of all the demand, from a shard of the origins. `max_links` may not exceed the
 /// number of roads. With `worst`, also the interactions from which the worst scenarios follow.
-pub fn exact_losses(
-    trips: &Trips,
-    places: &[usize],
-    max_links: usize,
-    worst: bool,
-    control: &Control,
-) -> Result<Losses> {
+pub fn exact_losses(trips: &Trips, shard: Shard, max_links: usize, worst: bool, control: &Control) -> Result<Losses> {
+    let places = shard.of(trips.demand.origins().len());
     let (total, interactions) = (trips.demand.total(), Interactions::default());
     let walkers = share_out(
         places.len(),
@@ -336,17 +331,24 @@ pub fn exact_losses(
 
 /// Unbiased estimates of the same, from pairs drawn by their demand. The last row's last sum is the share of
 /// the samples that count.
-pub fn sampled_losses(trips: &Trips, max_links: usize, samples: usize, seed: u64, control: &Control) -> Result<Losses> {
-    let origins = trips.demand.origins();
+pub fn sampled_losses(
+    trips: &Trips,
+    shard: Shard,
+    max_links: usize,
+    samples: usize,
+    seed: u64,
+    control: &Control,
+) -> Result<Losses> {
+    let (origins, own) = (trips.demand.origins(), shard.of(samples));
     let weights = (0..origins.len()).map(|place| trips.demand.total_from(place));
     let cumulative: Vec<f64> =
         weights.scan(0.0, |sum, weight| Some(*sum + weight).inspect(|&next| *sum = next)).collect();
     let walkers = share_out(
-        samples,
+        own.len(),
         control,
         || Walker::new(trips.roads, max_links, false),
         |walker, sample| {
-            let mut random = Stream::new(seed, sample as u64);
+            let mut random = Stream::new(seed, own[sample] as u64);
             let drawn = random.unit() * cumulative[origins.len() - 1];
             let place = cumulative.partition_point(|&sum| sum < drawn).min(origins.len() - 1);
             let (mut left, mut target) = (random.unit() * trips.demand.total_from(place), NONE);

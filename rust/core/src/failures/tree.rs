@@ -39,7 +39,9 @@ impl Queue {
     }
 
     fn pop(&mut self) -> Option<(f64, u32)> {
-        self.peek().inspect(|_| drop(self.0.pop()))
+        let first = self.peek();
+        self.0.pop();
+        first
     }
 }
 

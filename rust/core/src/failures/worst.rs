@@ -14,7 +14,7 @@ use crate::random::scramble;
 
 /// Roads are packed three to a word, so there may be at most 2^21 - 1.
 const BITS: u32 = 21;
-const SHARDS: usize = 256;
+const BUCKETS: usize = 256;
 /// Coefficients are integers, so that their sums do not depend on order.
 const SCALE: f64 = (1u64 << 58) as f64;
 
@@ -29,12 +29,12 @@ fn roads_of(key: u64) -> impl Iterator<Item = usize> {
     [2 * BITS, BITS, 0].into_iter().filter_map(move |shift| ((key >> shift) as usize % (1 << BITS)).checked_sub(1))
 }
 
-fn shard(key: u64) -> usize {
-    (scramble(key) >> 40) as usize % SHARDS
+fn bucket(key: u64) -> usize {
+    (scramble(key) >> 40) as usize % BUCKETS
 }
 
 #[derive(Default)]
-struct KeyHasher(u64);
+pub struct KeyHasher(u64);
 
 impl Hasher for KeyHasher {
     fn write(&mut self, bytes: &[u8]) {
@@ -52,19 +52,19 @@ impl Hasher for KeyHasher {
 
 type Coefficients = HashMap<u64, i64, BuildHasherDefault<KeyHasher>>;
 
-/// One thread's terms, waiting by shard.
+/// One thread's terms, waiting by bucket.
 #[derive(Debug)]
 pub struct Terms(Vec<Vec<(u64, i64)>>);
 
 impl Default for Terms {
     fn default() -> Self {
-        Self(vec![Vec::new(); SHARDS])
+        Self(vec![Vec::new(); BUCKETS])
     }
 }
 
 impl Terms {
     pub fn push(&mut self, key: u64, coefficient: i64) {
-        self.0[shard(key)].push((key, coefficient));
+        self.0[bucket(key)].push((key, coefficient));
     }
 
     pub fn expand(&mut self, closed: &[u32], open: &[u32], max_links: usize, loss: f64) {
@@ -81,26 +81,33 @@ impl Terms {
     }
 }
 
-/// The coefficients, in shards that threads fill at the same time.
+/// The coefficients, in buckets that threads fill at the same time.
 #[derive(Debug)]
 pub struct Interactions(Vec<Mutex<Coefficients>>);
 
 impl Default for Interactions {
     fn default() -> Self {
-        Self((0..SHARDS).map(|_| Mutex::default()).collect())
+        Self((0..BUCKETS).map(|_| Mutex::default()).collect())
     }
 }
 
 impl Interactions {
     pub fn absorb(&self, terms: &mut Terms) {
-        for (shard, waiting) in self.0.iter().zip(&mut terms.0).filter(|(_, waiting)| !waiting.is_empty()) {
-            let mut shard = shard.lock().unwrap_or_else(PoisonError::into_inner);
-            waiting.drain(..).for_each(|(key, coefficient)| *shard.entry(key).or_default() += coefficient);
+        for (bucket, waiting) in self.0.iter().zip(&mut terms.0).filter(|(_, waiting)| !waiting.is_empty()) {
+            let mut bucket = bucket.lock().unwrap_or_else(PoisonError::into_inner);
+            waiting.drain(..).for_each(|(key, coefficient)| *bucket.entry(key).or_default() += coefficient);
         }
     }
 
-    pub fn into_shards(self) -> Vec<Coefficients> {
-        self.0.into_iter().map(|shard| shard.into_inner().unwrap_or_else(PoisonError::into_inner)).collect()
+    /// Adds what `into_buckets` gave elsewhere.
+    pub fn extend(&self, coefficients: impl Iterator<Item = (u64, i64)>) {
+        let mut terms = Terms::default();
+        coefficients.for_each(|(key, coefficient)| terms.push(key, coefficient));
+        self.absorb(&mut terms);
+    }
+
+    pub fn into_buckets(self) -> Vec<Coefficients> {
+        self.0.into_iter().map(|bucket| bucket.into_inner().unwrap_or_else(PoisonError::into_inner)).collect()
     }
 }
 
@@ -140,13 +147,13 @@ pub fn worst_scenarios(
     top: usize,
     control: &Control,
 ) -> Result<Vec<Scenario>> {
-    let shards = interactions.into_shards();
+    let buckets = interactions.into_buckets();
     let coefficient = |roads: &[usize]| {
         let key = key(&[0, 1, 2].map(|at| roads.get(at).map_or(0, |&road| road as u32))[..roads.len()]);
-        (key, shards[shard(key)].get(&key).copied().unwrap_or(0))
+        (key, buckets[bucket(key)].get(&key).copied().unwrap_or(0))
     };
     let (mut single, mut partners, mut matters) = (vec![0; roads], vec![Vec::new(); roads], vec![false; roads]);
-    for (&key, &value) in shards.iter().flatten() {
+    for (&key, &value) in buckets.iter().flatten() {
         let mut members = roads_of(key).inspect(|&road| matters[road] = true);
         match (members.next(), members.next(), members.next()) {
             (Some(a), None, _) => single[a] = value,
@@ -164,7 +171,7 @@ pub fn worst_scenarios(
     let (best_pair, best_addition) = (most(&|_, pair| pair, 0), most(&|other, pair| single[other] + pair, best_single));
 
     let mut tops: Vec<_> = (0..3).map(|_| Top { kept: BTreeSet::new(), capacity: top, floor: ROUNDING }).collect();
-    for (&key, &triple) in shards.iter().flatten().filter(|&(&key, _)| key >> (2 * BITS) > 0) {
+    for (&key, &triple) in buckets.iter().flatten().filter(|&(&key, _)| key >> (2 * BITS) > 0) {
         let mut members = roads_of(key);
         let [a, b, c] = std::array::from_fn(|_| members.next().unwrap_or(0));
         let known = triple + single[a] + single[b] + single[c];

@@ -49,6 +49,8 @@ impl PathSet {
         self.broken.clear();
         self.broken.resize(1 << paths, 0.0);
         self.broken[0] = 1.0;
+        // The paths that can be broken so far. What lies on all paths is applied at the end.
+        let (mut possible, mut shared_works, mut shared_fails) = (0, 1.0, 0.0);
         let mut alone = [0.0; MAX_PATHS];
         for &(mask, hazard) in groups {
             let mask = self
@@ -61,16 +63,26 @@ impl PathSet {
             (0..paths)
                 .filter(|place| mask >> place & 1 == 1)
                 .for_each(|place| alone[place] += (1.0 - alone[place]) * fails);
+            if mask + 1 == self.broken.len() {
+                (shared_works, shared_fails) = (shared_works * works, shared_fails + shared_works * fails);
+                continue;
+            }
             // Going down, a state only feeds higher ones, which are done.
-            for state in (0..self.broken.len()).rev() {
+            for state in std::iter::successors(Some(possible), |&state: &usize| Some(state.checked_sub(1)? & possible))
+            {
                 let chance = self.broken[state];
                 self.broken[state] = chance * works;
                 self.broken[state | mask] += chance * fails;
             }
+            possible |= mask;
         }
         // The probability that each path is the first that works, and last that none does.
         let mut first = [0.0; MAX_PATHS + 1];
-        self.broken.iter().enumerate().for_each(|(state, chance)| first[state.trailing_ones() as usize] += chance);
+        self.broken
+            .iter()
+            .enumerate()
+            .for_each(|(state, chance)| first[state.trailing_ones() as usize] += chance * shared_works);
+        first[paths] += shared_fails;
         (self.unreliability, self.reliability) = (first[paths], first[..paths].iter().sum::<f64>().min(1.0));
 
         let (mut after, mut ln_first) = (self.unreliability, 0.0);

@@ -78,6 +78,8 @@ pub struct Schedule {
     pub(super) arrivals: Vec<(Time, bool)>,
     /// For each stop, the slots from which a ride can start.
     pub(super) boardings: Ragged<u32>,
+    /// For each slot, those of them that could follow a ride ending there: other patterns that do not turn back.
+    pub(super) changes: Ragged<u32>,
     /// For each stop, the next stops along the lines at any hour, with the length.
     pub(super) onward: Ragged<(u32, Length)>,
     pub(super) runs: usize,
@@ -152,12 +154,22 @@ impl Schedule {
         }
         let stops = feed.places.len();
         hops.extend(feed.footpaths.iter().map(|&(from, walk)| (from, (walk.to, walk.length))));
+        let (boardings, mut changes) = (Ragged::grouped(stops, boardings.into_iter()), Ragged::default());
+        for (at, slot) in slots.iter().enumerate() {
+            let goes_on = |&board: &u32| {
+                slot.link != NONE
+                    && slots[board as usize].pattern != slot.pattern
+                    && slots[board as usize + 1].stop != slots[at - 1].stop
+            };
+            changes.push(&boardings.row(slot.stop).iter().copied().filter(goes_on).collect::<Vec<_>>());
+        }
         hops.sort_unstable();
         hops.dedup();
         Self {
             footpaths: Ragged::grouped(stops, feed.footpaths.iter().copied()),
             walks: Ragged::grouped(stops, feed.walks.iter().copied()),
-            boardings: Ragged::grouped(stops, boardings.into_iter()),
+            boardings,
+            changes,
             onward: Ragged::grouped(stops, hops.into_iter()),
             runs: feed.runs.len(),
             places: feed.places,

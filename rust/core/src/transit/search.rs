@@ -61,12 +61,13 @@ pub struct Leg {
 /// What a later rider or label is compared with.
 #[derive(Debug, Clone, Copy)]
 struct Mark {
+    /// The time, then the boardings, then the length.
+    key: u64,
     hash: u32,
-    time: Time,
     waited: Time,
-    /// Orders those of equal time: the boardings, then the length.
-    rest: (u32, Length),
 }
+
+const TIME_SHIFT: u32 = 39;
 
 /// How many others it takes to drop one: in all, and within the window before it.
 #[derive(Debug, Clone, Copy)]
@@ -90,27 +91,29 @@ impl Crowd {
         }
     }
 
-    /// Adds the mark, unless the others make it needless.
+    /// Whether the others make this one needless.
+    #[inline]
+    fn drops(&self, marks: &[Mark], new: Mark) -> bool {
+        let since = (new.key >> TIME_SHIFT).saturating_sub(self.window as u64) << TIME_SHIFT;
+        let waited = if self.by_waiting { new.waited } else { Time::MAX };
+        let (mut recent, mut seen, mut repeated, mut just_repeated) = (0, 0u64, false, false);
+        // No branch on the marks: which of them come before is unpredictable.
+        for mark in marks {
+            let before = (mark.key <= new.key) & (mark.waited <= waited);
+            let (is_recent, is_same) = (before & (mark.key >= since), mark.hash == new.hash);
+            seen |= u64::from(before) << (mark.hash % 64);
+            recent += usize::from(is_recent);
+            repeated |= before & is_same;
+            just_repeated |= is_recent & is_same;
+        }
+        just_repeated || ((repeated || seen.count_ones() as usize >= self.all) && recent >= self.recent)
+    }
+
     #[inline]
     fn admits(&self, marks: &mut Vec<Mark>, new: Mark) -> bool {
-        let (mut all, mut recent, mut seen, mut repeated) = (0, 0, 0u64, false);
-        for mark in marks.iter() {
-            if (mark.time, mark.rest) <= (new.time, new.rest) && (!self.by_waiting || mark.waited <= new.waited) {
-                let (is_recent, bit) = (new.time - mark.time <= self.window, 1 << (mark.hash % 64));
-                if mark.hash == new.hash && is_recent {
-                    return false;
-                }
-                repeated |= mark.hash == new.hash;
-                all += usize::from(seen & bit == 0);
-                seen |= bit;
-                recent += usize::from(is_recent);
-                if (repeated || all >= self.all) && recent >= self.recent {
-                    return false;
-                }
-            }
-        }
-        marks.push(new);
-        true
+        let admitted = !self.drops(marks, new);
+        marks.extend(admitted.then_some(new));
+        admitted
     }
 }
 
@@ -120,7 +123,11 @@ fn extended(hash: u64, value: u32) -> u64 {
 
 impl Label {
     fn mark(&self, time: Time) -> Mark {
-        Mark { hash: (self.hash >> 32) as u32, time, waited: self.waited, rest: (self.boardings, self.length) }
+        Mark {
+            key: (time as u64) << TIME_SHIFT | u64::from(self.boardings) << 32 | u64::from(self.length),
+            hash: (self.hash >> 32) as u32,
+            waited: self.waited,
+        }
     }
 }
 
@@ -190,13 +197,13 @@ impl<'a> Search<'a> {
             let mut round: Vec<_> = self.labels[done..]
                 .iter()
                 .zip(done as u32..)
-                .map(|(label, at)| (label.arrival, label.length, at))
+                .map(|(label, at)| (label.arrival as u64) << 32 | u64::from(at))
                 .collect();
             round.sort_unstable();
             done = self.labels.len();
-            for (_, _, at) in round {
+            for key in round {
                 control.check()?;
-                self.board_from(at);
+                self.board_from(key as u32);
                 if self.labels.len() > MAX_LABELS {
                     return Err(Error::TooLarge("There are over 40 million journeys to enumerate. Lower max_boardings or max_duration, or leave out exact=True.".into()));
                 }
@@ -231,8 +238,9 @@ impl<'a> Search<'a> {
         let ready = label.arrival.saturating_add(change);
         let left = schedule.slots.get(before.board as usize).map_or(NONE, |slot| slot.pattern);
         let latest = before.arrival.saturating_add(self.rules.max_wait.min(self.rules.max_total_wait - label.waited));
-        let mut is_marked = false;
-        for &board in schedule.boardings.row(label.stop) {
+        let boardings =
+            if label.board == NONE { schedule.boardings.row(label.stop) } else { schedule.changes.row(label.alight) };
+        for &board in boardings {
             let slot = schedule.slots[board as usize];
             let departures =
                 &schedule.departures[slot.times as usize..][..schedule.patterns[slot.pattern as usize].runs.len()];
@@ -240,11 +248,6 @@ impl<'a> Search<'a> {
             let Some(vehicle) = (first..departures.len()).find(|&vehicle| departures[vehicle].1) else { continue };
             if slot.pattern == left || departures[vehicle].0 > latest {
                 continue;
-            }
-            if !std::mem::replace(&mut is_marked, true) {
-                let mut touched = std::mem::take(&mut self.touched);
-                self.trace(&label, |stop, _| touched[stop as usize] = at);
-                self.touched = touched;
             }
             let route = schedule.patterns[slot.pattern as usize].route;
             self.ride(Label {
@@ -265,20 +268,34 @@ impl<'a> Search<'a> {
         for alight in rider.board + 1..end {
             let slot = schedule.slots[alight as usize];
             let (arrival, may_alight) = schedule.arrivals[(slot.times + rider.vehicle) as usize];
-            if arrival > deadline || self.touched[slot.stop as usize] == rider.parent || slot.stop == self.rules.closed
-            {
+            if arrival > deadline || slot.stop == self.rules.closed {
                 return;
             }
             let (hash, length) = (extended(rider.hash, slot.stop), rider.length.saturating_add(slot.length));
             rider = Label { hash, length, stop: slot.stop, alight, arrival, ..rider };
             // A rider who cannot alight here must not crowd out one who can.
-            if may_alight && slot.visited <= rider.board {
-                if !self.rules.exact && !self.crowd.admits(&mut self.at_slot[alight as usize], rider.mark(arrival)) {
-                    return;
-                }
+            let (alights, mark) = (may_alight && slot.visited <= rider.board, rider.mark(arrival));
+            if (alights && self.crowd.drops(&self.at_slot[alight as usize], mark))
+                || self.has_touched(rider.parent, slot.stop)
+            {
+                return;
+            }
+            if alights {
+                self.at_slot[alight as usize].extend((!self.rules.exact).then_some(mark));
                 self.arrive(rider, deadline);
             }
         }
+    }
+
+    /// Most riders are crowded out at once, so a journey's stops are marked only when first asked for.
+    #[inline]
+    fn has_touched(&mut self, label: u32, stop: u32) -> bool {
+        if self.touched[self.labels[0].stop as usize] != label {
+            let mut touched = std::mem::take(&mut self.touched);
+            self.trace(&self.labels[label as usize], |stop, _| touched[stop as usize] = label);
+            self.touched = touched;
+        }
+        self.touched[stop as usize] == label
     }
 
     fn arrive(&mut self, label: Label, deadline: Time) {
@@ -286,7 +303,8 @@ impl<'a> Search<'a> {
         let (schedule, at) = (self.schedule, self.labels.len() as u32);
         let goes_on = label.boardings < self.rules.max_boardings;
         let (walks, footpaths) = (schedule.walks.row(label.stop), schedule.footpaths.row(label.stop));
-        if !(goes_on || !walks.is_empty()) || !self.is_wanted(&label) {
+        let can_change = !(schedule.changes.row(label.alight).is_empty() && footpaths.is_empty());
+        if !((goes_on && can_change) || !walks.is_empty()) || !self.is_wanted(&label) {
             return;
         }
         self.labels.push(label);

@@ -10,7 +10,7 @@ use super::followers::Followers;
 use super::sides::{Choices, Families, Split, Visitor};
 use super::{Lead, Search};
 use crate::Result;
-use crate::control::Control;
+use crate::control::{Control, Shard};
 use crate::cuts::bonds::class_bonds;
 use crate::cuts::classes::Classes;
 use crate::cuts::forest::Forest;
@@ -28,9 +28,11 @@ pub struct Crop {
 pub fn harvest(search: &Search, lead: &Lead, control: &Control) -> Result<Crop> {
     let problem = search.problem;
     let max_links = problem.max_links - lead.closed.len();
+    // Shards divide the first bond among them.
+    let shard = if lead.closed.is_empty() { problem.shard } else { Shard::WHOLE };
     let forest = Forest::new(problem, &lead.closed);
     let classes = Classes::new(&forest, max_links);
-    let bonds = class_bonds(&problem.graph, &classes, max_links, control)?;
+    let bonds = class_bonds(problem, &classes, max_links, shard, control)?;
     let families = Families::new(&forest, &classes, &bonds, control);
 
     let max_splits = (problem.max_splits - lead.splits).min(max_links);
@@ -50,9 +52,11 @@ pub fn harvest(search: &Search, lead: &Lead, control: &Control) -> Result<Crop> 
         leads: BinaryHeap::new(),
         too_light: vec![vec![None; max_links + 1]; forest.populations.len()],
     };
+    let found_by_all = families.smaller_than(if max_splits > 1 { max_links.max(3) } else { 3 });
     let harvesters: Vec<_> = (0..families.len())
         .into_par_iter()
         .with_min_len(FAMILIES_PER_TASK)
+        .filter(|&family| family >= found_by_all || shard.owns(family))
         .try_fold(
             || (empty(), Choices::default()),
             |(mut harvester, mut choices), family| {

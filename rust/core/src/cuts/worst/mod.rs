@@ -50,11 +50,19 @@ struct Search<'a> {
 }
 
 /// The `top` worst break-ups, in order. The network may be in several pieces already.
-pub fn worst(problem: &Problem, top: usize, ranking: Ranking, control: &Control) -> Result<Vec<Breakup>> {
+///
+/// `known` are any break-ups of the network, as a head start.
+pub fn worst(
+    problem: &Problem,
+    top: usize,
+    ranking: Ranking,
+    known: &[Breakup],
+    control: &Control,
+) -> Result<Vec<Breakup>> {
     if top == 0 || problem.max_splits == 0 {
         return Ok(Vec::new());
     }
-    let mut search = Search { problem, ranking, top, best: Best::new(top, None) };
+    let mut search = Search { problem, ranking, top, best: best_of(known, top, ranking) };
     let mut queue = BinaryHeap::from([Reverse(Lead { room: FIRST_ROOM, ..Lead::new(Rank::default(), vec![], 0) })]);
     let mut followed = HashSet::new();
     loop {
@@ -82,4 +90,17 @@ pub fn worst(problem: &Problem, top: usize, ranking: Ranking, control: &Control)
         }
         queue.extend(leads.into_iter().filter(|lead| search.best.admits(&lead.hope)).map(Reverse));
     }
+}
+
+/// The head of the ranking of these, each once.
+pub fn merged(breakups: &[Breakup], top: usize, ranking: Ranking) -> Vec<Breakup> {
+    best_of(breakups, top, ranking).into_breakups()
+}
+
+fn best_of(breakups: &[Breakup], top: usize, ranking: Ranking) -> Best<Vec<u64>> {
+    let mut best = Best::new(top, None);
+    for Breakup { links, populations } in breakups {
+        best.offer(Rank { cost: ranking.cost(populations), links: links.clone() }, || populations.clone());
+    }
+    best
 }

@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test bench build lint format clean
+.PHONY: demo test bench installs build lint format clean
 
 demo: build
 	$(BIN)/weaklink demo
@@ -17,6 +17,9 @@ test: lint
 bench: build $(VENV)/.test
 	$(BIN)/pip install --quiet --group bench
 	$(BIN)/python benches/run.py $(ONLY)
+
+installs: $(VENV)/.tools
+	$(BIN)/python tests/check_installs.py
 
 lint: build $(VENV)/.test
 	$(BIN)/ruff check .

@@ -3,6 +3,7 @@
 The names below are the public interface. Submodules are private.
 """
 
+from weaklink import forking as _forking
 from weaklink._core import VERSION
 from weaklink.access import (
     FacilityAccess,
@@ -178,3 +179,6 @@ __all__ = [
     "write_network",
     "write_table",
 ]
+
+# A helper process would draw on a copy of the axes.
+_forking.guard(globals(), [name for name in __all__ if name != "plot"])

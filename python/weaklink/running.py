@@ -3,17 +3,14 @@
 import os
 import sys
 import time
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
-from itertools import islice
 from typing import Any, TypeAlias, TypeVar
 
+from weaklink import executors
 from weaklink.arguments import whole_number
-from weaklink.errors import InputError, WeaklinkError
+from weaklink.errors import InputError
 
 Report: TypeAlias = Callable[[int, int], object]
 Progress: TypeAlias = bool | Report | None
@@ -43,48 +40,24 @@ class Job:
             self.report(done, total)
 
     def shards(self) -> list[tuple[int, int]]:
-        """Each shard's index and their count: one without an executor, else a few for each of its workers."""
-        if self.executor is None:
-            return [WHOLE]
-        workers = (
-            sum(self.executor.nthreads().values())
-            if _is_dask(self.executor)
-            else getattr(self.executor, "_max_workers", 4)
-        )
-        count = 2 * max(workers, 2)
+        """Each shard's index and their count: one without an executor, else one for each of its workers."""
+        count = 1 if self.executor is None else executors.workers(self.executor)
         return [(index, count) for index in range(count)]
 
     def map(self, work: Callable[[Task, "Job"], Outcome], tasks: Sequence[Task]) -> Iterator[Outcome]:
         """The outcomes in the order of the tasks. For an executor, the work and the tasks must pickle."""
-        if self.executor is None:
-            for done, task in enumerate(tasks, start=1):
-                yield work(task, self if len(tasks) == 1 else self.silent())
-                if len(tasks) > 1:
-                    self.tell(done, len(tasks))
+        if self.executor is not None:
+            outcomes = executors.outcomes(self.executor, work, tasks, Job(self.worker_threads))
+        elif len(tasks) == 1:
+            # A single task reports its own steps.
+            yield work(tasks[0], self)
             return
-        # Dask would otherwise take equal calls for one, and skip the writing of a part.
-        submit = partial(self.executor.submit, pure=False) if _is_dask(self.executor) else self.executor.submit
-        coming = (submit(work, task, Job(self.worker_threads)) for task in tasks)
-        # Only so many are under way at once, which bounds the outcomes that wait their turn.
-        pending = deque(islice(coming, 2 * len(self.shards())))
-        try:
-            for done in range(1, len(tasks) + 1):
-                outcome = pending[0].result()
-                pending.popleft()
-                pending.extend(islice(coming, 1))
-                self.tell(done, len(tasks))
+        else:
+            outcomes = (work(task, self.silent()) for task in tasks)
+        with closing(outcomes):
+            for done, outcome in enumerate(outcomes, start=1):
                 yield outcome
-        except BrokenExecutor as error:
-            raise WeaklinkError(
-                f"The executor has failed ({error}). Start a new one, and run the call again."
-            ) from error
-        finally:
-            for future in pending:
-                future.cancel()
-
-
-def _is_dask(executor: Executor) -> bool:
-    return hasattr(executor, "nthreads")
+                self.tell(done, len(tasks))
 
 
 class Portable:
@@ -111,7 +84,7 @@ def running(title: str, threads: int | None, progress: Progress, executor: Execu
     """The job to hand to the core. ``progress=True`` shows a line on standard error meanwhile."""
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor must be a Dask Client or a concurrent.futures.Executor, not {executor!r}.")
-    job = Job(thread_count(threads), None, executor, threads or 1)
+    job = Job(thread_count(threads), None, executor, 1 if threads is None else thread_count(threads))
     if progress is True:
         line = _ProgressLine(title)
         try:

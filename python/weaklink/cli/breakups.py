@@ -34,6 +34,7 @@ def breakups(
     count: bool = False,
     store: Path | None = None,
     max_rows: int = MAX_ROWS,
+    overwrite: bool = False,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     plot: options.Plot = None,
@@ -59,9 +60,11 @@ def breakups(
     count
         Count all the break-ups by size, instead of ranking them.
     store
-        Also write them all to this folder of Parquet parts. The same command resumes.
+        Write them all to this folder of Parquet parts, and print their counts. The same command resumes.
     max_rows
         The longest listing to write; 0 lifts the limit.
+    overwrite
+        Replace a stored listing of other inputs.
     """
     source.check_output(output, network)
     net, column = source.read(network), options.weight_column(weight)
@@ -73,7 +76,7 @@ def breakups(
     }
     common |= {"progress": options.show_progress(), "executor": options.cluster(scheduler)}
     if store:
-        write_breakups(net, store, max_rows=max_rows or None, **common)
+        write_breakups(net, store, max_rows=max_rows or None, overwrite=overwrite, **common)
     if count or store:
         result = count_breakups(net, method=method, **common)
     else:

@@ -24,6 +24,8 @@ from weaklink.overlay import add_population, protect_boundary
 from weaklink.plots import check_figure
 from weaklink.running import Executor
 
+CONNECT_SECONDS = 10
+
 NetworkPath: TypeAlias = Annotated[
     Path, Parameter(help="A table of links, an OSM, GIS or GraphML file, a TNTP or GMNS folder, or a GTFS feed.")
 ]
@@ -165,7 +167,7 @@ def cluster(scheduler: str | None) -> Executor:
     if scheduler is None:
         return None
     try:
-        client = require("distributed", "cluster").Client(scheduler, timeout=10, set_as_default=False)
+        client = require("distributed", "cluster").Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"--scheduler {scheduler}: {error}. Check the address, and that the scheduler runs."

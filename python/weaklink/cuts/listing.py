@@ -1,7 +1,7 @@
 """All the break-ups: counted, streamed, or tallied by link."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -11,7 +11,7 @@ import polars as pl
 
 from weaklink import _core
 from weaklink.arguments import whole_number
-from weaklink.cuts.region import Block, Method, Region, by_cycles
+from weaklink.cuts.region import Block, Method, Problem, Region, by_cycles
 from weaklink.errors import TooLargeError
 from weaklink.network import Network
 from weaklink.running import WHOLE, Executor, Job, Progress, running, thread_count
@@ -50,10 +50,8 @@ def count_breakups(
     >>> count_breakups(ring, max_links=3).rows()
     [(2, 2, 6), (3, 3, 4)]
     """
-    work, counts = (
-        partial(_count_shard, Region.of(net, weight), max_links, max_components, by_cycles(method, executor)),
-        Counter[tuple[int, int]](),
-    )
+    work = partial(_count_shard, Region.of(net, weight).problem(max_links, max_components), by_cycles(method, executor))
+    counts = Counter[tuple[int, int]]()
     with running("Counting break-ups", threads, progress, executor) as job:
         for part in job.map(work, job.shards()):
             counts.update({(links, splits + 1): count for links, splits, count in part})
@@ -149,7 +147,7 @@ class Listing:
         job = Job(thread_count(threads))
 
         def total(links: int) -> int:
-            return sum(count for _, _, count in _count_shard(region, links, max_components, False, WHOLE, job))
+            return sum(count for _, _, count in region.problem(links, max_components)().count(False, WHOLE, job))
 
         if max_rows is not None:
             limit = whole_number("max_rows", max_rows, 0)
@@ -162,22 +160,11 @@ class Listing:
         return cls(region, max_links, max_components, rows)
 
     def breakups(self) -> _core.Breakups:
-        return self.region.breakups(self.max_links, self.max_components)
+        return self.region.problem(self.max_links, self.max_components)()
 
     @property
     def volumes(self) -> int:
         return max(1, -(-self.rows // (VOLUME_PARTS * FRAME_ROWS)))
-
-    def volume_frames(self, volumes: Iterable[int], job: Job) -> Iterator[list[pl.DataFrame]]:
-        """The frames of each of these volumes, which ascend."""
-        source, reached = self.breakups().listing(False, job), 0
-        for volume in volumes:
-            parts = source.next_parts((volume - reached) * VOLUME_PARTS, VOLUME_PARTS, job)
-            reached = volume + 1
-            yield [self.region.frame(part) for part in parts or [[]]]
-
-    def _volume(self, volume: int, job: Job) -> list[pl.DataFrame]:
-        return next(self.volume_frames([volume], job))
 
     def frames(
         self, cycles: bool, threads: int | None, progress: Progress, executor: Executor
@@ -193,12 +180,27 @@ class Listing:
                 )
                 frames = (self.region.frame(part) for parts in batches for part in parts)
             else:
-                frames = (frame for volume in job.silent().map(self._volume, range(self.volumes)) for frame in volume)
+                frames = (frame for volume in job.silent().map(Volumes(self), range(self.volumes)) for frame in volume)
             done = 0
             for frame in (piece for whole in frames for piece in whole.iter_slices(FRAME_ROWS)):
                 done += len(frame)
                 job.tell(done, self.rows)
                 yield frame
+
+
+@dataclass
+class Volumes:
+    """Gives the frames of any volume. It keeps its place, so that ascending volumes are quick."""
+
+    listing: Listing
+    _place: tuple[_core.BreakupListing, int] | None = None
+
+    def __call__(self, volume: int, job: Job) -> list[pl.DataFrame]:
+        place, self._place = self._place, None
+        source, reached = place if place and place[1] <= volume else (self.listing.breakups().listing(False, job), 0)
+        parts = source.next_parts((volume - reached) * VOLUME_PARTS, VOLUME_PARTS, job)
+        self._place = source, volume + 1
+        return [self.listing.region.frame(part) for part in parts or [[]]]
 
 
 def _batches(source: _core.BreakupListing, job: Job, *, ahead: bool) -> Iterator[list[list[Block]]]:
@@ -214,10 +216,8 @@ def _batches(source: _core.BreakupListing, job: Job, *, ahead: bool) -> Iterator
             yield batch
 
 
-def _count_shard(
-    region: Region, max_links: int, max_components: int | None, cycles: bool, shard: tuple[int, int], job: Job
-) -> list[tuple[int, int, int]]:
-    return region.breakups(max_links, max_components).count(cycles, shard, job)
+def _count_shard(problem: Problem, cycles: bool, shard: tuple[int, int], job: Job) -> list[tuple[int, int, int]]:
+    return problem().count(cycles, shard, job)
 
 
 def _refusal(size: str, max_links: int, limit: int) -> TooLargeError:

@@ -9,7 +9,7 @@ import polars as pl
 
 from weaklink.arguments import one_of, whole_number
 from weaklink.cuts.grouping import distinct_weaknesses
-from weaklink.cuts.region import Method, Region, by_cycles
+from weaklink.cuts.region import Method, Problem, Region, by_cycles
 from weaklink.network import Network
 from weaklink.running import WHOLE, Executor, Job, Progress, running
 
@@ -172,16 +172,16 @@ def ranked(
     executor: Executor = None,
 ) -> pl.DataFrame:
     by_isolated, top = one_of("rank_by", rank_by, ("spread", "isolated")) == "isolated", whole_number("top", top)
-    breakups, cycles = region.breakups(max_links, max_components), by_cycles(method, executor)
+    problem, cycles = region.problem(max_links, max_components), by_cycles(method, executor)
+    breakups = problem()
     with running("Ranking break-ups", threads, progress, executor) as job:
         if executor is None:
             found = breakups.worst(top, by_isolated, cycles, [], WHOLE, job)
         else:
             # Shards cannot tell each other what they find, so a quick search with fewer links gives all a head start.
-            known = region.breakups(max(max_links - 2, 1), max_components).worst(
-                top, by_isolated, False, [], WHOLE, job.silent()
-            )
-            work = partial(_worst_of_shard, region, max_links, max_components, top, by_isolated, known)
+            smaller = region.problem(max(max_links - 2, 1), max_components)
+            known = _worst_of_shard(smaller, top, by_isolated, [], WHOLE, job.silent())
+            work = partial(_worst_of_shard, problem, top, by_isolated, known)
             found = [breakup for part in job.map(work, job.shards()) for breakup in part]
     blocks, places = breakups.ranked(found, top, by_isolated)
     ranks = pl.Series("rank", places, dtype=pl.Int64) + 1
@@ -195,13 +195,6 @@ def with_newly_isolated(today: Region, breakups: pl.DataFrame) -> pl.DataFrame:
 
 
 def _worst_of_shard(
-    region: Region,
-    max_links: int,
-    max_components: int | None,
-    top: int,
-    by_isolated: bool,
-    known: list[_Plain],
-    shard: tuple[int, int],
-    job: Job,
+    problem: Problem, top: int, by_isolated: bool, known: list[_Plain], shard: tuple[int, int], job: Job
 ) -> list[_Plain]:
-    return region.breakups(max_links, max_components).worst(top, by_isolated, False, known, shard, job)
+    return problem().worst(top, by_isolated, False, known, shard, job)

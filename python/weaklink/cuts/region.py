@@ -1,8 +1,8 @@
 """From a Network to the core's arrays, and from the core's arrays to frames of break-ups."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -17,6 +17,8 @@ from weaklink.network.model import Network, as_network
 from weaklink.running import Executor
 
 Method: TypeAlias = Literal["labels", "cycles"]
+#: Makes the core's object. Unlike that, it pickles.
+Problem: TypeAlias = Callable[[], _core.Breakups]
 Block: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
 
 
@@ -87,13 +89,14 @@ class Region:
             return np.array([self.units.sum()], np.int64)
         return np.bincount(self.component, self.units.astype(float)).astype(np.int64)
 
-    def breakups(self, max_links: int, max_components: int | None) -> _core.Breakups:
+    def problem(self, max_links: int, max_components: int | None) -> Problem:
         max_links = whole_number("max_links", max_links, highest=10**6)
         pieces = len(self.populations)
         most = pieces + max_links if max_components is None else whole_number("max_components", max_components, 2)
         number = (np.cumsum(self.inside) - 1).astype(np.uint32)
         ids = self.net._roads.ids
-        return _core.Breakups(
+        return partial(
+            _core.Breakups,
             sources=number[self.graph.sources[self.open]],
             targets=number[self.graph.targets[self.open]],
             protected=(self.net._roads.protected | self.spared)[self.roads],

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from weaklink.cuts.listing import MAX_ROWS, Listing
+from weaklink.cuts.listing import MAX_ROWS, Listing, Volumes
 from weaklink.cuts.region import Region
 from weaklink.io.files import PathLike, atomic
 from weaklink.io.parts import Store, finished_parts
@@ -16,7 +16,6 @@ from weaklink.running import Executor, Job, Progress, running
 _FORMAT = "weaklink-breakups"
 # Parts of two orders cannot be mixed. Raise this whenever the order of the listing changes.
 _ORDER = 1
-_MAX_TASKS = 1024
 
 
 def write_breakups(
@@ -47,15 +46,8 @@ def write_breakups(
     store = Store.open(path, _FORMAT, settings, _fingerprint(listing.region), overwrite=overwrite)
     files = [store.part(volume, ".parquet") for volume in range(listing.volumes)]
     missing = [(volume, file.resolve()) for volume, file in enumerate(files) if not file.exists()]
-    # A task passes over the parts before its own, so there must not be too many tasks.
-    size = max(len(missing) // _MAX_TASKS + 1 if executor else len(missing), 1)
     with running("Writing break-ups", threads, progress, executor) as job:
-        list(
-            job.map(
-                partial(_write_volumes, listing),
-                [missing[first : first + size] for first in range(0, len(missing), size)],
-            )
-        )
+        list(job.map(partial(_write_volume, Volumes(listing)), missing))
     store.finish(files)
     return store.folder
 
@@ -65,12 +57,11 @@ def scan_breakups(path: PathLike) -> pl.LazyFrame:
     return pl.scan_parquet(finished_parts(path, _FORMAT), glob=False)
 
 
-def _write_volumes(listing: Listing, files: list[tuple[int, Path]], job: Job) -> None:
-    volumes = listing.volume_frames((volume for volume, _ in files), job.silent())
-    for done, ((_, file), frames) in enumerate(zip(files, volumes, strict=True), start=1):
-        with atomic(file) as scratch:
-            pl.concat(frames).write_parquet(scratch, compression_level=1)
-        job.tell(done, len(files))
+def _write_volume(volumes: Volumes, task: tuple[int, Path], job: Job) -> None:
+    volume, file = task
+    rows = pl.concat(volumes(volume, job.silent()))
+    with atomic(file) as scratch:
+        rows.write_parquet(scratch, compression_level=1)
 
 
 def _fingerprint(region: Region) -> str:

@@ -26,9 +26,15 @@ class Store:
 
     @classmethod
     def open(
-        cls, path: PathLike, kind: str, settings: Mapping[str, object], fingerprint: str, *, overwrite: bool = False
+        cls,
+        path: PathLike,
+        kind: str,
+        settings: Mapping[str, object],
+        fingerprint: str,
+        *,
+        overwrite: bool | None = None,
     ) -> "Store":
-        """A new store, or the one that the same job left there."""
+        """A new store, or the one that the same job left there. ``overwrite`` is None where it is not offered."""
         store = cls(
             as_path(path), {"format": kind, "version": VERSION, "settings": settings, "fingerprint": fingerprint}
         )
@@ -40,7 +46,7 @@ class Store:
         store._write_manifest(None)
         return store
 
-    def _tidy(self, overwrite: bool) -> None:
+    def _tidy(self, overwrite: bool | None) -> None:
         scratch, parts = list(self.folder.glob(f"{SCRATCH_PREFIX}*")), list(self.folder.glob("part-*"))
         others = set(self.folder.iterdir()) - {*scratch, *parts}
         if (others or parts) and others != {self.folder / MANIFEST}:
@@ -49,15 +55,20 @@ class Store:
         if any(manifest.get(key) != value for key, value in self.identity.items()):
             if not overwrite:
                 raise OutputError(
-                    "it was written for other inputs or settings. Choose a new folder, or pass overwrite=True."
+                    "it was written for other inputs or settings. Choose a new folder, or "
+                    + ("delete this one." if overwrite is None else "pass overwrite=True.")
                 )
             stale = parts
         else:
             stale = _damaged(self.folder, manifest)
         for part in stale:
             part.unlink(missing_ok=True)
-        for folder in scratch:
-            shutil.rmtree(folder)
+        self._sweep()
+
+    def _sweep(self) -> None:
+        """Removes what killed writers have left."""
+        for folder in self.folder.glob(f"{SCRATCH_PREFIX}*"):
+            shutil.rmtree(folder, ignore_errors=True)
 
     def part(self, number: int, suffix: str) -> Path:
         return self.folder / f"part-{number:06}{suffix}"
@@ -65,6 +76,7 @@ class Store:
     def finish(self, parts: Sequence[Path]) -> None:
         if missing := [part for part in parts if not part.is_file()]:
             raise OutputError(f"{missing[0]} was not written here. Every worker must see this same folder.")
+        self._sweep()
         self._write_manifest({part.name: part.stat().st_size for part in parts})
 
     def _write_manifest(self, sizes: dict[str, int] | None) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
+from weaklink import forking
 from weaklink.errors import InputError, counted
 from weaklink.network import exchange, ids
 from weaklink.network.crs import crs_name
@@ -48,6 +49,9 @@ class Network:
     """
 
     def __init__(self, links: Any, nodes: Any = None, *, directed: bool = False, crs: Any = None) -> None:
+        if forking.is_stranded():
+            vars(self).update(vars(forking.call(Network, links, nodes, directed=directed, crs=crs)))
+            return
         if not isinstance(directed, bool | np.bool_):
             raise InputError(f"directed must be True or False, not {directed!r}.")
         self._directed = bool(directed)

@@ -6,9 +6,10 @@ from typing import Any
 
 import polars as pl
 
+from weaklink import forking
 from weaklink.access import FacilityAccess, FacilitySweep, IsolationRisk
 from weaklink.arguments import one_of
-from weaklink.errors import InputError, OutputError, require
+from weaklink.errors import InputError, OutputError, WeaklinkError, require
 from weaklink.io.files import atomic
 from weaklink.percolation import DemandReliability, ReliabilitySeries
 from weaklink.plots import curves, maps
@@ -48,6 +49,8 @@ def plot(result: Any, *, ax: Any = None, kind: str | None = None, **options: Any
         For break-ups: ``net``, and the ``rank`` to show. For a study: the columns ``x`` and ``y``. For stops and
         line profiles: the ``indicator``.
     """
+    if forking.is_stranded():
+        raise WeaklinkError("Figures cannot be drawn in a forked process. Return the result, and plot it there.")
     known = [
         figures for column, figures in _TABLES.items() if isinstance(result, pl.DataFrame) and column in result.columns
     ]

@@ -28,6 +28,8 @@ from weaklink.robustness.trips import Trips
 from weaklink.running import Executor, Job, Progress, running
 
 _TRIES_FOR_EACH_TWIN = 400
+# Stored rows of two editions cannot be mixed. Raise this whenever a network's row changes.
+_EDITION = 1
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -149,8 +151,7 @@ def grerec_study(
         "runs": whole_number("runs", runs),
         "draws": whole_number("draws", draws, 1, 2),
     }
-    # The networks also depend on numpy's random streams, and their measures on this version.
-    fingerprint = hashlib.sha256(json.dumps([drawn, _core.VERSION, np.__version__]).encode()).hexdigest()
+    fingerprint = hashlib.sha256(json.dumps([_EDITION, drawn]).encode()).hexdigest()
     kept = None if store is None else Store.open(store, "weaklink-study", settings, fingerprint)
     files = [kept.part(number, ".json") for number in range(len(drawn))] if kept else []
     rows = {}
@@ -160,9 +161,8 @@ def grerec_study(
                 rows[number] = json.loads(file.read_bytes())
     missing = [number for number in range(len(drawn)) if number not in rows]
     with running("Studying networks", threads, progress, executor) as job:
-        for number, row in zip(
-            missing, job.map(partial(_grerec_row, draws, runs), [drawn[number] for number in missing]), strict=True
-        ):
+        found = job.map(partial(_grerec_row, draws, runs), [drawn[number] for number in missing])
+        for number, row in zip(missing, found, strict=True):
             rows[number] = row
             if kept:
                 with atomic(files[number]) as scratch:

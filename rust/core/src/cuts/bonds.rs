@@ -9,7 +9,6 @@
 
 use rayon::prelude::*;
 
-use super::Problem;
 use super::classes::Classes;
 use super::labels::{Label, Span};
 use crate::Result;
@@ -22,19 +21,20 @@ const SMALL_SEARCH: (usize, usize) = (2000, 5);
 
 /// Every bond of 3 to `max_links` classes, smaller bonds first, each with its classes ascending.
 ///
-/// A bond that cannot be combined is found only by the shard that owns its first class.
+/// A bond of more than `shared` classes is found only by the shard that owns its first class.
 pub fn class_bonds(
-    problem: &Problem,
+    graph: &Graph,
     classes: &Classes,
     max_links: usize,
     shard: Shard,
+    shared: usize,
     control: &Control,
 ) -> Result<Ragged<u32>> {
     let mut bonds = Ragged::default();
     if max_links < 3 {
         return Ok(bonds);
     }
-    let graph = classes.collapsed(&problem.graph);
+    let graph = classes.collapsed(graph);
     let share = if classes.len() < SMALL_SEARCH.0 && max_links < SMALL_SEARCH.1 { usize::MAX } else { 1 };
     let cycles = Cycles::new(&graph, max_links, share, control)?;
     control.expect(classes.len() as u64);
@@ -46,15 +46,17 @@ pub fn class_bonds(
         .with_max_len(longest_run)
         .map_init(
             || Search::new(&graph, classes, &cycles, max_links, control),
-            |search, first| {
-                let others = if problem.combines(max_links - 1) { max_links - 1 } else { 0 };
-                search.starting_with(first, if shard.owns(first as usize) { max_links } else { others })
-            },
+            |search, first| search.starting_with(first, if shard.owns(first as usize) { max_links } else { shared }),
         )
         .collect::<Result<_>>()?;
     for size in 3..=max_links {
         let flat = found.iter().filter_map(|by_size| by_size.get(size));
-        flat.flat_map(|flat| flat.chunks_exact(size)).for_each(|bond| bonds.push(bond));
+        let mut rows: Vec<_> = flat.flat_map(|flat| flat.chunks_exact(size)).collect();
+        // The order of finding depends on the depth of a search, but shards must number these alike.
+        if shard != Shard::WHOLE && size <= shared {
+            rows.sort_unstable();
+        }
+        rows.into_iter().for_each(|bond| bonds.push(bond));
     }
     Ok(bonds)
 }

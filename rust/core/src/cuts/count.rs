@@ -38,9 +38,8 @@ pub fn count(problem: &Problem, control: &Control) -> Result<Vec<Count>> {
         .into_par_iter()
         .with_max_len(64)
         .try_fold(zero, |mut sum, bond| {
-            let mut stack = vec![unions.single(bond)];
-            stack.retain(|union| !problem.combines(union.classes.len()) || problem.shard.owns(bond as usize));
-            while let Some(union) = unions.next(&mut stack) {
+            let (alone, mut stack) = unions.share(bond, problem.shard);
+            for union in alone.into_iter().chain(std::iter::from_fn(|| unions.next(&mut stack))) {
                 control.check()?;
                 add_union(&unions, &union, &mut Vec::new(), &mut sum)?;
             }

@@ -87,11 +87,6 @@ impl Problem {
     pub fn sharded(&self, shard: Shard) -> Self {
         Self { shard, ..self.clone() }
     }
-
-    /// Whether a shard needs all bonds of this size, as parts of unions. Of the others, it finds only its own.
-    fn combines(&self, size: usize) -> bool {
-        size < self.max_links && self.max_splits > 1
-    }
 }
 
 /// The population of each group of nodes.

@@ -3,6 +3,9 @@
 //! A union is built from its lowest-numbered bond, then the lowest that adds to that, and so on. A step is
 //! therefore allowed only if it completes no bond numbered below the one that it adds. This is the
 //! prefix-preserving extension of Uno et al. 2004.
+//!
+//! A bond with room for just one more class is never needed as a step. That class would cut one side in two, and
+//! the two smaller bonds around those pieces make the same union.
 
 use super::Problem;
 use super::bonds::class_bonds;
@@ -10,8 +13,9 @@ use super::classes::Classes;
 use super::forest::Forest;
 use super::labels::Span;
 use crate::Result;
-use crate::control::Control;
+use crate::control::{Control, Shard};
 use crate::ragged::Ragged;
+use crate::random::scramble;
 
 #[derive(Debug, Clone, Default)]
 pub struct Union {
@@ -31,7 +35,7 @@ pub struct Unions {
     bonds: Ragged<u32>,
     /// For each size, the number of bonds up to that size.
     up_to_size: Vec<u32>,
-    /// For each class, the bonds that hold it and leave room for more.
+    /// For each class, the bonds that hold it and can be steps.
     holding: Ragged<u32>,
     /// One bit for each class of a bond, hashed: a quick first test of containment.
     sketches: Vec<u64>,
@@ -46,14 +50,15 @@ impl Unions {
         let &Problem { max_links, max_splits, .. } = problem;
         let forest = Forest::new(problem, &[]);
         let classes = Classes::new(&forest, max_links);
-        let bonds =
-            class_bonds(problem, &classes, if max_splits == 0 { 0 } else { max_links }, problem.shard, control)?;
+        let longest = if max_splits == 0 { 0 } else { max_links };
+        let longest_step = if max_splits > 1 { max_links.saturating_sub(2) } else { 0 };
+        let bonds = class_bonds(&problem.graph, &classes, longest, problem.shard, longest_step, control)?;
         let mut up_to_size = vec![0; max_links + 1];
         bonds.rows().for_each(|bond| up_to_size[bond.len()] += 1);
         for size in 1..=max_links {
             up_to_size[size] += up_to_size[size - 1];
         }
-        let combinable = if max_splits > 1 { up_to_size[max_links - 1] as usize } else { 0 };
+        let combinable = up_to_size[longest_step] as usize;
         let holding = bonds.inverted(classes.len(), combinable);
         let sketches = bonds.rows().take(combinable).map(sketch).collect();
         Ok(Self { forest, classes, max_links, max_splits, bonds, up_to_size, holding, sketches })
@@ -74,11 +79,30 @@ impl Unions {
     /// Takes the next union off a depth-first stack, and stacks those that are built on it.
     pub fn next(&self, stack: &mut Vec<Union>) -> Option<Union> {
         let union = stack.pop()?;
-        let room = self.max_links - union.classes.len();
-        if room > 0 && union.splits < self.max_splits {
-            stack.extend(self.fitting(&union, room).filter_map(|bond| self.extended(&union, bond)));
-        }
+        self.stack_extensions(&union, |_| true, stack);
         Some(union)
+    }
+
+    /// A shard's share of what starts with this bond: perhaps the bond alone, and a stack for `next`.
+    pub fn share(&self, bond: u32, shard: Shard) -> (Option<Union>, Vec<Union>) {
+        // A bond that is no step was found by this shard alone.
+        let is_own = bond as usize >= self.sketches.len() || shard.owns(bond as usize);
+        // Small bonds start far more unions than others, so those are dealt out by their second bond.
+        let is_small = 2 * self.bonds.row(bond).len() <= self.max_links;
+        let mut stack = Vec::new();
+        if is_small || is_own {
+            let keeps = |second| !is_small || shard.owns(scramble(u64::from(bond) << 32 | u64::from(second)) as usize);
+            self.stack_extensions(&self.single(bond), keeps, &mut stack);
+        }
+        (is_own.then(|| self.single(bond)), stack)
+    }
+
+    fn stack_extensions(&self, union: &Union, keeps: impl Fn(u32) -> bool, stack: &mut Vec<Union>) {
+        let room = self.max_links - union.classes.len();
+        if room > 0 && union.splits < self.max_splits && (union.next_bond as usize) < self.sketches.len() {
+            let bonds = self.fitting(union, room).filter(|&bond| keeps(bond));
+            stack.extend(bonds.filter_map(|bond| self.extended(union, bond)));
+        }
     }
 
     /// Later bonds that may add at most `room` classes: the small ones, and larger ones that overlap.

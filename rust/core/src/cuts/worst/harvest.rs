@@ -32,10 +32,12 @@ pub fn harvest(search: &Search, lead: &Lead, control: &Control) -> Result<Crop> 
     let shard = if lead.closed.is_empty() { problem.shard } else { Shard::WHOLE };
     let forest = Forest::new(problem, &lead.closed);
     let classes = Classes::new(&forest, max_links);
-    let bonds = class_bonds(problem, &classes, max_links, shard, control)?;
+    let max_splits = (problem.max_splits - lead.splits).min(max_links);
+    // Every shard needs the bonds that could follow another, for its bound.
+    let shared = if max_splits > 1 { max_links - 1 } else { 0 };
+    let bonds = class_bonds(&problem.graph, &classes, max_links, shard, shared, control)?;
     let families = Families::new(&forest, &classes, &bonds, control);
 
-    let max_splits = (problem.max_splits - lead.splits).min(max_links);
     let mut followers = Followers::new(by_population(&forest.populations)[0], max_links);
     if max_splits > 1 {
         let mut choices = Choices::default();
@@ -52,7 +54,7 @@ pub fn harvest(search: &Search, lead: &Lead, control: &Control) -> Result<Crop> 
         leads: BinaryHeap::new(),
         too_light: vec![vec![None; max_links + 1]; forest.populations.len()],
     };
-    let found_by_all = families.smaller_than(if max_splits > 1 { max_links.max(3) } else { 3 });
+    let found_by_all = families.smaller_than(shared.max(2) + 1);
     let harvesters: Vec<_> = (0..families.len())
         .into_par_iter()
         .with_min_len(FAMILIES_PER_TASK)

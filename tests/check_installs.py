@@ -1,0 +1,50 @@
+"""`make installs`: the wheel, the sdist and the last commit each install and run in a clean environment."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def run(*command, cwd=ROOT):
+    return subprocess.run(command, cwd=cwd, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+def check(url):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        venv.create(folder / "venv", with_pip=True)
+        scripts = folder / "venv" / ("Scripts" if sys.platform == "win32" else "bin")
+        install = (scripts / "python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+
+        run(*install, f"weaklink @ {url}", cwd=folder)
+        assert "shapely" not in run(scripts / "python", "-m", "pip", "freeze", cwd=folder), "an extra came unasked"
+        (folder / "links.csv").write_text("source,target\na,b\nb,c\nc,d\nd,a\n")
+        found = run(scripts / "weaklink", "breakups", "links.csv", "--max-links", "2", "--json", cwd=folder)
+        assert [row["isolated"] for row in json.loads(found)] == [2, 2, 1, 1, 1, 1], found
+
+        run(*install, f"weaklink[all] @ {url}", cwd=folder)
+        run(scripts / "weaklink", "demo", cwd=folder)
+        assert (folder / "weaklink-demo" / "report.html").is_file()
+    print(f"ok: {url}", flush=True)
+
+
+def built(folder):
+    run(sys.executable, "-m", "maturin", "build", "--release", "--out", folder)
+    run(sys.executable, "-m", "maturin", "sdist", "--out", folder)
+    return [*Path(folder).glob("*-abi3-*.whl"), *Path(folder).glob("*.tar.gz")]
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        for file in sys.argv[1:]:
+            check(Path(file).resolve().as_uri())
+    else:
+        with tempfile.TemporaryDirectory() as dist:
+            wheel, sdist = built(dist)
+            for url in (wheel.as_uri(), sdist.as_uri(), f"git+{ROOT.as_uri()}"):
+                check(url)

@@ -89,7 +89,7 @@ def test_a_stored_listing_is_identical(executor, tmp_path):
 @pytest.mark.filterwarnings("ignore::weaklink.WeaklinkWarning")
 @pytest.mark.parametrize("seed", range(40))
 def test_shards_of_awkward_graphs_add_up(seed):
-    net, traffic = random_multigraph(seed, 10, 22), random_traffic(seed, 7, 20)
+    net, traffic = random_multigraph(seed, 10, 22), random_traffic(seed + 100, 9, 24)
     traffic = wl.Network(traffic.links.with_columns(pl.col("cost") + 1), traffic.nodes, directed=traffic.directed)
     limits = {"max_links": 3 + seed % 5, "max_components": [None, 2, 3][seed % 3]}
     with ThreadPoolExecutor(4 + seed % 7) as pool:

@@ -217,3 +217,29 @@ def test_results_print_and_write(tmp_path, file, command):
     assert (status, "Links to raise" in out) == (0, True)
     assert pl.read_csv(tmp_path / "out.plan.csv")["link_id"].to_list() == [1]
     assert pl.read_csv(tmp_path / "out.figures.csv")["alpha"][0] == found.alpha
+
+
+def test_a_plan_crosses_the_plateau_that_fits_the_budget():
+    net = network([(0, 1), (1, 2), (2, 3), (0, 4), (4, 3)], quality=[0.5, 0.5, 0.5, 0.4, 0.4])
+    plan = wl.plan_improvements(net, demand={"origin": [0], "destination": [3]}, budget=2)
+    assert (plan["link_id"].to_list(), plan["alpha"][-1]) == ([3, 4], 1)
+    grid = wl.grerec(5, 5, 1, 0)
+    grid = wl.Network(grid.links.with_columns(quality=0.5))
+    assert wl.plan_improvements(grid, demand={"origin": [0], "destination": [24]}, budget=8)["alpha"][-1] == 1
+
+
+@pytest.mark.parametrize("seed", range(1, 60, 2))
+def test_row_order_does_not_change_a_plan(seed):
+    net = random_traffic(seed)
+    turned, demand = (
+        wl.Network(net.links.reverse(), net.nodes.reverse(), directed=net.directed),
+        random_demand(net, seed),
+    )
+    plans = [wl.plan_improvements(one, demand=demand, budget=3)["link_id"].to_list() for one in (net, turned)]
+    assert plans[0] == plans[1]
+
+
+def test_a_column_is_given_by_name():
+    net = network([(1, 2)], quality=[0.5])
+    with pytest.raises(wl.InputError, match="name of a column"):
+        wl.demand_reliability(net, quality=net.links["quality"])

@@ -120,7 +120,7 @@ def test_every_figure_draws_its_data(tmp_path):
             for kind in ("map", "curve")
         ),
         (wl.reliability_series(net, net.links.with_columns(time=8)), {}),
-        (wl.facility_sweep(net, placements=2), {}),
+        *((wl.facility_sweep(net, placements=2), {"kind": kind}) for kind in ("curve", "removal", "degrees")),
         (wl.link_failures(net), {}),
         (wl.attack(net), {}),
         (wl.grerec_study(samples=6, runs=2), {"x": "nodes"}),
@@ -144,3 +144,26 @@ def test_the_plot_flag(command, file, tmp_path, verb):
     assert command(verb[0], path, *verb[1:], "--plot", tmp_path / "figure.png")[0] == 0
     assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")
     assert command(verb[0], path, *verb[1:], "--plot", tmp_path / "figure.doc")[0] == 2
+
+
+def test_the_report_finds_the_closure_that_costs_most_access():
+    nodes = {"node_id": range(5), "population": [1, 300, 200, 200, 300]}
+    found = wl.assess(network([(0, 1), (1, 2), (2, 3), (3, 4)], nodes, name=["Drive", "A", "B", "C"]), facilities=[0])
+    assert found.findings[0].startswith("Closing B would cut off 500 people")
+    assert found.findings[1] == "Closing Drive would leave 1,000 people (99.9%) with no way to any facility."
+
+
+def test_an_analysis_that_cannot_run_is_left_out_with_its_reason():
+    with pytest.warns(wl.InputWarning, match="Link failures: left out"):
+        found = wl.assess(network([(1, 2), (2, 3)], cost=[0, 0]))
+    assert "Check the costs" in found.left_out["Link failures"]
+    assert "worst_breakups" in found.results
+
+
+def test_no_bottleneck_is_named_where_there_is_none():
+    findings = " ".join(wl.assess(network([(1, 3), (1, 2), (2, 3)], quality=[0.2, 1.0, 1.0])).findings)
+    assert ("100% of its full quality" in findings, "main bottleneck" in findings) == (True, False)
+
+
+def test_a_folders_demand_can_be_ignored(shared, command, tmp_path):
+    assert "84%" in command("assess", shared / "data/tntp/Anaheim", "--demand", "none", "-o", tmp_path / "r.html")[1]

@@ -220,3 +220,11 @@ def test_the_commands(command, tmp_path):
     assert json.loads(command("failures", paths[0], "--samples", 50, "--json")[1])["samples"] == 50
     assert "3 of 3 networks" in command("study", *paths, "--runs", 5)[1]
     assert "percentile" in command("study", paths[0], "--samples", 3, "--runs", 5)[1]
+
+
+def test_betweenness_depends_on_no_unit_and_no_huge_cost():
+    net = wl.grerec(8, 8, 1, 0.6)
+    miles = wl.Network(net.links.with_columns(pl.col("cost") / 1.609344), net.nodes)
+    assert wl.link_betweenness(miles)["betweenness"].to_list() == pytest.approx(wl.link_betweenness(net)["betweenness"])
+    closed = network([(0, 1), (1, 2), (0, 2), (0, 2), (2, 3)], cost=[1.0, 1.0, 3.0, 1e20, 5.0])
+    assert wl.link_betweenness(closed)["betweenness"].to_list() == [3, 4, 0, 0, 3]

@@ -330,7 +330,7 @@ def test_reasons_demand_closures_and_comparison(timetable):
         "no service at an end",
         "no route at any hour",
         "waiting limit",
-        "boardings or duration limit",
+        "boardings, duration or another limit",
     ]
     assert found.line_profile("1")["stop_id"].to_list() == list("abc")
     demand = {"origin": ["a", "b"], "destination": ["b", "a"], "demand": [3, 1]}
@@ -362,3 +362,66 @@ def test_the_commands(tmp_path, command):
     assert "connected pairs go" in command("transit", feed, "--after-date", DAY)[1].lower()
     assert "trips:" in command("inspect", feed)[1]
     assert command("breakups", feed, "--date", DAY)[0] == 0
+
+
+def test_a_later_bus_on_the_same_stops_may_be_the_only_one_that_connects(timetable):
+    table = timetable({"1/1": [("a", 0), ("b", 10)], "2/1": [("a", 0), ("b", 12)], "3/1": [("b", 71), ("d", 90)]})
+    assert wl.journeys(table, "a")["destination"].to_list() == ["b", "d"]
+
+
+def test_a_quick_detour_does_not_crowd_out_the_direct_way(timetable):
+    trips = {"1/1": [("a", 0), ("far", 2), ("b", 5)], "2/1": [("a", 0), ("b", 9)], "3/1": [("b", 20), ("d", 30)]}
+    table = timetable(trips, places={"a": (0, 0), "b": (0.02, 0), "d": (0.04, 0), "far": (0, 0.1)})
+    found = wl.journeys(table, "a", k=1, max_wait=None, max_detour=1.2)
+    assert found.filter(destination="d")["stops"].to_list() == [list("abd")]
+
+
+def test_the_same_stops_and_lines_count_once_wherever_one_boards(timetable):
+    table = timetable({"1/1": [("a", 0), ("b", 10), ("c", 20)]}, places={"a": (0, 0), "b": (0.002, 0), "c": (0.03, 0)})
+    assert len(wl.journeys(table, "a", max_walk=400, distinct="lines").filter(destination="c")) == 1
+
+
+@pytest.mark.filterwarnings("ignore:.*under a second id")
+@pytest.mark.parametrize("seed", range(20))
+def test_pruning_later_rounds_loses_no_journey(tmp_path, seed):
+    """Short lines along a band, so that far stops take many rides."""
+    draw, trips = random.Random(seed), {}
+    for route in range(30):
+        stops = list(itertools.accumulate([route // 2, *draw.choices([-2, -1, 1, 1, 2], k=draw.randint(1, 3))]))
+        for run in range(4):
+            start = 4 * route + 12 * run + draw.randint(0, 9)
+            trips[f"{route}/{run}"] = [(f"s{stop}", start + 2 * at) for at, stop in enumerate(stops)]
+    path = write_feed(tmp_path / "feed", trips)
+    table, best = wl.read_gtfs(path, date=DAY), {}
+    limits = {"max_wait": 3600, "min_transfer": 60, "max_boardings": 7, "max_total_wait": 10**6}
+    for stops, *key in RawFeed(path, table).enumerate(("s0",), 8 * 3600, **limits):
+        best[stops] = min(best.get(stops, key), key)
+    found = wl.journeys(table, "s0", k=3, exact=True, **limits)
+    for destination in table.stops["stop_id"]:
+        rows = found.filter(destination=destination).select("boardings", "arrival").rows()
+        assert list(map(list, rows)) == sorted(key for stops, key in best.items() if stops[-1] == destination)[:3]
+
+
+def test_the_closure_that_cuts_most_pairs_loses_most(timetable):
+    line = list(zip("abcde", range(0, 25, 5), strict=True))
+    closures = wl.stop_closures(timetable({"1/1": line}))
+    assert closures["loss"].min() > 0
+    assert closures.top_k(1, by="loss")["stop_id"][0] == "c"
+
+
+def test_a_comparison_matches_departures_and_takes_new_stops(timetable):
+    before = timetable({"1/1": [("a", 0), ("b", 10)]})
+    same = wl.compare_timetables(before, before, departure=["08:00", "09:30"]).pairs
+    assert same["connected_change"].to_list() == [0] * 4
+    after = timetable({"1/1": [("a", 0), ("b", 10), ("new", 20)]})
+    with pytest.warns(wl.InputWarning, match="only one"):
+        change = wl.compare_timetables(before, after, demand={"origin": ["a"], "destination": ["new"]})
+    assert change.summary.select("connected_before", "connected_after").row(0) == (0, 1)
+
+
+def test_a_rule_for_one_platform_does_not_speed_up_the_others(timetable):
+    stops = ["stop_id,stop_name,stop_lon,stop_lat", "a,A,0,0", "z,Z,1,0", *(f"b{n},B,0.5,0" for n in (1, 2, 3))]
+    rules = ["from_stop_id,to_stop_id,transfer_type", "b3,b3,1"]
+    with pytest.warns(wl.InputWarning, match="only some platforms"):
+        table = timetable({"1/1": [("a", 0), ("b1", 5)], "2/1": [("b2", 5), ("z", 9)]}, stops=stops, transfers=rules)
+    assert wl.journeys(table, "a")["destination"].to_list() == ["b1"]

@@ -90,7 +90,7 @@ def isolation_risk(
     >>> isolation_risk(net, [1]).nodes["probability"].to_list()
     [0.0, 0.0, 1.0]
     """
-    setting = Setting.of(net, facilities, str(failure), weight, directed)
+    setting = Setting.of(net, facilities, _column(failure), weight, directed)
     with running("Simulating the event", threads, progress) as job:
         found = risk(setting, runs, seed, job)
     if found.isolated_before:
@@ -147,7 +147,7 @@ def plan_retrofits(
     polars.DataFrame
         ``step`` (from 1), ``link_id``, its ``gain`` in people, and the ``expected`` number cut off after it.
     """
-    setting, budget = Setting.of(net, facilities, str(failure), weight, directed), whole_number("budget", budget, 0)
+    setting, budget = Setting.of(net, facilities, _column(failure), weight, directed), whole_number("budget", budget, 0)
     chosen: list[int] = []
     with running("Choosing retrofits", threads, progress) as job:
         found = risk(setting, runs, seed, job)
@@ -167,6 +167,10 @@ def plan_retrofits(
     return pl.DataFrame(
         {"step": steps, "link_id": link_ids, "gain": 0 - np.diff(expected), "expected": np.array(expected[1:], float)}
     )
+
+
+def _column(failure: str | None) -> str:
+    return "failure_probability" if failure is None else failure
 
 
 def _best_stretch(setting: Setting, found: IsolationRisk, room: int) -> list[int]:

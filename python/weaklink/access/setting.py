@@ -68,20 +68,24 @@ class Setting:
     def _zone_ends(self) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
         return (np.empty(0, np.uint32),) * 2 if self.graph.present.all() else connectors(self.net)
 
-    def core(self) -> _core.Access:
-        net, links, (zones, ends) = self.net, self.links, self._zone_ends
-        both = two_way(net)[links] | (not self.directed)
-        traffic = _core.Traffic(net._sources[links], net._targets[links], both, np.ones(len(self.graph.present), bool))
-        number = np.full(len(net._roads), _PROTECTED, np.uint32)
-        number[self.roads] = np.arange(len(self.roads))
-        # A facility in a zone can be reached at any of its connectors.
-        places = [
+    @property
+    def places(self) -> list[tuple[int, int]]:
+        """Each node at which a facility is reached, with its row. One in a zone is reached at any of its connectors."""
+        zones, ends = self._zone_ends
+        return [
             (place, at)
             for at, node in enumerate(self.nodes)
             for place in ([node] if self.graph.present[node] else ends[zones == node].tolist())
         ]
+
+    def core(self) -> _core.Access:
+        net, links = self.net, self.links
+        both = two_way(net)[links] | (not self.directed)
+        traffic = _core.Traffic(net._sources[links], net._targets[links], both, np.ones(len(self.graph.present), bool))
+        number = np.full(len(net._roads), _PROTECTED, np.uint32)
+        number[self.roads] = np.arange(len(self.roads))
         return _core.Access(
-            traffic, number[net._roads.of_link[links]], self.probability, self.graph.people.units, places
+            traffic, number[net._roads.of_link[links]], self.probability, self.graph.people.units, self.places
         )
 
     def for_zones_too(self, values: NDArray[Any]) -> NDArray[np.float64]:

@@ -12,11 +12,12 @@ from weaklink.access import (
     isolation_risk,
     plan_facilities,
     plan_retrofits,
+    robust_component,
 )
 from weaklink.access.fragility import failure_probability
 from weaklink.cli import options
-from weaklink.cli.display import capitalised, deliver, print_table, say
-from weaklink.errors import InputError
+from weaklink.cli.display import capitalised, complain, deliver, print_table, say
+from weaklink.errors import InputError, amount
 from weaklink.io.cells import Reading
 from weaklink.io.closures import split_ids
 from weaklink.io.points import point_table
@@ -81,6 +82,8 @@ def read_facilities(
     net: Network, text: str, network: Path, source: options.Source, max_distance: float = MAX_DISTANCE
 ) -> Any:
     """From a file, an OSM tag, or a list of node ids."""
+    if not text.strip():
+        raise InputError("--facilities is empty. Give a file, an OSM tag or node ids.")
     file, tag = options.file_or_tag(text, network)
     if tag is None and not file.exists() and not file.suffix[1:].isalpha():
         return split_ids(text)
@@ -105,6 +108,7 @@ def access(
     top: options.Top = 10,
     threads: options.Threads = None,
     plot: options.Plot = None,
+    kind: Literal["curve", "map", "risk"] = "curve",
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:
@@ -124,11 +128,17 @@ def access(
         Also plan this many new sites and, with probabilities, this many retrofits.
     max_distance
         The most metres from a facility to its node.
+    kind
+        What --plot draws: the access curve, the map of the best sites, or that of the isolation risk.
     """
     source.check_output(output, network, Path(facilities), hazard.hazard)
     net = hazard.applied(source.read(network))
     places = read_facilities(net, facilities, network, source, max_distance)
     failure = failure or ("failure_probability" if hazard.hazard else None)
+    if failure is None and kind == "risk":
+        raise InputError("--kind risk needs probabilities. Give --hazard or --failure.")
+    if failure is None and "failure_probability" in net._links:
+        complain("note", "Roads fail in uniform order. To use the links' own, pass --failure failure_probability.")
     column = options.weight_column(weight)
     common: dict[str, Any] = {
         "failure": failure,
@@ -143,10 +153,14 @@ def access(
     plans = {"new_sites": plan_facilities(net, places, budget=budget, **common)} if budget else {}
     if budget and failure:
         plans["retrofits"] = plan_retrofits(net, places, budget=budget, **common)
-    save_figure(plot, found)
+    save_figure(plot, risk if kind == "risk" else found, kind="curve" if kind == "curve" else "map")
     if not deliver(Bundle.of(found, {"risk": risk} if risk else {}, plans), output, as_json):
         return
-    say(f"{found._sentence()} Counting {node_weights(net, column)[1]}.\n\nWhat R loses without each facility:")
+    weights, noun = node_weights(net, column)
+    served = robust_component(net, found.facilities["node_id"].unique(), directed=directed)["reachable"]
+    without = weights[~served.to_numpy()].sum()
+    before = f" With every road open, {amount(without.item(), noun)} can reach no facility." if without else ""
+    say(f"{found._sentence()} Counting {noun}.{before}\n\nWhat R loses without each facility:")
     print_table(found.facilities.sort("loss", descending=True, maintain_order=True), top)
     say("\nWhat R gains with one more facility, at the best sites:")
     print_table(found.sites.sort(pl.col("gain"), descending=True, nulls_last=True, maintain_order=True).head(top), top)

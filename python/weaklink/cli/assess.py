@@ -13,6 +13,7 @@ from weaklink.cli.access import DEFAULT_HAZARD, Hazard, read_facilities
 from weaklink.cli.display import print_json, say
 from weaklink.demo.inputs import DATE, write_inputs
 from weaklink.errors import OutputError
+from weaklink.io.demand import demand_file
 from weaklink.io.files import existing
 from weaklink.io.gtfs import is_gtfs
 from weaklink.report.assessment import check_report
@@ -73,9 +74,9 @@ def assess(
         "Population": source.population,
         "Boundary": source.boundary,
         "Facilities": facilities,
-        "Demand": demand,
+        "Demand": demand or (network.is_dir() and demand_file(network)),
     }
-    found._content.settings |= {name: Path(given).name for name, given in named.items() if given}
+    found._content.settings |= {name: Path(str(given)).name for name, given in named.items() if given}
     found.write(output)
     if as_json:
         print_json({"findings": found.findings, "left_out": found.left_out, "report": str(output)})

@@ -90,7 +90,7 @@ def failures(
             options.with_names(net, found.worst.filter(rank=1)),
         ):
             if len(table):
-                print_table(table, top)
+                print_table(table, len(table))
                 say("")
         say(capitalised(found._sentence()))
         if both:
@@ -170,8 +170,8 @@ def study(
         A folder that keeps the work done, so that the same command resumes.
     """
     source.check_output(output, *networks)
-    if networks and (store or scheduler):
-        raise InputError("--store and --scheduler apply only to the GREREC study. Leave them out.")
+    if networks and (store or scheduler or draws != 2):
+        raise InputError("--draws, --store and --scheduler apply only to the GREREC study. Leave them out.")
     if networks[1:] and (samples is not None or source.nodes):
         raise InputError("--samples and --nodes do not apply to several networks. Leave them out.")
     common: dict[str, Any] = {"runs": runs, "seed": seed, "threads": threads, "progress": options.show_progress()}

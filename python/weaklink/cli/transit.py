@@ -62,6 +62,10 @@ class _Search:
 _DEFAULT_SEARCH = _Search()
 
 
+def _names(text: str | None) -> list[str] | None:
+    return None if text is None else [name.strip() for name in text.split(",")]
+
+
 def transit(
     feed: Path,
     /,
@@ -127,14 +131,14 @@ def transit(
     times = departure.split(",")
     if sum(map(bool, (origin, stops, after or after_date, times[1:]))) > 1:
         raise InputError("Give at most one of --origin, --stops, --after and several departures.")
-
-    if scheduler and (origin or stops or after or after_date):
-        raise InputError("--scheduler applies only to the reliability of all pairs. Leave it out.")
+    if (scheduler or plot or line) and (origin or stops or after or after_date):
+        raise InputError("--scheduler, --plot and --line apply only to the reliability of all pairs. Leave them out.")
+    if origin and (demand or p is not None):
+        raise InputError("--p and --demand do not apply to a list of journeys. Leave them out.")
 
     def read(path: Path, day: str | None) -> wl.Timetable:
-        chosen = (None if names is None else names.split(",") for names in (modes, routes))
         return wl.read_gtfs(
-            path, date=day, merge_stops=merge_stops, modes=next(chosen), routes=next(chosen), encoding=encoding
+            path, date=day, merge_stops=merge_stops, modes=_names(modes), routes=_names(routes), encoding=encoding
         )
 
     timetable = read(feed, date)
@@ -148,14 +152,12 @@ def transit(
         table = (
             wl.journeys(timetable, origin, **common)
             if origin
-            else wl.stop_closures(timetable, stops=str(stops).split(","), **weighted)
+            else wl.stop_closures(timetable, stops=_names(stops), **weighted)
         )
-        save_figure(plot, table)
         if deliver(Bundle(_parts={"result": table}, _net=timetable.to_network()), output, as_json):
             print_table(table.drop("legs", "stops", strict=False), top)
     elif after or after_date:
         change = wl.compare_timetables(timetable, read(after or feed, after_date), **weighted)
-        save_figure(plot, change)
         if deliver(change if pairs else change._without("pairs"), output, as_json):
             print_table(change.summary.select("indicator", pl.selectors.starts_with("reliability")))
             say(f"\n{capitalised(change._sentence())}")

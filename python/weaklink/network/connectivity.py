@@ -78,7 +78,7 @@ class Connectivity:
 
 def node_weights(net: Network, weight: str | None) -> tuple[NDArray[np.int64] | NDArray[np.float64], str]:
     """The weight of each node, and the word for what it counts."""
-    if weight is None or (weight == "population" and weight not in net._nodes):
+    if weight is None or (weight not in net._nodes and weight == "population"):
         if weight and (similar := [name for name in net._nodes.frame.columns if re.search(r"(?i)(?<![a-z])pop", name)]):
             warn(
                 f'The nodes have no column "population", so each counts as 1. To use {similar[0]!r}, pass '

@@ -37,7 +37,12 @@ class Table:
             return data
         return cls(as_frame(data, name), f"the {name} table")
 
-    def __contains__(self, column: str) -> bool:
+    def __contains__(self, column: object) -> bool:
+        if not isinstance(column, str):
+            raise InputError(
+                f"Expected the name of a column of {self.name}, not a {type(column).__name__}. Add the values to "
+                "that table, and give their name."
+            )
         return column in self.frame.columns
 
     def with_columns(self, *columns: pl.Series) -> Self:
@@ -70,7 +75,7 @@ class Table:
             raise InputError(f"{self.name}, {place}: {problem}{more}")
 
     def column(self, column: str) -> pl.Series:
-        if column not in self.frame.columns:
+        if column not in self:
             self._lacks(column)
         return self.frame[column]
 

@@ -31,7 +31,7 @@ class Timetable:
     _runs: pl.DataFrame
     #: source, target, length (metres), cost (seconds), trips (on the day).
     _links: pl.DataFrame
-    #: source, target, seconds (null for the walking time), forbidden.
+    #: source, target, seconds (null for the walking time), forbidden, partial (for only some of a stop's platforms).
     _transfers: pl.DataFrame
 
     def __repr__(self) -> str:

@@ -9,11 +9,9 @@ from weaklink.arguments import number, whole_number
 from weaklink.network import Network
 from weaklink.network.demand import Demand
 from weaklink.network.model import as_network
-from weaklink.percolation.reliability import Floats, Service, link_quality
-from weaklink.running import Job, Progress, running
-
-# How many plateaus a plan tries before it picks one to cross.
-_PLATEAUS_TRIED = 5
+from weaklink.percolation.plateaus import across_plateau
+from weaklink.percolation.reliability import Service, link_quality
+from weaklink.running import Progress, running
 
 
 def improvement_gain(
@@ -63,8 +61,8 @@ def plan_improvements(
 ) -> pl.DataFrame:
     """Up to ``budget`` links to raise to ``to``, each the one that gains most after those before it.
 
-    Where no link gains alone, as with tied links in series, it takes a few that gain together. The plan is
-    shorter than the budget if nothing more can be gained within it. It is greedy, and so not always the best.
+    Where no link gains alone, as with tied links in series, it takes the fewest that lift one of the heaviest pairs.
+    The plan is shorter than the budget if nothing more is found within it. It is greedy, and so not always the best.
 
     Returns
     -------
@@ -82,14 +80,12 @@ def plan_improvements(
     budget, service, values = whole_number("budget", budget, 0), Service(net, Demand.of(net, demand)), before.copy()
     chosen: list[int] = []
     with running("Planning improvements", threads, progress) as job:
-        alphas = [service.alpha(values, job)]
+        alphas, keys = [service.alpha(values, job)], service.tie_keys(values)
         while len(chosen) < budget:
             gain = service.core(values).gains(service.demand.core, target, job)[::3]
-            picks = (
-                [int(gain.argmax())]
-                if gain.any()
-                else _across_plateau(service, values, target, budget - len(chosen), job)
-            )
+            # Equal gains go by the links' ends and ids, so that row order does not matter.
+            best = min(np.flatnonzero(gain >= gain.max(initial=0) * (1 - 1e-12)), key=keys.__getitem__, default=0)
+            picks = [int(best)] if gain.any() else across_plateau(service, values, target, budget - len(chosen), job)
             if not picks:
                 break
             for link in picks:
@@ -100,29 +96,3 @@ def plan_improvements(
     plan = net.links.select("link_id", "source", "target")[rows]
     plan = plan.with_columns(quality=before[rows], gain=np.diff(alphas), alpha=np.array(alphas[1:], float))
     return plan.insert_column(0, pl.int_range(1, len(plan) + 1, eager=True).alias("step"))
-
-
-def _across_plateau(service: Service, values: Floats, target: float, room: int, job: Job) -> list[int]:
-    """The tied links that gain most for their number. Each set grows by criticality until one link completes it."""
-
-    def criticality(trial: Floats) -> Floats:
-        return np.asarray(
-            service.reliability(trial, job).links["criticality"].to_numpy() * np.maximum(target - trial, 0)
-        )
-
-    promise, start = criticality(values), service.alpha(values, job)
-    best: tuple[float, list[int]] = (0.0, [])
-    for first in np.argsort(-promise, kind="stable")[:_PLATEAUS_TRIED].tolist():
-        trial, link = values.copy(), first
-        picks: list[int] = []
-        while promise[first] > 0 and len(picks) < room - 1:
-            trial[link] = target
-            picks.append(link)
-            gain = service.core(trial).gains(service.demand.core, target, job)[::3]
-            if gain.any():
-                trial[gain.argmax()] = target
-                rate = (service.alpha(trial, job) - start) / (len(picks) + 1)
-                best = max(best, (rate, [*picks, int(gain.argmax())]), key=lambda option: option[0])
-                break
-            link = int((criticality(trial) * (trial == values[first])).argmax())
-    return best[1]

@@ -90,7 +90,7 @@ def demand_reliability(
 
 
 def link_quality(table: Table, column: str) -> Floats:
-    if column == "quality" and column not in table:
+    if column not in table and column == "quality":
         raise InputError(
             f'{table.name} has no column "quality". Add one from 0 to 1, such as speed over free-flow speed (see '
             "quality_from_speeds), or name another with quality=. A TNTP folder needs its flow file."
@@ -156,9 +156,9 @@ class Service:
     def _shared(self, core: _core.Bottlenecks, quality: Floats, job: Job) -> Floats:
         if self.ties == "paths":
             return core.share_over_paths(self.demand.core, job)
-        return core.share_over_orders(self._tie_keys(quality), self.demand.core, int(self.orders), int(self.seed), job)
+        return core.share_over_orders(self.tie_keys(quality), self.demand.core, int(self.orders), int(self.seed), job)
 
-    def _tie_keys(self, quality: Floats) -> NDArray[np.uint64]:
+    def tie_keys(self, quality: Floats) -> NDArray[np.uint64]:
         """Numbers the links by their ends, then by id among equal parallels, so that no row order matters."""
         place = self.net.nodes["node_id"].rank("dense").to_numpy()
         u, v, both = place[self.net._sources], place[self.net._targets], two_way(self.net)

@@ -1,5 +1,6 @@
 """Figures for papers, drawn with matplotlib."""
 
+import inspect
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import polars as pl
 from weaklink import forking
 from weaklink.access import FacilityAccess, FacilitySweep, IsolationRisk
 from weaklink.arguments import one_of
-from weaklink.errors import InputError, OutputError, WeaklinkError, require
+from weaklink.errors import InputError, OutputError, WeaklinkError, require, sample
 from weaklink.io.files import atomic
 from weaklink.percolation import DemandReliability, ReliabilitySeries
 from weaklink.plots import curves, maps
@@ -21,7 +22,7 @@ _FIGURES: dict[type, dict[str, Callable[..., None]]] = {
     ReliabilitySeries: {"curve": curves.series, "map": maps.criticality},
     FacilityAccess: {"curve": curves.access, "map": maps.sites},
     IsolationRisk: {"map": maps.isolation, "curve": curves.exceedance},
-    FacilitySweep: {"curve": curves.sweep},
+    FacilitySweep: {"curve": curves.sweep, "removal": curves.sweep_removal, "degrees": curves.sweep_degrees},
     LinkFailures: {"map": maps.criticality},
     Attack: {"curve": curves.attack},
     Study: {"scatter": curves.study},
@@ -44,7 +45,7 @@ def plot(result: Any, *, ax: Any = None, kind: str | None = None, **options: Any
     result
         A result object; or a table from `worst_breakups`, `reliability_curve` or ``line_profile``.
     kind
-        ``"curve"`` or ``"map"``, where a result has both.
+        ``"curve"`` or ``"map"``, where a result has both. A facility sweep also has ``"removal"`` and ``"degrees"``.
     options
         For break-ups: ``net``, and the ``rank`` to show. For a study: the columns ``x`` and ``y``. For stops and
         line profiles: the ``indicator``.
@@ -60,6 +61,11 @@ def plot(result: Any, *, ax: Any = None, kind: str | None = None, **options: Any
             f"There is no figure for this {type(result).__name__}. Pass a result, or a table that plot knows."
         )
     draw = known[0][one_of("kind", kind or next(iter(known[0])), known[0])]
+    takes = [name for name, one in inspect.signature(draw).parameters.items() if one.kind is one.KEYWORD_ONLY]
+    if unknown := set(options) - set(takes):
+        raise InputError(
+            f"This figure has no option {min(unknown)!r}. It takes {sample(takes) or 'none'}; restyle it on the axes."
+        )
     ax = ax or require("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
     draw(ax, result, **options)
     return ax

@@ -10,6 +10,8 @@ from weaklink.percolation import DemandReliability, ReliabilitySeries
 from weaklink.plots.colours import BLUE, GREY, ORANGE, VERMILION
 from weaklink.robustness import Attack, Study
 
+_SWEPT = (("road", "Road network", BLUE), ("random", "Random twin", ORANGE))
+
 
 def _labelled(ax: Any, x: str, y: str) -> None:
     ax.set(xlabel=x, ylabel=y)
@@ -56,12 +58,29 @@ def exceedance(ax: Any, result: IsolationRisk) -> None:
 
 
 def sweep(ax: Any, result: FacilitySweep) -> None:
-    for name, label, colour, style in (("road", "Road network", BLUE, "o-"), ("random", "Random twin", ORANGE, "s--")):
+    for (name, label, colour), style in zip(_SWEPT, ("o-", "s--"), strict=True):
         rows = result.robustness.filter(network=name)
         ax.errorbar(
             rows["facilities"], rows["robustness"], rows["standard_error"], fmt=style, color=colour, label=label
         )
     _labelled(ax, "Random facilities", "R")
+
+
+def sweep_removal(ax: Any, result: FacilitySweep) -> None:
+    fewest, most = result.curves["facilities"].min(), result.curves["facilities"].max()
+    for name, label, colour in _SWEPT:
+        for count, style in {fewest: "--", most: "-"}.items():
+            rows = result.curves.filter(network=name, facilities=count)
+            ax.plot(rows["removed"], rows["mean"], style, color=colour, label=f"{label}, {count!s} placed")
+    _labelled(ax, "Share of roads removed", "Share with access")
+
+
+def sweep_degrees(ax: Any, result: FacilitySweep) -> None:
+    for name, label, colour in _SWEPT:
+        for graph, style in (("primal", "o-"), ("dual", "s--")):
+            rows = result.degrees.filter(network=name, graph=graph)
+            ax.plot(rows["degree"], rows["share"], style, color=colour, label=f"{label}, {graph}")
+    _labelled(ax, "Degree", "Share")
 
 
 def attack(ax: Any, result: Attack) -> None:

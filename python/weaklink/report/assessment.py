@@ -10,7 +10,7 @@ import polars as pl
 
 from weaklink import _core
 from weaklink.access.fragility import failure_probability
-from weaklink.errors import InputError, OutputError, WeaklinkWarning, require, warn
+from weaklink.errors import InputError, OutputError, TooLargeError, WeaklinkWarning, require, warn
 from weaklink.io import read_demand, read_network, read_points
 from weaklink.io.demand import demand_file
 from weaklink.io.files import PathLike, as_path, atomic, existing
@@ -20,7 +20,7 @@ from weaklink.io.osm_places import is_tag
 from weaklink.network import Network
 from weaklink.network.model import as_network
 from weaklink.overlay import add_hazard, add_population
-from weaklink.report import chapters
+from weaklink.report import chapters, weaknesses
 from weaklink.report.content import Content
 from weaklink.report.page import render
 from weaklink.running import Progress
@@ -93,6 +93,8 @@ def assess(
         How the hazard closes roads: see `add_hazard`, `hazard_threshold` and `fragility_curve`. With neither a
         threshold nor a median, its values must be probabilities.
     """
+    if hazard is None and (threshold is not None or median is not None):
+        raise InputError("threshold and median need a hazard map. Give one (--hazard), or leave them out.")
     origin = existing(network) if isinstance(network, str | os.PathLike) else _origin
     given = {
         "Network": origin or network,
@@ -106,9 +108,10 @@ def assess(
         warnings.simplefilter("always", WeaklinkWarning)
         gtfs = origin if gtfs is None and origin and is_gtfs(origin) else gtfs
         timetable = read_gtfs(gtfs, date=date) if isinstance(gtfs, str | os.PathLike) else gtfs
+        is_feed, rule = isinstance(gtfs, Path) and gtfs == origin, ""
         net = (
             timetable.to_network()
-            if origin and isinstance(gtfs, Path) and gtfs == origin
+            if is_feed and not isinstance(network, Network)
             else read_network(origin)
             if origin and not isinstance(network, Network)
             else as_network(network)
@@ -134,7 +137,7 @@ def assess(
             facilities = (
                 read_points(origin, tag=str(facilities)) if is_tag(facilities) and origin else read_points(facilities)
             )
-        if demand is None and origin and origin.is_dir():
+        if demand is None and origin and origin.is_dir() and not _origin:
             demand = given["Demand"] = demand_file(origin)
         content = Content(
             title or (origin.resolve().name if origin else "Network"),
@@ -145,17 +148,29 @@ def assess(
         )
         content.settings |= {name: _described(source) for name, source in given.items() if source is not None}
         trips = read_demand(demand) if isinstance(demand, str | os.PathLike) else demand
-        chapters.breakups(content)
-        chapters.access(content, facilities)
-        chapters.percolation(content, trips)
-        chapters.failures(content, trips)
-        chapters.transit(content, timetable)
+        if rule:
+            content.settings["Hazard rule"] = rule
+        if is_feed:
+            content.nodes_are = "the stops of the timetable"
+        for name, chapter, inputs in (
+            ("Break-ups", weaknesses.breakups, ()),
+            ("Access to facilities", chapters.access, (facilities,)),
+            ("Bottlenecks", chapters.percolation, (trips,)),
+            ("Link failures", chapters.failures, (trips,)),
+            ("Public transport", chapters.transit, (timetable,)),
+        ):
+            try:
+                chapter(content, *inputs)
+            except (InputError, TooLargeError) as error:
+                content.left_out[name] = str(error)
+                warn(f"{name}: left out. {error}")
     content.settings |= {"Seed": str(seed), "Version": f"weaklink {_core.VERSION}"}
-    content.warnings = list(
-        dict.fromkeys(str(one.message) for one in caught if issubclass(one.category, WeaklinkWarning))
-    )
-    for message in content.warnings:
+    for message in dict.fromkeys(str(one.message) for one in caught if issubclass(one.category, WeaklinkWarning)):
         warn(message)
+        # A report is handed on, so it names files without their folders.
+        for path in (Path(source) for source in given.values() if isinstance(source, str | os.PathLike)):
+            message = message.replace(str(path), path.name or str(path))
+        content.warnings.append(message)
     return Assessment(tuple(content.findings), content.left_out, content.results, _content=content)
 
 

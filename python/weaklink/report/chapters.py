@@ -1,21 +1,19 @@
 """Each analysis's part of the report."""
 
-from collections import Counter
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from weaklink.access import facility_access, isolation_risk, plan_retrofits, robust_component
-from weaklink.cuts import worst_breakups
-from weaklink.cuts.region import Region
-from weaklink.errors import amount, counted
+from weaklink.access import facility_access, isolation_risk, plan_retrofits
+from weaklink.errors import counted
 from weaklink.network import ids
 from weaklink.network.timetable import Timetable
 from weaklink.network.traffic import main_component
 from weaklink.percolation import demand_reliability
 from weaklink.plots.maps import link_values
 from weaklink.report.content import Content, Layer, listed
+from weaklink.report.weaknesses import stranding
 from weaklink.robustness.failures import exact_steps, link_failures
 from weaklink.robustness.trips import Trips
 from weaklink.running import Job
@@ -25,43 +23,8 @@ from weaklink.transit import reliability_curve, transit_reliability
 _FAILURE_STEPS = 2e7
 
 
-def breakups(content: Content) -> None:
-    net, (weights, noun) = content.net, content.weights
-    max_links = 4 if len(net._roads) < 40_000 else 3 if len(net._roads) < 400_000 else 2
-    worst = content.results["worst_breakups"] = worst_breakups(
-        net, max_links=max_links, top=10, group=True, **content.running
-    )
-    content.settings["Break-ups"] = f"up to {max_links} roads, ranked by spread, near-copies grouped"
-    region = Region.of(net, "population")
-    for links, populations, isolated in worst.select("links", "populations", "isolated").rows():
-        closed, area = content.road_links(links), np.flatnonzero(region.cut_off_by(links))
-        heaviest = area[np.argsort(-weights[area], kind="stable")] if np.ptp(weights) else area[:: len(area) // 60 + 1]
-        places = [name for name, _ in Counter(map(content.place_of, heaviest[:60].tolist())).most_common(3) if name]
-        roads = Counter(map(content.link_name, closed))
-        weakness = {
-            "roads": listed([name + (f" in {count} places" if count > 1 else "") for name, count in roads.items()]),
-            "where": listed(places),
-            "amount": f"{amount(isolated, noun)} ({isolated / (sum(populations) or 1):.1%})",
-            "closed": closed,
-            "area": area.tolist(),
-        }
-        content.weaknesses.append(weakness)
-    if content.weaknesses:
-        first = content.weaknesses[0]
-        content.findings.append(
-            f"Closing {first['roads']} would cut off {first['amount']}"
-            + (f", around {first['where']}." if first["where"] else ".")
-        )
-    else:
-        content.findings.append(f"No set of up to {max_links} closures splits the network.")
-    if noun == "nodes":
-        content.findings.append(
-            "No population was given, so this report counts nodes: the junctions and ends of the network."
-        )
-
-
 def access(content: Content, facilities: Any) -> None:
-    net, (weights, noun) = content.net, content.weights
+    net, noun = content.net, content.weights[1]
     needs_hazard = "It needs facilities, and a hazard map (--hazard) or a failure_probability column."
     if facilities is None:
         content.left_out |= {
@@ -78,15 +41,7 @@ def access(content: Content, facilities: Any) -> None:
     )
     places = found.facilities.select("facility_id", "node_id")
     content.facilities = ids.positions(net.nodes["node_id"], places["node_id"]).tolist()
-    served = robust_component(net, places)["reachable"].to_numpy()
-    losses = [
-        weights[served & ~robust_component(net, places, closed=links)["reachable"].to_numpy()].sum().item()
-        for links in content.results["worst_breakups"]["links"]
-    ]
-    for weakness, loss in zip(content.weaknesses, losses, strict=True):
-        weakness["stranded"] = amount(loss, noun)
-    if losses and losses[0]:
-        content.findings[0] += f" That leaves {amount(losses[0], noun)} with no way to any facility."
+    stranding(content, places.unique("node_id", maintain_order=True))
     key, site = (
         found.facilities.top_k(1, by="loss").row(0, named=True),
         found.sites.top_k(1, by="gain").row(0, named=True),
@@ -97,15 +52,21 @@ def access(content: Content, facilities: Any) -> None:
         if len(places) > 1
         else f"All access depends on one facility, {name}."
     )
-    content.findings.append(
-        f"{role} Another would help most at {content.node_name(site['node_id'])}, raising the robustness of "
-        f"access from {found.robustness:.3f} to {found.robustness + site['gain']:.3f}."
-    )
+    before, after = (f"{found.robustness + gain:.3f}" for gain in (0, site["gain"] or 0))
+    if before != after:
+        role += (
+            f" Another would help most at {content.node_name(site['node_id'])}, raising the robustness of access "
+            f"from {before} to {after}."
+        )
+    content.findings.append(role)
+    best = [] if before == after else ids.locate(net.nodes["node_id"], [site["node_id"]], "site", "node").tolist()
     content.layers.append(
         Layer(
             "Best new sites",
             "The rise in the robustness of access with one more facility there.",
             found.sites["gain"].to_numpy(),
+            marked=best,
+            mark="The best site.",
         )
     )
     content.curves.append((f"The share of {noun} with access to a facility, as roads fail one by one.", found))
@@ -115,20 +76,23 @@ def access(content: Content, facilities: Any) -> None:
     risk = content.results["isolation_risk"] = isolation_risk(net, places, **common)
     plan = content.results["plan_retrofits"] = plan_retrofits(net, places, budget=3, **common)
     content.settings["Isolation risk"] = f"{risk.runs:,} events, roads failing independently"
+    retrofits = content.road_links(plan["link_id"])
     remedy = (
-        f" Protecting {listed([content.link_name(link) for link in content.road_links(plan['link_id'])])} "
-        f"would lower that to {plan['expected'][-1]:,.0f}."
+        f" Protecting {listed([content.link_name(link) for link in retrofits])} "
+        f"would lower that to {content.amount(plan['expected'][-1])}."
         if len(plan)
         else ""
     )
     content.findings.append(
-        f"The hazard cuts {amount(round(risk.expected), noun)} off from every facility on average.{remedy}"
+        f"The hazard cuts {content.amount(risk.expected)} off from every facility on average.{remedy}"
     )
     content.layers.append(
         Layer(
             "Isolation risk",
             "The chance of losing the way to every facility in the hazard.",
             risk.nodes["probability"].to_numpy(),
+            marked=content.net._sources[retrofits].tolist(),
+            mark="Links to protect.",
         )
     )
     content.curves.append((f"How many {noun} the hazard cuts off from every facility.", risk))
@@ -146,13 +110,15 @@ def percolation(content: Content, demand: Any) -> None:
     content.settings["Bottlenecks"] = (
         f"{'all pairs of nodes alike' if demand is None else 'the given demand'}, ties shared over 32 orders"
     )
-    link = int((found.links["criticality"] * (1 - found.links["quality"])).to_numpy().argmax())
-    content.findings.append(
-        f"On the average trip's best route, the worst link runs at {found.alpha:.0%} of its full quality. The "
-        "main bottleneck is "
-        f"{content.link_name(link)}, which holds {found.links['criticality'][link]:.1%} of trips to "
-        f"{found.links['quality'][link]:.0%}."
-    )
+    lost = f" {found.unreachable:.1%} of trips have no route at all, and count as 0%." if found.unreachable else ""
+    sentence = f"On the average trip's best route, the worst link runs at {found.alpha:.0%} of its full quality.{lost}"
+    if (shortfall := (found.links["criticality"] * (1 - found.links["quality"])).to_numpy()).any():
+        link = int(shortfall.argmax())
+        sentence += (
+            f" The main bottleneck is {content.link_name(link)}: it runs at {found.links['quality'][link]:.0%}, and "
+            f"is the worst link for {found.links['criticality'][link]:.1%} of trips."
+        )
+    content.findings.append(sentence)
     content.layers.append(
         Layer(
             "Bottlenecks",
@@ -179,10 +145,11 @@ def failures(content: Content, demand: Any) -> None:
         net, max_links=max_links, od=od, demand=demand, top=1, max_steps=None, **content.running
     )
     content.settings["Link failures"] = f"every failure of up to {counted(max_links, 'road')}, over {scope}"
+    whose = "trips" if demand is not None else f"trips between {'all' if od is None else f'{len(od)} random'} nodes"
     for links, loss in found.worst.filter(n_links=1).select("links", "loss").rows():
         content.findings.append(
             f"The single closure that slows travel most is {content.link_name(content.road_links(links)[0])}: "
-            f"trips lose {loss:.1%} of their efficiency on average."
+            f"{whose} lose {loss:.1%} of their efficiency on average."
         )
     content.layers.append(
         Layer(

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from weaklink.errors import amount
 from weaklink.network import Network, ids
 from weaklink.network.connectivity import node_weights
 from weaklink.network.crs import in_metres
@@ -29,6 +30,9 @@ class Layer:
     #: Another network than the report's own.
     net: Network | None = None
     low_is_bad: bool = False
+    #: Nodes to point out, and what they are.
+    marked: list[int] = field(default_factory=list)
+    mark: str = ""
 
 
 @dataclass(eq=False)
@@ -50,6 +54,10 @@ class Content:
     #: A caption, and the result to plot as a curve.
     curves: list[tuple[str, Any]] = field(default_factory=list)
     facilities: list[int] = field(default_factory=list)
+    nodes_are: str = "the junctions and ends of the network"
+
+    def amount(self, weight: float) -> str:
+        return amount(round(weight) if weight >= 10 else round(float(weight), 1), self.weights[1])
 
     @cached_property
     def drawing(self) -> Drawing:
@@ -84,11 +92,15 @@ class Content:
             .rows()
         )
 
+    @cached_property
+    def label_points(self) -> NDArray[np.float64]:
+        return np.array([label[1:] for label in self.labels]).reshape(-1, 2)
+
     def place_of(self, node: int) -> str | None:
         if self.places is None:
             return self.net.nodes["name"].cast(pl.String)[node] if "name" in self.net._nodes else None
-        gaps = [np.hypot(*(self.drawing.points[node] - (x, y))) for _, x, y in self.labels]
-        return self.labels[int(np.argmin(gaps))][0] if gaps else None
+        gaps = np.hypot(*(self.label_points - self.drawing.points[node]).T)
+        return self.labels[int(gaps.argmin())][0] if len(gaps) else None
 
     def node_name(self, node_id: object) -> str:
         place = self.place_of(int(ids.locate(self.net.nodes["node_id"], [node_id], "node", "node")[0]))

@@ -58,6 +58,7 @@ function symbol(point, angle, colour) {
 
 function draw() {
   const ratio = window.devicePixelRatio, height = canvas.clientHeight, taken = [];
+  if (canvas.clientWidth * ratio < 1 || height * ratio < 1) return;
   [canvas.width, canvas.height] = [canvas.clientWidth * ratio, height * ratio];
   context.scale(ratio, ratio);
   stroke(scene.shapes, range(scene.shapes.starts.length - 1), GREY, 1);
@@ -72,7 +73,7 @@ function draw() {
   }
   for (const [name, ...point] of data.labels) {
     const [x, y] = onScreen(point);
-    if (taken.some(([a, b]) => Math.abs(a - x) < 120 && Math.abs(b - y) < 36)) continue;
+    if (taken.some(([a, b]) => Math.abs(a - x) < 95 && Math.abs(b - y) < 22)) continue;
     taken.push([x, y]);
     text(name, x, y - 16, "12px", "#1d232a");
   }
@@ -90,6 +91,7 @@ function draw() {
 
 function move(dx, dy, factor = 1, [x, y] = [0, 0]) {
   Object.assign(view, { x: (view.x - x) * factor + x + dx, y: (view.y - y) * factor + y + dy, scale: view.scale * factor });
+  if (!still.view) return draw();
   const grown = view.scale / still.view.scale, { clientWidth: width, clientHeight: height } = canvas;
   context.clearRect(0, 0, width, height);
   context.drawImage(still.canvas, view.x - still.view.x * grown, view.y - still.view.y * grown, width * grown, height * grown);
@@ -112,10 +114,14 @@ function key(background, ...classes) {
   return swatch;
 }
 
+function sign(character, colour) {
+  return Object.assign(document.createElement("b"), { textContent: ` ${character} `, style: `color: ${colour}` });
+}
+
 function mark(button, row) {
   buttons.forEach((other, at) => other.setAttribute("aria-pressed", at === button));
   rows.forEach((other, at) => other.setAttribute("aria-current", at === row));
-  if (data.facilities.length) legend.append(key(VERMILION), "Facilities.");
+  if (data.facilities.length) legend.append(sign("✚", VERMILION), "Facilities.");
 }
 
 function showWeakness(rank, whole) {
@@ -124,13 +130,13 @@ function showWeakness(rank, whole) {
   const middle = link => [0, 1].map(axis => [Math.floor, Math.ceil].reduce((sum, round) => sum + vertices[2 * round((starts[link] + starts[link + 1] - 1) / 2) + axis] / 2, 0));
   const crosses = closed.filter(link => starts[link + 1] > starts[link]).map(middle);
   scene = { shapes: data.shapes, strokes: [[links, ORANGE, 2], [closed, "#000", 4]], dots: [[area, ORANGE, area.length < 300 ? 3 : 1]], crosses };
-  legend.replaceChildren(...(roads ? [key("#000"), `Closed: ${roads}.`, key(ORANGE), `Cut off: ${amount}.`] : []));
+  legend.replaceChildren(...(roads ? [sign("✖", "#000"), `Closed: ${roads}.`, key(ORANGE), `Cut off: ${amount}.`] : []));
   mark(0, rank);
   fit(whole ? allNodes(data.shapes) : [...area.map(at => node(data.shapes, at)), ...crosses]);
 }
 
 function showLayer(number) {
-  const { values, onLinks, lowIsBad, caption } = data.layers[number], shapes = data.layers[number].shapes ?? data.shapes;
+  const { values, onLinks, lowIsBad, caption, marked } = data.layers[number], shapes = data.layers[number].shapes ?? data.shapes;
   const known = values.filter(value => value !== null), [low, high] = [Math.min, Math.max].map(pick => known.reduce((a, b) => pick(a, b), known[0] ?? 0));
   const classes = RAMP.map(() => []), radius = Math.min(4, Math.max(1, 110 / Math.sqrt(values.length)));
   values.forEach((value, at) => {
@@ -138,9 +144,10 @@ function showLayer(number) {
     if (value !== null && (lowIsBad || value > 0)) classes[Math.min(RAMP.length - 1, Math.floor(share * RAMP.length))].push(at);
   });
   const parts = classes.map((members, level) => [members, RAMP[level], onLinks ? 1 + 0.7 * level : radius]);
-  scene = { shapes, strokes: onLinks ? parts : [], dots: onLinks ? [] : parts, crosses: [] };
+  scene = { shapes, strokes: onLinks ? parts : [], dots: onLinks ? [] : parts, crosses: marked.map(at => node(shapes, at)).filter(located) };
   const [light, dark] = lowIsBad ? [high, low] : [low, high];
   legend.replaceChildren(`${caption} ${light}`, key(`linear-gradient(to right, ${RAMP})`, "ramp"), `${dark}.`);
+  if (marked.length) legend.append(sign("✖", "#000"), data.layers[number].mark);
   mark(number + 1, -1);
   fit(allNodes(shapes));
 }

@@ -27,13 +27,14 @@ def render(content: Content) -> str:
     net, assets = content.net, files(__package__)
     with_access = any("stranded" in weakness for weakness in content.weaknesses)
     rows = (
-        "<tr "
-        f'tabindex="0"><td>{rank}</td><td>{escape(one["roads"])}</td><td><b>{escape(one["amount"])}</b><br>{escape(one["where"])}</td>'
+        f'<tr tabindex="0"><td>{one["mark"]}</td><td>{escape(one["roads"])}</td>'
+        f"<td><b>{escape(one['amount'])}</b><br>{escape(one['where'])}</td>"
         + (f"<td>{escape(one['stranded'])}</td>" if with_access else "")
         + "</tr>"
-        for rank, one in enumerate(content.weaknesses, start=1)
+        for one in content.weaknesses
     )
-    size = f"{counted(len(net._roads), 'road')} and {counted(len(net.nodes), 'node')}."
+    marks = {"•": " • is the worst with fewer closures.", "+": " + is the worst for reaching a facility."}
+    size = f"{counted(len(net._roads), 'link')} and {counted(len(net.nodes), 'node')}."
     warnings = _items(content.warnings) or "<li>None.</li>"
     return Template(assets.joinpath("page.html").read_text(encoding="utf-8")).substitute(
         title=escape(content.title),
@@ -41,6 +42,7 @@ def render(content: Content) -> str:
         findings=_items(content.findings),
         access_heading="<th>With no facility</th>" * with_access,
         rows="".join(rows),
+        marks="".join(words for mark, words in marks.items() if any(one["mark"] == mark for one in content.weaknesses)),
         curves="<h2>Curves</h2>" * bool(content.curves)
         + f'<div class="curves">{"".join(_figure(*curve) for curve in content.curves)}</div>',
         left_out=_items([f"{name}. {needs}" for name, needs in content.left_out.items()]) or "<li>Nothing.</li>",
@@ -87,12 +89,14 @@ def _map_data(content: Content) -> dict[str, Any]:
             "caption": layer.caption,
             "onLinks": layer.on_links,
             "lowIsBad": layer.low_is_bad,
+            "marked": layer.marked,
+            "mark": layer.mark,
             "values": [None if np.isnan(value) else float(f"{value:.3g}") for value in layer.values.tolist()],
             "shapes": layer.net and shapes(_beside(layer.net, content)),
         }
         for layer in content.layers
     ]
-    labels = gridded(np.array([label[1:] for label in content.labels]).reshape(-1, 2))
+    labels = gridded(content.label_points)
     return {
         "shapes": shapes(drawing),
         "ends": np.column_stack([net._sources, net._targets]).ravel().tolist(),

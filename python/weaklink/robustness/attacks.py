@@ -73,7 +73,7 @@ def attacked(trips: Trips, mode: str, runs: int, seed: int, job: Job) -> Attack:
             whole_number("runs", runs, highest=10**8), random_seed(seed), job
         )
     else:
-        order = trips.with_whole_costs().core.betweenness_order(job)
+        order = trips.core.betweenness_order(job)
         curve, link_ids = trips.core.curve(order, job), trips.net._roads.ids.gather(trips.roads[order])
         removed = [pl.concat([link_ids.clear(1), link_ids])]
     area = float(np.trapezoid(curve)) / len(trips.roads)
@@ -85,8 +85,8 @@ def attacked(trips: Trips, mode: str, runs: int, seed: int, job: Job) -> Attack:
 
 def extended_impact(targeted: Attack, random: Attack) -> float:
     """How much worse a targeted attack is: the cumulative robustness to the random one, less its own (Eq. 8)."""
-    one_of("the first attack's mode", targeted.mode, ["betweenness"])
-    one_of("the second attack's mode", random.mode, ["random"])
+    one_of("the first attack's mode", getattr(targeted, "mode", targeted), ["betweenness"])
+    one_of("the second attack's mode", getattr(random, "mode", random), ["random"])
     return random.cumulative - targeted.cumulative
 
 
@@ -99,6 +99,6 @@ def link_betweenness(
     with the fewest links of cost 0 count.
     """
     trips = Trips.of(net, net.nodes["node_id"], None, cost)
-    trips = replace(trips, roads=np.arange(len(net._roads))).with_whole_costs()
+    trips = replace(trips, roads=np.arange(len(net._roads)))
     with running("Counting paths", threads, progress) as job:
         return trips.by_road({"betweenness": trips.core.betweenness(job) / (1 if net.directed else 2)})

@@ -181,6 +181,7 @@ def network_study(
     progress: Progress = False,
 ) -> Study:
     """The same study on your own networks (Tables 4 and 5), given as a list or by name. They form one group."""
+    networks = [networks] if isinstance(networks, Network) else networks
     named, rows = list(networks.items() if isinstance(networks, Mapping) else enumerate(networks)), []
     with running("Studying networks", threads, progress) as job:
         for name, net in named:
@@ -246,5 +247,5 @@ def _twin(shape: Mapping[str, Any], random: np.random.Generator) -> Network:
     raise InputError(
         f"GREREC seldom gives {shape['nodes']} nodes with beta {shape['beta']:.2f}, so it is no null model "
         "for this network. "
-        "It suits beta from about 1.1 to 2.7; join links in series first."
+        "It suits a few dozen nodes or more, and beta from about 1.1 to 2.7; join links in series first."
     )

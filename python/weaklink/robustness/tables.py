@@ -106,6 +106,6 @@ def histograms(networks: pl.DataFrame) -> pl.DataFrame:
     """Fig. A.2."""
     parts = []
     for name in CHARACTERISTICS:
-        counts, edges = np.histogram(networks[name].drop_nulls().to_numpy(), 10)
+        counts, edges = np.histogram(networks[name].drop_nulls().cast(pl.Float64).to_numpy(), 10)
         parts.append(pl.DataFrame({"characteristic": name, "low": edges[:-1], "high": edges[1:], "networks": counts}))
     return pl.concat(parts)

@@ -1,6 +1,6 @@
 """A network with its costs and its pairs, as the core takes them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from weaklink import _core
 from weaklink.errors import InputError, warn
 from weaklink.network import Network, ids
-from weaklink.network.connectivity import People
 from weaklink.network.demand import Demand
 from weaklink.network.model import as_network
 from weaklink.network.traffic import core_traffic
@@ -36,10 +35,6 @@ class Trips(Portable):
         else:
             pairs = Demand.among(net, np.flatnonzero(od_points(net))) if demand is None else Demand.of(net, demand)
         return cls(net, pairs, costs, np.flatnonzero(~net._roads.protected))
-
-    def with_whole_costs(self) -> "Trips":
-        """Costs in a unit that makes them whole, and keeps short decimals exact, so that paths can tie."""
-        return replace(self, cost=np.maximum(People.of(self.cost, "cost").units, self.cost > 0).astype(float))
 
     @cached_property
     def core(self) -> _core.Failures:
@@ -91,7 +86,7 @@ def od_points(net: Network) -> NDArray[np.bool_]:
 
 
 def link_costs(net: Network, cost: str) -> NDArray[np.float64]:
-    if cost == "cost" and cost not in net._links:
+    if cost not in net._links and cost == "cost":
         if "length" not in net._links:
             return np.ones(len(net._sources))
         cost = "length"

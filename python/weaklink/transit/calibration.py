@@ -95,7 +95,8 @@ def reliability_curve(
     **options: Unpack[SearchOptions],
 ) -> pl.DataFrame:
     """One indicator's row of the summary of `transit_reliability` for each p, from one search (Fig. 1)."""
-    chosen = [(one_of("indicator", indicator, DEFAULT_P), probability("p", value)) for value in p]
+    values = p if isinstance(p, Iterable) else [p]
+    chosen = [(one_of("indicator", indicator, DEFAULT_P), probability("p", value)) for value in values]
     if not chosen:
         raise InputError("p is empty. Give at least one probability.")
     with running("Scoring pairs", threads, progress) as job:

@@ -1,7 +1,7 @@
 """What closing a stop, or a new timetable, does to reliability."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import polars as pl
@@ -38,8 +38,8 @@ def stop_closures(
     -------
     polars.DataFrame
         ``stop_id``, ``name``, the share of pairs still ``connected``, its ``normalised_decrease`` (the relative
-        fall over 2 / stops, so about 1 if only the stop's own pairs go), the new
-        mean ``reliability``, and its ``loss``.
+        fall over 2 / stops, so about 1 if only the stop's own pairs go), the mean ``reliability`` of those
+        pairs, and ``loss``: the fall in the mean over all pairs, in which one that is not connected counts as 0.
     """
     chosen = [(one_of("indicator", indicator, DEFAULT_P), dict(measures(p))[indicator])]
     scoring, weights = (
@@ -56,11 +56,12 @@ def stop_closures(
             job.tell(len(rows), len(closed) + 1)
     after, connected, reliability = pl.concat(rows), pl.col("connected"), pl.col("reliability")
     decrease = (1 - connected / connected.first()) * weights.stops / 2
+    overall = connected * reliability.fill_null(0)
     changes = after.select(
         connected,
         decrease.fill_nan(None).alias("normalised_decrease"),
         reliability,
-        loss=reliability.first() - reliability,
+        loss=overall.first() - overall,
     )
     return timetable.stops.select("stop_id", "name")[closed].hstack(changes[1:])
 
@@ -95,7 +96,7 @@ def compare_timetables(
     threshold: float = 1.5,
     p: float | Mapping[str, float] | None = None,
     demand: Any = None,
-    departure: Departure = "08:00",
+    departure: Departure | Sequence[Departure] = "08:00",
     threads: int | None = None,
     progress: Progress = False,
     **options: Unpack[SearchOptions],
@@ -115,6 +116,8 @@ def compare_timetables(
             f"{counted(len(unmatched), 'stop')} occur in only one of the timetables, and are not connected "
             "in the other."
         )
+    Rules.of(0, options)
+    before, after = _with_stops_of(before, after), _with_stops_of(after, before)
     old, new = (
         transit_reliability(
             one, p=p, demand=demand, departure=departure, pairs=True, threads=threads, progress=progress, **options
@@ -122,7 +125,7 @@ def compare_timetables(
         for one in (before, after)
     )
     figures = pl.selectors.by_name("connected", "journeys") | pl.selectors.ends_with("reliability")
-    ends = ["origin", "destination"]
+    ends = ["origin", "destination", "departure"]
     pairs = [one.pairs.select(*ends, figures.cast(pl.Float64).fill_null(0)) for one in (old, new)]
     under = (one.pairs.filter(pl.col("standard_equivalent_elements") <= limit) for one in (old, new))
     counts = [float(len(rows) if demand is None else rows["demand"].sum()) for rows in under]
@@ -132,16 +135,20 @@ def compare_timetables(
         under_threshold_after=counts[1],
         stops=_changes(old.stops.select("stop_id", figures), new.stops.select("stop_id", figures), ["stop_id"]),
         summary=_changes(old.summary.drop("p"), new.summary.drop("p"), ["indicator"]),
-        pairs=_changes(pairs[0], pairs[1], ends, absent=0),
-        _net=(before if known[1] <= known[0] else after).to_network()
-        if known[0] <= known[1] or known[1] <= known[0]
-        else None,
+        pairs=_changes(pairs[0], pairs[1], ends),
+        _net=after.to_network(),
     )
 
 
-def _changes(old: pl.DataFrame, new: pl.DataFrame, keys: list[str], absent: int | None = None) -> pl.DataFrame:
+def _with_stops_of(timetable: Timetable, other: Timetable) -> Timetable:
+    """The other's further stops are added, with no service, so that both are judged on the same pairs."""
+    further = other.stops.join(timetable.stops, on="stop_id", how="anti", maintain_order="left")
+    unclaimed = pl.col("platforms").list.set_difference(timetable.stops["platforms"].explode().to_list())
+    return replace(timetable, stops=pl.concat([timetable.stops, further.with_columns(unclaimed)]))
+
+
+def _changes(old: pl.DataFrame, new: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
     both = old.join(new, on=keys, how="full", coalesce=True, suffix="_after", maintain_order="left_right")
-    both = both if absent is None else both.fill_null(absent)
     columns = (
         column
         for name in old.columns[len(keys) :]

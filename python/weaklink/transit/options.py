@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, TypeAlias, TypedDict
 
 import numpy as np
@@ -64,6 +64,7 @@ class Rules:
         if unknown := set(options) - set(known := [item.name for item in fields(cls)]):
             raise InputError(f"{min(unknown)} is not an option. The search takes {sample(known, 20)}.")
         rules = cls(seconds_of(departure), **options)
+        rules = replace(rules, exact=bool(rules.exact))
         whole_number("k", rules.k, highest=1000)
         whole_number("max_boardings", rules.max_boardings, highest=100)
         for name in ("max_wait", "max_total_wait", "min_transfer", "max_duration"):
@@ -84,7 +85,12 @@ class Rules:
         change = np.full(len(places), self.min_transfer, np.int64)
         own = transfers.filter(source=pl.col("target"))
         change[own["source"].to_numpy()] = own.select(
-            pl.when("forbidden").then(2**40).otherwise("seconds").fill_null(self.min_transfer)
+            pl.when("forbidden")
+            .then(2**40)
+            .when("partial")
+            .then(pl.col("seconds").clip(self.min_transfer))
+            .otherwise("seconds")
+            .fill_null(self.min_transfer)
         ).to_series()
         on_foot = (pl.col("length") / WALK_SPEED).ceil()
         footpaths = transfers.filter(pl.col("source") != pl.col("target"), ~pl.col("forbidden"))

@@ -52,7 +52,12 @@ def path_set_reliability(paths: Iterable[Iterable[Hashable]], *, p: float | Mapp
     >>> round(path_set_reliability(["abc", "ade", "fghi"], p=0.9).reliability, 9)
     0.954436689
     """
-    sets = [list(path) for path in paths]
+    try:
+        sets = [list(dict.fromkeys(path)) for path in paths]
+    except TypeError as error:
+        raise InputError(
+            f"Each path must be a collection of ids or tuples, as in [[1, 2], [1, 3]] ({error})."
+        ) from error
     if len(sets) > _MAX_PATHS:
         raise TooLargeError(f"The time doubles with each path, so {len(sets)} are too many. Give at most {_MAX_PATHS}.")
     masks: dict[Hashable, int] = {}

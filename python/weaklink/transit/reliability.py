@@ -182,6 +182,8 @@ def _pair_rows(scoring: Scoring, batch: Batch, demand: np.ndarray | None) -> pl.
 def _own_weights(
     timetable: Timetable, p: Mapping[str, float], stop_p: Mapping[str, float], route_p: Mapping[str, float]
 ) -> list[list[float]]:
+    if not isinstance(stop_p, Mapping) or not isinstance(route_p, Mapping):
+        raise InputError("stop_p and route_p are dicts from ids to probabilities. For all elements alike, use p.")
     stops, routes = [1.0] * len(timetable.stops), [1.0] * len(timetable.routes)
     for stop, own in stop_p.items():
         stops[timetable._locate(stop)] = math.log(probability(f"stop_p[{stop!r}]", own), p["stop"])

@@ -69,7 +69,7 @@ def journeys(
         max_detour=max_detour,
         criterion=criterion,
         distinct=distinct,
-        exact=bool(exact),
+        exact=exact,
     )
     start, schedule = as_timetable(timetable)._locate(origin), Rules.of(departure, limits).schedule(timetable)
     with running("Finding journeys", threads, progress) as job:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.arguments import number, one_of
-from weaklink.errors import TooLargeError
+from weaklink.errors import InputError, TooLargeError
 from weaklink.network.timetable import Timetable
 from weaklink.running import Job, Portable
 from weaklink.transit.options import Rules
@@ -20,7 +20,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Measure: TypeAlias = tuple[str, float]
 
 DEFAULT_P = {"bus": 0.803, "stop": 0.971, "link": 0.971, "length": 0.96, "standard": 0.708}
-REASONS = ("no service at an end", "no route at any hour", "waiting limit", "boardings or duration limit")
+REASONS = ("no service at an end", "no route at any hour", "waiting limit", "boardings, duration or another limit")
 MAX_JOURNEYS = 16
 
 _PAIR = ("journeys", "reason", "boardings", "arrival", "distance_km")
@@ -30,17 +30,16 @@ _BATCH_VALUES = 4_000_000
 
 def probability(name: str, value: object) -> float:
     """Strictly between 0 and 1, since its logarithm is a divisor."""
-    return number(name, value, 1e-300, 1 - 2**-53)
+    if (chance := number(name, value, 0, 1)) in (0, 1):
+        raise InputError(f"{name} must be above 0 and below 1, not {value!r}. For near certainty, give 0.999999.")
+    return chance
 
 
 def measures(p: float | Mapping[str, float] | None) -> list[Measure]:
     chosen = p if isinstance(p, Mapping) else {} if p is None else dict.fromkeys(DEFAULT_P, p)
     for name in chosen:
         one_of("an indicator", name, DEFAULT_P)
-    return [
-        (name, probability(f"p for {name}, which must be above 0 and below 1,", chosen.get(name, usual)))
-        for name, usual in DEFAULT_P.items()
-    ]
+    return [(name, probability(f"p for {name}", chosen.get(name, usual))) for name, usual in DEFAULT_P.items()]
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,7 +34,7 @@ class Weights:
         if not isinstance(demand, np.ndarray):
             table, platforms = (
                 Table.of(demand, "demand"),
-                timetable.stops.select("stop_id", "platforms").explode("platforms"),
+                timetable.stops.select("stop_id", "platforms").explode("platforms").drop_nulls(),
             )
             demand = table.with_columns(
                 *(

@@ -94,8 +94,7 @@ impl Schedule {
             exact: rules.exact,
             closed: NONE,
         };
-        let schedule =
-            places.py().detach(|| transit::Schedule::new(feed, rules.departure, rules.departure + rules.max_duration));
+        let schedule = places.py().detach(|| transit::Schedule::new(feed, &rules));
         Ok(Self { schedule, rules })
     }
 

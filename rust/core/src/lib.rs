@@ -5,6 +5,7 @@ pub mod bottleneck;
 pub mod control;
 pub mod cuts;
 pub mod digits;
+mod dominators;
 pub mod failures;
 pub mod graph;
 pub mod nearest;

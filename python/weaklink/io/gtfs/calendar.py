@@ -94,7 +94,7 @@ class Calendar:
             )
             return _date(days[usual]), int(days[usual])
         try:
-            day = (datetime.date.fromisoformat(str(date)[:10]) - _EPOCH).days
+            day = (datetime.datetime.fromisoformat(str(date).strip()).date() - _EPOCH).days
         except ValueError as error:
             raise InputError(f'date must be a date, or text such as "2012-05-22", not {date!r}.') from error
         if not (count := self.trips[self.running(day)].sum()):

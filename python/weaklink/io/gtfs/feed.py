@@ -57,6 +57,8 @@ class Feed:
             return Table(pl.DataFrame(schema=dict.fromkeys(required + optional, pl.String)), name, rows=2)
         text = to_utf8(data, name, self.how.encoding, self.how.notes)
         table = parse_cells(text, name, replace(self.how, decimal="."), lambda row: required[0] in map(str.lower, row))
+        if len({column.lower() for column in table.frame.columns}) < table.frame.width:
+            raise InputError(f"{name} has two columns whose names differ only in case. Remove one of them.")
         table = replace(table, frame=table.frame.rename(str.lower))
         for column in required:
             table.column(column)

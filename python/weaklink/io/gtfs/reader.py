@@ -48,7 +48,7 @@ def read_gtfs(
     modes
         Any of "bus", "tram", "metro", "rail", "ferry" and "cable", or GTFS route types. Extended types are included.
     routes
-        Route ids or short names.
+        Route ids or short names. If a filter removes a route, only the stops that are still served are kept.
     """
     feed = Feed.open(existing(path), Reading(encoding=encoding))
     table = feed.distinct(feed.table("trips.txt", ("trip_id", "route_id", "service_id"), ("shape_id",)), "trip_id")
@@ -66,7 +66,7 @@ def read_gtfs(
     stop_times = read_stop_times(feed, trips["trip_id"])
     used = stop_times.frame["stop_id"].unique()
     platforms = read_platforms(feed, merge_stops, used)
-    if modes is not None or routes is not None:
+    if len(lines) < table.frame["route_id"].n_unique():
         platforms = platforms.filter(pl.col("platform").is_in(used.implode()))
     platforms = platforms.with_columns(stop=pl.col("stop_id").rank("dense").cast(pl.Int64) - 1)
     calls = timed_calls(feed, stop_times, trips, platforms)
@@ -159,6 +159,8 @@ def _runs(feed: Feed, trips: pl.DataFrame, days: np.ndarray, calls: pl.DataFrame
         (headway < 1) | (last < first).fill_null(True),
         "it needs a headway above 0, and a start before its end. Correct it.",
     )
+    if empty := int((last == first).sum()):
+        feed.how.notes.warn(f"{table.name}: no vehicle runs for {counted(empty, 'row')} whose start is its end.")
     leaving = table.frame.select("trip_id", leaves=pl.int_ranges(first, last, headway))
     runs = templates.join(leaving, on="trip_id", how="left").with_columns(
         pl.col("leaves").fill_null(pl.concat_list("start"))

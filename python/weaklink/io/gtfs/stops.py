@@ -18,6 +18,10 @@ def read_platforms(feed: Feed, merge: bool, used: pl.Series) -> pl.DataFrame:
     table = feed.distinct(table, "stop_id")
     all_ids, names = table.ids("stop_id"), table.frame["stop_name"]
     table = table.filter((table.frame["location_type"].fill_null("0") == "0") | all_ids.is_in(used.implode()))
+    blank = table.frame["stop_lat"].is_null() | table.frame["stop_lon"].is_null()
+    if (idle := blank & ~table.ids("stop_id").is_in(used.implode())).any():
+        feed.how.notes.warn(f"{table.name}: left out {counted(int(idle.sum()), 'stop')} with no place and no trips.")
+        table = table.filter(~idle)
     axes = {axis: table.parsed(column).cast(pl.Float64) for axis, column in (("x", "stop_lon"), ("y", "stop_lat"))}
     for column, values, limit in (("stop_lon", axes["x"], 180), ("stop_lat", axes["y"], 90)):
         table.refuse(
@@ -58,7 +62,7 @@ def read_platforms(feed: Feed, merge: bool, used: pl.Series) -> pl.DataFrame:
 
 
 def read_transfers(feed: Feed, platforms: pl.DataFrame) -> pl.DataFrame:
-    """``source``, ``target``, ``seconds``, ``forbidden`` and ``length``, between the platforms' numbered stops."""
+    """``source``, ``target``, ``seconds``, ``forbidden``, ``partial`` and ``length``, between numbered stops."""
     specific = ("from_route_id", "to_route_id", "from_trip_id", "to_trip_id")
     table = feed.table(
         "transfers.txt",
@@ -96,6 +100,7 @@ def read_transfers(feed: Feed, platforms: pl.DataFrame) -> pl.DataFrame:
         pl.max("seconds"),
         pl.mean("length"),
         forbidden=pl.col("forbidden").all() & (whole | ~within),
+        partial=within & ~whole,
         blurred=(pl.struct("seconds", "forbidden").n_unique() > 1) | (within & ~whole),
     )
     for count, what in (
@@ -103,7 +108,7 @@ def read_transfers(feed: Feed, platforms: pl.DataFrame) -> pl.DataFrame:
         (len(rules) - len(general), "did not honour {} for particular routes or trips"),
         (
             int(merged["blurred"].sum()),
-            "merged {} that held for only some platforms of a stop, taking the longest time",
+            "merged {} that held for only some platforms of a stop, taking the longest time and no ban",
         ),
     ):
         if count:

@@ -1,9 +1,9 @@
 //! Cost-weighted betweenness of roads (Eq. 7), by the algorithm of Brandes (2001).
 //!
-//! Costs must be whole numbers here, so that ties are exact. Among paths of equal cost, those with the fewest
-//! links of cost zero count, which keeps cycles of such links out.
+//! Costs that differ only by rounding tie. Among paths of equal cost, those with the fewest links of cost zero
+//! count, which keeps cycles of such links out.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
 use rayon::prelude::*;
@@ -16,15 +16,41 @@ use crate::sums::add_all;
 /// Origins are summed in a fixed number of groups, so that the result does not depend on the threads.
 const GROUPS: usize = 64;
 
-/// The cost, with the count of free links in the low bits.
-fn length(arc: &Arc) -> u64 {
-    ((arc.cost as u64) << 14).max(1)
+const ROUNDING: f64 = 1e-11;
+
+/// A path's cost, and its number of free links.
+#[derive(Debug, Clone, Copy)]
+struct Length(f64, u32);
+
+impl Length {
+    fn with(self, arc: &Arc) -> Self {
+        Self(self.0 + arc.cost, self.1 + u32::from(arc.cost == 0.0))
+    }
+
+    fn compare(self, other: Self) -> Ordering {
+        let is_tied = (self.0 - other.0).abs() <= ROUNDING * self.0.min(other.0);
+        if is_tied { self.1.cmp(&other.1) } else { self.0.total_cmp(&other.0) }
+    }
+
+    /// Without the last bits of the cost, so that rounding does not outrank the free links.
+    fn key(self, node: u32) -> Reverse<u128> {
+        Reverse(u128::from((self.0.to_bits() + (1 << 11)) >> 12) << 64 | u128::from(self.1) << 32 | u128::from(node))
+    }
 }
 
+#[derive(Debug, Clone, Copy)]
+struct Node {
+    length: Length,
+    paths: f64,
+    /// The dependency on it, for each of those paths. It is 0 until the way back has passed it.
+    dependency: f64,
+    is_settled: bool,
+}
+
+const UNREACHED: Node = Node { length: Length(f64::INFINITY, 0), paths: 0.0, dependency: 0.0, is_settled: false };
+
 fn from_origins(roads: &Roads, closed: &[bool], origins: &[u32], control: &Control) -> Result<Vec<f64>> {
-    let mut scores = vec![0.0; roads.count + 1];
-    // For each node: its distance, its shortest paths, and the dependency on it for each of those.
-    let mut nodes = vec![(u64::MAX, 0.0, 0.0); roads.nodes()];
+    let (mut scores, mut nodes) = (vec![0.0; roads.count + 1], vec![UNREACHED; roads.nodes()]);
     let (mut queue, mut settled) = (BinaryHeap::new(), Vec::new());
     for &origin in origins {
         control.check()?;
@@ -32,34 +58,39 @@ fn from_origins(roads: &Roads, closed: &[bool], origins: &[u32], control: &Contr
             let arcs = if roads.through[node as usize] || node == origin { roads.outward.row(node) } else { &[] };
             arcs.iter().filter(|arc| !closed[arc.road as usize])
         };
-        nodes[origin as usize] = (0, 1.0, 0.0);
-        queue.push(Reverse((0, origin)));
-        while let Some(Reverse((distance, node))) = queue.pop() {
-            let (known, paths, _) = nodes[node as usize];
-            if distance > known {
+        nodes[origin as usize] = Node { length: Length(0.0, 0), paths: 1.0, ..UNREACHED };
+        queue.push(Length(0.0, 0).key(origin));
+        while let Some(node) = queue.pop().map(|Reverse(key)| key as u32) {
+            if std::mem::replace(&mut nodes[node as usize].is_settled, true) {
                 continue;
             }
             settled.push(node);
+            let Node { length, paths, .. } = nodes[node as usize];
             for arc in onward(node) {
-                let (further, next) = (distance + length(arc), &mut nodes[arc.other as usize]);
-                if further < next.0 {
-                    *next = (further, paths, 0.0);
-                    queue.push(Reverse((further, arc.other)));
-                } else if further == next.0 {
-                    next.1 += paths;
+                let (further, next) = (length.with(arc), &mut nodes[arc.other as usize]);
+                match further.compare(next.length) {
+                    _ if next.is_settled => {}
+                    Ordering::Less => {
+                        (next.length, next.paths) = (further, paths);
+                        queue.push(further.key(arc.other));
+                    }
+                    Ordering::Equal => next.paths += paths,
+                    Ordering::Greater => {}
                 }
             }
         }
         for &node in settled.iter().rev() {
-            let (distance, paths, _) = nodes[node as usize];
+            let Node { length, paths, .. } = nodes[node as usize];
             let mut dependency = 1.0 / paths;
-            for arc in onward(node).filter(|arc| distance + length(arc) == nodes[arc.other as usize].0) {
-                scores[arc.road as usize] += paths * nodes[arc.other as usize].2;
-                dependency += nodes[arc.other as usize].2;
+            for (arc, next) in onward(node).map(|arc| (arc, &nodes[arc.other as usize])) {
+                if length.with(arc).compare(next.length).is_eq() {
+                    scores[arc.road as usize] += paths * next.dependency;
+                    dependency += next.dependency;
+                }
             }
-            nodes[node as usize].2 = dependency;
+            nodes[node as usize].dependency = dependency;
         }
-        settled.drain(..).for_each(|node| nodes[node as usize].0 = u64::MAX);
+        settled.drain(..).for_each(|node| nodes[node as usize] = UNREACHED);
     }
     Ok(scores)
 }

@@ -3,15 +3,20 @@
 //! `schedule` sorts trips into patterns, `search` finds the best k journeys from one origin, `paths` gives the
 //! reliability of any set of paths, and `indicators` joins the last two.
 
+mod changes;
+mod crowd;
+mod goal;
 mod indicators;
+mod journeys;
 mod paths;
 mod schedule;
 mod search;
 
 pub use indicators::{Indicator, Measure, PAIR_VALUES, Reason, SCORE_VALUES, Scorer};
+pub use journeys::Leg;
 pub use paths::{MAX_PATHS, PathSet};
 pub use schedule::{Call, Feed, Schedule, Walk};
-pub use search::{Leg, Rules, Search};
+pub use search::{Rules, Search};
 
 /// Seconds of the service day.
 pub type Time = i32;

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{Length, Time};
+use super::changes::Changes;
+use super::{Length, Rules, Time};
 use crate::NONE;
 use crate::ragged::Ragged;
 
@@ -50,9 +51,13 @@ pub struct Feed {
 pub(super) struct Slot {
     pub stop: u32,
     pub link: u32,
+    /// From the call before, and to the last.
     pub length: Length,
+    pub ahead: Length,
     pub pattern: u32,
+    /// Where its times start, and those of the pattern's last call.
     pub times: u32,
+    pub last_times: u32,
     /// The latest earlier slot of the pattern at the same stop, plus one; or 0.
     pub visited: u32,
 }
@@ -73,21 +78,25 @@ pub struct Schedule {
     pub(super) walks: Ragged<Walk>,
     pub(super) patterns: Vec<Pattern>,
     pub(super) slots: Vec<Slot>,
+    /// Their stops again, packed for quick scans.
+    pub(super) slot_stops: Vec<u32>,
     /// With whether one may board, and alight.
     pub(super) departures: Vec<(Time, bool)>,
     pub(super) arrivals: Vec<(Time, bool)>,
     /// For each stop, the slots from which a ride can start.
     pub(super) boardings: Ragged<u32>,
-    /// For each slot, those of them that could follow a ride ending there: other patterns that do not turn back.
-    pub(super) changes: Ragged<u32>,
+    pub(super) changes: Changes,
     /// For each stop, the next stops along the lines at any hour, with the length.
     pub(super) onward: Ragged<(u32, Length)>,
+    /// The same for the kept runs alone.
+    pub(super) next_stops: Ragged<u32>,
     pub(super) runs: usize,
 }
 
 impl Schedule {
-    /// Keeps the runs that are under way between these times.
-    pub fn new(feed: Feed, from: Time, until: Time) -> Self {
+    /// Keeps the runs that are under way in the time of a search.
+    pub fn new(feed: Feed, rules: &Rules) -> Self {
+        let (from, until) = (rules.departure, rules.deadline());
         let mut rest = &feed.calls[..];
         let trips: Vec<&[Call]> = feed.trips.iter().filter_map(|&(_, calls)| rest.split_off(..calls)).collect();
         let times = |run: u32| {
@@ -132,10 +141,13 @@ impl Schedule {
                 let start = slots.len();
                 for (position, call) in trips[trip].iter().enumerate().filter(|_| !runs.is_empty()) {
                     boardings.extend((position + 1 < trips[trip].len()).then_some((call.stop, slots.len() as u32)));
+
                     slots.push(Slot {
                         stop: call.stop,
                         link: if position == 0 { NONE } else { call.link },
                         length: if position == 0 { 0 } else { feed.lengths[call.link as usize] },
+                        ahead: 0,
+                        last_times: 0,
                         pattern: patterns.len() as u32,
                         times: arrivals.len() as u32,
                         visited: slots[start..]
@@ -149,28 +161,30 @@ impl Schedule {
                         arrivals.push((call.arrival + shift, call.drop_off));
                     }
                 }
+                let (last_times, mut ahead) = ((arrivals.len() - runs.len()) as u32, 0);
+                for slot in slots[start..].iter_mut().rev() {
+                    (slot.last_times, slot.ahead) = (last_times, ahead);
+                    ahead = slot.length.saturating_add(ahead);
+                }
                 patterns.push(Pattern { route: feed.trips[trip].0, end: slots.len() as u32, runs });
             }
         }
         let stops = feed.places.len();
         hops.extend(feed.footpaths.iter().map(|&(from, walk)| (from, (walk.to, walk.length))));
-        let (boardings, mut changes) = (Ragged::grouped(stops, boardings.into_iter()), Ragged::default());
-        for (at, slot) in slots.iter().enumerate() {
-            let goes_on = |&board: &u32| {
-                slot.link != NONE
-                    && slots[board as usize].pattern != slot.pattern
-                    && slots[board as usize + 1].stop != slots[at - 1].stop
-            };
-            changes.push(&boardings.row(slot.stop).iter().copied().filter(goes_on).collect::<Vec<_>>());
-        }
         hops.sort_unstable();
         hops.dedup();
-        Self {
+        let ridden = slots.windows(2).filter(|hop| hop[1].link != NONE).map(|hop| (hop[0].stop, hop[1].stop));
+        let mut steps: Vec<_> = ridden.chain(feed.footpaths.iter().map(|&(from, walk)| (from, walk.to))).collect();
+        steps.sort_unstable();
+        steps.dedup();
+        let schedule = Self {
             footpaths: Ragged::grouped(stops, feed.footpaths.iter().copied()),
             walks: Ragged::grouped(stops, feed.walks.iter().copied()),
-            boardings,
-            changes,
+            boardings: Ragged::grouped(stops, boardings.into_iter()),
+            changes: Changes::default(),
             onward: Ragged::grouped(stops, hops.into_iter()),
+            next_stops: Ragged::grouped(stops, steps.into_iter()),
+            slot_stops: slots.iter().map(|slot| slot.stop).collect(),
             runs: feed.runs.len(),
             places: feed.places,
             lengths: feed.lengths,
@@ -179,11 +193,17 @@ impl Schedule {
             slots,
             departures,
             arrivals,
-        }
+        };
+        Self { changes: Changes::new(&schedule, rules), ..schedule }
     }
 
     pub fn stops(&self) -> usize {
         self.places.len()
+    }
+
+    #[inline]
+    pub(super) fn departures_at(&self, slot: &Slot) -> &[(Time, bool)] {
+        &self.departures[slot.times as usize..][..self.patterns[slot.pattern as usize].runs.len()]
     }
 
     /// The shortest way along the lines to each stop, whatever the time, with walks at both ends.

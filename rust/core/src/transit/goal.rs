@@ -1,0 +1,85 @@
+//! Which rides could still lead to a stop that lacks journeys.
+//!
+//! A backward search from those stops, level by level, ignoring waiting limits and most revisits. So it allows
+//! too much, never too little, and pruning by it loses nothing. The revisits that it does rule out are those
+//! that no journey can avoid: going back to a stop that dominates the present one.
+
+use super::Time;
+use super::schedule::Schedule;
+use crate::NONE;
+use crate::dominators::Dominators;
+
+#[derive(Debug, Default)]
+pub(super) struct Goal {
+    /// For each slot, whether no journey from this origin can ride into it.
+    barred: Vec<bool>,
+    /// For each slot, how many of the first vehicles are worth being on.
+    vehicles: Vec<u32>,
+}
+
+impl Goal {
+    pub fn start_from(&mut self, schedule: &Schedule, origin: u32, closed: u32) {
+        let starts: Vec<_> = schedule.walks.row(origin).iter().map(|walk| walk.to).collect();
+        let onward = |stop| {
+            let walked = if stop == origin { &starts[..] } else { &[] };
+            schedule.next_stops.row(stop).iter().chain(walked).copied().filter(|&next| next != closed)
+        };
+        let dominators = Dominators::new(schedule.stops(), origin, onward);
+        self.barred.clear();
+        self.barred.extend(schedule.slots.iter().enumerate().map(|(at, slot)| {
+            // A ride may follow its own vehicle round a loop.
+            slot.link == NONE
+                || [closed, origin].contains(&slot.stop)
+                || (slot.visited == 0 && dominators.dominates(slot.stop, schedule.slots[at - 1].stop))
+        }));
+    }
+
+    /// Prepares for up to so many more rides, which end at a wanted stop by the deadline.
+    pub fn aim(&mut self, schedule: &Schedule, wanted: impl Fn(u32) -> bool, deadline: Time, rides: u32) {
+        let ends_here = |stop| wanted(stop) || schedule.walks.row(stop).iter().any(|walk| wanted(walk.to));
+        let mut alight_by: Vec<_> =
+            (0..schedule.stops() as u32).map(|stop| if ends_here(stop) { deadline } else { Time::MIN }).collect();
+        let mut board_by = vec![Time::MIN; schedule.stops()];
+        self.vehicles.clear();
+        self.vehicles.resize(schedule.slots.len(), 0);
+        for _ in 0..rides {
+            self.scan_back(schedule, &alight_by, &mut board_by);
+            for (stop, latest) in (0..).zip(&mut alight_by) {
+                let on_foot = schedule.footpaths.row(stop).iter().map(|walk| (walk.to, walk.duration));
+                let ways = on_foot.chain([(stop, schedule.change[stop as usize])]);
+                *latest = ways.map(|(to, time)| board_by[to as usize].saturating_sub(time)).fold(*latest, Time::max);
+            }
+        }
+    }
+
+    /// Raises the vehicles worth being on, and with them the latest time to board at each stop.
+    fn scan_back(&mut self, schedule: &Schedule, alight_by: &[Time], board_by: &mut [Time]) {
+        let (mut carried, mut runs) = (0, 0);
+        for (at, slot) in schedule.slots.iter().enumerate().rev() {
+            let (stop, times) = (slot.stop as usize, slot.times as usize);
+            if carried > 0 {
+                board_by[stop] = board_by[stop].max(schedule.departures[times + carried - 1].0);
+            } else {
+                runs = schedule.patterns[slot.pattern as usize].runs.len();
+            }
+            if self.barred[at] {
+                carried = 0;
+                continue;
+            }
+            carried = carried.max(self.vehicles[at] as usize);
+            let mut next = carried;
+            while next < runs && schedule.arrivals[times + next].0 <= alight_by[stop] {
+                next += 1;
+                carried = if schedule.arrivals[times + next - 1].1 { next } else { carried };
+            }
+            self.vehicles[at] = carried as u32;
+        }
+    }
+
+    /// Marks the arrivals that are not worth being on.
+    pub fn shut_the_rest(&self, schedule: &Schedule, shut: &mut [bool]) {
+        for (slot, &worth) in schedule.slots.iter().zip(&self.vehicles) {
+            shut[slot.times as usize..][worth as usize..schedule.departures_at(slot).len()].fill(true);
+        }
+    }
+}

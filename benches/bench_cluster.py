@@ -17,7 +17,7 @@ class Stopwatch(Executor):
     """Passes for a pool of so many workers. Each task runs at once, on a new thread that has prepared nothing."""
 
     def __init__(self, workers):
-        self._max_workers, self.tasks, self.spent = workers, [], 0
+        self._max_workers, self.rounds, self.spent = workers, {}, 0
 
     def submit(self, function, /, *arguments):
         request, future = pickle.dumps((function, arguments)), Future()
@@ -32,37 +32,41 @@ class Stopwatch(Executor):
         started = time.perf_counter()
         function, arguments = pickle.loads(request)
         reply = pickle.dumps(function(*arguments))
-        self.tasks.append(time.perf_counter() - started)
+        # The tasks of one round share their packed work.
+        self.rounds.setdefault(arguments[1], []).append(time.perf_counter() - started)
         return reply
 
 
-def simulated(job, cores, rounds=3):
-    """The seconds on so many cores. All that the calling process does counts as serial."""
-    serial, tasks = [], []
-    for _ in range(rounds):
-        watch, started = Stopwatch(cores), time.perf_counter()
-        job(executor=watch)
-        serial.append(time.perf_counter() - started - watch.spent)
-        tasks.append(watch.tasks)
-    free_at = [0.0] * cores
-    for times in zip(*tasks, strict=True):
-        heapq.heapreplace(free_at, free_at[0] + min(times))
-    return min(serial) + max(free_at)
+def simulated(job, cores):
+    """The seconds on so many cores. All that the calling process does counts as serial, and rounds do not overlap."""
+    watch, started = Stopwatch(cores), time.perf_counter()
+    job(executor=watch)
+    taken = time.perf_counter() - started - watch.spent
+    for tasks in watch.rounds.values():
+        free_at = [0.0] * cores
+        for task in tasks:
+            heapq.heapreplace(free_at, free_at[0] + task)
+        taken += max(free_at)
+    return taken
 
 
 def run():
     zlin = czech("zlin")
     heading(
         "Many cores (simulated)",
-        "Efficiency is the time on one core without an executor, over the cores times the simulated time.",
+        "Efficiency is the time on one core without an executor, over the cores times the simulated time. Serial "
+        "parts and pickling are included; a network's delays are not.",
     )
-    for name, call, target in (
-        ("count up to 8 links", partial(wl.count_breakups, max_links=8), 80),
-        ("100 worst up to 8 links", partial(wl.worst_breakups, max_links=8), 80),
+    for name, call, max_links, sizes in (
+        ("count", wl.count_breakups, 8, CORES),
+        ("count", wl.count_breakups, 9, [64]),
+        ("100 worst", wl.worst_breakups, 8, CORES),
+        ("100 worst", wl.worst_breakups, 10, [64]),
     ):
-        job = partial(call, zlin, threads=1)
-        alone = side_by_side(job)[0]
-        for cores in CORES:
-            taken = simulated(job, cores)
-            label = f"Zlín, {name} ({duration(alone)} on one core), {cores} cores"
-            row(label, taken, 100 * alone / cores / taken, "% efficiency", at_least=target if cores == 64 else None)
+        job, repeats = partial(call, zlin, max_links=max_links, threads=1), 3 if max_links == 8 else 1
+        alone = side_by_side(job, rounds=repeats)[0]
+        for cores in sizes:
+            taken = min(simulated(job, cores) for _ in range(repeats))
+            label = f"Zlín, {name} up to {max_links} links ({duration(alone)} on one core), {cores} cores"
+            target = 80 if (max_links, cores) == (8, 64) else None
+            row(label, taken, 100 * alone / cores / taken, "% efficiency", at_least=target)

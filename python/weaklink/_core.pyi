@@ -30,6 +30,7 @@ _F64: TypeAlias = NDArray[np.float64]
 _Block: TypeAlias = tuple[_I64, _I64, _I64, _F64]
 
 _Plain: TypeAlias = tuple[list[int], list[int]]
+_Lead: TypeAlias = tuple[int, list[int], list[int], int, int]
 
 VERSION: str
 MAX_POPULATION: int
@@ -53,10 +54,18 @@ class Breakups:
         slots: int,
     ) -> Self: ...
     def count(self, by_cycles: bool, shard: tuple[int, int], job: Job) -> list[tuple[int, int, int]]: ...
-    def worst(
-        self, top: int, by_isolated: bool, by_cycles: bool, known: list[_Plain], shard: tuple[int, int], job: Job
-    ) -> list[_Plain]: ...
-    def ranked(self, found: list[_Plain], top: int, by_isolated: bool) -> tuple[list[_Block], list[int]]: ...
+    def worst(self, top: int, by_isolated: bool, by_cycles: bool, job: Job) -> list[_Plain]: ...
+    def follow(
+        self,
+        top: int,
+        by_isolated: bool,
+        found: list[_Plain],
+        leads: list[_Lead],
+        budget: int,
+        shard: tuple[int, int],
+        job: Job,
+    ) -> tuple[list[_Plain], list[_Lead]]: ...
+    def blocks(self, found: list[_Plain]) -> tuple[list[_Block], list[int]]: ...
     def involvement(self, expected: int, job: Job) -> tuple[_I64, _I64]: ...
     def listing(self, by_cycles: bool, job: Job) -> BreakupListing: ...
 

@@ -1,7 +1,7 @@
 """Flags that several verbs share."""
 
-import atexit
 import sys
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, TypeAlias
@@ -25,6 +25,8 @@ from weaklink.plots import check_figure
 from weaklink.running import Executor
 
 CONNECT_SECONDS = 10
+#: Closed when the command ends.
+connections = ExitStack()
 
 NetworkPath: TypeAlias = Annotated[
     Path, Parameter(help="A table of links, an OSM, GIS or GraphML file, a TNTP or GMNS folder, or a GTFS feed.")
@@ -172,7 +174,7 @@ def cluster(scheduler: str | None) -> Executor:
         raise InputError(
             f"--scheduler {scheduler}: {error}. Check the address, and that the scheduler runs."
         ) from error
-    atexit.register(client.close)
+    connections.callback(client.close)
     return client
 
 

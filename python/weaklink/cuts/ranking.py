@@ -9,11 +9,11 @@ import polars as pl
 
 from weaklink.arguments import one_of, whole_number
 from weaklink.cuts.grouping import distinct_weaknesses
-from weaklink.cuts.region import Method, Problem, Region, by_cycles
+from weaklink.cuts.region import Method, Region, by_cycles
+from weaklink.cuts.rounds import worst_in_rounds
 from weaklink.network import Network
-from weaklink.running import WHOLE, Executor, Job, Progress, running
+from weaklink.running import Executor, Progress, running
 
-_Plain: TypeAlias = tuple[list[int], list[int]]
 RankBy: TypeAlias = Literal["spread", "isolated"]
 
 
@@ -176,14 +176,12 @@ def ranked(
     breakups = problem()
     with running("Ranking break-ups", threads, progress, executor) as job:
         if executor is None:
-            found = breakups.worst(top, by_isolated, cycles, [], WHOLE, job)
+            found = breakups.worst(top, by_isolated, cycles, job)
         else:
-            # Shards cannot tell each other what they find, so a quick search with fewer links gives all a head start.
-            smaller = region.problem(max(max_links - 2, 1), max_components)
-            known = _worst_of_shard(smaller, top, by_isolated, [], WHOLE, job.silent())
-            work = partial(_worst_of_shard, problem, top, by_isolated, known)
-            found = [breakup for part in job.map(work, job.shards()) for breakup in part]
-    blocks, places = breakups.ranked(found, top, by_isolated)
+            # A quick search with fewer links gives every shard something to beat.
+            known = region.problem(max(max_links - 3, 1), max_components)().worst(top, by_isolated, False, job.silent())
+            found = worst_in_rounds(problem, top, by_isolated, known, job)
+    blocks, places = breakups.blocks(found)
     ranks = pl.Series("rank", places, dtype=pl.Int64) + 1
     return region.frame(blocks).insert_column(0, ranks).sort("rank")
 
@@ -192,9 +190,3 @@ def with_newly_isolated(today: Region, breakups: pl.DataFrame) -> pl.DataFrame:
     people = today.graph.people
     largest = people.from_units(today.populations)[0]
     return breakups.with_columns(newly_isolated=pl.lit(largest) - pl.col("populations").list.first())
-
-
-def _worst_of_shard(
-    problem: Problem, top: int, by_isolated: bool, known: list[_Plain], shard: tuple[int, int], job: Job
-) -> list[_Plain]:
-    return problem().worst(top, by_isolated, False, known, shard, job)

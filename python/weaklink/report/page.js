@@ -71,8 +71,10 @@ function draw() {
       else { context.beginPath(); context.arc(x, y, radius, 0, 7); context.fill(); }
     }
   }
+  const signs = [...data.facilities.map(at => node(data.shapes, at)), ...scene.crosses].map(onScreen);
   for (const [name, ...point] of data.labels) {
     const [x, y] = onScreen(point);
+    if (signs.some(([a, b]) => Math.abs(a - x) < 45 && Math.abs(b - y + 16) < 12)) continue;
     if (taken.some(([a, b]) => Math.abs(a - x) < 95 && Math.abs(b - y) < 22)) continue;
     taken.push([x, y]);
     text(name, x, y - 16, "12px", "#1d232a");

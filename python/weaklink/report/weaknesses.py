@@ -64,7 +64,7 @@ def stranding(content: Content, facilities: pl.DataFrame) -> None:
             links, most = net._roads.ids.gather(roads).to_list(), found["isolated"][0]
             one = _add_weakness(content, links, stranded(links), "+", served)
             content.findings.insert(
-                at, f"Closing {one['roads']} would leave {one['amount']} with no way to any facility."
+                1, f"Closing {one['roads']} would leave {one['amount']} with no way to any facility."
             )
             at += 1
     for one in content.weaknesses:

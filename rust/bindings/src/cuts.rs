@@ -6,7 +6,7 @@ use std::sync::Arc;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use weaklink_core::control::Shard;
-use weaklink_core::cuts::{self, Breakup, Listing, Problem, Ranking, Rows, cycles};
+use weaklink_core::cuts::{self, Breakup, Hunt, Lead, Listing, Problem, Rank, Ranking, Rows, cycles};
 
 use crate::gateway::{Job, to_python};
 use crate::graph::{Input, Output, ends};
@@ -17,6 +17,13 @@ type Arrays<'py> = (Output<'py, i64>, Output<'py, i64>, Output<'py, i64>, Output
 
 /// A break-up's links and populations.
 type Plain = (Vec<u32>, Vec<u64>);
+
+/// A lead's hoped cost and links, closed links, splits and room.
+type PlainLead = (u128, Vec<u32>, Vec<u32>, usize, usize);
+
+fn plain(breakups: Vec<Breakup>) -> Vec<Plain> {
+    breakups.into_iter().map(|one| (one.links, one.populations)).collect()
+}
 
 fn breakups(plain: Vec<Plain>) -> Vec<Breakup> {
     plain.into_iter().map(|(links, populations)| Breakup { links, populations }).collect()
@@ -90,39 +97,37 @@ impl Breakups {
         Ok(counts.iter().map(|row| (row.links, row.splits, row.count)).collect())
     }
 
-    /// The worst of a shard, and of those known already.
+    fn worst(&self, py: Python<'_>, top: usize, by_isolated: bool, by_cycles: bool, job: Job) -> PyResult<Vec<Plain>> {
+        let worst = if by_cycles { cycles::worst } else { cuts::worst };
+        Ok(plain(job.run(py, |control| worst(&self.0.problem, top, ranking(by_isolated), control))?))
+    }
+
+    /// Follows about so many leads. Returns the worst found and the leads left; with a budget of 0, it only tidies.
     #[expect(clippy::too_many_arguments, reason = "plain values from Python")]
-    fn worst(
+    fn follow(
         &self,
         py: Python<'_>,
         top: usize,
         by_isolated: bool,
-        by_cycles: bool,
-        known: Vec<Plain>,
+        found: Vec<Plain>,
+        leads: Vec<PlainLead>,
+        budget: usize,
         shard: (usize, usize),
         job: Job,
-    ) -> PyResult<Vec<Plain>> {
-        let (problem, ranking) =
-            (self.0.problem.sharded(Shard { index: shard.0, count: shard.1 }), ranking(by_isolated));
-        let worst = job.run(py, |control| {
-            if by_cycles {
-                cycles::worst(&problem, top, ranking, control)
-            } else {
-                cuts::worst(&problem, top, ranking, &breakups(known), control)
-            }
-        })?;
-        Ok(worst.into_iter().map(|one| (one.links, one.populations)).collect())
+    ) -> PyResult<(Vec<Plain>, Vec<PlainLead>)> {
+        let lead = |(cost, links, closed, splits, room)| Lead { hope: Rank { cost, links }, closed, splits, room };
+        let leads = leads.into_iter().map(lead).collect();
+        let (problem, hunt) =
+            (self.0.problem.sharded(Shard { index: shard.0, count: shard.1 }), Hunt { found: breakups(found), leads });
+        let hunt = job.run(py, |control| cuts::follow(&problem, top, ranking(by_isolated), hunt, budget, control))?;
+        let leads =
+            hunt.leads.into_iter().map(|lead| (lead.hope.cost, lead.hope.links, lead.closed, lead.splits, lead.room));
+        Ok((plain(hunt.found), leads.collect()))
     }
 
-    /// Blocks of the worst of these, and for each of their rows in turn its place in the ranking.
-    fn ranked<'py>(
-        &self,
-        py: Python<'py>,
-        found: Vec<Plain>,
-        top: usize,
-        by_isolated: bool,
-    ) -> (Vec<Arrays<'py>>, Vec<usize>) {
-        let (rows, places) = Rows::from_list(&cuts::merged(&breakups(found), top, ranking(by_isolated)));
+    /// Blocks of these, and for each of their rows in turn its place in the list.
+    fn blocks<'py>(&self, py: Python<'py>, found: Vec<Plain>) -> (Vec<Arrays<'py>>, Vec<usize>) {
+        let (rows, places) = Rows::from_list(&breakups(found));
         (arrays(py, self.0.columns(rows)), places)
     }
 

@@ -157,9 +157,9 @@ pub fn solve_paths(
     groups: Vec<(u32, f64)>,
     job: Job,
 ) -> PyResult<(f64, f64, Vec<(usize, f64, f64, f64, f64)>)> {
-    job.run(py, |_| {
+    job.run(py, |control| {
         let mut set = PathSet::default();
-        set.solve(paths.min(transit::MAX_PATHS), &groups);
+        set.solve(paths.min(transit::MAX_PATHS), &groups, control)?;
         let degrees = set.paths.iter().map(|path| (path.path, path.hazard, path.alpha, path.beta, path.gamma));
         Ok((set.ln_reliability(), set.unreliability, degrees.collect()))
     })

@@ -150,10 +150,17 @@ proptest! {
                 (cost, breakup.links.len(), breakup.links.clone())
             });
             for top in [1, 2, 5, 30] {
-                prop_assert_eq!(&cuts::worst(&problem, top, ranking, &[], &control).unwrap(), &all[..top.min(all.len())]);
+                prop_assert_eq!(&cuts::worst(&problem, top, ranking, &control).unwrap(), &all[..top.min(all.len())]);
             }
-            let shard = |index| cuts::worst(&problem.sharded(Shard { index, count: 3 }), 5, ranking, &[], &control).unwrap();
-            prop_assert_eq!(&cuts::merged(&[0, 1, 2].map(shard).concat(), 5, ranking), &all[..5.min(all.len())]);
+            let mut hunt = cuts::Hunt::default();
+            for index in 0..3 {
+                let start = cuts::Hunt { found: Vec::new(), leads: vec![cuts::Lead::start()] };
+                let look = cuts::follow(&problem.sharded(Shard { index, count: 3 }), 5, ranking, start, 1, &control).unwrap();
+                hunt.found.extend(look.found);
+                hunt.leads.extend(look.leads);
+            }
+            let ended = cuts::follow(&problem, 5, ranking, hunt, usize::MAX, &control).unwrap();
+            prop_assert_eq!(&ended.found, &all[..5.min(all.len())]);
             prop_assert_eq!(&cycles::worst(&problem, 5, ranking, &control).unwrap(), &all[..5.min(all.len())]);
         }
     }

@@ -29,8 +29,8 @@ mod worst;
 pub use count::{Count, count};
 pub use involvement::{Involvement, involvement};
 pub use listing::Listing;
-pub use rows::{Block, Breakup, Ranking, Rows};
-pub use worst::{merged, worst};
+pub use rows::{Block, Breakup, Rank, Ranking, Rows};
+pub use worst::{Hunt, Lead, follow, worst};
 
 use crate::control::Shard;
 use crate::graph::{Graph, components};
@@ -83,7 +83,7 @@ impl Problem {
         })
     }
 
-    /// The counts of all shards add up to the whole, and their top lists hold the whole's.
+    /// The counts of all shards add up to the whole, and their first looks cover the whole's.
     pub fn sharded(&self, shard: Shard) -> Self {
         Self { shard, ..self.clone() }
     }

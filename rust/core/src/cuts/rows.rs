@@ -43,7 +43,7 @@ impl Ranking {
 
 /// A place in the ranking: by cost, then fewer links, then link order.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(super) struct Rank {
+pub struct Rank {
     pub cost: u128,
     /// Ascending.
     pub links: Vec<u32>,

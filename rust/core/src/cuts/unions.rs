@@ -15,7 +15,6 @@ use super::labels::Span;
 use crate::Result;
 use crate::control::{Control, Shard};
 use crate::ragged::Ragged;
-use crate::random::scramble;
 
 #[derive(Debug, Clone, Default)]
 pub struct Union {
@@ -79,7 +78,7 @@ impl Unions {
     /// Takes the next union off a depth-first stack, and stacks those that are built on it.
     pub fn next(&self, stack: &mut Vec<Union>) -> Option<Union> {
         let union = stack.pop()?;
-        self.stack_extensions(&union, |_| true, stack);
+        self.stack_extensions(&union, Shard::WHOLE, stack);
         Some(union)
     }
 
@@ -88,25 +87,24 @@ impl Unions {
         // A bond that is no step was found by this shard alone.
         let is_own = bond as usize >= self.sketches.len() || shard.owns(bond as usize);
         // Small bonds start far more unions than others, so those are dealt out by their second bond.
-        let is_small = 2 * self.bonds.row(bond).len() <= self.max_links;
+        let is_small = self.bonds.row(bond).len() + 4 <= self.max_links;
         let mut stack = Vec::new();
         if is_small || is_own {
-            let keeps = |second| !is_small || shard.owns(scramble(u64::from(bond) << 32 | u64::from(second)) as usize);
-            self.stack_extensions(&self.single(bond), keeps, &mut stack);
+            let turned = Shard { index: (shard.index + bond as usize) % shard.count, ..shard };
+            self.stack_extensions(&self.single(bond), if is_small { turned } else { Shard::WHOLE }, &mut stack);
         }
         (is_own.then(|| self.single(bond)), stack)
     }
 
-    fn stack_extensions(&self, union: &Union, keeps: impl Fn(u32) -> bool, stack: &mut Vec<Union>) {
+    fn stack_extensions(&self, union: &Union, shard: Shard, stack: &mut Vec<Union>) {
         let room = self.max_links - union.classes.len();
         if room > 0 && union.splits < self.max_splits && (union.next_bond as usize) < self.sketches.len() {
-            let bonds = self.fitting(union, room).filter(|&bond| keeps(bond));
-            stack.extend(bonds.filter_map(|bond| self.extended(union, bond)));
+            stack.extend(self.fitting(union, room, shard).filter_map(|bond| self.extended(union, bond)));
         }
     }
 
-    /// Later bonds that may add at most `room` classes: the small ones, and larger ones that overlap.
-    fn fitting(&self, union: &Union, room: usize) -> impl Iterator<Item = u32> {
+    /// A shard's later bonds that may add at most `room` classes: the small ones, and larger ones that overlap.
+    fn fitting(&self, union: &Union, room: usize, shard: Shard) -> impl Iterator<Item = u32> {
         let first_large = self.up_to_size[room].max(union.next_bond);
         let present = sketch(&union.classes);
         let mut overlapping = Vec::new();
@@ -117,9 +115,11 @@ impl Unions {
                 later.iter().filter(|&&bond| (self.sketches[bond as usize] & !present).count_ones() as usize <= room),
             );
         }
+        overlapping.retain(|&bond| shard.count == 1 || shard.owns(bond as usize));
         overlapping.sort_unstable();
         overlapping.dedup();
-        (union.next_bond..first_large).chain(overlapping)
+        let skipped = (shard.index + shard.count - union.next_bond as usize % shard.count) % shard.count;
+        (union.next_bond..first_large).skip(skipped).step_by(shard.count).chain(overlapping)
     }
 
     fn extended(&self, union: &Union, bond: u32) -> Option<Union> {

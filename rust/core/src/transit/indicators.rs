@@ -137,8 +137,7 @@ impl<'a> Scorer<'a> {
                 set(2, first.boardings.into());
                 set(3, first.arrival.into());
                 if !self.measures.is_empty() {
-                    control.check()?;
-                    self.measure(stop, distance, |column, value| set(PAIR_VALUES + column, value));
+                    self.measure(stop, distance, control, |column, value| set(PAIR_VALUES + column, value))?;
                 }
             } else if stop != origin && !self.measures.is_empty() {
                 let mut reason = Reason::OtherLimits;
@@ -158,7 +157,7 @@ impl<'a> Scorer<'a> {
         Ok(())
     }
 
-    fn measure(&mut self, stop: u32, distance: f64, mut set: impl FnMut(usize, f64)) {
+    fn measure(&mut self, stop: u32, distance: f64, control: &Control, mut set: impl FnMut(usize, f64)) -> Result<()> {
         let (search, [vehicles, stops, links]) = (&self.search, &mut self.elements);
         let (journeys, schedule) = (search.journeys(stop), search.schedule);
         for (journey, label) in journeys.iter().enumerate() {
@@ -189,7 +188,7 @@ impl<'a> Scorer<'a> {
             self.hazards.clear();
             self.hazards
                 .extend(groups.iter().map(|&(mask, count, weight)| (mask, rate * (each * count + by_weight * weight))));
-            self.paths.solve(journeys.len(), &self.hazards);
+            self.paths.solve(journeys.len(), &self.hazards, control)?;
             let sum = |value: fn(&super::paths::Degrees) -> f64| self.paths.paths.iter().map(value).sum::<f64>();
             let values = [
                 self.paths.reliability,
@@ -203,5 +202,6 @@ impl<'a> Scorer<'a> {
             ];
             values.into_iter().enumerate().for_each(|(column, value)| set(at * SCORE_VALUES + column, value));
         }
+        Ok(())
     }
 }

@@ -4,6 +4,9 @@
 //! set of broken paths. That only ever adds positive terms, so unlike inclusion-exclusion it stays accurate as
 //! the elements near certainty.
 
+use crate::Result;
+use crate::control::Control;
+
 /// The time and memory double with each path.
 pub const MAX_PATHS: usize = 20;
 
@@ -39,7 +42,7 @@ impl PathSet {
     }
 
     /// Each group is the mask of its paths, and minus the logarithm of the probability that all of it works.
-    pub fn solve(&mut self, paths: usize, groups: &[(u32, f64)]) {
+    pub fn solve(&mut self, paths: usize, groups: &[(u32, f64)], control: &Control) -> Result<()> {
         let hazard = |path| groups.iter().map(|&(mask, hazard)| if mask >> path & 1 == 1 { hazard } else { 0.0 }).sum();
         self.paths.clear();
         self.paths.extend((0..paths).map(|path| Degrees { path, hazard: hazard(path), ..Degrees::default() }));
@@ -53,6 +56,7 @@ impl PathSet {
         let (mut possible, mut shared_works, mut shared_fails) = (0, 1.0, 0.0);
         let mut alone = [0.0; MAX_PATHS];
         for &(mask, hazard) in groups {
+            control.check()?;
             let mask = self
                 .paths
                 .iter()
@@ -101,5 +105,6 @@ impl PathSet {
         if let Some(path) = self.paths.first_mut() {
             (path.alpha, path.beta, path.gamma) = (1.0, 1.0, 1.0);
         }
+        Ok(())
     }
 }

@@ -28,18 +28,30 @@ const ROOM: usize = 1 << 8;
 const FIRST_ROOM: usize = 1 << 16;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Lead {
-    hope: Rank,
+pub struct Lead {
+    pub hope: Rank,
     /// Ascending.
-    closed: Vec<u32>,
-    splits: usize,
-    room: usize,
+    pub closed: Vec<u32>,
+    pub splits: usize,
+    pub room: usize,
 }
 
 impl Lead {
     fn new(hope: Rank, closed: Vec<u32>, splits: usize) -> Self {
         Self { hope, closed, splits, room: ROOM }
     }
+
+    /// Nothing is closed yet.
+    pub fn start() -> Self {
+        Self { room: FIRST_ROOM, ..Self::new(Rank::default(), vec![], 0) }
+    }
+}
+
+/// A search under way. Its leads can be followed anywhere, and the outcomes put together.
+#[derive(Debug, Clone, Default)]
+pub struct Hunt {
+    pub found: Vec<Breakup>,
+    pub leads: Vec<Lead>,
 }
 
 struct Search<'a> {
@@ -50,22 +62,27 @@ struct Search<'a> {
 }
 
 /// The `top` worst break-ups, in order. The network may be in several pieces already.
-///
-/// `known` are any break-ups of the network, as a head start.
-pub fn worst(
+pub fn worst(problem: &Problem, top: usize, ranking: Ranking, control: &Control) -> Result<Vec<Breakup>> {
+    let start = Hunt { found: Vec::new(), leads: vec![Lead::start()] };
+    Ok(follow(problem, top, ranking, start, usize::MAX, control)?.found)
+}
+
+/// Follows about `budget` leads. What it found is in order, and the leads that are left could still beat it.
+pub fn follow(
     problem: &Problem,
     top: usize,
     ranking: Ranking,
-    known: &[Breakup],
+    hunt: Hunt,
+    budget: usize,
     control: &Control,
-) -> Result<Vec<Breakup>> {
+) -> Result<Hunt> {
     if top == 0 || problem.max_splits == 0 {
-        return Ok(Vec::new());
+        return Ok(Hunt::default());
     }
-    let mut search = Search { problem, ranking, top, best: best_of(known, top, ranking) };
-    let mut queue = BinaryHeap::from([Reverse(Lead { room: FIRST_ROOM, ..Lead::new(Rank::default(), vec![], 0) })]);
+    let mut search = Search { problem, ranking, top, best: best_of(&hunt.found, top, ranking) };
+    let mut queue: BinaryHeap<_> = hunt.leads.into_iter().map(Reverse).collect();
     let mut followed = HashSet::new();
-    loop {
+    while followed.len() < budget {
         // Early results prune the most, so rounds start small and grow with the work done.
         let size = rayon::current_num_threads().max(followed.len() / 8);
         let round: Vec<Lead> = std::iter::from_fn(|| queue.pop())
@@ -75,7 +92,7 @@ pub fn worst(
             .take(size)
             .collect();
         if round.is_empty() {
-            return Ok(search.best.into_breakups());
+            break;
         }
         control.expect(round.len() as u64);
         let follow = |lead| {
@@ -90,11 +107,8 @@ pub fn worst(
         }
         queue.extend(leads.into_iter().filter(|lead| search.best.admits(&lead.hope)).map(Reverse));
     }
-}
-
-/// The head of the ranking of these, each once.
-pub fn merged(breakups: &[Breakup], top: usize, ranking: Ranking) -> Vec<Breakup> {
-    best_of(breakups, top, ranking).into_breakups()
+    let leads = queue.into_iter().map(|Reverse(lead)| lead).filter(|lead| search.best.admits(&lead.hope)).collect();
+    Ok(Hunt { leads, found: search.best.into_breakups() })
 }
 
 fn best_of(breakups: &[Breakup], top: usize, ranking: Ranking) -> Best<Vec<u64>> {

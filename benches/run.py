@@ -7,7 +7,7 @@ import warnings
 from harness import DATA
 from weaklink.running import thread_count
 
-BENCHES = ["cuts", "inputs", "percolation", "access", "robustness", "transit", "cluster"]
+BENCHES = ["cuts", "inputs", "percolation", "access", "robustness", "transit", "growth", "cluster"]
 
 if __name__ == "__main__":
     if not DATA.is_dir():

@@ -46,5 +46,6 @@ if __name__ == "__main__":
     else:
         with tempfile.TemporaryDirectory() as dist:
             wheel, sdist = built(dist)
-            for url in (wheel.as_uri(), sdist.as_uri(), f"git+{ROOT.as_uri()}"):
+            # Older versions of pip want a host in a git URL.
+            for url in (wheel.as_uri(), sdist.as_uri(), f"git+{ROOT.as_uri().replace('://', '://localhost', 1)}"):
                 check(url)

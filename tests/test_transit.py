@@ -186,6 +186,13 @@ def test_untidy_feeds_are_repaired_and_reported(tmp_path):
         ]
 
 
+def test_calls_of_an_unknown_trip_are_reported(tmp_path):
+    path = write_feed(tmp_path / "feed", {"1/1": [("a", 0), ("b", 5), ("c", 9)]})
+    (path / "stop_times.txt").write_text((path / "stop_times.txt").read_text().replace("1/1", "typo", 1))
+    with pytest.warns(wl.InputWarning, match="1 row whose trip is not in trips.txt"):
+        wl.read_gtfs(path, date=DAY)
+
+
 def test_errors_name_the_file_or_the_nearest_match(tmp_path):
     path = write_feed(tmp_path / "feed", {"1/1": [("harbour", 0), ("b", 5)]})
     with pytest.raises(wl.InputError, match="nearest match is 'harbour'"):

@@ -14,7 +14,8 @@ from weaklink.network.table import Table
 _OFF_SHAPE_METRES = 150
 
 
-def read_stop_times(feed: Feed, trip_ids: pl.Series) -> Table:
+def read_stop_times(feed: Feed, trip_ids: pl.Series, known: pl.Series) -> Table:
+    """The rows of these trips. ``known`` are all those of trips.txt."""
     optional = (
         "stop_id",
         "arrival_time",
@@ -24,6 +25,11 @@ def read_stop_times(feed: Feed, trip_ids: pl.Series) -> Table:
         "start_pickup_drop_off_window",
     )
     table = feed.table("stop_times.txt", ("trip_id", "stop_sequence"), optional)
+    if len(orphans := table.frame["trip_id"].filter(~table.frame["trip_id"].is_in(known.implode()).fill_null(False))):
+        feed.how.notes.warn(
+            f"{table.name}: left out {counted(len(orphans), 'row')} whose trip is not in trips.txt "
+            f"({sample(orphans.unique(maintain_order=True), 3)})."
+        )
     table = table.filter(table.frame["trip_id"].is_in(trip_ids.implode()).fill_null(False))
     return feed.distinct(table.with_columns(table.numbers("stop_sequence")), "trip_id", "stop_sequence")
 

@@ -63,7 +63,7 @@ def read_gtfs(
     needed = np.flatnonzero(days.any(axis=0))
     trips, days = trips[needed], days[:, needed]
 
-    stop_times = read_stop_times(feed, trips["trip_id"])
+    stop_times = read_stop_times(feed, trips["trip_id"], table.frame["trip_id"])
     used = stop_times.frame["stop_id"].unique()
     platforms = read_platforms(feed, merge_stops, used)
     if len(lines) < table.frame["route_id"].n_unique():

@@ -15,6 +15,7 @@ use super::labels::Span;
 use crate::Result;
 use crate::control::{Control, Shard};
 use crate::ragged::Ragged;
+use crate::random::scramble;
 
 #[derive(Debug, Clone, Default)]
 pub struct Union {
@@ -84,16 +85,19 @@ impl Unions {
 
     /// A shard's share of what starts with this bond: perhaps the bond alone, and a stack for `next`.
     pub fn share(&self, bond: u32, shard: Shard) -> (Option<Union>, Vec<Union>) {
-        // A bond that is no step was found by this shard alone.
-        let is_own = bond as usize >= self.sketches.len() || shard.owns(bond as usize);
-        // Small bonds start far more unions than others, so those are dealt out by their second bond.
-        let is_small = self.bonds.row(bond).len() + 4 <= self.max_links;
         let mut stack = Vec::new();
-        if is_small || is_own {
-            let turned = Shard { index: (shard.index + bond as usize) % shard.count, ..shard };
-            self.stack_extensions(&self.single(bond), if is_small { turned } else { Shard::WHOLE }, &mut stack);
+        if bond as usize >= self.sketches.len() {
+            // It is no step, so this shard alone has found it.
+            return (Some(self.single(bond)), stack);
         }
-        (is_own.then(|| self.single(bond)), stack)
+        // The more room a bond leaves, the more unions it starts, and the more shards deal out its second bonds.
+        let room = self.max_links - self.bonds.row(bond).len();
+        let count = shard.count.min(1 << (3 * room.saturating_sub(3)).min(30));
+        let index = (shard.index + scramble(bond.into()) as usize % shard.count) % shard.count;
+        if index < count {
+            self.stack_extensions(&self.single(bond), Shard { index, count }, &mut stack);
+        }
+        ((index == 0).then(|| self.single(bond)), stack)
     }
 
     fn stack_extensions(&self, union: &Union, shard: Shard, stack: &mut Vec<Union>) {

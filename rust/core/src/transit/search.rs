@@ -21,6 +21,8 @@ use crate::{Error, NONE, Result};
 const MAX_LABELS: usize = 40_000_000;
 /// Up to here, nearly every stop still lacks journeys.
 const UNAIMED_ROUNDS: u32 = 4;
+/// Unless k is 1, most riders are crowded out within so many calls.
+const SHORT_RIDE: u32 = 3;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Rules {
@@ -265,7 +267,8 @@ impl<'a> Search<'a> {
             let alights = may_alight && slot.visited <= board;
             let (mark, marks) = (rider.mark(), &self.at_slot[alight as usize]);
             let room = if alights && !self.rules.exact { self.crowd.room(marks, mark) } else { Room::Plenty };
-            let is_admitted = matches!(room, Room::Plenty | Room::Last) && !self.has_touched(parent, slot.stop);
+            let is_admitted = matches!(room, Room::Plenty | Room::Last)
+                && !self.has_touched(parent, slot.stop, alight - board > SHORT_RIDE || self.rules.k == 1);
             if room == Room::Full || (room == Room::Last && is_admitted) {
                 let vehicles = if self.crowd.is_patient() { pattern.runs.len() - vehicle as usize } else { 1 };
                 self.shut[event..][..vehicles].fill(true);
@@ -280,20 +283,22 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Most riders are crowded out at once, so a journey's stops are marked only when first asked for.
+    /// A few questions are answered by looking through the journey. For more, it pays to `mark` its stops.
     #[inline]
-    fn has_touched(&mut self, label: u32, stop: u32) -> bool {
-        if self.touched[self.labels[0].stop as usize] != label {
-            for before in
-                std::iter::successors(self.labels.get(label as usize), |one| self.labels.get(one.parent as usize))
-            {
-                let ridden = self.schedule.slot_stops.get(before.board as usize..before.alight as usize);
-                ridden
-                    .unwrap_or_default()
-                    .iter()
-                    .chain([&before.stop])
-                    .for_each(|&stop| self.touched[stop as usize] = label);
-            }
+    fn has_touched(&mut self, label: u32, stop: u32, mark: bool) -> bool {
+        let (labels, slot_stops) = (&self.labels, &self.schedule.slot_stops);
+        let mut legs =
+            std::iter::successors(labels.get(label as usize), |one| labels.get(one.parent as usize)).map(|one| {
+                slot_stops
+                    .get(one.board as usize..=one.alight as usize)
+                    .filter(|_| one.board != NONE)
+                    .unwrap_or(std::slice::from_ref(&one.stop))
+            });
+        if !mark {
+            return legs.any(|stops| stops.iter().fold(false, |found, &other| found | (other == stop)));
+        }
+        if self.touched[labels[0].stop as usize] != label {
+            legs.flatten().for_each(|&stop| self.touched[stop as usize] = label);
         }
         self.touched[stop as usize] == label
     }
@@ -312,7 +317,7 @@ impl<'a> Search<'a> {
         for (walk, ends) in walks.iter().map(|walk| (walk, true)).chain(footpaths.iter().map(|walk| (walk, false))) {
             let ridden = &schedule.slots[label.board as usize..label.alight as usize];
             let walked = self.walked(at, walk);
-            if self.touched[walk.to as usize] == label.parent
+            if self.has_touched(label.parent, walk.to, true)
                 || walk.to == self.rules.closed
                 || walked.arrival > deadline
                 || ridden.iter().any(|slot| slot.stop == walk.to)

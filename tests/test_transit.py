@@ -193,6 +193,13 @@ def test_calls_of_an_unknown_trip_are_reported(tmp_path):
         wl.read_gtfs(path, date=DAY)
 
 
+def test_trips_of_an_unknown_service_are_reported(tmp_path):
+    path = write_feed(tmp_path / "feed", {"1/1": [("a", 0), ("b", 5)], "1/2": [("a", 9), ("b", 15)]})
+    (path / "trips.txt").write_text((path / "trips.txt").read_text().replace("all", "typo", 1))
+    with pytest.warns(wl.InputWarning, match="1 trip whose service is in neither"):
+        wl.read_gtfs(path, date=DAY)
+
+
 def test_errors_name_the_file_or_the_nearest_match(tmp_path):
     path = write_feed(tmp_path / "feed", {"1/1": [("harbour", 0), ("b", 5)]})
     with pytest.raises(wl.InputError, match="nearest match is 'harbour'"):

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.errors import InputError
+from weaklink.errors import InputError, counted, sample
 from weaklink.io.gtfs.feed import Feed
 from weaklink.network import ids
 from weaklink.network.table import Table
@@ -60,6 +60,11 @@ class Calendar:
         exceptions = np.column_stack(
             [ids.positions(services, dates.frame["service_id"]), _days(dates, "date"), (kinds == "1").to_numpy()]
         )
+        if len(absent := np.setdiff1d(np.arange(len(services)), np.append(rows[:, 0], exceptions[:, 0]))):
+            feed.how.notes.warn(
+                f"{feed.path}: left out {counted(int(trips[absent].sum()), 'trip')} whose service is in neither "
+                f"calendar.txt nor calendar_dates.txt ({sample(services.gather(absent), 3)})."
+            )
         return cls(feed, trips, rows[rows[:, 0] >= 0], exceptions[exceptions[:, 0] >= 0])
 
     def running(self, day: int) -> NDArray[np.bool_]:

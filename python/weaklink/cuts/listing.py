@@ -122,7 +122,7 @@ def link_involvement(
     region = Region.of(net, weight)
     listing = Listing.checked(region, max_links, max_components, max_rows, threads)
     with running("Tallying break-ups", threads, progress) as job:
-        breakups, isolated = listing.breakups().involvement(min(listing.rows, 2**63), job)
+        breakups, isolated = listing.problem().involvement(min(listing.rows, 2**63), job)
     scores = pl.DataFrame({"breakups": breakups, "max_isolated": region.graph.people.from_units(isolated)})
     row = np.full(len(net._roads), -1)
     row[region.roads] = np.arange(len(region.roads))
@@ -135,8 +135,7 @@ class Listing:
     """All the break-ups in a fixed order, as numbered parts of FRAME_ROWS rows."""
 
     region: Region
-    max_links: int
-    max_components: int | None
+    problem: Problem
     rows: int
 
     @classmethod
@@ -144,23 +143,20 @@ class Listing:
         cls, region: Region, max_links: int, max_components: int | None, max_rows: int | None, threads: int | None
     ) -> "Listing":
         """Counts the rows, and refuses too many."""
-        job = Job(thread_count(threads))
+        problem, job = region.problem(max_links, max_components), Job(thread_count(threads))
 
-        def total(links: int) -> int:
-            return sum(count for _, _, count in region.problem(links, max_components)().count(False, WHOLE, job))
+        def total(of: Problem) -> int:
+            return sum(count for _, _, count in _count_shard(of, False, WHOLE, job))
 
         if max_rows is not None:
             limit = whole_number("max_rows", max_rows, 0)
-            for fewer in range(4, min(whole_number("max_links", max_links), len(region.roads))):
-                if (rows := total(fewer)) > max(limit, _HOPELESS):
+            for fewer in range(4, min(max_links, len(region.roads))):
+                if (rows := total(region.problem(fewer, max_components))) > max(limit, _HOPELESS):
                     raise _refusal(f"more than {rows:,}", max_links, limit)
-        rows = total(max_links)
+        rows = total(problem)
         if max_rows is not None and rows > max_rows:
             raise _refusal(f"{rows:,}", max_links, max_rows)
-        return cls(region, max_links, max_components, rows)
-
-    def breakups(self) -> _core.Breakups:
-        return self.region.problem(self.max_links, self.max_components)()
+        return cls(region, problem, rows)
 
     @property
     def volumes(self) -> int:
@@ -176,7 +172,7 @@ class Listing:
             if executor is None:
                 # Ctrl-C reaches only this thread, so the slow parts of the paper's method are not made ahead.
                 batches = _batches(
-                    self.breakups().listing(cycles, job.silent()), job.silent(), ahead=job.threads > 1 and not cycles
+                    self.problem().listing(cycles, job.silent()), job.silent(), ahead=job.threads > 1 and not cycles
                 )
                 frames = (self.region.frame(part) for parts in batches for part in parts)
             else:
@@ -197,7 +193,7 @@ class Volumes:
 
     def __call__(self, volume: int, job: Job) -> list[pl.DataFrame]:
         place, self._place = self._place, None
-        source, reached = place if place and place[1] <= volume else (self.listing.breakups().listing(False, job), 0)
+        source, reached = place if place and place[1] <= volume else (self.listing.problem().listing(False, job), 0)
         parts = source.next_parts((volume - reached) * VOLUME_PARTS, VOLUME_PARTS, job)
         self._place = source, volume + 1
         return [self.listing.region.frame(part) for part in parts or [[]]]
@@ -205,7 +201,7 @@ class Volumes:
 
 def _batches(source: _core.BreakupListing, job: Job, *, ahead: bool) -> Iterator[list[list[Block]]]:
     """With ``ahead``, the core makes the next batch while the caller works on this one."""
-    make = partial(source.next_parts, 0, min(2 * job.threads, VOLUME_PARTS), job)
+    make = partial(source.next_parts, 0, 2 * job.threads, job)
     if not ahead:
         yield from iter(make, [])
         return

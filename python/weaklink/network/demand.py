@@ -26,11 +26,15 @@ class Demand(Portable):
     #: The demand from a node to itself, which is left out of the total.
     intrazonal: float = 0.0
 
+    @property
+    def is_uniform(self) -> bool:
+        return len(self.trips) == 1
+
     @cached_property
     def core(self) -> _core.Demand:
         return (
             _core.Demand.uniform(self.nodes, *self.trips)
-            if len(self.trips) == 1
+            if self.is_uniform
             else _core.Demand.listed(self.nodes, *self.trips)
         )
 

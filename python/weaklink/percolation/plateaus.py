@@ -21,7 +21,7 @@ _VISITS, _SETS = 5_000_000, 20
 
 def across_plateau(service: Service, values: Floats, target: float, room: int, job: Job) -> list[int]:
     """Of the sets of at most ``room`` links that lift one pair, that which gains most for its size."""
-    if len(service.demand.trips) == 1:
+    if service.demand.is_uniform:
         # With all pairs, a link that limits any trip limits the one between its own ends, and so pays alone.
         return []
     start, best = service.alpha(values, job), (0.0, list[int]())

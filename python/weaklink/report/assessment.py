@@ -109,13 +109,10 @@ def assess(
         gtfs = origin if gtfs is None and origin and is_gtfs(origin) else gtfs
         timetable = read_gtfs(gtfs, date=date) if isinstance(gtfs, str | os.PathLike) else gtfs
         is_feed, rule = isinstance(gtfs, Path) and gtfs == origin, ""
-        net = (
-            timetable.to_network()
-            if is_feed and not isinstance(network, Network)
-            else read_network(origin)
-            if origin and not isinstance(network, Network)
-            else as_network(network)
-        )
+        if isinstance(network, Network) or not origin:
+            net = as_network(network)
+        else:
+            net = timetable.to_network() if is_feed else read_network(origin)
         if population is not None:
             net = (
                 add_population(net, origin, tag=population)

@@ -116,6 +116,7 @@ def compare_timetables(
             f"{counted(len(unmatched), 'stop')} occur in only one of the timetables, and are not connected "
             "in the other."
         )
+    # Only options of the search may pass on, and not such as pairs=.
     Rules.of(0, options)
     before, after = _with_stops_of(before, after), _with_stops_of(after, before)
     old, new = (

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use weaklink_core::control::Shard;
 use weaklink_core::cuts::{self, Breakup, Hunt, Lead, Listing, Problem, Rank, Ranking, Rows, cycles};
 
 use crate::gateway::{Job, to_python};
@@ -92,8 +91,7 @@ impl Breakups {
         job: Job,
     ) -> PyResult<Vec<(usize, usize, i128)>> {
         let count = if by_cycles { cycles::count } else { cuts::count };
-        let counts =
-            job.run(py, |control| count(&self.0.problem.sharded(Shard { index: shard.0, count: shard.1 }), control))?;
+        let counts = job.run(py, |control| count(&self.0.problem.sharded(shard.into()), control))?;
         Ok(counts.iter().map(|row| (row.links, row.splits, row.count)).collect())
     }
 
@@ -117,8 +115,7 @@ impl Breakups {
     ) -> PyResult<(Vec<Plain>, Vec<PlainLead>)> {
         let lead = |(cost, links, closed, splits, room)| Lead { hope: Rank { cost, links }, closed, splits, room };
         let leads = leads.into_iter().map(lead).collect();
-        let (problem, hunt) =
-            (self.0.problem.sharded(Shard { index: shard.0, count: shard.1 }), Hunt { found: breakups(found), leads });
+        let (problem, hunt) = (self.0.problem.sharded(shard.into()), Hunt { found: breakups(found), leads });
         let hunt = job.run(py, |control| cuts::follow(&problem, top, ranking(by_isolated), hunt, budget, control))?;
         let leads =
             hunt.leads.into_iter().map(|lead| (lead.hope.cost, lead.hope.links, lead.closed, lead.splits, lead.room));

@@ -113,7 +113,7 @@ impl Failures {
         samples: Samples,
         job: Job,
     ) -> PyResult<Part<Output<'py, u64>, Output<'py, i64>>> {
-        let losses = self.share(py, Shard { index: shard.0, count: shard.1 }, max_links, top, samples, &job)?;
+        let losses = self.share(py, shard.into(), max_links, top, samples, &job)?;
         let (keys, coefficients): (Vec<_>, Vec<_>) = losses.interactions.into_buckets().into_iter().flatten().unzip();
         let rows = [losses.sums, losses.squares].map(|rows| rows.iter().map(|row| row.map(|sum| sum.0)).collect());
         Ok((rows, keys.into_pyarray(py), coefficients.into_pyarray(py)))

@@ -44,6 +44,12 @@ pub struct Shard {
     pub count: usize,
 }
 
+impl From<(usize, usize)> for Shard {
+    fn from((index, count): (usize, usize)) -> Self {
+        Self { index, count }
+    }
+}
+
 impl Shard {
     pub const WHOLE: Self = Self { index: 0, count: 1 };
 

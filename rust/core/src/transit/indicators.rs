@@ -88,8 +88,7 @@ pub struct Scorer<'a> {
 
 impl<'a> Scorer<'a> {
     pub fn new(schedule: &'a Schedule, rules: Rules, measures: &'a [Measure], weights: [&'a [f64]; 2]) -> Self {
-        let (window, mut served) =
-            (rules.departure..=rules.departure + rules.max_duration, vec![[false; 2]; schedule.stops()]);
+        let (window, mut served) = (rules.departure..=rules.deadline(), vec![[false; 2]; schedule.stops()]);
         for (slot, at) in schedule.slots.iter().zip(1..) {
             let pattern = &schedule.patterns[slot.pattern as usize];
             let any = |times: &[(Time, bool)]| {

@@ -141,7 +141,6 @@ impl Schedule {
                 let start = slots.len();
                 for (position, call) in trips[trip].iter().enumerate().filter(|_| !runs.is_empty()) {
                     boardings.extend((position + 1 < trips[trip].len()).then_some((call.stop, slots.len() as u32)));
-
                     slots.push(Slot {
                         stop: call.stop,
                         link: if position == 0 { NONE } else { call.link },

@@ -278,7 +278,7 @@ impl<'a> Search<'a> {
             }
             if alights {
                 self.at_slot[alight as usize].extend((!self.rules.exact).then_some(mark));
-                self.arrive(rider, deadline);
+                self.arrive(rider);
             }
         }
     }
@@ -303,7 +303,7 @@ impl<'a> Search<'a> {
         self.touched[stop as usize] == label
     }
 
-    fn arrive(&mut self, label: Label, deadline: Time) {
+    fn arrive(&mut self, label: Label) {
         self.offer(label);
         let (schedule, at) = (self.schedule, self.labels.len() as u32);
         let goes_on = label.boardings < self.rules.max_boardings;
@@ -319,7 +319,7 @@ impl<'a> Search<'a> {
             let walked = self.walked(at, walk);
             if self.has_touched(label.parent, walk.to, true)
                 || walk.to == self.rules.closed
-                || walked.arrival > deadline
+                || walked.arrival > self.rules.deadline()
                 || ridden.iter().any(|slot| slot.stop == walk.to)
             {
                 continue;

@@ -10,11 +10,11 @@ __all__ = [
     "MAX_POPULATION",
     "VERSION",
     "Access",
-    "Bottlenecks",
+    "Percolation",
     "BreakupListing",
     "Breakups",
     "Demand",
-    "Failures",
+    "Robustness",
     "Schedule",
     "Traffic",
     "are_plain_numbers",
@@ -85,7 +85,7 @@ class Demand:
     def listed(nodes: int, origins: _U32, destinations: _U32, weights: _F64) -> Demand: ...
 
 @final
-class Bottlenecks:
+class Percolation:
     def __new__(cls, traffic: Traffic, quality: _F64) -> Self: ...
     def fill_matrix(self, origins: _U32, matrix: NDArray[np.floating], job: Job) -> None: ...
     def path(self, origin: int, destination: int, job: Job) -> tuple[float, list[tuple[int, int]]] | None: ...
@@ -115,7 +115,7 @@ class Access:
 _Failed: TypeAlias = tuple[_F64, _F64, list[tuple[list[int], float]]]
 
 @final
-class Failures:
+class Robustness:
     def __new__(cls, traffic: Traffic, cost: _F64, road: _U32, count: int, demand: Demand) -> Self: ...
     def survey(self, stride: int, job: Job) -> tuple[float, float, float, list[float]]: ...
     def robustness(self, closed: list[int], job: Job) -> float: ...

@@ -106,6 +106,6 @@ def max_capacity_path(
     )
 
 
-def _bottlenecks(net: Network, capacity: str) -> _core.Bottlenecks:
+def _bottlenecks(net: Network, capacity: str) -> _core.Percolation:
     values = as_network(net)._links.numbers(capacity).cast(pl.Float64).to_numpy()
-    return _core.Bottlenecks(core_traffic(net), values)
+    return _core.Percolation(core_traffic(net), values)

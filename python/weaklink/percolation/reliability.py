@@ -118,8 +118,8 @@ class Service:
     def _traffic(self) -> _core.Traffic:
         return core_traffic(self.net)
 
-    def core(self, quality: Floats) -> _core.Bottlenecks:
-        return _core.Bottlenecks(self._traffic, quality)
+    def core(self, quality: Floats) -> _core.Percolation:
+        return _core.Percolation(self._traffic, quality)
 
     def alpha(self, quality: Floats, job: Job) -> float:
         return float((self.core(quality).sweep(self.demand.core, job)[1] * quality).sum() / self.demand.total)
@@ -153,7 +153,7 @@ class Service:
             _net=self.net,
         )
 
-    def _shared(self, core: _core.Bottlenecks, quality: Floats, job: Job) -> Floats:
+    def _shared(self, core: _core.Percolation, quality: Floats, job: Job) -> Floats:
         if self.ties == "paths":
             return core.share_over_paths(self.demand.core, job)
         return core.share_over_orders(self.tie_keys(quality), self.demand.core, int(self.orders), int(self.seed), job)

@@ -37,10 +37,10 @@ class Trips(Portable):
         return cls(net, pairs, costs, np.flatnonzero(~net._roads.protected))
 
     @cached_property
-    def core(self) -> _core.Failures:
+    def core(self) -> _core.Robustness:
         number = np.full(len(self.net._roads), np.iinfo(np.uint32).max, np.uint32)
         number[self.roads] = np.arange(len(self.roads))
-        return _core.Failures(
+        return _core.Robustness(
             core_traffic(self.net), self.cost, number[self.net._roads.of_link], len(self.roads), self.demand.core
         )
 

@@ -2,7 +2,7 @@
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use weaklink_core::{graph, strong};
+use weaklink_core::graph::{self, strong};
 
 use crate::gateway::{Job, to_python};
 

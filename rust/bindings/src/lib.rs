@@ -1,11 +1,11 @@
 //! The private extension module `weaklink._core`. Its stubs are in `python/weaklink/_core.pyi`.
 
 mod access;
-mod bottleneck;
 mod cuts;
-mod failures;
 mod gateway;
 mod graph;
+mod percolation;
+mod robustness;
 mod text;
 mod traffic;
 mod transit;
@@ -15,13 +15,13 @@ mod _core {
     #[pymodule_export]
     use crate::access::Access;
     #[pymodule_export]
-    use crate::bottleneck::Bottlenecks;
-    #[pymodule_export]
     use crate::cuts::{BreakupListing, Breakups};
     #[pymodule_export]
-    use crate::failures::Failures;
-    #[pymodule_export]
     use crate::graph::{components, nearest, strong_components};
+    #[pymodule_export]
+    use crate::percolation::Percolation;
+    #[pymodule_export]
+    use crate::robustness::Robustness;
     #[pymodule_export]
     use crate::text::are_plain_numbers;
     #[pymodule_export]

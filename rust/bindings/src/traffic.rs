@@ -1,7 +1,8 @@
 //! The network and the demand that the analyses of trips share.
 
 use pyo3::prelude::*;
-use weaklink_core::{Error, traffic};
+use weaklink_core::Error;
+use weaklink_core::graph::traffic;
 
 use crate::gateway::to_python;
 use crate::graph::{Input, ends};

@@ -36,7 +36,7 @@ fn rows<'a, const N: usize>(flat: &'a Input<i64>) -> PyResult<impl Iterator<Item
 
 #[pyclass(frozen, module = "weaklink._core")]
 pub struct Schedule {
-    schedule: transit::Schedule,
+    timetable: transit::Timetable,
     rules: Rules,
 }
 
@@ -94,19 +94,19 @@ impl Schedule {
             exact: rules.exact,
             closed: NONE,
         };
-        let schedule = places.py().detach(|| transit::Schedule::new(feed, &rules));
-        Ok(Self { schedule, rules })
+        let timetable = places.py().detach(|| transit::Timetable::new(feed, &rules));
+        Ok(Self { timetable, rules })
     }
 
     /// By destination, then by rank.
     fn journeys(&self, py: Python<'_>, origin: u32, job: Job) -> PyResult<Vec<Journey>> {
         job.run(py, |control| {
-            let mut search = Search::new(&self.schedule, self.rules);
+            let mut search = Search::new(&self.timetable, self.rules);
             search.run(origin, control)?;
             let plain = |leg: &transit::Leg| {
                 (Some(leg.run).filter(|&run| run != NONE), leg.from, leg.to, leg.departure, leg.arrival)
             };
-            let all = (0..self.schedule.stops() as u32).flat_map(|stop| search.describe(stop));
+            let all = (0..self.timetable.stops() as u32).flat_map(|stop| search.describe(stop));
             Ok(all.map(|(length, stops, legs)| (length, stops, legs.iter().map(plain).collect())).collect())
         })
     }
@@ -125,7 +125,7 @@ impl Schedule {
 
         let measures: Vec<_> =
             measures.iter().map(|&(at, p)| Measure { indicator: [Bus, Stop, Link, Length, Standard][at], p }).collect();
-        let (stops, rules) = (self.schedule.stops(), Rules { closed: closed.unwrap_or(NONE), ..self.rules });
+        let (stops, rules) = (self.timetable.stops(), Rules { closed: closed.unwrap_or(NONE), ..self.rules });
         let values = job.run(py, |control| {
             let mut values =
                 vec![0.0; (transit::PAIR_VALUES + transit::SCORE_VALUES * measures.len()) * origins.len() * stops];
@@ -134,7 +134,7 @@ impl Schedule {
             // Few scorers, since each holds its own buffers; they take the origins in turn.
             let work = std::sync::Mutex::new(columns.into_iter().zip(&origins));
             (0..rayon::current_num_threads().min(origins.len())).into_par_iter().try_for_each(|_| {
-                let mut scorer = Scorer::new(&self.schedule, rules, &measures, [&weights[0], &weights[1]]);
+                let mut scorer = Scorer::new(&self.timetable, rules, &measures, [&weights[0], &weights[1]]);
                 std::iter::from_fn(|| work.lock().ok()?.next()).try_for_each(|(mut columns, &origin)| {
                     columns.iter_mut().for_each(|cells| cells.fill(f64::NAN));
                     scorer.score(origin, &mut columns, control)

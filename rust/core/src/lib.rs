@@ -1,19 +1,16 @@
 //! Network vulnerability algorithms on plain arrays. Nodes and links are numbered from 0.
 
 pub mod access;
-pub mod bottleneck;
 pub mod control;
 pub mod cuts;
 pub mod digits;
-mod dominators;
-pub mod failures;
 pub mod graph;
 pub mod nearest;
+pub mod percolation;
 mod ragged;
 mod random;
-pub mod strong;
+pub mod robustness;
 pub mod sums;
-pub mod traffic;
 pub mod transit;
 
 /// Why a computation gave no result.

@@ -68,3 +68,49 @@ pub fn share_out<S: Send>(
     };
     (0..threads).into_par_iter().with_max_len(1).map(worker).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn total<'a>(terms: impl Iterator<Item = &'a f64>) -> Fixed {
+        let mut sum = Fixed::default();
+        terms.for_each(|&term| sum += Fixed::new(term));
+        sum
+    }
+
+    #[test]
+    fn a_small_term_outlives_large_ones() {
+        let tiny = 2f64.powi(-80);
+        assert_eq!(total([1e9, tiny, -1e9].iter()).get(), tiny);
+    }
+
+    proptest! {
+        #[test]
+        fn a_number_comes_back_as_it_went_in(value in 1e-12..1e9f64, sign in prop_oneof![Just(1.0), Just(-1.0)]) {
+            prop_assert_eq!(Fixed::new(sign * value).get(), sign * value);
+        }
+
+        #[test]
+        fn the_order_of_the_terms_does_not_matter(terms in prop::collection::vec(-1e6..1e6f64, 0..50)) {
+            prop_assert_eq!(total(terms.iter()), total(terms.iter().rev()));
+            prop_assert!((total(terms.iter()).get() - terms.iter().sum::<f64>()).abs() < 1e-6);
+        }
+
+        #[test]
+        fn every_step_is_taken_once(steps in 0..2000usize, threads in 1..5usize) {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let record = |taken: &mut Vec<usize>, step| {
+                taken.push(step);
+                Ok(())
+            };
+            let states = pool.install(|| share_out(steps, &Control::default(), Vec::new, record)).unwrap();
+            prop_assert!(states.len() <= threads);
+            let mut taken = states.concat();
+            taken.sort_unstable();
+            prop_assert_eq!(taken, (0..steps).collect::<Vec<_>>());
+        }
+    }
+}

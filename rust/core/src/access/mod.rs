@@ -9,7 +9,7 @@ mod restore;
 pub use event::{Risk, isolation_risk, reachable, retrofit_gains};
 pub use removal::{Outcome, removal_order, remove_roads};
 
-use crate::traffic::Traffic;
+use crate::graph::traffic::Traffic;
 
 #[derive(Debug, Clone)]
 pub struct Access {

@@ -5,9 +5,9 @@
 //! nodes.
 
 use super::Access;
-use crate::bottleneck::{Ladder, Rank, Search};
 use crate::control::Control;
 use crate::graph::SizedSets;
+use crate::graph::ladder::{Ladder, Rank, Search};
 use crate::{NONE, Result};
 
 /// People times states, by facility and by node.

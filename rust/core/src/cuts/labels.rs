@@ -109,3 +109,46 @@ impl LabelIndex {
         slot
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn combined(labels: &[Label], mask: u32) -> Label {
+        labels.iter().zip(0..).filter(|(_, at)| mask >> at & 1 == 1).fold(0, |sum, (label, _)| sum ^ label)
+    }
+
+    proptest! {
+        /// Labels of four bits depend on each other often.
+        #[test]
+        fn a_span_holds_just_the_sums_of_its_labels(labels in prop::collection::vec(0..16u128, 0..7)) {
+            let mut span = Span::default();
+            for (at, &label) in labels.iter().enumerate() {
+                let is_sum = (0..1 << at).any(|mask| combined(&labels, mask) == label);
+                prop_assert_eq!(span.contains(label), is_sum);
+                let cut = span.add(label);
+                prop_assert_eq!(cut.is_some(), is_sum);
+                prop_assert!(cut.is_none_or(|mask| mask >> at == 1 && combined(&labels, mask) == 0));
+            }
+            let cuts = (0..1 << labels.len()).filter(|&mask| combined(&labels, mask) == 0).count();
+            prop_assert_eq!(1 << span.splits(), cuts);
+        }
+
+        /// These labels share their low bits, so all collide.
+        #[test]
+        fn an_index_numbers_labels_in_order_of_appearance(keys in prop::collection::vec(0..20u128, 0..30)) {
+            let mut index = LabelIndex::with_capacity(keys.len());
+            let mut seen = Vec::new();
+            for label in keys.iter().map(|key| key << 64) {
+                prop_assert_eq!(index.get(label).is_some(), seen.contains(&label));
+                if !seen.contains(&label) {
+                    seen.push(label);
+                }
+                prop_assert_eq!(seen[index.insert(label) as usize], label);
+            }
+            prop_assert_eq!(index.labels(), seen);
+        }
+    }
+}

@@ -7,7 +7,7 @@
 use super::Time;
 use super::schedule::Schedule;
 use crate::NONE;
-use crate::dominators::Dominators;
+use crate::graph::dominators::Dominators;
 
 #[derive(Debug, Default)]
 pub(super) struct Goal {

@@ -1,9 +1,9 @@
 //! The reliability of every pair from one origin, under each of some measures.
 
 use super::paths::PathSet;
-use super::schedule::Schedule;
-use super::search::{Rules, Search};
+use super::search::Search;
 use super::{Length, Time};
+use super::{Rules, Timetable};
 use crate::control::Control;
 use crate::{NONE, Result};
 
@@ -87,7 +87,8 @@ pub struct Scorer<'a> {
 }
 
 impl<'a> Scorer<'a> {
-    pub fn new(schedule: &'a Schedule, rules: Rules, measures: &'a [Measure], weights: [&'a [f64]; 2]) -> Self {
+    pub fn new(timetable: &'a Timetable, rules: Rules, measures: &'a [Measure], weights: [&'a [f64]; 2]) -> Self {
+        let schedule = &timetable.schedule;
         let (window, mut served) = (rules.departure..=rules.deadline(), vec![[false; 2]; schedule.stops()]);
         for (slot, at) in schedule.slots.iter().zip(1..) {
             let pattern = &schedule.patterns[slot.pattern as usize];
@@ -107,9 +108,9 @@ impl<'a> Scorer<'a> {
         let unlimited = Rules { k: 1, max_wait: Time::MAX, max_total_wait: Time::MAX, exact: false, ..rules };
         let sizes = [schedule.runs + schedule.lengths.len(), schedule.stops(), schedule.lengths.len()];
         Self {
-            search: Search::new(schedule, rules),
+            search: Search::new(timetable, rules),
             patient: (rules.max_wait.min(rules.max_total_wait) < rules.max_duration)
-                .then(|| Search::new(schedule, unlimited)),
+                .then(|| Search::new(timetable, unlimited)),
             served: (0..schedule.stops() as u32).map(within_a_walk).collect(),
             elements: sizes.map(|size| Elements { masks: vec![0; size], used: Vec::new() }),
             groups: Default::default(),

@@ -9,14 +9,18 @@ mod goal;
 mod indicators;
 mod journeys;
 mod paths;
+mod rules;
 mod schedule;
 mod search;
+mod timetable;
 
 pub use indicators::{Indicator, Measure, PAIR_VALUES, Reason, SCORE_VALUES, Scorer};
 pub use journeys::Leg;
 pub use paths::{MAX_PATHS, PathSet};
-pub use schedule::{Call, Feed, Schedule, Walk};
-pub use search::{Rules, Search};
+pub use rules::Rules;
+pub use schedule::{Call, Feed, Walk};
+pub use search::Search;
+pub use timetable::Timetable;
 
 /// Seconds of the service day.
 pub type Time = i32;

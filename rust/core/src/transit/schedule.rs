@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use super::changes::Changes;
 use super::{Length, Rules, Time};
 use crate::NONE;
 use crate::ragged::Ragged;
@@ -70,7 +69,7 @@ pub(super) struct Pattern {
 }
 
 #[derive(Debug)]
-pub struct Schedule {
+pub(super) struct Schedule {
     pub(super) places: Vec<[f64; 3]>,
     pub(super) lengths: Vec<Length>,
     pub(super) change: Vec<Time>,
@@ -85,7 +84,6 @@ pub struct Schedule {
     pub(super) arrivals: Vec<(Time, bool)>,
     /// For each stop, the slots from which a ride can start.
     pub(super) boardings: Ragged<u32>,
-    pub(super) changes: Changes,
     /// For each stop, the next stops along the lines at any hour, with the length.
     pub(super) onward: Ragged<(u32, Length)>,
     /// The same for the kept runs alone.
@@ -176,11 +174,10 @@ impl Schedule {
         let mut steps: Vec<_> = ridden.chain(feed.footpaths.iter().map(|&(from, walk)| (from, walk.to))).collect();
         steps.sort_unstable();
         steps.dedup();
-        let schedule = Self {
+        Self {
             footpaths: Ragged::grouped(stops, feed.footpaths.iter().copied()),
             walks: Ragged::grouped(stops, feed.walks.iter().copied()),
             boardings: Ragged::grouped(stops, boardings.into_iter()),
-            changes: Changes::default(),
             onward: Ragged::grouped(stops, hops.into_iter()),
             next_stops: Ragged::grouped(stops, steps.into_iter()),
             slot_stops: slots.iter().map(|slot| slot.stop).collect(),
@@ -192,8 +189,7 @@ impl Schedule {
             slots,
             departures,
             arrivals,
-        };
-        Self { changes: Changes::new(&schedule, rules), ..schedule }
+        }
     }
 
     pub fn stops(&self) -> usize {

@@ -9,11 +9,11 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::changes::{Catch, first_catch};
+use super::changes::{Catch, Changes, first_catch};
 use super::crowd::{Crowd, Mark, Room};
 use super::goal::Goal;
 use super::schedule::{Schedule, Walk};
-use super::{Length, Time};
+use super::{Length, Rules, Time, Timetable};
 use crate::control::Control;
 use crate::{Error, NONE, Result};
 
@@ -23,29 +23,6 @@ const MAX_LABELS: usize = 40_000_000;
 const UNAIMED_ROUNDS: u32 = 4;
 /// Unless k is 1, most riders are crowded out within so many calls.
 const SHORT_RIDE: u32 = 3;
-
-#[derive(Debug, Clone, Copy)]
-pub struct Rules {
-    pub departure: Time,
-    pub k: usize,
-    /// `Time::MAX` for no limit.
-    pub max_wait: Time,
-    pub max_total_wait: Time,
-    pub max_boardings: u32,
-    pub max_duration: Time,
-    pub max_detour: Option<f64>,
-    pub arrival_first: bool,
-    pub by_lines: bool,
-    pub exact: bool,
-    /// A stop at which every line is cut in two, or `NONE`.
-    pub closed: u32,
-}
-
-impl Rules {
-    pub(super) fn deadline(&self) -> Time {
-        self.departure + self.max_duration
-    }
-}
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Label {
@@ -100,6 +77,7 @@ impl Label {
 #[derive(Debug)]
 pub struct Search<'a> {
     pub(super) schedule: &'a Schedule,
+    changes: &'a Changes,
     pub(super) rules: Rules,
     crowd: Crowd,
     goal: Goal,
@@ -116,10 +94,12 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(schedule: &'a Schedule, rules: Rules) -> Self {
+    pub fn new(timetable: &'a Timetable, rules: Rules) -> Self {
+        let Timetable { schedule, changes } = timetable;
         let stops = schedule.stops();
         Self {
             schedule,
+            changes,
             rules,
             crowd: Crowd::new(&rules),
             goal: Goal::default(),
@@ -337,7 +317,7 @@ impl<'a> Search<'a> {
     fn changes(&self, label: &Label) -> &'a [Catch] {
         let (slots, alight) = (&self.schedule.slots, label.alight as usize);
         let had_choice = label.alight > label.board + 1 && slots[alight - 1].visited <= label.board;
-        self.schedule.changes.after(slots[alight].times + label.vehicle, had_choice)
+        self.changes.after(slots[alight].times + label.vehicle, had_choice)
     }
 
     #[inline]

@@ -55,3 +55,25 @@ impl Dominators {
         subtree(node).is_none_or(|&(at, _)| subtree(other).is_some_and(|&(start, size)| at.wrapping_sub(start) < size))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::graph::testing::{NODES, links, reaches};
+
+    proptest! {
+        #[test]
+        fn a_dominator_is_a_node_without_which_there_is_no_way(arcs in links(), root in 0..NODES) {
+            let onward = |node| arcs.iter().filter(move |arc| arc[0] == node).map(|arc| arc[1]);
+            let found = Dominators::new(NODES as usize, root, onward);
+            for other in 0..NODES {
+                let rest: Vec<_> = arcs.iter().copied().filter(|arc| !arc.contains(&other)).collect();
+                for node in 0..NODES {
+                    prop_assert_eq!(found.dominates(other, node), other == root || !reaches(&rest, root, node));
+                }
+            }
+        }
+    }
+}

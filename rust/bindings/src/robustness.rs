@@ -3,7 +3,7 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use weaklink_core::control::Shard;
-use weaklink_core::failures::{self, Losses, Roads, Trips};
+use weaklink_core::robustness::{self, Losses, Roads, Trips};
 use weaklink_core::sums::Fixed;
 
 use crate::gateway::Job;
@@ -18,13 +18,13 @@ type Part<Keys, Coefficients> = ([Vec<[i128; 4]>; 2], Keys, Coefficients);
 type Samples = Option<(usize, u64)>;
 
 #[pyclass(frozen, module = "weaklink._core")]
-pub struct Failures {
+pub struct Robustness {
     roads: Roads,
     count: usize,
     demand: Py<Demand>,
 }
 
-impl Failures {
+impl Robustness {
     fn trips(&self) -> Trips<'_> {
         Trips { roads: &self.roads, demand: &self.demand.get().0 }
     }
@@ -39,8 +39,10 @@ impl Failures {
         job: &Job,
     ) -> PyResult<Losses> {
         job.run(py, |control| match samples {
-            None => failures::exact_losses(&self.trips(), shard, max_links, top > 0, control),
-            Some((samples, seed)) => failures::sampled_losses(&self.trips(), shard, max_links, samples, seed, control),
+            None => robustness::exact_losses(&self.trips(), shard, max_links, top > 0, control),
+            Some((samples, seed)) => {
+                robustness::sampled_losses(&self.trips(), shard, max_links, samples, seed, control)
+            }
         })
     }
 
@@ -54,8 +56,8 @@ impl Failures {
     ) -> PyResult<Failed<'py>> {
         let [sums, squares] =
             [&losses.sums, &losses.squares].map(|rows| rows.iter().flatten().map(|sum| sum.get()).collect::<Vec<_>>());
-        let worst =
-            job.run(py, |control| failures::worst_scenarios(losses.interactions, self.count, max_links, top, control))?;
+        let worst = job
+            .run(py, |control| robustness::worst_scenarios(losses.interactions, self.count, max_links, top, control))?;
         Ok((
             sums.into_pyarray(py),
             squares.into_pyarray(py),
@@ -65,7 +67,7 @@ impl Failures {
 }
 
 #[pymethods]
-impl Failures {
+impl Robustness {
     #[new]
     fn new(traffic: &Traffic, cost: Input<f64>, road: Input<u32>, count: usize, demand: Py<Demand>) -> PyResult<Self> {
         let links = traffic.0.ends.len();
@@ -132,20 +134,20 @@ impl Failures {
     }
 
     fn betweenness<'py>(&self, py: Python<'py>, job: Job) -> PyResult<Output<'py, f64>> {
-        Ok(job.run(py, |control| failures::betweenness(&self.roads, control))?.into_pyarray(py))
+        Ok(job.run(py, |control| robustness::betweenness(&self.roads, control))?.into_pyarray(py))
     }
 
     fn betweenness_order(&self, py: Python<'_>, job: Job) -> PyResult<Vec<u32>> {
-        job.run(py, |control| failures::betweenness_order(&self.roads, control))
+        job.run(py, |control| robustness::betweenness_order(&self.roads, control))
     }
 
     fn curve(&self, py: Python<'_>, order: Vec<u32>, job: Job) -> PyResult<Vec<f64>> {
-        job.run(py, |control| failures::robustness_curve(&self.trips(), &order, control))
+        job.run(py, |control| robustness::robustness_curve(&self.trips(), &order, control))
     }
 
     /// The mean curve, and the mean square of its area.
     fn random_attacks(&self, py: Python<'_>, runs: usize, seed: u64, job: Job) -> PyResult<(Vec<f64>, f64)> {
-        let curve = job.run(py, |control| failures::random_attacks(&self.trips(), runs, seed, control))?;
+        let curve = job.run(py, |control| robustness::random_attacks(&self.trips(), runs, seed, control))?;
         Ok((curve.mean, curve.mean_square))
     }
 }

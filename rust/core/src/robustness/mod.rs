@@ -18,10 +18,10 @@ pub use worst::{Scenario, worst_scenarios};
 use rayon::prelude::*;
 
 use crate::control::Control;
+use crate::graph::traffic::{Demand, Traffic};
 use crate::graph::{Graph, PathFinder};
 use crate::ragged::Ragged;
 use crate::sums::share_out;
-use crate::traffic::{Demand, Traffic};
 use crate::{NONE, Result};
 use tree::Tree;
 

@@ -3,10 +3,10 @@
 //! The rank at which each arc's ends become strongly connected is found by bisection: the components at the
 //! middle rank send each arc to the earlier or the later half, so every arc is handled log(arcs) times.
 
-use super::ladder::{BitTree, Ladder, Rank};
 use crate::control::Control;
 use crate::graph::SizedSets;
-use crate::strong::strong_components;
+use crate::graph::ladder::{BitTree, Ladder, Rank};
+use crate::graph::strong::strong_components;
 use crate::{NONE, Result};
 
 #[derive(Debug, Clone, Copy)]

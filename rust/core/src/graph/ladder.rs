@@ -1,7 +1,7 @@
 //! Arcs ranked from the best, and the search that follows them in that order.
 
+use crate::graph::traffic::Traffic;
 use crate::ragged::Ragged;
-use crate::traffic::Traffic;
 
 /// An arc's place in the order, from 1. As a *level*, the worst rank on a path: 0 for the empty path.
 pub type Rank = u32;

@@ -7,12 +7,12 @@
 use rayon::prelude::*;
 
 use super::components::{self, TwoLargest};
-use super::ladder::{Ladder, Rank, Search};
 use super::order::best_first;
 use crate::Result;
 use crate::control::Control;
+use crate::graph::ladder::{Ladder, Rank, Search};
+use crate::graph::traffic::{Demand, Traffic};
 use crate::sums::{Fixed, add_all, share_out};
-use crate::traffic::{Demand, Traffic};
 
 /// With fewer origins than this, full searches are quicker than finding a hub.
 const FEW_ORIGINS: usize = 16;

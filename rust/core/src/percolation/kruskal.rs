@@ -4,7 +4,7 @@
 use super::Sweep;
 use super::components::TwoLargest;
 use crate::control::Control;
-use crate::traffic::{Demand, Traffic};
+use crate::graph::traffic::{Demand, Traffic};
 use crate::{NONE, Result};
 
 pub fn sweep(traffic: &Traffic, order: &[u32], demand: &Demand, control: &Control) -> Result<Sweep> {

@@ -1,10 +1,10 @@
 //! Optimal paths themselves: one of them, or all of them for the paper's Eq. S6.
 
-use super::ladder::{Ladder, Search};
 use super::order::best_first;
 use crate::control::Control;
 use crate::graph::Step;
-use crate::traffic::{Demand, Traffic};
+use crate::graph::ladder::{Ladder, Search};
+use crate::graph::traffic::{Demand, Traffic};
 use crate::{Error, NONE, Result};
 
 /// The most steps that enumerating paths may take: a few seconds' worth.

@@ -8,7 +8,6 @@ mod components;
 mod gain;
 mod hub;
 mod kruskal;
-mod ladder;
 mod order;
 mod paths;
 
@@ -19,10 +18,10 @@ pub use paths::{best_path, share_over_paths};
 
 use crate::Result;
 use crate::control::Control;
-use crate::traffic::{Demand, Traffic};
+use crate::graph::ladder::Ladder;
+use crate::graph::traffic::{Demand, Traffic};
 use components::TwoLargest;
 use hub::Hub;
-pub(crate) use ladder::{Ladder, Rank, Search};
 
 /// What adding the links in one order does.
 #[derive(Debug)]

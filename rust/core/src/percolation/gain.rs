@@ -7,12 +7,12 @@
 //! As x rises, a pair starts to gain at q*(o, d) and stops at the lesser of the other two. Those are the
 //! *bends* of the gain as a function of x.
 
-use super::ladder::{Ladder, Rank, Search};
 use super::order::best_first;
 use crate::Result;
 use crate::control::Control;
+use crate::graph::ladder::{Ladder, Rank, Search};
+use crate::graph::traffic::{Demand, Traffic};
 use crate::sums::{Fixed, share_out};
-use crate::traffic::{Demand, Traffic};
 
 /// How many of a link's lowest bends are kept. More than two, because starts and stops can cancel.
 const BENDS: usize = 12;

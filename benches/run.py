@@ -5,7 +5,7 @@ import sys
 import warnings
 
 from harness import DATA
-from weaklink.running import thread_count
+from weaklink.runtime.jobs import thread_count
 
 BENCHES = ["cuts", "inputs", "percolation", "access", "robustness", "transit", "growth", "cluster"]
 

@@ -7,6 +7,8 @@ import itertools
 import zipfile
 from collections import defaultdict
 
+from weaklink.network.timetable import service_of
+
 
 def clock(seconds):
     return "" if seconds is None else f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
@@ -44,8 +46,8 @@ class RawFeed:
             path,
             {p: s for s, platforms in timetable.stops["stop_id", "platforms"].rows() for p in platforms},
         )
-        filled = timetable._calls.group_by("trip", maintain_order=True).agg("arrival")["arrival"]
-        filled = dict(zip(timetable._trips["trip_id"], filled.to_list(), strict=True))
+        filled = service_of(timetable).calls.group_by("trip", maintain_order=True).agg("arrival")["arrival"]
+        filled = dict(zip(service_of(timetable).trips["trip_id"], filled.to_list(), strict=True))
         calls, starts, kinds = defaultdict(list), defaultdict(list), defaultdict(set)
         for row in self.rows("stop_times"):
             calls[row["trip_id"]].append(row)

@@ -1,22 +1,28 @@
-"""Imports run one way, and the reference names all that is public."""
+"""The tree keeps its design: imports run one way, rooms keep to themselves, and inputs come in one way."""
 
 import ast
+import graphlib
+import re
 from pathlib import Path
 
+import pytest
 import weaklink as wl
 from weaklink.cli import app
 
 ROOT = Path(__file__).resolve().parents[1]
+PACKAGE = ROOT / "python" / "weaklink"
+CORE = ROOT / "rust" / "core" / "src"
+METHODS = {"cuts", "percolation", "access", "robustness", "transit"}
 # A module may import only from its own place, and from earlier lines.
 LAYERS = [
-    {"_core", "errors"},
-    {"arguments", "forking"},
-    {"executors"},
-    {"running"},
+    {"_core", "errors", "wording"},
+    {"arguments", "caveats"},
+    {"runtime"},
+    {"geometry"},
     {"network"},
     {"io"},
-    {"overlay", "results"},
-    {"cuts", "percolation", "access", "robustness", "transit", "demo"},
+    {"region", "results"},
+    METHODS | {"demo"},
     {"plots"},
     {"report"},
     {"__init__"},
@@ -24,23 +30,84 @@ LAYERS = [
     {"__main__"},
 ]
 HEIGHT = {place: height for height, places in enumerate(LAYERS) for place in places}
+TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py")}
 
 
-def imported_places(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            for alias in node.names:
-                package, *inside = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
-                if package == "weaklink":
-                    yield inside[0] if inside and inside[0] in HEIGHT else "__init__"
+def place_of(path):
+    return Path(path.relative_to(PACKAGE).parts[0]).stem
+
+
+def nodes(*kinds):
+    """Each syntax node of these kinds, with the place of its module."""
+    return [
+        (place_of(path), node) for path, tree in TREES.items() for node in ast.walk(tree) if isinstance(node, kinds)
+    ]
+
+
+def imported_places(node):
+    for alias in node.names:
+        package, *inside = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
+        if package == "weaklink":
+            yield inside[0] if inside and inside[0] in HEIGHT else "__init__"
 
 
 def test_imports_run_one_way():
-    package = ROOT / "python" / "weaklink"
-    places = {path: Path(path.relative_to(package).parts[0]).stem for path in package.rglob("*.py")}
-    uses = {(place, other) for path, place in places.items() for other in imported_places(path) if other != place}
+    uses = {(place, other) for place, node in nodes(ast.Import, ast.ImportFrom) for other in imported_places(node)}
     assert ("cuts", "network") in uses
-    assert sorted((place, other) for place, other in uses if HEIGHT[other] >= HEIGHT[place]) == []
+    assert sorted((place, other) for place, other in uses if other != place and HEIGHT[other] >= HEIGHT[place]) == []
+
+
+def test_no_package_reaches_into_anothers_private_names():
+    own = {(place, node.name) for place, node in nodes(ast.FunctionDef)}
+    own |= {(place, node.target.id) for place, node in nodes(ast.AnnAssign) if isinstance(node.target, ast.Name)}
+    own |= {(place, node.attr) for place, node in nodes(ast.Attribute) if isinstance(node.ctx, ast.Store)}
+    used = {(place, node.attr) for place, node in nodes(ast.Attribute) if re.match("_[a-z]", node.attr)}
+    assert ("network", "_view") in used
+    of_python = {"_asdict", "_exit", "_getframe", "_make", "_replace"}
+    assert sorted((place, name) for place, name in used - own if name not in of_python) == []
+    imported = [alias.name for _, node in nodes(ast.ImportFrom) for alias in node.names]
+    assert {name for name in imported if name.startswith("_")} == {"_core"}
+
+
+def test_inputs_are_put_together_only_in_the_region():
+    readers = {
+        "read_network",
+        "read_demand",
+        "read_points",
+        "read_gtfs",
+        "add_population",
+        "add_hazard",
+        "protect_boundary",
+    }
+    called = {(place, ast.unparse(node.func).rpartition(".")[2]) for place, node in nodes(ast.Call)}
+    assert {place for place, name in called if name in readers} == {"region"}
+
+
+def test_every_public_function_is_safe_in_a_forked_child():
+    functions = {
+        node.name: node for place, node in nodes(ast.FunctionDef) if place != "cli" and node.name in wl.__all__
+    }
+    # A helper process would draw on a copy of the axes.
+    assert [name for name, node in functions.items() if "fork_safe" not in map(ast.unparse, node.decorator_list)] == [
+        "plot"
+    ]
+
+
+@pytest.mark.parametrize("method", sorted(METHODS))
+def test_a_method_has_one_name_everywhere(method):
+    rooms = [PACKAGE / method, CORE / method, ROOT / f"rust/bindings/src/{method}.rs", ROOT / "tests" / method]
+    assert [room for room in [*rooms, ROOT / f"benches/bench_{method}.py"] if not room.exists()] == []
+
+
+def test_the_cores_modules_form_no_cycle_and_no_method_uses_another():
+    for path in CORE.rglob("*.rs"):
+        room, text = path.relative_to(CORE).parts[0], path.read_text(encoding="utf-8")
+        assert set(re.findall(r"crate::(\w+)", text)) & METHODS <= {room}, path
+    for folder in {path.parent for path in CORE.rglob("mod.rs")}:
+        siblings = {
+            path.stem: re.findall(r"use super::([a-z_]+)::", path.read_text("utf-8")) for path in folder.glob("*.rs")
+        }
+        graphlib.TopologicalSorter(siblings).prepare()
 
 
 def test_the_reference_names_every_public_name_and_verb():

@@ -3,22 +3,19 @@
 The names below are the public interface. Submodules are private.
 """
 
-from weaklink import forking as _forking
 from weaklink._core import VERSION
 from weaklink.access import (
     FacilityAccess,
     FacilitySweep,
     IsolationRisk,
-    combine_hazards,
     facility_access,
     facility_sweep,
-    fragility_curve,
-    hazard_threshold,
     isolation_risk,
     plan_facilities,
     plan_retrofits,
     robust_component,
 )
+from weaklink.caveats import Caveat
 from weaklink.cuts import (
     breakup_components,
     count_breakups,
@@ -40,14 +37,15 @@ from weaklink.errors import (
     WeaklinkError,
     WeaklinkWarning,
 )
-from weaklink.io import read_demand, read_network, read_points, write_network, write_table
+from weaklink.io.demand import read_demand
 from weaklink.io.gtfs import read_gtfs
-from weaklink.network import Network
-from weaklink.network.inspection import inspect_network
+from weaklink.io.points import read_points
+from weaklink.io.roads.reader import read_network
+from weaklink.io.stores.networks import write_network
+from weaklink.io.stores.output import write_table
+from weaklink.network.model import Network
 from weaklink.network.quality import quality_from_flows, quality_from_speeds, quality_from_times
-from weaklink.network.snapping import snap
 from weaklink.network.timetable import Timetable
-from weaklink.overlay import add_hazard, add_population, protect_boundary
 from weaklink.percolation import (
     CapacityPath,
     DemandReliability,
@@ -60,6 +58,22 @@ from weaklink.percolation import (
     reliability_series,
 )
 from weaklink.plots import plot
+from weaklink.region.boundary import protect_boundary
+from weaklink.region.fragility import combine_hazards, fragility_curve, hazard_threshold
+from weaklink.region.hazard import add_hazard
+from weaklink.region.inspection import inspect_network
+from weaklink.region.model import Region
+from weaklink.region.population import add_population
+from weaklink.region.reader import read_region
+from weaklink.region.snapping import snap
+from weaklink.region.sources import (
+    DemandSource,
+    FacilitySource,
+    FeedSource,
+    HazardSource,
+    NetworkSource,
+    PopulationSource,
+)
 from weaklink.report import Assessment, assess
 from weaklink.robustness import (
     Attack,
@@ -98,9 +112,14 @@ __all__ = [
     "Assessment",
     "Attack",
     "CapacityPath",
+    "Caveat",
     "DemandReliability",
+    "DemandSource",
     "FacilityAccess",
+    "FacilitySource",
     "FacilitySweep",
+    "FeedSource",
+    "HazardSource",
     "InputError",
     "InputWarning",
     "IslandWarning",
@@ -108,8 +127,11 @@ __all__ = [
     "LinkFailures",
     "MissingExtraError",
     "Network",
+    "NetworkSource",
     "OutputError",
     "PathSetReliability",
+    "PopulationSource",
+    "Region",
     "ReliabilitySeries",
     "Study",
     "Timetable",
@@ -165,6 +187,7 @@ __all__ = [
     "read_gtfs",
     "read_network",
     "read_points",
+    "read_region",
     "reliability_curve",
     "reliability_series",
     "robust_component",
@@ -179,6 +202,3 @@ __all__ = [
     "write_network",
     "write_table",
 ]
-
-# A helper process would draw on a copy of the axes.
-_forking.guard(globals(), [name for name in __all__ if name != "plot"])

@@ -1,19 +1,19 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Self, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.running import Job
+from weaklink.runtime.jobs import Job
 
 __all__ = [
     "MAX_POPULATION",
     "VERSION",
     "Access",
-    "Percolation",
     "BreakupListing",
     "Breakups",
     "Demand",
+    "Percolation",
     "Robustness",
     "Schedule",
     "Traffic",
@@ -59,8 +59,8 @@ class Breakups:
         self,
         top: int,
         by_isolated: bool,
-        found: list[_Plain],
-        leads: list[_Lead],
+        found: Sequence[_Plain],
+        leads: Sequence[_Lead],
         budget: int,
         shard: tuple[int, int],
         job: Job,

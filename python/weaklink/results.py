@@ -8,8 +8,9 @@ from pathlib import Path
 import polars as pl
 
 from weaklink.io.files import PathLike
-from weaklink.io.output import write_tables
-from weaklink.network import Network
+from weaklink.io.stores.output import write_tables
+from weaklink.network.view import NetworkView
+from weaklink.runtime.forking import fork_safe
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -17,7 +18,7 @@ class Result:
     """Subclasses declare their tables with the main one first."""
 
     #: For drawing the tables.
-    _net: Network | None = field(default=None)
+    _view: NetworkView | None = field(default=None)
 
     def _sentence(self) -> str:
         raise NotImplementedError
@@ -31,9 +32,7 @@ class Result:
     def _figures(self) -> dict[str, object]:
         return {name: value for name, value in self._fields().items() if not isinstance(value, pl.DataFrame)}
 
-    def _without(self, name: str) -> "Bundle":
-        return Bundle(_parts={key: value for key, value in self._fields().items() if key != name}, _net=self._net)
-
+    @fork_safe
     def write(self, path: PathLike) -> Path:
         """Write every table and figure, and return the path.
 
@@ -41,8 +40,9 @@ class Result:
         the path, and the others stand beside it: ``out.csv``, ``out.curve.csv``, ``out.figures.csv``.
         """
         figures = {"figures": pl.DataFrame([self._figures()])} if self._figures() else {}
-        return write_tables(self._tables() | figures, path, self._net)
+        return write_tables(self._tables() | figures, path, self._view)
 
+    @fork_safe
     def __repr__(self) -> str:
         tables = (
             f"  .{name}: {len(table):,} rows of {', '.join(table.columns)}" for name, table in self._tables().items()
@@ -61,11 +61,34 @@ class Bundle(Result):
     _parts: dict[str, object]
 
     @classmethod
+    def of_table(cls, name: str, table: pl.DataFrame, view: NetworkView | None = None) -> "Bundle":
+        return cls(_parts={name: table}, _view=view)
+
+    @classmethod
+    def without(cls, result: Result, name: str) -> "Bundle":
+        return cls(_parts={key: value for key, value in result._fields().items() if key != name}, _view=result._view)
+
+    @classmethod
     def of(cls, main: Result, others: Mapping[str, Result], tables: Mapping[str, pl.DataFrame]) -> "Bundle":
         prefixed = {
             f"{prefix}_{name}": value for prefix, other in others.items() for name, value in other._fields().items()
         }
-        return cls(_parts={**main._fields(), **prefixed, **tables}, _net=main._net)
+        return cls(_parts={**main._fields(), **prefixed, **tables}, _view=main._view)
 
     def _fields(self) -> dict[str, object]:
         return self._parts
+
+
+def sentence_of(result: Result) -> str:
+    """What it says, starting in lower case."""
+    return result._sentence()
+
+
+def contents_of(result: Result) -> dict[str, object]:
+    """Its tables and figures by name."""
+    return result._fields()
+
+
+def view_behind(result: Result) -> NetworkView | None:
+    """The network that its tables can be drawn on."""
+    return result._view

@@ -1,7 +1,6 @@
 """Access to critical facilities as roads fail (Dong et al. 2019)."""
 
 from weaklink.access.event import IsolationRisk, isolation_risk, plan_retrofits, robust_component
-from weaklink.access.fragility import combine_hazards, fragility_curve, hazard_threshold
 from weaklink.access.removal import FacilityAccess, facility_access, plan_facilities
 from weaklink.access.sweep import FacilitySweep, facility_sweep
 
@@ -9,11 +8,8 @@ __all__ = [
     "FacilityAccess",
     "FacilitySweep",
     "IsolationRisk",
-    "combine_hazards",
     "facility_access",
     "facility_sweep",
-    "fragility_curve",
-    "hazard_threshold",
     "isolation_risk",
     "plan_facilities",
     "plan_retrofits",

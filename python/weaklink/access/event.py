@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -12,11 +11,15 @@ from numpy.typing import NDArray
 from weaklink.access.removal import MAX_RUNS
 from weaklink.access.setting import Setting
 from weaklink.arguments import random_seed, whole_number
-from weaklink.errors import IslandWarning, amount, warn
-from weaklink.network import Network
-from weaklink.network.traffic import two_way
+from weaklink.caveats import Caveat, warn
+from weaklink.errors import IslandWarning
+from weaklink.network.ids import Id
+from weaklink.network.model import Network, view_of
+from weaklink.region.facilities import IntoFacilities
 from weaklink.results import Result
-from weaklink.running import Job, Progress, running
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Job, Progress, running
+from weaklink.wording import amount
 
 _Z = 1.959964
 
@@ -50,8 +53,9 @@ class IsolationRisk(Result):
         )
 
 
+@fork_safe
 def robust_component(
-    net: Network, facilities: Any, *, closed: Iterable[int | str] = (), directed: bool = False
+    net: Network, facilities: IntoFacilities, *, closed: Iterable[Id] = (), directed: bool = False
 ) -> pl.DataFrame:
     """Which nodes still reach a facility with some links closed (Eq. 3.1): ``node_id`` and ``reachable``.
 
@@ -62,14 +66,18 @@ def robust_component(
     >>> robust_component(Network({"source": [1, 2], "target": [2, 3]}), [1], closed=[1]).rows()
     [(1, True), (2, True), (3, False)]
     """
-    setting = Setting.of(net, facilities, None, None, directed)
-    shut = np.isin(net._roads.of_link[setting.links], net._roads.locate(closed, "closed"))
-    return net.nodes.select("node_id", reachable=setting.for_zones_too(setting.core().reachable(~shut, Job(1))) > 0)
+    view = view_of(net)
+    setting = Setting.of(view, facilities, None, None, directed)
+    shut = np.isin(view.roads.of_link[setting.links], view.roads.locate(closed, "closed"))
+    return view.nodes.frame.select(
+        "node_id", reachable=setting.for_zones_too(setting.core().reachable(~shut, Job(1))) > 0
+    )
 
 
+@fork_safe
 def isolation_risk(
     net: Network,
-    facilities: Any,
+    facilities: IntoFacilities,
     *,
     failure: str = "failure_probability",
     runs: int = 1000,
@@ -90,11 +98,20 @@ def isolation_risk(
     >>> isolation_risk(net, [1]).nodes["probability"].to_list()
     [0.0, 0.0, 1.0]
     """
-    setting = Setting.of(net, facilities, _column(failure), weight, directed)
+    view = view_of(net)
+    setting = Setting.of(view, facilities, _column(failure), weight, directed)
     with running("Simulating the event", threads, progress) as job:
         found = risk(setting, runs, seed, job)
     if found.isolated_before:
-        warn(f"{amount(found.isolated_before, found.counting)} reach no facility before anything fails.", IslandWarning)
+        warn(
+            Caveat(
+                "islands",
+                f"{amount(found.isolated_before, found.counting)} reach no facility before anything fails.",
+                share=found.isolated_before / setting.graph.people.total(),
+                share_of=found.counting,
+            ),
+            IslandWarning,
+        )
     return found
 
 
@@ -114,19 +131,20 @@ def risk(setting: Setting, runs: int, seed: int, job: Job) -> IsolationRisk:
         isolated_before=people.total(~served),
         counting=people.noun,
         runs=runs,
-        nodes=setting.net.nodes.select("node_id").with_columns(
+        nodes=setting.view.nodes.frame.select("node_id").with_columns(
             probability=chance, isolated_before=before, low=low, high=high
         ),
         distribution=pl.DataFrame(
             {"cut_off": amounts, "probability": counts / runs, "at_least": counts[::-1].cumsum()[::-1] / runs}
         ),
-        _net=setting.net,
+        _view=setting.view,
     )
 
 
+@fork_safe
 def plan_retrofits(
     net: Network,
-    facilities: Any,
+    facilities: IntoFacilities,
     *,
     budget: int = 10,
     failure: str = "failure_probability",
@@ -147,7 +165,11 @@ def plan_retrofits(
     polars.DataFrame
         ``step`` (from 1), ``link_id``, its ``gain`` in people, and the ``expected`` number cut off after it.
     """
-    setting, budget = Setting.of(net, facilities, _column(failure), weight, directed), whole_number("budget", budget, 0)
+    view = view_of(net)
+    setting, budget = (
+        Setting.of(view, facilities, _column(failure), weight, directed),
+        whole_number("budget", budget, 0),
+    )
     chosen: list[int] = []
     with running("Choosing retrofits", threads, progress) as job:
         found = risk(setting, runs, seed, job)
@@ -162,7 +184,7 @@ def plan_retrofits(
                 found = risk(setting, runs, seed, job)
                 expected.append(found.expected)
             chosen += picks
-    link_ids = net._roads.ids.gather(setting.roads[np.array(chosen, np.int64)])
+    link_ids = view.roads.ids.gather(setting.roads[np.array(chosen, np.int64)])
     steps = pl.int_range(1, len(chosen) + 1, eager=True)
     return pl.DataFrame(
         {"step": steps, "link_id": link_ids, "gain": 0 - np.diff(expected), "expected": np.array(expected[1:], float)}
@@ -175,16 +197,17 @@ def _column(failure: str | None) -> str:
 
 def _best_stretch(setting: Setting, found: IsolationRisk, room: int) -> list[int]:
     """The doomed roads between safety and the node that has most people at risk for each of them."""
-    net, chance = setting.net, found.nodes["probability"].to_numpy()
+    view, chance = setting.view, found.nodes["probability"].to_numpy()
     number = dict(zip(setting.roads.tolist(), range(len(setting.roads)), strict=True))
     inward: dict[int, list[tuple[int, list[int]]]] = {}
-    both = two_way(net) | (not setting.directed)
+    both = view.two_way | (not setting.directed)
     for link in setting.links.tolist():
-        road = number.get(int(net._roads.of_link[link]))
+        road = number.get(int(view.roads.of_link[link]))
         doomed = [road] if road is not None and setting.probability[road] >= 0.5 else []
-        ends = int(net._sources[link]), int(net._targets[link])
-        for tail, head in (ends, ends[::-1])[: 1 + both[link]]:
-            inward.setdefault(head, []).append((tail, doomed))
+        tail, head = int(view.sources[link]), int(view.targets[link])
+        inward.setdefault(head, []).append((tail, doomed))
+        if both[link]:
+            inward.setdefault(tail, []).append((head, doomed))
     # A breadth-first search in which only doomed roads have length.
     queue: deque[tuple[int, list[int]]] = deque((node, []) for node in np.flatnonzero(chance < 0.5).tolist())
     stretches: dict[int, list[int]] = {}
@@ -193,7 +216,10 @@ def _best_stretch(setting: Setting, found: IsolationRisk, room: int) -> list[int
         if node not in stretches and len(stretch) <= room:
             stretches[node] = stretch
             for tail, doomed in inward.get(node, []):
-                queue.append((tail, stretch + doomed)) if doomed else queue.appendleft((tail, stretch))
+                if doomed:
+                    queue.append((tail, stretch + doomed))
+                else:
+                    queue.appendleft((tail, stretch))
     at_risk: NDArray[np.float64] = setting.graph.people.units * chance
     saved: dict[tuple[int, ...], float] = {}
     for node, stretch in stretches.items():

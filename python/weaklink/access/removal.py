@@ -2,17 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from weaklink.access.setting import Setting
 from weaklink.arguments import random_seed, whole_number
-from weaklink.errors import InputError, counted
-from weaklink.network import Network
+from weaklink.errors import InputError
+from weaklink.network.model import Network, view_of
+from weaklink.region.facilities import IntoFacilities
 from weaklink.results import Result
-from weaklink.running import Job, Progress, running
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Job, Progress, running
+from weaklink.wording import counted
 
 MAX_RUNS = 10**8
 
@@ -46,9 +48,10 @@ class FacilityAccess(Result):
         )
 
 
+@fork_safe
 def facility_access(
     net: Network,
-    facilities: Any,
+    facilities: IntoFacilities,
     *,
     failure: str | None = None,
     runs: int = 100,
@@ -81,7 +84,8 @@ def facility_access(
     >>> facility_access(Network({"source": [1], "target": [2]}), [1]).robustness
     0.5
     """
-    setting = Setting.of(net, facilities, failure, weight, directed)
+    view = view_of(net)
+    setting = Setting.of(view, facilities, failure, weight, directed)
     with running("Removing roads", threads, progress) as job:
         return removal(setting, runs, seed, job)
 
@@ -103,16 +107,19 @@ def removal(setting: Setting, runs: int, seed: int, job: Job) -> FacilityAccess:
         threshold=threshold,
         giant_threshold=giant_threshold,
         runs=runs,
-        sites=setting.net.nodes.select("node_id", gain=pl.Series(gain).set(pl.Series(~setting.graph.present), None)),
+        sites=setting.view.nodes.frame.select(
+            "node_id", gain=pl.Series(gain).set(pl.Series(~setting.graph.present), None)
+        ),
         facilities=setting.facilities.clone().insert_column(2, pl.Series("loss", loss[: len(setting.facilities)])),
         curve=curve,
-        _net=setting.net,
+        _view=setting.view,
     )
 
 
+@fork_safe
 def plan_facilities(
     net: Network,
-    facilities: Any,
+    facilities: IntoFacilities,
     *,
     budget: int = 3,
     failure: str | None = None,
@@ -132,7 +139,8 @@ def plan_facilities(
     polars.DataFrame
         ``step`` (from 1), ``node_id``, its ``gain``, and ``robustness`` after it.
     """
-    setting, rows = Setting.of(net, facilities, failure, weight, directed), []
+    view = view_of(net)
+    setting, rows = Setting.of(view, facilities, failure, weight, directed), []
     with running("Choosing sites", threads, progress) as job:
         for step in range(1, whole_number("budget", budget, 0) + 1):
             found = removal(setting, runs, seed, job)
@@ -142,9 +150,9 @@ def plan_facilities(
             best = int(np.argmax(gains))
             rows.append((step, found.sites["node_id"][best], gains[best], found.robustness + gains[best]))
             setting = setting.with_nodes([*setting.nodes, best])
-    schema: dict[str, Any] = {
+    schema: dict[str, pl.DataType | type[pl.DataType]] = {
         "step": pl.Int64,
-        "node_id": net.nodes["node_id"].dtype,
+        "node_id": view.node_ids.dtype,
         "gain": pl.Float64,
         "robustness": pl.Float64,
     }

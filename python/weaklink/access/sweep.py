@@ -10,11 +10,11 @@ from weaklink.access.removal import removal
 from weaklink.access.setting import Setting
 from weaklink.arguments import random_seed, whole_number
 from weaklink.errors import InputError
-from weaklink.network import Network
 from weaklink.network.connectivity import Connectivity
-from weaklink.network.model import as_network
+from weaklink.network.model import Network, view_of
 from weaklink.results import Result
-from weaklink.running import Progress, running
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress, running
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -36,6 +36,7 @@ class FacilitySweep(Result):
         )
 
 
+@fork_safe
 def facility_sweep(
     net: Network,
     *,
@@ -58,9 +59,10 @@ def facility_sweep(
     placements, runs
         How many random placements to try for each number, and how many runs for each placement.
     """
+    view = view_of(net)
     import rustworkx
 
-    graph = Connectivity.of(as_network(net), None)
+    graph = Connectivity.of(view, None)
     number = np.cumsum(graph.present) - 1
     size, ends = int(graph.present.sum()), np.column_stack([number[graph.sources], number[graph.targets]])
     usual = [count for count in (1, 2, 5, 10, 20, 50, 100) if count <= size]
@@ -74,8 +76,8 @@ def facility_sweep(
     rows, curves, degrees = [], [], []
     with running("Placing facilities", threads, progress) as job:
         for name, pairs in (("road", ends), ("random", twin)):
-            links = {"source": pairs[:, 0], "target": pairs[:, 1], "protected": net._roads.protected[graph.roads]}
-            setting = Setting.of(Network(links, {"node_id": np.arange(size)}), [0], None, None, False)
+            links = {"source": pairs[:, 0], "target": pairs[:, 1], "protected": view.roads.protected[graph.roads]}
+            setting = Setting.of(view_of(Network(links, {"node_id": np.arange(size)})), [0], None, None, False)
             # Each placement grows by one facility after another, on the same runs, so that counts compare fairly.
             draws = [
                 (random.permutation(size)[: counts[-1]].tolist(), int(random.integers(2**63)))

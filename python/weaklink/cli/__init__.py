@@ -8,9 +8,10 @@ from collections.abc import Callable, Sequence
 import cyclopts
 
 import weaklink
+from weaklink.caveats import gathering
 from weaklink.cli import access, assess, breakups, inspect, percolation, robustness, transit, watch
+from weaklink.cli.cluster import connections
 from weaklink.cli.display import complain
-from weaklink.cli.options import connections
 from weaklink.errors import WeaklinkError, WeaklinkWarning
 
 app = cyclopts.App(
@@ -41,7 +42,7 @@ for order, verb in enumerate(_VERBS):
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status: 0, 2 for bad input, or 130 after Ctrl-C."""
     try:
-        with warnings.catch_warnings(), connections:
+        with warnings.catch_warnings(), connections, gathering(passes_on=True):
             warnings.simplefilter("default", WeaklinkWarning)
             warnings.showwarning = lambda message, *_, **__: complain("warning", message)
             status = app(arguments, exit_on_error=False, print_error=False)

@@ -1,7 +1,6 @@
 """weaklink assess, and weaklink demo"""
 
 import textwrap
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -9,13 +8,11 @@ from cyclopts import Parameter
 
 from weaklink import report
 from weaklink.cli import options
-from weaklink.cli.access import DEFAULT_HAZARD, Hazard, read_facilities
 from weaklink.cli.display import print_json, say
+from weaklink.cli.inputs import HAZARD_DEFAULTS, NETWORK_DEFAULTS, HazardFlags, NetworkFlags
 from weaklink.demo.inputs import DATE, write_inputs
 from weaklink.errors import OutputError
-from weaklink.io.demand import demand_file
-from weaklink.io.files import existing
-from weaklink.io.gtfs import is_gtfs
+from weaklink.region.sources import FeedSource
 from weaklink.report.assessment import check_report
 
 _DEMO_MARK = "MADE-UP.txt"
@@ -26,9 +23,9 @@ def assess(
     /,
     *,
     output: Annotated[Path, Parameter(name=["--output", "-o"])] = Path("report.html"),
-    source: options.Source = options.DEFAULT_SOURCE,
+    source: NetworkFlags = NETWORK_DEFAULTS,
     facilities: str | None = None,
-    hazard: Hazard = DEFAULT_HAZARD,
+    hazard: HazardFlags = HAZARD_DEFAULTS,
     demand: options.DemandPath = None,
     gtfs: Path | None = None,
     title: str | None = None,
@@ -50,43 +47,23 @@ def assess(
         The report's title. By default the network's file name.
     """
     check_report(output)
-    # A feed alone is read once, by assess itself.
-    net = (
-        None
-        if is_gtfs(existing(network)) and not (facilities or source.population or source.boundary)
-        else source.read(network)
+    region = source.read(
+        network,
+        facilities=None if facilities is None else source.facilities(facilities),
+        hazard=hazard.source(),
+        demand=source.demand(demand),
+        gtfs=None if gtfs is None else FeedSource(gtfs, date=source.date, encoding=source.encoding),
+        places=True,
     )
-    found = report.assess(
-        net or network,
-        facilities=net and facilities and read_facilities(net, facilities, network, source),
-        demand=source.read_demand(demand, network),
-        gtfs=gtfs or (network if is_gtfs(network) else None),
-        date=source.date,
-        title=title,
-        seed=seed,
-        threads=threads,
-        progress=options.show_progress(),
-        _origin=network,
-        **asdict(hazard),
-    )
-    named = {
-        "Nodes": source.nodes,
-        "Population": source.population,
-        "Boundary": source.boundary,
-        "Facilities": facilities,
-        "Demand": demand or (network.is_dir() and demand_file(network)),
-    }
-    found._content.settings |= {name: Path(str(given)).name for name, given in named.items() if given}
+    found = report.assess(region, title=title, seed=seed, **options.run_options(threads))
     found.write(output)
     if as_json:
-        print_json({"findings": found.findings, "left_out": found.left_out, "report": str(output)})
-    else:
-        say(
-            "\n".join(
-                textwrap.fill(line, 110, initial_indent="- ", subsequent_indent="  ")
-                for line in repr(found).splitlines()
-            )
+        print_json(
+            {"findings": found.findings, "left_out": found.left_out, "caveats": found.caveats, "report": str(output)}
         )
+    else:
+        for line in repr(found).splitlines():
+            say(textwrap.fill(line, 110, initial_indent="- ", subsequent_indent="  "))
         say(f"\nThe report is {output}.")
 
 
@@ -110,9 +87,9 @@ def demo(folder: Path = Path("weaklink-demo")) -> None:
     assess(
         folder / "roads.gpkg",
         output=folder / "report.html",
-        source=options.Source(date=DATE),
+        source=NetworkFlags(date=DATE),
         facilities=str(folder / "hospitals.csv"),
-        hazard=Hazard(hazard=folder / "flood.tif", median=1.4, bridges="clear"),
+        hazard=HazardFlags(hazard=folder / "flood.tif", median=1.4, bridges="clear"),
         demand=folder / "demand.csv",
         gtfs=folder / "buses.zip",
         title="a made-up region",

@@ -1,29 +1,39 @@
 """weaklink breakups"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import polars as pl
 from cyclopts import Parameter
 
 from weaklink.cli import options
-from weaklink.cli.display import print_json, print_table, say
+from weaklink.cli.cluster import cluster
+from weaklink.cli.display import print_json, print_table, say, with_names
+from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
 from weaklink.cuts import count_breakups, worst_breakups, write_breakups
 from weaklink.cuts.listing import MAX_ROWS
+from weaklink.cuts.mainland import Method
 from weaklink.cuts.ranking import RankBy
-from weaklink.cuts.region import Method
-from weaklink.errors import amount, counted
-from weaklink.io.output import write_table
-from weaklink.network import Network
+from weaklink.io.stores.output import write_table
 from weaklink.network.connectivity import node_weights
+from weaklink.network.model import Network, view_of
 from weaklink.plots import save_figure
+from weaklink.runtime.jobs import Executor, RunOptions
+from weaklink.wording import amount, counted
+
+
+class _Common(RunOptions):
+    max_links: int
+    max_components: int | None
+    weight: str | None
+    executor: Executor
 
 
 def breakups(
     network: options.NetworkPath,
     /,
     *,
-    source: options.Source = options.DEFAULT_SOURCE,
+    source: NetworkFlags = NETWORK_DEFAULTS,
     max_links: int = 4,
     top: Annotated[int | None, Parameter(show_default=False)] = None,
     rank_by: RankBy = "spread",
@@ -67,14 +77,14 @@ def breakups(
         Replace a stored listing of other inputs.
     """
     source.check_output(output, network)
-    net, column = source.read(network), options.weight_column(weight)
-    common: dict[str, Any] = {
-        "max_links": max_links,
-        "max_components": max_components,
-        "weight": column,
-        "threads": threads,
-    }
-    common |= {"progress": options.show_progress(), "executor": options.cluster(scheduler)}
+    net, column = source.read(network).net, options.weight_column(weight)
+    common = _Common(
+        max_links=max_links,
+        max_components=max_components,
+        weight=column,
+        executor=cluster(scheduler),
+        **options.run_options(threads),
+    )
     if store:
         write_breakups(net, store, max_rows=max_rows or None, overwrite=overwrite, **common)
     if count or store:
@@ -103,11 +113,11 @@ def breakups(
 
 
 def print_ranking(net: Network, ranking: pl.DataFrame, weight: str | None, rows: int) -> None:
-    print_table(options.with_names(net, ranking), rows)
-    worst, noun = ranking.row(0, named=True), node_weights(net, weight)[1]
+    print_table(with_names(net, ranking), rows)
+    worst, noun = ranking.row(0, named=True), node_weights(view_of(net), weight).noun
     total = sum(worst["populations"])
     share = f" ({worst['isolated'] / total:.1%})" if total else ""
-    links = f"link{'s' * (len(worst['links']) > 1)} {', '.join(map(str, worst['links']))}"
+    links = f"{'links' if len(worst['links']) > 1 else 'link'} {', '.join(map(str, worst['links']))}"
     say(
         f"\nWorst: closing {links} leaves {worst['components']} pieces, and cuts off "
         f"{amount(worst['isolated'], noun)}{share} from the largest."

@@ -5,12 +5,15 @@ import math
 import re
 import sys
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 
 import polars as pl
 
-from weaklink.errors import counted
-from weaklink.results import Result
+from weaklink.caveats import Caveat, gathered
+from weaklink.network.model import Network, view_of
+from weaklink.results import Result, contents_of
+from weaklink.wording import counted
 
 _SHOWN_ROWS = 20
 
@@ -35,6 +38,8 @@ def _plain(value: object) -> object:
     """JSON has no infinity or NaN, so those become null."""
     if isinstance(value, pl.DataFrame):
         value = value.to_dicts()
+    if isinstance(value, Caveat):
+        value = asdict(value)
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -49,12 +54,8 @@ def deliver(result: Result, output: Path | None, as_json: bool) -> bool:
     if output:
         result.write(output)
     if as_json:
-        print_json(result._fields())
+        print_json({**contents_of(result), "caveats": gathered()})
     return not as_json
-
-
-def capitalised(sentence: str) -> str:
-    return sentence[:1].upper() + sentence[1:]
 
 
 def print_table(frame: pl.DataFrame, rows: int = _SHOWN_ROWS) -> None:
@@ -85,3 +86,18 @@ def _cell(column: str, value: object) -> str:
 
 
 _ID_COLUMNS = ("links", "source", "target", "origin", "destination", "arrival")
+
+
+def with_names(net: Network, frame: pl.DataFrame) -> pl.DataFrame:
+    """Adds road names beside links, roads or lists of roads, if the network has any."""
+    roads = view_of(net).roads
+    if "name" not in net.links.columns or frame.is_empty() or not {"link_id", "links"} & set(frame.columns):
+        return frame
+    names = net.links["name"].cast(pl.String)
+    if "source" in frame.columns:
+        return frame.with_columns(name=pl.col("link_id").replace_strict(net.links["link_id"], names))
+    names = names.gather(roads.first_link)
+    if "link_id" in frame.columns:
+        return frame.with_columns(name=pl.col("link_id").replace_strict(roads.ids, names))
+    named = pl.element().replace_strict(roads.ids, names).drop_nulls().unique(maintain_order=True)
+    return frame.with_columns(names=pl.col("links").list.eval(named))

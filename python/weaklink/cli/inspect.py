@@ -1,49 +1,48 @@
 """weaklink inspect"""
 
 import textwrap
-import warnings
 
+from weaklink.caveats import gathering
 from weaklink.cli import options
 from weaklink.cli.display import print_json, say
-from weaklink.errors import InputWarning, MissingExtraError, counted, sample
-from weaklink.io import write_network
-from weaklink.io.files import existing
-from weaklink.io.gtfs import is_gtfs
-from weaklink.network import Network
-from weaklink.network.connectivity import through_nodes
-from weaklink.network.crs import LON_LAT, parsed
-from weaklink.network.inspection import inspect_network
-from weaklink.network.places import is_located, likely_crs
-from weaklink.network.traffic import two_way
+from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
+from weaklink.errors import MissingExtraError
+from weaklink.geometry.crs import LON_LAT, parsed
+from weaklink.io.stores.networks import write_network
+from weaklink.network.location import is_located, likely_crs
+from weaklink.network.model import view_of
+from weaklink.network.timetable import service_of
+from weaklink.network.view import NetworkView
+from weaklink.region.inspection import inspect_network
+from weaklink.wording import counted, sample
 
 
 def inspect(
     network: options.NetworkPath,
     /,
     *,
-    source: options.Source = options.DEFAULT_SOURCE,
+    source: NetworkFlags = NETWORK_DEFAULTS,
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:
     """Say what was read and guessed, and what in a network needs a second look. -o saves the network."""
     source.check_output(output, network)
-    with warnings.catch_warnings():
-        # They are all among the notes.
-        warnings.simplefilter("ignore", InputWarning)
-        timetable = source.read_timetable(network) if is_gtfs(existing(network)) else None
-        net = timetable.to_network() if timetable else source.read(network)
-    findings, summary, notes = inspect_network(net), _summary(net), (timetable or net).notes
+    # They are all among the notes.
+    with gathering(passes_on=False):
+        region = source.read(network)
+    net, timetable = region.net, region.timetable
+    findings, summary, notes = inspect_network(net), _summary(view_of(net)), (timetable or net).notes
     if timetable:
         summary = {
             "date": str(timetable.date),
             "routes": len(timetable.routes),
-            "trips": len(timetable._runs.filter(day=0)),
+            "trips": len(service_of(timetable).runs.filter(day=0)),
             **summary,
         }
     if output:
         write_network(net, output)
     if as_json:
-        print_json({**summary, "notes": notes, "findings": findings})
+        print_json({**summary, "notes": notes, "caveats": region.caveats, "findings": findings})
         return
     say(str(network))
     for name, value in summary.items():
@@ -68,30 +67,30 @@ def _say_wrapped(text: str, first: str, later: str) -> None:
     )
 
 
-def _summary(net: Network) -> dict[str, object]:
-    links, nodes = net.links, net.nodes
+def _summary(view: NetworkView) -> dict[str, object]:
+    links, nodes = view.links.frame, view.nodes.frame
     return {
         "links": len(links),
-        "read_as": "arcs" if net.directed else "roads",
-        "roads": len(net._roads),
-        "one_way": None if net.directed else int((~two_way(net)).sum()),
-        "protected": int(net._roads.protected.sum()),
+        "read_as": "arcs" if view.directed else "roads",
+        "roads": len(view.roads),
+        "one_way": None if view.directed else int((~view.two_way).sum()),
+        "protected": int(view.roads.protected.sum()),
         "nodes": len(nodes),
-        "zones": int((~through_nodes(net)).sum()),
+        "zones": int((~view.through).sum()),
         "population": nodes["population"].sum() if "population" in nodes.columns else None,
-        "crs": _crs(net),
+        "crs": _crs(view),
         "link_columns": links.columns,
         "node_columns": nodes.columns,
     }
 
 
-def _crs(net: Network) -> str:
-    if net.crs is None:
-        if not is_located(net):
+def _crs(view: NetworkView) -> str:
+    if view.crs is None:
+        if not is_located(view):
             return "none, and no coordinates"
-        return f"not stated; coordinates will be taken as {'longitude and latitude' if likely_crs(net) else 'metres'}"
+        return f"not stated; coordinates will be taken as {'longitude and latitude' if likely_crs(view) else 'metres'}"
     try:
-        name = "longitude and latitude" if net.crs == LON_LAT else parsed(net.crs).name
+        name = "longitude and latitude" if view.crs == LON_LAT else parsed(view.crs).name
     except MissingExtraError:
-        return net.crs
-    return net.crs if name == "unknown" else f"{net.crs} ({name})" if len(net.crs) < 100 else name
+        return view.crs
+    return view.crs if name == "unknown" else f"{view.crs} ({name})" if len(view.crs) < 100 else name

@@ -6,12 +6,13 @@ from pathlib import Path
 import polars as pl
 
 from weaklink.cli import options
-from weaklink.cli.display import capitalised, deliver, print_table, say
+from weaklink.cli.display import deliver, print_table, say, with_names
+from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
 from weaklink.errors import InputError
-from weaklink.io.cells import Reading
 from weaklink.io.files import existing
-from weaklink.io.layouts import QUALITIES
-from weaklink.io.table import read_table
+from weaklink.io.reading import Reading
+from weaklink.io.tables.headers import QUALITIES
+from weaklink.io.tables.reader import read_table
 from weaklink.percolation import (
     demand_reliability,
     improvement_gain,
@@ -20,14 +21,15 @@ from weaklink.percolation import (
 )
 from weaklink.percolation.reliability import Ties
 from weaklink.plots import save_figure
-from weaklink.results import Bundle
+from weaklink.results import Bundle, sentence_of
+from weaklink.wording import capitalised
 
 
 def percolation(
     network: options.NetworkPath,
     /,
     *,
-    source: options.Source = options.DEFAULT_SOURCE,
+    source: NetworkFlags = NETWORK_DEFAULTS,
     demand: options.DemandPath = None,
     quality: str = "quality",
     qualities: Path | None = None,
@@ -60,36 +62,31 @@ def percolation(
         The quality that an improved link gets.
     """
     source.check_output(output, network, demand, qualities)
-    net, trips, progress = source.read(network), source.read_demand(demand, network), options.show_progress()
+    region = source.read(network, demand=source.demand(demand))
+    net, trips, running = region.net, region.demand, options.run_options(threads)
     if qualities is not None:
         if budget:
             raise InputError("--budget plans for one set of qualities. Leave out --qualities or --budget.")
         table = read_table(existing(qualities), QUALITIES, Reading(encoding=source.encoding, decimal=source.decimal))
-        series = reliability_series(
-            net, table, demand=trips, ties=ties, orders=orders, seed=seed, threads=threads, progress=progress
-        )
+        series = reliability_series(net, table, demand=trips, ties=ties, orders=orders, seed=seed, **running)
         save_figure(plot, series)
         if deliver(series, output, as_json):
             print_table(series.series, 48)
-            _print_links(options.with_names(net, series.links), top, series._sentence())
+            _print_links(with_names(net, series.links), top, sentence_of(series))
         return
-    result = demand_reliability(
-        net, demand=trips, quality=quality, ties=ties, orders=orders, seed=seed, threads=threads, progress=progress
-    )
+    result = demand_reliability(net, demand=trips, quality=quality, ties=ties, orders=orders, seed=seed, **running)
     if budget:
-        gains = improvement_gain(net, demand=trips, quality=quality, to=to, threads=threads, progress=progress)
-        plan = plan_improvements(
-            net, demand=trips, quality=quality, budget=budget, to=to, threads=threads, progress=progress
-        )
+        gains = improvement_gain(net, demand=trips, quality=quality, to=to, **running)
+        plan = plan_improvements(net, demand=trips, quality=quality, budget=budget, to=to, **running)
         result = replace(result, links=result.links.hstack(gains.drop("link_id")))
     save_figure(plot, result)
     if deliver(Bundle.of(result, {}, {"plan": plan} if budget else {}), output, as_json):
-        _print_links(options.with_names(net, result.links), top, result._sentence())
+        _print_links(with_names(net, result.links), top, sentence_of(result))
         if trips is None:
             say("No demand was given, so every pair of nodes counts equally.")
         if budget:
             say(f"\nLinks to raise to {to:g}, in order:")
-            print_table(options.with_names(net, plan), budget)
+            print_table(with_names(net, plan), budget)
 
 
 def _print_links(links: pl.DataFrame, top: int, sentence: str) -> None:

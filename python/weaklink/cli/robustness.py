@@ -1,25 +1,36 @@
 """weaklink failures, grerec and study"""
 
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
 import weaklink as wl
 from weaklink.cli import options
-from weaklink.cli.display import capitalised, deliver, print_json, print_table, say
+from weaklink.cli.cluster import cluster
+from weaklink.cli.display import deliver, print_json, print_table, say, with_names
+from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
 from weaklink.errors import InputError
 from weaklink.io.closures import split_ids
+from weaklink.network.ids import Id
 from weaklink.plots import save_figure
-from weaklink.results import Bundle
+from weaklink.results import Bundle, sentence_of
 from weaklink.robustness.failures import MAX_STEPS
+from weaklink.runtime.jobs import RunOptions
+from weaklink.wording import capitalised
+
+
+class _Common(RunOptions):
+    od: list[Id] | None
+    demand: pl.DataFrame | None
+    cost: str
+    seed: int
 
 
 def failures(
     network: options.NetworkPath,
     /,
     *,
-    source: options.Source = options.DEFAULT_SOURCE,
+    source: NetworkFlags = NETWORK_DEFAULTS,
     max_links: int = 3,
     samples: int | None = None,
     od: str | None = None,
@@ -56,22 +67,18 @@ def failures(
         The largest exact job to start; inf lifts the limit.
     """
     source.check_output(output, network, demand)
-    net, trips = source.read(network), None if od and not demand else source.read_demand(demand, network)
-    common: dict[str, Any] = {
-        "od": od and split_ids(od),
-        "demand": trips,
-        "cost": cost,
-        "seed": seed,
-        "threads": threads,
-    }
-    common["progress"] = options.show_progress()
+    region = source.read(network, demand=False if od and not demand else source.demand(demand))
+    net = region.net
+    common = _Common(
+        od=split_ids(od) if od else None, demand=region.demand, cost=cost, seed=seed, **options.run_options(threads)
+    )
     found = wl.link_failures(
         net,
         max_links=max_links,
         samples=samples,
         top=top,
         max_steps=max_steps,
-        executor=options.cluster(scheduler),
+        executor=cluster(scheduler),
         **common,
     )
     both = (
@@ -86,16 +93,16 @@ def failures(
         )
         for table in (
             found.summary,
-            options.with_names(net, links.head(top)),
-            options.with_names(net, found.worst.filter(rank=1)),
+            with_names(net, links.head(top)),
+            with_names(net, found.worst.filter(rank=1)),
         ):
             if len(table):
                 print_table(table, len(table))
                 say("")
-        say(capitalised(found._sentence()))
+        say(capitalised(sentence_of(found)))
         if both:
             say(
-                " ".join(capitalised(one._sentence()) for one in both.values())
+                " ".join(capitalised(sentence_of(one)) for one in both.values())
                 + f" The extended impact is {wl.extended_impact(**both):.4f}."
             )
 
@@ -142,7 +149,7 @@ def grerec(
 
 def study(
     *networks: Path,
-    source: options.Source = options.DEFAULT_SOURCE,
+    source: NetworkFlags = NETWORK_DEFAULTS,
     samples: int | None = None,
     runs: int = 1000,
     draws: int = 2,
@@ -174,20 +181,25 @@ def study(
         raise InputError("--draws, --store and --scheduler apply only to the GREREC study. Leave them out.")
     if networks[1:] and (samples is not None or source.nodes):
         raise InputError("--samples and --nodes do not apply to several networks. Leave them out.")
-    common: dict[str, Any] = {"runs": runs, "seed": seed, "threads": threads, "progress": options.show_progress()}
-    common |= {} if samples is None else {"samples": samples}
+    running = options.run_options(threads)
     if len(networks) == 1:
-        placed = wl.compare_with_grerec(source.read(networks[0]), **common)
+        placed = wl.compare_with_grerec(
+            source.read(networks[0]).net, samples=30 if samples is None else samples, runs=runs, seed=seed, **running
+        )
         save_figure(plot, placed)
-        if deliver(Bundle(_parts={"metrics": placed}), output, as_json):
+        if deliver(Bundle.of_table("metrics", placed), output, as_json):
             print_table(placed)
             say("\nThe percentile is the share of random networks of this size and density that score lower.")
         return
-    found = (
-        wl.network_study({str(path): source.read(path) for path in networks}, **common)
-        if networks
-        else wl.grerec_study(draws=draws, store=store, executor=options.cluster(scheduler), **common)
-    )
+    if networks:
+        found = wl.network_study(
+            {str(path): source.read(path).net for path in networks}, runs=runs, seed=seed, **running
+        )
+    else:
+        samples = 300 if samples is None else samples
+        found = wl.grerec_study(
+            samples=samples, runs=runs, seed=seed, draws=draws, store=store, executor=cluster(scheduler), **running
+        )
     save_figure(plot, found)
     if deliver(found, output, as_json):
         cells = found.correlations.with_columns(cell=pl.format("{} {}", pl.col("rho").round(2), "significance"))
@@ -200,4 +212,4 @@ def study(
             say(f"{title}:")
             print_table(table)
             say("")
-        say(found._sentence())
+        say(sentence_of(found))

@@ -9,10 +9,16 @@ from cyclopts import Parameter
 
 import weaklink as wl
 from weaklink.cli import options
-from weaklink.cli.display import capitalised, deliver, print_table, say
+from weaklink.cli.cluster import cluster
+from weaklink.cli.display import deliver, print_table, say
+from weaklink.cli.inputs import NETWORK_DEFAULTS
 from weaklink.errors import InputError
+from weaklink.network.model import view_of
 from weaklink.plots import save_figure
-from weaklink.results import Bundle
+from weaklink.region.reader import read_region
+from weaklink.region.sources import FeedSource
+from weaklink.results import Bundle, sentence_of
+from weaklink.wording import capitalised
 
 
 @Parameter(name="*", group="Journeys")
@@ -127,7 +133,7 @@ def transit(
     after_date
         The day to compare with, in that feed or the same one.
     """
-    options.DEFAULT_SOURCE.check_output(output, feed, demand, after)
+    NETWORK_DEFAULTS.check_output(output, feed, demand, after)
     times = departure.split(",")
     if sum(map(bool, (origin, stops, after or after_date, times[1:]))) > 1:
         raise InputError("Give at most one of --origin, --stops, --after and several departures.")
@@ -136,36 +142,36 @@ def transit(
     if origin and (demand or p is not None):
         raise InputError("--p and --demand do not apply to a list of journeys. Leave them out.")
 
-    def read(path: Path, day: str | None) -> wl.Timetable:
-        return wl.read_gtfs(
+    def read(path: Path, day: str | None, trips: Path | None = None) -> tuple[wl.Timetable, pl.DataFrame | None]:
+        source = FeedSource(
             path, date=day, merge_stops=merge_stops, modes=_names(modes), routes=_names(routes), encoding=encoding
         )
+        region = read_region(source, demand=False if trips is None else trips)
+        assert region.timetable is not None
+        return region.timetable, region.demand
 
-    timetable = read(feed, date)
-    common: dict[str, Any] = asdict(search) | {
-        "departure": times[0],
-        "threads": threads,
-        "progress": options.show_progress(),
-    }
-    weighted: dict[str, Any] = common | {"p": p, "demand": demand and wl.read_demand(demand)}
+    timetable, trips = read(feed, date, demand)
+    common: dict[str, Any] = {**asdict(search), "departure": times[0], **options.run_options(threads)}
+    weighted: dict[str, Any] = common | {"p": p, "demand": trips}
     if origin or stops:
         table = (
             wl.journeys(timetable, origin, **common)
             if origin
             else wl.stop_closures(timetable, stops=_names(stops), **weighted)
         )
-        if deliver(Bundle(_parts={"result": table}, _net=timetable.to_network()), output, as_json):
+        if deliver(Bundle.of_table("result", table, view_of(timetable.to_network())), output, as_json):
             print_table(table.drop("legs", "stops", strict=False), top)
     elif after or after_date:
-        change = wl.compare_timetables(timetable, read(after or feed, after_date), **weighted)
-        if deliver(change if pairs else change._without("pairs"), output, as_json):
+        later, _ = read(after or feed, after_date)
+        change = wl.compare_timetables(timetable, later, **weighted)
+        if deliver(change if pairs else Bundle.without(change, "pairs"), output, as_json):
             print_table(change.summary.select("indicator", pl.selectors.starts_with("reliability")))
-            say(f"\n{capitalised(change._sentence())}")
+            say(f"\n{capitalised(sentence_of(change))}")
     else:
         weighted["departure"] = times
-        found = wl.transit_reliability(timetable, pairs=pairs, executor=options.cluster(scheduler), **weighted)
+        found = wl.transit_reliability(timetable, pairs=pairs, executor=cluster(scheduler), **weighted)
         save_figure(plot, found.line_profile(line) if line else found)
-        if deliver(found if pairs else found._without("pairs"), output, as_json):
+        if deliver(found if pairs else Bundle.without(found, "pairs"), output, as_json):
             print_table(
                 found.summary.select(
                     "indicator",
@@ -190,4 +196,4 @@ def transit(
                 ),
                 top,
             )
-            say(f"\nOn {timetable.date} at {departure}, {found._sentence()}")
+            say(f"\nOn {timetable.date} at {departure}, {sentence_of(found)}")

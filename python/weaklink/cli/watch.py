@@ -6,22 +6,26 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import polars as pl
 
 from weaklink.cli import options
-from weaklink.cli.display import complain, print_json, print_table, say
+from weaklink.cli.display import complain, print_json, print_table, say, with_names
+from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
+from weaklink.cuts.mainland import Mainland
 from weaklink.cuts.ranking import RankBy, components, ranked, with_newly_isolated
-from weaklink.cuts.region import Region
-from weaklink.errors import InputError, amount, counted, sample
-from weaklink.io.cells import Reading
+from weaklink.errors import InputError
 from weaklink.io.closures import is_comment, read_closures, split_ids
 from weaklink.io.files import existing, reading
+from weaklink.io.reading import Reading
+from weaklink.network.ids import Id
+from weaklink.network.model import network_of, view_of
+from weaklink.wording import amount, counted, sample
 
 # Reads one update. It is called later, so that a bad one does not end the stream of them.
-Update: TypeAlias = Callable[[], list[int | str]]
+Update: TypeAlias = Callable[[], list[Id]]
 
 
 def watch(
@@ -29,7 +33,7 @@ def watch(
     /,
     closed: Path | None = None,
     *,
-    source: options.Source = options.DEFAULT_SOURCE,
+    source: NetworkFlags = NETWORK_DEFAULTS,
     max_links: int = 1,
     top: int = 5,
     rank_by: RankBy = "spread",
@@ -65,9 +69,9 @@ def watch(
     """
     if not 0 < interval < 1e6 or not (alert is None or alert >= 0):
         raise InputError("--interval must be a positive number of seconds, and --alert 0 or more.")
-    intact = Region.of(source.read(network), options.weight_column(weight))
+    intact = Mainland.of(view_of(source.read(network).net), options.weight_column(weight))
 
-    def further(today: Region, top: int, rank_by: RankBy) -> pl.DataFrame:
+    def further(today: Mainland, top: int, rank_by: RankBy) -> pl.DataFrame:
         return with_newly_isolated(
             today, ranked(today, max_links, top, rank_by, max_components, "labels", threads, False)
         )
@@ -81,7 +85,7 @@ def watch(
         now = datetime.now().astimezone().isoformat(timespec="seconds")
         try:
             links = update()
-            roads = np.unique(intact.net._roads.locate(links, str(closed) if from_file else "standard input"))
+            roads = np.unique(intact.view.roads.locate(links, str(closed) if from_file else "standard input"))
         except InputError as error:
             complain("error", error)
             if as_json:
@@ -89,16 +93,19 @@ def watch(
             status, shown = 2, None
         else:
             if shown is None or not np.array_equal(roads, shown):
-                state = _state(intact.closing(links, "closed"), further, top, rank_by, alert)
-                state = {"time": now, "closed": intact.net._roads.ids.gather(roads).to_list(), **state}
-                print_json(state) if as_json else _print_state(intact, state, max_links)
+                named = intact.view.roads.ids.gather(roads).to_list()
+                state = _state(now, named, intact.closing(links, "closed"), further, top, rank_by, alert)
+                if as_json:
+                    print_json(state._asdict())
+                else:
+                    _print_state(intact, state, max_links)
                 shown = roads
         if once:
             break
     return status
 
 
-def _updates(path: Path, source: options.Source, interval: float) -> Iterator[Update]:
+def _updates(path: Path, source: NetworkFlags, interval: float) -> Iterator[Update]:
     if path.is_file():
         yield from _file_updates(path, source, interval)
     else:
@@ -112,7 +119,7 @@ def _line_updates(stream: Iterable[bytes]) -> Iterator[Update]:
     return (partial(split_ids, line) for line in lines if not is_comment(line))
 
 
-def _file_updates(path: Path, source: options.Source, interval: float) -> Iterator[Update]:
+def _file_updates(path: Path, source: NetworkFlags, interval: float) -> Iterator[Update]:
     """An update at the start, and whenever new content has stood for a moment, so is not half written."""
 
     def content() -> bytes | None:
@@ -134,13 +141,29 @@ def _file_updates(path: Path, source: options.Source, interval: float) -> Iterat
                     break
 
 
+class _State(NamedTuple):
+    """Its fields are the keys of the JSON."""
+
+    time: str
+    closed: list[Id]
+    counting: str
+    isolated: float
+    cut_off: pl.DataFrame
+    at_risk: float
+    at_risk_links: list[Id]
+    alert: bool
+    next: pl.DataFrame
+
+
 def _state(
-    today: Region,
-    further: Callable[[Region, int, RankBy], pl.DataFrame],
+    now: str,
+    closed: list[Id],
+    today: Mainland,
+    further: Callable[[Mainland, int, RankBy], pl.DataFrame],
     top: int,
     rank_by: RankBy,
     alert: float | None,
-) -> dict[str, Any]:
+) -> _State:
     people = today.graph.people
     pieces = components(today).filter(pl.col("component") > 0).group_by("component").agg(nodes="node_id")
     pieces = pieces.sort("component").select(pl.Series("population", people.from_units(today.populations)[1:]), "nodes")
@@ -149,35 +172,37 @@ def _state(
     # The closures that isolate the most need not lead the ranking by spread.
     most = (ranking if rank_by == "isolated" else further(today, 1, "isolated")).head(1)
     at_risk = most["isolated"][0] if len(most) else isolated
-    return {
-        "counting": people.noun,
-        "isolated": isolated,
-        "cut_off": pieces,
-        "at_risk": at_risk,
-        "at_risk_links": most["links"][0].to_list() if at_risk > isolated else [],
-        "alert": alert is not None and at_risk >= alert,
-        "next": ranking,
-    }
+    return _State(
+        time=now,
+        closed=closed,
+        counting=people.noun,
+        isolated=isolated,
+        cut_off=pieces,
+        at_risk=at_risk,
+        at_risk_links=most["links"][0].to_list() if at_risk > isolated else [],
+        alert=alert is not None and at_risk >= alert,
+        next=ranking,
+    )
 
 
-def _print_state(intact: Region, state: dict[str, Any], max_links: int) -> None:
-    noun = state["counting"]
-    say(f"{state['time']}  Closed: {', '.join(map(str, state['closed'])) or 'nothing'}")
-    if state["alert"]:
-        links = ", ".join(map(str, state["at_risk_links"]))
+def _print_state(intact: Mainland, state: _State, max_links: int) -> None:
+    noun = state.counting
+    say(f"{state.time}  Closed: {', '.join(map(str, state.closed)) or 'nothing'}")
+    if state.alert:
+        links = ", ".join(map(str, state.at_risk_links))
         when = f"would be cut off if {links} closed too" if links else "cut off now"
-        say(f"ALERT: {amount(state['at_risk'], noun)} {when}.")
-    pieces = state["cut_off"]
+        say(f"ALERT: {amount(state.at_risk, noun)} {when}.")
+    pieces = state.cut_off
     say(
-        f"Cut off now: {amount(state['isolated'], noun)}"
+        f"Cut off now: {amount(state.isolated, noun)}"
         + (f", in {counted(len(pieces), 'piece')}." if len(pieces) else ".")
     )
     for population, nodes in pieces.head(5).iter_rows():
         say(f"  {amount(population, noun)} at {counted(len(nodes), 'node')}: {sample(nodes, 8)}")
-    if state["next"].is_empty():
+    if state.next.is_empty():
         say(f"No set of up to {counted(max_links, 'further link')} splits what is left.")
     else:
         say("The worst further closures:")
-        table = state["next"].select("rank", "links", "newly_isolated", "isolated", "spread")
-        print_table(options.with_names(intact.net, table), len(table))
+        table = state.next.select("rank", "links", "newly_isolated", "isolated", "spread")
+        print_table(with_names(network_of(intact.view), table), len(table))
     say("")

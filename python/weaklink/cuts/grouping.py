@@ -8,27 +8,27 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.cuts.region import Region
+from weaklink.cuts.mainland import Mainland
 
 Area: TypeAlias = NDArray[np.bool_]
 
 
-def distinct_weaknesses(region: Region, top: int, rank: Callable[[Region], pl.DataFrame]) -> pl.DataFrame:
+def distinct_weaknesses(mainland: Mainland, top: int, rank: Callable[[Mainland], pl.DataFrame]) -> pl.DataFrame:
     """Goes down the ranking, setting aside the links that are shown, or that border a shown area again."""
-    graph, weights = region.graph, region.graph.people.units + 1e-6
+    graph, weights = mainland.graph, mainland.graph.people.units + 1e-6
     shown: list[Area] = []
     rows: list[pl.DataFrame] = []
-    spent = np.zeros(len(region.net._roads), bool)
+    spent = np.zeros(len(mainland.view.roads), bool)
 
     def is_shown(area: Area) -> bool:
         return any(weights[area & other].sum() > weights[area | other].sum() / 2 for other in shown)
 
-    while len(rows) < top and len(ranking := rank(replace(region, spared=spent.copy()))):
+    while len(rows) < top and len(ranking := rank(replace(mainland, spared=spent.copy()))):
         for at, links in enumerate(ranking["links"]):
-            if len(rows) == top or spent[roads := region.net._roads.locate(links, "links")].any():
+            if len(rows) == top or spent[roads := mainland.view.roads.locate(links, "links")].any():
                 continue
             closed, piece = np.isin(graph.roads, roads), np.full(len(weights), -1)
-            piece[region.inside] = replace(region, open=region.open & ~closed).component
+            piece[mainland.inside] = replace(mainland, open=mainland.open & ~closed).component
             areas = [piece == number for number in range(1, piece.max() + 1)]
             # In a near-even split, the same weakness may leave either side the larger.
             areas += [piece == 0] * bool(weights[piece == 0].sum() < weights[piece > 0].sum() * 2)

@@ -11,10 +11,11 @@ import polars as pl
 
 from weaklink import _core
 from weaklink.arguments import whole_number
-from weaklink.cuts.region import Block, Method, Problem, Region, by_cycles
+from weaklink.cuts.mainland import Block, Mainland, Method, Problem, by_cycles
 from weaklink.errors import TooLargeError
-from weaklink.network import Network
-from weaklink.running import WHOLE, Executor, Job, Progress, running, thread_count
+from weaklink.network.model import Network, view_of
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import WHOLE, Executor, Job, Progress, Shard, running, thread_count
 
 MAX_ROWS = 2_000_000_000
 FRAME_ROWS = 1 << 16
@@ -25,6 +26,7 @@ VOLUME_PARTS = 16
 _HOPELESS = 10**15
 
 
+@fork_safe
 def count_breakups(
     net: Network,
     *,
@@ -50,7 +52,10 @@ def count_breakups(
     >>> count_breakups(ring, max_links=3).rows()
     [(2, 2, 6), (3, 3, 4)]
     """
-    work = partial(_count_shard, Region.of(net, weight).problem(max_links, max_components), by_cycles(method, executor))
+    view = view_of(net)
+    work = partial(
+        _count_shard, Mainland.of(view, weight).problem(max_links, max_components), by_cycles(method, executor)
+    )
     counts = Counter[tuple[int, int]]()
     with running("Counting break-ups", threads, progress, executor) as job:
         for part in job.map(work, job.shards()):
@@ -63,6 +68,7 @@ def count_breakups(
     return pl.DataFrame(rows, schema=schema, orient="row")
 
 
+@fork_safe
 def iter_breakups(
     net: Network,
     *,
@@ -91,10 +97,12 @@ def iter_breakups(
     >>> sum(len(frame) for frame in iter_breakups(ring, max_links=3))
     10
     """
-    listing = Listing.checked(Region.of(net, weight), max_links, max_components, max_rows, threads)
+    view = view_of(net)
+    listing = Listing.checked(Mainland.of(view, weight), max_links, max_components, max_rows, threads)
     return listing.frames(by_cycles(method, executor), threads, progress, executor)
 
 
+@fork_safe
 def link_involvement(
     net: Network,
     *,
@@ -119,44 +127,45 @@ def link_involvement(
     >>> link_involvement(path).rows()
     [(0, 2, 2), (1, 2, 2)]
     """
-    region = Region.of(net, weight)
-    listing = Listing.checked(region, max_links, max_components, max_rows, threads)
+    view = view_of(net)
+    mainland = Mainland.of(view, weight)
+    listing = Listing.checked(mainland, max_links, max_components, max_rows, threads)
     with running("Tallying break-ups", threads, progress) as job:
         breakups, isolated = listing.problem().involvement(min(listing.rows, 2**63), job)
-    scores = pl.DataFrame({"breakups": breakups, "max_isolated": region.graph.people.from_units(isolated)})
-    row = np.full(len(net._roads), -1)
-    row[region.roads] = np.arange(len(region.roads))
-    rows = pl.Series(row).set(pl.Series((row < 0) | net._roads.protected), None)
-    return scores.select(pl.all().gather(rows)).insert_column(0, net._roads.ids)
+    scores = pl.DataFrame({"breakups": breakups, "max_isolated": mainland.graph.people.from_units(isolated)})
+    row = np.full(len(view.roads), -1)
+    row[mainland.roads] = np.arange(len(mainland.roads))
+    rows = pl.Series(row).set(pl.Series((row < 0) | view.roads.protected), None)
+    return scores.select(pl.all().gather(rows)).insert_column(0, view.roads.ids)
 
 
 @dataclass(frozen=True, eq=False)
 class Listing:
     """All the break-ups in a fixed order, as numbered parts of FRAME_ROWS rows."""
 
-    region: Region
+    mainland: Mainland
     problem: Problem
     rows: int
 
     @classmethod
     def checked(
-        cls, region: Region, max_links: int, max_components: int | None, max_rows: int | None, threads: int | None
+        cls, mainland: Mainland, max_links: int, max_components: int | None, max_rows: int | None, threads: int | None
     ) -> "Listing":
         """Counts the rows, and refuses too many."""
-        problem, job = region.problem(max_links, max_components), Job(thread_count(threads))
+        problem, job = mainland.problem(max_links, max_components), Job(thread_count(threads))
 
         def total(of: Problem) -> int:
             return sum(count for _, _, count in _count_shard(of, False, WHOLE, job))
 
         if max_rows is not None:
             limit = whole_number("max_rows", max_rows, 0)
-            for fewer in range(4, min(max_links, len(region.roads))):
-                if (rows := total(region.problem(fewer, max_components))) > max(limit, _HOPELESS):
+            for fewer in range(4, min(max_links, len(mainland.roads))):
+                if (rows := total(mainland.problem(fewer, max_components))) > max(limit, _HOPELESS):
                     raise _refusal(f"more than {rows:,}", max_links, limit)
         rows = total(problem)
         if max_rows is not None and rows > max_rows:
             raise _refusal(f"{rows:,}", max_links, max_rows)
-        return cls(region, problem, rows)
+        return cls(mainland, problem, rows)
 
     @property
     def volumes(self) -> int:
@@ -166,7 +175,7 @@ class Listing:
         self, cycles: bool, threads: int | None, progress: Progress, executor: Executor
     ) -> Iterator[pl.DataFrame]:
         if self.rows == 0:
-            yield self.region.frame([])
+            yield self.mainland.frame([])
             return
         with running("Listing break-ups", threads, progress, executor) as job:
             if executor is None:
@@ -174,7 +183,7 @@ class Listing:
                 batches = _batches(
                     self.problem().listing(cycles, job.silent()), job.silent(), ahead=job.threads > 1 and not cycles
                 )
-                frames = (self.region.frame(part) for parts in batches for part in parts)
+                frames = (self.mainland.frame(part) for parts in batches for part in parts)
             else:
                 frames = (frame for volume in job.silent().map(Volumes(self), range(self.volumes)) for frame in volume)
             done = 0
@@ -196,7 +205,7 @@ class Volumes:
         source, reached = place if place and place[1] <= volume else (self.listing.problem().listing(False, job), 0)
         parts = source.next_parts((volume - reached) * VOLUME_PARTS, VOLUME_PARTS, job)
         self._place = source, volume + 1
-        return [self.listing.region.frame(part) for part in parts or [[]]]
+        return [self.listing.mainland.frame(part) for part in parts or [[]]]
 
 
 def _batches(source: _core.BreakupListing, job: Job, *, ahead: bool) -> Iterator[list[list[Block]]]:
@@ -212,7 +221,7 @@ def _batches(source: _core.BreakupListing, job: Job, *, ahead: bool) -> Iterator
             yield batch
 
 
-def _count_shard(problem: Problem, cycles: bool, shard: tuple[int, int], job: Job) -> list[tuple[int, int, int]]:
+def _count_shard(problem: Problem, cycles: bool, shard: Shard, job: Job) -> list[tuple[int, int, int]]:
     return problem().count(cycles, shard, job)
 
 

@@ -9,14 +9,17 @@ import polars as pl
 
 from weaklink.arguments import one_of, whole_number
 from weaklink.cuts.grouping import distinct_weaknesses
-from weaklink.cuts.region import Method, Region, by_cycles
-from weaklink.cuts.rounds import worst_in_rounds
-from weaklink.network import Network
-from weaklink.running import Executor, Progress, running
+from weaklink.cuts.mainland import Mainland, Method, by_cycles
+from weaklink.cuts.rounds import Breakup, Ranking
+from weaklink.network.ids import Id
+from weaklink.network.model import Network, view_of
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Executor, Progress, running
 
 RankBy: TypeAlias = Literal["spread", "isolated"]
 
 
+@fork_safe
 def worst_breakups(
     net: Network,
     *,
@@ -75,7 +78,8 @@ def worst_breakups(
     >>> worst_breakups(ring, max_links=2, top=2).select("links", "populations").rows()
     [([0, 2], [2, 2]), ([1, 3], [2, 2])]
     """
-    region = Region.of(net, weight)
+    view = view_of(net)
+    mainland = Mainland.of(view, weight)
     rank = partial(
         ranked,
         max_links=max_links,
@@ -87,15 +91,16 @@ def worst_breakups(
         executor=executor,
     )
     return (
-        distinct_weaknesses(region, whole_number("top", top), partial(rank, top=100))
+        distinct_weaknesses(mainland, whole_number("top", top), partial(rank, top=100))
         if group
-        else rank(region, top=top)
+        else rank(mainland, top=top)
     )
 
 
+@fork_safe
 def next_breakups(
     net: Network,
-    closed: Iterable[int | str],
+    closed: Iterable[Id],
     *,
     max_links: int = 1,
     top: int = 100,
@@ -126,13 +131,15 @@ def next_breakups(
     >>> next_breakups(ring, [0], top=1).select("links", "newly_isolated").rows()
     [([2], 2)]
     """
-    today = Region.of(net, weight).closing(closed, "closed")
+    view = view_of(net)
+    today = Mainland.of(view, weight).closing(closed, "closed")
     return with_newly_isolated(
         today, ranked(today, max_links, top, rank_by, max_components, "labels", threads, progress)
     )
 
 
-def breakup_components(net: Network, links: Iterable[int | str], *, weight: str | None = "population") -> pl.DataFrame:
+@fork_safe
+def breakup_components(net: Network, links: Iterable[Id], *, weight: str | None = "population") -> pl.DataFrame:
     """The nodes of each component that closing some links leaves.
 
     Returns
@@ -148,20 +155,21 @@ def breakup_components(net: Network, links: Iterable[int | str], *, weight: str 
     >>> breakup_components(path, [0]).rows()
     [(1, 1, 1), (2, 0, 1), (3, 0, 1)]
     """
-    return components(Region.of(net, weight).closing(links, "links"))
+    view = view_of(net)
+    return components(Mainland.of(view, weight).closing(links, "links"))
 
 
-def components(region: Region) -> pl.DataFrame:
-    population = region.graph.people.from_units(region.units.astype(np.int64))
+def components(mainland: Mainland) -> pl.DataFrame:
+    population = mainland.graph.people.from_units(mainland.units.astype(np.int64))
     return (
-        region.net.nodes.select("node_id")
-        .filter(region.inside)
-        .with_columns(component=region.component, population=population)
+        mainland.view.nodes.frame.select("node_id")
+        .filter(mainland.inside)
+        .with_columns(component=mainland.component, population=population)
     )
 
 
 def ranked(
-    region: Region,
+    mainland: Mainland,
     max_links: int,
     top: int,
     rank_by: RankBy,
@@ -172,21 +180,23 @@ def ranked(
     executor: Executor = None,
 ) -> pl.DataFrame:
     by_isolated, top = one_of("rank_by", rank_by, ("spread", "isolated")) == "isolated", whole_number("top", top)
-    problem, cycles = region.problem(max_links, max_components), by_cycles(method, executor)
+    problem, cycles = mainland.problem(max_links, max_components), by_cycles(method, executor)
     breakups = problem()
     with running("Ranking break-ups", threads, progress, executor) as job:
         if executor is None:
             found = breakups.worst(top, by_isolated, cycles, job)
         else:
             # A quick search with fewer links gives every shard something to beat.
-            known = region.problem(max(max_links - 3, 1), max_components)().worst(top, by_isolated, False, job.silent())
-            found = worst_in_rounds(problem, top, by_isolated, known, job)
+            known = mainland.problem(max(max_links - 3, 1), max_components)().worst(
+                top, by_isolated, False, job.silent()
+            )
+            found = list(Ranking(problem, top, by_isolated).in_rounds([Breakup(*one) for one in known], job))
     blocks, places = breakups.blocks(found)
     ranks = pl.Series("rank", places, dtype=pl.Int64) + 1
-    return region.frame(blocks).insert_column(0, ranks).sort("rank")
+    return mainland.frame(blocks).insert_column(0, ranks).sort("rank")
 
 
-def with_newly_isolated(today: Region, breakups: pl.DataFrame) -> pl.DataFrame:
+def with_newly_isolated(today: Mainland, breakups: pl.DataFrame) -> pl.DataFrame:
     people = today.graph.people
     largest = people.from_units(today.populations)[0]
     return breakups.with_columns(newly_isolated=pl.lit(largest) - pl.col("populations").list.first())

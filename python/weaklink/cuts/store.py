@@ -7,17 +7,20 @@ from pathlib import Path
 import polars as pl
 
 from weaklink.cuts.listing import MAX_ROWS, Listing, Volumes
-from weaklink.cuts.region import Region
-from weaklink.io.files import PathLike, atomic
-from weaklink.io.parts import Store, finished_parts
-from weaklink.network import Network
-from weaklink.running import Executor, Job, Progress, running
+from weaklink.cuts.mainland import Mainland
+from weaklink.io.files import PathLike
+from weaklink.io.stores.atomic import atomic
+from weaklink.io.stores.folders import Store, finished_parts
+from weaklink.network.model import Network, view_of
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Executor, Job, Progress, running
 
 _FORMAT = "weaklink-breakups"
 # Parts of two orders cannot be mixed. Raise this whenever the order of the listing changes.
 _ORDER = 1
 
 
+@fork_safe
 def write_breakups(
     net: Network,
     path: PathLike,
@@ -41,9 +44,10 @@ def write_breakups(
     overwrite
         Replace a listing of other inputs. A folder with other content is never replaced.
     """
-    listing = Listing.checked(Region.of(net, weight), max_links, max_components, max_rows, threads)
+    view = view_of(net)
+    listing = Listing.checked(Mainland.of(view, weight), max_links, max_components, max_rows, threads)
     settings = {"max_links": int(max_links), "max_components": max_components and int(max_components), "weight": weight}
-    store = Store.open(path, _FORMAT, settings, _fingerprint(listing.region), overwrite=overwrite)
+    store = Store.open(path, _FORMAT, settings, _fingerprint(listing.mainland), overwrite=overwrite)
     files = [store.part(volume, ".parquet") for volume in range(listing.volumes)]
     missing = [(volume, file.resolve()) for volume, file in enumerate(files) if not file.exists()]
     with running("Writing break-ups", threads, progress, executor) as job:
@@ -52,6 +56,7 @@ def write_breakups(
     return store.folder
 
 
+@fork_safe
 def scan_breakups(path: PathLike) -> pl.LazyFrame:
     """The break-ups that `write_breakups` stored. An unfinished folder, or one with a damaged part, is refused."""
     return pl.scan_parquet(finished_parts(path, _FORMAT), glob=False)
@@ -64,15 +69,15 @@ def _write_volume(volumes: Volumes, task: tuple[int, Path], job: Job) -> None:
         rows.write_parquet(scratch, compression_level=1)
 
 
-def _fingerprint(region: Region) -> str:
-    graph, roads = region.graph, region.net._roads
-    digest = hashlib.sha256(repr((_ORDER, graph.people.scale, roads.ids.gather(region.roads).to_list())).encode())
+def _fingerprint(mainland: Mainland) -> str:
+    graph, roads = mainland.graph, mainland.view.roads
+    digest = hashlib.sha256(repr((_ORDER, graph.people.scale, roads.ids.gather(mainland.roads).to_list())).encode())
     for values in (
-        graph.sources[region.open],
-        graph.targets[region.open],
-        roads.protected[region.roads],
-        region.inside,
-        region.units,
+        graph.sources[mainland.open],
+        graph.targets[mainland.open],
+        roads.protected[mainland.roads],
+        mainland.inside,
+        mainland.units,
     ):
         digest.update(values.astype("<u8").tobytes())
     return digest.hexdigest()

@@ -1,5 +1,5 @@
 """A made-up region to try weaklink on. No place, road or person in it is real."""
 
-from weaklink.demo.region import demo_network
+from weaklink.demo.network import demo_network
 
 __all__ = ["demo_network"]

@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from weaklink.demo.region import RIVER_LONGITUDE, demo_network
+from weaklink.demo.network import RIVER_LONGITUDE, demo_network
 from weaklink.errors import require
-from weaklink.io import write_network, write_table
-from weaklink.io.files import atomic
-from weaklink.network import Network
-from weaklink.network.crs import LON_LAT
+from weaklink.geometry.crs import LON_LAT
+from weaklink.io.stores.atomic import atomic
+from weaklink.io.stores.networks import write_network
+from weaklink.io.stores.output import write_table
+from weaklink.network.model import Network
 
 DATE = "2030-06-04"
 _BUS_LINES = [

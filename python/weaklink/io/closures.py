@@ -4,22 +4,25 @@ import re
 import shlex
 from pathlib import Path
 
+from weaklink.caveats import Origin
 from weaklink.errors import InputError
-from weaklink.io.cells import PARQUET, SPREADSHEETS, Reading, parse_cells
 from weaklink.io.files import extension
-from weaklink.io.layouts import CLOSURES, squashed
-from weaklink.io.table import read_table, renamed, typed
-from weaklink.io.text import read_utf8
+from weaklink.io.reading import Reading
+from weaklink.io.tables.cells import PARQUET, SPREADSHEETS, parse_cells
+from weaklink.io.tables.headers import CLOSURES, squashed
+from weaklink.io.tables.reader import read_table, renamed, typed
+from weaklink.io.tables.text import read_utf8
+from weaklink.network.ids import Id
 
 
-def read_closures(path: Path, how: Reading) -> list[int | str]:
+def read_closures(path: Path, how: Reading) -> list[Id]:
     """The ids in a table with a link_id column, or in a bare list. A column called closed picks the rows."""
     if extension(path) not in PARQUET + SPREADSHEETS:
         lines = read_utf8(path, how.encoding, how.notes).decode().splitlines()
         lines = ["" if is_comment(line) else line for line in lines]
         if not any(CLOSURES.fits(re.split("[,;|\t]", line), how.columns) for line in lines[:60]):
             return [link for line in lines for link in split_ids(line)]
-        cells = parse_cells("\n".join(lines).encode(), str(path), how, lambda row: CLOSURES.fits(row, {}))
+        cells = parse_cells("\n".join(lines).encode(), Origin.of(path), how, lambda row: CLOSURES.fits(row, {}))
         table = typed(renamed(cells, CLOSURES, how), CLOSURES)
     else:
         table = read_table(path, CLOSURES, how)
@@ -32,7 +35,7 @@ def is_comment(line: str) -> bool:
     return line.lstrip().startswith("#")
 
 
-def split_ids(line: str) -> list[int | str]:
+def split_ids(line: str) -> list[Id]:
     """Ids between spaces, commas or semicolons. Double quotes keep one whole."""
     words = shlex.shlex(line, posix=True)
     words.whitespace, words.whitespace_split = " \t\r\n,;", True

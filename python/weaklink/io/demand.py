@@ -4,22 +4,25 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
 
-from weaklink.errors import InputError, counted, require, sample
-from weaklink.io import gmns, tntp
-from weaklink.io.cells import PARQUET, TOTAL, Reading, read_cells, read_parquet
+from weaklink.caveats import Caveat, Notes, Origin
+from weaklink.errors import InputError, require
 from weaklink.io.files import PathLike, existing, extension, reading
-from weaklink.io.layouts import DEMAND, chosen_columns
-from weaklink.io.table import renamed, typed
+from weaklink.io.reading import Reading
+from weaklink.io.roads import gmns, tntp
+from weaklink.io.tables.cells import PARQUET, TOTAL, read_cells, read_parquet
+from weaklink.io.tables.headers import DEMAND, chosen_columns
+from weaklink.io.tables.reader import renamed, typed
 from weaklink.network import ids
-from weaklink.network.notes import Notes
 from weaklink.network.table import Table
+from weaklink.runtime.forking import fork_safe
+from weaklink.wording import counted, sample
 
 
+@fork_safe
 def read_demand(
     path: PathLike,
     *,
@@ -62,7 +65,7 @@ def demand_file(folder: Path) -> Path | None:
 
 def _read_table(path: Path, how: Reading) -> Table:
     if extension(path) in PARQUET:
-        cells = Table(read_parquet(path), str(path), rows=1)
+        cells = Table(read_parquet(path), Origin.of(path), rows=1)
     else:
         cells = read_cells(path, how, lambda row: DEMAND.fits(row, how.columns) or _heads_a_square(row))
     if not DEMAND.fits(cells.frame.columns, how.columns) and (square := _unpivoted(cells, how.notes)):
@@ -102,18 +105,20 @@ def _unpivoted(cells: Table, notes: Notes) -> Table | None:
     origins = cells.with_columns(labels).ids(corner, unique=True)
     values = [cells.parsed(zone) for zone in zones]
     if blanks := sum(column.null_count() for column in values):
-        notes.warn(f"{cells.name}: {counted(blanks, 'blank cell')} taken as no demand.")
+        notes.warn(
+            Caveat("blank_demand", f"{cells.label}: {counted(blanks, 'blank cell')} taken as no demand.", count=blanks)
+        )
     filled = replace(cells, frame=pl.DataFrame([column.fill_null(0) for column in values]))
     return _pairs(
-        np.column_stack([filled.numbers(zone).to_numpy() for zone in zones]), origins, destinations, cells.name
+        np.column_stack([filled.numbers(zone).to_numpy() for zone in zones]), origins, destinations, cells.origin
     )
 
 
-def _pairs(values: np.ndarray, origins: pl.Series, destinations: pl.Series, name: str) -> Table:
+def _pairs(values: np.ndarray, origins: pl.Series, destinations: pl.Series, origin: Origin) -> Table:
     if len(wrong := np.argwhere(~np.isfinite(values) | (values < 0))):
         row, column = wrong[0].tolist()
         raise InputError(
-            f"{name}: the demand from {origins[row]!r} to {destinations[column]!r} is {values[row, column]}. "
+            f"{origin}: the demand from {origins[row]!r} to {destinations[column]!r} is {values[row, column]}. "
             "Give 0 or more."
         )
     rows, columns = np.nonzero(values)
@@ -122,7 +127,7 @@ def _pairs(values: np.ndarray, origins: pl.Series, destinations: pl.Series, name
         "destination": destinations.gather(columns),
         "demand": values[rows, columns],
     }
-    return Table(pl.DataFrame(frame), name)
+    return Table(pl.DataFrame(frame), origin)
 
 
 def _read_omx(path: Path, matrix: str | None, notes: Notes) -> Table:
@@ -143,7 +148,7 @@ def _read_omx(path: Path, matrix: str | None, notes: Notes) -> Table:
             if usable
             else "numbers from 1, as it has no mapping"
         )
-        notes.warn(f"{path}: the zone ids were taken as {used}.")
-    zones: Any = mappings[usable[0]] if usable else np.arange(1, len(values) + 1)
-    labels = ids.normalised(pl.Series(np.char.decode(zones) if zones.dtype.kind == "S" else zones))
-    return _pairs(values, labels, labels, str(path))
+        notes.warn(Caveat("zones_guessed", f"{path.name}: the zone ids were taken as {used}."))
+    zones = mappings[usable[0]] if usable else np.arange(1, len(values) + 1)
+    labels = ids.normalised(pl.Series(np.char.decode(zones.astype(bytes)) if zones.dtype.kind == "S" else zones))
+    return _pairs(values, labels, labels, Origin.of(path))

@@ -1,24 +1,23 @@
-"""Paths: finding an input, and writing an output whole or not at all."""
+"""Finds and opens the files that a user names."""
 
 import difflib
 import gzip
 import os
-import shutil
-import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, TypeGuard
 
-import polars as pl
-
-from weaklink.errors import InputError, OutputError, TooLargeError, WeaklinkError
+from weaklink.errors import InputError, TooLargeError, WeaklinkError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-SCRATCH_PREFIX = ".weaklink-"
 MAX_UNPACKED_BYTES = 4 << 30
+
+
+def is_path(source: object) -> TypeGuard[PathLike]:
+    return isinstance(source, str | os.PathLike)
 
 
 def as_path(path: PathLike) -> Path:
@@ -79,24 +78,3 @@ def read_bytes(path: Path) -> bytes:
                         raise TooLargeError(f"{path} unpacks to over 4 GiB. Unpack it first, or use Parquet.")
             return bytes(unpacked)
     return data
-
-
-@contextmanager
-def atomic(path: Path) -> Iterator[Path]:
-    """A scratch path beside ``path``, for a file that takes its place once the block succeeds."""
-    try:
-        path = path.resolve()
-        with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX, dir=path.parent) as folder:
-            scratch = Path(folder) / path.name
-            yield scratch
-            # Without this, a power cut could leave the new name on an empty file.
-            with scratch.open("r+b") as written:
-                os.fsync(written.fileno())
-            if path.is_file():
-                shutil.copymode(path, scratch)
-            scratch.replace(path)
-    except WeaklinkError:
-        raise
-    except (OSError, pl.exceptions.ComputeError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise OutputError(f"{path} cannot be written: {cause}. Check that its folder exists and has room.") from error

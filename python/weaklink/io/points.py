@@ -2,31 +2,33 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import polars as pl
 
+from weaklink.caveats import Origin
 from weaklink.errors import InputError, require
-from weaklink.io.cells import Reading
+from weaklink.geometry.crs import LON_LAT, IntoCrs, crs_name, in_degrees
+from weaklink.geometry.wkb import Points
 from weaklink.io.files import PathLike, existing
-from weaklink.io.layers import is_gis, read_layer
-from weaklink.io.layouts import POINTS, chosen_columns, squashed
-from weaklink.io.osm import is_osm
-from weaklink.io.osm_places import read_places
-from weaklink.io.table import read_table, renamed
-from weaklink.network.crs import LON_LAT, crs_name, in_degrees
-from weaklink.network.lines import Points
-from weaklink.network.snapping import as_points
+from weaklink.io.reading import Reading
+from weaklink.io.roads.osm import is_osm
+from weaklink.io.roads.osm_places import read_places
+from weaklink.io.tables.gis import is_gis, read_layer
+from weaklink.io.tables.headers import POINTS, chosen_columns, squashed
+from weaklink.io.tables.reader import read_table, renamed
+from weaklink.network.points import as_points
 from weaklink.network.table import Table
+from weaklink.runtime.forking import fork_safe
 
 
+@fork_safe
 def read_points(
     path: PathLike,
     *,
     tag: str | None = None,
     columns: Mapping[str, str | None] | None = None,
-    crs: Any = None,
+    crs: IntoCrs | None = None,
     layer: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -56,7 +58,7 @@ def point_table(path: PathLike, tag: str | None, how: Reading) -> Table:
     if is_osm(source) != (tag is not None):
         raise InputError(f'{source}: a tag such as "amenity=hospital" is needed for OpenStreetMap, and only for that.')
     if tag is not None:
-        return Table(read_places(source, tag, how.notes), f"{tag} in {source}", rows=1)
+        return Table(read_places(source, tag, how.notes), Origin(f"{tag} in {source.name}"), rows=1)
     if is_gis(source):
         layer = read_layer(source, how, "points", "polygons")
         table, crs = renamed(layer.table, POINTS, how), how.crs or layer.crs

@@ -1,5 +1,1 @@
-"""The model: a network's tables, and the arrays that analyses take from them."""
-
-from weaklink.network.model import Network
-
-__all__ = ["Network"]
+"""The model: networks, timetables and demand, and the typed arrays that methods take from them."""

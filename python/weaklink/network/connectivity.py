@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import _core
-from weaklink.errors import warn
-from weaklink.network.model import Network
+from weaklink.caveats import Caveat, warn
+from weaklink.network.view import NetworkView
 
 # Divisible by 1 to 16, so that a zone's people spread exactly over that many connectors.
 _SHARES = 720720
@@ -54,15 +55,15 @@ class Connectivity:
     present: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, net: Network, weight: str | None) -> "Connectivity":
-        weights, noun = node_weights(net, weight)
-        _check_roads_have_two_ends(net)
-        first = net._roads.first_link
-        sources, targets = net._sources[first], net._targets[first]
+    def of(cls, view: NetworkView, weight: str | None) -> "Connectivity":
+        weights, noun = node_weights(view, weight)
+        _check_roads_have_two_ends(view)
+        first = view.roads.first_link
+        sources, targets = view.sources[first], view.targets[first]
         present = np.ones(len(weights), bool)
-        through = through_nodes(net)
+        through = view.through
         if not through.all():
-            zones, ends = connectors(net)
+            zones, ends = connectors(view)
             shares = weights[zones] / np.bincount(zones)[zones]
             present[zones] = False
             weights = weights * present + np.bincount(ends, shares, len(weights))
@@ -76,38 +77,42 @@ class Connectivity:
         return np.asarray(np.argsort(order)[found])
 
 
-def node_weights(net: Network, weight: str | None) -> tuple[NDArray[np.int64] | NDArray[np.float64], str]:
-    """The weight of each node, and the word for what it counts."""
-    if weight is None or (weight not in net._nodes and weight == "population"):
-        if weight and (similar := [name for name in net._nodes.frame.columns if re.search(r"(?i)(?<![a-z])pop", name)]):
+class NodeWeights(NamedTuple):
+    values: NDArray[np.int64] | NDArray[np.float64]
+    #: The word for what they count.
+    noun: str
+
+
+def node_weights(view: NetworkView, weight: str | None) -> NodeWeights:
+    if weight is None or (weight not in view.nodes and weight == "population"):
+        if weight and (similar := [name for name in view.nodes.frame.columns if re.search(r"(?i)(?<![a-z])pop", name)]):
             warn(
-                f'The nodes have no column "population", so each counts as 1. To use {similar[0]!r}, pass '
-                "it as weight=."
+                Caveat(
+                    "no_population",
+                    'The nodes have no column "population", so each counts as 1.',
+                    f"To use {similar[0]!r}, pass it as weight=.",
+                )
             )
-        return np.ones(len(net._nodes.frame), np.int64), "nodes"
-    return net._nodes.numbers(weight, highest=1e100).to_numpy(), "people" if weight == "population" else weight
+        return NodeWeights(np.ones(view.node_count, np.int64), "nodes")
+    values = view.nodes.numbers(weight, highest=1e100).to_numpy()
+    return NodeWeights(values, "people" if weight == "population" else weight)
 
 
-def through_nodes(net: Network) -> NDArray[np.bool_]:
-    nodes = net._nodes.frame
-    return nodes["through"].to_numpy() if "through" in nodes.columns else np.ones(len(nodes), bool)
-
-
-def connectors(net: Network) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
+def connectors(view: NetworkView) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
     """Each distinct pair of a zone and a road node that a link joins."""
-    through = through_nodes(net)
-    ends = np.column_stack([net._sources, net._targets])
+    through = view.through
+    ends = np.column_stack([view.sources, view.targets])
     ends = np.concatenate([ends, ends[:, ::-1]])
     pairs = np.unique(ends[~through[ends[:, 0]] & through[ends[:, 1]]], axis=0)
     return pairs[:, 0], pairs[:, 1]
 
 
-def _check_roads_have_two_ends(net: Network) -> None:
-    if net._roads.aliases is None:
-        ends = np.sort(np.column_stack([net._sources, net._targets]), axis=1)
-        net._links.refuse(
+def _check_roads_have_two_ends(view: NetworkView) -> None:
+    if view.roads.aliases is None:
+        ends = np.sort(np.column_stack([view.sources, view.targets]), axis=1)
+        view.links.refuse(
             "road_id",
-            np.asarray((ends != ends[net._roads.first_link[net._roads.of_link]]).any(axis=1)),
+            np.asarray((ends != ends[view.roads.first_link[view.roads.of_link]]).any(axis=1)),
             "the arcs of road {value} join different pairs of nodes, but this analysis needs one pair for each "
             "road. Give each stretch its own road_id.",
         )

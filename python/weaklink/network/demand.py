@@ -2,58 +2,63 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from weaklink import _core
-from weaklink.errors import InputError, counted, warn
-from weaklink.network.model import Network
-from weaklink.network.table import Table
-from weaklink.running import Portable
+from weaklink.caveats import Caveat, warn
+from weaklink.errors import InputError
+from weaklink.network.table import IntoTable, Table
+from weaklink.network.view import NetworkView
+from weaklink.runtime.jobs import Portable
+from weaklink.wording import counted
+
+#: A table of origin, destination and demand, or a square array in the order of the nodes.
+IntoDemand: TypeAlias = IntoTable | NDArray[np.number]
+
+
+class Pairs(NamedTuple):
+    origins: NDArray[np.uint32]
+    destinations: NDArray[np.uint32]
+    weights: NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
 class Demand(Portable):
     nodes: int
-    #: The nodes between all of which one trip runs; or the origins, destinations and weights.
-    trips: tuple[NDArray[Any], ...]
+    #: The nodes between all of which one trip runs; or the pairs.
+    trips: NDArray[np.uint32] | Pairs
     total: float
     origins: int
     pairs: int
     #: The demand from a node to itself, which is left out of the total.
     intrazonal: float = 0.0
 
-    @property
-    def is_uniform(self) -> bool:
-        return len(self.trips) == 1
-
     @cached_property
     def core(self) -> _core.Demand:
-        return (
-            _core.Demand.uniform(self.nodes, *self.trips)
-            if self.is_uniform
-            else _core.Demand.listed(self.nodes, *self.trips)
-        )
+        if isinstance(self.trips, Pairs):
+            return _core.Demand.listed(self.nodes, *self.trips)
+        return _core.Demand.uniform(self.nodes, self.trips)
 
     @classmethod
-    def among(cls, net: Network, points: NDArray[np.int64]) -> "Demand":
+    def among(cls, view: NetworkView, points: NDArray[np.int64]) -> "Demand":
         """One trip for each ordered pair of these distinct nodes."""
         if len(points) < 2:
             raise InputError(
                 f"Trips need at least two nodes to run between, but there is {counted(len(points), 'node')}. Add more."
             )
         count = len(points) * (len(points) - 1)
-        return cls(len(net._nodes.frame), (points.astype(np.uint32),), float(count), len(points), count)
+        return cls(view.node_count, points.astype(np.uint32), float(count), len(points), count)
 
     @classmethod
-    def of(cls, net: Network, demand: Any) -> "Demand":
+    def of(cls, view: NetworkView, demand: IntoDemand | None) -> "Demand":
         """From a table, or a square array in the order of the nodes. None is one trip for every ordered pair."""
-        nodes = net._nodes.frame["node_id"]
+        nodes = view.nodes.frame["node_id"]
         if demand is None:
-            return cls.among(net, np.arange(len(nodes)))
+            return cls.among(view, np.arange(len(nodes)))
         origins, destinations, weights = pairs(demand, nodes, "the network's nodes")
         apart = origins != destinations
         total, intrazonal = float(weights[apart].sum()), float(weights[~apart].sum())
@@ -62,17 +67,23 @@ class Demand(Portable):
                 f"The demand between different nodes adds up to {total:g}. Give at least one pair a demand above 0."
             )
         if intrazonal:
-            warn(f"Left out {intrazonal / (total + intrazonal):.2%} of the demand, which goes from a node to itself.")
+            warn(
+                Caveat(
+                    "demand_left_out",
+                    f"Left out {intrazonal / (total + intrazonal):.2%} of the demand, which goes from a node to "
+                    "itself.",
+                    share=intrazonal / (total + intrazonal),
+                    share_of="demand",
+                )
+            )
         keep = apart & (weights > 0)
-        trips = origins[keep], destinations[keep], weights[keep]
+        trips = Pairs(origins[keep], destinations[keep], weights[keep])
         return cls(
             len(nodes), trips, total, int(np.count_nonzero(np.bincount(origins[keep]))), int(keep.sum()), intrazonal
         )
 
 
-def pairs(
-    demand: Any, known: pl.Series, where: str
-) -> tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.float64]]:
+def pairs(demand: IntoDemand, known: pl.Series, where: str) -> Pairs:
     """The positions of the origins and destinations among the known ids, and the weights."""
     if isinstance(demand, np.ndarray):
         if demand.shape != (len(known), len(known)) or demand.dtype.kind not in "biuf":
@@ -86,11 +97,17 @@ def pairs(
                 f"demand[{wrong[0, 0]}, {wrong[0, 1]}] is {demand[tuple(wrong[0])]}. Give a number of 0 or more."
             )
         rows, columns = np.nonzero(demand)
-        return rows.astype(np.uint32), columns.astype(np.uint32), demand[rows, columns].astype(float)
+        return Pairs(rows.astype(np.uint32), columns.astype(np.uint32), demand[rows, columns].astype(float))
     table = Table.of(demand, "demand")
     origins, destinations = (table.positions(end, known, where) for end in ("origin", "destination"))
     if "demand" in table:
-        return origins, destinations, table.numbers("demand").cast(pl.Float64).to_numpy()
+        return Pairs(origins, destinations, table.numbers("demand").cast(pl.Float64).to_numpy())
     if others := table.frame.drop("origin", "destination").select(pl.selectors.numeric()).columns:
-        warn(f'{table.name} has no column "demand", so each row counts as 1. To use {others[0]!r}, rename it.')
-    return origins, destinations, np.ones(len(origins))
+        warn(
+            Caveat(
+                "no_demand",
+                f'{table.label} has no column "demand", so each row counts as 1.',
+                f"To use {others[0]!r}, rename it.",
+            )
+        )
+    return Pairs(origins, destinations, np.ones(len(origins)))

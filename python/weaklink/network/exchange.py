@@ -7,37 +7,32 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from weaklink.errors import InputError, require
+from weaklink.network.frames import PandasFrame, from_records
 from weaklink.network.roads import with_street_ids
-from weaklink.network.table import Table, from_records
+from weaklink.network.table import Table
+from weaklink.network.view import NetworkView
 
 if TYPE_CHECKING:
     import rustworkx
 
 
-def to_rustworkx(
-    links: pl.DataFrame,
-    nodes: pl.DataFrame,
-    sources: NDArray[np.uint32],
-    targets: NDArray[np.uint32],
-    directed: bool,
-    crs: str | None,
-) -> rustworkx.PyGraph[Any, Any] | rustworkx.PyDiGraph[Any, Any]:
+def to_rustworkx(view: NetworkView) -> rustworkx.PyGraph[Any, Any] | rustworkx.PyDiGraph[Any, Any]:
     import rustworkx
 
     graph: rustworkx.PyGraph[Any, Any] | rustworkx.PyDiGraph[Any, Any]
-    graph = rustworkx.PyDiGraph() if directed else rustworkx.PyGraph()
-    graph.attrs = {"crs": crs} if crs else None
-    graph.add_nodes_from(nodes.to_dicts())
-    graph.add_edges_from(list(zip(sources.tolist(), targets.tolist(), links.to_dicts(), strict=True)))
+    graph = rustworkx.PyDiGraph() if view.directed else rustworkx.PyGraph()
+    graph.attrs = {"crs": view.crs} if view.crs else None
+    graph.add_nodes_from(view.nodes.frame.to_dicts())
+    graph.add_edges_from(
+        list(zip(view.sources.tolist(), view.targets.tolist(), view.links.frame.to_dicts(), strict=True))
+    )
     return graph
 
 
-def from_rustworkx(graph: Any) -> tuple[pl.DataFrame, pl.DataFrame, bool]:
+def from_rustworkx(graph: object) -> tuple[pl.DataFrame, pl.DataFrame, bool]:
     import rustworkx
 
     if not isinstance(graph, rustworkx.PyGraph | rustworkx.PyDiGraph):
@@ -61,7 +56,7 @@ def from_rustworkx(graph: Any) -> tuple[pl.DataFrame, pl.DataFrame, bool]:
     return _links_frame(links), from_records(list(nodes.values())), isinstance(graph, rustworkx.PyDiGraph)
 
 
-def _as_row(payload: Any, column: str | None) -> Mapping[str, Any]:
+def _as_row(payload: object, column: str | None) -> Mapping[str, Any]:
     if isinstance(payload, Mapping):
         return payload
     return {} if payload is None or column is None else {column: payload}
@@ -99,7 +94,7 @@ def to_geopandas(frame: pl.DataFrame, shapes: pl.Series, crs: str | None) -> Any
     return geopandas.GeoDataFrame(columns, geometry=geopandas.GeoSeries.from_wkb(shapes.to_list()), crs=crs)
 
 
-def from_geopandas(frame: Any, name: str, names: Mapping[str, str]) -> Table:
+def from_geopandas(frame: PandasFrame, name: str, names: Mapping[str, str]) -> Table:
     """The table, with ``names`` renamed where ours are absent."""
     if not hasattr(frame, "geometry"):
         raise InputError(f"{name} must be a GeoDataFrame, not {type(frame).__name__}.")

@@ -1,15 +1,20 @@
 """The user's ids. They are integers or text, and 12, 12.0 and "12" name the same thing."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.errors import InputError, sample
+from weaklink.errors import InputError
+from weaklink.wording import sample
 
 _WHOLE_DECIMAL = r"^(-?(?:0|[1-9]\d*))[.,]0+$"
+
+Id: TypeAlias = int | str
+#: One id, or a list, array or column of them.
+IntoIds: TypeAlias = Id | Iterable[Id] | pl.Series
 
 
 def normalised(ids: pl.Series) -> pl.Series:
@@ -83,21 +88,21 @@ def positions(known: pl.Series, wanted: pl.Series) -> NDArray[np.int64]:
     return found["position"].cast(pl.Int64).fill_null(-1).to_numpy()
 
 
-def as_ids(values: Any) -> pl.Series:
+def as_ids(values: object) -> pl.Series:
     """One id or a collection of them, from an argument."""
     if hasattr(values, "columns"):
         raise InputError("Expected a list of ids, not a table. Pass its column of ids.")
     if isinstance(values, pl.Series) and not values.dtype.is_nested():
         return normalised(values)
-    single = isinstance(values, str | bytes) or not isinstance(values, Iterable)
-    items = [item.item() if isinstance(item, np.generic) else item for item in ([values] if single else values)]
+    given = list(values) if isinstance(values, Iterable) and not isinstance(values, str | bytes) else [values]
+    items = [item.item() if isinstance(item, np.generic) else item for item in given]
     items = [int(item) if isinstance(item, float) and item.is_integer() else item for item in items]
     if all(type(item) is int and abs(item) < 2**63 for item in items):
         return pl.Series(items, dtype=pl.Int64)
     return pl.Series([str(item) for item in items], dtype=pl.String)
 
 
-def locate(known: pl.Series, values: Any, argument: str, kind: str) -> NDArray[np.int64]:
+def locate(known: pl.Series, values: object, argument: str, kind: str) -> NDArray[np.int64]:
     """The positions of the ids in an argument, all of which must be known."""
     wanted = as_ids(values)
     found = positions(known, wanted)

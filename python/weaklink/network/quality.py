@@ -1,15 +1,16 @@
 """Link quality, from 0 to 1, from what is usually measured."""
 
-from typing import Any
-
 import numpy as np
 import polars as pl
 
-from weaklink.errors import counted, warn
-from weaklink.network.table import Table
+from weaklink.caveats import Caveat, warn
+from weaklink.network.table import IntoTable, Table
+from weaklink.runtime.forking import fork_safe
+from weaklink.wording import counted
 
 
-def quality_from_flows(links: Any, *, volume: str = "volume", capacity: str = "capacity") -> pl.Series:
+@fork_safe
+def quality_from_flows(links: IntoTable, *, volume: str = "volume", capacity: str = "capacity") -> pl.Series:
     """Free-flow time over congested time, 1 / (1 + B (volume / capacity)^power), for a table of links.
 
     ``b`` and ``power`` are columns of the table, as in TNTP. Quality is 1 where ``free_flow_time`` is 0.
@@ -22,13 +23,15 @@ def quality_from_flows(links: Any, *, volume: str = "volume", capacity: str = "c
         return pl.Series("quality", np.where(delayed, 1 / (1 + b * (flow / room) ** power), 1.0))
 
 
-def quality_from_speeds(links: Any, *, speed: str = "speed", free_speed: str = "free_speed") -> pl.Series:
+@fork_safe
+def quality_from_speeds(links: IntoTable, *, speed: str = "speed", free_speed: str = "free_speed") -> pl.Series:
     """Speed over free-flow speed, for a table with those columns. Above 1 it is capped, with a warning."""
     table = Table.of(links, "links")
     return _capped_ratio(table, speed, free_speed, "the free-flow speed is 0. Give one above 0.")
 
 
-def quality_from_times(links: Any, *, time: str = "travel_time", free_time: str = "free_flow_time") -> pl.Series:
+@fork_safe
+def quality_from_times(links: IntoTable, *, time: str = "travel_time", free_time: str = "free_flow_time") -> pl.Series:
     """Free-flow time over travel time, capped like `quality_from_speeds`. It is 1 where the free-flow time is 0."""
     table = Table.of(links, "links")
     instant = table.numbers(free_time) == 0
@@ -41,7 +44,13 @@ def _capped_ratio(table: Table, above: str, below: str, if_zero: str) -> pl.Seri
     ratio = (table.numbers(above) / table.numbers(below)).alias("quality")
     if faster := int((ratio > 1).sum()):
         warn(
-            f"{counted(faster, 'row')} of {len(ratio):,} beat free flow, and get quality 1. If that is many, "
-            "check the units."
+            Caveat(
+                "quality_capped",
+                f"{counted(faster, 'row')} of {len(ratio):,} beat free flow, and get quality 1.",
+                "If that is many, check the units.",
+                count=faster,
+                share=faster / len(ratio),
+                share_of="rows",
+            )
         )
     return ratio.clip(upper_bound=1)

@@ -1,7 +1,6 @@
 """Roads: the things that fail. In a directed network a road is one or more arcs."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -41,7 +40,7 @@ class Roads:
     def __len__(self) -> int:
         return len(self.first_link)
 
-    def locate(self, values: Any, argument: str) -> NDArray[np.int64]:
+    def locate(self, values: object, argument: str) -> NDArray[np.int64]:
         """The roads that an argument names."""
         if self.aliases is None:
             return ids.locate(self.ids, values, argument, "road_id")

@@ -2,17 +2,20 @@
 
 import difflib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NoReturn, Self
+from typing import NoReturn, Self, TypeAlias
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.errors import InputError, counted, sample
+from weaklink.caveats import Origin
+from weaklink.errors import InputError
+from weaklink.geometry.wkb import wkt_to_wkb
 from weaklink.network import ids, numerals
-from weaklink.network.lines import wkt_to_wkb
+from weaklink.network.frames import IntoFrame, as_frame, from_values
+from weaklink.wording import counted, sample
 
 _TRUE = ("true", "t", "yes", "y", "1", "1.0", "1,0")
 _FALSE = ("false", "f", "no", "n", "0", "0.0", "0,0")
@@ -21,7 +24,7 @@ _FALSE = ("false", "f", "no", "n", "0", "0.0", "0,0")
 @dataclass(frozen=True, eq=False)
 class Table:
     frame: pl.DataFrame
-    name: str
+    origin: Origin
     #: The file's number for each row, or for the first if they follow on. None for a frame in memory.
     rows: pl.Series | int | None = None
     #: What the file calls the columns that were renamed.
@@ -32,10 +35,20 @@ class Table:
     may_group: bool = False
 
     @classmethod
-    def of(cls, data: Any, name: str) -> "Table":
+    def of(cls, data: object, name: str) -> "Table":
         if isinstance(data, Table):
             return data
-        return cls(as_frame(data, name), f"the {name} table")
+        return cls(as_frame(data, name), Origin(f"the {name} table"))
+
+    @property
+    def name(self) -> str:
+        """For errors."""
+        return str(self.origin)
+
+    @property
+    def label(self) -> str:
+        """For notes and caveats."""
+        return self.origin.label
 
     def __contains__(self, column: object) -> bool:
         if not isinstance(column, str):
@@ -173,52 +186,4 @@ class Table:
         return shapes
 
 
-def as_frame(data: Any, name: str) -> pl.DataFrame:
-    """A polars frame from a polars or pandas one, a dict of columns, or a list of dicts."""
-    if isinstance(data, pl.DataFrame):
-        return data.clone()
-    if isinstance(data, pl.LazyFrame):
-        return data.collect()
-    if hasattr(data, "iloc") and hasattr(data, "columns"):
-        if data.columns.has_duplicates:
-            raise InputError(
-                f"{name} has two columns called {data.columns[data.columns.duplicated()][0]!r}. Rename one."
-            )
-        if named := [level for level in data.index.names if level and level not in data.columns]:
-            data = data.reset_index(named)
-        return pl.DataFrame([_from_pandas(str(column), data.iloc[:, at]) for at, column in enumerate(data.columns)])
-    try:
-        if isinstance(data, Mapping):
-            return pl.DataFrame(dict(data), strict=False)
-        if isinstance(data, list) and all(isinstance(row, Mapping) for row in data):
-            return from_records(data)
-    except (pl.exceptions.PolarsError, TypeError, ValueError) as error:
-        raise InputError(f"{name} is not a table of equal columns: {error}") from error
-    raise InputError(
-        f"{name} must be a polars or pandas frame or a dict of columns, not {type(data).__name__}. "
-        "To read a file, use read_network."
-    )
-
-
-def from_records(records: Sequence[Mapping[Any, Any]]) -> pl.DataFrame:
-    keys = dict.fromkeys(key for record in records for key in record)
-    return pl.DataFrame([from_values(str(key), [record.get(key) for record in records]) for key in keys])
-
-
-def from_values(name: str, values: list[Any]) -> pl.Series:
-    """A column from Python objects. Mixed kinds become text, so that none is lost."""
-    values = [value.item() if isinstance(value, np.generic) else getattr(value, "wkb", value) for value in values]
-    kinds = {type(value) for value in values if value is not None}
-    if kinds == {int, float}:
-        return pl.Series(name, values, dtype=pl.Float64)
-    if len(kinds) <= 1 and kinds <= {bool, int, float, str, bytes}:
-        return pl.Series(name, values)
-    return pl.Series(name, [None if value is None else str(value) for value in values], dtype=pl.String)
-
-
-def _from_pandas(name: str, column: Any) -> pl.Series:
-    """Goes through numpy or Python objects, because polars' own conversion needs pyarrow."""
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biufM":
-        values = column.to_numpy("datetime64[us]" if column.dtype.kind == "M" else None, copy=True)
-        return pl.Series(name, values, nan_to_null=True)
-    return from_values(name, [None if gone else value for value, gone in zip(column, column.isna(), strict=True)])
+IntoTable: TypeAlias = IntoFrame | Table

@@ -9,12 +9,17 @@ import polars as pl
 from numpy.typing import DTypeLike, NDArray
 
 from weaklink import _core
-from weaklink.errors import InputError, TooLargeError, counted
-from weaklink.network import Network, ids
-from weaklink.network.model import as_network
+from weaklink.errors import InputError, TooLargeError
+from weaklink.network import ids
+from weaklink.network.ids import Id
+from weaklink.network.model import Network, view_of
 from weaklink.network.traffic import core_traffic
+from weaklink.network.view import NetworkView
 from weaklink.results import Result
-from weaklink.running import Job, Progress, memory_limit, running
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Job, Progress, running
+from weaklink.runtime.memory import memory_limit
+from weaklink.wording import counted
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -24,8 +29,8 @@ class CapacityPath(Result):
     #: The lowest capacity on it: 0 if there is no path, and infinite from a node to itself.
     capacity: float
     #: The ids along it, in order. Both are empty if there is no path.
-    nodes: list[int | str]
-    links: list[int | str]
+    nodes: list[Id]
+    links: list[Id]
 
     def _sentence(self) -> str:
         return (
@@ -38,11 +43,12 @@ class CapacityPath(Result):
         return {"links": pl.DataFrame({"link_id": self.links, "source": self.nodes[:-1], "target": self.nodes[1:]})}
 
 
+@fork_safe
 def max_capacity_matrix(
     net: Network,
     *,
     capacity: str = "quality",
-    origins: Iterable[int | str] | None = None,
+    origins: Iterable[Id] | None = None,
     dtype: DTypeLike = np.float64,
     threads: int | None = None,
     progress: Progress = False,
@@ -67,7 +73,8 @@ def max_capacity_matrix(
     >>> max_capacity_matrix(net, capacity="lanes", origins=[1, 3]).tolist()
     [[inf, 3.0, 2.0], [0.0, 0.0, inf]]
     """
-    core, nodes = _bottlenecks(net, capacity), net.nodes["node_id"]
+    view = view_of(net)
+    core, nodes = _bottlenecks(view, capacity), view.node_ids
     rows = np.arange(len(nodes)) if origins is None else ids.locate(nodes, origins, "origins", "node")
     if dtype not in (np.float64, np.float32, "float64", "float32", float):
         raise InputError(f"dtype must be float64 or float32, not {dtype!r}.")
@@ -82,6 +89,7 @@ def max_capacity_matrix(
     return matrix
 
 
+@fork_safe
 def max_capacity_path(
     net: Network, origin: int | str, destination: int | str, *, capacity: str = "quality"
 ) -> CapacityPath:
@@ -94,7 +102,8 @@ def max_capacity_path(
     >>> path.capacity, path.nodes, path.links
     (0.6, [1, 2, 3], [1, 2])
     """
-    core, nodes = _bottlenecks(net, capacity), net.nodes["node_id"]
+    view = view_of(net)
+    core, nodes = _bottlenecks(view, capacity), view.node_ids
     start, end = ids.locate(nodes, [origin, destination], "origin and destination", "node").tolist()
     found = core.path(start, end, Job(1))
     best, steps = found or (0.0, [])
@@ -102,10 +111,10 @@ def max_capacity_path(
         capacity=best,
         nodes=[nodes[node] for node in ([start] if found else []) + [node for node, _ in steps]],
         links=net.links["link_id"].gather(np.array([link for _, link in steps], np.int64)).to_list(),
-        _net=net,
+        _view=view,
     )
 
 
-def _bottlenecks(net: Network, capacity: str) -> _core.Percolation:
-    values = as_network(net)._links.numbers(capacity).cast(pl.Float64).to_numpy()
-    return _core.Percolation(core_traffic(net), values)
+def _bottlenecks(view: NetworkView, capacity: str) -> _core.Percolation:
+    values = view.links.numbers(capacity).cast(pl.Float64).to_numpy()
+    return _core.Percolation(core_traffic(view), values)

@@ -1,23 +1,22 @@
 """What improving links would buy."""
 
-from typing import Any
-
 import numpy as np
 import polars as pl
 
 from weaklink.arguments import number, whole_number
-from weaklink.network import Network
-from weaklink.network.demand import Demand
-from weaklink.network.model import as_network
+from weaklink.network.demand import Demand, IntoDemand
+from weaklink.network.model import Network, view_of
 from weaklink.percolation.plateaus import across_plateau
 from weaklink.percolation.reliability import Service, link_quality
-from weaklink.running import Progress, running
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress, running
 
 
+@fork_safe
 def improvement_gain(
     net: Network,
     *,
-    demand: Any = None,
+    demand: IntoDemand | None = None,
     quality: str = "quality",
     to: float = 1.0,
     threads: int | None = None,
@@ -39,20 +38,22 @@ def improvement_gain(
     >>> improvement_gain(net, demand={"origin": [1], "destination": [3]}).rows()
     [(0, 0.0, 1.0), (1, 0.25, 0.5)]
     """
-    values, target = link_quality(as_network(net)._links, quality), number("to", to, 0, 1)
-    service = Service(net, Demand.of(net, demand))
+    view = view_of(net)
+    values, target = link_quality(view.links, quality), number("to", to, 0, 1)
+    service = Service(view, Demand.of(view, demand))
     with running("Finding gains", threads, progress) as job:
         criticality = service.reliability(values, job).links["criticality"].to_numpy()
         gain, slope, straight_until = service.core(values).gains(service.demand.core, target, job).reshape(-1, 3).T
     # In a tie, the demand credited to a link is not the demand that raising it alone helps.
     linear = (values < target) & (np.abs(criticality - slope) <= 1e-11 * criticality)
-    return net.links.select("link_id").with_columns(gain=gain, headroom=np.where(linear, straight_until, values))
+    return view.links.frame.select("link_id").with_columns(gain=gain, headroom=np.where(linear, straight_until, values))
 
 
+@fork_safe
 def plan_improvements(
     net: Network,
     *,
-    demand: Any = None,
+    demand: IntoDemand | None = None,
     quality: str = "quality",
     budget: int = 10,
     to: float = 1.0,
@@ -76,8 +77,9 @@ def plan_improvements(
     >>> plan_improvements(net, demand={"origin": [1], "destination": [3]})["alpha"].to_list()
     [0.5, 1.0]
     """
-    before, target = link_quality(as_network(net)._links, quality), number("to", to, 0, 1)
-    budget, service, values = whole_number("budget", budget, 0), Service(net, Demand.of(net, demand)), before.copy()
+    view = view_of(net)
+    before, target = link_quality(view.links, quality), number("to", to, 0, 1)
+    budget, service, values = whole_number("budget", budget, 0), Service(view, Demand.of(view, demand)), before.copy()
     chosen: list[int] = []
     with running("Planning improvements", threads, progress) as job:
         alphas, keys = [service.alpha(values, job)], service.tie_keys(values)
@@ -93,6 +95,6 @@ def plan_improvements(
                 alphas.append(service.alpha(values, job) if link == picks[-1] else alphas[-1])
             chosen += picks
     rows = np.array(chosen, np.int64)
-    plan = net.links.select("link_id", "source", "target")[rows]
+    plan = view.links.frame.select("link_id", "source", "target")[rows]
     plan = plan.with_columns(quality=before[rows], gain=np.diff(alphas), alpha=np.array(alphas[1:], float))
     return plan.insert_column(0, pl.int_range(1, len(plan) + 1, eager=True).alias("step"))

@@ -7,10 +7,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from weaklink.network.connectivity import through_nodes
-from weaklink.network.traffic import two_way
+from weaklink.network.demand import Pairs
 from weaklink.percolation.reliability import Floats, Service
-from weaklink.running import Job
+from weaklink.runtime.jobs import Job
 
 #: For each node, its links and the nodes that they lead to.
 Onward: TypeAlias = dict[int, list[tuple[int, int]]]
@@ -21,11 +20,12 @@ _VISITS, _SETS = 5_000_000, 20
 
 def across_plateau(service: Service, values: Floats, target: float, room: int, job: Job) -> list[int]:
     """Of the sets of at most ``room`` links that lift one pair, that which gains most for its size."""
-    if service.demand.is_uniform:
+    trips = service.demand.trips
+    if not isinstance(trips, Pairs):
         # With all pairs, a link that limits any trip limits the one between its own ends, and so pays alone.
         return []
     start, best = service.alpha(values, job), (0.0, list[int]())
-    for links in islice(_lifting_sets(service, values, target, room, job), _SETS):
+    for links in islice(_lifting_sets(service, trips, values, target, room, job), _SETS):
         trial = values.copy()
         trial[links] = target
         if (rate := (service.alpha(trial, job) - start) / len(links)) > best[0] * (1 + 1e-9):
@@ -33,15 +33,20 @@ def across_plateau(service: Service, values: Floats, target: float, room: int, j
     return best[1]
 
 
-def _lifting_sets(service: Service, values: Floats, target: float, room: int, job: Job) -> Iterator[list[int]]:
-    net, core, (origins, destinations, weights) = service.net, service.core(values), service.demand.trips
+def _lifting_sets(
+    service: Service, trips: Pairs, values: Floats, target: float, room: int, job: Job
+) -> Iterator[list[int]]:
+    view, core = service.view, service.core(values)
+    origins, destinations, weights = trips
     onward: Onward = {}
-    both, through, seen = two_way(net), through_nodes(net).tolist(), set[frozenset[int]]()
+    through = view.through.tolist()
+    seen = set[frozenset[int]]()
     for link in np.argsort(service.tie_keys(values)).tolist():
-        ends = int(net._sources[link]), int(net._targets[link])
-        for tail, head in (ends, ends[::-1])[: 1 + both[link]]:
-            onward.setdefault(tail, []).append((link, head))
-    place = net.nodes["node_id"].rank("dense").to_numpy()
+        tail, head = int(view.sources[link]), int(view.targets[link])
+        onward.setdefault(tail, []).append((link, head))
+        if view.two_way[link]:
+            onward.setdefault(head, []).append((link, tail))
+    place = view.node_ids.rank("dense").to_numpy()
     for pair in np.lexsort((place[destinations], place[origins], -weights))[: _VISITS // (len(values) + 1) + 10]:
         origin, destination = int(origins[pair]), int(destinations[pair])
         if (path := core.path(origin, destination, job.silent())) and path[0] < target:

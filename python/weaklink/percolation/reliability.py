@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 import polars as pl
@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 from weaklink import _core
 from weaklink.arguments import one_of, random_seed, whole_number
 from weaklink.errors import InputError
-from weaklink.network import Network
-from weaklink.network.demand import Demand
-from weaklink.network.model import as_network
+from weaklink.network.demand import Demand, IntoDemand
+from weaklink.network.model import Network, view_of
 from weaklink.network.table import Table
-from weaklink.network.traffic import core_traffic, two_way
+from weaklink.network.traffic import core_traffic
+from weaklink.network.view import NetworkView
 from weaklink.results import Result
-from weaklink.running import Job, Progress, running
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Job, Progress, running
 
 Ties: TypeAlias = Literal["share", "paths"]
 Floats: TypeAlias = NDArray[np.float64]
@@ -50,10 +51,11 @@ class DemandReliability(Result):
         )
 
 
+@fork_safe
 def demand_reliability(
     net: Network,
     *,
-    demand: Any = None,
+    demand: IntoDemand | None = None,
     quality: str = "quality",
     ties: Ties = "share",
     orders: int = 32,
@@ -83,8 +85,9 @@ def demand_reliability(
     >>> demand_reliability(net).alpha
     0.5
     """
-    values = link_quality(as_network(net)._links, quality)
-    service = Service(net, Demand.of(net, demand), ties, orders, seed)
+    view = view_of(net)
+    values = link_quality(view.links, quality)
+    service = Service(view, Demand.of(view, demand), ties, orders, seed)
     with running("Finding bottlenecks", threads, progress) as job:
         return service.reliability(values, job)
 
@@ -103,7 +106,7 @@ def link_quality(table: Table, column: str) -> Floats:
 class Service:
     """A network with its demand and tie rule, to be tried with any qualities."""
 
-    net: Network
+    view: NetworkView
     demand: Demand
     ties: Ties = "share"
     orders: int = 32
@@ -116,7 +119,7 @@ class Service:
 
     @cached_property
     def _traffic(self) -> _core.Traffic:
-        return core_traffic(self.net)
+        return core_traffic(self.view)
 
     def core(self, quality: Floats) -> _core.Percolation:
         return _core.Percolation(self._traffic, quality)
@@ -141,7 +144,7 @@ class Service:
         )
         if len(last) < len(order) and limited[order[_tied(falling)]].any():
             limited = self._shared(core, quality, job)
-        links = self.net.links.select("link_id", "source", "target")
+        links = self.view.links.frame.select("link_id", "source", "target")
         return DemandReliability(
             alpha=min(alpha, 1.0),
             threshold=curve["threshold"][-1 - int(curve["second"].to_numpy()[::-1].argmax())] if len(curve) else 0.0,
@@ -150,7 +153,7 @@ class Service:
             intrazonal_demand=self.demand.intrazonal,
             links=links.with_columns(quality=quality, criticality=limited / total),
             curve=curve,
-            _net=self.net,
+            _view=self.view,
         )
 
     def _shared(self, core: _core.Percolation, quality: Floats, job: Job) -> Floats:
@@ -160,17 +163,14 @@ class Service:
 
     def tie_keys(self, quality: Floats) -> NDArray[np.uint64]:
         """Numbers the links by their ends, then by id among equal parallels, so that no row order matters."""
-        place = self.net.nodes["node_id"].rank("dense").to_numpy()
-        u, v, both = place[self.net._sources], place[self.net._targets], two_way(self.net)
+        place = self.view.node_ids.rank("dense").to_numpy()
+        u, v, both = place[self.view.sources], place[self.view.targets], self.view.two_way
         turned = both & (u > v)
         keys = pl.DataFrame(
             {"u": np.where(turned, v, u), "v": np.where(turned, u, v), "both": both, "quality": quality}
         )
         order = (
-            keys.with_columns(self.net.links["link_id"])
-            .with_row_index()
-            .sort(*keys.columns, "link_id")["index"]
-            .to_numpy()
+            keys.with_columns(self.view.link_ids).with_row_index().sort(*keys.columns, "link_id")["index"].to_numpy()
         )
         return np.argsort(order).astype(np.uint64)
 

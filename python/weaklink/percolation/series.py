@@ -1,19 +1,21 @@
 """Reliability through a day."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import polars as pl
 
-from weaklink.errors import InputError, counted, sample, warn
-from weaklink.network import Network
-from weaklink.network.demand import Demand
-from weaklink.network.model import as_network
-from weaklink.network.table import Table
+from weaklink.caveats import Caveat, warn
+from weaklink.errors import InputError
+from weaklink.network.demand import Demand, IntoDemand
+from weaklink.network.model import Network, view_of
+from weaklink.network.table import IntoTable, Table
+from weaklink.network.view import NetworkView
 from weaklink.percolation.reliability import Service, Ties, link_quality
 from weaklink.results import Result
-from weaklink.running import Progress, running
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress, running
+from weaklink.wording import counted, sample
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -34,11 +36,12 @@ class ReliabilitySeries(Result):
         )
 
 
+@fork_safe
 def reliability_series(
     net: Network,
-    qualities: Any,
+    qualities: IntoTable,
     *,
-    demand: Any = None,
+    demand: IntoDemand | None = None,
     ties: Ties = "share",
     orders: int = 32,
     seed: int = 0,
@@ -55,7 +58,8 @@ def reliability_series(
     demand
         If it has a ``time`` column too, each time has its own demand.
     """
-    table, link_ids = Table.of(qualities, "qualities"), as_network(net).links["link_id"]
+    view = view_of(net)
+    table, link_ids = Table.of(qualities, "qualities"), view.link_ids
     links, values, times = (
         table.positions("link_id", link_ids, "the network's links"),
         link_quality(table, "quality"),
@@ -69,22 +73,28 @@ def reliability_series(
     if groups.is_empty():
         raise InputError(f"{table.name} has no rows. Give a quality for each link and time.")
     if gaps := len(groups) * len(link_ids) - len(links):
-        if "quality" not in net._links:
+        if "quality" not in view.links:
             raise InputError(
                 f"{table.name} lacks {counted(gaps, 'row')}. Give every link at every time, or the network a "
                 "quality to fall back on."
             )
-        warn(f"{table.name} lacks {counted(gaps, 'row')}, for which the network's own quality is used.")
-    usual = link_quality(net._links, "quality") if gaps else np.zeros(len(link_ids))
+        warn(
+            Caveat(
+                "qualities_missing",
+                f"{table.label} lacks {counted(gaps, 'row')}, for which the network's own quality is used.",
+                count=gaps,
+            )
+        )
+    usual = link_quality(view.links, "quality") if gaps else np.zeros(len(link_ids))
     trips = None if demand is None or isinstance(demand, np.ndarray) else Table.of(demand, "demand")
-    all_day = None if trips is not None and "time" in trips else Demand.of(net, demand)
+    all_day = None if trips is not None and "time" in trips else Demand.of(view, demand)
 
     rows, sums = [], np.zeros((2, len(link_ids)))
     with running("Finding bottlenecks", threads, progress) as job:
         for time, indices in groups.iter_rows():
             now = usual.copy()
             now[links[indices]] = values[indices]
-            found = Service(net, all_day or _demand_at(net, trips, time), ties, orders, seed).reliability(
+            found = Service(view, all_day or _demand_at(view, trips, time), ties, orders, seed).reliability(
                 now, job.silent()
             )
             rows.append((found.alpha, found.threshold, found.unreachable))
@@ -95,11 +105,11 @@ def reliability_series(
         0, groups["time"]
     )
     return ReliabilitySeries(
-        links=net.links.select("link_id", "source", "target").with_columns(**means), series=series, _net=net
+        links=net.links.select("link_id", "source", "target").with_columns(**means), series=series, _view=view
     )
 
 
-def _demand_at(net: Network, trips: Table | None, time: object) -> Demand:
+def _demand_at(view: NetworkView, trips: Table | None, time: object) -> Demand:
     assert trips is not None
     times = trips.frame["time"]
     if time not in times.unique().to_list():
@@ -107,4 +117,4 @@ def _demand_at(net: Network, trips: Table | None, time: object) -> Demand:
             f"{trips.name} has no rows for the time {time!r}, only for "
             f"{sample(times.unique(maintain_order=True))}. Add them."
         )
-    return Demand.of(net, trips.filter((times == time).fill_null(False)))
+    return Demand.of(view, trips.filter((times == time).fill_null(False)))

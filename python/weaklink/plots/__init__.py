@@ -1,21 +1,28 @@
 """Figures for papers, drawn with matplotlib."""
 
 import inspect
+import io
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import polars as pl
 
-from weaklink import forking
 from weaklink.access import FacilityAccess, FacilitySweep, IsolationRisk
 from weaklink.arguments import one_of
-from weaklink.errors import InputError, OutputError, WeaklinkError, require, sample
-from weaklink.io.files import atomic
+from weaklink.errors import InputError, OutputError, WeaklinkError, require
+from weaklink.io.stores.atomic import atomic
 from weaklink.percolation import DemandReliability, ReliabilitySeries
 from weaklink.plots import curves, maps
+from weaklink.results import Result
 from weaklink.robustness import Attack, LinkFailures, Study
+from weaklink.runtime import forking
 from weaklink.transit import TransitReliability
+from weaklink.wording import sample
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _FIGURES: dict[type, dict[str, Callable[..., None]]] = {
     DemandReliability: {"curve": curves.percolation, "map": maps.criticality},
@@ -37,7 +44,9 @@ _TABLES: dict[str, dict[str, Callable[..., None]]] = {
 _FORMATS = (".png", ".pdf", ".svg")
 
 
-def plot(result: Any, *, ax: Any = None, kind: str | None = None, **options: Any) -> Any:
+def plot(
+    result: Result | pl.DataFrame, *, ax: "Axes | None" = None, kind: str | None = None, **options: object
+) -> "Axes":
     """Draw a result on your matplotlib axes, or on new ones, and return them.
 
     Parameters
@@ -71,9 +80,10 @@ def plot(result: Any, *, ax: Any = None, kind: str | None = None, **options: Any
     return ax
 
 
-def new_axes(width: float = 6.4, height: float = 4.4) -> Any:
+def new_axes(width: float = 6.4, height: float = 4.4) -> "Axes":
     """Axes that need no window, and leave pyplot's state alone."""
-    return require("matplotlib.figure", "plot").Figure((width, height), layout="constrained").subplots()
+    figure = require("matplotlib.figure", "plot").Figure((width, height), layout="constrained")
+    return cast("Axes", figure.subplots())
 
 
 def check_figure(path: Path | None) -> None:
@@ -85,11 +95,15 @@ def check_figure(path: Path | None) -> None:
             )
 
 
-def save_figure(path: Path | None, *results: Any, **options: Any) -> None:
+def save_figure(path: Path | None, *results: Result | pl.DataFrame, **options: Any) -> None:
     """Draws the results on one pair of axes, if there is a path."""
     if path is not None:
         ax = new_axes()
         for result in results:
             plot(result, ax=ax, **options)
         with atomic(path) as scratch:
-            ax.figure.savefig(scratch, dpi=200)
+            save_axes(ax, scratch, dpi=200)
+
+
+def save_axes(ax: "Axes", target: Path | io.BytesIO, **options: Any) -> None:
+    cast("Figure", ax.figure).savefig(target, **options)

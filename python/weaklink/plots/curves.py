@@ -1,6 +1,6 @@
 """Curves and scatter plots."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -8,21 +8,28 @@ from weaklink.access import FacilityAccess, FacilitySweep, IsolationRisk
 from weaklink.network.table import Table
 from weaklink.percolation import DemandReliability, ReliabilitySeries
 from weaklink.plots.colours import BLUE, GREY, ORANGE, VERMILION
+from weaklink.results import view_behind
 from weaklink.robustness import Attack, Study
+from weaklink.runtime.forking import fork_safe
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _SWEPT = (("road", "Road network", BLUE), ("random", "Random twin", ORANGE))
 
 
-def _labelled(ax: Any, x: str, y: str) -> None:
+def _labelled(ax: "Axes", x: str, y: str) -> None:
     ax.set(xlabel=x, ylabel=y)
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize="small")
 
 
-def percolation(ax: Any, result: DemandReliability) -> None:
+def percolation(ax: "Axes", result: DemandReliability) -> None:
     curve = result.curve.gather_every(len(result.curve) // 2000 + 1)
-    thresholds, nodes = [0, *curve["threshold"], 1], len(result._net.nodes) if result._net else 1
+    thresholds = [0, *curve["threshold"], 1]
+    view = view_behind(result)
+    nodes = view.node_count if view else 1
     lines = (
         ("connected", 1, "Demand connected", BLUE, "-"),
         ("largest", nodes, "Largest component", ORANGE, "--"),
@@ -35,13 +42,13 @@ def percolation(ax: Any, result: DemandReliability) -> None:
     _labelled(ax, "Lowest link quality allowed", f"Share (alpha = {result.alpha:.3f})")
 
 
-def series(ax: Any, result: ReliabilitySeries) -> None:
+def series(ax: "Axes", result: ReliabilitySeries) -> None:
     ax.plot(result.series["time"].cast(pl.String), result.series["alpha"], "o-", color=BLUE)
     ax.set_xticks(range(0, len(result.series), len(result.series) // 8 + 1))
     _labelled(ax, "Time", "Alpha")
 
 
-def access(ax: Any, result: FacilityAccess) -> None:
+def access(ax: "Axes", result: FacilityAccess) -> None:
     curve = result.curve
     ax.fill_between(
         curve["removed"], curve["q05"], curve["q95"], color=BLUE, alpha=0.2, linewidth=0, label="90% of runs"
@@ -51,13 +58,13 @@ def access(ax: Any, result: FacilityAccess) -> None:
     _labelled(ax, "Share of roads removed", "Share")
 
 
-def exceedance(ax: Any, result: IsolationRisk) -> None:
+def exceedance(ax: "Axes", result: IsolationRisk) -> None:
     ax.step([0, *result.distribution["cut_off"]], [1, *result.distribution["at_least"]], where="pre", color=BLUE)
     ax.set_ylim(0, 1.03)
     _labelled(ax, f"{result.counting.capitalize()} cut off", "Chance of at least so many")
 
 
-def sweep(ax: Any, result: FacilitySweep) -> None:
+def sweep(ax: "Axes", result: FacilitySweep) -> None:
     for (name, label, colour), style in zip(_SWEPT, ("o-", "s--"), strict=True):
         rows = result.robustness.filter(network=name)
         ax.errorbar(
@@ -66,7 +73,7 @@ def sweep(ax: Any, result: FacilitySweep) -> None:
     _labelled(ax, "Random facilities", "R")
 
 
-def sweep_removal(ax: Any, result: FacilitySweep) -> None:
+def sweep_removal(ax: "Axes", result: FacilitySweep) -> None:
     fewest, most = result.curves["facilities"].min(), result.curves["facilities"].max()
     for name, label, colour in _SWEPT:
         for count, style in {fewest: "--", most: "-"}.items():
@@ -75,7 +82,7 @@ def sweep_removal(ax: Any, result: FacilitySweep) -> None:
     _labelled(ax, "Share of roads removed", "Share with access")
 
 
-def sweep_degrees(ax: Any, result: FacilitySweep) -> None:
+def sweep_degrees(ax: "Axes", result: FacilitySweep) -> None:
     for name, label, colour in _SWEPT:
         for graph, style in (("primal", "o-"), ("dual", "s--")):
             rows = result.degrees.filter(network=name, graph=graph)
@@ -83,7 +90,8 @@ def sweep_degrees(ax: Any, result: FacilitySweep) -> None:
     _labelled(ax, "Degree", "Share")
 
 
-def attack(ax: Any, result: Attack) -> None:
+@fork_safe
+def attack(ax: "Axes", result: Attack) -> None:
     style, colour = ("--", BLUE) if result.mode == "random" else ("-", VERMILION)
     label = f"{result.mode.capitalize()} attack ({result.cumulative:.3f})"
     ax.plot(
@@ -96,8 +104,8 @@ def attack(ax: Any, result: Attack) -> None:
     _labelled(ax, "Share of roads removed", "Robustness")
 
 
-def study(ax: Any, result: Study, *, x: str = "beta", y: str = "robustness_3") -> None:
-    across, up = (Table(result.networks, "the study").column(name).to_numpy() for name in (x, y))
+def study(ax: "Axes", result: Study, *, x: str = "beta", y: str = "robustness_3") -> None:
+    across, up = (Table.of(result.networks, "study").column(name).to_numpy() for name in (x, y))
     ax.scatter(across, up, s=14, color=BLUE, alpha=0.6, linewidths=0)
     for fit in result.fits.iter_rows(named=True):
         if (fit["characteristic"], fit["metric"]) == (x, y):
@@ -111,14 +119,14 @@ def study(ax: Any, result: Study, *, x: str = "beta", y: str = "robustness_3") -
     _labelled(ax, x, y)
 
 
-def equivalent_elements(ax: Any, curve: pl.DataFrame) -> None:
+def equivalent_elements(ax: "Axes", curve: pl.DataFrame) -> None:
     ax.plot(curve["p"], curve["elements"], "--", color=ORANGE, label="The best journey alone")
     ax.plot(curve["p"], curve["equivalent_elements"], "o-", color=BLUE, label="With its alternatives (N′)")
     _labelled(ax, "p", f"Mean number of elements ({curve['indicator'][0]})")
 
 
-def line_profile(ax: Any, profile: pl.DataFrame, *, indicator: str = "length") -> None:
-    ax.plot(profile["position"], Table(profile, "the profile").column(f"{indicator}_reliability"), "o-", color=BLUE)
+def line_profile(ax: "Axes", profile: pl.DataFrame, *, indicator: str = "length") -> None:
+    ax.plot(profile["position"], Table.of(profile, "profile").column(f"{indicator}_reliability"), "o-", color=BLUE)
     ax.set_xticks(
         profile["position"],
         profile["name"].fill_null(profile["stop_id"]),

@@ -1,105 +1,123 @@
 """Results on the network."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
 
 from weaklink.access import FacilityAccess, IsolationRisk
 from weaklink.arguments import whole_number
-from weaklink.cuts.region import Region
-from weaklink.errors import InputError, amount, require
-from weaklink.network import Network, ids
-from weaklink.network.layout import Drawing
+from weaklink.cuts.mainland import Mainland
+from weaklink.errors import InputError, require
+from weaklink.geometry.drawing import Drawing
+from weaklink.network import ids
+from weaklink.network.location import drawing_of
+from weaklink.network.model import Network, view_of
 from weaklink.network.table import Table
+from weaklink.network.view import NetworkView
+from weaklink.percolation.reliability import DemandReliability
+from weaklink.percolation.series import ReliabilitySeries
 from weaklink.plots.colours import GREY, ORANGE, RAMP, VERMILION
-from weaklink.results import Result
+from weaklink.results import view_behind
+from weaklink.robustness.failures import LinkFailures
 from weaklink.transit import TransitReliability
+from weaklink.wording import amount
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
-def _lines(ax: Any, drawing: Drawing, links: Any, **style: Any) -> Any:
+def _lines(ax: "Axes", drawing: Drawing, links: Iterable[int], **style: object) -> Any:
     return ax.add_collection(
         require("matplotlib.collections", "plot").LineCollection([drawing.lines[link] for link in links], **style)
     )
 
 
-def _base(ax: Any, net: Network | None) -> tuple[Network, Drawing]:
-    if net is None:
+def _base(ax: "Axes", view: NetworkView | None) -> tuple[NetworkView, Drawing]:
+    if view is None:
         raise InputError("A map needs the network. Pass net=.")
-    drawing = Drawing.of(net)
+    drawing = drawing_of(view)
     _lines(ax, drawing, range(len(drawing.lines)), color=GREY, linewidth=0.6, zorder=1)
     ax.autoscale()
     ax.set_aspect("equal")
     ax.set_axis_off()
-    return net, drawing
+    return view, drawing
 
 
-def _dots(ax: Any, drawing: Drawing, values: pl.Series, label: str, ramp: str = RAMP) -> None:
+def _dots(ax: "Axes", drawing: Drawing, values: pl.Series, label: str, ramp: str = RAMP) -> None:
     size = np.clip(8000 / len(values), 2, 30)
-    dots = ax.scatter(*drawing.points.T, c=values.to_numpy(), s=size, cmap=ramp, linewidths=0, zorder=2)
+    dots = ax.scatter(
+        drawing.points[:, 0], drawing.points[:, 1], c=values.to_numpy(), s=size, cmap=ramp, linewidths=0, zorder=2
+    )
     ax.figure.colorbar(dots, ax=ax, label=label, shrink=0.7)
 
 
 def breakup(
-    ax: Any, ranking: pl.DataFrame, *, net: Network | None = None, rank: int = 1, weight: str | None = "population"
+    ax: "Axes", ranking: pl.DataFrame, *, net: Network | None = None, rank: int = 1, weight: str | None = "population"
 ) -> None:
     if ranking.is_empty():
         raise InputError("There is no break-up to draw. Raise max_links.")
     row = ranking.row(whole_number("rank", rank, highest=len(ranking)) - 1, named=True)
-    net, drawing = _base(ax, net)
-    region = Region.of(net, weight)
+    view, drawing = _base(ax, None if net is None else view_of(net))
+    mainland = Mainland.of(view, weight)
     cut_off, closed = (
-        region.cut_off_by(row["links"]),
-        np.flatnonzero(np.isin(net._roads.of_link, net._roads.locate(row["links"], "links"))),
+        mainland.cut_off_by(row["links"]),
+        np.flatnonzero(np.isin(view.roads.of_link, view.roads.locate(row["links"], "links"))),
     )
     _lines(
         ax,
         drawing,
-        np.flatnonzero(cut_off[net._sources] & cut_off[net._targets]),
+        np.flatnonzero(cut_off[view.sources] & cut_off[view.targets]),
         color=ORANGE,
         linewidth=1.2,
         zorder=2,
     )
     ax.scatter(
-        *drawing.points[cut_off].T,
+        drawing.points[cut_off][:, 0],
+        drawing.points[cut_off][:, 1],
         s=5,
         color=ORANGE,
         zorder=2,
-        label=f"Cut off: {amount(row['isolated'], region.graph.people.noun)}",
+        label=f"Cut off: {amount(row['isolated'], mainland.graph.people.noun)}",
     )
     _lines(ax, drawing, closed, color="black", linewidth=2.5, zorder=3)
-    middles = (drawing.points[net._sources[closed]] + drawing.points[net._targets[closed]]) / 2
-    ax.scatter(*middles.T, s=70, marker="X", color="black", edgecolors="white", zorder=4, label="Closed")
+    middles = (drawing.points[view.sources[closed]] + drawing.points[view.targets[closed]]) / 2
+    ax.scatter(
+        middles[:, 0], middles[:, 1], s=70, marker="X", color="black", edgecolors="white", zorder=4, label="Closed"
+    )
     ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2)
 
 
-def link_values(net: Network, links: pl.DataFrame) -> np.ndarray:
+def link_values(view: NetworkView, links: pl.DataFrame) -> np.ndarray:
     """Criticality for each link, from a table of links or of roads."""
     values = links["criticality"].fill_null(0).to_numpy()
-    return values if "source" in links.columns else values[net._roads.of_link]
+    return values if "source" in links.columns else values[view.roads.of_link]
 
 
-def criticality(ax: Any, result: Result) -> None:
-    net, drawing = _base(ax, result._net)
-    values = link_values(net, result._tables()["links"])
+def criticality(ax: "Axes", result: DemandReliability | ReliabilitySeries | LinkFailures) -> None:
+    view, drawing = _base(ax, view_behind(result))
+    values = link_values(view, result.links)
     order = np.argsort(values)[np.sort(values) > 0]
     widths = 0.5 + 3.5 * (values[order] - values.min()) / (np.ptp(values) or 1)
     lines = _lines(ax, drawing, order, array=values[order], cmap=RAMP, linewidths=widths, zorder=2)
     ax.figure.colorbar(lines, ax=ax, label="Criticality", shrink=0.7)
 
 
-def sites(ax: Any, result: FacilityAccess) -> None:
-    net, drawing = _base(ax, result._net)
+def sites(ax: "Axes", result: FacilityAccess) -> None:
+    view, drawing = _base(ax, view_behind(result))
     _dots(ax, drawing, result.sites["gain"], "Gain in R from a new facility")
-    places = drawing.points[ids.positions(net.nodes["node_id"], result.facilities["node_id"])]
-    ax.scatter(*places.T, s=110, marker="P", color=VERMILION, edgecolors="white", zorder=3, label="Facilities")
+    places = drawing.points[ids.positions(view.node_ids, result.facilities["node_id"])]
+    ax.scatter(
+        places[:, 0], places[:, 1], s=110, marker="P", color=VERMILION, edgecolors="white", zorder=3, label="Facilities"
+    )
     ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0))
 
 
-def isolation(ax: Any, result: IsolationRisk) -> None:
-    _dots(ax, _base(ax, result._net)[1], result.nodes["probability"], "Chance of losing every facility")
+def isolation(ax: "Axes", result: IsolationRisk) -> None:
+    _dots(ax, _base(ax, view_behind(result))[1], result.nodes["probability"], "Chance of losing every facility")
 
 
-def stops(ax: Any, result: TransitReliability, *, indicator: str = "standard") -> None:
-    values = Table(result.stops, "the stops").column(f"{indicator}_reliability")
-    _dots(ax, _base(ax, result._net)[1], values, f"Reliability ({indicator})", RAMP.removesuffix("_r"))
+def stops(ax: "Axes", result: TransitReliability, *, indicator: str = "standard") -> None:
+    values = Table.of(result.stops, "stops").column(f"{indicator}_reliability")
+    _dots(ax, _base(ax, view_behind(result))[1], values, f"Reliability ({indicator})", RAMP.removesuffix("_r"))

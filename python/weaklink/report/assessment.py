@@ -1,31 +1,48 @@
 """Runs every analysis that the inputs allow."""
 
-import os
-import warnings
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-import polars as pl
-
 from weaklink import _core
-from weaklink.access.fragility import failure_probability
-from weaklink.errors import InputError, OutputError, TooLargeError, WeaklinkWarning, require, warn
-from weaklink.io import read_demand, read_network, read_points
-from weaklink.io.demand import demand_file
-from weaklink.io.files import PathLike, as_path, atomic, existing
-from weaklink.io.gtfs import is_gtfs, read_gtfs
-from weaklink.io.osm import is_osm
-from weaklink.io.osm_places import is_tag
-from weaklink.network import Network
-from weaklink.network.model import as_network
-from weaklink.overlay import add_hazard, add_population
-from weaklink.report import chapters, weaknesses
-from weaklink.report.content import Content
-from weaklink.report.page import render
-from weaklink.running import Progress
+from weaklink.caveats import Caveat, gathering, warn
+from weaklink.errors import InputError, OutputError, TooLargeError, require
+from weaklink.io.files import PathLike, as_path, is_path
+from weaklink.io.stores.atomic import atomic
+from weaklink.network.demand import IntoDemand
+from weaklink.network.timetable import Timetable
+from weaklink.region.facilities import IntoFacilities
+from weaklink.region.model import Region
+from weaklink.region.overlays import IntoLayer
+from weaklink.region.reader import IntoNetwork, read_region
+from weaklink.region.sources import (
+    DemandSource,
+    FacilitySource,
+    FeedSource,
+    HazardSource,
+    NetworkSource,
+    PopulationSource,
+)
+from weaklink.report.chapter import Brief, Chapter
+from weaklink.report.chapters.access import access_chapter, isolation_chapter
+from weaklink.report.chapters.cuts import breakups_chapter
+from weaklink.report.chapters.percolation import bottlenecks_chapter
+from weaklink.report.chapters.robustness import failures_chapter
+from weaklink.report.chapters.transit import transit_chapter
+from weaklink.report.names import Names
+from weaklink.report.page import Page, render
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress, RunOptions
 
-_PLACES = "place=city,town,village,hamlet,suburb"
+_CHAPTERS: dict[str, Callable[[Region, Brief], Chapter]] = {
+    "Break-ups": breakups_chapter,
+    "Access to facilities": access_chapter,
+    "Isolation risk": isolation_chapter,
+    "Bottlenecks": bottlenecks_chapter,
+    "Link failures": failures_chapter,
+    "Public transport": transit_chapter,
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,15 +55,21 @@ class Assessment:
     left_out: dict[str, str]
     #: The result of each that was, by the name of its function.
     results: dict[str, Any]
-    _content: Content = field(kw_only=True)
+    #: What was analysed.
+    region: Region = field(kw_only=True)
+    #: What was guessed, repaired or left out: the region's own, then the analyses'.
+    caveats: tuple[Caveat, ...] = field(kw_only=True)
+    _page: Page = field(kw_only=True)
 
+    @fork_safe
     def write(self, path: PathLike) -> Path:
         """Write the report as one HTML file that works offline."""
-        target, page = check_report(path), render(self._content)
+        target, page = check_report(path), render(self._page)
         with atomic(target) as scratch:
             scratch.write_text(page, encoding="utf-8")
         return target
 
+    @fork_safe
     def __repr__(self) -> str:
         return "\n".join([*self.findings, *(f"Left out: {name}. {needs}" for name, needs in self.left_out.items())])
 
@@ -58,14 +81,15 @@ def check_report(path: PathLike) -> Path:
     return target
 
 
+@fork_safe
 def assess(
-    network: Network | PathLike,
+    network: IntoNetwork | Region,
     *,
-    population: Any = None,
-    facilities: Any = None,
-    hazard: Any = None,
-    demand: Any = None,
-    gtfs: Any = None,
+    population: IntoLayer | PopulationSource | None = None,
+    facilities: PathLike | IntoFacilities | FacilitySource | None = None,
+    hazard: IntoLayer | HazardSource | None = None,
+    demand: PathLike | IntoDemand | DemandSource | None = None,
+    gtfs: PathLike | Timetable | FeedSource | None = None,
     date: str | None = None,
     threshold: float | None = None,
     median: float | None = None,
@@ -76,17 +100,15 @@ def assess(
     seed: int = 0,
     threads: int | None = None,
     progress: Progress = False,
-    _origin: Path | None = None,
 ) -> Assessment:
     """Run every analysis that the inputs allow, with settings sized to the network. ``.write`` saves the report.
 
     Parameters
     ----------
     network
-        A network, or anything that `read_network` or `read_gtfs` reads. An OSM file also gives hospitals and place
-        names, and a TNTP or GMNS folder its demand.
+        A Region, which holds all the inputs; or else anything that `read_region` takes.
     population, facilities, hazard, demand, gtfs
-        Files, or what was read from them. The first two may be OSM tags.
+        As for `read_region`.
     date
         The day of the feed.
     threshold, median, dispersion, hazard_column, bridges
@@ -95,90 +117,46 @@ def assess(
     """
     if hazard is None and (threshold is not None or median is not None):
         raise InputError("threshold and median need a hazard map. Give one (--hazard), or leave them out.")
-    origin = existing(network) if isinstance(network, str | os.PathLike) else _origin
-    given = {
-        "Network": origin or network,
-        "Population": population,
-        "Facilities": facilities,
-        "Hazard": hazard,
-        "Demand": demand,
-        "Timetable": gtfs,
-    }
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", WeaklinkWarning)
-        gtfs = origin if gtfs is None and origin and is_gtfs(origin) else gtfs
-        timetable = read_gtfs(gtfs, date=date) if isinstance(gtfs, str | os.PathLike) else gtfs
-        is_feed, rule = isinstance(gtfs, Path) and gtfs == origin, ""
-        if isinstance(network, Network) or not origin:
-            net = as_network(network)
-        else:
-            net = timetable.to_network() if is_feed else read_network(origin)
-        if population is not None:
-            net = (
-                add_population(net, origin, tag=population)
-                if is_tag(population) and origin
-                else add_population(net, population)
-            )
-        if hazard is not None:
-            net = add_hazard(net, hazard, column=hazard_column, bridges=bridges)
-            probability, rule = failure_probability(net.links["hazard"], threshold, median, dispersion)
-            net = net._with(rule, links=[probability])
-        if (
-            facilities is None
-            and origin
-            and is_osm(origin)
-            and (facilities := _tagged(origin, "amenity=hospital")) is not None
-        ):
-            given["Facilities"] = "amenity=hospital, from the network's file"
-        elif isinstance(facilities, str | os.PathLike):
-            facilities = (
-                read_points(origin, tag=str(facilities)) if is_tag(facilities) and origin else read_points(facilities)
-            )
-        if demand is None and origin and origin.is_dir() and not _origin:
-            demand = given["Demand"] = demand_file(origin)
-        content = Content(
-            title or (origin.resolve().name if origin else "Network"),
-            net,
-            _tagged(origin, _PLACES) if origin and is_osm(origin) else None,
-            {"threads": threads, "progress": progress},
-            seed,
-        )
-        content.settings |= {name: _described(source) for name, source in given.items() if source is not None}
-        trips = read_demand(demand) if isinstance(demand, str | os.PathLike) else demand
-        if rule:
-            content.settings["Hazard rule"] = rule
-        if is_feed:
-            content.nodes_are = "the stops of the timetable"
-        for name, chapter, inputs in (
-            ("Break-ups", weaknesses.breakups, ()),
-            ("Access to facilities", chapters.access, (facilities,)),
-            ("Bottlenecks", chapters.percolation, (trips,)),
-            ("Link failures", chapters.failures, (trips,)),
-            ("Public transport", chapters.transit, (timetable,)),
-        ):
-            try:
-                chapter(content, *inputs)
-            except (InputError, TooLargeError) as error:
-                content.left_out[name] = str(error)
-                warn(f"{name}: left out. {error}")
-    content.settings |= {"Seed": str(seed), "Version": f"weaklink {_core.VERSION}"}
-    for message in dict.fromkeys(str(one.message) for one in caught if issubclass(one.category, WeaklinkWarning)):
-        warn(message)
-        # A report is handed on, so it names files without their folders.
-        for path in (Path(source) for source in given.values() if isinstance(source, str | os.PathLike)):
-            message = message.replace(str(path), path.name or str(path))
-        content.warnings.append(message)
-    return Assessment(tuple(content.findings), content.left_out, content.results, _content=content)
-
-
-def _described(source: Any) -> str:
-    return (
-        as_path(source).name or str(source) if isinstance(source, str | os.PathLike) else f"a {type(source).__name__}"
+    caveats: list[Caveat] = []
+    try:
+        with gathering(passes_on=False) as caveats:
+            if isinstance(network, Region):
+                if any(given is not None for given in (population, facilities, hazard, demand, gtfs, date)):
+                    raise InputError("A Region holds its inputs already. Give these to read_region instead.")
+                region = network
+            else:
+                if hazard is not None and not isinstance(hazard, HazardSource):
+                    hazard = HazardSource(
+                        hazard,
+                        column=hazard_column,
+                        bridges=bridges,
+                        threshold=threshold,
+                        median=median,
+                        dispersion=dispersion,
+                    )
+                if gtfs is not None and not isinstance(gtfs, FeedSource):
+                    gtfs = FeedSource(gtfs, date=date)
+                source = NetworkSource(network, date=date) if is_path(network) else network
+                region = read_region(
+                    source, population=population, facilities=facilities, hazard=hazard, demand=demand, gtfs=gtfs
+                )
+            brief = Brief(Names(region), seed, RunOptions(threads=threads, progress=progress))
+            whole = Chapter.joined([_chapter(name, region, brief) for name in _CHAPTERS])
+    finally:
+        for caveat in caveats:
+            warn(caveat)
+    every = tuple(dict.fromkeys([*region.caveats, *caveats]))
+    settings = {**region.inputs, **whole.settings, "Seed": str(seed), "Version": f"weaklink {_core.VERSION}"}
+    page = Page(title or region.name, region, brief.names, replace(whole, settings=settings), every)
+    return Assessment(
+        tuple(whole.findings), dict(whole.left_out), dict(whole.results), region=region, caveats=every, _page=page
     )
 
 
-def _tagged(path: Path, tag: str) -> pl.DataFrame | None:
+def _chapter(name: str, region: Region, brief: Brief) -> Chapter:
+    """An analysis that cannot run does not stop the others."""
     try:
-        return read_points(path, tag=tag)
-    except InputError:
-        return None
+        return _CHAPTERS[name](region, brief)
+    except (InputError, TooLargeError) as error:
+        warn(Caveat("analysis_left_out", f"{name}: left out.", str(error)))
+        return Chapter(left_out={name: str(error)})

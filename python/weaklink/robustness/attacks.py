@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import polars as pl
 
 from weaklink.arguments import one_of, random_seed, whole_number
 from weaklink.errors import TooLargeError
-from weaklink.network import Network
+from weaklink.network.demand import IntoDemand
+from weaklink.network.ids import Id
+from weaklink.network.model import Network, view_of
 from weaklink.results import Result
 from weaklink.robustness.trips import Trips
-from weaklink.running import Job, Progress, memory_limit, running
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Job, Progress, running
+from weaklink.runtime.memory import memory_limit
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -30,14 +34,15 @@ class Attack(Result):
         return f"the cumulative robustness to a {self.mode} attack is {self.cumulative:.4f}."
 
 
+@fork_safe
 def attack(
     net: Network,
     *,
     mode: Literal["betweenness", "random"] = "betweenness",
     runs: int = 1000,
     seed: int = 0,
-    od: Iterable[int | str] | None = None,
-    demand: Any = None,
+    od: Iterable[Id] | None = None,
+    demand: IntoDemand | None = None,
     cost: str = "cost",
     threads: int | None = None,
     progress: Progress = False,
@@ -55,7 +60,8 @@ def attack(
     >>> attack(Network({"source": [1], "target": [2]})).cumulative
     0.5
     """
-    trips = Trips.of(net, od, demand, cost)
+    view = view_of(net)
+    trips = Trips.of(view, od, demand, cost)
     with running("Attacking", threads, progress) as job:
         trips.counted(job)
         return attacked(trips, one_of("mode", mode, ("betweenness", "random")), runs, seed, job)
@@ -74,7 +80,7 @@ def attacked(trips: Trips, mode: str, runs: int, seed: int, job: Job) -> Attack:
         )
     else:
         order = trips.core.betweenness_order(job)
-        curve, link_ids = trips.core.curve(order, job), trips.net._roads.ids.gather(trips.roads[order])
+        curve, link_ids = trips.core.curve(order, job), trips.view.roads.ids.gather(trips.roads[order])
         removed = [pl.concat([link_ids.clear(1), link_ids])]
     area = float(np.trapezoid(curve)) / len(trips.roads)
     if mode == "random":
@@ -83,6 +89,7 @@ def attacked(trips: Trips, mode: str, runs: int, seed: int, job: Job) -> Attack:
     return Attack(mode=mode, cumulative=area, standard_error=error, curve=frame)
 
 
+@fork_safe
 def extended_impact(targeted: Attack, random: Attack) -> float:
     """How much worse a targeted attack is: the cumulative robustness to the random one, less its own (Eq. 8)."""
     one_of("the first attack's mode", getattr(targeted, "mode", targeted), ["betweenness"])
@@ -90,6 +97,7 @@ def extended_impact(targeted: Attack, random: Attack) -> float:
     return random.cumulative - targeted.cumulative
 
 
+@fork_safe
 def link_betweenness(
     net: Network, *, cost: str = "cost", threads: int | None = None, progress: Progress = False
 ) -> pl.DataFrame:
@@ -98,7 +106,8 @@ def link_betweenness(
     It sums over ordered pairs of nodes, and is halved for an undirected network. Among paths of equal cost, those
     with the fewest links of cost 0 count.
     """
-    trips = Trips.of(net, net.nodes["node_id"], None, cost)
-    trips = replace(trips, roads=np.arange(len(net._roads)))
+    view = view_of(net)
+    trips = Trips.of(view, view.node_ids, None, cost)
+    trips = replace(trips, roads=np.arange(len(view.roads)))
     with running("Counting paths", threads, progress) as job:
-        return trips.by_road({"betweenness": trips.core.betweenness(job) / (1 if net.directed else 2)})
+        return trips.by_road({"betweenness": trips.core.betweenness(job) / (1 if view.directed else 2)})

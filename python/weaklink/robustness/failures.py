@@ -4,19 +4,22 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.arguments import number, random_seed, whole_number
-from weaklink.errors import TooLargeError, counted
-from weaklink.network import Network
+from weaklink.errors import TooLargeError
+from weaklink.network.demand import IntoDemand
+from weaklink.network.ids import Id
+from weaklink.network.model import Network, view_of
 from weaklink.results import Result
 from weaklink.robustness.statistics import spearman
 from weaklink.robustness.trips import Trips
-from weaklink.running import Executor, Job, Progress, running
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Executor, Job, Progress, Shard, running
+from weaklink.wording import counted
 
 MAX_STEPS = 2e9
 
@@ -48,12 +51,13 @@ class LinkFailures(Result):
         )
 
 
+@fork_safe
 def robustness_index(
     net: Network,
-    closed: Iterable[int | str],
+    closed: Iterable[Id],
     *,
-    od: Iterable[int | str] | None = None,
-    demand: Any = None,
+    od: Iterable[Id] | None = None,
+    demand: IntoDemand | None = None,
     cost: str = "cost",
     threads: int | None = None,
     progress: Progress = False,
@@ -69,22 +73,24 @@ def robustness_index(
     >>> robustness_index(triangle, [0], od=[1, 2])
     0.5
     """
-    trips = Trips.of(net, od, demand, cost)
-    roads = net._roads.locate(closed, "closed").tolist()
-    trips = replace(trips, roads=np.arange(len(net._roads)))
+    view = view_of(net)
+    trips = Trips.of(view, od, demand, cost)
+    roads = view.roads.locate(closed, "closed").tolist()
+    trips = replace(trips, roads=np.arange(len(view.roads)))
     with running("Finding detours", threads, progress) as job:
         total = trips.counted(job) * trips.demand.total
         return min(trips.core.robustness(roads, job) / total, 1.0)
 
 
+@fork_safe
 def link_failures(
     net: Network,
     *,
     max_links: int = 3,
     samples: int | None = None,
     seed: int = 0,
-    od: Iterable[int | str] | None = None,
-    demand: Any = None,
+    od: Iterable[Id] | None = None,
+    demand: IntoDemand | None = None,
     cost: str = "cost",
     top: int = 10,
     max_steps: float | None = MAX_STEPS,
@@ -114,7 +120,8 @@ def link_failures(
     executor
         As for `worst_breakups`.
     """
-    trips = Trips.of(net, od, demand, cost)
+    view = view_of(net)
+    trips = Trips.of(view, od, demand, cost)
     with running("Failing roads", threads, progress, executor) as job:
         return failures(trips, max_links, samples, seed, top, max_steps, job)
 
@@ -170,7 +177,7 @@ def failures(
         worst=_scenarios(
             trips, [roads for roads, _ in worst], np.minimum(np.array([loss for _, loss in worst]) / share, 1)
         ),
-        _net=trips.net,
+        _view=trips.view,
     )
 
 
@@ -184,14 +191,12 @@ def _losses(
     )
 
 
-def _shard(
-    trips: Trips, sizes: int, top: int, samples: tuple[int, int] | None, shard: tuple[int, int], job: Job
-) -> object:
+def _shard(trips: Trips, sizes: int, top: int, samples: tuple[int, int] | None, shard: Shard, job: Job) -> object:
     return trips.core.shard(shard, sizes, top, samples, job)
 
 
 def _scenarios(trips: Trips, scenarios: list[list[int]], losses: NDArray[np.float64]) -> pl.DataFrame:
-    names = trips.net._roads.ids.gather(trips.roads)
+    names = trips.view.roads.ids.gather(trips.roads)
     links = pl.Series([[names[road] for road in roads] for roads in scenarios], dtype=pl.List(names.dtype))
     frame = pl.DataFrame(
         {"n_links": links.list.len().cast(pl.Int64), "links": links, "robustness": 1 - losses, "loss": losses}

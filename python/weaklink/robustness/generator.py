@@ -9,12 +9,14 @@ import numpy as np
 import polars as pl
 
 from weaklink.arguments import number, random_seed, whole_number
-from weaklink.network import Network
+from weaklink.network.model import Network
+from weaklink.runtime.forking import fork_safe
 
 if TYPE_CHECKING:
     import rustworkx
 
 
+@fork_safe
 def grerec(m: int, n: int, p: float, q: float, *, r: float = 1.0, seed: int = 0, draws: int = 1) -> Network:
     """A random road network (Sohouenou et al. 2020, section 3.1). It need not be connected.
 
@@ -75,6 +77,7 @@ def _graph(m: int, n: int, p: float, q: float, draws: int, random: np.random.Gen
     return graph
 
 
+@fork_safe
 def grerec_connectedness(
     m: int, n: int, p: float, q: float, *, runs: int = 500, seed: int = 0, draws: int = 1
 ) -> float:

@@ -5,16 +5,18 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink import _core
-from weaklink.network import Network
-from weaklink.network.model import as_network
+from weaklink.network.model import Network, view_of
+from weaklink.network.view import NetworkView
 from weaklink.robustness.trips import link_costs, od_points
+from weaklink.runtime.forking import fork_safe
 
 
-def degrees(net: Network) -> NDArray[np.int64]:
-    first = net._roads.first_link
-    return np.bincount(np.concatenate([net._sources[first], net._targets[first]]), minlength=len(net._nodes.frame))
+def degrees(view: NetworkView) -> NDArray[np.int64]:
+    first = view.roads.first_link
+    return np.bincount(np.concatenate([view.sources[first], view.targets[first]]), minlength=view.node_count)
 
 
+@fork_safe
 def topology(net: Network, *, cost: str = "cost") -> pl.DataFrame:
     """One row of indices, for N ``nodes``, L ``links`` (counted as roads) and μ ``components``.
 
@@ -27,9 +29,10 @@ def topology(net: Network, *, cost: str = "cost") -> pl.DataFrame:
     >>> topology(Network({"source": [1, 2, 3], "target": [2, 3, 1]})).select("alpha", "beta", "gamma").row(0)
     (1.0, 1.0, 1.0)
     """
-    degree, costs = degrees(as_network(net)), link_costs(net, cost)[net._roads.first_link]
+    view = view_of(net)
+    degree, costs = degrees(view), link_costs(view, cost)[view.roads.first_link]
     nodes, links = len(degree), len(costs)
-    components = int(_core.components(nodes, net._sources, net._targets).max()) + 1
+    components = int(_core.components(nodes, view.sources, view.targets).max()) + 1
     spread = costs.std(ddof=1) if links > 1 else None
     indices = {
         "alpha": (links - nodes + components) / (2 * nodes - 5) if nodes > 2 else None,
@@ -39,7 +42,7 @@ def topology(net: Network, *, cost: str = "cost") -> pl.DataFrame:
         "degree_heterogeneity": degree.std(ddof=1) if nodes > 1 else None,
         "cost_heterogeneity": spread,
         "cost_variation": spread / costs.mean() if spread is not None and costs.any() else None,
-        "od_share": od_points(net).mean(),
+        "od_share": od_points(view).mean(),
     }
     sizes = pl.DataFrame({"nodes": [nodes], "links": [links], "components": [components]})
     return sizes.hstack([pl.Series(name, [value], dtype=pl.Float64) for name, value in indices.items()])

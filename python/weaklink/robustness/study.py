@@ -14,10 +14,11 @@ import polars as pl
 
 from weaklink import _core
 from weaklink.arguments import random_seed, whole_number
-from weaklink.errors import InputError, counted, require
-from weaklink.io.files import PathLike, atomic, reading
-from weaklink.io.parts import Store
-from weaklink.network import Network
+from weaklink.errors import InputError, require
+from weaklink.io.files import PathLike, reading
+from weaklink.io.stores.atomic import atomic
+from weaklink.io.stores.folders import Store
+from weaklink.network.model import Network, view_of
 from weaklink.results import Result
 from weaklink.robustness import tables
 from weaklink.robustness.attacks import attacked, extended_impact
@@ -25,7 +26,9 @@ from weaklink.robustness.failures import MAX_STEPS, failures
 from weaklink.robustness.generator import grerec
 from weaklink.robustness.shape import degrees, topology
 from weaklink.robustness.trips import Trips
-from weaklink.running import Executor, Job, Progress, running
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Executor, Job, Progress, running
+from weaklink.wording import counted
 
 _TRIES_FOR_EACH_TWIN = 400
 # Stored rows of two editions cannot be mixed. Raise this whenever a network's row changes.
@@ -63,7 +66,8 @@ class Study(Result):
 
 def measured(net: Network, runs: int, seed: int, job: Job) -> dict[str, Any]:
     """One network's row."""
-    trips = Trips.of(net, None, None, "cost")
+    view = view_of(net)
+    trips = Trips.of(view, None, None, "cost")
     summary = failures(trips, 3, None, 0, 0, MAX_STEPS, job).summary
     targeted, random = (attacked(trips, mode, runs, seed, job) for mode in ("betweenness", "random"))
     row = topology(net).row(0, named=True)
@@ -74,7 +78,7 @@ def measured(net: Network, runs: int, seed: int, job: Job) -> dict[str, Any]:
         "random_attack": random.cumulative,
         "extended_impact": extended_impact(targeted, random),
     }
-    return row | attacks | {"degrees": (np.bincount(degrees(net)) / len(net.nodes)).tolist()}
+    return row | attacks | {"degrees": (np.bincount(degrees(view)) / view.node_count).tolist()}
 
 
 def _study(samples: int, rows: list[dict[str, Any]]) -> Study:
@@ -108,7 +112,8 @@ def _sampled_parameters(samples: int, seed: int) -> list[dict[str, Any]]:
 
 def _grerec_row(draws: int, runs: int, parameters: dict[str, Any], job: Job) -> dict[str, Any] | None:
     net = grerec(**parameters, draws=draws)
-    if _core.components(len(net.nodes), net._sources, net._targets).any():
+    view = view_of(net)
+    if _core.components(view.node_count, view.sources, view.targets).any():
         return None
     return (
         parameters
@@ -117,6 +122,7 @@ def _grerec_row(draws: int, runs: int, parameters: dict[str, Any], job: Job) -> 
     )
 
 
+@fork_safe
 def grerec_study(
     *,
     samples: int = 300,
@@ -172,6 +178,7 @@ def grerec_study(
     return _study(len(drawn), [rows[number] for number in sorted(rows) if rows[number]])
 
 
+@fork_safe
 def network_study(
     networks: Mapping[str, Network] | Iterable[Network],
     *,
@@ -190,6 +197,7 @@ def network_study(
     return _study(len(rows), rows)
 
 
+@fork_safe
 def compare_with_grerec(
     net: Network,
     *,
@@ -237,10 +245,10 @@ def _twin(shape: Mapping[str, Any], random: np.random.Generator) -> Network:
         m = max(2, round(math.sqrt(size) * random.uniform(0.8, 1.25)))
         # A grid has about two edges and one cell for each node, which says roughly what p is needed.
         p = float(np.clip((shape["beta"] - q) / 2 * random.uniform(0.8, 1.4), 0, 1))
-        drawn = grerec(m, max(2, round(size / m)), p, q, r=shape["od_share"], seed=int(random.integers(2**62)))
-        component = _core.components(len(drawn.nodes), drawn._sources, drawn._targets)
+        drawn = view_of(grerec(m, max(2, round(size / m)), p, q, r=shape["od_share"], seed=int(random.integers(2**62))))
+        component = _core.components(drawn.node_count, drawn.sources, drawn.targets)
         inside = component == np.bincount(component).argmax()
-        links, nodes = drawn.links.filter(inside[drawn._sources]), drawn.nodes.filter(inside)
+        links, nodes = drawn.links.frame.filter(inside[drawn.sources]), drawn.nodes.frame.filter(inside)
         alike = abs(len(nodes) / shape["nodes"] - 1) <= 0.1 and abs(len(links) / len(nodes) / shape["beta"] - 1) <= 0.03
         if alike and nodes["od"].sum() > 1:
             return Network(links, nodes)

@@ -2,46 +2,47 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from weaklink import _core
-from weaklink.errors import InputError, warn
-from weaklink.network import Network, ids
-from weaklink.network.demand import Demand
-from weaklink.network.model import as_network
+from weaklink.caveats import Caveat, warn
+from weaklink.errors import InputError
+from weaklink.network import ids
+from weaklink.network.demand import Demand, IntoDemand
+from weaklink.network.ids import IntoIds
 from weaklink.network.traffic import core_traffic
-from weaklink.running import Job, Portable
+from weaklink.network.view import NetworkView
+from weaklink.runtime.jobs import Job, Portable
 
 
 @dataclass(frozen=True, eq=False)
 class Trips(Portable):
-    net: Network
+    view: NetworkView
     demand: Demand
     cost: NDArray[np.float64]
     #: The roads that can fail.
     roads: NDArray[np.int64]
 
     @classmethod
-    def of(cls, net: Network, od: Any, demand: Any, cost: str) -> "Trips":
+    def of(cls, view: NetworkView, od: IntoIds | None, demand: IntoDemand | None, cost: str) -> "Trips":
         if od is not None and demand is not None:
             raise InputError("Both od and demand say which pairs count. Give one of them.")
-        costs = link_costs(as_network(net), cost)
+        costs = link_costs(view, cost)
         if od is not None:
-            pairs = Demand.among(net, np.unique(ids.locate(net.nodes["node_id"], od, "od", "node")))
+            pairs = Demand.among(view, np.unique(ids.locate(view.node_ids, od, "od", "node")))
         else:
-            pairs = Demand.among(net, np.flatnonzero(od_points(net))) if demand is None else Demand.of(net, demand)
-        return cls(net, pairs, costs, np.flatnonzero(~net._roads.protected))
+            pairs = Demand.among(view, np.flatnonzero(od_points(view))) if demand is None else Demand.of(view, demand)
+        return cls(view, pairs, costs, np.flatnonzero(~view.roads.protected))
 
     @cached_property
     def core(self) -> _core.Robustness:
-        number = np.full(len(self.net._roads), np.iinfo(np.uint32).max, np.uint32)
+        number = np.full(len(self.view.roads), np.iinfo(np.uint32).max, np.uint32)
         number[self.roads] = np.arange(len(self.roads))
         return _core.Robustness(
-            core_traffic(self.net), self.cost, number[self.net._roads.of_link], len(self.roads), self.demand.core
+            core_traffic(self.view), self.cost, number[self.view.roads.of_link], len(self.roads), self.demand.core
         )
 
     def require_roads(self) -> None:
@@ -63,31 +64,36 @@ class Trips(Portable):
                 "No pair has a path with a cost above 0 to begin with. Check the costs, one-ways and OD points."
             )
         if rest:
-            warn(f"Of the demand, {rest} before anything fails, and is left out.")
+            warn(
+                Caveat(
+                    "demand_left_out",
+                    f"Of the demand, {rest} before anything fails, and is left out.",
+                    share=1 - counted,
+                    share_of="demand",
+                )
+            )
         return counted if rest else 1.0
 
     def by_road(self, columns: dict[str, NDArray[np.float64]]) -> pl.DataFrame:
         """A row for each road, with nulls for the protected ones and for NaN."""
-        values = np.full((len(columns), len(self.net._roads)), np.nan)
+        values = np.full((len(columns), len(self.view.roads)), np.nan)
         values[:, self.roads] = list(columns.values())
         return pl.DataFrame(
             [
-                self.net._roads.ids,
+                self.view.roads.ids,
                 *(pl.Series(name, row, nan_to_null=True) for name, row in zip(columns, values, strict=True)),
             ]
         )
 
 
-def od_points(net: Network) -> NDArray[np.bool_]:
+def od_points(view: NetworkView) -> NDArray[np.bool_]:
     """The nodes marked ``od``, or else all."""
-    return (
-        net._nodes.flags("od", blank=False).to_numpy() if "od" in net._nodes else np.ones(len(net._nodes.frame), bool)
-    )
+    return view.nodes.flags("od", blank=False).to_numpy() if "od" in view.nodes else np.ones(view.node_count, bool)
 
 
-def link_costs(net: Network, cost: str) -> NDArray[np.float64]:
-    if cost not in net._links and cost == "cost":
-        if "length" not in net._links:
-            return np.ones(len(net._sources))
+def link_costs(view: NetworkView, cost: str) -> NDArray[np.float64]:
+    if cost not in view.links and cost == "cost":
+        if "length" not in view.links:
+            return np.ones(view.link_count)
         cost = "length"
-    return net._links.numbers(cost, highest=1e100).cast(pl.Float64).to_numpy()
+    return view.links.numbers(cost, highest=1e100).cast(pl.Float64).to_numpy()

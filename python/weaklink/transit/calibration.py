@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any, Literal, Unpack
+from typing import Literal, Unpack
 
 import numpy as np
 import polars as pl
 
 from weaklink.arguments import number, one_of, whole_number
 from weaklink.errors import InputError
+from weaklink.network.demand import IntoDemand
 from weaklink.network.timetable import Timetable
-from weaklink.running import Progress, running
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress, running
 from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
 from weaklink.transit.reliability import scored
 from weaklink.transit.scores import DEFAULT_P, SCORE, Scoring, measures, probability
@@ -20,13 +22,14 @@ from weaklink.transit.tally import Weights
 _BIN, _BINS = 1e-3, 40_000
 
 
+@fork_safe
 def calibrate_p(
     timetable: Timetable,
     *,
     indicator: str = "length",
     p: float | None = None,
     means: Literal["arithmetic", "geometric"] = "arithmetic",
-    demand: Any = None,
+    demand: IntoDemand | None = None,
     departure: Departure = "08:00",
     threads: int | None = None,
     progress: Progress = False,
@@ -63,6 +66,7 @@ def calibrate_p(
     return {name: given if name == indicator else matching(name) for name in DEFAULT_P}
 
 
+@fork_safe
 def p_from_tradeoff(sinuosity: float, paths: int) -> float:
     """The standard p at which so many independent paths of this sinuosity equal one straight path (Eqs. 30, 31).
 
@@ -83,12 +87,13 @@ def _solve(rising: Callable[[float], float], value: float) -> float:
     return low
 
 
+@fork_safe
 def reliability_curve(
     timetable: Timetable,
     *,
     indicator: str = "length",
     p: Iterable[float] = (0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.96, 0.98, 0.99, 0.999),
-    demand: Any = None,
+    demand: IntoDemand | None = None,
     departure: Departure = "08:00",
     threads: int | None = None,
     progress: Progress = False,

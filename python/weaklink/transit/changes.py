@@ -2,29 +2,35 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Unpack
+from typing import Unpack
 
 import polars as pl
 
 from weaklink.arguments import number, one_of
-from weaklink.errors import InputError, counted, warn
+from weaklink.caveats import Caveat, warn
+from weaklink.errors import InputError
 from weaklink.network import ids
-from weaklink.network.timetable import Timetable
+from weaklink.network.demand import IntoDemand
+from weaklink.network.model import view_of
+from weaklink.network.timetable import Timetable, locate_stop
 from weaklink.results import Result
-from weaklink.running import Progress, running
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress, running
 from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
 from weaklink.transit.reliability import scored, transit_reliability
 from weaklink.transit.scores import DEFAULT_P, Scoring, measures
 from weaklink.transit.tally import Weights
+from weaklink.wording import counted
 
 
+@fork_safe
 def stop_closures(
     timetable: Timetable,
     *,
     stops: Iterable[str] | None = None,
     indicator: str = "length",
     p: float | Mapping[str, float] | None = None,
-    demand: Any = None,
+    demand: IntoDemand | None = None,
     departure: Departure = "08:00",
     threads: int | None = None,
     progress: Progress = False,
@@ -46,7 +52,9 @@ def stop_closures(
         Scoring(as_timetable(timetable), Rules.of(departure, options), chosen),
         Weights.of(timetable, demand),
     )
-    closed = list(range(weights.stops)) if stops is None else [timetable._locate(stop) for stop in ids.as_ids(stops)]
+    closed = (
+        list(range(weights.stops)) if stops is None else [locate_stop(timetable, stop) for stop in ids.as_ids(stops)]
+    )
     rows = []
     with running("Closing stops", threads, progress) as job:
         for stop in [None, *closed]:
@@ -89,13 +97,14 @@ class TimetableComparison(Result):
         )
 
 
+@fork_safe
 def compare_timetables(
     before: Timetable,
     after: Timetable,
     *,
     threshold: float = 1.5,
     p: float | Mapping[str, float] | None = None,
-    demand: Any = None,
+    demand: IntoDemand | None = None,
     departure: Departure | Sequence[Departure] = "08:00",
     threads: int | None = None,
     progress: Progress = False,
@@ -113,8 +122,12 @@ def compare_timetables(
         )
     if unmatched := known[0] ^ known[1]:
         warn(
-            f"{counted(len(unmatched), 'stop')} occur in only one of the timetables, and are not connected "
-            "in the other."
+            Caveat(
+                "stops_unmatched",
+                f"{counted(len(unmatched), 'stop')} occur in only one of the timetables, and are not connected in the "
+                "other.",
+                count=len(unmatched),
+            )
         )
     # Only options of the search may pass on, and not such as pairs=.
     Rules.of(0, options)
@@ -137,7 +150,7 @@ def compare_timetables(
         stops=_changes(old.stops.select("stop_id", figures), new.stops.select("stop_id", figures), ["stop_id"]),
         summary=_changes(old.summary.drop("p"), new.summary.drop("p"), ["indicator"]),
         pairs=_changes(pairs[0], pairs[1], ends),
-        _net=after.to_network(),
+        _view=view_of(after.to_network()),
     )
 
 

@@ -3,7 +3,7 @@
 import datetime
 import re
 from dataclasses import dataclass, fields, replace
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Literal, TypeAlias, TypedDict
 
 import numpy as np
 import polars as pl
@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.arguments import number, one_of, whole_number
-from weaklink.errors import InputError, sample
-from weaklink.network.crs import on_globe
-from weaklink.network.timetable import WALK_SPEED, Timetable
+from weaklink.errors import InputError
+from weaklink.geometry.crs import on_globe
+from weaklink.network.timetable import WALK_SPEED, Timetable, service_of
+from weaklink.wording import sample
 
 Departure: TypeAlias = str | int | datetime.time
 
@@ -36,7 +37,7 @@ class SearchOptions(TypedDict, total=False):
     exact: bool
 
 
-def seconds_of(departure: Any) -> int:
+def seconds_of(departure: Departure) -> int:
     if isinstance(departure, str | datetime.time):
         if not (found := re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?", str(departure).strip())):
             raise InputError(f'departure must be a time such as "08:00", or seconds of the day, not {departure!r}.')
@@ -81,7 +82,7 @@ class Rules:
         return rules
 
     def schedule(self, timetable: Timetable) -> _core.Schedule:
-        places, transfers = on_globe(timetable.stops.select("lon", "lat").to_numpy()), timetable._transfers
+        places, transfers = on_globe(timetable.stops.select("lon", "lat").to_numpy()), service_of(timetable).transfers
         change = np.full(len(places), self.min_transfer, np.int64)
         own = transfers.filter(source=pl.col("target"))
         change[own["source"].to_numpy()] = own.select(
@@ -100,16 +101,16 @@ class Rules:
         walks = pl.concat(
             [footpaths, _near(places, self.max_walk).with_columns(seconds=on_foot, joins=0)], how="vertical_relaxed"
         )
-        metres = np.concatenate([timetable._links["length"].to_numpy(), walks["length"].to_numpy()])
+        metres = np.concatenate([service_of(timetable).links["length"].to_numpy(), walks["length"].to_numpy()])
         return _core.Schedule(
             places=places.ravel(),
-            trips=_flat(timetable._trips.select("route", "calls")),
-            calls=_flat(timetable._calls.drop("trip")),
-            runs=_flat(timetable._runs.select("trip", "shift")),
+            trips=_flat(service_of(timetable).trips.select("route", "calls")),
+            calls=_flat(service_of(timetable).calls.drop("trip")),
+            runs=_flat(service_of(timetable).runs.select("trip", "shift")),
             lengths=np.rint(metres * 100).astype(np.int64),
             change=change,
             walks=_flat(
-                walks.with_row_index("link", len(timetable._links)).select(
+                walks.with_row_index("link", len(service_of(timetable).links)).select(
                     "source", "target", "seconds", "link", "joins"
                 )
             ),

@@ -9,9 +9,11 @@ import polars as pl
 
 from weaklink import _core
 from weaklink.arguments import number
-from weaklink.errors import InputError, TooLargeError, counted
+from weaklink.errors import InputError, TooLargeError
 from weaklink.results import Result
-from weaklink.running import Job
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Job
+from weaklink.wording import counted
 
 _MAX_PATHS = 20
 
@@ -37,6 +39,7 @@ class PathSetReliability(Result):
         )
 
 
+@fork_safe
 def path_set_reliability(paths: Iterable[Iterable[Hashable]], *, p: float | Mapping[Any, float]) -> PathSetReliability:
     """The probability that at least one of up to 20 paths has all its elements working (Eq. 13).
 
@@ -72,7 +75,9 @@ def path_set_reliability(paths: Iterable[Iterable[Hashable]], *, p: float | Mapp
         hazard = abs(math.log(chance)) if chance else math.inf
         groups[mask], rate = groups.get(mask, 0) + hazard, min(rate, hazard or math.inf)
     ln_reliability, unreliability, rows = _core.solve_paths(len(sets), list(groups.items()), Job(1))
-    schema: dict[str, Any] = {"path": pl.Int64} | dict.fromkeys(("hazard", "alpha", "beta", "gamma"), pl.Float64)
+    schema: dict[str, pl.DataType | type[pl.DataType]] = {"path": pl.Int64} | dict.fromkeys(
+        ("hazard", "alpha", "beta", "gamma"), pl.Float64
+    )
     frame = pl.DataFrame(rows, schema=schema, orient="row")
     equivalent = abs(ln_reliability) / rate
     return PathSetReliability(

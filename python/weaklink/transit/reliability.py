@@ -5,19 +5,24 @@ import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 import polars as pl
 
-from weaklink.errors import InputError, sample, warn
+from weaklink.caveats import Caveat, warn
+from weaklink.errors import InputError
 from weaklink.network import ids
-from weaklink.network.timetable import Timetable
+from weaklink.network.demand import IntoDemand
+from weaklink.network.model import view_of
+from weaklink.network.timetable import Timetable, locate_stop, service_of
 from weaklink.results import Result
-from weaklink.running import Executor, Job, Progress, running
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Executor, Job, Progress, running
 from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
 from weaklink.transit.scores import REASONS, SCORE, Batch, Scoring, measures, probability
 from weaklink.transit.tally import Tally, Weights
+from weaklink.wording import sample
 
 MAX_PAIRS = 2_000_000
 
@@ -45,24 +50,31 @@ class TransitReliability(Result):
             f"length reliability from {row['first_reliability']:.3f} to {row['reliability']:.3f}."
         )
 
+    @fork_safe
     def line_profile(self, route: str) -> pl.DataFrame:
         """The rows of ``stops`` along a route's longest trip (Fig. 4), with their ``position`` from 1."""
         routes = self._timetable.routes.with_row_index("route")
         found = (
             routes.filter(route_id=str(route)) if str(route) in routes["route_id"] else routes.filter(name=str(route))
         )
-        trips = self._timetable._trips.with_row_index("trip").join(found, on="route", how="semi").sort("calls", "trip")
+        trips = (
+            service_of(self._timetable)
+            .trips.with_row_index("trip")
+            .join(found, on="route", how="semi")
+            .sort("calls", "trip")
+        )
         if trips.is_empty():
             raise InputError(f"No route {route!r} runs that day. The routes are {sample(routes['name'], 12)}.")
-        calls = self._timetable._calls.filter(trip=trips["trip"][-1])
+        calls = service_of(self._timetable).calls.filter(trip=trips["trip"][-1])
         return self.stops[calls["stop"]].insert_column(0, pl.int_range(1, len(calls) + 1, eager=True).alias("position"))
 
 
+@fork_safe
 def transit_reliability(
     timetable: Timetable,
     *,
     p: float | Mapping[str, float] | None = None,
-    demand: Any = None,
+    demand: IntoDemand | None = None,
     departure: Departure | Sequence[Departure] = "08:00",
     stop_p: Mapping[str, float] | None = None,
     route_p: Mapping[str, float] | None = None,
@@ -103,8 +115,12 @@ def transit_reliability(
     rows = len(times) * weights.stops * (weights.stops - 1)
     if pairs is None and not (pairs := rows <= MAX_PAIRS):
         warn(
-            f"There are {rows:,} pairs, so their table is left empty. pairs=True keeps it, at 300 bytes a "
-            "row; pairs=False silences this."
+            Caveat(
+                "pairs_not_kept",
+                f"There are {rows:,} pairs, so their table is left empty.",
+                "pairs=True keeps it, at 300 bytes a row; pairs=False silences this.",
+                count=rows,
+            )
         )
     tallies, frames = [], []
     with running("Scoring pairs", threads, progress, executor) as job:
@@ -123,7 +139,7 @@ def transit_reliability(
         departures=pl.concat(by_time),
         pairs=pl.concat(frames),
         _timetable=timetable,
-        _net=timetable.to_network(),
+        _view=view_of(timetable.to_network()),
     )
 
 
@@ -186,7 +202,7 @@ def _own_weights(
         raise InputError("stop_p and route_p are dicts from ids to probabilities. For all elements alike, use p.")
     stops, routes = [1.0] * len(timetable.stops), [1.0] * len(timetable.routes)
     for stop, own in stop_p.items():
-        stops[timetable._locate(stop)] = math.log(probability(f"stop_p[{stop!r}]", own), p["stop"])
+        stops[locate_stop(timetable, stop)] = math.log(probability(f"stop_p[{stop!r}]", own), p["stop"])
     for row, (route, own) in zip(
         ids.locate(timetable.routes["route_id"], list(route_p), "route_p", "route"), route_p.items(), strict=True
     ):

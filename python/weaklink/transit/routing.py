@@ -5,12 +5,14 @@ from typing import Literal, Unpack
 import numpy as np
 import polars as pl
 
-from weaklink.network.timetable import Timetable
-from weaklink.running import Progress, running
+from weaklink.network.timetable import Timetable, locate_stop, service_of
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress, running
 from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
 from weaklink.transit.scores import Scoring
 
 
+@fork_safe
 def journeys(
     timetable: Timetable,
     origin: str,
@@ -71,10 +73,11 @@ def journeys(
         distinct=distinct,
         exact=exact,
     )
-    start, schedule = as_timetable(timetable)._locate(origin), Rules.of(departure, limits).schedule(timetable)
+    start = locate_stop(as_timetable(timetable), origin)
+    schedule = Rules.of(departure, limits).schedule(timetable)
     with running("Finding journeys", threads, progress) as job:
         found = schedule.journeys(start, job)
-    stops, trips = timetable.stops["stop_id"], timetable._trips[timetable._runs["trip"]]
+    stops, trips = timetable.stops["stop_id"], service_of(timetable).trips[service_of(timetable).runs["trip"]]
     schema = dict.fromkeys(("journey", "run", "from", "to", "departure", "arrival"), pl.Int64)
     legs = pl.DataFrame(
         [(at, *leg) for at, (_, _, legs) in enumerate(found) for leg in legs], schema=schema, orient="row"
@@ -104,6 +107,7 @@ def journeys(
     )
 
 
+@fork_safe
 def first_journeys(
     timetable: Timetable,
     *,

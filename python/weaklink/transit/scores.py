@@ -12,7 +12,7 @@ from weaklink import _core
 from weaklink.arguments import number, one_of
 from weaklink.errors import InputError, TooLargeError
 from weaklink.network.timetable import Timetable
-from weaklink.running import Job, Portable
+from weaklink.runtime.jobs import Job, Portable
 from weaklink.transit.options import Rules
 
 Floats: TypeAlias = NDArray[np.float64]

@@ -1,14 +1,13 @@
 """Sums over pairs, from which the figures for each stop and for the network follow."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from weaklink.errors import InputError, warn
-from weaklink.network.demand import pairs
+from weaklink.caveats import Caveat, warn
+from weaklink.errors import InputError
+from weaklink.network.demand import IntoDemand, Pairs, pairs
 from weaklink.network.table import Table
 from weaklink.network.timetable import Timetable
 from weaklink.transit.scores import SCORE, Batch, Floats, Measure
@@ -22,10 +21,10 @@ class Weights:
     """The weight of each ordered pair of different stops: 1, or its demand."""
 
     stops: int
-    listed: tuple[NDArray[np.uint32], NDArray[np.uint32], Floats] | None
+    listed: Pairs | None
 
     @classmethod
-    def of(cls, timetable: Timetable, demand: Any) -> "Weights":
+    def of(cls, timetable: Timetable, demand: IntoDemand | None) -> "Weights":
         stops = timetable.stops["stop_id"]
         if len(stops) < 2:
             raise InputError("The timetable has a single stop, so there are no pairs. Read it with merge_stops=False.")
@@ -50,9 +49,15 @@ class Weights:
             )
         if weights[~apart].any():
             warn(
-                f"Left out {weights[~apart].sum() / weights.sum():.2%} of the demand, which goes from a stop to itself."
+                Caveat(
+                    "demand_left_out",
+                    f"Left out {weights[~apart].sum() / weights.sum():.2%} of the demand, which goes from a stop to "
+                    "itself.",
+                    share=float(weights[~apart].sum() / weights.sum()),
+                    share_of="demand",
+                )
             )
-        return cls(len(stops), (origins[apart], destinations[apart], weights[apart]))
+        return cls(len(stops), Pairs(origins[apart], destinations[apart], weights[apart]))
 
     def rows(self, origins: range) -> Floats:
         if self.listed is None:

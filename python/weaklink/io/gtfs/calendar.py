@@ -7,10 +7,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.errors import InputError, counted, sample
+from weaklink.caveats import Caveat
+from weaklink.errors import InputError
 from weaklink.io.gtfs.feed import Feed
 from weaklink.network import ids
 from weaklink.network.table import Table
+from weaklink.wording import counted, sample
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _EPOCH = datetime.date(1970, 1, 1)
@@ -62,8 +64,12 @@ class Calendar:
         )
         if len(absent := np.setdiff1d(np.arange(len(services)), np.append(rows[:, 0], exceptions[:, 0]))):
             feed.how.notes.warn(
-                f"{feed.path}: left out {counted(int(trips[absent].sum()), 'trip')} whose service is in neither "
-                f"calendar.txt nor calendar_dates.txt ({sample(services.gather(absent), 3)})."
+                Caveat(
+                    "trips_left_out",
+                    f"{feed.path.name}: left out {counted(int(trips[absent].sum()), 'trip')} whose service is in "
+                    f"neither calendar.txt nor calendar_dates.txt ({sample(services.gather(absent), 3)}).",
+                    count=int(trips[absent].sum()),
+                )
             )
         return cls(feed, trips, rows[rows[:, 0] >= 0], exceptions[exceptions[:, 0] >= 0])
 
@@ -95,7 +101,11 @@ class Calendar:
         served = f"It has service from {_date(days[0])} to {_date(days[-1])}"
         if date is None:
             notes.warn(
-                f"{path}: no date was given, so {_date(days[usual]):%A %Y-%m-%d} is used, an ordinary day. {served}."
+                Caveat(
+                    "date_guessed",
+                    f"{path.name}: no date was given, so {_date(days[usual]):%A %Y-%m-%d} is used, an ordinary day. "
+                    f"{served}.",
+                )
             )
             return _date(days[usual]), int(days[usual])
         try:
@@ -108,8 +118,12 @@ class Calendar:
             )
         if count < counts[usual] / 2:
             notes.warn(
-                f"{path}: {_date(day):%A %Y-%m-%d} is a thin day, with {count:,} trips against "
-                f"{counts[usual]:,} on {_date(days[usual])}."
+                Caveat(
+                    "thin_day",
+                    f"{path.name}: {_date(day):%A %Y-%m-%d} is a thin day, with {count:,} trips against "
+                    f"{counts[usual]:,} on {_date(days[usual])}.",
+                    count=int(count),
+                )
             )
         notes.add(f"{served}.")
         return _date(day), day

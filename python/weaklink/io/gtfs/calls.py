@@ -4,11 +4,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.errors import counted, sample
+from weaklink.caveats import Caveat
+from weaklink.geometry.crs import LON_LAT, great_circle, in_metres
+from weaklink.geometry.wkb import Points
 from weaklink.io.gtfs.feed import Feed, seconds
-from weaklink.network.crs import LON_LAT, great_circle, in_metres
-from weaklink.network.lines import Points
 from weaklink.network.table import Table
+from weaklink.wording import counted, sample
 
 # A stop further than this from its trip's shape shows that the shape is not the way.
 _OFF_SHAPE_METRES = 150
@@ -27,8 +28,12 @@ def read_stop_times(feed: Feed, trip_ids: pl.Series, known: pl.Series) -> Table:
     table = feed.table("stop_times.txt", ("trip_id", "stop_sequence"), optional)
     if len(orphans := table.frame["trip_id"].filter(~table.frame["trip_id"].is_in(known.implode()).fill_null(False))):
         feed.how.notes.warn(
-            f"{table.name}: left out {counted(len(orphans), 'row')} whose trip is not in trips.txt "
-            f"({sample(orphans.unique(maintain_order=True), 3)})."
+            Caveat(
+                "rows_left_out",
+                f"{table.label}: left out {counted(len(orphans), 'row')} whose trip is not in trips.txt "
+                f"({sample(orphans.unique(maintain_order=True), 3)}).",
+                count=len(orphans),
+            )
         )
     table = table.filter(table.frame["trip_id"].is_in(trip_ids.implode()).fill_null(False))
     return feed.distinct(table.with_columns(table.numbers("stop_sequence")), "trip_id", "stop_sequence")
@@ -68,14 +73,18 @@ def timed_calls(feed: Feed, table: Table, trips: pl.DataFrame, platforms: pl.Dat
     for fault in faults:
         if len(dropped := checked.filter(fault)):
             feed.how.notes.warn(
-                f"{table.name}: left out {counted(len(dropped), 'trip')} that {fault} "
-                f"({sample(dropped['trip_id'], 3)})."
+                Caveat(
+                    "trips_left_out",
+                    f"{table.label}: left out {counted(len(dropped), 'trip')} that {fault} "
+                    f"({sample(dropped['trip_id'], 3)}).",
+                    count=len(dropped),
+                )
             )
             checked = checked.filter(~pl.col(fault))
     calls = calls.filter(pl.col("trip").is_in(checked["trip"].implode()))
     calls = calls.with_columns(metres=_metres(feed, calls, trips["shape_id"]))
     if blank := calls["arrival"].null_count():
-        feed.how.notes.add(f"{table.name}: interpolated {counted(blank, 'blank time')} by distance.")
+        feed.how.notes.add(f"{table.label}: interpolated {counted(blank, 'blank time')} by distance.")
         # Every trip starts and ends with a time, so filling never crosses from one trip to the next.
         along = (pl.col("metres") + 1e-3).cum_sum()
         known = pl.when(pl.col("arrival").is_not_null()).then(along)

@@ -6,11 +6,14 @@ from pathlib import Path, PurePosixPath
 
 import polars as pl
 
-from weaklink.errors import InputError, TooLargeError, counted
-from weaklink.io.cells import Reading, parse_cells
+from weaklink.caveats import Caveat, Origin
+from weaklink.errors import InputError, TooLargeError
 from weaklink.io.files import MAX_UNPACKED_BYTES, read_bytes, reading
-from weaklink.io.text import to_utf8
+from weaklink.io.reading import Reading
+from weaklink.io.tables.cells import parse_cells
+from weaklink.io.tables.text import to_utf8
 from weaklink.network.table import Table
+from weaklink.wording import counted
 
 _ZIP_ERRORS = (zipfile.BadZipFile, RuntimeError, NotImplementedError)
 
@@ -48,17 +51,19 @@ class Feed:
         self, file: str, required: tuple[str, ...], optional: tuple[str, ...] = (), *, needed: bool = True
     ) -> Table:
         """Just those columns, trimmed, with null for blank. A file that is not needed may be absent or empty."""
-        name, data = f"{self.path}/{file}", self._bytes(file)
+        origin, data = Origin.of(self.path, f"/{file}"), self._bytes(file)
         if not data.strip():
             if needed:
                 raise InputError(
                     f"{self.path} has no {file}, or it is empty, so it is not a whole GTFS feed. Get the feed again."
                 )
-            return Table(pl.DataFrame(schema=dict.fromkeys(required + optional, pl.String)), name, rows=2)
-        text = to_utf8(data, name, self.how.encoding, self.how.notes)
-        table = parse_cells(text, name, replace(self.how, decimal="."), lambda row: required[0] in map(str.lower, row))
+            return Table(pl.DataFrame(schema=dict.fromkeys(required + optional, pl.String)), origin, rows=2)
+        text = to_utf8(data, origin, self.how.encoding, self.how.notes)
+        table = parse_cells(
+            text, origin, replace(self.how, decimal="."), lambda row: required[0] in map(str.lower, row)
+        )
         if len({column.lower() for column in table.frame.columns}) < table.frame.width:
-            raise InputError(f"{name} has two columns whose names differ only in case. Remove one of them.")
+            raise InputError(f"{origin} has two columns whose names differ only in case. Remove one of them.")
         table = replace(table, frame=table.frame.rename(str.lower))
         for column in required:
             table.column(column)
@@ -81,7 +86,13 @@ class Feed:
             again,
             f"an earlier row has the same {' and '.join(key)} ({{value}}), but differs. Remove one of them.",
         )
-        self.how.notes.warn(f"{table.name}: collapsed {counted(len(table.frame) - len(kept.frame), 'repeated row')}.")
+        self.how.notes.warn(
+            Caveat(
+                "repeated_rows",
+                f"{table.label}: collapsed {counted(len(table.frame) - len(kept.frame), 'repeated row')}.",
+                count=len(table.frame) - len(kept.frame),
+            )
+        )
         return kept
 
     def _bytes(self, file: str) -> bytes:

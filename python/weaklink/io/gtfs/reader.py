@@ -6,15 +6,18 @@ from collections.abc import Iterable
 import numpy as np
 import polars as pl
 
-from weaklink.errors import InputError, counted, sample
-from weaklink.io.cells import Reading
+from weaklink.caveats import Caveat
+from weaklink.errors import InputError
 from weaklink.io.files import PathLike, existing
 from weaklink.io.gtfs.calendar import Calendar
 from weaklink.io.gtfs.calls import read_stop_times, timed_calls
 from weaklink.io.gtfs.feed import Feed, seconds
 from weaklink.io.gtfs.stops import read_platforms, read_transfers
+from weaklink.io.reading import Reading
 from weaklink.network import ids
-from weaklink.network.timetable import Timetable
+from weaklink.network.timetable import Service, Timetable
+from weaklink.runtime.forking import fork_safe
+from weaklink.wording import counted, sample
 
 _DAY = 86_400
 _MODES = {
@@ -27,6 +30,7 @@ _MODES = {
 }
 
 
+@fork_safe
 def read_gtfs(
     path: PathLike,
     *,
@@ -93,11 +97,14 @@ def read_gtfs(
         date=chosen,
         stops=stops,
         routes=lines,
-        _trips=trips[kept].select("trip_id", "route", calls=np.bincount(calls["trip"])),
-        _calls=calls,
-        _runs=runs,
-        _links=links,
-        _transfers=read_transfers(feed, platforms),
+        _service=Service(
+            trips=trips[kept].select("trip_id", "route", calls=np.bincount(calls["trip"])),
+            calls=calls,
+            runs=runs,
+            links=links,
+            transfers=read_transfers(feed, platforms),
+            caveats=tuple(feed.how.notes.caveats),
+        ),
         notes=tuple(feed.how.notes.lines),
     )
 
@@ -115,7 +122,12 @@ def _read_routes(
     )
     if absent := used.filter(~used.is_in(known["route_id"].implode())).n_unique():
         feed.how.notes.warn(
-            f"{table.name} lacks {counted(absent, 'route')} of trips.txt, whose trips are kept with no name or mode."
+            Caveat(
+                "unknown_routes",
+                f"{table.label} lacks {counted(absent, 'route')} of trips.txt, whose trips are kept with no name or "
+                "mode.",
+                count=absent,
+            )
         )
     routes = everything = used.unique().to_frame().join(known, on="route_id", how="left").sort("route_id")
     if modes is not None:
@@ -160,7 +172,13 @@ def _runs(feed: Feed, trips: pl.DataFrame, days: np.ndarray, calls: pl.DataFrame
         "it needs a headway above 0, and a start before its end. Correct it.",
     )
     if empty := int((last == first).sum()):
-        feed.how.notes.warn(f"{table.name}: no vehicle runs for {counted(empty, 'row')} whose start is its end.")
+        feed.how.notes.warn(
+            Caveat(
+                "rows_left_out",
+                f"{table.label}: no vehicle runs for {counted(empty, 'row')} whose start is its end.",
+                count=empty,
+            )
+        )
     leaving = table.frame.select("trip_id", leaves=pl.int_ranges(first, last, headway))
     runs = templates.join(leaving, on="trip_id", how="left").with_columns(
         pl.col("leaves").fill_null(pl.concat_list("start"))
@@ -175,7 +193,13 @@ def _runs(feed: Feed, trips: pl.DataFrame, days: np.ndarray, calls: pl.DataFrame
     )
     distinct = runs.sort("trip", "shift").unique(["route", "shape", "day", "leaves"], keep="first", maintain_order=True)
     if repeats := len(runs.filter(day=0)) - len(distinct.filter(day=0)):
-        feed.how.notes.warn(f"{feed.path}: collapsed {counted(repeats, 'trip')} that repeat another under a second id.")
+        feed.how.notes.warn(
+            Caveat(
+                "repeated_trips",
+                f"{feed.path.name}: collapsed {counted(repeats, 'trip')} that repeat another under a second id.",
+                count=repeats,
+            )
+        )
     return distinct.select("trip", "shift", "day")
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 import polars as pl
 
-from weaklink.errors import counted
+from weaklink.caveats import Caveat
+from weaklink.geometry.crs import great_circle
 from weaklink.io.gtfs.feed import Feed
-from weaklink.network.crs import great_circle
+from weaklink.wording import counted
 
 _SAME_NAME_METRES = 300
 
@@ -20,7 +21,13 @@ def read_platforms(feed: Feed, merge: bool, used: pl.Series) -> pl.DataFrame:
     table = table.filter((table.frame["location_type"].fill_null("0") == "0") | all_ids.is_in(used.implode()))
     blank = table.frame["stop_lat"].is_null() | table.frame["stop_lon"].is_null()
     if (idle := blank & ~table.ids("stop_id").is_in(used.implode())).any():
-        feed.how.notes.warn(f"{table.name}: left out {counted(int(idle.sum()), 'stop')} with no place and no trips.")
+        feed.how.notes.warn(
+            Caveat(
+                "stops_left_out",
+                f"{table.label}: left out {counted(int(idle.sum()), 'stop')} with no place and no trips.",
+                count=int(idle.sum()),
+            )
+        )
         table = table.filter(~idle)
     axes = {axis: table.parsed(column).cast(pl.Float64) for axis, column in (("x", "stop_lon"), ("y", "stop_lat"))}
     for column, values, limit in (("stop_lon", axes["x"], 180), ("stop_lat", axes["y"], 90)):
@@ -31,8 +38,12 @@ def read_platforms(feed: Feed, merge: bool, used: pl.Series) -> pl.DataFrame:
     absent = (~parent.is_in(all_ids.implode())).fill_null(False)
     if absent.any():
         feed.how.notes.warn(
-            f"{table.name}: ignored the parent_station of {counted(int(absent.sum()), 'stop')}, which is not "
-            "in the file."
+            Caveat(
+                "unknown_stations",
+                f"{table.label}: ignored the parent_station of {counted(int(absent.sum()), 'stop')}, which is not in "
+                "the file.",
+                count=int(absent.sum()),
+            )
         )
     platforms = table.frame.select(platform="stop_id", name="stop_name", station=parent.set(absent, None), **axes).sort(
         "platform"
@@ -112,5 +123,7 @@ def read_transfers(feed: Feed, platforms: pl.DataFrame) -> pl.DataFrame:
         ),
     ):
         if count:
-            feed.how.notes.warn(f"{table.name}: {what.format(counted(count, 'rule'))}.")
+            feed.how.notes.warn(
+                Caveat("transfer_rules", f"{table.label}: {what.format(counted(count, 'rule'))}.", count=count)
+            )
     return merged.drop("blurred").sort("source", "target")

@@ -1,0 +1,142 @@
+"""From a Network to the core's arrays, and from the core's arrays to frames of break-ups."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Literal, TypeAlias
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink import _core
+from weaklink.arguments import one_of, whole_number
+from weaklink.caveats import Caveat, warn
+from weaklink.errors import InputError, IslandWarning
+from weaklink.network.connectivity import Connectivity
+from weaklink.network.ids import IntoIds
+from weaklink.network.view import NetworkView
+from weaklink.runtime.jobs import Executor
+from weaklink.wording import counted, sample
+
+Method: TypeAlias = Literal["labels", "cycles"]
+#: Makes the core's object. Unlike that, it pickles.
+Problem: TypeAlias = Callable[[], _core.Breakups]
+Block: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
+
+
+def by_cycles(method: Method, executor: Executor = None) -> bool:
+    if method == "cycles" and executor is not None:
+        raise InputError('method="cycles" runs on one machine only. Leave out the method or the executor.')
+    return one_of("method", method, ("labels", "cycles")) == "cycles"
+
+
+@dataclass(frozen=True, eq=False)
+class Mainland:
+    """The most populous component of a network, with some roads closed."""
+
+    view: NetworkView
+    graph: Connectivity
+    #: Which nodes are in it, and which of the graph's roads are in it and open.
+    inside: NDArray[np.bool_]
+    open: NDArray[np.bool_]
+    #: Further roads to treat as protected.
+    spared: NDArray[np.bool_] | bool = False
+
+    @classmethod
+    def of(cls, view: NetworkView, weight: str | None) -> "Mainland":
+        graph = Connectivity.of(view, weight)
+        inside = graph.components() == 0
+        if (outside := graph.present & ~inside).any():
+            people = graph.people
+            holding = (
+                "" if people.noun == "nodes" else f" with {counted(people.total(outside), people.noun, people.noun)}"
+            )
+            warn(
+                Caveat(
+                    "islands",
+                    "The network is in pieces before anything fails. Only its most populous piece is analysed, which "
+                    f"leaves out {counted(int(outside.sum()), 'node')}{holding}: "
+                    f"{sample(view.nodes.frame['node_id'].filter(outside))}.",
+                    count=int(outside.sum()),
+                    share=people.total(outside) / (people.total() or 1),
+                    share_of=people.noun,
+                ),
+                IslandWarning,
+            )
+        return cls(view, graph, inside, inside[graph.sources])
+
+    def closing(self, links: IntoIds, argument: str) -> "Mainland":
+        closed = np.zeros(len(self.view.roads), bool)
+        closed[self.view.roads.locate(links, argument)] = True
+        return replace(self, open=self.open & ~closed[self.graph.roads])
+
+    def cut_off_by(self, links: IntoIds) -> NDArray[np.bool_]:
+        """The nodes that closing these links leaves outside the most populous component."""
+        cut_off = np.zeros(len(self.inside), bool)
+        cut_off[self.inside] = self.closing(links, "links").component > 0
+        return cut_off
+
+    @cached_property
+    def roads(self) -> NDArray[np.int64]:
+        """The road behind each of the core's links."""
+        return self.graph.roads[self.open]
+
+    @cached_property
+    def component(self) -> NDArray[np.int64]:
+        """For each node inside, its component from the most populous."""
+        return np.unique(self.graph.components(self.open)[self.inside], return_inverse=True)[1]
+
+    @cached_property
+    def units(self) -> NDArray[np.uint64]:
+        return self.graph.people.units[self.inside]
+
+    @cached_property
+    def populations(self) -> NDArray[np.int64]:
+        """The units in each component, from the most populous."""
+        if self.open.sum() == self.inside[self.graph.sources].sum():
+            return np.array([self.units.sum()], np.int64)
+        return np.bincount(self.component, self.units.astype(float)).astype(np.int64)
+
+    def problem(self, max_links: int, max_components: int | None) -> Problem:
+        max_links = whole_number("max_links", max_links, highest=10**6)
+        pieces = len(self.populations)
+        most = pieces + max_links if max_components is None else whole_number("max_components", max_components, 2)
+        number = (np.cumsum(self.inside) - 1).astype(np.uint32)
+        ids = self.view.roads.ids
+        return partial(
+            _core.Breakups,
+            sources=number[self.graph.sources[self.open]],
+            targets=number[self.graph.targets[self.open]],
+            protected=(self.view.roads.protected | self.spared)[self.roads],
+            names=ids.to_numpy()[self.roads] if ids.dtype == pl.Int64 else self.roads,
+            population=self.units,
+            max_links=max_links,
+            max_splits=max(most - pieces, 0),
+            slots=pieces + max_links,
+        )
+
+    def frame(self, blocks: Sequence[Block]) -> pl.DataFrame:
+        """The columns links, components, populations, isolated and spread."""
+        if not blocks:
+            one = np.zeros(1, np.int64)
+            return self._block_frame((one[: len(self.view.roads)], one, one, np.zeros(1))).clear()
+        return pl.concat([self._block_frame(block) for block in blocks], rechunk=False)
+
+    def _block_frame(self, block: Block) -> pl.DataFrame:
+        names, populations, isolated, spread = block
+        ids, people, rows = self.view.roads.ids, self.graph.people, len(isolated)
+        links = pl.Series(names) if ids.dtype == pl.Int64 else ids.gather(names)
+        return pl.DataFrame(
+            [
+                _lists(links.alias("links"), rows),
+                pl.Series("components", np.full(rows, len(populations) // rows)),
+                _lists(pl.Series("populations", people.from_units(populations)), rows),
+                pl.Series("isolated", people.from_units(isolated)),
+                pl.Series("spread", spread if people.scale is None else spread / people.scale),
+            ]
+        )
+
+
+def _lists(flat: pl.Series, rows: int) -> pl.Series:
+    return flat.reshape((rows, -1)).cast(pl.List(flat.dtype)) if len(flat) else flat.implode()

@@ -1,0 +1,1 @@
+"""Coordinates, lines and drawings, on plain arrays. Nothing here knows a Network."""

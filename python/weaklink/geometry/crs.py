@@ -1,0 +1,107 @@
+"""Coordinate reference systems. Longitude and latitude need no library; others need pyproj."""
+
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink.errors import InputError, require
+from weaklink.geometry.lines import Lines
+from weaklink.geometry.wkb import Points
+
+LON_LAT = "EPSG:4326"
+EARTH_RADIUS = 6_371_008.8
+
+
+class CrsObject(Protocol):
+    """A CRS of pyproj or rasterio."""
+
+    def to_wkt(self) -> str: ...
+
+
+#: Text such as "EPSG:4326", an EPSG number, or an object.
+IntoCrs: TypeAlias = str | int | CrsObject
+
+
+def crs_name(crs: IntoCrs | None) -> str | None:
+    """A CRS as text, from text, an EPSG number or a pyproj object."""
+    if crs is None or not (text := str(crs).strip()):
+        return None
+    text = f"EPSG:{text}" if text.isdigit() else text
+    if text.upper().endswith(("CRS84", "EPSG:4326", "EPSG::4326")) or text.upper() in ("WGS84", "WGS 84"):
+        return LON_LAT
+    return text.upper() if text.upper().startswith("EPSG:") else text
+
+
+def parsed(crs: str) -> Any:
+    pyproj = require("pyproj", "geo")
+    try:
+        return pyproj.CRS(crs)
+    except pyproj.exceptions.CRSError as error:
+        raise InputError(f'The CRS {crs[:80]!r} is unknown. Pass crs= with a code such as "EPSG:4326".') from error
+
+
+def transformed(points: Points, source: str, target: str) -> Points:
+    """Points that cannot be transformed become infinite."""
+    if source == target or not len(points):
+        return points
+    pyproj = require("pyproj", "geo")
+    try:
+        transformer = pyproj.Transformer.from_crs(parsed(source), parsed(target), always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(f"Cannot convert from the CRS {source[:60]!r} to {target[:60]!r}. Check crs=.") from error
+    return np.column_stack(transformer.transform(points[:, 0].tolist(), points[:, 1].tolist()))
+
+
+def are_degrees(points: Points) -> NDArray[np.bool_]:
+    return np.asarray((np.abs(points[:, 0]) <= 360) & (np.abs(points[:, 1]) <= 90))
+
+
+def in_degrees(points: Points, crs: str, name: str) -> Points:
+    """Longitude and latitude, or an error if the points cannot be in that CRS."""
+    degrees = transformed(points, crs, LON_LAT)
+    if (wrong := ~are_degrees(degrees) & ~np.isnan(points).any(axis=1)).any():
+        x, y = points[wrong][0]
+        swapped = crs == LON_LAT and are_degrees(points[wrong][:, ::-1]).all()
+        remedy = "The axes seem swapped: x is longitude, y is latitude." if swapped else "Pass the right crs=."
+        raise InputError(f"{name}: the point ({x:g}, {y:g}) is not possible in the CRS {crs[:60]}. {remedy}")
+    return degrees
+
+
+def on_globe(degrees: Points) -> NDArray[np.float64]:
+    """Metres from the centre of the earth. Over tens of kilometres, straight distance is ground distance."""
+    lon, lat = np.radians(degrees).T
+    return np.asarray(
+        EARTH_RADIUS * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    )
+
+
+def great_circle(starts: Points, ends: Points) -> NDArray[np.float64]:
+    chord = np.linalg.norm(on_globe(starts) - on_globe(ends), axis=1)
+    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS), 1)))
+
+
+def in_metres(points: Points, crs: str | None, name: str, around: Points | None = None) -> Points:
+    """Points on a local plane in metres, centred on them or on other points. With no CRS they stay as they are."""
+    if crs is None or not len(points):
+        return points
+    centre = np.nanmedian(points if around is None else around, axis=0, keepdims=True)
+    lon, lat = np.radians(in_degrees(centre, crs, name)[0])
+    east = [-np.sin(lon), np.cos(lon), 0]
+    north = [-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)]
+    return np.asarray(on_globe(in_degrees(points, crs, name)) @ np.array([east, north]).T)
+
+
+def lengths(lines: Lines, crs: str | None, name: str) -> NDArray[np.float64]:
+    """Metres on the ground, or coordinate units if there is no CRS. NaN for a line with no points."""
+    if crs is None:
+        line, starts, ends = lines.segments()
+        pieces = np.linalg.norm(ends - starts, axis=1)
+    else:
+        line, starts, ends = Lines(in_degrees(lines.points, crs, name), lines.starts).segments()
+        # Surveyed coordinates deserve the ellipsoid, and needed pyproj anyway.
+        if crs == LON_LAT or not len(line):
+            pieces = great_circle(starts, ends)
+        else:
+            pieces = np.array(require("pyproj", "geo").Geod(ellps="WGS84").inv(*starts.T.tolist(), *ends.T.tolist())[2])
+    return np.where(lines.drawn, np.bincount(line, pieces, len(lines)), np.nan)

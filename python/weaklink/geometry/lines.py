@@ -1,0 +1,66 @@
+"""The shapes of many links in one array."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.errors import require
+from weaklink.geometry.wkb import Points, Shapes, line_to_wkb, wkb_to_points
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Many lines in one array. A line may have no points."""
+
+    points: Points
+    #: Line i has the points from starts[i] up to starts[i + 1].
+    starts: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, lines: Iterable[Points]) -> Self:
+        parts = [np.empty((0, 2)), *lines]
+        return cls(np.concatenate(parts), np.cumsum([len(part) for part in parts]))
+
+    @classmethod
+    def from_wkb(cls, shapes: Iterable[bytes | None]) -> Self:
+        return cls.of(np.empty((0, 2)) if shape is None else wkb_to_points(shape) for shape in shapes)
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, line: int) -> Points:
+        return self.points[self.starts[line] : self.starts[line + 1]]
+
+    @property
+    def drawn(self) -> NDArray[np.bool_]:
+        return np.diff(self.starts) > 0
+
+    def to_wkb(self) -> pl.Series:
+        shapes = [line_to_wkb(self.points[a:b]) if b > a else None for a, b in pairwise(self.starts.tolist())]
+        return pl.Series("geometry", shapes, dtype=pl.Binary)
+
+    def segments(self) -> tuple[NDArray[np.int64], Points, Points]:
+        """Each straight piece: its line, its start and its end."""
+        line = np.repeat(np.arange(len(self)), np.diff(self.starts))
+        within = np.flatnonzero(line[:-1] == line[1:])
+        return line[within], self.points[within], self.points[within + 1]
+
+    def tips(self) -> NDArray[np.float64]:
+        """The first and the last point of each line that is drawn."""
+        return np.stack(
+            [self.points[self.starts[:-1][self.drawn]], self.points[self.starts[1:][self.drawn] - 1]], axis=1
+        )
+
+    def to_shapely(self) -> Shapes:
+        """With None for a line of fewer than two points."""
+        sizes = np.diff(self.starts)
+        line = np.repeat(np.arange(len(self)), sizes)
+        shapes = np.full(len(self), None, object)
+        if (usable := sizes[line] > 1).any():
+            require("shapely", "geo").linestrings(self.points[usable], indices=line[usable], out=shapes)
+        return shapes

@@ -1,0 +1,88 @@
+"""WKB, in which a ``geometry`` column holds its shapes. Only unusual geometry needs shapely."""
+
+import math
+import re
+import struct
+from typing import TypeAlias
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.errors import require
+
+#: One row of x and y for each point.
+Points: TypeAlias = NDArray[np.float64]
+#: An array of shapely geometries.
+Shapes: TypeAlias = NDArray[np.object_]
+
+_LINE = b"\x01\x02\x00\x00\x00"
+_LINES = b"\x01\x05\x00\x00\x00"
+_LINE_TEXT = re.compile(r"(?i)\s*LINESTRING\s*\(([^()]+)\)\s*")
+
+
+def line_to_wkb(points: Points) -> bytes:
+    return _LINE + struct.pack("<I", len(points)) + points.astype("<f8", copy=False).tobytes()
+
+
+def point_to_wkb(x: float, y: float) -> bytes:
+    return struct.pack("<BIdd", 1, 1, x, y)
+
+
+def points_to_wkb(points: Points) -> pl.Series:
+    shapes = [point_to_wkb(x, y) if math.isfinite(x + y) else None for x, y in points.tolist()]
+    return pl.Series("geometry", shapes, dtype=pl.Binary)
+
+
+def split_wkb(shape: bytes) -> list[bytes]:
+    """The lines of a multi-line in two dimensions."""
+    parts, start = [], 9
+    while start < len(shape):
+        end = start + 9 + 16 * int.from_bytes(shape[start + 5 : start + 9], "little")
+        parts.append(shape[start:end])
+        start = end
+    return parts
+
+
+def reversed_wkb(shape: bytes) -> bytes:
+    if shape.startswith(_LINES):
+        return lines_to_wkb([reversed_wkb(part) for part in reversed(split_wkb(shape))])
+    return line_to_wkb(wkb_to_points(shape)[::-1])
+
+
+def lines_to_wkb(lines: list[bytes]) -> bytes:
+    return _LINES + struct.pack("<I", len(lines)) + b"".join(lines)
+
+
+def wkb_to_points(shape: bytes) -> Points:
+    """The vertices of any geometry, in order."""
+    if shape.startswith(_LINE) and len(shape) == 9 + 16 * int.from_bytes(shape[5:9], "little"):
+        return np.frombuffer(shape, "<f8", offset=9).reshape(-1, 2)
+    if shape.startswith(b"\x01\x01\x00\x00\x00") and len(shape) == 21:
+        return np.frombuffer(shape, "<f8", offset=5).reshape(-1, 2)
+    shapely = require("shapely", "geo")
+    return np.asarray(shapely.get_coordinates(shapely.from_wkb(shape, on_invalid="ignore")))
+
+
+def wkt_to_wkb(text: str) -> bytes | None:
+    """None if the text is neither WKT nor hexadecimal WKB."""
+    try:
+        if found := _LINE_TEXT.fullmatch(text):
+            points = np.array([vertex.split()[:2] for vertex in found[1].split(",")], float)
+            return line_to_wkb(points) if points.shape[1] == 2 and np.isfinite(points).all() else None
+        if text.startswith(("00", "01")):
+            return bytes.fromhex(text)
+    except ValueError:
+        return None
+    if not re.match(r"(?i)\s*(MULTI|POINT|LINESTRING|POLYGON)", text):
+        return None
+    shapely = require("shapely", "geo")
+    shape: bytes | None = shapely.to_wkb(shapely.from_wkt(text, on_invalid="ignore"), output_dimension=2)
+    return shape
+
+
+def wkb_to_wkt(shape: bytes) -> str:
+    """Text that reads back to the same bytes."""
+    if shape.startswith(_LINE) and len(shape) > 9:
+        return "LINESTRING (" + ", ".join(f"{x!r} {y!r}" for x, y in wkb_to_points(shape).tolist()) + ")"
+    return shape.hex()

@@ -1,0 +1,141 @@
+"""Networks from GIS lines, with or without node ids, and from plain tables."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from weaklink.caveats import Caveat, Notes
+from weaklink.errors import InputError
+from weaklink.geometry.crs import LON_LAT, lengths
+from weaklink.geometry.lines import Lines
+from weaklink.io.files import extension
+from weaklink.io.reading import Reading
+from weaklink.io.roads.draft import Draft
+from weaklink.io.roads.streets import with_plain_oneways, with_street_attributes
+from weaklink.io.tables.gis import is_gis, layer_kinds, read_layer, read_named_layer
+from weaklink.io.tables.headers import LINES, LINKS, NODES, squashed
+from weaklink.io.tables.reader import read_table, renamed, with_typed_ids
+from weaklink.network.centre_lines import noded
+from weaklink.network.checks import with_point_axes
+from weaklink.network.roads import with_street_ids
+from weaklink.network.table import Table
+
+
+def read_link_table(path: Path, how: Reading) -> Draft:
+    return Draft(with_plain_oneways(read_table(path, LINKS, how), how.notes))
+
+
+def read_node_table(path: Path, how: Reading) -> tuple[Table, str | None]:
+    """Nodes from a table or a layer of points, with their CRS if the file implies one."""
+    if is_gis(path):
+        layer = read_layer(path, replace(how, layer=None), "points")
+        return with_point_axes(renamed(layer.table, NODES, how)), layer.crs
+    table = read_table(path, NODES, replace(how, layer=None))
+    return table, LON_LAT if squashed(table.headers.get("y", "")).startswith("lat") else None
+
+
+def read_lines(path: Path, how: Reading) -> Draft:
+    layer = read_layer(path, how, "lines")
+    crs, links = how.crs or layer.crs, _without_false_ends(layer.table, how)
+    links = with_plain_oneways(with_typed_ids(renamed(links, LINES, how), LINES), how.notes)
+    if links.frame.is_empty():
+        raise InputError(f"{links.name} has no lines. Choose another file or layer.")
+    if "link_id" in links and "link_id" not in how.columns and squashed(links.headers["link_id"]) != "linkid":
+        links = _without_false_ids(links, how.notes)
+    links = _with_lengths(links, crs, how)
+    links = with_street_attributes(links, how.notes)
+    nodes = None
+    if "source" in links:
+        if how.directed:
+            links = replace(links, frame=with_street_ids(links.frame))
+        if extension(path) == ".gpkg" and "nodes" in layer_kinds(path):
+            nodes = with_point_axes(
+                with_typed_ids(renamed(read_named_layer(path, "nodes", how).table, NODES, how), NODES)
+            )
+    else:
+        links, nodes = noded(links, crs, how.tolerance, how.split_crossings, how.notes)
+    return Draft(links, nodes, crs=crs)
+
+
+def _without_false_ends(table: Table, how: Reading) -> Table:
+    """Road layers often have a "source" (of the data), or "from" and "to" (street names), that are no nodes."""
+    found = LINES.match(table.frame.columns, how.columns)
+    ends = [found[end] for end in ("source", "target") if end in found]
+    if not ends or {"source", "target"} & set(how.columns) or (len(ends) == 2 and _ends_agree(table, *ends)):
+        return table
+    if len(ends) == 2:
+        how.notes.warn(
+            Caveat(
+                "ends_not_used",
+                f'{table.label}: "{ends[0]}" and "{ends[1]}" do not match the ends of the lines, so they were not '
+                "taken as node ids.",
+                "If they are, name them with columns=.",
+            )
+        )
+    kept = replace(table, frame=table.frame.rename({end: f"{end}_original" for end in ends}))
+    return _without_false_ends(kept, how)
+
+
+def _ends_agree(table: Table, source: str, target: str) -> bool:
+    """Whether there are about as many ids as places where lines end."""
+    lines = Lines.from_wkb(table.shapes("geometry"))
+    tips = np.concatenate([lines.starts[:-1][lines.drawn], lines.starts[1:][lines.drawn] - 1])
+    names = pl.concat([table.frame[end].cast(pl.String) for end in (source, target)])
+    return (
+        names.drop_nulls().n_unique() * 2 > len(np.unique(lines.points[tips], axis=0))
+        or not len(tips)
+        or _are_local(table, source, lines)
+    )
+
+
+def _are_local(table: Table, source: str, lines: Lines) -> bool:
+    """Whether lines with one source share an end, near enough. Offset drawings have more places than ids."""
+    drawn = np.flatnonzero(lines.drawn)
+    tips = np.stack([lines.points[lines.starts[drawn]], lines.points[lines.starts[drawn + 1] - 1]], axis=1)
+    _, first, group = np.unique(
+        table.frame[source].cast(pl.String).fill_null("").to_numpy()[drawn].astype(str),
+        return_index=True,
+        return_inverse=True,
+    )
+    gaps = np.linalg.norm(tips[:, :, None] - tips[first[group]][:, None, :], axis=3).min(axis=(1, 2))
+    return bool(
+        len(first) > 1 and np.quantile(gaps, 0.9) < 0.25 * np.median(np.linalg.norm(tips[:, 0] - tips[:, 1], axis=1))
+    )
+
+
+def _without_false_ids(links: Table, notes: Notes) -> Table:
+    """A column that is merely called "id" may repeat, as GIS tools leave it."""
+    values, header = links.frame["link_id"], links.headers["link_id"]
+    if values.is_unique().all() and not values.has_nulls():
+        return links
+    notes.warn(
+        Caveat(
+            "ids_not_used",
+            f'{links.label}: the column "{header}" repeats or has gaps, so links are numbered by row from 0 instead.',
+        )
+    )
+    return replace(links, frame=links.frame.rename({"link_id": header}))
+
+
+def _with_lengths(links: Table, crs: str | None, how: Reading) -> Table:
+    """Lengths in metres from the geometry, unless the file's own are in metres already."""
+    if "length" in how.columns or (crs is None and "length" in links):
+        return links
+    measured = lengths(Lines.from_wkb(links.shapes("geometry")), crs, links.name)
+    if "length" in links:
+        own = links.frame["length"].cast(pl.Float64, strict=False).to_numpy()
+        usable = measured > 0
+        if usable.any() and np.isfinite(own).all() and abs(np.median(own[usable] / measured[usable]) - 1) < 0.02:
+            return links
+        links = replace(links, frame=links.frame.rename({"length": "length_original"}))
+        how.notes.add(f"{links.label}: its own length is not in metres, and is kept as length_original.")
+    if "source" in links:
+        links.refuse(
+            "geometry",
+            np.isnan(measured),
+            'the line is missing, so it has no length. Draw it, or pass columns={"length": None}.',
+        )
+    how.notes.add(f"length is measured along the lines, in {'metres' if crs else 'the units of the coordinates'}.")
+    return links.with_columns(pl.Series("length", measured))

@@ -1,0 +1,120 @@
+"""Reads a network from a file or folder of any supported format."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from weaklink.errors import InputError
+from weaklink.geometry.crs import IntoCrs, crs_name
+from weaklink.io.files import PathLike, existing, extension, is_path
+from weaklink.io.reading import Reading
+from weaklink.io.roads import gmns, tntp
+from weaklink.io.roads.draft import Draft
+from weaklink.io.roads.graphml import read_graphml
+from weaklink.io.roads.lines import read_lines, read_link_table, read_node_table
+from weaklink.io.roads.osm import is_osm, read_osm
+from weaklink.io.stores.networks import read_saved
+from weaklink.io.tables.gis import is_gis
+from weaklink.io.tables.headers import LINKS, NODES, chosen_columns
+from weaklink.io.tables.reader import renamed
+from weaklink.network.model import Network
+from weaklink.network.table import IntoTable, Table
+from weaklink.runtime.forking import fork_safe
+
+
+@fork_safe
+def read_network(
+    path: PathLike,
+    *,
+    nodes: PathLike | IntoTable | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    directed: bool | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    crs: IntoCrs | None = None,
+    layer: str | None = None,
+    tolerance: float | None = None,
+    split_crossings: bool = False,
+    highways: Collection[str] | None = None,
+) -> Network:
+    """Read a network. Whatever is guessed or left out is in its ``notes``, and warned of if it can matter.
+
+    Parameters
+    ----------
+    path
+        A table of links (CSV, spreadsheet, Parquet); OpenStreetMap (.pbf, .osm, .osm.gz); lines in a GeoPackage,
+        Shapefile, GeoJSON or GeoParquet; GraphML; a TNTP file or folder; or a GMNS folder.
+    nodes
+        A table of nodes, as a file or a frame. Where the format has its own nodes, this adds columns to them.
+    columns
+        Our name for a column to the file's, such as ``{"source": "A", "population": "POP2021"}``, where the
+        common names do not find it. None sets a column aside: ``{"quality": None}``.
+    directed
+        Whether a row is an arc. By default TNTP, GMNS and directed GraphML are arcs, and the rest are roads.
+    encoding
+        The encoding of text files that are neither UTF-8 nor marked. By default it is guessed, with a warning.
+    decimal
+        ``"."`` or ``","``, for a file in which a number such as 1.234 could be read either way.
+    crs
+        The CRS of the coordinates, if the file states none or a wrong one.
+    layer
+        The layer of a GIS file, or the sheet of a workbook, where there are several.
+    tolerance
+        For lines with no node ids: the metres within which ends are joined (0.5).
+    split_crossings
+        For lines with no node ids: make a junction wherever two cross, unless one is a bridge or tunnel.
+    highways
+        For OpenStreetMap: the values of the highway tag to read, whatever their access. By default, public roads.
+    """
+    classes = None if highways is None else (highways,) if isinstance(highways, str) else tuple(highways)
+    how = Reading(chosen_columns(columns, LINKS, NODES), encoding, decimal)
+    how = replace(
+        how,
+        directed=directed,
+        crs=crs_name(crs),
+        layer=layer,
+        tolerance=tolerance,
+        split_crossings=split_crossings,
+        highways=classes,
+    )
+    source = existing(path)
+    saved = read_saved(source, how)
+    draft = saved or _read_format(source, how)
+    if draft.directed and directed is False:
+        raise InputError(
+            f"{source} holds arcs, which directed=False would turn into twice as many roads. Leave it out."
+        )
+    if is_osm(source) and directed:
+        raise InputError(f"{source} holds roads, which directed=True would all make one-way. Leave it out.")
+    if nodes is not None:
+        draft = _with_nodes(draft, nodes, how)
+    return draft.finished(how, fill_cost=saved is None)
+
+
+def _read_format(path: Path, how: Reading) -> Draft:
+    if is_osm(path):
+        return read_osm(path, how)
+    if is_gis(path):
+        return read_lines(path, how)
+    if extension(path) == ".graphml":
+        return read_graphml(path, how)
+    if extension(path) == ".tntp" or (path.is_dir() and tntp.find(path, "net.tntp")):
+        return tntp.read_tntp(path, how)
+    if not path.is_dir():
+        return read_link_table(path, how)
+    if gmns.find(path, "link.csv"):
+        return gmns.read_gmns(path, how)
+    raise InputError(f"{path} is a folder with neither a _net.tntp file nor a GMNS link.csv. Name the network's file.")
+
+
+def _with_nodes(draft: Draft, nodes: PathLike | IntoTable, how: Reading) -> Draft:
+    if not is_path(nodes):
+        return draft.with_user_nodes(renamed(Table.of(nodes, "nodes"), NODES, how), how.notes)
+    path = existing(nodes)
+    if extension(path) == ".tntp" and draft.nodes is not None:
+        return tntp.with_node_file(draft, path, how)
+    table, crs = read_node_table(path, how)
+    if crs and draft.crs and crs != draft.crs and "x" in table:
+        table = replace(table, frame=table.frame.drop("x", "y"))
+        how.notes.add(f"{path.name} is in another CRS than the links, so its coordinates are not used.")
+    return replace(draft.with_user_nodes(table, how.notes), crs=draft.crs or crs)

@@ -1,0 +1,198 @@
+"""TNTP files: networks, nodes, flows and trips (github.com/bstabler/TransportationNetworks)."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from weaklink.caveats import Caveat, Origin
+from weaklink.errors import InputError
+from weaklink.io.reading import Reading
+from weaklink.io.roads.draft import Draft
+from weaklink.io.roads.lines import read_node_table
+from weaklink.io.tables.text import read_utf8
+from weaklink.network import ids
+from weaklink.network.quality import quality_from_flows
+from weaklink.network.table import Table
+from weaklink.wording import counted
+
+_LINK_COLUMNS = ("source", "target", "capacity", "length", "free_flow_time", "b", "power")
+_METRES = {"ft": 0.3048, "feet": 0.3048, "mi": 1609.344, "mile": 1609.344, "miles": 1609.344, "km": 1000, "m": 1}
+
+
+@dataclass(frozen=True)
+class _File:
+    origin: Origin
+    metadata: dict[str, str]
+    comments: list[str]
+    #: The other lines that are not blank: their ``row`` and ``text``.
+    lines: pl.DataFrame
+
+    @classmethod
+    def read(cls, path: Path, how: Reading) -> "_File":
+        text = pl.Series("text", read_utf8(path, how.encoding, how.notes).decode().split("\n")).str.strip_chars()
+        tags = (re.match(r"<([^>]*)>(.*)", line) for line in text.filter(text.str.starts_with("<")))
+        lines = text.to_frame().with_row_index("row", 1).filter(~pl.col("text").str.contains(r"^(?:[<~]|;?$)"))
+        metadata = {tag[1].strip().upper(): tag[2].strip() for tag in tags if tag}
+        return cls(Origin.of(path), metadata, text.filter(text.str.starts_with("~")).to_list(), lines)
+
+    def number(self, tag: str) -> float | None:
+        text = self.metadata.get(tag)
+        if text and not re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?", text):
+            raise InputError(f"{self.origin}: <{tag}> is {text[:40]!r}, which is not a number. Correct it.")
+        return float(text) if text and float(text) >= 0 else None
+
+    def table(self, names: list[str], needed: int) -> Table:
+        """The rows as numbers. All must be as wide as the first, after a line of headers if there is one."""
+        lines = self.lines.filter((pl.int_range(pl.len()) > 0) | pl.col("text").str.contains(r"^\d"))
+        if lines.is_empty():
+            raise InputError(f"{self.origin} has no rows. It may be cut short, or not be TNTP: get it again.")
+        fields = lines["text"].str.replace(r"~.*", "").str.extract_all(r"[^\s;:,]+")
+        sizes = fields.list.len()
+        width = max(needed, sizes[0])
+        table = Table(sizes.to_frame("size"), self.origin, lines["row"])
+        table.refuse(None, sizes != width, f"it does not have {width} values. If the file is cut short, get it again.")
+        names = [*names[:width], *(f"column_{at + 1}" for at in range(len(names), width))]
+        table = replace(table, frame=pl.DataFrame([fields.list.get(at).alias(name) for at, name in enumerate(names)]))
+        return table.with_columns(*map(table.parsed, names))
+
+
+def find(folder: Path, *endings: str) -> Path | None:
+    """The one file of a TNTP folder whose name ends so."""
+    found = sorted(entry for entry in folder.iterdir() if entry.name.lower().removesuffix(".gz").endswith(endings))
+    if len(found) > 1:
+        raise InputError(f"{folder} has both {found[0].name} and {found[1].name}. Name one, or move the other.")
+    return found[0] if found else None
+
+
+def read_tntp(path: Path, how: Reading) -> Draft:
+    """A network file, or a folder with one and perhaps nodes and flows."""
+    file = _File.read(find(path, "net.tntp") or path if path.is_dir() else path, how)
+    stated = file.number("NUMBER OF LINKS")
+    if stated is None:
+        raise InputError(
+            f"{file.origin} has no <NUMBER OF LINKS>, so it is not a TNTP network. Give the _net.tntp file."
+        )
+    links = file.table([*_LINK_COLUMNS, *_extra_columns(file)], needed=5)
+    if len(links.frame) != stated:
+        raise InputError(
+            f"{file.origin} has {counted(len(links.frame), 'link')}, but its <NUMBER OF LINKS> is {stated:.0f}. "
+            "If it is cut "
+            "short, get it again; if it was edited, correct that line."
+        )
+    for end in ("source", "target"):
+        links.refuse(
+            end, (links.numbers(end) % 1 != 0) | (links.frame[end] > 2**53), "{value} is not a node number. Correct it."
+        )
+    unit = re.search(r"length\s*\((\w+)\)", " ".join([*file.metadata.values(), *file.comments]).lower())
+    if unit and unit[1] in _METRES:
+        links = links.with_columns(links.numbers("length") * float(_METRES[unit[1]]))
+        how.notes.add(f"length is in metres, converted from {unit[1]}.")
+    else:
+        how.notes.add("length is in the file's own unit, which it does not state.")
+    links = links.with_columns(links.numbers("free_flow_time").alias("cost"))
+    how.notes.add("cost is free-flow travel time, in the file's own unit.")
+
+    node_ids = pl.concat([links.ids("source"), links.ids("target")]).unique().sort().alias("node_id")
+    if (claimed := file.number("NUMBER OF NODES")) not in (None, len(node_ids)):
+        how.notes.add(f"{file.origin.label} states {claimed:,.0f} nodes, but its links use {len(node_ids):,}.")
+    if (first_through := file.number("FIRST THRU NODE")) is None:
+        how.notes.warn(
+            Caveat("no_zones", f"{file.origin.label} has no <FIRST THRU NODE>, so trips may pass through every node.")
+        )
+    nodes = node_ids.to_frame().with_columns(through=node_ids >= (first_through or 0))
+    draft = Draft(links, Table(nodes, file.origin), directed=True)
+    if path.is_dir():
+        if node_file := find(path, "node.tntp", "nodes.tntp") or find(path, "nodes.geojson"):
+            draft = with_node_file(draft, node_file, how)
+        if flow_file := find(path, "flow.tntp"):
+            draft = replace(draft, links=_with_flows(links, _File.read(flow_file, how)))
+            how.notes.add(f"quality is free-flow time over congested time, from {flow_file.name}.")
+    return draft
+
+
+def _extra_columns(file: _File) -> list[str]:
+    """The names of the columns after the first seven, which vary."""
+    for comment in reversed(file.comments):
+        headers = [
+            header.strip()
+            for header in re.split(r"\t" if "\t" in comment else r"\s", comment.strip("~; \t"))
+            if header.strip()
+        ]
+        extra = [re.sub(r"\W+", "_", re.sub(r"\(.*", "", header).strip().lower()) for header in headers[7:]]
+        if 7 < len(headers) <= 12 and "cap" in headers[2].lower() and len({*extra, *_LINK_COLUMNS}) == len(headers):
+            return extra
+    return []
+
+
+def with_node_file(draft: Draft, path: Path, how: Reading) -> Draft:
+    assert draft.nodes is not None
+    crs = None
+    if ".tntp" in path.name.lower():
+        located = _File.read(path, how).table(["node_id", "x", "y"], needed=3)
+    else:
+        located, crs = read_node_table(path, how)
+    rows = pl.Series(ids.positions(located.ids("node_id", unique=True), draft.nodes.frame["node_id"]))
+    if absent := int((rows < 0).sum()):
+        how.notes.warn(
+            Caveat(
+                "no_coordinates",
+                f"{path.name} has no coordinates for {counted(absent, 'node')}.",
+                "It may be cut short.",
+                count=absent,
+                share=absent / len(rows),
+                share_of="nodes",
+            )
+        )
+    axes = (located.column(axis).gather(rows.set(rows < 0, None)) for axis in "xy")
+    return replace(draft, nodes=draft.nodes.with_columns(*axes), crs=crs)
+
+
+def _with_flows(links: Table, file: _File) -> Table:
+    """Rows are matched by their ends, and repeated arcs in order."""
+    flows = file.table(["source", "target", "volume"], needed=3)
+    volume = flows.numbers("volume")
+
+    def keys(table: Table) -> pl.Series:
+        ends = pl.DataFrame([table.ids("source"), table.ids("target")])
+        return ends.select(
+            pl.format("{} {} {}", "source", "target", pl.int_range(pl.len()).over("source", "target"))
+        ).to_series()
+
+    rows = ids.positions(keys(flows), keys(links))
+    links.refuse(None, rows < 0, f"the link has no flow in {file.origin}. If that is cut short, get it again.")
+    flows.refuse(None, ~np.isin(np.arange(len(volume)), rows), f"the link is not in {links.name}. Use matching files.")
+    links = links.with_columns(volume.gather(rows))
+    return links.with_columns(quality_from_flows(links))
+
+
+def read_trips(path: Path, how: Reading) -> Table:
+    file = _File.read(path, how)
+    origin = pl.col("text").str.extract(r"(?i)^origin\s+(\d+)$")
+    lines = file.lines.with_columns(origin=origin.forward_fill(), is_heading=origin.is_not_null()).filter(
+        ~pl.col("is_heading")
+    )
+    if lines.is_empty():
+        raise InputError(f"{path} has no trips. It may be cut short, or not be TNTP: get it again.")
+    entry = r"\d+\s*:\s*[^\s;:]+"
+    well_formed = lines["text"].str.contains(rf"^(?:{entry}\s*(?:;\s*|$))+$") & lines["origin"].is_not_null()
+    problem = 'expected "Origin 1", then entries such as "2 : 100.0;". If the file is cut short, get it again.'
+    Table(lines, file.origin, lines["row"]).refuse(None, ~well_formed, problem)
+    entries = lines.select("row", "origin", entry=pl.col("text").str.extract_all(entry)).explode("entry")
+    parts = entries["entry"].str.split_exact(":", 1).struct.rename_fields(["destination", "demand"]).struct.unnest()
+    table = Table(parts.select(entries["origin"], pl.all().str.strip_chars()), file.origin, entries["row"])
+    table = table.with_columns(*map(table.numbers, table.frame.columns))
+    stated, total = file.number("TOTAL OD FLOW"), float(table.frame["demand"].sum())
+    unfinished = (
+        lines["text"].head(-1).str.ends_with(";").all()
+        and ";" in lines["text"][0]
+        and not lines["text"][-1].endswith(";")
+    )
+    if stated is not None and abs(total - stated) > 1e-9 * stated + 0.005:
+        text = f"its trips add up to {total:,.2f}, but its <TOTAL OD FLOW> is {stated:,.2f}."
+        if total < stated * (1 - 1e-4) or unfinished:
+            raise InputError(f"{path}: {text} If it is cut short, get it again; if it was edited, correct that line.")
+        how.notes.warn(Caveat("wrong_total", f"{path.name}: {text}"))
+    return table.filter(table.frame["demand"] > 0)

@@ -1,0 +1,1 @@
+"""What we write: whole-or-nothing files, saved networks and resumable folders."""

@@ -1,0 +1,110 @@
+"""A long job's output as a folder of parts under a versioned manifest, so that the job can resume.
+
+The manifest is written first, with the settings and a fingerprint of the inputs. Each part appears whole or not at
+all. Only once all are there does the manifest list them, which is what marks the store as finished.
+"""
+
+import json
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from weaklink.errors import InputError, OutputError
+from weaklink.io.files import PathLike, as_path, existing, reading
+from weaklink.io.stores.atomic import SCRATCH_PREFIX, atomic
+
+VERSION = 1
+# The underscore makes pyarrow, Spark and Dask pass over it.
+MANIFEST = "_manifest.json"
+
+
+@dataclass(frozen=True)
+class Store:
+    folder: Path
+    identity: dict[str, Any]
+
+    @classmethod
+    def open(
+        cls,
+        path: PathLike,
+        kind: str,
+        settings: Mapping[str, object],
+        fingerprint: str,
+        *,
+        overwrite: bool | None = None,
+    ) -> "Store":
+        """A new store, or the one that the same job left there. ``overwrite`` is None where it is not offered."""
+        store = cls(
+            as_path(path), {"format": kind, "version": VERSION, "settings": settings, "fingerprint": fingerprint}
+        )
+        try:
+            store.folder.mkdir(exist_ok=True)
+            store._tidy(overwrite)
+        except OSError as error:
+            raise OutputError(f"{store.folder} cannot be used: {error.strerror or error}") from error
+        store._write_manifest(None)
+        return store
+
+    def _tidy(self, overwrite: bool | None) -> None:
+        scratch, parts = list(self.folder.glob(f"{SCRATCH_PREFIX}*")), list(self.folder.glob("part-*"))
+        others = set(self.folder.iterdir()) - {*scratch, *parts}
+        if (others or parts) and others != {self.folder / MANIFEST}:
+            raise OutputError("it holds something other than a store of ours. Choose a new folder.")
+        manifest = _manifest(self.folder, self.identity["format"]) if others else self.identity
+        if any(manifest.get(key) != value for key, value in self.identity.items()):
+            if not overwrite:
+                raise OutputError(
+                    "it was written for other inputs or settings. Choose a new folder, or "
+                    + ("delete this one." if overwrite is None else "pass overwrite=True.")
+                )
+            stale = parts
+        else:
+            stale = _damaged(self.folder, manifest)
+        for part in stale:
+            part.unlink(missing_ok=True)
+        self._sweep()
+
+    def _sweep(self) -> None:
+        """Removes what killed writers have left."""
+        for folder in self.folder.glob(f"{SCRATCH_PREFIX}*"):
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def part(self, number: int, suffix: str) -> Path:
+        return self.folder / f"part-{number:06}{suffix}"
+
+    def finish(self, parts: Sequence[Path]) -> None:
+        if missing := [part for part in parts if not part.is_file()]:
+            raise OutputError(f"{missing[0]} was not written here. Every worker must see this same folder.")
+        self._sweep()
+        self._write_manifest({part.name: part.stat().st_size for part in parts})
+
+    def _write_manifest(self, sizes: dict[str, int] | None) -> None:
+        with atomic(self.folder / MANIFEST) as scratch:
+            scratch.write_text(json.dumps(self.identity | {"parts": sizes}, indent=1), encoding="utf-8")
+
+
+def finished_parts(path: PathLike, kind: str) -> list[Path]:
+    folder = existing(path)
+    manifest = _manifest(folder, kind) if (folder / MANIFEST).is_file() else {}
+    if not manifest.get("parts"):
+        raise InputError(f"{folder} is not a finished listing. Run the call that writes it again; it will resume.")
+    if damaged := _damaged(folder, manifest):
+        raise InputError(f"{damaged[0]} is missing or damaged. Copy it again, or rerun the call that wrote it.")
+    return [folder / Path(name).name for name in manifest["parts"]]
+
+
+def _manifest(folder: Path, kind: str) -> dict[str, Any]:
+    with reading(folder / MANIFEST, "a manifest", ValueError, KeyError, TypeError):
+        manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
+        if manifest["format"] != kind:
+            raise InputError(f"{folder} holds {manifest['format']}, not {kind}.")
+        if manifest["version"] > VERSION:
+            raise InputError(f"{folder} has format version {manifest['version']}. Upgrade weaklink to read it.")
+        return manifest | {"parts": dict(manifest["parts"] or {})}
+
+
+def _damaged(folder: Path, manifest: Mapping[str, Any]) -> list[Path]:
+    sizes = {folder / Path(name).name: size for name, size in manifest.get("parts", {}).items()}
+    return [part for part, size in sizes.items() if not part.is_file() or part.stat().st_size != size]

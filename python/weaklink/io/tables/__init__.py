@@ -1,0 +1,1 @@
+"""Text, sheets, Parquet and GIS layers to tables of cells."""

@@ -1,0 +1,184 @@
+"""What each kind of table holds, and the names that people give its columns."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from weaklink.errors import InputError
+from weaklink.wording import sample
+
+
+@lru_cache(4096)
+def squashed(header: str) -> str:
+    """A header without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", header.casefold())
+
+
+def _spells(header: str, name: str) -> bool:
+    """Shapefiles, and the tables made from them, cut headers to ten characters."""
+    return squashed(header) == name or (
+        len(header) == 10 and len(squashed(header)) > 7 and name.startswith(squashed(header))
+    )
+
+
+@dataclass(frozen=True)
+class Headers:
+    """The columns of one kind of table."""
+
+    kind: str
+    #: Each column with its other names, squashed, the most telling first.
+    names: Mapping[str, str]
+    required: tuple[str, ...]
+    ids: tuple[str, ...]
+
+    def match(self, headers: Sequence[str], chosen: Mapping[str, str | None]) -> dict[str, str]:
+        """The header that serves as each column. ``chosen`` overrides the common names; None means none."""
+        found: dict[str, str] = {}
+        for column, wanted in chosen.items():
+            exact = [header for header in headers if header == wanted]
+            close = [header for header in headers if wanted is not None and squashed(header) == squashed(wanted)]
+            if column in self.names and (exact or close):
+                found[column] = (exact or close)[0]
+        if "source" in self.names and not {"source", "target"} & set(chosen):
+            free = [header for header in headers if header not in found.values()]
+            found |= dict(zip(("source", "target"), next(end_pairs(free), ()), strict=False))
+        for column, others in self.names.items():
+            free = [header for header in headers if header not in found.values()]
+            named = (header for name in (squashed(column), *others.split()) for header in free if _spells(header, name))
+            header = column if column in free else next(named, None)
+            if header is not None and not (column in found or (column in chosen and self._binds(column, chosen))):
+                found[column] = header
+        return found
+
+    def _binds(self, column: str, chosen: Mapping[str, str | None]) -> bool:
+        """A choice for a column that several tables have need only fit one of them."""
+        return chosen[column] is None or column != "name"
+
+    def fits(self, headers: Sequence[str], chosen: Mapping[str, str | None]) -> bool:
+        if not chosen and sum(map(str.isalpha, "".join(headers))) < len(self.required):
+            return False
+        found = self.match(headers, chosen)
+        return bool(found) and set(self.required) <= set(found)
+
+
+# The names of a link's two ends, the most telling first.
+_ENDS = [
+    pair.split("/")
+    for pair in [
+        "source/target",
+        "fromnodeid/tonodeid",
+        "fromnode/tonode",
+        "fromid/toid",
+        "initnode/termnode",
+        "sourceid/targetid",
+        "sourcenode/targetnode",
+        "src/dst",
+        "startnode/endnode",
+        "startnodeid/endnodeid",
+        "anode/bnode",
+        "fnode/tnode",
+        "node1/node2",
+        "nodea/nodeb",
+        "nodefrom/nodeto",
+        "u/v",
+        "from/to",
+        "tail/head",
+        "origin/destination",
+        "start/end",
+        "a/b",
+    ]
+]
+_X = "lon lng long longitude xcoord xcoordinate easting"
+_Y = "lat latitude ycoord ycoordinate northing"
+_GEOMETRY = "wkt geom thegeom"
+
+LINKS = Headers(
+    "links",
+    {
+        "source": " ".join(source for source, _ in _ENDS),
+        "target": " ".join(target for _, target in _ENDS),
+        "link_id": "edgeid arcid segmentid id link edge",
+        "cost": "",
+        "length": "lengthm distance",
+        "quality": "",
+        "failure_probability": "",
+        "protected": "",
+        "oneway": "",
+        "road_id": "",
+        "name": "roadname streetname",
+        "geometry": _GEOMETRY,
+    },
+    required=("source", "target"),
+    ids=("source", "target", "link_id", "road_id"),
+)
+
+NODES = Headers(
+    "nodes",
+    {
+        "node_id": "node id osmid vertex vertexid nodeno",
+        "population": "pop inhabitants residents people",
+        "x": _X,
+        "y": _Y,
+        "through": "thru",
+        "name": "nodename",
+        "geometry": _GEOMETRY,
+    },
+    required=("node_id",),
+    ids=("node_id",),
+)
+
+LINES = replace(LINKS, required=())
+
+DEMAND = Headers(
+    "demand",
+    {
+        "origin": "o orig originid originzone origtaz ozoneid ozone otaz fromzoneid fromzone from source",
+        "destination": "d dest destinationid destinationzone desttaz dzoneid dzone dtaz tozoneid tozone to target",
+        "demand": "trips flow volume total count passengers value weight",
+    },
+    required=("origin", "destination"),
+    ids=("origin", "destination"),
+)
+
+POINTS = Headers(
+    "points",
+    {"id": "facilityid", "node_id": "node"}
+    | {name: NODES.names[name] for name in ("population", "x", "y", "name", "geometry")},
+    required=(),
+    ids=("id", "node_id"),
+)
+
+QUALITIES = Headers(
+    "qualities",
+    {"link_id": LINKS.names["link_id"], "time": "hour period timestamp datetime interval", "quality": ""},
+    required=("link_id", "time", "quality"),
+    ids=("link_id", "time"),
+)
+
+CLOSURES = Headers("closures", {"link_id": "edgeid id link links edge roadid road closed"}, ("link_id",), ("link_id",))
+
+
+def end_pairs(headers: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """The pairs of headers that could be a link's ends. Alone, a "source" may well be that of the data."""
+    for pair in _ENDS:
+        spelt = ([header for header in headers if _spells(header, name)] for name in pair)
+        sources, targets = (sorted(found, key=lambda header: header not in pair) for found in spelt)
+        if sources and targets:
+            yield sources[0], targets[0]
+
+
+def chosen_columns(columns: Mapping[str, str | None] | None, *tables: Headers) -> dict[str, str | None]:
+    """The ``columns=`` argument as our name to the file's, whichever way round it was written."""
+    if columns is not None and not isinstance(columns, Mapping):
+        raise InputError(f'columns must be a dict such as {{"source": "A"}}, not {columns!r}.')
+    ours = dict.fromkeys(column for known in tables for column in known.names)
+    chosen: dict[str, str | None] = {}
+    for key, value in (columns or {}).items():
+        if key in ours:
+            chosen[key] = None if value is None else str(value)
+        elif value in ours and value is not None:
+            chosen[value] = str(key)
+        else:
+            raise InputError(f"columns: {key!r} is not a column of ours. Choose from {sample(ours, 30)}.")
+    return chosen

@@ -1,0 +1,64 @@
+"""Where a network's nodes and links are."""
+
+import numpy as np
+
+from weaklink.caveats import Caveat, warn
+from weaklink.errors import InputError
+from weaklink.geometry.crs import LON_LAT, are_degrees, in_metres
+from weaklink.geometry.drawing import Drawing
+from weaklink.geometry.lines import Lines
+from weaklink.geometry.wkb import Points
+from weaklink.network.view import NetworkView
+
+
+def is_located(view: NetworkView) -> bool:
+    return bool(np.isfinite(view.node_points).all(axis=1).any())
+
+
+def require_located(view: NetworkView, purpose: str) -> None:
+    if not is_located(view):
+        raise InputError(f"The network has no coordinates, which {purpose} needs. Give its nodes the columns x and y.")
+
+
+def likely_crs(view: NetworkView) -> str | None:
+    """The network's CRS. Without one, short links within the range of degrees suggest longitude and latitude."""
+    if view.crs is not None:
+        return view.crs
+    points = view.node_points
+    spans = np.linalg.norm(points[view.sources] - points[view.targets], axis=1)
+    points, spans = points[np.isfinite(points).all(axis=1)], spans[spans > 0]
+    degrees = len(spans) and are_degrees(points).all() and np.median(spans) < 0.1 and np.ptp(points, axis=0).max() < 15
+    return LON_LAT if degrees else None
+
+
+def working_crs(view: NetworkView) -> str | None:
+    """As `likely_crs`, and says so if it is a guess."""
+    crs = likely_crs(view)
+    if view.crs is None:
+        taken = "longitude and latitude" if crs else "metres"
+        warn(
+            Caveat(
+                "no_crs",
+                f"The network has no CRS, so its coordinates are taken as {taken}.",
+                "Pass crs= to say what they are.",
+            )
+        )
+    return crs
+
+
+def crs_to_match(view: NetworkView, name: str) -> str:
+    """The network's CRS, for comparing it with something that has one."""
+    if likely_crs(view) is None:
+        raise InputError(f"{name} has a CRS, but the network has none to convert to. Read the network with crs=.")
+    return working_crs(view) or LON_LAT
+
+
+def drawing_of(view: NetworkView, around: Points | None = None) -> Drawing:
+    """The network on a plane in metres. ``around`` centres that on other points in the same CRS."""
+    if not is_located(view):
+        return Drawing.computed_from(view.node_count, view.sources, view.targets)
+    crs = likely_crs(view)
+    around = view.node_points if around is None else around
+    points = in_metres(view.node_points, crs, "The network", around)
+    vertices = in_metres(view.link_lines.points, crs, "The network", around)
+    return Drawing(points, Lines(vertices, view.link_lines.starts), crs, False)

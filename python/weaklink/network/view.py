@@ -1,0 +1,94 @@
+"""A network as the rest of the package sees it: checked tables, and typed arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.caveats import Caveat, Notes
+from weaklink.geometry.lines import Lines
+from weaklink.geometry.wkb import Points
+from weaklink.network.roads import Roads
+from weaklink.network.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkView:
+    """Nodes and links are numbered by their rows. The arrays are shared, so nobody may write to them."""
+
+    links: Table
+    nodes: Table
+    #: The nodes at the ends of each link.
+    sources: NDArray[np.uint32]
+    targets: NDArray[np.uint32]
+    directed: bool
+    crs: str | None
+    notes: tuple[str, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without what is cached, which a worker can make again."""
+        return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    @property
+    def node_count(self) -> int:
+        return len(self.nodes.frame)
+
+    @property
+    def link_count(self) -> int:
+        return len(self.sources)
+
+    @property
+    def node_ids(self) -> pl.Series:
+        return self.nodes.frame["node_id"]
+
+    @property
+    def link_ids(self) -> pl.Series:
+        return self.links.frame["link_id"]
+
+    @cached_property
+    def roads(self) -> Roads:
+        return Roads.of(self.links.frame, self.sources, self.targets, self.directed)
+
+    @cached_property
+    def through(self) -> NDArray[np.bool_]:
+        """False for the zones, which start and end trips but carry none."""
+        if "through" in self.nodes:
+            return self.nodes.frame["through"].to_numpy()
+        return np.ones(self.node_count, bool)
+
+    @cached_property
+    def two_way(self) -> NDArray[np.bool_]:
+        if not self.directed and "oneway" in self.links:
+            return ~self.links.frame["oneway"].to_numpy()
+        return np.full(self.link_count, not self.directed)
+
+    @cached_property
+    def node_points(self) -> Points:
+        """NaN where a node has no coordinates."""
+        if "x" in self.nodes and "y" in self.nodes:
+            return np.array(self.nodes.frame.select("x", "y").to_numpy(), order="C")
+        return np.full((self.node_count, 2), np.nan)
+
+    @cached_property
+    def link_lines(self) -> Lines:
+        """Each link's own geometry, else a straight line between its ends, else no points."""
+        straight = np.stack([self.node_points[self.sources], self.node_points[self.targets]], axis=1)
+        known = np.isfinite(straight).all(axis=(1, 2))
+        if "geometry" not in self.links:
+            return Lines(straight[known].reshape(-1, 2), np.concatenate([[0], np.cumsum(2 * known)]))
+        own = Lines.from_wkb(self.links.frame["geometry"])
+        fallback = known & ~own.drawn
+        if not fallback.any():
+            return own
+        return Lines.of(straight[at] if fallback[at] else own[at] for at in range(len(own)))
+
+    def with_columns(self, *, links: Sequence[pl.Series] = (), nodes: Sequence[pl.Series] = ()) -> "NetworkView":
+        """The columns are our own work, and so are not checked."""
+        return replace(self, links=self.links.with_columns(*links), nodes=self.nodes.with_columns(*nodes))
+
+    def with_notes(self, notes: Notes) -> "NetworkView":
+        return replace(self, notes=(*self.notes, *notes.lines), caveats=(*self.caveats, *notes.caveats))

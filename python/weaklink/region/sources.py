@@ -1,0 +1,110 @@
+"""Each input with its own options. A bare path or table stands for one with the defaults."""
+
+import datetime
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+from weaklink.geometry.crs import IntoCrs
+from weaklink.io.files import PathLike, as_path, is_path
+from weaklink.network.demand import IntoDemand
+from weaklink.network.model import Network
+from weaklink.network.table import IntoTable
+from weaklink.network.timetable import Timetable
+from weaklink.region.facilities import IntoFacilities
+from weaklink.region.overlays import IntoLayer
+from weaklink.region.snapping import MAX_DISTANCE
+
+
+@dataclass(frozen=True)
+class NetworkSource:
+    """A network's file, with the options of `read_network`."""
+
+    source: PathLike | Network
+    _: KW_ONLY
+    nodes: PathLike | IntoTable | None = None
+    columns: Mapping[str, str | None] | None = None
+    directed: bool | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    crs: IntoCrs | None = None
+    layer: str | None = None
+    tolerance: float | None = None
+    split_crossings: bool = False
+    highways: Collection[str] | None = None
+    #: As for `protect_boundary`.
+    boundary: IntoLayer | None = None
+    #: The day, if the file is a GTFS feed.
+    date: datetime.date | str | None = None
+
+
+@dataclass(frozen=True)
+class PopulationSource:
+    """People, or an OSM tag to look for in the network's file, with the options of `add_population`."""
+
+    source: IntoLayer
+    _: KW_ONLY
+    column: str | None = None
+    layer: str | None = None
+    max_distance: float = 2000.0
+
+
+@dataclass(frozen=True)
+class FacilitySource:
+    """Points, node ids or an OSM tag, with the options of `read_points` and `snap`."""
+
+    source: PathLike | IntoFacilities
+    _: KW_ONLY
+    columns: Mapping[str, str | None] | None = None
+    crs: IntoCrs | None = None
+    layer: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    max_distance: float = MAX_DISTANCE
+
+
+@dataclass(frozen=True)
+class HazardSource:
+    """A hazard map, with the options of `add_hazard`, and those of `hazard_threshold` or `fragility_curve`."""
+
+    source: IntoLayer
+    _: KW_ONLY
+    column: str | None = None
+    layer: str | None = None
+    bridges: Literal["clear", "exposed"] | None = None
+    missing: float | None = None
+    threshold: float | None = None
+    median: float | None = None
+    dispersion: float = 0.6
+
+
+@dataclass(frozen=True)
+class DemandSource:
+    """Trips, with the options of `read_demand`. Without a source, they are those of the network's folder."""
+
+    source: PathLike | IntoDemand | None = None
+    _: KW_ONLY
+    columns: Mapping[str, str | None] | None = None
+    matrix: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+
+@dataclass(frozen=True)
+class FeedSource:
+    """A GTFS feed, with the options of `read_gtfs`."""
+
+    source: PathLike | Timetable
+    _: KW_ONLY
+    date: datetime.date | str | None = None
+    merge_stops: bool = True
+    modes: Iterable[str | int] | None = None
+    routes: Iterable[str] | None = None
+    encoding: str | None = None
+
+
+def described(source: object) -> str:
+    """An input as a report names it."""
+    if is_path(source):
+        return as_path(source).name or str(source)
+    return f"a {type(source).__name__}"

@@ -1,0 +1,1 @@
+"""How a long call runs: threads, progress, executors and forked children."""

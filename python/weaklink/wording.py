@@ -1,0 +1,39 @@
+"""Numbers and lists in sentences."""
+
+from collections.abc import Iterable, Sequence
+
+
+def counted(number: float, singular: str, plural: str | None = None) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "link"), counted(1200, "link"), counted(2.5, "person", "people")
+    ('1 link', '1,200 links', '2.5 people')
+    """
+    digits = f"{number:,}" if isinstance(number, int) else f"{number:,.1f}".removesuffix(".0")
+    return f"{digits} {singular if digits == '1' else plural or singular + 's'}"
+
+
+def amount(number: float, noun: str) -> str:
+    """So many people, nodes, or units of a column."""
+    return counted(number, {"people": "person", "nodes": "node"}.get(noun, noun), noun)
+
+
+def sample(values: Iterable[object], most: int = 5) -> str:
+    """The first few values, for a message."""
+    shown = [repr(value) for value, _ in zip(values, range(most + 1), strict=False)]
+    return ", ".join(shown[:most]) + (" and more" if len(shown) > most else "")
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names with commas between, and "and" before the last.
+
+    >>> listed(["A", "B", "C"])
+    'A, B and C'
+    """
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def capitalised(sentence: str) -> str:
+    return sentence[:1].upper() + sentence[1:]

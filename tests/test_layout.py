@@ -85,7 +85,9 @@ def test_inputs_are_put_together_only_in_the_region():
 
 def test_every_public_function_is_safe_in_a_forked_child():
     functions = {
-        node.name: node for place, node in nodes(ast.FunctionDef) if place != "cli" and node.name in wl.__all__
+        node.name: node
+        for place, node in nodes(ast.FunctionDef)
+        if place != "cli" and node.name in wl.__all__ and not node.col_offset
     }
     # A helper process would draw on a copy of the axes.
     assert [name for name, node in functions.items() if "fork_safe" not in map(ast.unparse, node.decorator_list)] == [

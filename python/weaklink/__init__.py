@@ -63,6 +63,7 @@ from weaklink.region.fragility import combine_hazards, fragility_curve, hazard_t
 from weaklink.region.hazard import add_hazard
 from weaklink.region.inspection import inspect_network
 from weaklink.region.model import Region
+from weaklink.region.outside import connect_outside
 from weaklink.region.population import add_population
 from weaklink.region.reader import read_region
 from weaklink.region.snapping import snap
@@ -149,6 +150,7 @@ __all__ = [
     "combine_hazards",
     "compare_timetables",
     "compare_with_grerec",
+    "connect_outside",
     "count_breakups",
     "demand_reliability",
     "demo_network",

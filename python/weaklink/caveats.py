@@ -12,6 +12,7 @@ from types import FrameType
 
 from weaklink.errors import InputWarning, WeaklinkWarning
 
+_WEIGHTY_SHARE = 0.03
 _PACKAGE = str(Path(__file__).parent)
 
 
@@ -32,6 +33,11 @@ class Caveat:
 
     def __str__(self) -> str:
         return f"{self.text} {self.remedy}".strip()
+
+
+def is_weighty(caveat: Caveat) -> bool:
+    """Whether it touches so much that it belongs beside the findings."""
+    return (caveat.share or 0) >= _WEIGHTY_SHARE
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,9 @@ def counted(number: float, singular: str, plural: str | None = None) -> str:
 
 def amount(number: float, noun: str) -> str:
     """So many people, nodes, or units of a column."""
-    return counted(number, {"people": "person", "nodes": "node"}.get(noun, noun), noun)
+    return counted(
+        number, {"people": "person", "nodes": "node", "buildings": "building", "trips": "trip"}.get(noun, noun), noun
+    )
 
 
 def sample(values: Iterable[object], most: int = 5) -> str:

@@ -201,7 +201,7 @@ def test_the_sweep_rises_with_facilities_and_the_twin_is_stronger():
     [
         ([], None, "no facilities"),
         ([9999], None, "no node 9999"),
-        ({"lon": [1.5], "lat": [0.1]}, None, "m from the nearest node"),
+        ({"lon": [1.5], "lat": [0.1]}, None, "m from the nearest road"),
         ([0], "length", r"outside \[0, 1\]"),
         ([0], "flood", 'no column "flood"'),
     ],

@@ -8,7 +8,7 @@ import pytest
 import weaklink as wl
 from hypothesis import given
 from hypothesis import strategies as st
-from weaklink.io.roads.osm import ROADS
+from weaklink.io.osm.roads import ROADS
 from weaklink.io.roads.streets import list_value, speed
 
 
@@ -109,7 +109,14 @@ def test_against_pyrosm(shared, name):
     import pyrosm
 
     path = shared / "data" / "osm" / f"{name}.osm.pbf"
-    ours = wl.read_network(path).links.group_by("way_id").agg(pl.sum("length"), pl.first("oneway", "highway"))
+    # With the classes named, barriers cut no way short.
+    public = pl.col("way_id").is_in(wl.read_network(path).links["way_id"].implode())
+    ours = (
+        wl.read_network(path, highways=ROADS)
+        .links.filter(public)
+        .group_by("way_id")
+        .agg(pl.sum("length"), pl.first("oneway", "highway"))
+    )
     keys = ["access", "motorcar", "motor_vehicle", "vehicle", "service", "area", "junction", "oneway"]
     theirs = (
         pyrosm.OSM(str(path))
@@ -141,7 +148,7 @@ def test_against_osmnx(shared, file):
     import osmnx
 
     path = shared / "data/osm/krems.osm.gz"
-    links = wl.read_network(path).links
+    links = wl.read_network(path, highways=ROADS).links
     graph = osmnx.graph_from_xml(file(gzip.decompress(path.read_bytes()), "krems.osm"), simplify=False, retain_all=True)
     ways = set(links["way_id"])
     graph = graph.edge_subgraph([edge[:3] for edge in graph.edges(keys=True, data="osmid") if edge[3] in ways]).copy()

@@ -48,13 +48,25 @@ def test_snapping_avoids_islands_and_one_way_traps(street):
     assert wl.snap(street, degrees)["node_id"].to_list() == [2, 0]
 
 
+def nearer_end_of_nearest_link(links, point):
+    """In the units of the links' CRS: the node, its distance, and the link's."""
+    link = links.iloc[links.distance(point).argmin()]
+    last = link.geometry.project(point, normalized=True) > 0.5
+    end = shapely.Point(link.geometry.coords[-1 if last else 0])
+    return link["target" if last else "source"], end.distance(point), link.geometry.distance(point)
+
+
 def test_snapping_equals_brute_force():
     net, random = wl.demo_network(), np.random.default_rng(0)
     points = random.uniform(-0.05, 0.25, (500, 2))
     found = wl.snap(net, {"lon": points[:, 0], "lat": points[:, 1]}, max_distance=1e6)
-    gaps = np.linalg.norm(points[:, None] - net.nodes.select("x", "y").to_numpy(), axis=2)
-    assert found["distance"].to_numpy() == pytest.approx(gaps.min(axis=1) * 111_195, rel=1e-4)
-    assert found["node_id"].equals(net.nodes["node_id"].gather(gaps.argmin(axis=1)))
+    links = net.to_geopandas()[0].query("not bridge").set_crs(None, allow_override=True)
+    nodes, *gaps = zip(*(nearer_end_of_nearest_link(links, point) for point in shapely.points(points)), strict=True)
+    assert (
+        pytest.approx(np.array(gaps) * 111_195, rel=1e-4, abs=0.05)
+        == found.select("distance", "link_distance").to_numpy().T
+    )
+    assert found["node_id"].to_list() == list(nodes)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +76,7 @@ def test_snapping_equals_brute_force():
         ({"x": [NORTH], "y": [EAST]}, "axes seem swapped"),
         ({"x": [15], "y": [45.1535]}, "Check the CRS"),
         ({"lon": [EAST], "lat": [NORTH]}, "not possible in the CRS"),
-        ({"x": [EAST, EAST], "y": [NORTH, NORTH + 3000]}, r"row 1.*3,0\d\d m.*max_distance"),
+        ({"x": [EAST, EAST], "y": [NORTH, NORTH + 3000]}, r"row 1.*2,9\d\d m.*max_distance"),
         ({"x": [EAST], "y": [None]}, "missing"),
         ({"name": ["a"]}, "no coordinates"),
     ],
@@ -77,7 +89,7 @@ def test_misplaced_points(street, points, message):
 def test_real_schools_snap_in_metres(shared):
     folder = shared / "data/gis/geodanet"
     net, schools = wl.read_network(folder / "streets.shp"), gpd.read_file(folder / "schools.shp")
-    feet = [net.to_geopandas()[1].distance(school).min() for school in schools.geometry]
+    feet = [nearer_end_of_nearest_link(net.to_geopandas()[0], school)[1] for school in schools.geometry]
     found = wl.snap(net, wl.read_points(folder / "schools.shp"))["distance"]
     assert found.to_numpy() == pytest.approx(np.array(feet) * 0.3048, rel=5e-3)
 

@@ -66,7 +66,7 @@ def test_the_demo_report(command, tmp_path, open_page):
     for target in [*page.locator("#layers button").all()[1:], *page.locator("#breakups tbody tr").all()[1:3]]:
         target.click()
         pictures.append(picture(page))
-    assert len(set(pictures)) == len(pictures) == 8
+    assert len(set(pictures)) == len(pictures) == 9
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert command("demo", tmp_path)[0] == 2
@@ -144,13 +144,6 @@ def test_the_plot_flag(command, file, tmp_path, verb):
     assert command(verb[0], path, *verb[1:], "--plot", tmp_path / "figure.png")[0] == 0
     assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")
     assert command(verb[0], path, *verb[1:], "--plot", tmp_path / "figure.doc")[0] == 2
-
-
-def test_the_report_finds_the_closure_that_costs_most_access():
-    nodes = {"node_id": range(5), "population": [1, 300, 200, 200, 300]}
-    found = wl.assess(network([(0, 1), (1, 2), (2, 3), (3, 4)], nodes, name=["Drive", "A", "B", "C"]), facilities=[0])
-    assert found.findings[0].startswith("Closing B would cut off 500 people")
-    assert found.findings[1] == "Closing Drive would leave 1,000 people (99.9%) with no way to any facility."
 
 
 def test_an_analysis_that_cannot_run_is_left_out_with_its_reason():

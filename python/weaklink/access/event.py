@@ -15,6 +15,8 @@ from weaklink.caveats import Caveat, warn
 from weaklink.errors import IslandWarning
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
+from weaklink.network.view import NetworkView
+from weaklink.region.exits import open_exits, warn_of_edge
 from weaklink.region.facilities import IntoFacilities
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
@@ -69,9 +71,9 @@ def robust_component(
     view = view_of(net)
     setting = Setting.of(view, facilities, None, None, directed)
     shut = np.isin(view.roads.of_link[setting.links], view.roads.locate(closed, "closed"))
-    return view.nodes.frame.select(
-        "node_id", reachable=setting.for_zones_too(setting.core().reachable(~shut, Job(1))) > 0
-    )
+    served = setting.core().reachable(~shut, Job(1))
+    _check_edge(view, served)
+    return view.nodes.frame.select("node_id", reachable=setting.for_zones_too(served) > 0)
 
 
 @fork_safe
@@ -102,6 +104,7 @@ def isolation_risk(
     setting = Setting.of(view, facilities, _column(failure), weight, directed)
     with running("Simulating the event", threads, progress) as job:
         found = risk(setting, runs, seed, job)
+    _check_edge(view, found.nodes["probability"].to_numpy() < 0.5)
     if found.isolated_before:
         warn(
             Caveat(
@@ -189,6 +192,12 @@ def plan_retrofits(
     return pl.DataFrame(
         {"step": steps, "link_id": link_ids, "gain": 0 - np.diff(expected), "expected": np.array(expected[1:], float)}
     )
+
+
+def _check_edge(view: NetworkView, served: NDArray[np.bool_]) -> None:
+    """Those who are cut off might drive round, if both they and a facility have a road that leaves the map."""
+    if not served.all() and (exits := open_exits(view))[served].any() and exits[~served].any():
+        warn_of_edge("Some of the nodes that reach no facility have", int(exits[~served].sum()))
 
 
 def _column(failure: str | None) -> str:

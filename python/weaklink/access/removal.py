@@ -108,7 +108,7 @@ def removal(setting: Setting, runs: int, seed: int, job: Job) -> FacilityAccess:
         giant_threshold=giant_threshold,
         runs=runs,
         sites=setting.view.nodes.frame.select(
-            "node_id", gain=pl.Series(gain).set(pl.Series(~setting.graph.present), None)
+            "node_id", gain=pl.Series(gain).set(pl.Series(~setting.graph.present | setting.view.outside), None)
         ),
         facilities=setting.facilities.clone().insert_column(2, pl.Series("loss", loss[: len(setting.facilities)])),
         curve=curve,
@@ -149,7 +149,7 @@ def plan_facilities(
                 break
             best = int(np.argmax(gains))
             rows.append((step, found.sites["node_id"][best], gains[best], found.robustness + gains[best]))
-            setting = setting.with_nodes([*setting.nodes, best])
+            setting = setting.with_doors([*setting.doors, [best]])
     schema: dict[str, pl.DataType | type[pl.DataType]] = {
         "step": pl.Int64,
         "node_id": view.node_ids.dtype,

@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.errors import InputError
-from weaklink.network import ids
 from weaklink.network.connectivity import Connectivity, connectors
 from weaklink.network.view import NetworkView
-from weaklink.region.facilities import IntoFacilities, placed_facilities
+from weaklink.region.facilities import IntoFacilities, doors_of, placed_facilities
 
 _PROTECTED = np.iinfo(np.uint32).max
 
@@ -22,9 +21,9 @@ class Setting:
     view: NetworkView
     graph: Connectivity
     directed: bool
-    #: ``facility_id``, ``node_id``, and ``name`` and ``distance`` where known; and the node of each.
+    #: ``facility_id``, ``node_id``, and ``name`` and ``distance`` where known; and the nodes at which each is reached.
     facilities: pl.DataFrame
-    nodes: list[int]
+    doors: list[list[int]]
     #: The roads that can fail, and the failure probability of each.
     roads: NDArray[np.int64]
     probability: NDArray[np.float64]
@@ -53,11 +52,18 @@ class Setting:
                 probability, view.roads.of_link, view.links.numbers(failure, highest=1, remedy=remedy).to_numpy()
             )
         placed = placed_facilities(view, facilities)
-        nodes = ids.positions(view.node_ids, placed["node_id"]).tolist()
-        return cls(view, graph, bool(directed), placed, nodes, roads, probability[roads])
+        return cls(
+            view,
+            graph,
+            bool(directed),
+            placed.drop("doors", strict=False),
+            doors_of(view, placed),
+            roads,
+            probability[roads],
+        )
 
-    def with_nodes(self, nodes: list[int]) -> "Setting":
-        return replace(self, nodes=nodes)
+    def with_doors(self, doors: list[list[int]]) -> "Setting":
+        return replace(self, doors=doors)
 
     @cached_property
     def links(self) -> NDArray[np.int64]:
@@ -71,13 +77,8 @@ class Setting:
 
     @property
     def places(self) -> list[tuple[int, int]]:
-        """Each node at which a facility is reached, with its row. One in a zone is reached at any of its connectors."""
-        zones, ends = self._zone_ends
-        return [
-            (place, at)
-            for at, node in enumerate(self.nodes)
-            for place in ([node] if self.graph.present[node] else ends[zones == node].tolist())
-        ]
+        """Each node at which a facility is reached, with its row."""
+        return [(door, at) for at, doors in enumerate(self.doors) for door in doors]
 
     def core(self) -> _core.Access:
         view, links = self.view, self.links

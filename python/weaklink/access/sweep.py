@@ -59,7 +59,7 @@ def facility_sweep(
     placements, runs
         How many random placements to try for each number, and how many runs for each placement.
     """
-    view = view_of(net)
+    view = view_of(net).inland
     import rustworkx
 
     graph = Connectivity.of(view, None)
@@ -85,7 +85,8 @@ def facility_sweep(
             ]
             for count in counts:
                 found = [
-                    removal(setting.with_nodes(nodes[:count]), runs, stream, job.silent()) for nodes, stream in draws
+                    removal(setting.with_doors([[node] for node in nodes[:count]]), runs, stream, job.silent())
+                    for nodes, stream in draws
                 ]
                 values = np.array([one.robustness for one in found])
                 rows.append((name, count, values.mean(), values.std(ddof=1) / placements**0.5))

@@ -106,7 +106,7 @@ def access(
     if not deliver(Bundle.of(found, {"risk": risk} if risk else {}, plans), output, as_json):
         return
     weights, noun = node_weights(view_of(net), column)
-    served = robust_component(net, found.facilities["node_id"].unique(), directed=directed)["reachable"]
+    served = robust_component(net, places, directed=directed)["reachable"]
     without = weights[~served.to_numpy()].sum()
     before = f" With every road open, {amount(without.item(), noun)} can reach no facility." if without else ""
     say(f"{sentence_of(found)} Counting {noun}.{before}\n\nWhat R loses without each facility:")

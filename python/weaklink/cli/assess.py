@@ -53,7 +53,7 @@ def assess(
         hazard=hazard.source(),
         demand=source.demand(demand),
         gtfs=None if gtfs is None else FeedSource(gtfs, date=source.date, encoding=source.encoding),
-        places=True,
+        infer=True,
     )
     found = report.assess(region, title=title, seed=seed, **options.run_options(threads))
     found.write(output)

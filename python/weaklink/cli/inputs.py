@@ -9,11 +9,13 @@ from cyclopts import Parameter
 from weaklink.cli.display import complain
 from weaklink.errors import InputError, OutputError
 from weaklink.io.closures import split_ids
-from weaklink.io.roads.osm_places import is_tag
+from weaklink.io.osm.places import is_tag
+from weaklink.io.reading import Ferries
 from weaklink.io.stores.output import check_output
 from weaklink.io.tables.headers import DEMAND
+from weaklink.network.ids import Id
 from weaklink.region.model import Region
-from weaklink.region.reader import read_region
+from weaklink.region.reader import IntoOutside, read_region
 from weaklink.region.snapping import MAX_DISTANCE
 from weaklink.region.sources import (
     DemandSource,
@@ -52,6 +54,10 @@ class NetworkFlags:
         For lines with no node ids, make a junction wherever two cross.
     highways
         For OSM, the classes of way to read, with commas between.
+    ferries
+        For OSM, the ferries to read. By default those that take cars in a report, and else none.
+    outside
+        Join the roads that leave the map: auto, none, or the exits as a file or node ids. By default auto in a report.
     population
         Points, polygons or a raster of people; or for OSM a tag, such as place=town,village.
     boundary
@@ -72,6 +78,8 @@ class NetworkFlags:
     tolerance: float | None = None
     split_crossings: bool = False
     highways: str | None = None
+    ferries: Ferries | None = None
+    outside: str | None = None
     population: str | None = None
     boundary: Path | None = None
     matrix: str | None = None
@@ -81,11 +89,11 @@ class NetworkFlags:
         self,
         path: Path,
         *,
-        facilities: FacilitySource | Literal[False] | None = False,
+        facilities: FacilitySource | None = None,
         hazard: HazardSource | None = None,
         demand: DemandSource | Literal[False] = False,
         gtfs: FeedSource | None = None,
-        places: bool = False,
+        infer: bool = False,
     ) -> Region:
         """Nothing is looked for that the verb does not ask for."""
         population = None if self.population is None else PopulationSource(self.population)
@@ -96,11 +104,17 @@ class NetworkFlags:
             hazard=hazard,
             demand=demand,
             gtfs=gtfs,
-            places=places,
+            outside=self._outside(infer),
+            infer=infer,
         )
         if demand and demand.source is None and region.demand is not None:
             complain("note", f"The demand is that of {path / region.inputs['Demand']}.")
         return region
+
+    def _outside(self, infer: bool) -> IntoOutside:
+        if self.outside is None:
+            return "auto" if infer else None
+        return self.outside.lower() if self.outside.lower() in ("auto", "none") else _file_or_ids(self.outside)
 
     def _network(self, path: Path) -> NetworkSource:
         return NetworkSource(
@@ -115,6 +129,7 @@ class NetworkFlags:
             tolerance=self.tolerance,
             split_crossings=self.split_crossings,
             highways=None if self.highways is None else self.highways.split(","),
+            ferries=self.ferries,
             boundary=self.boundary,
             date=self.date,
         )
@@ -129,8 +144,7 @@ class NetworkFlags:
         """From a file, an OSM tag, or a list of node ids."""
         if not text.strip():
             raise InputError("--facilities is empty. Give a file, an OSM tag or node ids.")
-        names_a_file = Path(text).exists() or Path(text).suffix[1:].isalpha()
-        source = text if names_a_file or is_tag(text) else split_ids(text)
+        source = text if is_tag(text) else _file_or_ids(text)
         return FacilitySource(source, encoding=self.encoding, decimal=self.decimal, max_distance=max_distance)
 
     def check_output(self, output: Path | None, *inputs: Path | None) -> None:
@@ -146,6 +160,10 @@ class NetworkFlags:
         if wrong := [pair for pair in pairs if "=" not in pair]:
             raise InputError(f"--columns takes pairs such as source=A, not {wrong[0]!r}.")
         return {ours.strip(): theirs.strip() or None for ours, _, theirs in (pair.partition("=") for pair in pairs)}
+
+
+def _file_or_ids(text: str) -> str | list[Id]:
+    return text if Path(text).exists() or Path(text).suffix[1:].isalpha() else split_ids(text)
 
 
 @Parameter(name="*", group="Hazard")

@@ -31,7 +31,7 @@ def inspect(
     with gathering(passes_on=False):
         region = source.read(network)
     net, timetable = region.net, region.timetable
-    findings, summary, notes = inspect_network(net), _summary(view_of(net)), (timetable or net).notes
+    findings, summary, notes = inspect_network(net), _summary(view_of(net).inland), (timetable or net).notes
     if timetable:
         summary = {
             "date": str(timetable.date),

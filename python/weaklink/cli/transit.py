@@ -146,7 +146,7 @@ def transit(
         source = FeedSource(
             path, date=day, merge_stops=merge_stops, modes=_names(modes), routes=_names(routes), encoding=encoding
         )
-        region = read_region(source, demand=False if trips is None else trips)
+        region = read_region(source, demand=False if trips is None else trips, outside=None, infer=False)
         assert region.timetable is not None
         return region.timetable, region.demand
 

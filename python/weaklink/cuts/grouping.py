@@ -1,7 +1,8 @@
 """Different weaknesses: the ranking without near-copies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
@@ -14,30 +15,40 @@ Area: TypeAlias = NDArray[np.bool_]
 
 
 def distinct_weaknesses(mainland: Mainland, top: int, rank: Callable[[Mainland], pl.DataFrame]) -> pl.DataFrame:
-    """Goes down the ranking, setting aside the links that are shown, or that border a shown area again."""
+    rows = list(islice(distinct_rows(mainland, rank, 1 / 2), top))
+    found = pl.concat(rows) if rows else rank(mainland)
+    return found.with_columns(rank=pl.int_range(1, pl.len() + 1))
+
+
+def distinct_rows(
+    mainland: Mainland, rank: Callable[[Mainland], pl.DataFrame], overlap: float
+) -> Iterator[pl.DataFrame]:
+    """Goes down the ranking, setting aside the links that are shown, or that border a shown area again.
+
+    Two areas are one if they have more than the share ``overlap`` of their people in common.
+    """
     graph, weights = mainland.graph, mainland.graph.people.units + 1e-6
     shown: list[Area] = []
-    rows: list[pl.DataFrame] = []
     spent = np.zeros(len(mainland.view.roads), bool)
 
     def is_shown(area: Area) -> bool:
-        return any(weights[area & other].sum() > weights[area | other].sum() / 2 for other in shown)
+        return any(weights[area & other].sum() > overlap * weights[area | other].sum() for other in shown)
 
-    while len(rows) < top and len(ranking := rank(replace(mainland, spared=spent.copy()))):
+    while len(ranking := rank(replace(mainland, spared=spent.copy()))):
         for at, links in enumerate(ranking["links"]):
-            if len(rows) == top or spent[roads := mainland.view.roads.locate(links, "links")].any():
+            roads = mainland.view.roads.locate(links, "links")
+            if spent[roads].any():
                 continue
             closed, piece = np.isin(graph.roads, roads), np.full(len(weights), -1)
             piece[mainland.inside] = replace(mainland, open=mainland.open & ~closed).component
             areas = [piece == number for number in range(1, piece.max() + 1)]
             # In a near-even split, the same weakness may leave either side the larger.
-            areas += [piece == 0] * bool(weights[piece == 0].sum() < weights[piece > 0].sum() * 2)
+            if weights[piece == 0].sum() < weights[piece > 0].sum() * 2:
+                areas.append(piece == 0)
             if again := [area for area in areas if is_shown(area)]:
                 borders = np.any([area[graph.sources] != area[graph.targets] for area in again], axis=0)
                 spent[graph.roads[closed & borders]] = True
             else:
                 spent[roads] = True
                 shown += areas
-                rows.append(ranking[at])
-    found = pl.concat(rows) if rows else ranking
-    return found.with_columns(rank=pl.int_range(1, pl.len() + 1))
+                yield ranking[at]

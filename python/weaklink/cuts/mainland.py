@@ -17,7 +17,7 @@ from weaklink.network.connectivity import Connectivity
 from weaklink.network.ids import IntoIds
 from weaklink.network.view import NetworkView
 from weaklink.runtime.jobs import Executor
-from weaklink.wording import counted, sample
+from weaklink.wording import amount, counted, sample
 
 Method: TypeAlias = Literal["labels", "cycles"]
 #: Makes the core's object. Unlike that, it pickles.
@@ -49,8 +49,9 @@ class Mainland:
         inside = graph.components() == 0
         if (outside := graph.present & ~inside).any():
             people = graph.people
+            lost = people.total(outside)
             holding = (
-                "" if people.noun == "nodes" else f" with {counted(people.total(outside), people.noun, people.noun)}"
+                "" if people.noun == "nodes" else f" with {amount(round(lost) if lost >= 10 else lost, people.noun)}"
             )
             warn(
                 Caveat(
@@ -59,7 +60,7 @@ class Mainland:
                     f"leaves out {counted(int(outside.sum()), 'node')}{holding}: "
                     f"{sample(view.nodes.frame['node_id'].filter(outside))}.",
                     count=int(outside.sum()),
-                    share=people.total(outside) / (people.total() or 1),
+                    share=lost / (people.total() or 1),
                     share_of=people.noun,
                 ),
                 IslandWarning,

@@ -13,10 +13,14 @@ from weaklink.cuts.mainland import Mainland, Method, by_cycles
 from weaklink.cuts.rounds import Breakup, Ranking
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
+from weaklink.region.exits import open_exits, warn_of_edge
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Progress, running
+from weaklink.wording import counted
 
 RankBy: TypeAlias = Literal["spread", "isolated"]
+
+_CHECKED_ROWS = 10
 
 
 @fork_safe
@@ -90,11 +94,21 @@ def worst_breakups(
         progress=progress,
         executor=executor,
     )
-    return (
-        distinct_weaknesses(mainland, whole_number("top", top), partial(rank, top=100))
-        if group
-        else rank(mainland, top=top)
-    )
+    if group:
+        found = distinct_weaknesses(mainland, whole_number("top", top), partial(rank, top=100))
+    else:
+        found = rank(mainland, top=top)
+    _check_edge(mainland, found)
+    return found
+
+
+def _check_edge(mainland: Mainland, ranking: pl.DataFrame) -> None:
+    if not (exits := open_exits(mainland.view)).any():
+        return
+    exits &= ~mainland.cut_off_by([])
+    first = ranking["links"].head(_CHECKED_ROWS)
+    if doubtful := sum(bool(exits[mainland.cut_off_by(links)].any()) for links in first):
+        warn_of_edge(f"In {doubtful} of the first {counted(len(first), 'break-up')}, what is cut off has", doubtful)
 
 
 @fork_safe
@@ -133,9 +147,9 @@ def next_breakups(
     """
     view = view_of(net)
     today = Mainland.of(view, weight).closing(closed, "closed")
-    return with_newly_isolated(
-        today, ranked(today, max_links, top, rank_by, max_components, "labels", threads, progress)
-    )
+    found = ranked(today, max_links, top, rank_by, max_components, "labels", threads, progress)
+    _check_edge(today, found)
+    return with_newly_isolated(today, found)
 
 
 @fork_safe

@@ -46,9 +46,42 @@ class Lines:
 
     def segments(self) -> tuple[NDArray[np.int64], Points, Points]:
         """Each straight piece: its line, its start and its end."""
-        line = np.repeat(np.arange(len(self)), np.diff(self.starts))
+        line = self.owners
         within = np.flatnonzero(line[:-1] == line[1:])
         return line[within], self.points[within], self.points[within + 1]
+
+    def positions(self, chosen: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Where the points of these lines stand, and the starts that they would have alone."""
+        sizes = np.diff(self.starts)[chosen]
+        starts = np.append(0, np.cumsum(sizes))
+        return np.arange(starts[-1]) + np.repeat(self.starts[chosen] - starts[:-1], sizes), starts
+
+    def gather(self, chosen: NDArray[np.int64]) -> "Lines":
+        positions, starts = self.positions(chosen)
+        return Lines(self.points[positions], starts)
+
+    def keeping(self, keep: NDArray[np.bool_]) -> "Lines":
+        """With only these of the points."""
+        return Lines(self.points[keep], np.append(0, np.cumsum(keep))[self.starts])
+
+    @property
+    def owners(self) -> NDArray[np.int64]:
+        """The line of each point."""
+        return np.repeat(np.arange(len(self)), np.diff(self.starts))
+
+    def lengths(self) -> NDArray[np.float64]:
+        """In the units of the coordinates."""
+        line, starts, ends = self.segments()
+        return np.bincount(line, np.linalg.norm(ends - starts, axis=1), len(self)).astype(float)
+
+    def at(self, line: NDArray[np.int64], along: NDArray[np.float64]) -> Points:
+        """The points at these shares of the way along these lines."""
+        if not len(line):
+            return self.points[:0]
+        steps = np.linalg.norm(np.diff(self.points, axis=0), axis=1)
+        marks = np.append(0, np.cumsum(np.where(np.diff(self.owners) == 0, steps, 1)))
+        first, last = marks[self.starts[line]], marks[self.starts[line + 1] - 1]
+        return np.column_stack([np.interp(first + along * (last - first), marks, axis) for axis in self.points.T])
 
     def tips(self) -> NDArray[np.float64]:
         """The first and the last point of each line that is drawn."""
@@ -58,8 +91,7 @@ class Lines:
 
     def to_shapely(self) -> Shapes:
         """With None for a line of fewer than two points."""
-        sizes = np.diff(self.starts)
-        line = np.repeat(np.arange(len(self)), sizes)
+        sizes, line = np.diff(self.starts), self.owners
         shapes = np.full(len(self), None, object)
         if (usable := sizes[line] > 1).any():
             require("shapely", "geo").linestrings(self.points[usable], indices=line[usable], out=shapes)

@@ -11,9 +11,9 @@ from weaklink.errors import InputError, require
 from weaklink.geometry.crs import LON_LAT, IntoCrs, crs_name, in_degrees
 from weaklink.geometry.wkb import Points
 from weaklink.io.files import PathLike, existing
+from weaklink.io.osm.decoder import is_osm
+from weaklink.io.osm.places import read_places
 from weaklink.io.reading import Reading
-from weaklink.io.roads.osm import is_osm
-from weaklink.io.roads.osm_places import read_places
 from weaklink.io.tables.gis import is_gis, read_layer
 from weaklink.io.tables.headers import POINTS, chosen_columns, squashed
 from weaklink.io.tables.reader import read_table, renamed
@@ -53,16 +53,22 @@ def read_points(
     return point_table(path, tag, replace(how, crs=crs_name(crs), layer=layer)).frame
 
 
-def point_table(path: PathLike, tag: str | None, how: Reading) -> Table:
+def point_table(path: PathLike, tag: str | None, how: Reading, *, outlines: bool = False) -> Table:
+    """With ``outlines``, areas keep their shape, in the CRS of their centres."""
     source = existing(path)
     if is_osm(source) != (tag is not None):
         raise InputError(f'{source}: a tag such as "amenity=hospital" is needed for OpenStreetMap, and only for that.')
     if tag is not None:
-        return Table(read_places(source, tag, how.notes), Origin(f"{tag} in {source.name}"), rows=1)
+        places = read_places(source, tag, how.notes).drop("outline")
+        if places["population"].is_null().all():
+            places = places.drop("population")
+        return Table(places, Origin(f"{tag} in {source.name}"), rows=1)
     if is_gis(source):
         layer = read_layer(source, how, "points", "polygons")
         table, crs = renamed(layer.table, POINTS, how), how.crs or layer.crs
         points = centres(table)
+        if outlines:
+            table = table.with_columns(_outlines(table, crs))
     else:
         table = read_table(source, POINTS, how)
         if "x" not in table and "geometry" not in table and "node_id" in table:
@@ -88,3 +94,11 @@ def centres(table: Table) -> Points:
         None, shapely.is_missing(found) | shapely.is_empty(found), "it has no geometry. Draw it, or remove it."
     )
     return np.asarray(shapely.get_coordinates(found))
+
+
+def _outlines(table: Table, crs: str | None) -> pl.Series:
+    shapely = require("shapely", "geo")
+    shapes = shapely.from_wkb(table.shapes("geometry").to_list())
+    if crs is not None:
+        shapes = shapely.transform(shapes, lambda points: in_degrees(points, crs, table.name))
+    return pl.Series("outline", shapely.to_wkb(shapes).tolist(), dtype=pl.Binary)

@@ -2,9 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
 
+from weaklink.arguments import one_of
 from weaklink.caveats import Notes
 from weaklink.errors import InputError
+
+Ferries: TypeAlias = Literal["none", "cars", "all"]
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,9 @@ class Reading:
     tolerance: float | None = None
     split_crossings: bool = False
     highways: tuple[str, ...] | None = None
+    ferries: Ferries = "none"
 
     def __post_init__(self) -> None:
+        one_of("ferries", self.ferries, ("none", "cars", "all"))
         if self.decimal not in (None, ".", ","):
             raise InputError(f'decimal must be "." or ",", not {self.decimal!r}.')

@@ -13,6 +13,7 @@ from weaklink.network.view import NetworkView
 
 # Divisible by 1 to 16, so that a zone's people spread exactly over that many connectors.
 _SHARES = 720720
+_NOUNS = {"population": "people", "street_km": "km of street"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +94,9 @@ def node_weights(view: NetworkView, weight: str | None) -> NodeWeights:
                     f"To use {similar[0]!r}, pass it as weight=.",
                 )
             )
-        return NodeWeights(np.ones(view.node_count, np.int64), "nodes")
+        return NodeWeights((~view.outside).astype(np.int64), "nodes")
     values = view.nodes.numbers(weight, highest=1e100).to_numpy()
-    return NodeWeights(values, "people" if weight == "population" else weight)
+    return NodeWeights(values, _NOUNS.get(weight, weight))
 
 
 def connectors(view: NetworkView) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:

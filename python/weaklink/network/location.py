@@ -4,7 +4,7 @@ import numpy as np
 
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
-from weaklink.geometry.crs import LON_LAT, are_degrees, in_metres
+from weaklink.geometry.crs import LON_LAT, are_degrees, in_metres, transformed
 from weaklink.geometry.drawing import Drawing
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.wkb import Points
@@ -51,6 +51,14 @@ def crs_to_match(view: NetworkView, name: str) -> str:
     if likely_crs(view) is None:
         raise InputError(f"{name} has a CRS, but the network has none to convert to. Read the network with crs=.")
     return working_crs(view) or LON_LAT
+
+
+def on_plane(view: NetworkView, points: Points, crs: str | None, name: str) -> Points:
+    """Points in some CRS, or with None in the network's, on the plane of its drawing."""
+    own = likely_crs(view)
+    if own is not None and crs is not None:
+        points = transformed(points, crs, own)
+    return in_metres(points, own, name, view.node_points)
 
 
 def drawing_of(view: NetworkView, around: Points | None = None) -> Drawing:

@@ -186,4 +186,9 @@ class Table:
         return shapes
 
 
+def is_table(data: object) -> bool:
+    """As against a list of ids."""
+    return hasattr(data, "columns") or isinstance(data, Table | dict)
+
+
 IntoTable: TypeAlias = IntoFrame | Table

@@ -27,12 +27,17 @@ class Arcs:
         )
 
 
+def strong_components(view: NetworkView) -> NDArray[np.uint32]:
+    """Numbers the sets of nodes that can all drive to each other without passing a zone."""
+    arcs = Arcs.of(view)
+    roads = view.through[arcs.sources] & view.through[arcs.targets]
+    return _core.strong_components(view.node_count, arcs.sources[roads], arcs.targets[roads])
+
+
 def main_component(view: NetworkView) -> NDArray[np.bool_]:
-    """The largest set of through nodes that can all drive to each other."""
-    arcs, through = Arcs.of(view), view.through
-    roads = through[arcs.sources] & through[arcs.targets]
-    component = _core.strong_components(len(through), arcs.sources[roads], arcs.targets[roads])
-    return np.asarray(component == np.bincount(component, through).argmax())
+    """The largest of those sets."""
+    component = strong_components(view)
+    return np.asarray(component == np.bincount(component, view.through).argmax())
 
 
 def core_traffic(view: NetworkView) -> _core.Traffic:

@@ -14,6 +14,9 @@ from weaklink.geometry.wkb import Points
 from weaklink.network.roads import Roads
 from weaklink.network.table import Table
 
+#: Node columns: true where a road leaves the map, and for the one node that stands for all that lies beyond it.
+EXIT, OUTSIDE = "map_exit", "map_outside"
+
 
 @dataclass(frozen=True, eq=False)
 class NetworkView:
@@ -59,6 +62,36 @@ class NetworkView:
         if "through" in self.nodes:
             return self.nodes.frame["through"].to_numpy()
         return np.ones(self.node_count, bool)
+
+    def node_flags(self, column: str) -> NDArray[np.bool_]:
+        """False throughout if there is no such column."""
+        return (
+            self.nodes.flags(column, blank=False).to_numpy()
+            if column in self.nodes
+            else np.zeros(self.node_count, bool)
+        )
+
+    @cached_property
+    def outside(self) -> NDArray[np.bool_]:
+        return self.node_flags(OUTSIDE)
+
+    @cached_property
+    def outside_links(self) -> NDArray[np.bool_]:
+        return np.asarray(self.outside[self.sources] | self.outside[self.targets])
+
+    @property
+    def inland(self) -> "NetworkView":
+        """Without the outside, which is no shortcut and no destination for anyone who travels."""
+        if not self.outside.any():
+            return self
+        number, links = (np.cumsum(~self.outside) - 1).astype(np.uint32), ~self.outside_links
+        return replace(
+            self,
+            links=self.links.filter(links),
+            nodes=self.nodes.filter(~self.outside),
+            sources=number[self.sources[links]],
+            targets=number[self.targets[links]],
+        )
 
     @cached_property
     def two_way(self) -> NDArray[np.bool_]:

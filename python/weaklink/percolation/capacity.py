@@ -73,7 +73,7 @@ def max_capacity_matrix(
     >>> max_capacity_matrix(net, capacity="lanes", origins=[1, 3]).tolist()
     [[inf, 3.0, 2.0], [0.0, 0.0, inf]]
     """
-    view = view_of(net)
+    view = view_of(net).inland
     core, nodes = _bottlenecks(view, capacity), view.node_ids
     rows = np.arange(len(nodes)) if origins is None else ids.locate(nodes, origins, "origins", "node")
     if dtype not in (np.float64, np.float32, "float64", "float32", float):
@@ -102,7 +102,7 @@ def max_capacity_path(
     >>> path.capacity, path.nodes, path.links
     (0.6, [1, 2, 3], [1, 2])
     """
-    view = view_of(net)
+    view = view_of(net).inland
     core, nodes = _bottlenecks(view, capacity), view.node_ids
     start, end = ids.locate(nodes, [origin, destination], "origin and destination", "node").tolist()
     found = core.path(start, end, Job(1))

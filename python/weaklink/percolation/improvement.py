@@ -38,7 +38,7 @@ def improvement_gain(
     >>> improvement_gain(net, demand={"origin": [1], "destination": [3]}).rows()
     [(0, 0.0, 1.0), (1, 0.25, 0.5)]
     """
-    view = view_of(net)
+    view = view_of(net).inland
     values, target = link_quality(view.links, quality), number("to", to, 0, 1)
     service = Service(view, Demand.of(view, demand))
     with running("Finding gains", threads, progress) as job:
@@ -77,7 +77,7 @@ def plan_improvements(
     >>> plan_improvements(net, demand={"origin": [1], "destination": [3]})["alpha"].to_list()
     [0.5, 1.0]
     """
-    view = view_of(net)
+    view = view_of(net).inland
     before, target = link_quality(view.links, quality), number("to", to, 0, 1)
     budget, service, values = whole_number("budget", budget, 0), Service(view, Demand.of(view, demand)), before.copy()
     chosen: list[int] = []

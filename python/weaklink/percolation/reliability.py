@@ -85,7 +85,7 @@ def demand_reliability(
     >>> demand_reliability(net).alpha
     0.5
     """
-    view = view_of(net)
+    view = view_of(net).inland
     values = link_quality(view.links, quality)
     service = Service(view, Demand.of(view, demand), ties, orders, seed)
     with running("Finding bottlenecks", threads, progress) as job:

@@ -58,7 +58,7 @@ def reliability_series(
     demand
         If it has a ``time`` column too, each time has its own demand.
     """
-    view = view_of(net)
+    view = view_of(net).inland
     table, link_ids = Table.of(qualities, "qualities"), view.link_ids
     links, values, times = (
         table.positions("link_id", link_ids, "the network's links"),

@@ -1,5 +1,6 @@
 """Protects the links at the edge of a region."""
 
+import numpy as np
 import polars as pl
 
 from weaklink.arguments import number
@@ -9,6 +10,7 @@ from weaklink.geometry.crs import in_metres
 from weaklink.geometry.lines import Lines
 from weaklink.network.location import require_located, working_crs
 from weaklink.network.model import Network, network_of, view_of
+from weaklink.network.view import EXIT
 from weaklink.region.overlays import IntoLayer, as_layer, shapes_on
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted
@@ -19,7 +21,8 @@ def protect_boundary(net: Network, boundary: IntoLayer, *, margin: float = 0.0, 
     """The network with every link protected that is not wholly inside the boundary.
 
     Roads that leave an extract look like dead ends. Protecting them keeps them out of every scenario, as
-    Vodák et al. (2019) do. Links that are protected already stay so.
+    Vodák et al. (2019) do. Links that are protected already stay so. The nodes beyond it are marked
+    as exits, for `connect_outside`.
 
     Parameters
     ----------
@@ -52,4 +55,6 @@ def protect_boundary(net: Network, boundary: IntoLayer, *, margin: float = 0.0, 
     note = f"{areas.table.label}: protected {counted(int(protected.sum()), 'link')} on or outside the boundary."
     if "protected" in view.links:
         protected |= view.links.frame["protected"]
-    return network_of(view.with_columns(links=[protected]).with_notes(Notes([note])))
+    beyond = ~shapely.intersects_xy(region, *view.node_points.T) & np.isfinite(view.node_points[:, 0])
+    exits = pl.Series(EXIT, beyond | view.node_flags(EXIT))
+    return network_of(view.with_columns(links=[protected], nodes=[exits]).with_notes(Notes([note])))

@@ -1,57 +1,168 @@
-"""Facilities on a network."""
+"""Facilities on a network, each with its ways in."""
 
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
 import polars as pl
 
-from weaklink.caveats import Caveat, warn
-from weaklink.errors import InputError
+from weaklink.arguments import number
+from weaklink.caveats import Caveat, gathering, warn
+from weaklink.errors import InputError, require
+from weaklink.geometry.crs import EARTH_RADIUS
+from weaklink.geometry.nearest import in_space
 from weaklink.network import ids
+from weaklink.network.connectivity import connectors
 from weaklink.network.ids import IntoIds
+from weaklink.network.location import drawing_of, on_plane
 from weaklink.network.points import as_points
-from weaklink.network.table import IntoTable, Table
+from weaklink.network.table import IntoTable, Table, is_table
 from weaklink.network.view import NetworkView
-from weaklink.region.snapping import MAX_DISTANCE, Snapper
+from weaklink.region.snapping import MAX_DISTANCE, Placed, Snapper
 from weaklink.wording import counted, sample
 
 #: Node ids, or a table with ``node_id`` or coordinates.
 IntoFacilities: TypeAlias = IntoIds | IntoTable
 
+# A road this near the grounds borders them; a drive up to this long leads in; and a link's end this near is at the
+# door.
+_BORDER_METRES, _DRIVE_METRES, _DOOR_METRES = 25, 150, 100
+# A node that is named for a point may lie this much further from it than twice the one that it would get.
+_SLACK_METRES = 250
+
 
 def placed_facilities(
     view: NetworkView, facilities: IntoFacilities, max_distance: float = MAX_DISTANCE
 ) -> pl.DataFrame:
-    """``facility_id``, ``node_id``, and ``name`` and ``distance`` where known."""
-    known = view.node_ids
-    is_table = hasattr(facilities, "columns") or isinstance(facilities, Table | dict)
-    table = Table.of(
-        facilities if is_table else {"node_id": ids.as_ids([] if facilities is None else facilities)}, "facilities"
-    )
+    """``facility_id``, ``node_id``, and ``name``, ``distance`` and ``doors`` where known.
+
+    Points that are too far are left out.
+    """
+    if is_table(facilities):
+        table = Table.of(facilities, "facilities")
+    else:
+        table = Table.of({"node_id": ids.as_ids([] if facilities is None else facilities)}, "facilities")
+        ids.locate(view.node_ids, table.frame["node_id"], "facilities", "node")
     if table.frame.is_empty():
         raise InputError("There are no facilities. Give at least one, as a node id or a row in a table of points.")
-    extras = [table.frame[column] for column in ("name", "distance") if column in table]
-    if not is_table:
-        nodes = ids.locate(known, table.frame["node_id"], "facilities", "node")
-    elif "node_id" in table:
-        nodes = table.positions("node_id", known, "the network's nodes").astype(np.int64)
+    own = [table.ids(column, unique=True) for column in ("facility_id", "id") if column in table]
+    frame = table.frame.select(column for column in ("name", "distance", "doors") if column in table)
+    frame = pl.DataFrame([(own[0] if own else pl.int_range(len(table.frame), eager=True)).alias("facility_id"), *frame])
+    if "node_id" in table and not _names_other_nodes(view, facilities):
+        frame = frame.with_columns(
+            node_id=view.node_ids.gather(table.positions("node_id", view.node_ids, "the network's nodes"))
+        )
     else:
-        table, points, crs = as_points(facilities, "facilities")
-        nodes, distances = Snapper.of(view, crs, table.origin).within(table, points, max_distance)
-        extras = [column for column in extras if column.name == "name"] + [pl.Series("distance", distances)]
-    own = next(
-        (table.ids(column, unique=True) for column in ("facility_id", "id") if column in table),
-        pl.int_range(len(nodes), eager=True),
-    )
-    frame = pl.DataFrame([own.alias("facility_id"), known.gather(nodes), *extras])
+        frame = _snapped(view, facilities, frame, max_distance)
     if len(shared := frame.filter(pl.col("node_id").is_duplicated())):
+        text = (
+            f"{counted(len(shared), 'facility', 'facilities')} share a node with another "
+            f"({sample(shared['facility_id'])}), so each has a loss of 0."
+        )
+        warn(Caveat("shared_node", text, "Merge them if they are one facility.", len(shared)))
+    return frame.select(
+        column for column in ("facility_id", "node_id", "name", "distance", "doors") if column in frame.columns
+    )
+
+
+def _names_other_nodes(view: NetworkView, facilities: IntoFacilities) -> bool:
+    """Whether a table's node ids are its own, and not the network's, to judge by its coordinates."""
+    try:
+        table, points, crs = as_points(facilities, "facilities")
+        with gathering(passes_on=False):
+            snapper = Snapper.of(view, crs, table.origin)
+        placed, queries = snapper.nearest(points), in_space(points, snapper.crs, table.name)
+    except InputError:
+        return False
+    named = ids.positions(view.node_ids, table.ids("node_id"))
+    gaps = np.where(named < 0, np.inf, np.linalg.norm(queries - snapper.sites[named], axis=1))
+    if not (wrong := int((gaps > 2 * placed.to_node + _SLACK_METRES).sum())):
+        return False
+    mostly = 2 * wrong > len(gaps)
+    text = f"{table.label}: node_id and the coordinates disagree in {counted(wrong, 'row')} of {len(gaps):,}. "
+    text += "The coordinates are used." if mostly else "node_id is used."
+    warn(Caveat("node_ids_disagree", text, "Remove whichever is wrong.", wrong, wrong / len(gaps), "facilities"))
+    return mostly
+
+
+def _snapped(view: NetworkView, facilities: IntoFacilities, frame: pl.DataFrame, max_distance: float) -> pl.DataFrame:
+    table, points, crs = as_points(facilities, "facilities")
+    snapper = Snapper.of(view, crs, table.origin)
+    placed = snapper.nearest(points)
+    far = placed.to_link > number("max_distance", max_distance)
+    if far.all():
+        snapper.within(table, points, max_distance)
+    if count := int(far.sum()):
+        names = frame["name"].cast(pl.String) if "name" in frame.columns else frame["facility_id"].cast(pl.String)
+        text = (
+            f"{table.label}: {counted(count, 'facility', 'facilities')} of {len(far):,} left out, over "
+            f"{max_distance:g} m from any road: "
+            f"{sample(names.fill_null(frame['facility_id'].cast(pl.String)).filter(far))}."
+        )
         warn(
             Caveat(
-                "shared_node",
-                f"{counted(len(shared), 'facility', 'facilities')} share a node with another "
-                f"({sample(shared['facility_id'])}), so each has a loss of 0.",
-                "Merge them if they are one facility.",
-                count=len(shared),
+                "facilities_left_out",
+                text,
+                "Check the coordinates, or raise max_distance=.",
+                count,
+                count / len(far),
+                "facilities",
             )
         )
-    return frame
+    frame = frame.with_columns(node_id=view.node_ids.gather(placed.nodes), distance=placed.to_node)
+    if "outline" in table or hasattr(facilities, "crs"):
+        outlines = table.shapes("outline" if "outline" in table else "geometry")
+        frame = frame.with_columns(_doors(snapper, outlines, placed))
+    return frame.filter(~far)
+
+
+def _doors(snapper: Snapper, outlines: pl.Series, placed: Placed) -> pl.Series:
+    """The nodes at which each facility is reached: by its own link, and by every road that enters or borders its
+    outline.
+    """
+    shapely, view = require("shapely", "geo"), snapper.view
+    grounds = shapely.transform(
+        shapely.from_wkb(outlines.to_list()), lambda points: on_plane(view, points, snapper.crs, snapper.name)
+    )
+    drawing, links = drawing_of(view), snapper.links[snapper.links >= 0]
+    roads = shapely.STRtree(drawing.lines.gather(links).to_shapely())
+    doors = []
+    for shape, node, own_link in zip(grounds, placed.nodes.tolist(), placed.links.tolist(), strict=True):
+        found = {node}
+        for link in {*links[roads.query(shape, "dwithin", _BORDER_METRES)].tolist(), own_link} - {-1}:
+            ends = np.array([view.sources[link], view.targets[link]])
+            ends = ends[snapper.allowed[ends]]
+            gaps = shapely.distance(shape, shapely.points(drawing.points[ends]))
+            found |= set(ends[gaps <= max(gaps.min(), _DOOR_METRES)].tolist())
+        doors.append(view.node_ids.gather(sorted(found)))
+    return pl.Series("doors", doors)
+
+
+def with_drives(outlines: pl.DataFrame, lesser_roads: pl.DataFrame) -> pl.DataFrame:
+    """Draws each outline, which is in longitude and latitude, out along the service roads that touch it."""
+    shapely = require("shapely", "geo")
+    drives = lesser_roads.filter(pl.col("kind").is_in(["service", "private"]))["geometry"]
+    tree, grown = shapely.STRtree(shapely.from_wkb(drives.to_list())), []
+    degree = np.radians(EARTH_RADIUS)
+    for shape in shapely.from_wkb(outlines["outline"].to_list()):
+        reach = shapely.buffer(shape, _DRIVE_METRES / degree)
+        touching = shapely.intersection(tree.geometries[tree.query(shape, "dwithin", _BORDER_METRES / degree)], reach)
+        grown.append(shapely.to_wkb(shapely.geometrycollections([shape, *touching])))
+    return outlines.with_columns(outline=pl.Series(grown, dtype=pl.Binary))
+
+
+def doors_of(view: NetworkView, facilities: pl.DataFrame) -> list[list[int]]:
+    """The nodes at which each is reached. One in a zone is reached at any of the zone's connectors."""
+    named = (
+        facilities["doors"].to_list() if "doors" in facilities.columns else [[node] for node in facilities["node_id"]]
+    )
+    nodes = iter(ids.locate(view.node_ids, [node for doors in named for node in doors], "doors", "node").tolist())
+    zones, ends = (np.empty(0, np.uint32),) * 2 if view.through.all() else connectors(view)
+    return [
+        [
+            door
+            for node in islice(nodes, len(doors))
+            for door in ([node] if view.through[node] else ends[zones == node].tolist() or [node])
+        ]
+        for doors in named
+    ]

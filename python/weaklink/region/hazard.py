@@ -16,6 +16,7 @@ from weaklink.io.rasters import Raster, is_raster, open_raster
 from weaklink.io.tables.gis import Layer
 from weaklink.network.location import crs_to_match, require_located
 from weaklink.network.model import Network, network_of, view_of
+from weaklink.network.table import Table
 from weaklink.network.view import NetworkView
 from weaklink.region.overlays import IntoLayer, as_layer, shapes_on
 from weaklink.runtime.forking import fork_safe
@@ -59,7 +60,9 @@ def add_hazard(
     require_located(view, "a hazard map")
     lines, notes = view.link_lines, Notes()
     view.links.refuse(
-        None, ~lines.drawn, "the link has no coordinates, so its hazard is unknown. Give its ends x and y."
+        None,
+        ~lines.drawn & ~view.outside_links,
+        "the link has no coordinates, so its hazard is unknown. Give its ends x and y.",
     )
     if is_raster(source):
         with open_raster(source) as raster:
@@ -67,6 +70,7 @@ def add_hazard(
     else:
         areas = as_layer(source, "hazard", layer, "polygons")
         origin, values = areas.table.origin, _along_polygons(view, lines, areas, column)
+    values[view.outside_links] = 0
     if (unknown := np.isnan(values)).any():
         if missing is None:
             notes.warn(
@@ -94,6 +98,8 @@ def add_hazard(
                 )
             )
         values[above] = 0
+    # Below the ground, as in a map of water levels less heights, is dry.
+    values[values < 0] = 0
     note = f"{name} is the highest value of {origin.label} along each link, and is above 0 on {(values > 0).sum():,}."
     notes.add(note)
     return network_of(view.with_columns(links=[pl.Series(name, values, nan_to_null=True)]).with_notes(notes))
@@ -102,7 +108,7 @@ def add_hazard(
 def _along_polygons(view: NetworkView, lines: Lines, areas: Layer, column: str | None) -> NDArray[np.float64]:
     shapely = require("shapely", "geo")
     shapes, roads = shapes_on(view, areas), lines.to_shapely()
-    intensity = np.ones(len(shapes)) if column is None else areas.table.numbers(column).to_numpy()
+    intensity = np.ones(len(shapes)) if column is None else _intensities(areas.table, column)
     area, link = shapely.STRtree(roads).query(shapes, "intersects")
     if not len(link):
         warn(
@@ -115,6 +121,10 @@ def _along_polygons(view: NetworkView, lines: Lines, areas: Layer, column: str |
     values = np.zeros(len(lines))
     np.maximum.at(values, link, intensity[area])
     return values
+
+
+def _intensities(table: Table, column: str) -> NDArray[np.float64]:
+    return table.with_columns(table.parsed(column).clip(0)).numbers(column).to_numpy()
 
 
 def _along_raster(view: NetworkView, lines: Lines, raster: Raster) -> NDArray[np.float64]:

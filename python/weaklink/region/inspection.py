@@ -17,6 +17,7 @@ from weaklink.network.model import Network, view_of
 from weaklink.network.roads import looks_directed
 from weaklink.network.traffic import main_component
 from weaklink.network.view import NetworkView
+from weaklink.region.exits import guessed_exits, known_exits
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted
 
@@ -41,7 +42,7 @@ def inspect_network(net: Network) -> pl.DataFrame:
         A row for each kind of finding that occurs: ``finding``, ``count``, ``of`` ("nodes" or "links"), their
         ``ids`` as text, and ``advice``. A check that could not run has a null count.
     """
-    view = view_of(net)
+    view = view_of(net).inland
     ids = {"nodes": view.node_ids.cast(pl.String), "links": view.link_ids.cast(pl.String)}
     findings = list(_topology(view))
     skipped: list[tuple[object, ...]] = []
@@ -83,13 +84,20 @@ def _topology(view: NetworkView) -> Iterator[Doubt]:
         "They cannot drive both to and from the main network. Check the one-ways; at the edge of an extract "
         "this is normal.",
     )
+    yield Doubt(
+        "exits",
+        "nodes",
+        known_exits(view) | guessed_exits(view),
+        "Roads leave the map here, so these are no dead ends. The report joins them beyond the edge; so does "
+        "connect_outside (--outside auto).",
+    )
     loop = graph.sources == graph.targets
     ends = np.sort(np.column_stack([graph.sources, graph.targets]), axis=1)
     yield Doubt(
         "dead ends",
         "nodes",
         np.bincount(ends[~loop].ravel(), minlength=len(through)) == 1,
-        "Each is cut off by one closure. If some are roads that leave the extract, protect them with a boundary.",
+        "Each is cut off by one closure. If some are roads that leave the map, give them as exits.",
     )
 
     def links(roads: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -1,32 +1,39 @@
-"""Population from points, polygons or a raster."""
+"""Population from points, places, polygons or a raster."""
 
 from collections.abc import Iterator
-from typing import TypeAlias
+from functools import partial
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from weaklink.arguments import number
-from weaklink.caveats import Caveat, Notes, Origin, warn
+from weaklink.caveats import Notes, Origin, gathering
 from weaklink.errors import InputError, require
+from weaklink.geometry.crs import LON_LAT
 from weaklink.geometry.wkb import Points
 from weaklink.io.files import existing, is_path
+from weaklink.io.osm.buildings import WANTED_BUILDINGS
+from weaklink.io.osm.decoder import is_osm, read_extract
+from weaklink.io.osm.extract import Extract, wanting
+from weaklink.io.osm.places import required_places, tagged_places, wanted_places
 from weaklink.io.points import point_table
 from weaklink.io.rasters import Raster, is_raster, open_raster
 from weaklink.io.reading import Reading
 from weaklink.io.tables.gis import Layer, is_gis
 from weaklink.io.tables.headers import POINTS
+from weaklink.network.classes import residential_streets
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.points import as_points
 from weaklink.network.table import Table
 from weaklink.network.view import NetworkView
+from weaklink.region.census import Amounts, Census
 from weaklink.region.overlays import IntoLayer, as_layer, shapes_on
-from weaklink.region.snapping import Snapper
+from weaklink.region.settlements import SETTLEMENTS_TAG
+from weaklink.region.sources import PopulationSource, described
 from weaklink.runtime.forking import fork_safe
-from weaklink.wording import counted
 
-Amounts: TypeAlias = NDArray[np.float64]
+# Points stand for whole places if each has so many people, and the network so many links for each.
+_PLACE_PEOPLE, _PLACE_LINKS = 100, 10
 
 
 @fork_safe
@@ -39,11 +46,12 @@ def add_population(
     layer: str | None = None,
     max_distance: float = 2000.0,
     anywhere: bool = False,
+    spread: bool | None = None,
 ) -> Network:
     """The network with a ``population`` on its nodes. People who cannot be placed are counted in a warning.
 
-    A point or a raster cell goes to its nearest node. A polygon's people are shared evenly among the nodes
-    inside it, or go to the nearest node if there is none.
+    A point or a raster cell is placed as by `snap`. The total of a place or a polygon is spread over its homes: the
+    buildings where an OSM file maps them, and else its residential streets.
 
     Parameters
     ----------
@@ -54,52 +62,117 @@ def add_population(
     tag
         For OpenStreetMap, the places to use, such as ``"place=town,village"``.
     max_distance
-        People further than this many metres from every node are left out.
+        People further than this many metres from every road are left out.
     anywhere
         As for `snap`.
+    spread
+        Whether each point is the total of a place. By default OSM places are, and a few large points on a street map.
     """
-    view = view_of(net)
-    tally = _Tally(view, number("max_distance", max_distance), anywhere)
+    people = PopulationSource(source, column=column, layer=layer, max_distance=max_distance, spread=spread)
+    extract = None
+    if tag is not None:
+        if not is_path(source) or not is_osm(path := existing(source)):
+            raise InputError(f'{described(source)}: a tag such as "place=town" is only for OpenStreetMap.')
+        wanted = wanting(wanted_places(tag), wanted_places(SETTLEMENTS_TAG))
+        with_buildings = wanting(wanted, WANTED_BUILDINGS)
+        extract = read_extract(path, nodes=with_buildings, ways=with_buildings, relations=with_buildings)
+    return network_of(with_population(view_of(net), people, tag, extract, anywhere))
+
+
+def with_population(
+    view: NetworkView, people: PopulationSource, tag: str | None, extract: Extract | None, anywhere: bool = False
+) -> NetworkView:
+    """The extract gives buildings, and with a tag the places too."""
+    source = people.source
+    census = partial(
+        Census, view, max_distance=number("max_distance", people.max_distance), anywhere=anywhere, extract=extract
+    )
+    if tag is not None and extract is not None:
+        return _from_tag(census(Origin(f"{tag} in {extract.origin.label}")), extract, tag, people.spread)
     if is_raster(source):
         with open_raster(source) as raster:
-            origin, snapper = raster.origin, tally.snapper(raster.crs, raster.origin)
-            for points, people in _cells(raster):
-                tally.add(snapper, points, people)
-        whole = False
-    else:
-        if is_gis(existing(source)) if is_path(source) else hasattr(source, "geometry"):
-            areas = as_layer(source, "population", layer, "polygons", "points")
-            table, people = areas.table, _people(areas.table, column)
-            tally.add_areas(areas, people)
-        else:
-            table, points, crs = as_points(
-                point_table(source, tag, Reading()) if is_path(source) else source, "population"
-            )
-            if tag is not None:
-                table, points = _with_known_population(table, points)
-            people = _people(table, column)
-            tally.add(tally.snapper(crs, table.origin), points, people)
-        origin, whole = table.origin, bool((tally.placed % 1 == 0).all())
-    return tally.finished(origin, whole)
+            return _from_raster(census(raster.origin), raster)
+    if is_gis(existing(source)) if is_path(source) else hasattr(source, "geometry"):
+        layer = as_layer(source, "population", people.layer, "polygons", "points")
+        return _from_layer(census(layer.table.origin), layer, people)
+    table, points, crs = as_points(point_table(source, None, Reading()) if is_path(source) else source, "population")
+    tally = census(table.origin)
+    _add_table(tally, table, points, crs, people)
+    return tally.finished()
 
 
-def _people(table: Table, column: str | None) -> Amounts:
-    column = column or POINTS.match(table.frame.columns, {}).get("population", "population")
-    return table.numbers(column).cast(pl.Float64).to_numpy()
-
-
-def _with_known_population(places: Table, points: Points) -> tuple[Table, Points]:
-    known = places.column("population").is_not_null()
-    if not known.all():
-        warn(
-            Caveat(
-                "places_without_people",
-                f"{places.label}: left out {counted(int((~known).sum()), 'place')} of {len(known):,} with no "
-                "population tag.",
-                count=int((~known).sum()),
-            )
+def _from_tag(census: Census, extract: Extract, tag: str, spread: bool | None) -> NetworkView:
+    chosen = required_places(extract, tag, census.notes)
+    if chosen["population"].is_null().all():
+        raise InputError(
+            f"{extract.origin} has no population on anything tagged {tag}. Choose another tag, or give a file."
         )
-    return places.filter(known), points[known.to_numpy()]
+    if "place" not in chosen.columns:
+        chosen = chosen.with_columns(place=pl.lit(None, pl.String))
+    with gathering(passes_on=False):
+        settlements = tagged_places(extract, SETTLEMENTS_TAG, Notes())
+    # A boundary is moved to the label of its settlement, and the settlements that were not chosen keep their homes.
+    labels = settlements.filter(pl.col("id").str.starts_with("node"), pl.col("name").is_unique())
+    areas = chosen.with_row_index().filter(~pl.col("id").str.starts_with("node")).join(labels, on="name")
+    chosen = chosen.with_row_index().update(areas.select("index", lon="lon_right", lat="lat_right"), on="index")
+    others = settlements.filter(~pl.col("id").is_in([*chosen["id"], *areas["id_right"]]))
+    places = pl.concat([chosen, others.with_columns(population=None)], how="diagonal_relaxed")
+    if spread is False:
+        known = chosen.drop_nulls("population")
+        census.add_points(
+            census.snapper(LON_LAT),
+            known.select("lon", "lat").to_numpy(),
+            known["population"].cast(pl.Float64).to_numpy(),
+        )
+    else:
+        census.add_places(places.select("name", "place", "population"), places.select("lon", "lat").to_numpy(), LON_LAT)
+    return census.finished()
+
+
+def _from_layer(census: Census, layer: Layer, people: PopulationSource) -> NetworkView:
+    shapely, shapes = require("shapely", "geo"), shapes_on(census.view, layer)
+    is_area = shapely.get_dimensions(shapes) == 2
+    if is_area.any():
+        census.add_districts(shapes[is_area], _figures(layer.table, people.column)[is_area])
+    if not is_area.all():
+        points = shapely.get_coordinates(shapely.centroid(shapes[~is_area]))
+        _add_table(census, layer.table.filter(~is_area), points, None, people)
+    return census.finished()
+
+
+def _figures(table: Table, column: str | None) -> Amounts:
+    return table.numbers(_column(table, column)).cast(pl.Float64).to_numpy()
+
+
+def _column(table: Table, column: str | None) -> str:
+    return column or POINTS.match(table.frame.columns, {}).get("population", "population")
+
+
+def _add_table(census: Census, table: Table, points: Points, crs: str | None, people: PopulationSource) -> None:
+    view, column = census.view, _column(table, people.column)
+    # What read_points gives of OSM places has gaps.
+    is_known = table.parsed(column).is_not_null() | ("place" not in table)
+    figures = _figures(table.filter(is_known), column)
+    are_few = len(points) * _PLACE_LINKS < view.link_count and len(figures) > 0 and np.median(figures) >= _PLACE_PEOPLE
+    spread = people.spread
+    if spread is None:
+        spread = bool(("place" in table or are_few) and (residential_streets(view).any() or not is_known.all()))
+    if not spread:
+        census.add_points(census.snapper(crs), points, _figures(table, column))
+        return
+    words = (
+        table.frame[name].cast(pl.String) if name in table else pl.lit(None, pl.String).alias(name)
+        for name in ("name", "place")
+    )
+    census.notes.add(f"{table.label}: each point is taken as a whole place, and its people are spread over its homes.")
+    census.add_places(table.frame.select(table.parsed(column).alias("population"), *words), points, crs)
+
+
+def _from_raster(census: Census, raster: Raster) -> NetworkView:
+    snapper = census.snapper(raster.crs)
+    for points, people in _cells(raster):
+        census.add_points(snapper, points, people)
+    return census.finished(may_be_whole=False)
 
 
 def _cells(raster: Raster) -> Iterator[tuple[Points, Amounts]]:
@@ -113,46 +186,3 @@ def _cells(raster: Raster) -> Iterator[tuple[Points, Amounts]]:
             )
         rows, columns = np.nonzero(values > 0)
         yield raster.from_cells(np.column_stack([columns + 0.5, rows + top + 0.5]).astype(float)), values[rows, columns]
-
-
-class _Tally:
-    def __init__(self, view: NetworkView, max_distance: float, anywhere: bool) -> None:
-        self.view, self.max_distance, self.anywhere = view, max_distance, anywhere
-        self.placed = np.zeros(view.node_count)
-        self.left_out = 0.0
-        self.diagnosis = ""
-
-    def snapper(self, crs: str | None, origin: Origin) -> Snapper:
-        return Snapper.of(self.view, crs, origin, self.anywhere)
-
-    def add(self, snapper: Snapper, points: Points, people: Amounts) -> None:
-        nodes, distances = snapper.nearest(points)
-        far = distances > self.max_distance
-        self.placed += np.bincount(nodes[~far], people[~far], len(self.placed))
-        self.left_out += people[far].sum()
-        if len(far) and far.all() and not self.diagnosis:
-            self.diagnosis = snapper.diagnosis(points[:1000], far[:1000], self.max_distance)
-
-    def add_areas(self, areas: Layer, people: Amounts) -> None:
-        shapely = require("shapely", "geo")
-        snapper, shapes = self.snapper(None, areas.table.origin), shapes_on(self.view, areas)
-        area, node = shapely.STRtree(shapely.points(snapper.node_points)).query(shapes, "intersects")
-        inside = np.bincount(area, minlength=len(shapes))
-        self.placed += np.bincount(snapper.nodes[node], people[area] / inside[area], len(self.placed))
-        self.add(snapper, shapely.get_coordinates(shapely.centroid(shapes[inside == 0])), people[inside == 0])
-
-    def finished(self, origin: Origin, whole: bool) -> Network:
-        placed = float(self.placed.sum())
-        if placed == 0:
-            raise InputError(
-                f"{origin} has no people within {self.max_distance:g} m of the network. {self.diagnosis}".strip()
-            )
-        note, notes = f"{origin.label}: placed {counted(placed, 'person', 'people')} on the nodes.", Notes()
-        if self.left_out:
-            share = float(self.left_out / (placed + self.left_out))
-            text = f"{note} Left out {self.left_out:,.1f} ({share:.1%}) further than {self.max_distance:g} m from any."
-            notes.warn(Caveat("people_left_out", text, "Raise max_distance=.", round(self.left_out), share, "people"))
-        else:
-            notes.add(note)
-        population = pl.Series("population", self.placed.astype(np.int64) if whole else self.placed)
-        return network_of(self.view.with_columns(nodes=[population]).with_notes(notes))

@@ -1,6 +1,7 @@
-"""Puts points on their nearest nodes."""
+"""Puts points on the network: on the nearest link, and then on that link's nearer end."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -10,18 +11,23 @@ from weaklink import _core
 from weaklink.arguments import number
 from weaklink.caveats import Caveat, Origin, warn
 from weaklink.errors import InputError
-from weaklink.geometry.crs import LON_LAT, IntoCrs, are_degrees, in_degrees, on_globe, transformed
+from weaklink.geometry.crs import LON_LAT, IntoCrs, are_degrees, transformed
+from weaklink.geometry.lines import Lines
+from weaklink.geometry.nearest import Spatial, in_space, nearest_lines
 from weaklink.geometry.wkb import Points
+from weaklink.network.classes import with_front_doors
 from weaklink.network.location import crs_to_match, require_located, working_crs
 from weaklink.network.model import Network, view_of
 from weaklink.network.points import as_points
 from weaklink.network.table import IntoTable, Table
-from weaklink.network.traffic import main_component
-from weaklink.network.view import NetworkView
+from weaklink.network.traffic import strong_components
+from weaklink.network.view import EXIT, NetworkView
 from weaklink.runtime.forking import fork_safe
-from weaklink.runtime.jobs import Job, thread_count
 
 MAX_DISTANCE = 1000.0
+# A piece of road this near a larger one is a fragment of it, and no island.
+_FRAGMENT_METRES = 100
+_LARGE_PIECE_NODES = 20
 
 
 @fork_safe
@@ -33,7 +39,10 @@ def snap(
     max_distance: float = MAX_DISTANCE,
     anywhere: bool = False,
 ) -> pl.DataFrame:
-    """The table of points, with the ``node_id`` of the nearest node and its ``distance`` in metres.
+    """The table of points, with the ``node_id`` of each and its ``distance`` from that in metres.
+
+    A point joins the nearest link with front doors, so no motorway, bridge or tunnel, and then that link's nearer end.
+    The link is ``on_link``, at ``link_distance``.
 
     Parameters
     ----------
@@ -42,81 +51,134 @@ def snap(
     crs
         The CRS of ``x`` and ``y``. By default it is the network's.
     max_distance
-        A point further than this many metres from every node is an error.
+        A point further than this many metres from every link is an error.
     anywhere
-        By default points go to the largest set of nodes that can all drive to each other, so never to an
-        island or into a one-way trap. True allows any node but a zone.
+        By default no point goes into a one-way trap, or to a fragment of road beside the network; one on an island
+        stays there. True allows any link or node but a zone.
     """
     view = view_of(net)
     table, located, own_crs = as_points(points, "points", crs)
-    nodes, distances = Snapper.of(view, own_crs, table.origin, anywhere).within(table, located, max_distance)
-    return table.frame.with_columns(node_id=net.nodes["node_id"].gather(nodes), distance=distances)
+    placed = Snapper.of(view, own_crs, table.origin, anywhere).within(table, located, max_distance)
+    on_link = view.link_ids.gather(pl.Series(placed.links).set(pl.Series(placed.links < 0), None))
+    return table.frame.with_columns(
+        node_id=view.node_ids.gather(placed.nodes),
+        distance=placed.to_node,
+        on_link=on_link,
+        link_distance=placed.to_link,
+    )
+
+
+class Placed(NamedTuple):
+    nodes: NDArray[np.int64]
+    #: -1 at a node with no link.
+    links: NDArray[np.int64]
+    #: Metres.
+    to_node: NDArray[np.float64]
+    to_link: NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
 class Snapper:
-    """Finds nodes for points in one CRS, which is None if neither they nor the network have one."""
+    """Finds places for points in one CRS, which is None if neither they nor the network have one."""
 
+    view: NetworkView
     crs: str | None
+    own_crs: str | None
     name: str
-    nodes: NDArray[np.int64]
-    #: The nodes in the points' CRS, and in three dimensions in metres.
-    node_points: Points
-    sites: NDArray[np.float64]
+    #: The nodes that may be chosen, and where all nodes are.
+    allowed: NDArray[np.bool_]
+    sites: Spatial
+    #: What a point can join: each with its link, its line in space, and the nodes at that line's first and last point.
+    links: NDArray[np.int64]
+    lines: Lines
+    ends: NDArray[np.int64]
 
     @classmethod
     def of(cls, view: NetworkView, crs: str | None, origin: Origin, anywhere: bool = False) -> "Snapper":
         require_located(view, f"placing {origin}")
         own = working_crs(view) if crs is None else crs_to_match(view, str(origin))
-        points = view.node_points
-        allowed = view.through if anywhere else main_component(view)
-        if not anywhere and allowed.sum() < view.through.sum() / 2:
-            warn(
-                Caveat(
-                    "one_way_traps",
-                    f"Only {allowed.sum():,} of {len(allowed):,} nodes can all drive to each other, and {origin.label} "
-                    "is placed on those.",
-                    "Check the one-ways with weaklink inspect, or snap with anywhere=True.",
-                    count=int((~allowed).sum()),
-                    share=float((~allowed).mean()),
-                    share_of="nodes",
-                )
+        sites = in_space(view.node_points, own, "The network")
+        lines = Lines(in_space(view.link_lines.points, own, "The network"), view.link_lines.starts)
+        allowed = view.through if anywhere else _fit_to_stand_on(view, lines)
+        if allowed.sum() < view.through.sum() / 2:
+            text = (
+                f"Only {allowed.sum():,} of {len(allowed):,} nodes can all drive to each other, and {origin.label} "
+                f"is placed on those."
             )
-        nodes = np.flatnonzero(allowed & np.isfinite(points).all(axis=1))
-        if not len(nodes):
+            remedy = "Check the one-ways with weaklink inspect, or snap with anywhere=True."
+            warn(Caveat("one_way_traps", text, remedy, int((~allowed).sum()), float((~allowed).mean()), "nodes"))
+        allowed = allowed & np.isfinite(sites).all(axis=1)
+        if not allowed.any():
             raise InputError("No node of the network's main component has coordinates. Fill in x and y.")
-        points = points[nodes]
-        sites = _flat(points) if own is None else on_globe(in_degrees(points, own, "The network"))
-        return cls(crs or own, str(origin), nodes, transformed(points, own, crs) if own and crs else points, sites)
+        usable = allowed[view.sources] & allowed[view.targets] & lines.drawn if anywhere else with_front_doors(view)
+        links = np.flatnonzero(usable & (allowed[view.sources] | allowed[view.targets]))
+        ends, drawn = np.column_stack([view.sources, view.targets])[links].astype(np.int64), lines.gather(links)
+        gaps = np.linalg.norm(drawn.tips()[:, :, None] - sites[ends][:, None], axis=3)
+        backwards = gaps[:, 0, 1] + gaps[:, 1, 0] < gaps[:, 0, 0] + gaps[:, 1, 1]
+        ends[backwards] = ends[backwards, ::-1]
+        # A node none of whose links is drawn stands for itself.
+        alone = np.setdiff1d(np.flatnonzero(allowed), np.column_stack([view.sources, view.targets])[lines.drawn])
+        points = np.vstack([drawn.points, np.repeat(sites[alone], 2, axis=0)])
+        drawn = Lines(points, np.append(drawn.starts, drawn.starts[-1] + 2 * np.arange(1, len(alone) + 1)))
+        links, ends = np.append(links, np.full(len(alone), -1)), np.vstack([ends, np.column_stack([alone, alone])])
+        return cls(view, crs or own, own, str(origin), allowed, sites, links, drawn, ends)
 
-    def nearest(self, points: Points) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-        queries = _flat(points) if self.crs is None else on_globe(in_degrees(points, self.crs, self.name))
-        found, distances = _core.nearest(self.sites.ravel(), queries.ravel(), Job(thread_count(None)))
-        return self.nodes[found], distances
+    def nearest(self, points: Points) -> Placed:
+        queries = in_space(points, self.crs, self.name)
+        found = nearest_lines(self.lines, queries)
+        nodes = self.end_of(self.ends[found.which], found.along)
+        return Placed(
+            nodes, self.links[found.which], np.linalg.norm(queries - self.sites[nodes], axis=1), found.distance
+        )
 
-    def within(
-        self, table: Table, points: Points, max_distance: float
-    ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    def end_of(self, ends: NDArray[np.int64], along: NDArray[np.float64]) -> NDArray[np.int64]:
+        """The nearer end, if that is allowed."""
+        first, last = ends.T
+        return np.asarray(np.where(self.allowed[last] & ((along > 0.5) | ~self.allowed[first]), last, first))
+
+    def within(self, table: Table, points: Points, max_distance: float) -> Placed:
         """As `nearest`, but a point that is too far is an error."""
-        nodes, distances = self.nearest(points)
-        if (far := distances > number("max_distance", max_distance)).any():
+        placed = self.nearest(points)
+        if (far := placed.to_link > number("max_distance", max_distance)).any():
             problem = (
-                f"the point is {distances[far][0]:,.0f} m from the nearest node, over max_distance={max_distance:g}."
+                f"the point is {placed.to_link[far][0]:,.0f} m from the nearest road, over "
+                f"max_distance={max_distance:g}."
             )
             table.refuse(None, far, f"{problem} {self.diagnosis(points, far, max_distance)}")
-        return nodes, distances
+        return placed
+
+    def extent(self) -> Points:
+        """The lowest and the highest corner of the network, in the points' CRS."""
+        points = np.vstack([self.view.node_points[self.allowed], self.view.link_lines.points])
+        if self.crs and self.own_crs:
+            points = transformed(points, self.own_crs, self.crs)
+        return np.array([np.nanmin(points, axis=0), np.nanmax(points, axis=0)])
 
     def diagnosis(self, points: Points, far: NDArray[np.bool_], max_distance: float) -> str:
         swapped = np.ascontiguousarray(points[far][:, ::-1])
         possible = self.crs is None or are_degrees(transformed(swapped, self.crs, LON_LAT)).all()
-        if possible and np.median(self.nearest(swapped)[1]) <= max_distance:
+        if possible and np.median(self.nearest(swapped).to_link) <= max_distance:
             return "The axes seem swapped: x is east or longitude, y is north or latitude."
-        (west, south), (east, north) = self.node_points.min(axis=0), self.node_points.max(axis=0)
-        extent = f"The network spans x {west:.7g} to {east:.7g} and y {south:.7g} to {north:.7g}."
-        return f"{extent} " + (
-            "Check the CRS of both (crs=)." if far.all() else "Move or remove it, or raise the limit."
-        )
+        (west, south), (east, north) = self.extent()
+        remedy = "Check the CRS of both (crs=)." if far.all() else "Move or remove it, or raise the limit."
+        return f"The network spans x {west:.7g} to {east:.7g} and y {south:.7g} to {north:.7g}. {remedy}"
 
 
-def _flat(points: Points) -> NDArray[np.float64]:
-    return np.column_stack([points, np.zeros(len(points))])
+def _fit_to_stand_on(view: NetworkView, lines: Lines) -> NDArray[np.bool_]:
+    """On the main network and on each island, the largest set of nodes that can all drive to each other."""
+    roads = view.through[view.sources] & view.through[view.targets]
+    piece = _core.components(view.node_count, view.sources[roads], view.targets[roads])
+    sizes = np.bincount(piece, view.through)
+    kept = np.arange(len(sizes)) == sizes.argmax()
+    kept[piece[view.node_flags(EXIT)]] = True
+    of_link = np.where(roads, piece[view.sources].astype(np.int64), -1)
+    for smallest in (_LARGE_PIECE_NODES, 2):
+        tried = np.flatnonzero(roads & ~kept[of_link] & (sizes[of_link] >= smallest))
+        if len(tried):
+            theirs = lines.gather(tried)
+            gaps = nearest_lines(lines.gather(np.flatnonzero(roads & kept[of_link])), theirs.points).distance
+            kept[np.setdiff1d(of_link[tried], of_link[tried][theirs.owners][gaps <= _FRAGMENT_METRES])] = True
+    strong = strong_components(view)
+    nodes = pl.DataFrame({"piece": piece, "strong": strong, "size": np.bincount(strong, view.through)[strong]})
+    largest = nodes.select(pl.col("strong").sort_by(-pl.col("size"), "strong").first().over("piece")).to_series()
+    return np.asarray(kept[piece] & (strong == largest.to_numpy()) & view.through)

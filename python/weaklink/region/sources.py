@@ -7,6 +7,7 @@ from typing import Literal
 
 from weaklink.geometry.crs import IntoCrs
 from weaklink.io.files import PathLike, as_path, is_path
+from weaklink.io.reading import Ferries
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import Network
 from weaklink.network.table import IntoTable
@@ -32,6 +33,8 @@ class NetworkSource:
     tolerance: float | None = None
     split_crossings: bool = False
     highways: Collection[str] | None = None
+    #: By default "cars", or "none" if nothing is to be inferred.
+    ferries: Ferries | None = None
     #: As for `protect_boundary`.
     boundary: IntoLayer | None = None
     #: The day, if the file is a GTFS feed.
@@ -47,6 +50,7 @@ class PopulationSource:
     column: str | None = None
     layer: str | None = None
     max_distance: float = 2000.0
+    spread: bool | None = None
 
 
 @dataclass(frozen=True)

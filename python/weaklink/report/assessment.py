@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from weaklink import _core
-from weaklink.caveats import Caveat, gathering, warn
+from weaklink.caveats import Caveat, gathering, is_weighty, warn
 from weaklink.errors import InputError, OutputError, TooLargeError, require
 from weaklink.io.files import PathLike, as_path, is_path
 from weaklink.io.stores.atomic import atomic
@@ -15,7 +15,7 @@ from weaklink.network.timetable import Timetable
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.model import Region
 from weaklink.region.overlays import IntoLayer
-from weaklink.region.reader import IntoNetwork, read_region
+from weaklink.region.reader import IntoNetwork, IntoOutside, is_auto, read_region
 from weaklink.region.sources import (
     DemandSource,
     FacilitySource,
@@ -27,16 +27,17 @@ from weaklink.region.sources import (
 from weaklink.report.chapter import Brief, Chapter
 from weaklink.report.chapters.access import access_chapter, isolation_chapter
 from weaklink.report.chapters.cuts import breakups_chapter
+from weaklink.report.chapters.hazard import hazard_chapter
 from weaklink.report.chapters.percolation import bottlenecks_chapter
 from weaklink.report.chapters.robustness import failures_chapter
 from weaklink.report.chapters.transit import transit_chapter
-from weaklink.report.names import Names
-from weaklink.report.page import Page, render
+from weaklink.report.page import CAVEAT, Page, render
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, RunOptions
 
 _CHAPTERS: dict[str, Callable[[Region, Brief], Chapter]] = {
     "Break-ups": breakups_chapter,
+    "Hazard": hazard_chapter,
     "Access to facilities": access_chapter,
     "Isolation risk": isolation_chapter,
     "Bottlenecks": bottlenecks_chapter,
@@ -90,6 +91,7 @@ def assess(
     hazard: IntoLayer | HazardSource | None = None,
     demand: PathLike | IntoDemand | DemandSource | None = None,
     gtfs: PathLike | Timetable | FeedSource | None = None,
+    outside: IntoOutside = "auto",
     date: str | None = None,
     threshold: float | None = None,
     median: float | None = None,
@@ -107,7 +109,7 @@ def assess(
     ----------
     network
         A Region, which holds all the inputs; or else anything that `read_region` takes.
-    population, facilities, hazard, demand, gtfs
+    population, facilities, hazard, demand, gtfs, outside
         As for `read_region`.
     date
         The day of the feed.
@@ -121,7 +123,9 @@ def assess(
     try:
         with gathering(passes_on=False) as caveats:
             if isinstance(network, Region):
-                if any(given is not None for given in (population, facilities, hazard, demand, gtfs, date)):
+                if any(
+                    given is not None for given in (population, facilities, hazard, demand, gtfs, date)
+                ) or not is_auto(outside):
                     raise InputError("A Region holds its inputs already. Give these to read_region instead.")
                 region = network
             else:
@@ -138,15 +142,22 @@ def assess(
                     gtfs = FeedSource(gtfs, date=date)
                 source = NetworkSource(network, date=date) if is_path(network) else network
                 region = read_region(
-                    source, population=population, facilities=facilities, hazard=hazard, demand=demand, gtfs=gtfs
+                    source,
+                    population=population,
+                    facilities=facilities,
+                    hazard=hazard,
+                    demand=demand,
+                    gtfs=gtfs,
+                    outside=outside,
                 )
-            brief = Brief(Names(region), seed, RunOptions(threads=threads, progress=progress))
+            brief = Brief.of(region, seed, RunOptions(threads=threads, progress=progress))
             whole = Chapter.joined([_chapter(name, region, brief) for name in _CHAPTERS])
     finally:
         for caveat in caveats:
             warn(caveat)
     every = tuple(dict.fromkeys([*region.caveats, *caveats]))
     settings = {**region.inputs, **whole.settings, "Seed": str(seed), "Version": f"weaklink {_core.VERSION}"}
+    whole = replace(whole, findings=[*whole.findings, *(f"{CAVEAT}{caveat}" for caveat in every if is_weighty(caveat))])
     page = Page(title or region.name, region, brief.names, replace(whole, settings=settings), every)
     return Assessment(
         tuple(whole.findings), dict(whole.left_out), dict(whole.results), region=region, caveats=every, _page=page

@@ -2,13 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from weaklink.cuts.ground import Ground
+from weaklink.cuts.mainland import Mainland
+from weaklink.network.model import view_of
 from weaklink.network.view import NetworkView
+from weaklink.region.model import Region
+from weaklink.region.together import Together
 from weaklink.report.names import Names
 from weaklink.results import Result
 from weaklink.runtime.jobs import RunOptions
@@ -19,8 +24,14 @@ class Brief:
     """What every chapter needs beside the region."""
 
     names: Names
+    ground: Ground
     seed: int
     running: RunOptions
+
+    @classmethod
+    def of(cls, region: Region, seed: int, running: RunOptions) -> "Brief":
+        view = view_of(region.net)
+        return cls(Names(region), Ground(Mainland.of(view, region.weight), Together.of(view), running), seed, running)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +50,26 @@ class Layer:
     mark: str = ""
 
 
+def on_all_links(view: NetworkView, inland: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Values of an analysis that leaves out the outside, with 0 for the links to that."""
+    values = np.zeros(view.link_count)
+    values[~view.outside_links] = inland
+    return values
+
+
 class Curve(NamedTuple):
     caption: str
     result: Result | pl.DataFrame
 
 
+WeaknessTable: TypeAlias = Literal["ranking", "outside", "approaches"]
+
+
 @dataclass(frozen=True)
 class Weakness:
-    """A row of the table of closures."""
+    """A row of a table of closures."""
 
+    table: WeaknessTable
     #: Its rank, or a sign for a row of another kind.
     mark: str
     #: In words: what closes, how many are cut off, where, and how many lose every facility.
@@ -55,6 +77,9 @@ class Weakness:
     amount: str
     where: str
     stranded: str | None
+    #: What it rests on, and what speaks against it, in sentences.
+    basis: str
+    doubts: tuple[str, ...]
     #: The links closed and the nodes cut off, by row.
     closed: tuple[int, ...]
     area: tuple[int, ...]

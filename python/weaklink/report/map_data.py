@@ -56,6 +56,7 @@ def map_data(region: Region, names: Names, content: Chapter) -> dict[str, object
         "metres": grid.unit if names.drawing.crs else None,
         "labels": [(label.name, x, y) for label, x, y in zip(names.labels, spots[::2], spots[1::2], strict=True)],
         "facilities": facilities,
+        "exits": ids.positions(view.node_ids, region.exits["node_id"]).tolist(),
         "weaknesses": [
             {"closed": one.closed, "area": one.area, "roads": one.roads, "amount": one.amount}
             for one in content.weaknesses
@@ -87,4 +88,4 @@ def _thinned(lines: Lines) -> Lines:
     """Every line keeps its ends."""
     keep = np.arange(len(lines.points)) % (len(lines.points) // _MAX_VERTICES + 1) == 0
     keep[lines.starts[:-1][lines.drawn]] = keep[lines.starts[1:][lines.drawn] - 1] = True
-    return Lines(lines.points[keep], np.append(0, np.cumsum(keep))[lines.starts])
+    return lines.keeping(keep)

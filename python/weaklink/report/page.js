@@ -1,10 +1,10 @@
 "use strict";
 const data = JSON.parse(document.getElementById("data").textContent);
 const canvas = document.getElementById("map"), context = canvas.getContext("2d");
-const legend = document.getElementById("legend"), rows = [...document.querySelectorAll("#breakups tbody tr")];
+const legend = document.getElementById("legend"), rows = [...document.querySelectorAll("tr[data-weakness]")];
 // Viridis from light to dark, and Okabe and Ito's colours: colour-blind readers can tell them apart.
 const RAMP = ["#e5e419", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154"];
-const GREY = "#a9afb6", ORANGE = "#e69f00", VERMILION = "#d55e00";
+const GREY = "#a9afb6", ORANGE = "#e69f00", VERMILION = "#d55e00", BLUE = "#0072b2";
 const view = { x: 0, y: 0, scale: 1 };
 // The last full drawing is moved about during a gesture, so that large networks pan smoothly.
 const still = { canvas: document.createElement("canvas"), view: null, timer: 0 };
@@ -71,6 +71,12 @@ function draw() {
       else { context.beginPath(); context.arc(x, y, radius, 0, 7); context.fill(); }
     }
   }
+  Object.assign(context, { strokeStyle: BLUE, lineWidth: 2 });
+  for (const [x, y] of data.exits.map(at => node(data.shapes, at)).filter(located).map(onScreen)) {
+    context.beginPath();
+    context.arc(x, y, data.exits.length < 60 ? 5 : 2.5, 0, 7);
+    context.stroke();
+  }
   const signs = [...data.facilities.map(at => node(data.shapes, at)), ...scene.crosses].map(onScreen);
   for (const [name, ...point] of data.labels) {
     const [x, y] = onScreen(point);
@@ -122,8 +128,9 @@ function sign(character, colour) {
 
 function mark(button, row) {
   buttons.forEach((other, at) => other.setAttribute("aria-pressed", at === button));
-  rows.forEach((other, at) => other.setAttribute("aria-current", at === row));
+  rows.forEach(other => other.setAttribute("aria-current", Number(other.dataset.weakness) === row));
   if (data.facilities.length) legend.append(sign("✚", VERMILION), "Facilities.");
+  if (data.exits.length) legend.append(sign("○", BLUE), "Roads that leave the map.");
 }
 
 function showWeakness(rank, whole) {
@@ -157,8 +164,8 @@ function showLayer(number) {
 const buttons = ["Break-ups", ...data.layers.map(layer => layer.title)].map((title, at) =>
   Object.assign(document.createElement("button"), { textContent: title, onclick: () => at ? showLayer(at - 1) : showWeakness(0, true) }));
 document.getElementById("layers").append(...buttons);
-rows.forEach((row, rank) => {
-  row.onclick = () => { showWeakness(rank, false); canvas.scrollIntoView({ block: "nearest" }); };
+rows.forEach(row => {
+  row.onclick = () => { showWeakness(Number(row.dataset.weakness), false); canvas.scrollIntoView({ block: "nearest" }); };
   row.onkeydown = event => { if (event.key === "Enter") row.click(); };
 });
 const centre = () => [canvas.clientWidth / 2, canvas.clientHeight / 2];

@@ -60,7 +60,7 @@ def attack(
     >>> attack(Network({"source": [1], "target": [2]})).cumulative
     0.5
     """
-    view = view_of(net)
+    view = view_of(net).inland
     trips = Trips.of(view, od, demand, cost)
     with running("Attacking", threads, progress) as job:
         trips.counted(job)
@@ -106,7 +106,7 @@ def link_betweenness(
     It sums over ordered pairs of nodes, and is halved for an undirected network. Among paths of equal cost, those
     with the fewest links of cost 0 count.
     """
-    view = view_of(net)
+    view = view_of(net).inland
     trips = Trips.of(view, view.node_ids, None, cost)
     trips = replace(trips, roads=np.arange(len(view.roads)))
     with running("Counting paths", threads, progress) as job:

@@ -73,7 +73,7 @@ def robustness_index(
     >>> robustness_index(triangle, [0], od=[1, 2])
     0.5
     """
-    view = view_of(net)
+    view = view_of(net).inland
     trips = Trips.of(view, od, demand, cost)
     roads = view.roads.locate(closed, "closed").tolist()
     trips = replace(trips, roads=np.arange(len(view.roads)))
@@ -120,7 +120,7 @@ def link_failures(
     executor
         As for `worst_breakups`.
     """
-    view = view_of(net)
+    view = view_of(net).inland
     trips = Trips.of(view, od, demand, cost)
     with running("Failing roads", threads, progress, executor) as job:
         return failures(trips, max_links, samples, seed, top, max_steps, job)

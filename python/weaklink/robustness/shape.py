@@ -29,7 +29,7 @@ def topology(net: Network, *, cost: str = "cost") -> pl.DataFrame:
     >>> topology(Network({"source": [1, 2, 3], "target": [2, 3, 1]})).select("alpha", "beta", "gamma").row(0)
     (1.0, 1.0, 1.0)
     """
-    view = view_of(net)
+    view = view_of(net).inland
     degree, costs = degrees(view), link_costs(view, cost)[view.roads.first_link]
     nodes, links = len(degree), len(costs)
     components = int(_core.components(nodes, view.sources, view.targets).max()) + 1

@@ -66,7 +66,7 @@ class Study(Result):
 
 def measured(net: Network, runs: int, seed: int, job: Job) -> dict[str, Any]:
     """One network's row."""
-    view = view_of(net)
+    view = view_of(net).inland
     trips = Trips.of(view, None, None, "cost")
     summary = failures(trips, 3, None, 0, 0, MAX_STEPS, job).summary
     targeted, random = (attacked(trips, mode, runs, seed, job) for mode in ("betweenness", "random"))
@@ -112,7 +112,7 @@ def _sampled_parameters(samples: int, seed: int) -> list[dict[str, Any]]:
 
 def _grerec_row(draws: int, runs: int, parameters: dict[str, Any], job: Job) -> dict[str, Any] | None:
     net = grerec(**parameters, draws=draws)
-    view = view_of(net)
+    view = view_of(net).inland
     if _core.components(view.node_count, view.sources, view.targets).any():
         return None
     return (

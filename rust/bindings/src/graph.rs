@@ -31,16 +31,19 @@ pub fn strong_components<'py>(
     Ok(sources.py().detach(|| strong::strong_components(nodes, arcs.iter().copied()).1).into_pyarray(sources.py()))
 }
 
-/// For each query, the nearest site and its distance. Both are flat arrays of points in three dimensions.
+/// For each query: the nearest segment, its distance, and how far along it. Points are flat, in three dimensions.
 #[pyfunction]
 pub fn nearest<'py>(
-    sites: Input<'py, f64>,
+    starts: Input<'py, f64>,
+    ends: Input<'py, f64>,
     queries: Input<'py, f64>,
     job: Job,
-) -> PyResult<(Output<'py, u32>, Output<'py, f64>)> {
-    let py = sites.py();
-    let (sites, queries) = (sites.as_slice()?.as_chunks().0, queries.as_slice()?.as_chunks().0);
-    let found = job.run(py, |control| weaklink_core::nearest::nearest(sites, queries, control))?;
-    let (indices, distances): (Vec<_>, Vec<_>) = found.into_iter().unzip();
-    Ok((indices.into_pyarray(py), distances.into_pyarray(py)))
+) -> PyResult<(Output<'py, u32>, Output<'py, f64>, Output<'py, f64>)> {
+    let py = starts.py();
+    let [starts, ends, queries] =
+        [starts.as_slice()?, ends.as_slice()?, queries.as_slice()?].map(|flat| flat.as_chunks().0);
+    let feet = job.run(py, |control| weaklink_core::nearest::nearest(starts, ends, queries, control))?;
+    let (segments, distances, along): (Vec<_>, Vec<_>, Vec<_>) =
+        feet.iter().map(|foot| (foot.segment, foot.distance, foot.along)).collect();
+    Ok((segments.into_pyarray(py), distances.into_pyarray(py), along.into_pyarray(py)))
 }

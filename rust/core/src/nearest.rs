@@ -1,4 +1,6 @@
-//! Nearest neighbours by a k-d tree kept implicitly in one array: the median of a range is its root.
+//! The nearest straight segment to each of many points, by a tree of boxes. A point is a segment of no length.
+//!
+//! The segments are sorted so that each box holds a range of them, and its two children the halves of that range.
 
 use rayon::prelude::*;
 
@@ -9,62 +11,130 @@ pub type Point = [f64; 3];
 
 const LEAF: usize = 8;
 
-#[derive(Clone, Copy)]
-struct Site {
-    point: Point,
-    index: u32,
-    /// The axis on which it divides its range.
-    axis: u8,
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Foot {
+    /// The first of equally near segments, or [`NONE`] if there are none.
+    pub segment: u32,
+    pub distance: f64,
+    /// How far along the segment, from 0 to 1.
+    pub along: f64,
 }
 
-/// For each query, the nearest site (the first of equals) and its distance. [`NONE`] if there are no sites.
-pub fn nearest(sites: &[Point], queries: &[Point], control: &Control) -> Result<Vec<(u32, f64)>> {
-    let mut tree: Vec<_> = sites.iter().zip(0..).map(|(&point, index)| Site { point, index, axis: 0 }).collect();
-    arrange(&mut tree);
+#[derive(Clone, Copy)]
+struct Segment {
+    start: Point,
+    step: Point,
+    index: u32,
+}
+
+impl Segment {
+    /// With the distance squared.
+    fn foot(&self, query: &Point) -> Foot {
+        let offset = [0, 1, 2].map(|axis| query[axis] - self.start[axis]);
+        let length = dot(&self.step, &self.step);
+        let along = if length > 0.0 { (dot(&offset, &self.step) / length).clamp(0.0, 1.0) } else { 0.0 };
+        let gap = [0, 1, 2].map(|axis| offset[axis] - along * self.step[axis]);
+        Foot { segment: self.index, distance: dot(&gap, &gap), along }
+    }
+
+    fn middle(&self, axis: usize) -> f64 {
+        self.start[axis] + self.step[axis] / 2.0
+    }
+}
+
+fn dot(a: &Point, b: &Point) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+struct Tree {
+    low: Point,
+    high: Point,
+    halves: Option<Box<[Tree; 2]>>,
+}
+
+impl Tree {
+    fn sorting(segments: &mut [Segment]) -> Self {
+        let (mut low, mut high) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
+        for Segment { start, step, .. } in segments.iter() {
+            for axis in 0..3 {
+                low[axis] = low[axis].min(start[axis] + step[axis].min(0.0));
+                high[axis] = high[axis].max(start[axis] + step[axis].max(0.0));
+            }
+        }
+        if segments.len() <= LEAF {
+            return Self { low, high, halves: None };
+        }
+        let widest = (0..3).max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b]))).unwrap_or(0);
+        let half = segments.len() / 2;
+        segments.select_nth_unstable_by(half, |a, b| a.middle(widest).total_cmp(&b.middle(widest)));
+        let (first, second) = segments.split_at_mut(half);
+        let halves = rayon::join(|| Self::sorting(first), || Self::sorting(second));
+        Self { low, high, halves: Some(Box::new(halves.into())) }
+    }
+
+    fn squared_gap(&self, query: &Point) -> f64 {
+        let gap = [0, 1, 2].map(|axis| (self.low[axis] - query[axis]).max(query[axis] - self.high[axis]).max(0.0));
+        dot(&gap, &gap)
+    }
+
+    fn search(&self, segments: &[Segment], query: &Point, best: &mut Foot) {
+        let Some(halves) = &self.halves else {
+            for foot in segments.iter().map(|segment| segment.foot(query)) {
+                if (foot.distance, foot.segment) < (best.distance, best.segment) {
+                    *best = foot;
+                }
+            }
+            return;
+        };
+        let ranges: [_; 2] = segments.split_at(segments.len() / 2).into();
+        let gaps = [0, 1].map(|side| halves[side].squared_gap(query));
+        let nearer = usize::from(gaps[1] < gaps[0]);
+        for side in [nearer, 1 - nearer] {
+            if gaps[side] <= best.distance {
+                halves[side].search(ranges[side], query, best);
+            }
+        }
+    }
+}
+
+pub fn nearest(starts: &[Point], ends: &[Point], queries: &[Point], control: &Control) -> Result<Vec<Foot>> {
+    let segment = |((&start, end), index): ((&Point, &Point), u32)| {
+        let step = [0, 1, 2].map(|axis| end[axis] - start[axis]);
+        Segment { start, step, index }
+    };
+    let mut segments: Vec<_> = starts.iter().zip(ends).zip(0..).map(segment).collect();
+    let tree = Tree::sorting(&mut segments);
     let answer = |query| {
         control.check()?;
-        let mut best = (f64::INFINITY, NONE);
-        search(&tree, query, [0.0; 3], &mut best);
-        Ok((best.1, best.0.sqrt()))
+        let mut best = Foot { segment: NONE, distance: f64::INFINITY, along: 0.0 };
+        tree.search(&segments, query, &mut best);
+        Ok(Foot { distance: best.distance.sqrt(), ..best })
     };
     queries.par_iter().map(answer).collect()
 }
 
-fn arrange(sites: &mut [Site]) {
-    if sites.len() <= LEAF {
-        return;
-    }
-    let width = |axis: usize| {
-        let values = sites.iter().map(|site| site.point[axis]);
-        values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min)
-    };
-    let widths = [0, 1, 2].map(width);
-    let axis = (0..3).max_by(|&a, &b| widths[a].total_cmp(&widths[b])).unwrap_or(0);
-    let (below, root, above) =
-        sites.select_nth_unstable_by(sites.len() / 2, |a, b| a.point[axis].total_cmp(&b.point[axis]));
-    root.axis = axis as u8;
-    rayon::join(|| arrange(below), || arrange(above));
-}
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
 
-/// `gaps` holds the query's distance from the range's box along each axis.
-fn search(sites: &[Site], query: &Point, mut gaps: Point, best: &mut (f64, u32)) {
-    let mut consider = |site: &Site| {
-        let squared = (0..3).map(|axis| (site.point[axis] - query[axis]).powi(2)).sum();
-        if (squared, site.index) < *best {
-            *best = (squared, site.index);
-        }
-    };
-    if sites.len() <= LEAF {
-        return sites.iter().for_each(consider);
+    use super::*;
+
+    fn point() -> impl Strategy<Value = Point> {
+        [0..9u8, 0..9, 0..3].prop_map(|point| point.map(f64::from))
     }
-    let middle = sites.len() / 2;
-    let (below, root, above) = (&sites[..middle], &sites[middle], &sites[middle + 1..]);
-    consider(root);
-    let offset = query[root.axis as usize] - root.point[root.axis as usize];
-    let (near, far) = if offset < 0.0 { (below, above) } else { (above, below) };
-    search(near, query, gaps, best);
-    gaps[root.axis as usize] = offset;
-    if gaps.iter().map(|gap| gap * gap).sum::<f64>() <= best.0 {
-        search(far, query, gaps, best);
+
+    proptest! {
+        #[test]
+        fn no_point_of_any_segment_is_nearer(ends in prop::collection::vec([point(), point()], 1..60), query in point()) {
+            let (starts, stops): (Vec<_>, Vec<_>) = ends.iter().map(|&[a, b]| (a, b)).unzip();
+            let found = nearest(&starts, &stops, &[query], &Control::default()).unwrap()[0];
+            let gap = |[a, b]: [Point; 2], along: f64| {
+                (0..3).map(|axis| (a[axis] + along * (b[axis] - a[axis]) - query[axis]).powi(2)).sum::<f64>().sqrt()
+            };
+            prop_assert!((gap(ends[found.segment as usize], found.along) - found.distance).abs() < 1e-9);
+            for step in 0..=50 {
+                prop_assert!(ends.iter().all(|&one| gap(one, f64::from(step) / 50.0) >= found.distance - 1e-9));
+            }
+        }
     }
 }

@@ -7,12 +7,13 @@ from pathlib import Path
 from weaklink.errors import InputError
 from weaklink.geometry.crs import IntoCrs, crs_name
 from weaklink.io.files import PathLike, existing, extension, is_path
-from weaklink.io.reading import Reading
+from weaklink.io.osm.decoder import is_osm
+from weaklink.io.osm.roads import OsmRoads, read_osm
+from weaklink.io.reading import Ferries, Reading
 from weaklink.io.roads import gmns, tntp
 from weaklink.io.roads.draft import Draft
 from weaklink.io.roads.graphml import read_graphml
 from weaklink.io.roads.lines import read_lines, read_link_table, read_node_table
-from weaklink.io.roads.osm import is_osm, read_osm
 from weaklink.io.stores.networks import read_saved
 from weaklink.io.tables.gis import is_gis
 from weaklink.io.tables.headers import LINKS, NODES, chosen_columns
@@ -36,6 +37,7 @@ def read_network(
     tolerance: float | None = None,
     split_crossings: bool = False,
     highways: Collection[str] | None = None,
+    ferries: Ferries = "none",
 ) -> Network:
     """Read a network. Whatever is guessed or left out is in its ``notes``, and warned of if it can matter.
 
@@ -65,21 +67,48 @@ def read_network(
         For lines with no node ids: make a junction wherever two cross, unless one is a bridge or tunnel.
     highways
         For OpenStreetMap: the values of the highway tag to read, whatever their access. By default, public roads.
+    ferries
+        For OpenStreetMap: ``"cars"`` adds the ferries that are tagged as taking cars, and ``"all"`` every ferry.
     """
-    classes = None if highways is None else (highways,) if isinstance(highways, str) else tuple(highways)
-    how = Reading(chosen_columns(columns, LINKS, NODES), encoding, decimal)
-    how = replace(
-        how,
+    how = network_reading(
+        columns, directed, encoding, decimal, crs, layer, tolerance, split_crossings, highways, ferries
+    )
+    return network_from(existing(path), nodes, how)
+
+
+def network_reading(
+    columns: Mapping[str, str | None] | None,
+    directed: bool | None,
+    encoding: str | None,
+    decimal: str | None,
+    crs: IntoCrs | None,
+    layer: str | None,
+    tolerance: float | None,
+    split_crossings: bool,
+    highways: Collection[str] | None,
+    ferries: Ferries,
+) -> Reading:
+    classes = [highways] if isinstance(highways, str) else highways
+    return Reading(
+        columns=chosen_columns(columns, LINKS, NODES),
+        encoding=encoding,
+        decimal=decimal,
         directed=directed,
         crs=crs_name(crs),
         layer=layer,
         tolerance=tolerance,
         split_crossings=split_crossings,
-        highways=classes,
+        highways=None if classes is None else tuple(classes),
+        ferries=ferries,
     )
-    source = existing(path)
-    saved = read_saved(source, how)
-    draft = saved or _read_format(source, how)
+
+
+def network_from(
+    source: Path, nodes: PathLike | IntoTable | None, how: Reading, osm: OsmRoads | None = None
+) -> Network:
+    """``osm`` is the file's roads, if it has been decoded already."""
+    saved, directed = read_saved(source, how), how.directed
+    draft = saved or (_read_format(source, how) if osm is None else osm.draft(how.notes))
     if draft.directed and directed is False:
         raise InputError(
             f"{source} holds arcs, which directed=False would turn into twice as many roads. Leave it out."

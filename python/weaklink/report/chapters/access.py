@@ -1,8 +1,13 @@
 """Which facility matters, where another would help, and whom a hazard cuts off from them."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from weaklink.access.event import isolation_risk, plan_retrofits
 from weaklink.access.removal import facility_access
 from weaklink.network import ids
+from weaklink.network.classes import with_front_doors
+from weaklink.network.view import NetworkView
 from weaklink.region.model import Region
 from weaklink.report.chapter import Brief, Chapter, Curve, Layer
 from weaklink.wording import listed
@@ -14,14 +19,22 @@ def access_chapter(region: Region, brief: Brief) -> Chapter:
     names = brief.names
     failure = "failure_probability" if "failure_probability" in names.view.links else None
     runs = 100 if len(names.view.roads) < 200_000 else 20
-    found = facility_access(region.net, region.facilities, failure=failure, runs=runs, seed=brief.seed, **brief.running)
+    found = facility_access(
+        region.net,
+        region.facilities,
+        failure=failure,
+        runs=runs,
+        seed=brief.seed,
+        weight=region.weight,
+        **brief.running,
+    )
     key = found.facilities.top_k(1, by="loss").row(0, named=True)
-    site = found.sites.top_k(1, by="gain").row(0, named=True)
-    name = key.get("name") or f"the one at {names.node(key['node_id'])}"
+    site = found.sites.filter(_could_be_built_at(names.view)).top_k(1, by="gain").row(0, named=True)
+    name = names.facility(key)
     if len(found.facilities) > 1:
         finding = f"Of the {len(found.facilities)} facilities, {name} matters most."
     else:
-        finding = f"All access depends on one facility, {name}."
+        finding = f"All access depends on {name} alone."
     before, after = (f"{found.robustness + gain:.3f}" for gain in (0, site["gain"] or 0))
     best = []
     if before != after:
@@ -47,8 +60,10 @@ def isolation_chapter(region: Region, brief: Brief) -> Chapter:
     if region.facilities is None or "failure_probability" not in names.view.links:
         needs = "It needs facilities, and a hazard map (--hazard) or a failure_probability column."
         return Chapter(left_out={"Isolation risk": needs})
-    risk = isolation_risk(region.net, region.facilities, seed=brief.seed, **brief.running)
-    plan = plan_retrofits(region.net, region.facilities, budget=3, seed=brief.seed, **brief.running)
+    risk = isolation_risk(region.net, region.facilities, seed=brief.seed, weight=region.weight, **brief.running)
+    plan = plan_retrofits(
+        region.net, region.facilities, budget=3, seed=brief.seed, weight=region.weight, **brief.running
+    )
     retrofits = names.road_links(plan["link_id"])
     finding = f"The hazard cuts {names.amount(risk.expected)} off from every facility on average."
     if retrofits:
@@ -68,3 +83,10 @@ def isolation_chapter(region: Region, brief: Brief) -> Chapter:
         layers=[layer],
         curves=[Curve(f"How many {names.weights.noun} the hazard cuts off from every facility.", risk)],
     )
+
+
+def _could_be_built_at(view: NetworkView) -> NDArray[np.bool_]:
+    """Not on a motorway, a bridge or in a tunnel, where the classes of road are known."""
+    doors = with_front_doors(view)
+    beside = np.isin(np.arange(view.node_count), np.append(view.sources[doors], view.targets[doors]))
+    return np.asarray(beside if beside.any() else view.through & ~view.outside)

@@ -1,134 +1,129 @@
-"""The closures that split the network, and those that cut off most from every facility."""
+"""The closures that split the network, and those that cut people off from every facility."""
 
-from collections import Counter
-from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
-import polars as pl
-from numpy.typing import NDArray
 
-from weaklink.access.event import robust_component
-from weaklink.access.setting import Setting
-from weaklink.caveats import gathering
-from weaklink.cuts.mainland import Mainland
-from weaklink.cuts.ranking import worst_breakups
-from weaklink.network.ids import Id
-from weaklink.network.model import Network
-from weaklink.network.view import NetworkView
+from weaklink.caveats import gathered, is_weighty
+from weaklink.network.view import EXIT
 from weaklink.region.model import Region
 from weaklink.report.chapter import Brief, Chapter, Weakness
-from weaklink.report.names import Names
-from weaklink.wording import counted, listed
+from weaklink.report.weaknesses import Describer, cuts_off
+from weaklink.wording import capitalised, counted, listed
+
+_TOP, _TOP_APART = 10, 3
+_MOST_APPROACHES = 12
+_COUNTED = {
+    "trips": "trips: half of each at either end",
+    "buildings": "buildings",
+    "street_km": "kilometres of street",
+}
 
 
 def breakups_chapter(region: Region, brief: Brief) -> Chapter:
-    view, max_links = brief.names.view, _max_links(brief.names.view)
-    mainland = Mainland.of(view, "population")
-
-    def worst_of(size: int, top: int) -> pl.DataFrame:
-        # Two pieces, so that a row is one weakness and not a bundle of unrelated ones.
-        found = worst_breakups(region.net, max_links=size, top=top, group=top > 1, max_components=2, **brief.running)
-        return found.filter(pl.col("isolated") > 0)
-
-    def row(links: list[Id], mark: str) -> Weakness:
-        return _weakness(region, brief.names, links, mainland.cut_off_by(links), mark, mainland.inside)
-
-    worst, noun = worst_of(max_links, 10), brief.names.weights.noun
-    rows = [row(links, str(rank)) for rank, links in worst.select("rank", "links").rows()]
-    findings = [
-        f"Closing {_cuts_off(rows[0])}" if rows else f"No set of up to {max_links} closures cuts off any {noun}."
-    ]
-    stranding = _stranding(region, brief)
+    ground, most, describe = brief.ground, _max_closures(brief), Describer(region, brief)
+    worst = ground.worst(most, _TOP)
+    rows = [describe.weakness(split, str(rank)) for rank, split in enumerate(worst, start=1)]
+    findings = [f"Closing {cuts_off(rows[0])}" if rows else _none_found(region, brief, most)]
+    stranding = _stranding(brief, describe)
     findings += stranding.findings
-    if rows and (size := min(len(rows[0].closed) - 1, 2)):
-        for links in worst_of(size, 1)["links"].to_list():
-            rows.append(row(links, "•"))
-            findings.append(f"With just {counted(len(links), 'closure')}, the worst is this: {_cuts_off(rows[-1])}")
-    if noun == "nodes":
-        nodes = "the stops of the timetable" if region.is_transit else "the junctions and ends of the network"
-        findings.append(f"No population was given, so this report counts nodes: {nodes}.")
+    fewer = min(len(worst[0].closures) - 1, 2) if worst else 0
+    for split in ground.worst(fewer, 1) if fewer else []:
+        rows.append(describe.weakness(split, "•"))
+        findings.append(f"With just {counted(len(split.closures), 'closure')}, the worst is this: {cuts_off(rows[-1])}")
+    apart = _by_way_of_outside(brief, describe, most)
     distinct: dict[object, Weakness] = {}
-    for one in [*rows, *stranding.weaknesses]:
+    for one in [*rows, *stranding.weaknesses, *apart.weaknesses]:
         distinct.setdefault((one.closed, one.area), one)
+    setting = (
+        f"up to {most} closures and two pieces, near-copies grouped; a dual carriageway, bridge or tunnel "
+        f"is one closure"
+    )
     return Chapter(
-        findings=findings,
-        results={"worst_breakups": worst},
-        settings={"Break-ups": f"up to {max_links} links and two pieces, ranked by spread, near-copies grouped"},
+        findings=[*findings, *apart.findings, *_what_is_counted(region)],
+        results={"worst_breakups": ground.frame(worst, most)},
+        settings={"Break-ups": setting},
         weaknesses=list(distinct.values()),
     )
 
 
-def _cuts_off(one: Weakness) -> str:
-    return f"{one.roads} would cut off {one.amount}" + (f", around {one.where}." if one.where else ".")
-
-
-def _served(region: Region, closed: Sequence[Id]) -> NDArray[np.bool_]:
-    assert region.facilities is not None
-    return robust_component(region.net, region.facilities["node_id"].unique(), closed=closed)["reachable"].to_numpy()
-
-
-def _stranding(region: Region, brief: Brief) -> Chapter:
-    """The closures that are worst for reaching a facility."""
-    if region.facilities is None:
-        return Chapter()
-    names, served = brief.names, _served(region, [])
-    joined, most, rows = _with_facilities_joined(names.view, region.facilities), 0.0, []
-    for max_links in (1, min(_max_links(names.view), 3)):
-        # Those who have no facility to begin with are told of below.
-        with gathering(passes_on=False):
-            found = worst_breakups(
-                joined, max_links=max_links, max_components=2, rank_by="isolated", top=1, **brief.running
-            )
-        for roads in found.filter(pl.col("isolated") > most * 1.1)["links"]:
-            links, most = names.view.roads.ids.gather(roads).to_list(), found["isolated"][0]
-            rows.append(_weakness(region, names, links, served & ~_served(region, links), "+", served))
-    findings = [f"Closing {one.roads} would leave {one.amount} with no way to any facility." for one in reversed(rows)]
-    if without := names.weights.values[~served].sum():
-        findings.append(f"With every link open, {names.amount(without)} can reach no facility.")
-    return Chapter(findings=findings, weaknesses=rows)
-
-
-def _with_facilities_joined(view: NetworkView, facilities: pl.DataFrame) -> Network:
-    """Its links are known by their roads' numbers. One more node outweighs all, and has a safe link to each facility.
-
-    So whoever a break-up isolates has lost every facility.
-    """
-    setting = Setting.of(view, facilities, None, "population", False)
-    graph, places = setting.graph, sorted({place for place, _ in setting.places})
-    hub, people = len(graph.present), graph.people.units.astype(float)
-    links = {
-        "link_id": np.append(graph.roads, len(view.roads) + np.arange(len(places))),
-        "source": np.append(graph.sources, places),
-        "target": np.append(graph.targets, [hub] * len(places)),
-        "protected": np.append(view.roads.protected[graph.roads], [True] * len(places)),
-    }
-    return Network(links, {"node_id": np.arange(hub + 1), "population": np.append(people, 2 * people.sum())})
-
-
-def _max_links(view: NetworkView) -> int:
-    if len(view.roads) < 40_000:
+def _max_closures(brief: Brief) -> int:
+    roads = len(brief.names.view.roads)
+    if roads < 40_000:
         return 4
-    return 3 if len(view.roads) < 400_000 else 2
+    return 3 if roads < 400_000 else 2
 
 
-def _weakness(
-    region: Region, names: Names, links: list[Id], lost: NDArray[np.bool_], mark: str, among: NDArray[np.bool_]
-) -> Weakness:
-    weights, closed, area = names.weights.values, names.road_links(links), np.flatnonzero(lost)
-    heaviest = area[np.argsort(-weights[area], kind="stable")] if np.ptp(weights) else area[:: len(area) // 200 + 1]
-    places = Counter[str | None]()
-    for node in heaviest[:200].tolist():
-        places[names.place_of(node)] += weights[node]
-    roads = Counter(map(names.link, closed))
-    stranded = None
-    if region.facilities is not None:
-        stranded = names.amount(weights[_served(region, []) & ~_served(region, links)].sum())
-    return Weakness(
-        mark=mark,
-        roads=listed([name if count == 1 else f"{name} in {count} places" for name, count in roads.items()]),
-        amount=f"{names.amount(weights[area].sum())} ({weights[area].sum() / (weights[among].sum() or 1):.1%})",
-        where=listed([name for name, weight in places.most_common(3) if name and weight]),
-        stranded=stranded,
-        closed=tuple(closed),
-        area=tuple(area.tolist()),
+def _none_found(region: Region, brief: Brief, most: int) -> str:
+    noun = brief.names.weights.noun
+    if any(map(is_weighty, [*region.caveats, *gathered()])):
+        return (
+            f"The search of up to {most} closures found no {noun} to be cut off, but this is no all-clear: see "
+            f"the caveats."
+        )
+    whatever = " whatever lies beyond the map" if brief.names.view.outside.any() else ""
+    return f"No set of up to {most} closures cuts off any {noun}{whatever}."
+
+
+def _what_is_counted(region: Region) -> list[str]:
+    if region.weight == "population":
+        return []
+    nodes = "nodes: the stops of the timetable" if region.is_transit else "nodes: the junctions and ends of the network"
+    return [f"No population was given, so this report counts {_COUNTED.get(region.weight or '', nodes)}."]
+
+
+def _by_way_of_outside(brief: Brief, describe: Describer, most: int) -> Chapter:
+    splits = brief.ground.worst_by_way_of_outside(most, _TOP_APART)
+    rows = [describe.weakness(split, "↗", "outside") for split in splits]
+    if not rows:
+        return Chapter()
+    where = f" around {rows[0].where}" if rows[0].where else ""
+    finding = (
+        f"Less sure, since a road leaves the map there: with {rows[0].roads} closed, "
+        f"{rows[0].amount}{where} could reach the rest only by way of the outside."
     )
+    if not brief.names.view.node_flags(EXIT)[~splits[0].area].any():
+        finding += " The rest would have no road out of the map."
+    return Chapter(findings=[finding], weaknesses=rows)
+
+
+def _stranding(brief: Brief, describe: Describer) -> Chapter:
+    """The closures that are worst for reaching a facility."""
+    if not describe.doors:
+        return Chapter()
+    people, doors = brief.ground.mainland.graph.people, [door for own in describe.doors for door in own]
+    rows: list[Weakness] = []
+    worst = 0.0
+    for most in (1, min(_max_closures(brief), 3)):
+        split = brief.ground.worst_for_people(doors, most)
+        if split is not None and people.total(split.area) > 1.1 * worst:
+            rows.append(describe.weakness(split, "+"))
+            worst = people.total(split.area)
+    findings = [
+        " ".join([f"Closing {one.roads} would leave {one.amount} with no way to any facility.", *one.doubts])
+        for one in reversed(rows)
+    ]
+    if without := people.total(~describe.served(np.zeros(0, np.int64))):
+        findings.append(f"With every link open, {brief.names.amount(without)} can reach no facility.")
+    return Chapter.joined([Chapter(findings=findings, weaknesses=rows), _approaches(brief, describe)])
+
+
+def _approaches(brief: Brief, describe: Describer) -> Chapter:
+    """The facilities that one or two closures cut off from nearly everyone."""
+    facilities, ground, names = describe.region.facilities, brief.ground, brief.names
+    assert facilities is not None
+    rows, findings = [], []
+    for facility, doors in islice(zip(facilities.iter_rows(named=True), describe.doors, strict=True), _MOST_APPROACHES):
+        firsts = (split for most in (1, 2) for split in islice(ground.worst_for(doors, most), 1))
+        if split := next(filter(ground.is_approach, firsts), None):
+            one = describe.weakness(replace(split, area=ground.mainland.inside & ~split.area), "✚", "approaches")
+            rows.append(replace(one, amount=names.facility(facility), basis=""))
+            findings.append(
+                " ".join(
+                    [f"{capitalised(rows[-1].amount)} can itself be cut off, by closing {one.roads}.", *one.doubts]
+                )
+            )
+    if len(findings) > 1:
+        findings = [f"One or two closures on their own approach would cut off {listed([one.amount for one in rows])}."]
+    return Chapter(findings=findings, weaknesses=rows)

@@ -3,11 +3,12 @@
 from weaklink.percolation.reliability import demand_reliability
 from weaklink.plots.maps import link_values
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Chapter, Curve, Layer
+from weaklink.region.zones import connector_links
+from weaklink.report.chapter import Brief, Chapter, Curve, Layer, on_all_links
 
 
 def bottlenecks_chapter(region: Region, brief: Brief) -> Chapter:
-    view = brief.names.view
+    view = brief.names.view.inland
     if "quality" not in view.links:
         needs = "It needs a quality column on the links, such as speed over free-flow speed, or TNTP flows."
         return Chapter(left_out={"Bottlenecks": needs})
@@ -15,7 +16,7 @@ def bottlenecks_chapter(region: Region, brief: Brief) -> Chapter:
     finding = f"On the average trip's best route, the worst link runs at {found.alpha:.0%} of its full quality."
     if found.unreachable:
         finding += f" {found.unreachable:.1%} of trips have no route at all, and count as 0%."
-    shortfall = (found.links["criticality"] * (1 - found.links["quality"])).to_numpy()
+    shortfall = (found.links["criticality"] * (1 - found.links["quality"])).to_numpy() * ~connector_links(view)
     if shortfall.any():
         link = int(shortfall.argmax())
         finding += (
@@ -28,6 +29,8 @@ def bottlenecks_chapter(region: Region, brief: Brief) -> Chapter:
         findings=[finding],
         results={"demand_reliability": found},
         settings={"Bottlenecks": f"{scope}, ties shared over 32 orders"},
-        layers=[Layer("Bottlenecks", caption, link_values(view, found.links), on_links=True)],
+        layers=[
+            Layer("Bottlenecks", caption, on_all_links(brief.names.view, link_values(view, found.links)), on_links=True)
+        ],
         curves=[Curve("The share of trips that can be made on links of at least a given quality.", found)],
     )

@@ -1,11 +1,20 @@
 """The closures that slow travel most."""
 
-import numpy as np
+from itertools import islice
+from typing import NamedTuple
 
+import numpy as np
+import polars as pl
+
+from weaklink.caveats import gathering
+from weaklink.cuts.mainland import Mainland
+from weaklink.network.connectivity import node_weights
+from weaklink.network.ids import Id
 from weaklink.network.traffic import main_component
+from weaklink.network.view import EXIT, NetworkView
 from weaklink.plots.maps import link_values
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Chapter, Layer
+from weaklink.report.chapter import Brief, Chapter, Layer, on_all_links
 from weaklink.robustness.failures import exact_steps, link_failures
 from weaklink.robustness.trips import Trips
 from weaklink.runtime.jobs import Job
@@ -13,36 +22,73 @@ from weaklink.wording import counted
 
 # About ten seconds of exact link failures on two cores.
 _FAILURE_STEPS = 2e7
+_MOST_TRIED = 50
+
+
+class _Pairs(NamedTuple):
+    od: pl.Series | None
+    demand: pl.DataFrame | None
+    #: In the settings, and in a sentence.
+    scope: str
+    whose: str
 
 
 def failures_chapter(region: Region, brief: Brief) -> Chapter:
-    view, demand = brief.names.view, region.demand
-    candidates = np.flatnonzero(main_component(view))
-    if view.roads.protected.all() or (demand is None and len(candidates) < 2):
+    view = brief.names.view.inland
+    if view.roads.protected.all() or (region.demand is None and main_component(view).sum() < 2):
         return Chapter(
             left_out={"Link failures": "It needs roads that can fail, between nodes that can drive to each other."}
         )
-    od = None
-    if demand is not None:
-        scope, whose = "the given demand", "trips"
-    elif view.node_count <= 800:
-        scope, whose = "all pairs of nodes", "trips between all nodes"
-    else:
-        size = 200 if view.node_count < 20_000 else 40
-        od = view.node_ids.gather(np.random.default_rng(brief.seed).permutation(candidates)[:size])
-        scope, whose = f"the pairs of {len(od)} random nodes", f"trips between {len(od)} random nodes"
+    od, demand, scope, whose = _pairs(region, brief, view)
     steps = exact_steps(Trips.of(view, od, demand, "cost"), Job(1))
     max_links = 1 + sum(count * max(1, view.node_count / 1000) < _FAILURE_STEPS for count in steps[1:])
-    found = link_failures(region.net, max_links=max_links, od=od, demand=demand, top=1, max_steps=None, **brief.running)
-    findings = [
+    found = link_failures(
+        region.net, max_links=max_links, od=od, demand=demand, top=_MOST_TRIED, max_steps=None, **brief.running
+    )
+    singles = found.worst.filter(pl.col("loss") > 0, n_links=1).select("links", "loss").rows()
+    within = ", if they keep to the map" if brief.names.view.outside.any() else ""
+    findings = (
         f"The single closure that slows travel most is {brief.names.link(brief.names.road_links(links)[0])}: "
-        f"{whose} lose {loss:.1%} of their efficiency on average."
-        for links, loss in found.worst.filter(n_links=1).select("links", "loss").rows()
-    ]
+        f"{whose} lose {loss:.1%} of their efficiency on average{within}."
+        for links, loss in singles
+        if not _parts_an_exit(view, links)
+    )
     caption = "The loss of travel efficiency when the road fails, alone or with others."
+    values = on_all_links(brief.names.view, link_values(view, found.links))
     return Chapter(
-        findings=findings,
+        findings=list(islice(findings, 1)),
         results={"link_failures": found},
         settings={"Link failures": f"every failure of up to {counted(max_links, 'road')}, over {scope}"},
-        layers=[Layer("Link criticality", caption, link_values(view, found.links), on_links=True)],
+        layers=[Layer("Link criticality", caption, values, on_links=True)],
     )
+
+
+def _parts_an_exit(view: NetworkView, links: list[Id]) -> bool:
+    """The loss of such a closure comes from the edge of the map."""
+    exits = view.node_flags(EXIT)
+    if not exits.any():
+        return False
+    with gathering(passes_on=False):
+        return bool(exits[Mainland.of(view, None).cut_off_by(links)].any())
+
+
+def _pairs(region: Region, brief: Brief, view: NetworkView) -> _Pairs:
+    """Without demand, trips run between nodes that can drive to each other, in proportion to who is there."""
+    if region.demand is not None:
+        return _Pairs(None, region.demand, "the given demand", "trips")
+    weights, noun = node_weights(view, region.weight)
+    nodes = np.flatnonzero(main_component(view) & (weights > 0))
+    if len(nodes) < 2:
+        nodes, weights, noun = np.flatnonzero(main_component(view)), np.ones(view.node_count), "nodes"
+    if view.node_count > 800 and len(nodes) > (size := 200 if view.node_count < 20_000 else 40):
+        keys = np.random.default_rng(brief.seed).exponential(size=len(nodes)) / weights[nodes]
+        od = view.node_ids.gather(nodes[np.argsort(keys)[:size]])
+        return _Pairs(
+            od, None, f"the pairs of {size} nodes, drawn by their {noun}", f"trips between {size} sampled places"
+        )
+    if noun == "nodes":
+        return _Pairs(view.node_ids.gather(nodes), None, "all pairs of nodes", "trips between all nodes")
+    ends = pl.DataFrame({"node": view.node_ids.gather(nodes), "weight": weights[nodes].astype(float)})
+    trips = ends.join(ends, how="cross").filter(pl.col("node") != pl.col("node_right"))
+    demand = trips.select(origin="node", destination="node_right", demand=pl.col("weight") * pl.col("weight_right"))
+    return _Pairs(None, demand, f"all pairs of nodes, weighted by their {noun}", "trips")

@@ -1,0 +1,69 @@
+"""Buildings, and how much room for living each has."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.geometry.crs import EARTH_RADIUS
+from weaklink.geometry.lines import Lines
+from weaklink.geometry.wkb import Points
+from weaklink.io.osm.extract import Extract, Objects, Wanted
+
+WANTED_BUILDINGS: Wanted = {"building": None}
+
+_HOMES = (
+    "house", "residential", "apartments", "detached", "semidetached_house", "terrace", "bungalow", "dormitory", "farm",
+    "hut", "static_caravan", "stilt_house", "houseboat", "ger",
+)  # fmt: skip
+_OTHER_USES = ("amenity", "man_made", "power", "industrial", "tourism", "leisure", "aeroway")
+# Square metres. A smaller building of no stated kind is a shed, and a larger one is as likely a hall as a block of
+# flats.
+_SMALLEST_HOME, _LARGEST_UNTYPED = 25, 300
+_USUAL_FOOTPRINT, _USUAL_LEVELS = 100, 2
+
+
+class Buildings(NamedTuple):
+    #: In longitude and latitude.
+    points: Points
+    #: Square metres of floor in a home, and 0 in any other building.
+    living_space: NDArray[np.float64]
+
+
+def buildings_of(extract: Extract) -> Buildings:
+    parts = [
+        _buildings(objects, is_ring=objects is extract.ways)
+        for objects in (extract.nodes, extract.ways, extract.relations)
+    ]
+    return Buildings(np.vstack([part.points for part in parts]), np.concatenate([part.living_space for part in parts]))
+
+
+def _buildings(objects: Objects, *, is_ring: bool) -> Buildings:
+    tags = objects.table("building", "building:levels", *_OTHER_USES)
+    chosen = np.flatnonzero((~tags["building"].is_in(["no", "entrance"])).fill_null(False).to_numpy())
+    lines = objects.lines.gather(chosen)
+    lines = lines.keeping(~np.isnan(lines.points[:, 0]))
+    tags, lines = tags[chosen[lines.drawn]], lines.gather(np.flatnonzero(lines.drawn))
+    sums = np.column_stack([np.bincount(lines.owners, axis, len(lines)) for axis in lines.points.T])
+    centres = sums / np.diff(lines.starts)[:, None]
+    footprint = _footprints(lines, centres) if is_ring else np.full(len(lines), _USUAL_FOOTPRINT)
+    area, levels = (
+        pl.lit(pl.Series(footprint, dtype=pl.Float64)),
+        pl.col("building:levels").cast(pl.Float64, strict=False),
+    )
+    untyped = (
+        (pl.col("building") == "yes") & pl.all_horizontal(pl.col(_OTHER_USES).is_null()) & (area >= _SMALLEST_HOME)
+    )
+    lived_in = (
+        pl.when(pl.col("building").is_in(_HOMES)).then(area).when(untyped).then(area.clip(upper_bound=_LARGEST_UNTYPED))
+    )
+    space = tags.with_columns(space=lived_in * levels.fill_nan(None).clip(1, 100).fill_null(_USUAL_LEVELS))["space"]
+    return Buildings(centres, space.fill_null(0).to_numpy())
+
+
+def _footprints(rings: Lines, centres: Points) -> NDArray[np.float64]:
+    ring, starts, ends = rings.segments()
+    a, b = starts - centres[ring], ends - centres[ring]
+    square_degrees = np.abs(np.bincount(ring, a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0], len(rings))) / 2
+    return np.asarray(square_degrees * np.cos(np.radians(centres[:, 1])) * np.radians(EARTH_RADIUS) ** 2)

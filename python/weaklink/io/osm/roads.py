@@ -1,0 +1,200 @@
+"""The road network of an extract, where it leaves the map, and the lesser roads beside it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.caveats import Caveat, Notes
+from weaklink.errors import InputError
+from weaklink.geometry.crs import EARTH_RADIUS, LON_LAT, lengths
+from weaklink.geometry.lines import Lines
+from weaklink.io.osm.decoder import read_extract
+from weaklink.io.osm.extract import Extract, Wanted
+from weaklink.io.osm.ferries import ferry_paths
+from weaklink.io.osm.paths import Paths
+from weaklink.io.reading import Reading
+from weaklink.io.roads.cars import (
+    ACCESS_KEYS,
+    BARRIER_KEYS,
+    DIRECTION_KEYS,
+    WAY_KEYS,
+    blocks_cars,
+    directions,
+    is_closed_to_cars,
+)
+from weaklink.io.roads.draft import Draft
+from weaklink.io.roads.streets import SPEEDS, with_street_attributes
+from weaklink.network.classes import THROUGH_CLASSES
+from weaklink.network.table import Table
+from weaklink.network.view import EXIT
+from weaklink.wording import counted
+
+#: Service roads are left out, as by OSMnx and pyrosm: most are car parks and drives.
+ROADS = tuple(name for name in SPEEDS if name != "service")
+_LESSER = ("service", "track")
+_KEPT_TAGS = ("name", "ref", "highway", "maxspeed", "bridge", "tunnel")
+# In a file whose ways were shortened to its bounds, a dead end or any node this many metres from them may lead on.
+_CUT_END_METRES, _CUT_NODE_METRES = 200, 30
+# Main roads are drawn in longer steps, and seldom end.
+_CUT_MAIN_ROAD_METRES = 800
+
+
+def wanted_ways(how: Reading, *, lesser: bool = False) -> Wanted:
+    classes = ROADS if how.highways is None else how.highways
+    return {
+        "highway": (*classes, *(_LESSER if lesser else ())),
+        **({} if how.ferries == "none" else {"route": ["ferry"]}),
+    }
+
+
+WANTED_NODES: Wanted = {"barrier": None, **dict.fromkeys(ACCESS_KEYS)}
+
+
+@dataclass(frozen=True, eq=False)
+class OsmRoads:
+    extract: Extract
+    #: Which of the extract's ways are roads of the network.
+    used: NDArray[np.bool_]
+    paths: Paths
+    #: The steps that a barrier shuts, and the first and last position of each link.
+    blocked: NDArray[np.bool_]
+    spans: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, extract: Extract, how: Reading) -> "OsmRoads":
+        """Classes that the user has chosen are read whatever their access."""
+        tags, label = extract.ways.table("highway", "area", *WAY_KEYS), extract.origin.label
+        classes = ROADS if how.highways is None else how.highways
+        chosen = (tags["highway"].is_in(classes) & tags["area"].ne_missing("yes")).fill_null(False).to_numpy()
+        used = chosen & ~is_closed_to_cars(tags) if how.highways is None else chosen
+        how.notes.add(
+            f"{label}: read {counted(int(used.sum()), 'way')}, and left out {(chosen & ~used).sum():,} that are "
+            "private or parking."
+        )
+        paths = Paths.of(extract.ways, used)
+        paths = (paths + ferry_paths(extract, paths, how.ferries, how.notes)).with_rings_turned()
+        if clipped := len(np.unique(paths.way[paths.missing])):
+            text = (
+                f"{label} lacks nodes of {counted(clipped, 'way')}, as a clipped extract does. The parts that it "
+                f"has were kept."
+            )
+            how.notes.warn(Caveat("clipped", text, "For findings near the edge, use a wider extract.", clipped))
+        barriers = extract.nodes.ids[blocks_cars(extract.nodes.table(*BARRIER_KEYS)) & (how.highways is None)]
+        blocked = paths.blocked_steps(barriers)
+        if blocked.any():
+            how.notes.add(
+                f"{label}: bollards, locked gates and the like end a road at {counted(int(blocked.sum()), 'place')}."
+            )
+        return cls(extract, used, paths, blocked, paths.spans(paths.steps & ~blocked))
+
+    def draft(self, notes: Notes) -> Draft:
+        paths, origin, spans = self.paths, self.extract.origin, self.spans.copy()
+        if not len(spans):
+            raise InputError(
+                f"{origin} has no drivable roads. Check the extract, or choose classes of way with highways=."
+            )
+        way = paths.way[spans[:, 0]]
+        direction = directions(self.extract.ways.table(*DIRECTION_KEYS))[way]
+        spans[direction < 0] = spans[direction < 0, ::-1]
+        sizes = np.abs(spans[:, 1] - spans[:, 0]) + 1
+        starts = np.append(0, np.cumsum(sizes))
+        along = np.arange(starts[-1]) - np.repeat(starts[:-1], sizes)
+        lines = Lines(
+            paths.points[np.repeat(spans[:, 0], sizes) + along * np.repeat(np.where(direction < 0, -1, 1), sizes)],
+            starts,
+        )
+        frame = pl.DataFrame(
+            {
+                "source": paths.refs[spans[:, 0]],
+                "target": paths.refs[spans[:, 1]],
+                "length": lengths(lines, LON_LAT, str(origin)),
+                "oneway": direction != 0,
+                "way_id": self.extract.ways.ids[way],
+            }
+        )
+        frame = frame.with_columns(*self.extract.ways.table(*_KEPT_TAGS)[way], lines.to_wkb())
+        if (ferry := ~self.used[way]).any():
+            frame = frame.with_columns(ferry=ferry)
+        node_ids, first = np.unique(paths.refs[spans.ravel()], return_index=True)
+        x, y = paths.points[spans.ravel()[first]].T
+        nodes = pl.DataFrame({"node_id": node_ids, "x": x, "y": y})
+        if (exits := np.isin(node_ids, self._exits())).any():
+            nodes = nodes.with_columns(pl.Series(EXIT, exits))
+        return Draft(with_street_attributes(Table(frame, origin), notes), Table(nodes, origin), crs=LON_LAT)
+
+    def _exits(self) -> NDArray[np.int64]:
+        """The ids of the nodes at which a road may go on beyond the file.
+
+        For a shape node, that is an end of its link.
+        """
+        paths = self.paths
+        same_way = paths.way[:-1] == paths.way[1:]
+        beside_gap = np.append(same_way & paths.missing[1:], False) | np.append(False, same_way & paths.missing[:-1])
+        leaves = np.isin(paths.refs, paths.refs[(beside_gap | self._at_bounds()) & ~paths.missing])
+        first, last = self.spans.T
+        so_far = np.cumsum(leaves)
+        only_between = (so_far[last] > so_far[first]) & ~leaves[first] & ~leaves[last]
+        return np.append(paths.refs[leaves], paths.refs[first[only_between]])
+
+    def _at_bounds(self) -> NDArray[np.bool_]:
+        paths, bounds = self.paths, self.extract.bounds
+        if bounds is None:
+            return np.zeros(len(paths.way), bool)
+        beyond = ~bounds.holds(paths.points) & ~paths.missing
+        if beyond.sum() > (~paths.missing).sum() * 0.95:
+            # Bounds that hold next to nothing were not meant for this data.
+            return np.zeros(len(paths.way), bool)
+        if beyond.any() or paths.missing.any():
+            return beyond
+        x, y = paths.points.T
+        across = np.minimum(x - bounds.west, bounds.east - x) * np.cos(np.radians(y))
+        metres = np.radians(np.minimum(across, np.minimum(y - bounds.south, bounds.north - y))) * EARTH_RADIUS
+        _, node = np.unique(paths.refs, return_inverse=True)
+        arms = np.bincount(node, np.append(paths.steps, False).astype(int) + np.append(False, paths.steps))[node]
+        is_main = (
+            self.extract.ways.table("highway")["highway"].str.contains(THROUGH_CLASSES).fill_null(False).to_numpy()
+        )
+        ends_cut = (arms == 1) & (metres < np.where(is_main[paths.way], _CUT_MAIN_ROAD_METRES, _CUT_END_METRES))
+        # Bounds that were merely drawn round the data touch it at a few points.
+        was_cut = ((arms == 1) & (metres < _CUT_NODE_METRES) & (metres > 0.05)).any()
+        return np.asarray((ends_cut | (metres < _CUT_NODE_METRES)) & was_cut)
+
+    def lesser_roads(self) -> pl.DataFrame:
+        """The stretches that a car could use at need, as `Region` keeps them."""
+        tags, roads = self.extract.ways.table("highway"), self.paths
+        kinds = tags.select(
+            pl.when(pl.col("highway").is_in(_LESSER)).then("highway").otherwise(pl.lit("private"))
+        ).to_series()
+        paths = Paths.of(
+            self.extract.ways, ~self.used & tags["highway"].is_in(ROADS + _LESSER).fill_null(False).to_numpy()
+        )
+        both = paths + roads
+        spans = both.spans(both.steps)
+        spans = spans[spans[:, 0] < len(paths.way)]
+        shut = np.flatnonzero(self.blocked)
+        ends = np.vstack([both.refs[spans], np.column_stack([roads.refs[shut], roads.refs[shut + 1]])])
+        frame = pl.DataFrame(
+            {"kind": [*kinds.gather(both.way[spans[:, 0]]), *["barrier"] * len(shut)]}, schema={"kind": pl.String}
+        )
+        inner = self.spans[:, 1] - self.spans[:, 0] - 1
+        link = np.repeat(np.arange(len(inner)), inner)
+        shape_nodes = roads.refs[self.spans[link, 0] + 1 + np.arange(len(link)) - (np.cumsum(inner) - inner)[link]]
+        for at, end in enumerate(("source", "target")):
+            nodes = pl.Series(end, ends[:, at])
+            on_link = (
+                nodes.replace_strict(shape_nodes, link, default=None, return_dtype=pl.Int64)
+                if len(link)
+                else nodes.clear(len(nodes))
+            )
+            frame = frame.with_columns(nodes, on_link.alias(f"{end}_link"))
+        return frame.with_columns(
+            Lines.of(both.points[a : b + 1] for a, b in spans.tolist()).to_wkb().extend_constant(None, len(shut))
+        )
+
+
+def read_osm(path: Path, how: Reading) -> Draft:
+    extract = read_extract(path, nodes=WANTED_NODES, ways=wanted_ways(how), relations={})
+    return OsmRoads.of(extract, how).draft(how.notes)

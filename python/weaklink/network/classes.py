@@ -1,0 +1,60 @@
+"""What sort of road each link is, as far as its columns tell."""
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.network.view import NetworkView
+
+_CLASS_COLUMNS = ("highway", "facility_type", "fclass")
+_MAIN = r"motorway|trunk|primary|secondary|freeway"
+THROUGH_CLASSES = f"{_MAIN}|tertiary|arterial"
+_NO_DOORS = r"^\W*(?:motorway|freeway|\w+_link|(?:on-?|off-?)?ramp)\W*$"
+
+
+def _of_class(view: NetworkView, pattern: str) -> NDArray[np.bool_]:
+    for column in _CLASS_COLUMNS:
+        if column in view.links and not view.links.frame[column].dtype.is_nested():
+            classes = view.links.frame[column].cast(pl.String).str.to_lowercase()
+            return classes.str.contains(pattern).fill_null(False).to_numpy()
+    return np.zeros(view.link_count, bool)
+
+
+def flagged(view: NetworkView, column: str) -> NDArray[np.bool_]:
+    """The links that are a bridge, a tunnel or a ferry."""
+    if column not in view.links or view.links.frame[column].dtype.is_nested():
+        return np.zeros(view.link_count, bool)
+    words = view.links.frame[column].cast(pl.String).str.to_lowercase()
+    return words.is_in(["true", "yes", "t", "y", "1", "1.0"]).fill_null(False).to_numpy()
+
+
+def main_roads(view: NetworkView) -> NDArray[np.bool_]:
+    return _of_class(view, _MAIN)
+
+
+def through_roads(view: NetworkView) -> NDArray[np.bool_]:
+    return _of_class(view, THROUGH_CLASSES)
+
+
+def residential_streets(view: NetworkView) -> NDArray[np.bool_]:
+    return _of_class(view, "residential|living_street")
+
+
+def with_front_doors(view: NetworkView) -> NDArray[np.bool_]:
+    """Nobody lives on a motorway, ramp, tunnel, bridge, ferry or zone connector, unless there is nothing else."""
+    roads = view.through[view.sources] & view.through[view.targets] & view.link_lines.drawn
+    doors = roads & ~_of_class(view, _NO_DOORS)
+    for column in ("bridge", "tunnel", "ferry"):
+        doors &= ~flagged(view, column)
+    return np.asarray(doors if doors.any() else roads)
+
+
+def link_names(view: NetworkView) -> pl.Series:
+    """The name of each link, else its road number, else null."""
+    names = pl.Series("name", dtype=pl.String).clear(view.link_count)
+    for column in ("name", "ref"):
+        if column in view.links and not view.links.frame[column].dtype.is_nested():
+            text = view.links.frame[column].cast(pl.String).str.strip_chars()
+            blank = text.str.to_lowercase().is_in(["", "nan", "none", "null", "<na>", "[]"]).fill_null(True)
+            names = names.fill_null(text.set(blank, None))
+    return names

@@ -1,0 +1,255 @@
+"""A Region while it is being put together, an input at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+import polars as pl
+
+from weaklink.caveats import Caveat, Notes, Origin, gathering, warn
+from weaklink.errors import InputError
+from weaklink.geometry.crs import crs_name
+from weaklink.io.demand import demand_file, read_demand
+from weaklink.io.files import PathLike, existing, is_path
+from weaklink.io.gtfs.feed import is_gtfs
+from weaklink.io.gtfs.reader import read_gtfs
+from weaklink.io.osm.buildings import WANTED_BUILDINGS
+from weaklink.io.osm.decoder import is_osm, read_extract
+from weaklink.io.osm.extract import Extract, wanting
+from weaklink.io.osm.places import is_tag, required_places, tagged_places, wanted_places
+from weaklink.io.osm.roads import WANTED_NODES, OsmRoads, wanted_ways
+from weaklink.io.points import point_table
+from weaklink.io.reading import Reading
+from weaklink.io.roads.reader import network_from, network_reading
+from weaklink.io.tables.headers import POINTS, chosen_columns
+from weaklink.network.demand import pairs
+from weaklink.network.location import likely_crs
+from weaklink.network.model import Network, network_of, view_of
+from weaklink.network.table import Table
+from weaklink.network.timetable import Timetable, service_of
+from weaklink.network.view import EXIT, NetworkView
+from weaklink.region.boundary import protect_boundary
+from weaklink.region.facilities import IntoFacilities, placed_facilities, with_drives
+from weaklink.region.fragility import failure_probability
+from weaklink.region.hazard import add_hazard
+from weaklink.region.model import Region
+from weaklink.region.outside import IntoExits, connect_outside
+from weaklink.region.overlays import IntoLayer
+from weaklink.region.population import with_population
+from weaklink.region.settlements import SETTLEMENTS_TAG
+from weaklink.region.sources import (
+    DemandSource,
+    FacilitySource,
+    FeedSource,
+    HazardSource,
+    NetworkSource,
+    PopulationSource,
+    described,
+)
+from weaklink.region.weights import with_buildings_or_streets, with_trips
+from weaklink.wording import counted, sample
+
+_HOSPITALS = "amenity=hospital"
+
+
+def as_tag(source: object) -> str | None:
+    return source if isinstance(source, str) and is_tag(source) and not Path(source).exists() else None
+
+
+@dataclass(eq=False)
+class Assembly:
+    view: NetworkView
+    path: Path | None
+    inputs: dict[str, str]
+    extract: Extract | None = None
+    lesser_roads: pl.DataFrame | None = None
+    timetable: Timetable | None = None
+    is_transit: bool = False
+    weight: str | None = None
+    facilities: pl.DataFrame | None = None
+    demand: pl.DataFrame | None = None
+    places: pl.DataFrame | None = None
+
+    @classmethod
+    def of(
+        cls, network: NetworkSource | FeedSource, tags: Sequence[str], *, with_buildings: bool, infer: bool
+    ) -> "Assembly":
+        """An OSM file is decoded once, for its roads and for all that these tags name."""
+        path = existing(network.source) if is_path(network.source) else None
+        inputs = {"Network": described(network.source)}
+        if isinstance(network, NetworkSource) and path and network.nodes is None and is_gtfs(path):
+            network = FeedSource(path, date=network.date, encoding=network.encoding)
+        if isinstance(network, FeedSource):
+            timetable = _timetable(network)
+            return cls(view_of(timetable.to_network()), path, inputs, timetable=timetable, is_transit=True)
+        if path is None:
+            return cls(view_of(cast(Network, network.source)), path, inputs)
+        if network.nodes is not None:
+            inputs["Nodes"] = described(network.nodes)
+        how = _reading(network, infer)
+        if not is_osm(path):
+            return cls(view_of(network_from(path, network.nodes, how)), path, inputs)
+        named = [*tags, SETTLEMENTS_TAG, _HOSPITALS] if infer or with_buildings else tags
+        wanted = wanting(*map(wanted_places, named), WANTED_BUILDINGS if infer or with_buildings else {})
+        ways = wanting(wanted, wanted_ways(how, lesser=infer))
+        roads = OsmRoads.of(read_extract(path, nodes=wanting(wanted, WANTED_NODES), ways=ways, relations=wanted), how)
+        view = view_of(network_from(path, network.nodes, how, roads))
+        return cls(view, path, inputs, roads.extract, roads.lesser_roads() if infer else None)
+
+    def _extract_for(self, tag: str) -> Extract:
+        if self.extract is None:
+            raise InputError(f"{tag} is an OpenStreetMap tag, but the network is no OSM file. Give a file of points.")
+        return self.extract
+
+    def add_boundary(self, boundary: IntoLayer) -> None:
+        self.view = view_of(protect_boundary(network_of(self.view), boundary))
+        self.inputs["Boundary"] = described(boundary)
+
+    def add_outside(self, exits: PathLike | IntoExits | None) -> None:
+        """With None, the exits are found."""
+        given = point_table(exits, None, Reading()) if is_path(exits) else cast(IntoExits | None, exits)
+        if exits is not None or not self.view.outside.any():
+            self.view = view_of(connect_outside(network_of(self.view), given))
+        if self.view.outside.any():
+            self.inputs["Outside"] = (
+                f"{counted(int(self.view.node_flags(EXIT).sum()), 'exit')}, joined beyond the edge of the map"
+            )
+
+    def add_population(self, people: PopulationSource) -> None:
+        tag = as_tag(people.source)
+        self.view = with_population(self.view, people, tag, self._extract_for(tag) if tag else self.extract)
+        self.inputs["Population"] = described(people.source)
+
+    def add_facilities(self, sites: FacilitySource) -> None:
+        given: IntoFacilities
+        if tag := as_tag(sites.source):
+            given = self._grounds(required_places(self._extract_for(tag), tag, Notes()), tag)
+        elif is_path(sites.source):
+            how = Reading(chosen_columns(sites.columns, POINTS), sites.encoding, sites.decimal)
+            given = point_table(
+                sites.source, None, replace(how, crs=crs_name(sites.crs), layer=sites.layer), outlines=True
+            )
+        else:
+            given = cast(IntoFacilities, sites.source)
+        self.facilities = placed_facilities(self.view, given, sites.max_distance)
+        self.inputs["Facilities"] = described(sites.source)
+
+    def _grounds(self, places: pl.DataFrame, tag: str) -> Table:
+        if self.lesser_roads is not None:
+            places = with_drives(places, self.lesser_roads)
+        return Table(places, Origin(f"{tag} in {self.inputs['Network']}"), rows=1)
+
+    def add_hospitals(self) -> None:
+        """Nobody asked for them, so they cannot stop the run."""
+        if self.extract is None or (hospitals := tagged_places(self.extract, _HOSPITALS, Notes())).is_empty():
+            return
+        try:
+            self.facilities = placed_facilities(self.view, self._grounds(hospitals, _HOSPITALS))
+        except InputError:
+            text = (
+                f"{self.inputs['Network']}: left out {counted(len(hospitals), 'hospital')}, far from any road: "
+                f"{sample(hospitals['name'].fill_null('unnamed'))}."
+            )
+            warn(Caveat("facilities_left_out", text, "Use a wider extract.", len(hospitals), 1.0, "facilities"))
+        else:
+            self.inputs["Facilities"] = f"{_HOSPITALS}, from the network's file"
+
+    def add_hazard(self, hazard: HazardSource) -> None:
+        net = add_hazard(
+            network_of(self.view),
+            hazard.source,
+            column=hazard.column,
+            layer=hazard.layer,
+            bridges=hazard.bridges,
+            missing=hazard.missing,
+        )
+        probability, rule = failure_probability(net.links["hazard"], hazard.threshold, hazard.median, hazard.dispersion)
+        self.view = view_of(net).with_columns(links=[probability]).with_notes(Notes([rule]))
+        self.inputs |= {"Hazard": described(hazard.source), "Hazard rule": rule}
+
+    def add_demand(self, demand: DemandSource) -> None:
+        source = demand.source
+        if source is None and self.path and self.path.is_dir():
+            source = demand_file(self.path)
+        if source is None:
+            return
+        if is_path(source):
+            self.demand = read_demand(
+                source, columns=demand.columns, matrix=demand.matrix, encoding=demand.encoding, decimal=demand.decimal
+            )
+        elif isinstance(source, np.ndarray):
+            nodes = self.view.inland.node_ids
+            origins, destinations, weights = pairs(source, nodes, "the network's nodes")
+            self.demand = pl.DataFrame(
+                {"origin": nodes.gather(origins), "destination": nodes.gather(destinations), "demand": weights}
+            )
+        else:
+            self.demand = Table.of(source, "demand").frame
+        self.inputs["Demand"] = described(source)
+
+    def add_timetable(self, feed: FeedSource) -> None:
+        self.timetable = _timetable(feed)
+        self.inputs["Timetable"] = described(feed.source)
+
+    def add_place_names(self) -> None:
+        if self.extract is not None:
+            with gathering(passes_on=False):
+                places = tagged_places(self.extract, SETTLEMENTS_TAG, Notes())
+            self.places = None if places.is_empty() else places.drop("outline")
+
+    def choose_weight(self, *, infer: bool) -> None:
+        if "population" in self.view.nodes:
+            self.weight = "population"
+        elif not infer or self.is_transit:
+            return
+        elif self.demand is not None:
+            self.view, self.weight = with_trips(self.view, self.demand)
+        elif likely_crs(self.view) is not None and self.view.link_lines.drawn.any():
+            self.view, self.weight = with_buildings_or_streets(self.view, self.extract, self.places)
+
+    def region(self, caveats: Sequence[Caveat]) -> Region:
+        # What was read beforehand has brought its own.
+        earlier = self.view.caveats + (service_of(self.timetable).caveats if self.timetable else ())
+        return Region(
+            name=self.path.resolve().name if self.path else "Network",
+            net=network_of(self.view),
+            weight=self.weight,
+            facilities=self.facilities,
+            demand=self.demand,
+            timetable=self.timetable,
+            places=self.places,
+            lesser_roads=self.lesser_roads,
+            caveats=tuple(dict.fromkeys([*caveats, *earlier])),
+            inputs=self.inputs,
+            is_transit=self.is_transit,
+        )
+
+
+def _reading(network: NetworkSource, infer: bool) -> Reading:
+    return network_reading(
+        network.columns,
+        network.directed,
+        network.encoding,
+        network.decimal,
+        network.crs,
+        network.layer,
+        network.tolerance,
+        network.split_crossings,
+        network.highways,
+        network.ferries or ("cars" if infer else "none"),
+    )
+
+
+def _timetable(feed: FeedSource) -> Timetable:
+    if isinstance(feed.source, Timetable):
+        return feed.source
+    return read_gtfs(
+        feed.source,
+        date=feed.date,
+        merge_stops=feed.merge_stops,
+        modes=feed.modes,
+        routes=feed.routes,
+        encoding=feed.encoding,
+    )

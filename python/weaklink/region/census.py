@@ -1,0 +1,196 @@
+"""The tally of people on nodes, which loses nobody in silence."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.caveats import Caveat, Notes, Origin
+from weaklink.errors import InputError, require
+from weaklink.geometry.crs import LON_LAT
+from weaklink.geometry.wkb import Points, Shapes
+from weaklink.io.osm.extract import Extract
+from weaklink.network.location import drawing_of, on_plane
+from weaklink.network.view import NetworkView
+from weaklink.region.homes import Homes, Share, grouped
+from weaklink.region.settlements import Settlements
+from weaklink.region.snapping import Snapper
+from weaklink.wording import counted, sample
+
+Amounts: TypeAlias = NDArray[np.float64]
+#: The node column that says how most of its people got there: "buildings", "streets", "nodes" or "points".
+PLACED_BY = "placed_by"
+# A place with less of its core on the map is taken to lie partly beyond it.
+_MOSTLY = 0.8
+
+
+@dataclass(eq=False)
+class Census:
+    view: NetworkView
+    origin: Origin
+    max_distance: float
+    anywhere: bool
+    #: The OpenStreetMap data of the area, if there is any.
+    extract: Extract | None
+    notes: Notes = field(default_factory=Notes)
+    placed: dict[str, Amounts] = field(default_factory=dict)
+    left_out: float = 0.0
+    diagnosis: str = ""
+
+    def snapper(self, crs: str | None) -> Snapper:
+        return Snapper.of(self.view, crs, self.origin, self.anywhere)
+
+    @cached_property
+    def homes(self) -> Homes:
+        return Homes.of(self.snapper(None), self.extract, self.max_distance)
+
+    def _add(self, basis: str, nodes: NDArray[np.int64], people: Amounts) -> None:
+        np.add.at(self.placed.setdefault(basis, np.zeros(self.view.node_count)), nodes, people)
+
+    def _spread(self, shares: list[Share], people: float) -> None:
+        for spots, basis, part in shares:
+            self._add(basis, spots.nodes, people * part * spots.weights / spots.weights.sum())
+
+    def add_points(self, snapper: Snapper, points: Points, people: Amounts) -> None:
+        placed = snapper.nearest(points)
+        far = placed.to_link > self.max_distance
+        self._add("points", placed.nodes[~far], people[~far])
+        self.left_out += people[far].sum()
+        if len(far) and far.all() and not self.diagnosis:
+            self.diagnosis = snapper.diagnosis(points[:1000], far[:1000], self.max_distance)
+
+    def add_places(self, table: pl.DataFrame, points: Points, crs: str | None) -> None:
+        """Each figure is spread over the homes of its place. The table is that of `Settlements`."""
+        snapper = self.snapper(crs)
+        places = Settlements(table, on_plane(self.view, points, crs, str(self.origin)))
+        if (nested := places.nested()).any():
+            text = (
+                f"{self.origin.label}: left out {counted(int(nested.sum()), 'figure')} that would count people "
+                f"twice: {self._names(places[nested])}."
+            )
+            self.notes.warn(
+                Caveat("nested_places", text, "To use those instead, give only their kind of place.", int(nested.sum()))
+            )
+        kept = ~nested & places.rivals_for_homes()
+        places, points, homes = places[kept], points[kept], self.homes
+        people = places.table["population"].cast(pl.Float64).fill_null(0).to_numpy()
+        owners = [places.owners(spots.points) for spots in (homes.buildings, homes.streets)]
+        buildings, streets = (grouped(owner, len(people)) for owner in owners)
+        shares = [homes.shares(*own, any_street=False) for own in zip(buildings, streets, strict=True)]
+        on_map = self._cores_on_map(places)
+        for share, total, part in zip(shares, people, on_map, strict=True):
+            if share:
+                self._spread(share, total * part)
+                self.left_out += total * (1 - part)
+        whole = np.array([not share for share in shares], bool) & places.known
+        self.add_points(snapper, points[whole], people[whole])
+        self._report_unpeopled(places, owners[0] if len(owners[0]) else owners[1][homes.residential])
+
+    def _report_unpeopled(self, places: Settlements, owners: NDArray[np.int64]) -> None:
+        share = float(np.append(~places.known, True)[owners].mean()) if len(owners) else None
+        unknown, texts = int((~places.known).sum()), []
+        if unknown:
+            texts.append(
+                f"left out {counted(unknown, 'place')} of {len(places.known):,} with no population figure: "
+                f"{self._names(places[~places.known])}."
+            )
+        if share and (unknown or share >= 0.01):
+            texts.append(f"{share:.1%} of the homes belong to no place with a figure, and have no people.")
+        if texts:
+            remedy = "Give a population raster, or a table of all the places."
+            self.notes.warn(
+                Caveat(
+                    "places_without_people", f"{self.origin.label}: {' '.join(texts)}", remedy, unknown, share, "homes"
+                )
+            )
+
+    @staticmethod
+    def _names(places: Settlements) -> str:
+        largest = np.argsort(-places.sizes, kind="stable")
+        return sample(places.table["name"].fill_null("unnamed").gather(largest), 8)
+
+    def _cores_on_map(self, places: Settlements) -> Amounts:
+        """The share of each place that lies within an extract's bounds."""
+        if self.extract is None or (box := self.extract.bounds) is None:
+            return np.ones(len(places.points))
+        shapely = require("shapely", "geo")
+        outline = shapely.segmentize(shapely.box(*box), (box.east - box.west) / 20)
+        outline = shapely.make_valid(
+            shapely.transform(outline, lambda points: on_plane(self.view, points, LON_LAT, "The bounds"))
+        )
+        cores = shapely.buffer(shapely.points(places.points), places.core_radius)
+        shares = shapely.area(shapely.intersection(cores, outline)) / shapely.area(cores)
+        # A label beyond the bounds came in with the roads, so they are not the edge there.
+        return np.where((shares < _MOSTLY) & shapely.intersects_xy(outline, *places.points.T), shares, 1)
+
+    def add_districts(self, shapes: Shapes, people: Amounts) -> None:
+        """The polygons are in the network's CRS. The part of one that lies beyond the map takes its people with it."""
+        shapely, snapper, view = require("shapely", "geo"), self.snapper(None), self.view
+        flat = shapely.make_valid(
+            shapely.transform(shapes, lambda points: on_plane(view, points, None, str(self.origin)))
+        )
+        drawing, nodes = drawing_of(view), np.flatnonzero(snapper.allowed)
+        mapped = shapely.convex_hull(shapely.multipoints(np.vstack([drawing.points[nodes], drawing.lines.points])))
+        mapped = shapely.buffer(mapped, self.max_distance, quad_segs=4)
+        parts, areas = shapely.intersection(flat, mapped), shapely.area(flat)
+        on_map = np.where(shapely.covers(mapped, flat) | (areas == 0), 1, shapely.area(parts) / np.maximum(areas, 1e-9))
+        self.left_out += (people * (1 - on_map)).sum()
+        people = people * on_map
+
+        def within(points: Points) -> list[NDArray[np.int64]]:
+            district, point = shapely.STRtree(shapely.points(points)).query(flat, "intersects")
+            return [point[rows] for rows in grouped(district, len(flat))]
+
+        # Straight links of no class are a diagram, whose lengths say nothing of where people live.
+        has_streets = "geometry" in view.links or bool(self.homes.residential.any())
+        empty = []
+        inside = zip(
+            within(self.homes.buildings.points),
+            within(self.homes.streets.points),
+            within(drawing.points[nodes]),
+            strict=True,
+        )
+        for at, (buildings, streets, own_nodes) in enumerate(inside):
+            if share := self.homes.shares(buildings, streets, any_street=has_streets):
+                self._spread(share, people[at])
+            elif len(own_nodes):
+                self._add("nodes", nodes[own_nodes], np.full(len(own_nodes), people[at] / len(own_nodes)))
+            else:
+                empty.append(at)
+        self.add_points(snapper, shapely.get_coordinates(shapely.centroid(shapes[empty])), people[empty])
+
+    def finished(self, *, may_be_whole: bool = True) -> NetworkView:
+        population = sum(self.placed.values(), np.zeros(self.view.node_count))
+        if not (total := float(population.sum())):
+            raise InputError(
+                f"{self.origin} has no people within {self.max_distance:g} m of the network. {self.diagnosis}".strip()
+            )
+        note = f"{self.origin.label}: placed {counted(total, 'person', 'people')} on the nodes."
+        if self.left_out > 1e-9 * total:
+            share = float(self.left_out / (total + self.left_out))
+            text = (
+                f"{note} Left out {self.left_out:,.1f} ({share:.1%}) beyond the map, or over {self.max_distance:g} "
+                f"m from any road."
+            )
+            self.notes.warn(
+                Caveat(
+                    "people_left_out",
+                    text,
+                    "Use a wider network, or raise max_distance=.",
+                    round(self.left_out),
+                    share,
+                    "people",
+                )
+            )
+        else:
+            self.notes.add(note)
+        is_whole = may_be_whole and bool((population % 1 == 0).all())
+        basis = pl.Series(PLACED_BY, list(self.placed)).gather(np.argmax(list(self.placed.values()), axis=0))
+        columns = [
+            pl.Series("population", population.astype(np.int64) if is_whole else population),
+            basis.set(pl.Series(population == 0), None),
+        ]
+        return self.view.with_columns(nodes=columns).with_notes(self.notes)

@@ -1,0 +1,114 @@
+"""Joins the roads that leave the map, beyond its edge."""
+
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.caveats import Caveat, Notes
+from weaklink.network import ids
+from weaklink.network.checks import checked_view
+from weaklink.network.classes import link_names
+from weaklink.network.ids import IntoIds
+from weaklink.network.model import Network, network_of, view_of
+from weaklink.network.points import as_points
+from weaklink.network.table import IntoTable, Table, is_table
+from weaklink.network.view import EXIT, OUTSIDE, NetworkView
+from weaklink.region.exits import guessed_exits, known_exits
+from weaklink.region.snapping import MAX_DISTANCE, Snapper
+from weaklink.runtime.forking import fork_safe
+from weaklink.wording import counted, sample
+
+#: Node ids, or a table of node ids or points.
+IntoExits: TypeAlias = IntoIds | IntoTable
+
+
+@fork_safe
+def connect_outside(net: Network, exits: IntoExits | None = None) -> Network:
+    """The network, with the roads that leave it joined beyond its edge.
+
+    Each exit gets a protected link to one new node with no people, so that what is cut off then is cut off whatever
+    lies beyond. The node columns ``map_exit`` and ``map_outside`` mark them. Break-ups and access go by way of the
+    outside; percolation and link failures leave it out, since it is no shortcut. With no exit, nothing changes.
+
+    Parameters
+    ----------
+    exits
+        Node ids, or a table with ``node_id`` or coordinates. By default they are the nodes beyond an OSM file's bounds
+        or a boundary, the ends of its clipped ways, and the dead ends of through roads at the edge of the mapped area.
+
+    Examples
+    --------
+    >>> connect_outside(Network({"source": [1, 2], "target": [2, 3]}), exits=[1, 3])
+    Network(4 links, 4 nodes, undirected)
+    """
+    view, notes = view_of(net).inland, Notes()
+    if exits is not None:
+        chosen = np.isin(np.arange(view.node_count), _nodes_of(view, exits))
+    else:
+        guessed = guessed_exits(view)
+        chosen = known_exits(view) | guessed
+        if count := int(guessed.sum()):
+            names = (
+                link_names(view)
+                .filter(guessed[view.sources] | guessed[view.targets])
+                .drop_nulls()
+                .unique(maintain_order=True)
+            )
+            text = (
+                f"Where a through road ends at the edge of the map, it is taken to lead on: at "
+                f"{counted(count, 'place')}"
+            )
+            text += f" ({sample(names)})." if len(names) else "."
+            notes.warn(Caveat("exits_guessed", text, "Check them on the map, and give your own with exits=.", count))
+    if not chosen.any():
+        return network_of(view)
+    notes.add(f"The outside is joined to {counted(int(chosen.sum()), 'exit')}.")
+    joined = checked_view(*_with_outside(view, chosen), view.directed, view.crs)
+    return network_of(replace(joined, notes=view.notes, caveats=view.caveats).with_notes(notes))
+
+
+def _nodes_of(view: NetworkView, exits: IntoExits) -> NDArray[np.int64]:
+    if not is_table(exits):
+        return ids.locate(view.node_ids, exits, "exits", "node")
+    table = Table.of(exits, "exits")
+    if "node_id" in table:
+        return table.positions("node_id", view.node_ids, "the network's nodes").astype(np.int64)
+    table, points, crs = as_points(exits, "exits")
+    return Snapper.of(view, crs, table.origin, anywhere=True).within(table, points, MAX_DISTANCE).nodes
+
+
+def _with_outside(view: NetworkView, exits: NDArray[np.bool_]) -> tuple[Table, Table]:
+    outside = _new_ids(view.node_ids, 1)
+    nodes = view.nodes.frame.with_columns(pl.Series(EXIT, exits), pl.lit(False).alias(OUTSIDE))
+    nodes = _extended(nodes, pl.DataFrame({"node_id": outside, OUTSIDE: True, "through": True}))
+    inner, beyond = view.node_ids.filter(exits), outside.gather(np.zeros(exits.sum(), np.int64))
+    added = pl.DataFrame({"source": inner, "target": beyond, "protected": True, "quality": 1})
+    if "road_id" in view.links and view.directed:
+        added = added.with_columns(road_id=_new_ids(view.links.frame["road_id"], len(added)))
+    if view.directed:
+        added = pl.concat([added, added.with_columns(source="target", target="source")])
+    added = added.with_columns(link_id=_new_ids(view.link_ids, len(added)))
+    links = view.links.frame if "protected" in view.links else view.links.frame.with_columns(protected=False)
+    return replace(view.links, frame=_extended(links, added), rows=None), replace(view.nodes, frame=nodes, rows=None)
+
+
+def _new_ids(known: pl.Series, count: int) -> pl.Series:
+    if known.dtype == pl.Int64:
+        return pl.Series(known.to_numpy().max(initial=-1) + 1 + np.arange(count))
+    prefix = "outside:"
+    while known.str.starts_with(prefix).any():
+        prefix += ":"
+    return pl.Series([f"{prefix}{number}" for number in range(1, count + 1)])
+
+
+def _extended(frame: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
+    """The rows get 0 in the other columns of amounts, false in those of flags, and nothing elsewhere."""
+    columns = []
+    for name, dtype in frame.schema.items():
+        is_amount = dtype.is_numeric() and name not in ("x", "y", "lon", "lat") and not name.endswith("id")
+        blank = pl.lit(0 if is_amount or dtype == pl.Boolean else None)
+        columns.append((pl.col(name) if name in rows.columns else blank).cast(dtype, strict=False).alias(name))
+    return pl.concat([frame, rows.select(columns)])

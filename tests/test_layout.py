@@ -15,7 +15,7 @@ CORE = ROOT / "rust" / "core" / "src"
 METHODS = {"cuts", "percolation", "access", "robustness", "transit"}
 # A module may import only from its own place, and from earlier lines.
 LAYERS = [
-    {"_core", "errors", "wording"},
+    {"_core", "errors", "wording", "remedies", "startup"},
     {"arguments", "caveats"},
     {"runtime"},
     {"geometry"},

@@ -28,6 +28,12 @@ jobs:
       - name: Install the wheel in a clean environment, and run it
         shell: bash
         run: python tests/check_installs.py dist/*.whl
+      - name: Run the test suite against the wheel
+        shell: bash
+        run: |
+          python -m pip install "pip>=25.1"
+          python -m pip install "$(echo dist/*.whl)[all]" --group test
+          python -m pytest tests
       - uses: actions/upload-artifact@v6
         with:
           name: weaklink-${{ matrix.runner }}

@@ -3,6 +3,7 @@
 The names below are the public interface. Submodules are private.
 """
 
+from weaklink import startup  # noqa: F401
 from weaklink._core import VERSION
 from weaklink.access import (
     FacilityAccess,

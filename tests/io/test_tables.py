@@ -16,7 +16,7 @@ CLEAN = "link_id,source,target,length,protected,name\n1,10,20,1234.5,true,Böhm 
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
         CLEAN.encode("utf-16-be"),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", "\t"),
@@ -114,7 +114,7 @@ def test_an_ambiguous_number_needs_its_decimal_mark(file):
         ('"from" "to"\n"1" 5 6\n"2" 6 7\n', "row 2: it has 3 values"),
         ("source,target,source\n1,2,3\n", "two columns"),
         (b"PK\x03\x04\x00\x00\xff", "not a text file"),
-        (gzip.compress(CLEAN.encode())[:-12], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut short"),
     ],
 )
 def test_errors_name_the_file_and_place(file, content, message):

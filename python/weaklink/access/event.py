@@ -18,9 +18,11 @@ from weaklink.network.model import Network, view_of
 from weaklink.network.view import NetworkView
 from weaklink.region.exits import open_exits, warn_of_edge
 from weaklink.region.facilities import IntoFacilities
+from weaklink.remedies import option
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
+from weaklink.runtime.memory import require_memory
 from weaklink.wording import amount
 
 _Z = 1.959964
@@ -120,6 +122,7 @@ def isolation_risk(
 
 def risk(setting: Setting, runs: int, seed: int, job: Job) -> IsolationRisk:
     core, people, runs = setting.core(), setting.graph.people, whole_number("runs", runs, highest=MAX_RUNS)
+    require_memory(48 * runs, f"Simulating {runs:,} events", f"Lower {option('runs')}.")
     served = core.reachable(np.ones(len(setting.links), bool), job.silent())
     isolations, units = core.isolation_risk(runs, random_seed(seed), job)
     cut_off = people.from_units((units - people.units[~served].sum()).astype(np.int64))

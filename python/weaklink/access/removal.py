@@ -11,9 +11,11 @@ from weaklink.arguments import random_seed, whole_number
 from weaklink.errors import InputError
 from weaklink.network.model import Network, view_of
 from weaklink.region.facilities import IntoFacilities
+from weaklink.remedies import option
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
+from weaklink.runtime.memory import require_memory
 from weaklink.wording import counted
 
 MAX_RUNS = 10**8
@@ -94,6 +96,8 @@ def removal(setting: Setting, runs: int, seed: int, job: Job) -> FacilityAccess:
     if not len(setting.roads):
         raise InputError("No road can fail: all are protected, or are zone connectors. Unprotect some.")
     runs = whole_number("runs", runs, highest=MAX_RUNS)
+    # Each run keeps its curve, for the quantiles.
+    require_memory(2000 * runs, f"Keeping {runs:,} runs", f"Lower {option('runs')}.")
     robustness, variance, loss, gain, points = setting.core().remove_roads(runs, random_seed(seed), job)
     rows = [(removed / len(setting.roads), mean, *quantiles, giant) for removed, mean, giant, quantiles in points]
     curve = pl.DataFrame(rows, schema=["removed", "mean", "q05", "q50", "q95", "giant"], orient="row")

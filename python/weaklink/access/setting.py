@@ -12,6 +12,7 @@ from weaklink.errors import InputError
 from weaklink.network.connectivity import Connectivity, connectors
 from weaklink.network.view import NetworkView
 from weaklink.region.facilities import IntoFacilities, doors_of, placed_facilities
+from weaklink.remedies import option
 
 _PROTECTED = np.iinfo(np.uint32).max
 
@@ -35,7 +36,9 @@ class Setting:
         graph = Connectivity.of(view, weight)
         if not graph.people.total():
             raise InputError(
-                f'The nodes\' "{weight}" adds up to 0, so there is nobody to serve. Pass weight=None to count nodes.'
+                f'The nodes\' "{weight}" adds up to 0, so there is nobody to serve. Pass '
+                f"{option('weight', None, flag='--weight none')}"
+                " to count nodes."
             )
         roads = graph.roads[~view.roads.protected[graph.roads]]
         probability = np.zeros(len(view.roads))
@@ -43,7 +46,9 @@ class Setting:
             if failure not in view.links:
                 raise InputError(
                     f'{view.links.name} has no column "{failure}". Add one of probabilities (see fragility_curve and '
-                    "hazard_threshold), or name another with failure=."
+                    "hazard_threshold), or name another with "
+                    f"{option('failure')}"
+                    "."
                 )
             remedy = (
                 "Divide percentages by 100, and turn a depth or an intensity into a probability with fragility_curve."

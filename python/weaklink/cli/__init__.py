@@ -1,5 +1,6 @@
 """The command ``weaklink``: one verb for each job."""
 
+import errno
 import os
 import sys
 import warnings
@@ -8,11 +9,13 @@ from collections.abc import Callable, Sequence
 import cyclopts
 
 import weaklink
+from weaklink import startup
 from weaklink.caveats import gathering
 from weaklink.cli import access, assess, breakups, inspect, percolation, robustness, transit, watch
 from weaklink.cli.cluster import connections
 from weaklink.cli.display import complain
 from weaklink.errors import WeaklinkError, WeaklinkWarning
+from weaklink.io.ledger import guarding_inputs
 
 app = cyclopts.App(
     name="weaklink",
@@ -42,7 +45,7 @@ for order, verb in enumerate(_VERBS):
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status: 0, 2 for bad input, or 130 after Ctrl-C."""
     try:
-        with warnings.catch_warnings(), connections, gathering(passes_on=True):
+        with warnings.catch_warnings(), connections, gathering(passes_on=True), guarding_inputs():
             warnings.simplefilter("default", WeaklinkWarning)
             warnings.showwarning = lambda message, *_, **__: complain("warning", message)
             status = app(arguments, exit_on_error=False, print_error=False)
@@ -58,14 +61,22 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            complain("error", error)
+            return 2
         # The reader, such as head, has had enough. Python would complain again while it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     return status or 0
 
 
+def _is_closed_pipe(error: OSError) -> bool:
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
+
+
 def main() -> None:
+    startup.loaded()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -1,7 +1,7 @@
 """weaklink access"""
 
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 from typing import Annotated, Literal, NotRequired
 
 import polars as pl
@@ -16,12 +16,11 @@ from weaklink.access import (
 )
 from weaklink.cli import options
 from weaklink.cli.display import complain, deliver, print_table, say, with_names
-from weaklink.cli.inputs import HAZARD_DEFAULTS, HazardFlags, NetworkFlags
+from weaklink.cli.inputs import FACILITY_DEFAULTS, HAZARD_DEFAULTS, FacilityFlags, HazardFlags, NetworkFlags
 from weaklink.errors import InputError
 from weaklink.network.connectivity import node_weights
 from weaklink.network.model import view_of
 from weaklink.plots import save_figure
-from weaklink.region.snapping import MAX_DISTANCE
 from weaklink.results import Bundle, sentence_of
 from weaklink.runtime.jobs import RunOptions
 from weaklink.wording import amount, capitalised
@@ -31,7 +30,10 @@ from weaklink.wording import amount, capitalised
 @dataclass(frozen=True, kw_only=True)
 class _Source(NetworkFlags):
     # Here --directed is the analysis's own argument.
-    directed: Annotated[bool | None, Parameter(name="--arcs", help="Take each row of a table as an arc.")] = None
+    directed: Annotated[
+        bool | None,
+        Parameter(name="--arcs", negative=["--undirected", "--no-arcs"], help="Take each row of a table as an arc."),
+    ] = None
 
 
 _SOURCE_DEFAULTS = _Source()
@@ -50,14 +52,14 @@ def access(
     *,
     facilities: str,
     source: _Source = _SOURCE_DEFAULTS,
+    sites: FacilityFlags = FACILITY_DEFAULTS,
     hazard: HazardFlags = HAZARD_DEFAULTS,
     failure: str | None = None,
-    runs: Annotated[int | None, Parameter(show_default=False)] = None,
+    runs: Annotated[options.WholeOrNone, Parameter(show_default=False)] = None,
     seed: options.Seed = 0,
     weight: options.Weight = "population",
     directed: bool = False,
-    budget: int = 0,
-    max_distance: float = MAX_DISTANCE,
+    budget: options.Whole = 0,
     top: options.Top = 10,
     threads: options.Threads = None,
     plot: options.Plot = None,
@@ -79,13 +81,10 @@ def access(
         Respect one-ways: a node must be able to drive to a facility.
     budget
         Also plan this many new sites and, with probabilities, this many retrofits.
-    max_distance
-        The most metres from a facility to its node.
     kind
         What --plot draws: the access curve, the map of the best sites, or that of the isolation risk.
     """
-    source.check_output(output, network, Path(facilities), hazard.hazard)
-    region = source.read(network, facilities=source.facilities(facilities, max_distance), hazard=hazard.source())
+    region = source.read(network, facilities=sites.source(facilities, source), hazard=hazard.source(source))
     net, places = region.net, region.facilities
     assert places is not None
     failure = failure or ("failure_probability" if hazard.hazard else None)
@@ -102,8 +101,10 @@ def access(
     plans = {"new_sites": plan_facilities(net, places, budget=budget, failure=failure, **common)} if budget else {}
     if budget and failure:
         plans["retrofits"] = plan_retrofits(net, places, budget=budget, failure=failure, **common)
-    save_figure(plot, risk if risk and kind == "risk" else found, kind="curve" if kind == "curve" else "map")
-    if not deliver(Bundle.of(found, {"risk": risk} if risk else {}, plans), output, as_json):
+    draw = partial(
+        save_figure, plot, risk if risk and kind == "risk" else found, kind="curve" if kind == "curve" else "map"
+    )
+    if not deliver(Bundle.of(found, {"risk": risk} if risk else {}, plans), output, as_json, draw):
         return
     weights, noun = node_weights(view_of(net), column)
     served = robust_component(net, places, directed=directed)["reachable"]

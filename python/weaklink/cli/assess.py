@@ -9,10 +9,19 @@ from cyclopts import Parameter
 from weaklink import report
 from weaklink.cli import options
 from weaklink.cli.display import print_json, say
-from weaklink.cli.inputs import HAZARD_DEFAULTS, NETWORK_DEFAULTS, HazardFlags, NetworkFlags
+from weaklink.cli.inputs import (
+    FACILITY_DEFAULTS,
+    FEED_DEFAULTS,
+    HAZARD_DEFAULTS,
+    NETWORK_DEFAULTS,
+    FacilityFlags,
+    FeedFlags,
+    HazardFlags,
+    NetworkFlags,
+)
 from weaklink.demo.inputs import DATE, write_inputs
 from weaklink.errors import OutputError
-from weaklink.region.sources import FeedSource
+from weaklink.io.ledger import guarding_inputs
 from weaklink.report.assessment import check_report
 
 _DEMO_MARK = "MADE-UP.txt"
@@ -25,9 +34,10 @@ def assess(
     output: Annotated[Path, Parameter(name=["--output", "-o"])] = Path("report.html"),
     source: NetworkFlags = NETWORK_DEFAULTS,
     facilities: str | None = None,
+    sites: FacilityFlags = FACILITY_DEFAULTS,
     hazard: HazardFlags = HAZARD_DEFAULTS,
     demand: options.DemandPath = None,
-    gtfs: Path | None = None,
+    feed: FeedFlags = FEED_DEFAULTS,
     title: str | None = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
@@ -41,18 +51,16 @@ def assess(
         The HTML file to write.
     facilities
         A file of points, an OSM tag, or node ids. By default the hospitals of an OSM file.
-    gtfs
-        A GTFS feed.
     title
         The report's title. By default the network's file name.
     """
     check_report(output)
     region = source.read(
         network,
-        facilities=None if facilities is None else source.facilities(facilities),
-        hazard=hazard.source(),
+        facilities=None if facilities is None else sites.source(facilities, source),
+        hazard=hazard.source(source),
         demand=source.demand(demand),
-        gtfs=None if gtfs is None else FeedSource(gtfs, date=source.date, encoding=source.encoding),
+        gtfs=feed.source(source),
         infer=True,
     )
     found = report.assess(region, title=title, seed=seed, **options.run_options(threads))
@@ -82,7 +90,9 @@ def demo(folder: Path = Path("weaklink-demo")) -> None:
         (folder / _DEMO_MARK).write_text("Everything in this folder is made up, by weaklink demo.\n", encoding="utf-8")
     except OSError as error:
         raise OutputError(str(error)) from error
-    write_inputs(folder)
+    # In a ledger of its own, as these files are read next.
+    with guarding_inputs():
+        write_inputs(folder)
     say(f"A made-up region, with its files in {folder}:\n")
     assess(
         folder / "roads.gpkg",
@@ -91,6 +101,6 @@ def demo(folder: Path = Path("weaklink-demo")) -> None:
         facilities=str(folder / "hospitals.csv"),
         hazard=HazardFlags(hazard=folder / "flood.tif", median=1.4, bridges="clear"),
         demand=folder / "demand.csv",
-        gtfs=folder / "buses.zip",
+        feed=FeedFlags(gtfs=folder / "buses.zip"),
         title="a made-up region",
     )

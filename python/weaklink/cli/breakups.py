@@ -34,16 +34,16 @@ def breakups(
     /,
     *,
     source: NetworkFlags = NETWORK_DEFAULTS,
-    max_links: int = 4,
-    top: Annotated[int | None, Parameter(show_default=False)] = None,
+    max_links: options.Whole = 4,
+    top: Annotated[options.WholeOrNone, Parameter(show_default=False)] = None,
     rank_by: RankBy = "spread",
-    max_components: int | None = None,
+    max_components: options.WholeOrNone = None,
     weight: options.Weight = "population",
     method: Method = "labels",
     group: bool = False,
     count: bool = False,
     store: Path | None = None,
-    max_rows: int = MAX_ROWS,
+    max_rows: options.Whole = MAX_ROWS,
     overwrite: bool = False,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
@@ -76,7 +76,6 @@ def breakups(
     overwrite
         Replace a stored listing of other inputs.
     """
-    source.check_output(output, network)
     net, column = source.read(network).net, options.weight_column(weight)
     common = _Common(
         max_links=max_links,

@@ -4,7 +4,7 @@ import json
 import math
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 
@@ -49,10 +49,15 @@ def _plain(value: object) -> object:
     return value if value is None or isinstance(value, int | str) else str(value)
 
 
-def deliver(result: Result, output: Path | None, as_json: bool) -> bool:
-    """Writes the result, and prints it for scripts, as asked. Says whether to print for people."""
+def deliver(result: Result, output: Path | None, as_json: bool, draw: Callable[[], None] | None = None) -> bool:
+    """Writes the result, and prints it for scripts, as asked. Says whether to print for people.
+
+    The figure comes second, since the tables' files may yet turn out to be inputs.
+    """
     if output:
         result.write(output)
+    if draw:
+        draw()
     if as_json:
         print_json({**contents_of(result), "caveats": gathered()})
     return not as_json

@@ -1,5 +1,6 @@
 """The flags that name inputs, and how they become the arguments of `read_region`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
@@ -7,12 +8,11 @@ from typing import Annotated, Literal
 from cyclopts import Parameter
 
 from weaklink.cli.display import complain
-from weaklink.errors import InputError, OutputError
+from weaklink.errors import InputError
 from weaklink.io.closures import split_ids
 from weaklink.io.osm.places import is_tag
-from weaklink.io.reading import Ferries
-from weaklink.io.stores.output import check_output
-from weaklink.io.tables.headers import DEMAND
+from weaklink.io.reading import Ferries, Reading
+from weaklink.io.tables.headers import DEMAND, Headers
 from weaklink.network.ids import Id
 from weaklink.region.model import Region
 from weaklink.region.reader import IntoOutside, read_region
@@ -53,17 +53,41 @@ class NetworkFlags:
     split_crossings
         For lines with no node ids, make a junction wherever two cross.
     highways
-        For OSM, the classes of way to read, with commas between.
+        The classes of way to read, with commas between, or all.
     ferries
         For OSM, the ferries to read. By default those that take cars in a report, and else none.
     outside
         Join the roads that leave the map: auto, none, or the exits as a file or node ids. By default auto in a report.
     population
         Points, polygons or a raster of people; or for OSM a tag, such as place=town,village.
+    outside_crs
+        The CRS of a file of exits.
+    outside_layer
+        Its layer or sheet.
+    outside_columns
+        Its columns, as for --columns.
+    outside_max_distance
+        The most metres from an exit's point to a road.
+    population_column
+        The column with the people, if it has no common name.
+    population_columns
+        Other columns of theirs, as for --columns.
+    population_layer
+        Their layer or sheet.
+    population_crs
+        Their CRS, if the file states none or a wrong one.
+    population_max_distance
+        People further than this many metres from every road are left out.
+    population_spread
+        Whether each point is a whole place, to be spread over its homes. By default it is judged.
     boundary
         A polygon. Links on or outside it are protected.
+    boundary_layer
+        Its layer.
     matrix
         The matrix of an OMX demand file that has several.
+    lookup
+        The lookup of an OMX file that holds the zone ids.
     date
         For a GTFS feed, the day.
     """
@@ -81,8 +105,20 @@ class NetworkFlags:
     ferries: Ferries | None = None
     outside: str | None = None
     population: str | None = None
+    outside_crs: str | None = None
+    outside_layer: str | None = None
+    outside_columns: tuple[str, ...] = ()
+    outside_max_distance: float = MAX_DISTANCE
+    population_column: str | None = None
+    population_columns: tuple[str, ...] = ()
+    population_layer: str | None = None
+    population_crs: str | None = None
+    population_max_distance: float = 2000.0
+    population_spread: Annotated[bool | None, Parameter(negative="--no-population-spread")] = None
     boundary: Path | None = None
+    boundary_layer: str | None = None
     matrix: str | None = None
+    lookup: str | None = None
     date: str | None = None
 
     def read(
@@ -96,10 +132,9 @@ class NetworkFlags:
         infer: bool = False,
     ) -> Region:
         """Nothing is looked for that the verb does not ask for."""
-        population = None if self.population is None else PopulationSource(self.population)
         region = read_region(
             self._network(path),
-            population=population,
+            population=self._population(),
             facilities=facilities,
             hazard=hazard,
             demand=demand,
@@ -114,13 +149,40 @@ class NetworkFlags:
     def _outside(self, infer: bool) -> IntoOutside:
         if self.outside is None:
             return "auto" if infer else None
-        return self.outside.lower() if self.outside.lower() in ("auto", "none") else _file_or_ids(self.outside)
+        if self.outside.lower() in ("auto", "none"):
+            return self.outside.lower()
+        return FacilitySource(
+            _file_or_ids(self.outside),
+            columns=_pairs(self.outside_columns),
+            crs=self.outside_crs,
+            layer=self.outside_layer,
+            encoding=self.encoding,
+            decimal=self.decimal,
+            max_distance=self.outside_max_distance,
+        )
+
+    def _population(self) -> PopulationSource | None:
+        if self.population is None:
+            return None
+        return PopulationSource(
+            self.population,
+            column=self.population_column,
+            columns=_pairs(self.population_columns),
+            layer=self.population_layer,
+            crs=self.population_crs,
+            encoding=self.encoding,
+            decimal=self.decimal,
+            max_distance=self.population_max_distance,
+            spread=self.population_spread,
+        )
 
     def _network(self, path: Path) -> NetworkSource:
         return NetworkSource(
             path,
             nodes=self.nodes,
-            columns={name: column for name, column in self._column_names().items() if name not in DEMAND.names},
+            columns={
+                name: column for name, column in _pairs(self.columns).items() if name not in (*DEMAND.names, "time")
+            },
             directed=self.directed,
             encoding=self.encoding,
             decimal=self.decimal,
@@ -128,42 +190,114 @@ class NetworkFlags:
             layer=self.layer,
             tolerance=self.tolerance,
             split_crossings=self.split_crossings,
-            highways=None if self.highways is None else self.highways.split(","),
+            highways=comma_list(self.highways),
             ferries=self.ferries,
             boundary=self.boundary,
+            boundary_layer=self.boundary_layer,
             date=self.date,
         )
+
+    def reading_of(self, table: Headers) -> Reading:
+        """For a further table of a verb's own."""
+        columns = {name: column for name, column in _pairs(self.columns).items() if name in table.names}
+        return Reading(columns, self.encoding, self.decimal)
 
     def demand(self, path: Path | None) -> DemandSource | Literal[False]:
         if path is not None and str(path).lower() == "none":
             return False
-        columns = {name: column for name, column in self._column_names().items() if name in DEMAND.names}
-        return DemandSource(path, columns=columns, matrix=self.matrix, encoding=self.encoding, decimal=self.decimal)
+        columns = {name: column for name, column in _pairs(self.columns).items() if name in DEMAND.names}
+        return DemandSource(
+            path, columns=columns, matrix=self.matrix, lookup=self.lookup, encoding=self.encoding, decimal=self.decimal
+        )
 
-    def facilities(self, text: str, max_distance: float = MAX_DISTANCE) -> FacilitySource:
-        """From a file, an OSM tag, or a list of node ids."""
-        if not text.strip():
-            raise InputError("--facilities is empty. Give a file, an OSM tag or node ids.")
-        source = text if is_tag(text) else _file_or_ids(text)
-        return FacilitySource(source, encoding=self.encoding, decimal=self.decimal, max_distance=max_distance)
 
-    def check_output(self, output: Path | None, *inputs: Path | None) -> None:
-        """Refuses, before any work, an output that cannot be written or would replace an input."""
-        if output is not None:
-            check_output(output)
-            read = (*inputs, self.nodes, self.boundary, self.population and Path(self.population))
-            if any(path and path.resolve() == output.resolve() for path in read):
-                raise OutputError(f"{output} is also an input, which would be lost. Choose another name.")
+def _pairs(texts: Sequence[str]) -> dict[str, str | None]:
+    pairs = [pair for text in texts for pair in (text.split(",") if text.count("=") > 1 else [text])]
+    if wrong := [pair for pair in pairs if "=" not in pair]:
+        raise InputError(f"Columns are named in pairs such as source=A, not {wrong[0]!r}.")
+    return {ours.strip(): theirs.strip() or None for ours, _, theirs in (pair.partition("=") for pair in pairs)}
 
-    def _column_names(self) -> dict[str, str | None]:
-        pairs = [pair for text in self.columns for pair in (text.split(",") if text.count("=") > 1 else [text])]
-        if wrong := [pair for pair in pairs if "=" not in pair]:
-            raise InputError(f"--columns takes pairs such as source=A, not {wrong[0]!r}.")
-        return {ours.strip(): theirs.strip() or None for ours, _, theirs in (pair.partition("=") for pair in pairs)}
+
+def comma_list(text: str | None) -> list[str] | None:
+    return None if text is None else [name.strip() for name in text.split(",")]
 
 
 def _file_or_ids(text: str) -> str | list[Id]:
     return text if Path(text).exists() or Path(text).suffix[1:].isalpha() else split_ids(text)
+
+
+@Parameter(name="*", group="Facilities")
+@dataclass(frozen=True, kw_only=True)
+class FacilityFlags:
+    """How to read the facilities.
+
+    Parameters
+    ----------
+    facilities_columns
+        Name a column of theirs, as for --columns.
+    facilities_crs
+        Their CRS, if the file states none or a wrong one.
+    facilities_layer
+        Their layer or sheet.
+    facilities_max_distance
+        The most metres from a facility to a road.
+    """
+
+    facilities_columns: tuple[str, ...] = ()
+    facilities_crs: str | None = None
+    facilities_layer: str | None = None
+    facilities_max_distance: Annotated[float, Parameter(name=["--facilities-max-distance", "--max-distance"])] = (
+        MAX_DISTANCE
+    )
+
+    def source(self, text: str, network: NetworkFlags) -> FacilitySource:
+        """From a file, an OSM tag, or a list of node ids."""
+        if not text.strip():
+            raise InputError("--facilities is empty. Give a file, an OSM tag or node ids.")
+        return FacilitySource(
+            text if is_tag(text) else _file_or_ids(text),
+            columns=_pairs(self.facilities_columns),
+            crs=self.facilities_crs,
+            layer=self.facilities_layer,
+            encoding=network.encoding,
+            decimal=network.decimal,
+            max_distance=self.facilities_max_distance,
+        )
+
+
+@Parameter(name="*", group="Timetable")
+@dataclass(frozen=True, kw_only=True)
+class FeedFlags:
+    """How to read the feed that comes with a road network.
+
+    Parameters
+    ----------
+    gtfs
+        A GTFS feed.
+    gtfs_merge_stops
+        Join the platforms of a station, and stops of one name within 300 m.
+    gtfs_modes
+        Keep only these, with commas between: bus, tram, metro, rail, ferry, cable.
+    gtfs_routes
+        Keep only these route ids or short names.
+    """
+
+    gtfs: Path | None = None
+    gtfs_merge_stops: Annotated[bool, Parameter(negative="--no-merge-stops")] = True
+    gtfs_modes: str | None = None
+    gtfs_routes: str | None = None
+
+    def source(self, network: NetworkFlags) -> FeedSource | None:
+        if self.gtfs is None:
+            return None
+        return FeedSource(
+            self.gtfs,
+            date=network.date,
+            merge_stops=self.gtfs_merge_stops,
+            modes=comma_list(self.gtfs_modes),
+            routes=comma_list(self.gtfs_routes),
+            encoding=network.encoding,
+        )
 
 
 @Parameter(name="*", group="Hazard")
@@ -177,6 +311,12 @@ class HazardFlags:
         A raster or polygons. With no threshold or median, its values are probabilities.
     hazard_column
         The polygons' column with the intensity. Without it, being inside one is 1.
+    hazard_layer
+        Their layer.
+    hazard_crs
+        The hazard's CRS, if the file states none or a wrong one.
+    missing
+        The hazard on a link where the raster has no data. By default 0, with a warning.
     threshold
         Roads fail where the hazard reaches this.
     median
@@ -189,12 +329,15 @@ class HazardFlags:
 
     hazard: Path | None = None
     hazard_column: str | None = None
+    hazard_layer: str | None = None
+    hazard_crs: str | None = None
+    missing: float | None = None
     threshold: float | None = None
     median: float | None = None
     dispersion: float = 0.6
     bridges: Literal["clear", "exposed"] | None = None
 
-    def source(self) -> HazardSource | None:
+    def source(self, network: NetworkFlags) -> HazardSource | None:
         if self.hazard is None:
             if self.threshold is not None or self.median is not None:
                 raise InputError("--threshold and --median need a hazard map. Give --hazard FILE.")
@@ -202,6 +345,10 @@ class HazardFlags:
         return HazardSource(
             self.hazard,
             column=self.hazard_column,
+            layer=self.hazard_layer,
+            crs=self.hazard_crs,
+            encoding=network.encoding,
+            missing=self.missing,
             bridges=self.bridges,
             threshold=self.threshold,
             median=self.median,
@@ -211,3 +358,5 @@ class HazardFlags:
 
 NETWORK_DEFAULTS = NetworkFlags()
 HAZARD_DEFAULTS = HazardFlags()
+FACILITY_DEFAULTS = FacilityFlags()
+FEED_DEFAULTS = FeedFlags()

@@ -26,7 +26,6 @@ def inspect(
     as_json: options.Json = False,
 ) -> None:
     """Say what was read and guessed, and what in a network needs a second look. -o saves the network."""
-    source.check_output(output, network)
     # They are all among the notes.
     with gathering(passes_on=False):
         region = source.read(network)

@@ -1,6 +1,7 @@
 """weaklink percolation"""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -10,7 +11,6 @@ from weaklink.cli.display import deliver, print_table, say, with_names
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
 from weaklink.errors import InputError
 from weaklink.io.files import existing
-from weaklink.io.reading import Reading
 from weaklink.io.tables.headers import QUALITIES
 from weaklink.io.tables.reader import read_table
 from weaklink.percolation import (
@@ -34,9 +34,9 @@ def percolation(
     quality: str = "quality",
     qualities: Path | None = None,
     ties: Ties = "share",
-    orders: int = 32,
+    orders: options.Whole = 32,
     seed: options.Seed = 0,
-    budget: int = 0,
+    budget: options.Whole = 0,
     to: float = 1.0,
     top: options.Top = 10,
     threads: options.Threads = None,
@@ -61,16 +61,15 @@ def percolation(
     to
         The quality that an improved link gets.
     """
-    source.check_output(output, network, demand, qualities)
     region = source.read(network, demand=source.demand(demand))
     net, trips, running = region.net, region.demand, options.run_options(threads)
     if qualities is not None:
         if budget:
             raise InputError("--budget plans for one set of qualities. Leave out --qualities or --budget.")
-        table = read_table(existing(qualities), QUALITIES, Reading(encoding=source.encoding, decimal=source.decimal))
+        table = read_table(existing(qualities), QUALITIES, source.reading_of(QUALITIES))
         series = reliability_series(net, table, demand=trips, ties=ties, orders=orders, seed=seed, **running)
-        save_figure(plot, series)
-        if deliver(series, output, as_json):
+        draw = partial(save_figure, plot, series)
+        if deliver(series, output, as_json, draw):
             print_table(series.series, 48)
             _print_links(with_names(net, series.links), top, sentence_of(series))
         return
@@ -79,8 +78,8 @@ def percolation(
         gains = improvement_gain(net, demand=trips, quality=quality, to=to, **running)
         plan = plan_improvements(net, demand=trips, quality=quality, budget=budget, to=to, **running)
         result = replace(result, links=result.links.hstack(gains.drop("link_id")))
-    save_figure(plot, result)
-    if deliver(Bundle.of(result, {}, {"plan": plan} if budget else {}), output, as_json):
+    draw = partial(save_figure, plot, result)
+    if deliver(Bundle.of(result, {}, {"plan": plan} if budget else {}), output, as_json, draw):
         _print_links(with_names(net, result.links), top, sentence_of(result))
         if trips is None:
             say("No demand was given, so every pair of nodes counts equally.")

@@ -1,5 +1,6 @@
 """weaklink failures, grerec and study"""
 
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -31,13 +32,13 @@ def failures(
     /,
     *,
     source: NetworkFlags = NETWORK_DEFAULTS,
-    max_links: int = 3,
-    samples: int | None = None,
+    max_links: options.Whole = 3,
+    samples: options.WholeOrNone = None,
     od: str | None = None,
     demand: options.DemandPath = None,
     cost: str = "cost",
     attacks: bool = False,
-    runs: int = 1000,
+    runs: options.Whole = 1000,
     seed: options.Seed = 0,
     max_steps: float = MAX_STEPS,
     top: options.Top = 10,
@@ -66,7 +67,6 @@ def failures(
     max_steps
         The largest exact job to start; inf lifts the limit.
     """
-    source.check_output(output, network, demand)
     region = source.read(network, demand=False if od and not demand else source.demand(demand))
     net = region.net
     common = _Common(
@@ -86,8 +86,8 @@ def failures(
         if attacks
         else {}
     )
-    save_figure(plot, *both.values() or [found])
-    if deliver(Bundle.of(found, both, {}), output, as_json):
+    draw = partial(save_figure, plot, *both.values() or [found])
+    if deliver(Bundle.of(found, both, {}), output, as_json, draw):
         links = found.links.select(pl.exclude("^.*_error$")).sort(
             "criticality", descending=True, nulls_last=True, maintain_order=True
         )
@@ -108,14 +108,14 @@ def failures(
 
 
 def grerec(
-    m: int,
-    n: int,
+    m: options.Whole,
+    n: options.Whole,
     p: float,
     q: float,
     *,
     r: float = 1.0,
     seed: options.Seed = 0,
-    draws: int = 1,
+    draws: options.Whole = 1,
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:
@@ -150,9 +150,9 @@ def grerec(
 def study(
     *networks: Path,
     source: NetworkFlags = NETWORK_DEFAULTS,
-    samples: int | None = None,
-    runs: int = 1000,
-    draws: int = 2,
+    samples: options.WholeOrNone = None,
+    runs: options.Whole = 1000,
+    draws: options.Whole = 2,
     store: Path | None = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
@@ -176,7 +176,6 @@ def study(
     store
         A folder that keeps the work done, so that the same command resumes.
     """
-    source.check_output(output, *networks)
     if networks and (store or scheduler or draws != 2):
         raise InputError("--draws, --store and --scheduler apply only to the GREREC study. Leave them out.")
     if networks[1:] and (samples is not None or source.nodes):
@@ -186,8 +185,8 @@ def study(
         placed = wl.compare_with_grerec(
             source.read(networks[0]).net, samples=30 if samples is None else samples, runs=runs, seed=seed, **running
         )
-        save_figure(plot, placed)
-        if deliver(Bundle.of_table("metrics", placed), output, as_json):
+        draw = partial(save_figure, plot, placed)
+        if deliver(Bundle.of_table("metrics", placed), output, as_json, draw):
             print_table(placed)
             say("\nThe percentile is the share of random networks of this size and density that score lower.")
         return
@@ -200,8 +199,8 @@ def study(
         found = wl.grerec_study(
             samples=samples, runs=runs, seed=seed, draws=draws, store=store, executor=cluster(scheduler), **running
         )
-    save_figure(plot, found)
-    if deliver(found, output, as_json):
+    draw = partial(save_figure, plot, found)
+    if deliver(found, output, as_json, draw):
         cells = found.correlations.with_columns(cell=pl.format("{} {}", pl.col("rho").round(2), "significance"))
         for title, table in (
             ("Shape by group", found.groups.select(pl.exclude("^.*_sd$"))),

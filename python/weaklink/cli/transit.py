@@ -1,6 +1,7 @@
 """weaklink transit"""
 
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,7 +12,7 @@ import weaklink as wl
 from weaklink.cli import options
 from weaklink.cli.cluster import cluster
 from weaklink.cli.display import deliver, print_table, say
-from weaklink.cli.inputs import NETWORK_DEFAULTS
+from weaklink.cli.inputs import NetworkFlags, comma_list
 from weaklink.errors import InputError
 from weaklink.network.model import view_of
 from weaklink.plots import save_figure
@@ -52,12 +53,12 @@ class _Search:
         Enumerate every journey. It suits up to about three boardings.
     """
 
-    k: int = 5
-    max_wait: int | None = 3600
-    max_total_wait: int | None = None
-    min_transfer: int = 60
-    max_boardings: int = 8
-    max_duration: int = 14400
+    k: options.Whole = 5
+    max_wait: options.WholeOrNone = 3600
+    max_total_wait: options.WholeOrNone = None
+    min_transfer: options.Whole = 60
+    max_boardings: options.Whole = 8
+    max_duration: options.Whole = 14400
     max_walk: float = 0
     max_detour: float | None = None
     criterion: Literal["boardings", "arrival"] = "boardings"
@@ -66,10 +67,6 @@ class _Search:
 
 
 _DEFAULT_SEARCH = _Search()
-
-
-def _names(text: str | None) -> list[str] | None:
-    return None if text is None else [name.strip() for name in text.split(",")]
 
 
 def transit(
@@ -82,6 +79,10 @@ def transit(
     modes: str | None = None,
     routes: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
+    columns: tuple[str, ...] = (),
+    matrix: str | None = None,
+    lookup: str | None = None,
     search: _Search = _DEFAULT_SEARCH,
     p: float | None = None,
     demand: Path | None = None,
@@ -116,6 +117,14 @@ def transit(
         Keep only these route ids or short names.
     encoding
         The encoding of the feed, if the guess is wrong.
+    decimal
+        The decimal mark of the demand, if its numbers leave it open.
+    columns
+        Name a column of the demand, as in origin=A.
+    matrix
+        The matrix of an OMX demand file that has several.
+    lookup
+        Its lookup with the stop ids.
     p
         One probability for all five indicators, in place of the paper's.
     demand
@@ -133,7 +142,6 @@ def transit(
     after_date
         The day to compare with, in that feed or the same one.
     """
-    NETWORK_DEFAULTS.check_output(output, feed, demand, after)
     times = departure.split(",")
     if sum(map(bool, (origin, stops, after or after_date, times[1:]))) > 1:
         raise InputError("Give at most one of --origin, --stops, --after and several departures.")
@@ -144,9 +152,15 @@ def transit(
 
     def read(path: Path, day: str | None, trips: Path | None = None) -> tuple[wl.Timetable, pl.DataFrame | None]:
         source = FeedSource(
-            path, date=day, merge_stops=merge_stops, modes=_names(modes), routes=_names(routes), encoding=encoding
+            path,
+            date=day,
+            merge_stops=merge_stops,
+            modes=comma_list(modes),
+            routes=comma_list(routes),
+            encoding=encoding,
         )
-        region = read_region(source, demand=False if trips is None else trips, outside=None, infer=False)
+        flags = NetworkFlags(encoding=encoding, decimal=decimal, columns=columns, matrix=matrix, lookup=lookup)
+        region = read_region(source, demand=False if trips is None else flags.demand(trips), outside=None, infer=False)
         assert region.timetable is not None
         return region.timetable, region.demand
 
@@ -157,7 +171,7 @@ def transit(
         table = (
             wl.journeys(timetable, origin, **common)
             if origin
-            else wl.stop_closures(timetable, stops=_names(stops), **weighted)
+            else wl.stop_closures(timetable, stops=comma_list(stops), **weighted)
         )
         if deliver(Bundle.of_table("result", table, view_of(timetable.to_network())), output, as_json):
             print_table(table.drop("legs", "stops", strict=False), top)
@@ -170,8 +184,8 @@ def transit(
     else:
         weighted["departure"] = times
         found = wl.transit_reliability(timetable, pairs=pairs, executor=cluster(scheduler), **weighted)
-        save_figure(plot, found.line_profile(line) if line else found)
-        if deliver(found if pairs else Bundle.without(found, "pairs"), output, as_json):
+        draw = partial(save_figure, plot, found.line_profile(line) if line else found)
+        if deliver(found if pairs else Bundle.without(found, "pairs"), output, as_json, draw):
             print_table(
                 found.summary.select(
                     "indicator",

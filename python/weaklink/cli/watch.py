@@ -18,11 +18,13 @@ from weaklink.cuts.mainland import Mainland
 from weaklink.cuts.ranking import RankBy, components, ranked, with_newly_isolated
 from weaklink.errors import InputError
 from weaklink.io.closures import is_comment, read_closures, split_ids
-from weaklink.io.files import existing, reading
+from weaklink.io.files import existing, head, reading
 from weaklink.io.reading import Reading
 from weaklink.network.ids import Id
 from weaklink.network.model import network_of, view_of
 from weaklink.wording import amount, counted, sample
+
+_SHRUNK_SECONDS = 1.0
 
 # Reads one update. It is called later, so that a bad one does not end the stream of them.
 Update: TypeAlias = Callable[[], list[Id]]
@@ -34,10 +36,10 @@ def watch(
     closed: Path | None = None,
     *,
     source: NetworkFlags = NETWORK_DEFAULTS,
-    max_links: int = 1,
-    top: int = 5,
+    max_links: options.Whole = 1,
+    top: options.Whole = 5,
     rank_by: RankBy = "spread",
-    max_components: int | None = None,
+    max_components: options.WholeOrNone = None,
     weight: options.Weight = "population",
     alert: float | None = None,
     interval: float = 0.5,
@@ -130,15 +132,27 @@ def _file_updates(path: Path, source: NetworkFlags, interval: float) -> Iterator
 
     how = Reading(encoding=source.encoding)
     reported = content()
+    yield partial(_read_whole, path, how, is_first=True)
     while True:
-        yield lambda: read_closures(existing(path), how)
-        while True:
-            time.sleep(interval)
-            if (seen := content()) != reported:
-                time.sleep(min(interval, 0.2))
-                if content() == seen:
-                    reported = seen
-                    break
+        time.sleep(interval)
+        if (seen := content()) == reported:
+            continue
+        # The start of what was there before may well be a file that is still being written.
+        has_shrunk = seen is not None and (reported or b"").startswith(seen)
+        time.sleep(_SHRUNK_SECONDS if has_shrunk else min(interval, 0.2))
+        if content() == seen:
+            reported = seen
+            yield partial(_read_whole, path, how, is_first=False)
+
+
+def _read_whole(path: Path, how: Reading, *, is_first: bool) -> list[Id]:
+    if not head(existing(path), 1) and not is_first:
+        raise InputError(
+            f"{path} has become empty, as it does while it is rewritten, so the last closures stand. If nothing is "
+            "closed, "
+            "write a blank line or a header. Best write to another name, and rename that."
+        )
+    return read_closures(path, how)
 
 
 class _State(NamedTuple):

@@ -14,6 +14,7 @@ from weaklink.arguments import whole_number
 from weaklink.cuts.mainland import Block, Mainland, Method, Problem, by_cycles
 from weaklink.errors import TooLargeError
 from weaklink.network.model import Network, view_of
+from weaklink.remedies import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import WHOLE, Executor, Job, Progress, Shard, running, thread_count
 
@@ -227,7 +228,7 @@ def _count_shard(problem: Problem, cycles: bool, shard: Shard, job: Job) -> list
 
 def _refusal(size: str, max_links: int, limit: int) -> TooLargeError:
     return TooLargeError(
-        f"There are {size} break-ups of up to {max_links} links, above the limit of {limit:,}. Lower max_links, "
-        "set max_components=2 to leave out combinations, protect links that cannot fail, or rank them with "
-        "worst_breakups. To go through all of them anyway, pass max_rows=None."
+        f"There are {size} break-ups of up to {max_links} links, above the limit of {limit:,}. Lower max_links, set "
+        f"{option('max_components', 2)} to leave out combinations, protect links that cannot fail, or rank them with "
+        f"worst_breakups. To go through all of them anyway, pass {option('max_rows', None, flag='--max-rows 0')}."
     )

@@ -16,6 +16,7 @@ from weaklink.errors import InputError, IslandWarning
 from weaklink.network.connectivity import Connectivity
 from weaklink.network.ids import IntoIds
 from weaklink.network.view import NetworkView
+from weaklink.remedies import option
 from weaklink.runtime.jobs import Executor
 from weaklink.wording import amount, counted, sample
 
@@ -27,7 +28,9 @@ Block: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]
 
 def by_cycles(method: Method, executor: Executor = None) -> bool:
     if method == "cycles" and executor is not None:
-        raise InputError('method="cycles" runs on one machine only. Leave out the method or the executor.')
+        raise InputError(
+            f"{option('method', 'cycles')} runs on one machine only. Leave out the method or the executor."
+        )
     return one_of("method", method, ("labels", "cycles")) == "cycles"
 
 

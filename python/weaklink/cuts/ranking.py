@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 import polars as pl
 
+from weaklink import _core
 from weaklink.arguments import one_of, whole_number
 from weaklink.cuts.grouping import distinct_weaknesses
 from weaklink.cuts.mainland import Mainland, Method, by_cycles
@@ -14,13 +15,18 @@ from weaklink.cuts.rounds import Breakup, Ranking
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
 from weaklink.region.exits import open_exits, warn_of_edge
+from weaklink.remedies import option
 from weaklink.runtime.forking import fork_safe
-from weaklink.runtime.jobs import Executor, Progress, running
+from weaklink.runtime.jobs import WHOLE, Executor, Job, Progress, running, thread_count
+from weaklink.runtime.memory import free_memory, require_memory
 from weaklink.wording import counted
 
 RankBy: TypeAlias = Literal["spread", "isolated"]
 
 _CHECKED_ROWS = 10
+_FEW_ROWS = 100_000
+# What a row of a ranking takes on its way through the core, Python and the frame.
+_ROW_BYTES, _LINK_BYTES = 600, 120
 
 
 @fork_safe
@@ -196,6 +202,7 @@ def ranked(
     by_isolated, top = one_of("rank_by", rank_by, ("spread", "isolated")) == "isolated", whole_number("top", top)
     problem, cycles = mainland.problem(max_links, max_components), by_cycles(method, executor)
     breakups = problem()
+    _check_room(breakups, top, max_links, threads)
     with running("Ranking break-ups", threads, progress, executor) as job:
         if executor is None:
             found = breakups.worst(top, by_isolated, cycles, job)
@@ -208,6 +215,15 @@ def ranked(
     blocks, places = breakups.blocks(found)
     ranks = pl.Series("rank", places, dtype=pl.Int64) + 1
     return mainland.frame(blocks).insert_column(0, ranks).sort("rank")
+
+
+def _check_room(breakups: _core.Breakups, top: int, max_links: int, threads: int | None) -> None:
+    """A huge ``top`` is a way to ask for all, so what matters is how many there are."""
+    row_bytes = _ROW_BYTES + _LINK_BYTES * min(max_links, 32)
+    if top > _FEW_ROWS and top * row_bytes > free_memory() / 4:
+        rows = min(top, sum(count for _, _, count in breakups.count(False, WHOLE, Job(thread_count(threads)))))
+        remedy = f"Lower {option('top')}, or write them all to a folder with write_breakups (--store)."
+        require_memory(rows * row_bytes, f"Ranking {rows:,} break-ups", remedy)
 
 
 def with_newly_isolated(today: Mainland, breakups: pl.DataFrame) -> pl.DataFrame:

@@ -47,12 +47,12 @@ def write_breakups(
     view = view_of(net)
     listing = Listing.checked(Mainland.of(view, weight), max_links, max_components, max_rows, threads)
     settings = {"max_links": int(max_links), "max_components": max_components and int(max_components), "weight": weight}
-    store = Store.open(path, _FORMAT, settings, _fingerprint(listing.mainland), overwrite=overwrite)
-    files = [store.part(volume, ".parquet") for volume in range(listing.volumes)]
-    missing = [(volume, file.resolve()) for volume, file in enumerate(files) if not file.exists()]
-    with running("Writing break-ups", threads, progress, executor) as job:
-        list(job.map(partial(_write_volume, Volumes(listing)), missing))
-    store.finish(files)
+    with Store.open(path, _FORMAT, settings, _fingerprint(listing.mainland), overwrite=overwrite) as store:
+        files = [store.part(volume, ".parquet") for volume in range(listing.volumes)]
+        missing = [(volume, file.resolve()) for volume, file in enumerate(files) if not file.exists()]
+        with running("Writing break-ups", threads, progress, executor) as job:
+            list(job.map(partial(_write_volume, Volumes(listing)), missing))
+        store.finish(files)
     return store.folder
 
 

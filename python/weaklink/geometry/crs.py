@@ -1,5 +1,6 @@
 """Coordinate reference systems. Longitude and latitude need no library; others need pyproj."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -7,7 +8,8 @@ from numpy.typing import NDArray
 
 from weaklink.errors import InputError, require
 from weaklink.geometry.lines import Lines
-from weaklink.geometry.wkb import Points
+from weaklink.geometry.wkb import Points, wkb_to_parts
+from weaklink.remedies import option
 
 LON_LAT = "EPSG:4326"
 EARTH_RADIUS = 6_371_008.8
@@ -38,7 +40,9 @@ def parsed(crs: str) -> Any:
     try:
         return pyproj.CRS(crs)
     except pyproj.exceptions.CRSError as error:
-        raise InputError(f'The CRS {crs[:80]!r} is unknown. Pass crs= with a code such as "EPSG:4326".') from error
+        raise InputError(
+            f'The CRS {crs[:80]!r} is unknown. Pass {option("crs")} with a code such as "EPSG:4326".'
+        ) from error
 
 
 def transformed(points: Points, source: str, target: str) -> Points:
@@ -49,7 +53,9 @@ def transformed(points: Points, source: str, target: str) -> Points:
     try:
         transformer = pyproj.Transformer.from_crs(parsed(source), parsed(target), always_xy=True)
     except pyproj.exceptions.ProjError as error:
-        raise InputError(f"Cannot convert from the CRS {source[:60]!r} to {target[:60]!r}. Check crs=.") from error
+        raise InputError(
+            f"Cannot convert from the CRS {source[:60]!r} to {target[:60]!r}. Check {option('crs')}."
+        ) from error
     return np.column_stack(transformer.transform(points[:, 0].tolist(), points[:, 1].tolist()))
 
 
@@ -63,7 +69,9 @@ def in_degrees(points: Points, crs: str, name: str) -> Points:
     if (wrong := ~are_degrees(degrees) & ~np.isnan(points).any(axis=1)).any():
         x, y = points[wrong][0]
         swapped = crs == LON_LAT and are_degrees(points[wrong][:, ::-1]).all()
-        remedy = "The axes seem swapped: x is longitude, y is latitude." if swapped else "Pass the right crs=."
+        remedy = (
+            "The axes seem swapped: x is longitude, y is latitude." if swapped else f"Pass the right {option('crs')}."
+        )
         raise InputError(f"{name}: the point ({x:g}, {y:g}) is not possible in the CRS {crs[:60]}. {remedy}")
     return degrees
 
@@ -85,7 +93,11 @@ def in_metres(points: Points, crs: str | None, name: str, around: Points | None 
     """Points on a local plane in metres, centred on them or on other points. With no CRS they stay as they are."""
     if crs is None or not len(points):
         return points
-    centre = np.nanmedian(points if around is None else around, axis=0, keepdims=True)
+    around = points if around is None else around
+    if crs == LON_LAT and np.nanmax(around[:, 0]) - np.nanmin(around[:, 0]) > 180:
+        # They lie on both sides of the antimeridian.
+        around = np.column_stack([around[:, 0] % 360, around[:, 1]])
+    centre = np.nanmedian(around, axis=0, keepdims=True)
     lon, lat = np.radians(in_degrees(centre, crs, name)[0])
     east = [-np.sin(lon), np.cos(lon), 0]
     north = [-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)]
@@ -105,3 +117,28 @@ def lengths(lines: Lines, crs: str | None, name: str) -> NDArray[np.float64]:
         else:
             pieces = np.array(require("pyproj", "geo").Geod(ellps="WGS84").inv(*starts.T.tolist(), *ends.T.tolist())[2])
     return np.where(lines.drawn, np.bincount(line, pieces, len(lines)), np.nan)
+
+
+def is_geographic(crs: str | None) -> bool:
+    return crs is not None and (crs == LON_LAT or bool(parsed(crs).is_geographic))
+
+
+def copies_round_globe(lines: Lines, crs: str | None, x_range: Sequence[float]) -> Iterator[Lines]:
+    """The lines, once for each turn of longitude that brings any into this range. A step goes the short way round."""
+    if not is_geographic(crs) or not np.isfinite(lines.points).any():
+        yield lines
+        return
+    steps = np.nan_to_num(np.diff(lines.points[:, 0], prepend=0), posinf=0, neginf=0)
+    turns = np.cumsum(np.where(np.abs(steps) > 180, -np.sign(steps), 0))
+    x = lines.points[:, 0] + 360 * (turns - turns[lines.starts[lines.owners]])
+    for shift in (0, -360, 360):
+        if np.nanmin(x) + shift <= max(x_range) and np.nanmax(x) + shift >= min(x_range):
+            yield Lines(np.column_stack([x + shift, lines.points[:, 1]]), lines.starts)
+
+
+def shape_lengths(shapes: Iterable[bytes | None], crs: str | None, name: str) -> NDArray[np.float64]:
+    """As `lengths`, from WKB. That of a multi-line is the sum of its parts', without the gaps between them."""
+    parts = [[] if shape is None else wkb_to_parts(shape) for shape in shapes]
+    counts = np.array([len(own) for own in parts], np.int64)
+    each = lengths(Lines.of(part for own in parts for part in own), crs, name)
+    return np.where(counts > 0, np.bincount(np.repeat(np.arange(len(parts)), counts), each, len(parts)), np.nan)

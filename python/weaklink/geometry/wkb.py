@@ -18,6 +18,7 @@ Shapes: TypeAlias = NDArray[np.object_]
 
 _LINE = b"\x01\x02\x00\x00\x00"
 _LINES = b"\x01\x05\x00\x00\x00"
+_MOST_CHAINED = 500
 _LINE_TEXT = re.compile(r"(?i)\s*LINESTRING\s*\(([^()]+)\)\s*")
 
 
@@ -34,6 +35,11 @@ def points_to_wkb(points: Points) -> pl.Series:
     return pl.Series("geometry", shapes, dtype=pl.Binary)
 
 
+def is_multi_line(shape: bytes) -> bool:
+    """In two dimensions, and so one that ``split_wkb`` can take apart."""
+    return shape.startswith(_LINES)
+
+
 def split_wkb(shape: bytes) -> list[bytes]:
     """The lines of a multi-line in two dimensions."""
     parts, start = [], 9
@@ -46,7 +52,7 @@ def split_wkb(shape: bytes) -> list[bytes]:
 
 def reversed_wkb(shape: bytes) -> bytes:
     if shape.startswith(_LINES):
-        return lines_to_wkb([reversed_wkb(part) for part in reversed(split_wkb(shape))])
+        return lines_to_wkb([line_to_wkb(part[::-1]) for part in reversed(wkb_to_parts(shape))])
     return line_to_wkb(wkb_to_points(shape)[::-1])
 
 
@@ -60,12 +66,40 @@ def wkb_to_points(shape: bytes) -> Points:
         return np.frombuffer(shape, "<f8", offset=9).reshape(-1, 2)
     if shape.startswith(b"\x01\x01\x00\x00\x00") and len(shape) == 21:
         return np.frombuffer(shape, "<f8", offset=5).reshape(-1, 2)
+    return _chained(wkb_to_parts(shape))
+
+
+def wkb_to_parts(shape: bytes) -> list[Points]:
+    """The vertices of each part of any geometry. There are none if it cannot be read."""
+    if shape.startswith(_LINE) and len(shape) == 9 + 16 * int.from_bytes(shape[5:9], "little"):
+        return [wkb_to_points(shape)]
     shapely = require("shapely", "geo")
-    return np.asarray(shapely.get_coordinates(shapely.from_wkb(shape, on_invalid="ignore")))
+    try:
+        with np.errstate(invalid="ignore"):
+            parts = shapely.get_parts(shapely.from_wkb(shape, on_invalid="ignore"))
+    except (NotImplementedError, shapely.errors.ShapelyError):
+        return []
+    return [points for part in parts if len(points := shapely.get_coordinates(part))]
+
+
+def _chained(parts: list[Points]) -> Points:
+    """The parts of a multi-line come in any order. Each joins the end of the chain that it is nearest to."""
+    if not 1 < len(parts) <= _MOST_CHAINED:
+        return np.concatenate([np.empty((0, 2)), *parts])
+    chain, rest = parts[0], parts[1:]
+    while rest:
+        firsts, lasts = (np.array([part[end] for part in rest]) for end in (0, -1))
+        # Of equal gaps the first wins, which keeps the direction in which a part is drawn.
+        with np.errstate(all="ignore"):
+            gaps = np.abs([firsts - chain[-1], lasts - chain[0], lasts - chain[-1], firsts - chain[0]]).sum(axis=2)
+        way, at = divmod(int(gaps.argmin()), len(rest))
+        part = rest.pop(at) if way < 2 else rest.pop(at)[::-1]
+        chain = np.concatenate([part, chain] if way % 2 else [chain, part])
+    return chain
 
 
 def wkt_to_wkb(text: str) -> bytes | None:
-    """None if the text is neither WKT nor hexadecimal WKB."""
+    """None if the text is not WKT, GeoJSON or hexadecimal WKB."""
     try:
         if found := _LINE_TEXT.fullmatch(text):
             points = np.array([vertex.split()[:2] for vertex in found[1].split(",")], float)
@@ -74,10 +108,22 @@ def wkt_to_wkb(text: str) -> bytes | None:
             return bytes.fromhex(text)
     except ValueError:
         return None
+    if text.startswith("{"):
+        return _geojson_to_wkb(text)
     if not re.match(r"(?i)\s*(MULTI|POINT|LINESTRING|POLYGON)", text):
         return None
     shapely = require("shapely", "geo")
-    shape: bytes | None = shapely.to_wkb(shapely.from_wkt(text, on_invalid="ignore"), output_dimension=2)
+    try:
+        with np.errstate(all="ignore"):
+            shape: bytes | None = shapely.to_wkb(shapely.from_wkt(text, on_invalid="ignore"), output_dimension=2)
+    except (NotImplementedError, shapely.errors.ShapelyError):
+        return None
+    return shape
+
+
+def _geojson_to_wkb(text: str) -> bytes | None:
+    shapely = require("shapely", "geo")
+    shape: bytes | None = shapely.to_wkb(shapely.from_geojson(text, on_invalid="ignore"), output_dimension=2)
     return shape
 
 

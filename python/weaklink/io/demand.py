@@ -9,15 +9,17 @@ import numpy as np
 import polars as pl
 
 from weaklink.caveats import Caveat, Notes, Origin
-from weaklink.errors import InputError, require
-from weaklink.io.files import PathLike, existing, extension, reading
+from weaklink.errors import InputError
+from weaklink.io.files import PathLike, existing, extension
+from weaklink.io.matrices import matrix_pairs, read_omx
 from weaklink.io.reading import Reading
 from weaklink.io.roads import gmns, tntp
-from weaklink.io.tables.cells import PARQUET, TOTAL, read_cells, read_parquet
+from weaklink.io.tables.cells import TOTAL, is_parquet, read_cells, read_parquet
 from weaklink.io.tables.headers import DEMAND, chosen_columns
 from weaklink.io.tables.reader import renamed, typed
 from weaklink.network import ids
 from weaklink.network.table import Table
+from weaklink.remedies import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted, sample
 
@@ -28,6 +30,7 @@ def read_demand(
     *,
     columns: Mapping[str, str | None] | None = None,
     matrix: str | None = None,
+    lookup: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> pl.DataFrame:
@@ -40,6 +43,8 @@ def read_demand(
         destinations across its header; a TNTP trips file; an OMX file; or a TNTP or GMNS folder.
     matrix
         The matrix of an OMX file that has several.
+    lookup
+        Its lookup that holds the zone ids.
     columns, encoding, decimal
         As for `read_network`.
     """
@@ -51,20 +56,22 @@ def read_demand(
     if extension(source) == ".tntp":
         table = tntp.read_trips(source, how)
     elif extension(source) == ".omx":
-        table = _read_omx(source, matrix, how.notes)
+        table = read_omx(source, matrix, lookup, how.notes)
     else:
         table = _read_table(source, how)
+        if gmns.find(source.parent, "link.csv"):
+            table = gmns.on_zone_nodes(table, source.parent, how)
     origin, destination = ids.alike(table.ids("origin"), table.ids("destination"))
     frame = table.frame.with_columns(origin, destination, table.numbers("demand"))
     return frame.select(*DEMAND.names, pl.exclude(DEMAND.names))
 
 
 def demand_file(folder: Path) -> Path | None:
-    return tntp.find(folder, "trips.tntp") or gmns.find(folder, "demand.csv")
+    return tntp.find(folder, "trip") or gmns.find(folder, "demand.csv")
 
 
 def _read_table(path: Path, how: Reading) -> Table:
-    if extension(path) in PARQUET:
+    if is_parquet(path):
         cells = Table(read_parquet(path), Origin.of(path), rows=1)
     else:
         cells = read_cells(path, how, lambda row: DEMAND.fits(row, how.columns) or _heads_a_square(row))
@@ -78,10 +85,10 @@ def _read_table(path: Path, how: Reading) -> Table:
     if "demand" in table:
         return table
     if "demand" not in how.columns and (others := table.frame.drop(DEMAND.ids).select(pl.selectors.numeric()).columns):
+        named, unweighted = (option("columns", {"demand": column}) for column in (others[0], None))
         raise InputError(
-            f"{path} has no column called demand, but has {sample(others)}. Name it with "
-            f'columns={{"demand": "{others[0]}"}}, '
-            'or pass {"demand": None} to count each row as 1.'
+            f"{path} has no column called demand, but has {sample(others)}. Name it with {named}, or pass {unweighted} "
+            "to count each row as 1."
         )
     return table.with_columns(pl.Series("demand", np.ones(len(table.frame), np.int64)))
 
@@ -109,46 +116,6 @@ def _unpivoted(cells: Table, notes: Notes) -> Table | None:
             Caveat("blank_demand", f"{cells.label}: {counted(blanks, 'blank cell')} taken as no demand.", count=blanks)
         )
     filled = replace(cells, frame=pl.DataFrame([column.fill_null(0) for column in values]))
-    return _pairs(
+    return matrix_pairs(
         np.column_stack([filled.numbers(zone).to_numpy() for zone in zones]), origins, destinations, cells.origin
     )
-
-
-def _pairs(values: np.ndarray, origins: pl.Series, destinations: pl.Series, origin: Origin) -> Table:
-    if len(wrong := np.argwhere(~np.isfinite(values) | (values < 0))):
-        row, column = wrong[0].tolist()
-        raise InputError(
-            f"{origin}: the demand from {origins[row]!r} to {destinations[column]!r} is {values[row, column]}. "
-            "Give 0 or more."
-        )
-    rows, columns = np.nonzero(values)
-    frame = {
-        "origin": origins.gather(rows),
-        "destination": destinations.gather(columns),
-        "demand": values[rows, columns],
-    }
-    return Table(pl.DataFrame(frame), origin)
-
-
-def _read_omx(path: Path, matrix: str | None, notes: Notes) -> Table:
-    openmatrix = require("openmatrix", "geo")
-    with reading(path, "OMX", Exception), openmatrix.open_file(str(path)) as file:
-        names = list(file.list_matrices())
-        if (matrix is None and len(names) != 1) or (matrix is not None and matrix not in names):
-            raise InputError(f"{path} has the matrices {sample(names, 20)}. Choose one with matrix=.")
-        values = np.array(file[matrix or names[0]])
-        mappings = {name: np.array(file.map_entries(name)) for name in file.list_mappings()}
-    if values.ndim != 2 or values.shape[0] != values.shape[1]:
-        raise InputError(f"{path}: the matrix is not square. Give one with the same zones on both sides.")
-    # A mapping to districts repeats its values, so it cannot be the zones.
-    usable = [name for name, zones in mappings.items() if len(np.unique(zones)) == len(zones) == len(values)]
-    if len(usable) != 1:
-        used = (
-            f'the mapping "{usable[0]}", the first of {sample(usable)}'
-            if usable
-            else "numbers from 1, as it has no mapping"
-        )
-        notes.warn(Caveat("zones_guessed", f"{path.name}: the zone ids were taken as {used}."))
-    zones = mappings[usable[0]] if usable else np.arange(1, len(values) + 1)
-    labels = ids.normalised(pl.Series(np.char.decode(zones.astype(bytes)) if zones.dtype.kind == "S" else zones))
-    return _pairs(values, labels, labels, Origin.of(path))

@@ -10,10 +10,14 @@ from pathlib import Path
 from typing import TypeAlias, TypeGuard
 
 from weaklink.errors import InputError, TooLargeError, WeaklinkError
+from weaklink.io.ledger import note_input
+from weaklink.runtime.memory import require_memory
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 MAX_UNPACKED_BYTES = 4 << 30
+#: Reading a table takes up to so many times the size of its text.
+TABLE_GROWTH = 5
 
 
 def is_path(source: object) -> TypeGuard[PathLike]:
@@ -43,6 +47,19 @@ def extension(path: Path) -> str:
     return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
+def is_clutter(path: Path) -> bool:
+    """What Finder and Explorer leave in a folder."""
+    return path.name.startswith("._") or path.name.lower() in (".ds_store", "thumbs.db", "desktop.ini", "__macosx")
+
+
+def head(path: Path, size: int) -> bytes:
+    """The first bytes of a plain file. A pipe can be read only once, and so has none."""
+    if not path.is_file():
+        return b""
+    with reading(path), path.open("rb") as file:
+        return file.read(size)
+
+
 def companion(path: Path, name: str) -> Path:
     """The file that goes with another: roads.nodes.csv with roads.csv."""
     return path.with_name(f"{path.stem}.{name}{path.suffix}")
@@ -53,6 +70,7 @@ def reading(path: Path, kind: str = "", *errors: type[BaseException]) -> Iterato
     """Turns a failure to open a file, and the given errors of a parser, into an InputError."""
     unreadable: tuple[type[BaseException], ...] = (*errors, EOFError, zlib.error, gzip.BadGzipFile)
     try:
+        note_input(path)
         yield
     except WeaklinkError:
         raise
@@ -68,12 +86,14 @@ def reading(path: Path, kind: str = "", *errors: type[BaseException]) -> Iterato
 
 def read_bytes(path: Path) -> bytes:
     with reading(path):
+        require_memory(TABLE_GROWTH * path.stat().st_size, f"Reading {path}", "Use a smaller file, or Parquet.")
         data = path.read_bytes()
         if data[:2] == b"\x1f\x8b":
             with gzip.open(path) as packed:
                 unpacked = bytearray()
                 while chunk := packed.read(1 << 24):
                     unpacked += chunk
+                    require_memory(TABLE_GROWTH * len(unpacked), f"Unpacking {path}", "Use a smaller file, or Parquet.")
                     if len(unpacked) > MAX_UNPACKED_BYTES:
                         raise TooLargeError(f"{path} unpacks to over 4 GiB. Unpack it first, or use Parquet.")
             return bytes(unpacked)

@@ -12,6 +12,7 @@ from weaklink.errors import require
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.noding import NEAR_MISS, Noding, near_misses, stacked
 from weaklink.network.table import Table
+from weaklink.remedies import option
 from weaklink.wording import counted, sample
 
 TOLERANCE = 0.5
@@ -29,7 +30,11 @@ def noded(
             f"{table.label}: lines cross without an end at {counted(found.crossings, 'place')}, and were not "
             f"joined there, since one may be a bridge."
         )
-        notes.warn(Caveat("crossings", text, "If they are junctions, pass split_crossings=True.", found.crossings))
+        notes.warn(
+            Caveat(
+                "crossings", text, f"If they are junctions, pass {option('split_crossings', True)}.", found.crossings
+            )
+        )
     links = _link_table(table, rows[found.line], require("shapely", "geo").length(found.shapes))
     links = links.with_columns(
         found.pieces.to_wkb(), pl.Series("source", found.sources), pl.Series("target", found.targets)
@@ -51,7 +56,7 @@ def noded(
             f"{table.label}: {counted(len(missed), 'dead end')} within {NEAR_MISS:g} m of another line, but not "
             f"joined (nodes {sample(missed.tolist())})."
         )
-        notes.warn(Caveat("near_misses", text, "If they should be, raise tolerance=.", len(missed)))
+        notes.warn(Caveat("near_misses", text, f"If they should be, raise {option('tolerance')}.", len(missed)))
     x, y = found.points.T
     return links, Table.of({"node_id": np.arange(len(x)), "x": x, "y": y}, "nodes")
 
@@ -63,7 +68,7 @@ def _reach(table: Table, crs: str | None, tolerance: float | None, notes: Notes)
         return TOLERANCE
     # Half a unit could be half a degree.
     text = f"{table.label} has no CRS, so only ends that coincide were joined."
-    notes.warn(Caveat("no_crs", text, "Pass crs= or tolerance=."))
+    notes.warn(Caveat("no_crs", text, f"Pass {option('crs')} or {option('tolerance')}."))
     return 0.0
 
 

@@ -8,6 +8,7 @@ import polars as pl
 from weaklink.errors import InputError
 from weaklink.geometry.crs import IntoCrs, crs_name
 from weaklink.geometry.lines import Lines
+from weaklink.geometry.tips import nodes_at_tips
 from weaklink.network import ids
 from weaklink.network.table import IntoTable, Table
 from weaklink.network.view import NetworkView
@@ -23,6 +24,8 @@ def checked_view(links: IntoTable, nodes: IntoTable | None, directed: bool, crs:
         node_table = Table.of(_distinct_ends(link_table).to_frame("node_id"), "nodes")
     else:
         node_table = _checked_nodes(Table.of(nodes, "nodes"))
+    if nodes is not None and node_table.frame.is_empty() and len(link_table.frame):
+        raise InputError(f"{node_table.name} has no rows. List the nodes in it, or leave it out.")
     if node_table.frame.is_empty():
         raise InputError(f"{link_table.name} has no rows, so there is no network. Add at least one link.")
     known = node_table.frame["node_id"]
@@ -35,23 +38,10 @@ def checked_view(links: IntoTable, nodes: IntoTable | None, directed: bool, crs:
         link_table, node_table, sources, targets, bool(directed), crs_name(crs or getattr(links, "crs", None))
     )
     if "geometry" in link_table and not ("x" in node_table and "y" in node_table):
-        return replace(view, nodes=node_table.with_columns(*_ends_of_geometry(view)))
+        points = nodes_at_tips(Lines.from_wkb(link_table.frame["geometry"]), sources, targets, view.node_count)
+        axes = (pl.Series(axis, points[:, at], nan_to_null=True) for at, axis in enumerate("xy"))
+        return replace(view, nodes=node_table.with_columns(*axes))
     return view
-
-
-def _ends_of_geometry(view: NetworkView) -> list[pl.Series]:
-    """x and y for the nodes. A line may be drawn either way round, so each node's lines vote."""
-    lines = Lines.from_wkb(view.links.frame["geometry"])
-    first, last = lines.tips().transpose(1, 0, 2)
-    sources, targets = view.sources[lines.drawn], view.targets[lines.drawn]
-    x, y = np.concatenate([first, last, last, first]).T
-    # The drawn direction settles a tie.
-    votes = pl.DataFrame({"node": np.concatenate([sources, targets] * 2), "x": x, "y": y})
-    votes = votes.with_columns(vote=np.repeat([3, 2], 2 * len(first))).group_by("node", "x", "y").sum()
-    best = votes.sort("vote", "x", "y").unique("node", keep="last")
-    points = np.full((view.node_count, 2), np.nan)
-    points[best["node"].to_numpy()] = best.select("x", "y").to_numpy()
-    return [pl.Series(axis, points[:, at], nan_to_null=True) for at, axis in enumerate("xy")]
 
 
 def with_point_axes(nodes: Table) -> Table:

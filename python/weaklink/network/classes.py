@@ -6,14 +6,16 @@ from numpy.typing import NDArray
 
 from weaklink.network.view import NetworkView
 
-_CLASS_COLUMNS = ("highway", "facility_type", "fclass")
+#: A low-water crossing is built to go under in a flood.
+NOT_FLAGGED = ("no", "false", "f", "n", "0", "0.0", "none", "nan", "", "low_water_crossing")
+CLASS_COLUMNS = ("highway", "facility_type", "fclass")
 _MAIN = r"motorway|trunk|primary|secondary|freeway"
 THROUGH_CLASSES = f"{_MAIN}|tertiary|arterial"
 _NO_DOORS = r"^\W*(?:motorway|freeway|\w+_link|(?:on-?|off-?)?ramp)\W*$"
 
 
 def _of_class(view: NetworkView, pattern: str) -> NDArray[np.bool_]:
-    for column in _CLASS_COLUMNS:
+    for column in CLASS_COLUMNS:
         if column in view.links and not view.links.frame[column].dtype.is_nested():
             classes = view.links.frame[column].cast(pl.String).str.to_lowercase()
             return classes.str.contains(pattern).fill_null(False).to_numpy()
@@ -25,7 +27,20 @@ def flagged(view: NetworkView, column: str) -> NDArray[np.bool_]:
     if column not in view.links or view.links.frame[column].dtype.is_nested():
         return np.zeros(view.link_count, bool)
     words = view.links.frame[column].cast(pl.String).str.to_lowercase()
-    return words.is_in(["true", "yes", "t", "y", "1", "1.0"]).fill_null(False).to_numpy()
+    return (~words.str.strip_chars().is_in(NOT_FLAGGED)).fill_null(False).to_numpy()
+
+
+def whole_bridges(view: NetworkView) -> NDArray[np.bool_]:
+    """OSMnx calls a link a bridge if any of the ways that it has merged is one."""
+    return np.asarray(flagged(view, "bridge") & ~flagged(view, "partly_bridge") & ~_are_merged(view))
+
+
+def _are_merged(view: NetworkView) -> NDArray[np.bool_]:
+    ways = view.links.frame.get_column("osmid", default=None)
+    if ways is None or not (ways.dtype == pl.String or isinstance(ways.dtype, pl.List)):
+        return np.zeros(view.link_count, bool)
+    several = ways.str.contains(r"\d\D+\d") if ways.dtype == pl.String else ways.list.len() > 1
+    return np.asarray(several.fill_null(False))
 
 
 def main_roads(view: NetworkView) -> NDArray[np.bool_]:
@@ -44,8 +59,7 @@ def with_front_doors(view: NetworkView) -> NDArray[np.bool_]:
     """Nobody lives on a motorway, ramp, tunnel, bridge, ferry or zone connector, unless there is nothing else."""
     roads = view.through[view.sources] & view.through[view.targets] & view.link_lines.drawn
     doors = roads & ~_of_class(view, _NO_DOORS)
-    for column in ("bridge", "tunnel", "ferry"):
-        doors &= ~flagged(view, column)
+    doors &= ~(whole_bridges(view) | (flagged(view, "tunnel") & ~_are_merged(view)) | flagged(view, "ferry"))
     return np.asarray(doors if doors.any() else roads)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from weaklink import _core
 from weaklink.caveats import Caveat, warn
 from weaklink.network.view import NetworkView
+from weaklink.remedies import option
 
 # Divisible by 1 to 16, so that a zone's people spread exactly over that many connectors.
 _SHARES = 720720
@@ -91,7 +92,7 @@ def node_weights(view: NetworkView, weight: str | None) -> NodeWeights:
                 Caveat(
                     "no_population",
                     'The nodes have no column "population", so each counts as 1.',
-                    f"To use {similar[0]!r}, pass it as weight=.",
+                    f"To use {similar[0]!r}, pass it as {option('weight')}.",
                 )
             )
         return NodeWeights((~view.outside).astype(np.int64), "nodes")

@@ -1,5 +1,6 @@
 """Polars frames from the tables that users have in memory."""
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, TypeAlias
 
@@ -7,6 +8,14 @@ import numpy as np
 import polars as pl
 
 from weaklink.errors import InputError
+
+_READERS = {
+    "links": "read_network",
+    "nodes": "read_network",
+    "demand": "read_demand",
+    "qualities": "polars.read_csv",
+    "table": "polars",
+}
 
 
 class PandasFrame(Protocol):
@@ -25,9 +34,9 @@ IntoFrame: TypeAlias = pl.DataFrame | pl.LazyFrame | PandasFrame | Mapping[str, 
 def as_frame(data: object, name: str) -> pl.DataFrame:
     """A polars frame from a polars or pandas one, a dict of columns, or a list of dicts."""
     if isinstance(data, pl.DataFrame):
-        return data.clone()
+        return plain_types(data)
     if isinstance(data, pl.LazyFrame):
-        return data.collect()
+        return plain_types(data.collect())
     if hasattr(data, "iloc") and hasattr(data, "columns"):
         return _from_pandas(data, name)
     try:
@@ -37,10 +46,17 @@ def as_frame(data: object, name: str) -> pl.DataFrame:
             return from_records(data)
     except (pl.exceptions.PolarsError, TypeError, ValueError) as error:
         raise InputError(f"{name} is not a table of equal columns: {error}") from error
-    raise InputError(
-        f"{name} must be a polars or pandas frame or a dict of columns, not {type(data).__name__}. "
-        "To read a file, use read_network."
-    )
+    hint = ""
+    if isinstance(data, str | os.PathLike):
+        hint = f" To read a file, use {_READERS.get(name, 'read_points')}."
+    elif hasattr(data, "write"):
+        hint = " To write a result, call its .write(path)."
+    raise InputError(f"{name} must be a polars or pandas frame or a dict of columns, not {type(data).__name__}.{hint}")
+
+
+def plain_types(frame: pl.DataFrame) -> pl.DataFrame:
+    """Without Arrow's extension types, such as the mark that geopandas puts on its geometry."""
+    return frame.with_columns(column.ext.storage() for column in frame if isinstance(column.dtype, pl.BaseExtension))
 
 
 def from_records(records: Sequence[Mapping[Any, Any]]) -> pl.DataFrame:

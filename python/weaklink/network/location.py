@@ -9,6 +9,7 @@ from weaklink.geometry.drawing import Drawing
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.wkb import Points
 from weaklink.network.view import NetworkView
+from weaklink.remedies import option
 
 
 def is_located(view: NetworkView) -> bool:
@@ -40,7 +41,7 @@ def working_crs(view: NetworkView) -> str | None:
             Caveat(
                 "no_crs",
                 f"The network has no CRS, so its coordinates are taken as {taken}.",
-                "Pass crs= to say what they are.",
+                f"Pass {option('crs', of='network')} to say what they are.",
             )
         )
     return crs
@@ -49,7 +50,10 @@ def working_crs(view: NetworkView) -> str | None:
 def crs_to_match(view: NetworkView, name: str) -> str:
     """The network's CRS, for comparing it with something that has one."""
     if likely_crs(view) is None:
-        raise InputError(f"{name} has a CRS, but the network has none to convert to. Read the network with crs=.")
+        raise InputError(
+            f"{name} has a CRS, but the network has none to convert to. Read the network with "
+            f"{option('crs', of='network')}."
+        )
     return working_crs(view) or LON_LAT
 
 

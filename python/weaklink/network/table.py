@@ -15,6 +15,7 @@ from weaklink.errors import InputError
 from weaklink.geometry.wkb import wkt_to_wkb
 from weaklink.network import ids, numerals
 from weaklink.network.frames import IntoFrame, as_frame, from_values
+from weaklink.remedies import option
 from weaklink.wording import counted, sample
 
 _TRUE = ("true", "t", "yes", "y", "1", "1.0", "1,0")
@@ -138,7 +139,8 @@ class Table:
         text = text.str.strip_chars().replace("", None)
         decimal = numerals.decimal_mark(text) or default
         if decimal is None:
-            problem = '{value} could hold a decimal mark or a thousands separator. Pass decimal="." or decimal=",".'
+            choices = " or ".join(option("decimal", mark) for mark in ".,")
+            problem = f"{{value}} could hold a decimal mark or a thousands separator. Pass {choices}."
             self.refuse(column, text.str.contains(numerals.AMBIGUOUS), problem)
         values = numerals.parse(text, decimal or ".")
         problem = f'{{value}} is not a number with "{decimal or "."}" as its decimal mark. Correct it, with no unit.'
@@ -177,7 +179,8 @@ class Table:
             raw = from_values(column, raw.to_list())
         if raw.dtype in (pl.Binary, pl.Null):
             return raw.cast(pl.Binary)
-        remedy = f'Give WKT or WKB, or set the column aside with columns={{"{column}": None}}.'
+        aside = option("columns", {column: None})
+        remedy = f"Give WKT or WKB, or set the column aside with {aside}."
         if raw.dtype != pl.String:
             raise InputError(f'{self.name}, column "{column}": {raw.dtype} is no geometry. {remedy}')
         text = raw.str.strip_chars().replace("", None)

@@ -9,16 +9,17 @@ import polars as pl
 from numpy.typing import DTypeLike, NDArray
 
 from weaklink import _core
-from weaklink.errors import InputError, TooLargeError
+from weaklink.errors import InputError
 from weaklink.network import ids
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
 from weaklink.network.traffic import core_traffic
 from weaklink.network.view import NetworkView
+from weaklink.remedies import argument
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
-from weaklink.runtime.memory import memory_limit
+from weaklink.runtime.memory import require_memory
 from weaklink.wording import counted
 
 
@@ -78,11 +79,8 @@ def max_capacity_matrix(
     rows = np.arange(len(nodes)) if origins is None else ids.locate(nodes, origins, "origins", "node")
     if dtype not in (np.float64, np.float32, "float64", "float32", float):
         raise InputError(f"dtype must be float64 or float32, not {dtype!r}.")
-    if (size := len(rows) * len(nodes) * np.dtype(dtype).itemsize) > memory_limit():
-        raise TooLargeError(
-            f"The matrix would take {size / 1e9:,.0f} GB, more than this machine has. Choose origins= or "
-            'dtype="float32". demand_reliability needs no matrix.'
-        )
+    remedy = f"Choose {argument('origins')} or {argument('dtype', 'float32')}. demand_reliability needs no matrix."
+    require_memory(len(rows) * len(nodes) * np.dtype(dtype).itemsize, "The matrix", remedy)
     matrix = np.empty((len(rows), len(nodes)), dtype)
     with running("Finding capacities", threads, progress) as job:
         core.fill_matrix(rows.astype(np.uint32), matrix.reshape(-1), job)

@@ -16,6 +16,7 @@ from weaklink.network.model import Network, view_of
 from weaklink.network.table import Table
 from weaklink.network.traffic import core_traffic
 from weaklink.network.view import NetworkView
+from weaklink.remedies import option
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
@@ -96,7 +97,9 @@ def link_quality(table: Table, column: str) -> Floats:
     if column not in table and column == "quality":
         raise InputError(
             f'{table.name} has no column "quality". Add one from 0 to 1, such as speed over free-flow speed (see '
-            "quality_from_speeds), or name another with quality=. A TNTP folder needs its flow file."
+            "quality_from_speeds), or name another with "
+            f"{option('quality')}"
+            ". A TNTP folder needs its flow file."
         )
     remedy = "Divide a percentage by 100, and a speed by the free-flow speed (see quality_from_speeds)."
     return table.numbers(column, highest=1, remedy=remedy).cast(pl.Float64).to_numpy()

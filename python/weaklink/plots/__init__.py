@@ -11,6 +11,7 @@ import polars as pl
 from weaklink.access import FacilityAccess, FacilitySweep, IsolationRisk
 from weaklink.arguments import one_of
 from weaklink.errors import InputError, OutputError, WeaklinkError, require
+from weaklink.io.ledger import note_output
 from weaklink.io.stores.atomic import atomic
 from weaklink.percolation import DemandReliability, ReliabilitySeries
 from weaklink.plots import curves, maps
@@ -89,6 +90,7 @@ def new_axes(width: float = 6.4, height: float = 4.4) -> "Axes":
 def check_figure(path: Path | None) -> None:
     if path is not None:
         require("matplotlib", "plot")
+        note_output(path)
         if path.suffix.lower() not in _FORMATS or not path.parent.is_dir():
             raise OutputError(
                 f"{path}: a figure needs an existing folder, and one of the endings {', '.join(_FORMATS)}."

@@ -8,6 +8,7 @@ from weaklink.access import FacilityAccess, FacilitySweep, IsolationRisk
 from weaklink.network.table import Table
 from weaklink.percolation import DemandReliability, ReliabilitySeries
 from weaklink.plots.colours import BLUE, GREY, ORANGE, VERMILION
+from weaklink.plots.text import as_typed
 from weaklink.results import view_behind
 from weaklink.robustness import Attack, Study
 from weaklink.runtime.forking import fork_safe
@@ -19,7 +20,7 @@ _SWEPT = (("road", "Road network", BLUE), ("random", "Random twin", ORANGE))
 
 
 def _labelled(ax: "Axes", x: str, y: str) -> None:
-    ax.set(xlabel=x, ylabel=y)
+    ax.set(xlabel=as_typed(x), ylabel=as_typed(y))
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize="small")
@@ -43,7 +44,7 @@ def percolation(ax: "Axes", result: DemandReliability) -> None:
 
 
 def series(ax: "Axes", result: ReliabilitySeries) -> None:
-    ax.plot(result.series["time"].cast(pl.String), result.series["alpha"], "o-", color=BLUE)
+    ax.plot(list(map(as_typed, result.series["time"].cast(pl.String))), result.series["alpha"], "o-", color=BLUE)
     ax.set_xticks(range(0, len(result.series), len(result.series) // 8 + 1))
     _labelled(ax, "Time", "Alpha")
 

@@ -19,6 +19,8 @@ from weaklink.network.view import NetworkView
 from weaklink.percolation.reliability import DemandReliability
 from weaklink.percolation.series import ReliabilitySeries
 from weaklink.plots.colours import GREY, ORANGE, RAMP, VERMILION
+from weaklink.plots.text import as_typed
+from weaklink.remedies import argument
 from weaklink.results import view_behind
 from weaklink.robustness.failures import LinkFailures
 from weaklink.transit import TransitReliability
@@ -36,7 +38,7 @@ def _lines(ax: "Axes", drawing: Drawing, links: Iterable[int], **style: object) 
 
 def _base(ax: "Axes", view: NetworkView | None) -> tuple[NetworkView, Drawing]:
     if view is None:
-        raise InputError("A map needs the network. Pass net=.")
+        raise InputError(f"A map needs the network. Pass {argument('net')}.")
     drawing = drawing_of(view)
     _lines(ax, drawing, range(len(drawing.lines)), color=GREY, linewidth=0.6, zorder=1)
     ax.autoscale()
@@ -79,7 +81,7 @@ def breakup(
         s=5,
         color=ORANGE,
         zorder=2,
-        label=f"Cut off: {amount(row['isolated'], mainland.graph.people.noun)}",
+        label=as_typed(f"Cut off: {amount(row['isolated'], mainland.graph.people.noun)}"),
     )
     _lines(ax, drawing, closed, color="black", linewidth=2.5, zorder=3)
     middles = (drawing.points[view.sources[closed]] + drawing.points[view.targets[closed]]) / 2

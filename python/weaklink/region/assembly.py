@@ -10,7 +10,6 @@ import polars as pl
 
 from weaklink.caveats import Caveat, Notes, Origin, gathering, warn
 from weaklink.errors import InputError
-from weaklink.geometry.crs import crs_name
 from weaklink.io.demand import demand_file, read_demand
 from weaklink.io.files import PathLike, existing, is_path
 from weaklink.io.gtfs.feed import is_gtfs
@@ -20,10 +19,8 @@ from weaklink.io.osm.decoder import is_osm, read_extract
 from weaklink.io.osm.extract import Extract, wanting
 from weaklink.io.osm.places import is_tag, required_places, tagged_places, wanted_places
 from weaklink.io.osm.roads import WANTED_NODES, OsmRoads, wanted_ways
-from weaklink.io.points import point_table
 from weaklink.io.reading import Reading
 from weaklink.io.roads.reader import network_from, network_reading
-from weaklink.io.tables.headers import POINTS, chosen_columns
 from weaklink.network.demand import pairs
 from weaklink.network.location import likely_crs
 from weaklink.network.model import Network, network_of, view_of
@@ -31,7 +28,7 @@ from weaklink.network.table import Table
 from weaklink.network.timetable import Timetable, service_of
 from weaklink.network.view import EXIT, NetworkView
 from weaklink.region.boundary import protect_boundary
-from weaklink.region.facilities import IntoFacilities, placed_facilities, with_drives
+from weaklink.region.facilities import placed_facilities, with_drives
 from weaklink.region.fragility import failure_probability
 from weaklink.region.hazard import add_hazard
 from weaklink.region.model import Region
@@ -94,7 +91,9 @@ class Assembly:
         named = [*tags, SETTLEMENTS_TAG, _HOSPITALS] if infer or with_buildings else tags
         wanted = wanting(*map(wanted_places, named), WANTED_BUILDINGS if infer or with_buildings else {})
         ways = wanting(wanted, wanted_ways(how, lesser=infer))
-        roads = OsmRoads.of(read_extract(path, nodes=wanting(wanted, WANTED_NODES), ways=ways, relations=wanted), how)
+        roads = OsmRoads.of(
+            read_extract(path, how.notes, nodes=wanting(wanted, WANTED_NODES), ways=ways, relations=wanted), how
+        )
         view = view_of(network_from(path, network.nodes, how, roads))
         return cls(view, path, inputs, roads.extract, roads.lesser_roads() if infer else None)
 
@@ -103,13 +102,13 @@ class Assembly:
             raise InputError(f"{tag} is an OpenStreetMap tag, but the network is no OSM file. Give a file of points.")
         return self.extract
 
-    def add_boundary(self, boundary: IntoLayer) -> None:
-        self.view = view_of(protect_boundary(network_of(self.view), boundary))
+    def add_boundary(self, boundary: IntoLayer, layer: str | None) -> None:
+        self.view = view_of(protect_boundary(network_of(self.view), boundary, layer=layer))
         self.inputs["Boundary"] = described(boundary)
 
     def add_outside(self, exits: PathLike | IntoExits | None) -> None:
         """With None, the exits are found."""
-        given = point_table(exits, None, Reading()) if is_path(exits) else cast(IntoExits | None, exits)
+        given = FacilitySource(exits) if is_path(exits) else cast(IntoExits | None, exits)
         if exits is not None or not self.view.outside.any():
             self.view = view_of(connect_outside(network_of(self.view), given))
         if self.view.outside.any():
@@ -123,17 +122,13 @@ class Assembly:
         self.inputs["Population"] = described(people.source)
 
     def add_facilities(self, sites: FacilitySource) -> None:
-        given: IntoFacilities
-        if tag := as_tag(sites.source):
-            given = self._grounds(required_places(self._extract_for(tag), tag, Notes()), tag)
-        elif is_path(sites.source):
-            how = Reading(chosen_columns(sites.columns, POINTS), sites.encoding, sites.decimal)
-            given = point_table(
-                sites.source, None, replace(how, crs=crs_name(sites.crs), layer=sites.layer), outlines=True
-            )
-        else:
-            given = cast(IntoFacilities, sites.source)
-        self.facilities = placed_facilities(self.view, given, sites.max_distance)
+        tag = as_tag(sites.source)
+        given = (
+            replace(sites, source=self._grounds(required_places(self._extract_for(tag), tag, Notes()), tag))
+            if tag
+            else sites
+        )
+        self.facilities = placed_facilities(self.view, given)
         self.inputs["Facilities"] = described(sites.source)
 
     def _grounds(self, places: pl.DataFrame, tag: str) -> Table:
@@ -162,6 +157,8 @@ class Assembly:
             hazard.source,
             column=hazard.column,
             layer=hazard.layer,
+            crs=hazard.crs,
+            encoding=hazard.encoding,
             bridges=hazard.bridges,
             missing=hazard.missing,
         )
@@ -177,7 +174,12 @@ class Assembly:
             return
         if is_path(source):
             self.demand = read_demand(
-                source, columns=demand.columns, matrix=demand.matrix, encoding=demand.encoding, decimal=demand.decimal
+                source,
+                columns=demand.columns,
+                matrix=demand.matrix,
+                lookup=demand.lookup,
+                encoding=demand.encoding,
+                decimal=demand.decimal,
             )
         elif isinstance(source, np.ndarray):
             nodes = self.view.inland.node_ids

@@ -8,6 +8,7 @@ from weaklink.caveats import Notes
 from weaklink.errors import InputError, require
 from weaklink.geometry.crs import in_metres
 from weaklink.geometry.lines import Lines
+from weaklink.io.reading import Reading
 from weaklink.network.location import require_located, working_crs
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.view import EXIT
@@ -34,7 +35,7 @@ def protect_boundary(net: Network, boundary: IntoLayer, *, margin: float = 0.0, 
     view = view_of(net)
     shapely = require("shapely", "geo")
     require_located(view, "a boundary")
-    areas = as_layer(boundary, "boundary", layer, "polygons")
+    areas = as_layer(boundary, "boundary", Reading(layer=layer), "polygons")
     region, lines = shapely.union_all(shapes_on(view, areas)), view.link_lines
     shapely.prepare(region)
     inside = shapely.contains_properly(region, lines.to_shapely())

@@ -18,6 +18,7 @@ from weaklink.network.view import NetworkView
 from weaklink.region.homes import Homes, Share, grouped
 from weaklink.region.settlements import Settlements
 from weaklink.region.snapping import Snapper
+from weaklink.remedies import option
 from weaklink.wording import counted, sample
 
 Amounts: TypeAlias = NDArray[np.float64]
@@ -179,7 +180,7 @@ class Census:
                 Caveat(
                     "people_left_out",
                     text,
-                    "Use a wider network, or raise max_distance=.",
+                    f"Use a wider network, or raise {option('max_distance', of='population')}.",
                     round(self.left_out),
                     share,
                     "people",

@@ -19,10 +19,12 @@ from weaklink.network.points import as_points
 from weaklink.network.table import IntoTable, Table, is_table
 from weaklink.network.view import NetworkView
 from weaklink.region.snapping import MAX_DISTANCE, Placed, Snapper
+from weaklink.region.sources import FacilitySource, points_of
+from weaklink.remedies import about, option
 from weaklink.wording import counted, sample
 
-#: Node ids, or a table with ``node_id`` or coordinates.
-IntoFacilities: TypeAlias = IntoIds | IntoTable
+#: Node ids, or a table with ``node_id`` or coordinates; perhaps with options.
+IntoFacilities: TypeAlias = IntoIds | IntoTable | FacilitySource
 
 # A road this near the grounds borders them; a drive up to this long leads in; and a link's end this near is at the
 # door.
@@ -31,13 +33,17 @@ _BORDER_METRES, _DRIVE_METRES, _DOOR_METRES = 25, 150, 100
 _SLACK_METRES = 250
 
 
-def placed_facilities(
-    view: NetworkView, facilities: IntoFacilities, max_distance: float = MAX_DISTANCE
-) -> pl.DataFrame:
+def placed_facilities(view: NetworkView, facilities: IntoFacilities) -> pl.DataFrame:
     """``facility_id``, ``node_id``, and ``name``, ``distance`` and ``doors`` where known.
 
     Points that are too far are left out.
     """
+    given = facilities if isinstance(facilities, FacilitySource) else None
+    with about("facilities"):
+        return _placed(view, points_of(given), given.max_distance) if given else _placed(view, facilities, MAX_DISTANCE)
+
+
+def _placed(view: NetworkView, facilities: object, max_distance: float) -> pl.DataFrame:
     if is_table(facilities):
         table = Table.of(facilities, "facilities")
     else:
@@ -65,7 +71,7 @@ def placed_facilities(
     )
 
 
-def _names_other_nodes(view: NetworkView, facilities: IntoFacilities) -> bool:
+def _names_other_nodes(view: NetworkView, facilities: object) -> bool:
     """Whether a table's node ids are its own, and not the network's, to judge by its coordinates."""
     try:
         table, points, crs = as_points(facilities, "facilities")
@@ -85,7 +91,7 @@ def _names_other_nodes(view: NetworkView, facilities: IntoFacilities) -> bool:
     return mostly
 
 
-def _snapped(view: NetworkView, facilities: IntoFacilities, frame: pl.DataFrame, max_distance: float) -> pl.DataFrame:
+def _snapped(view: NetworkView, facilities: object, frame: pl.DataFrame, max_distance: float) -> pl.DataFrame:
     table, points, crs = as_points(facilities, "facilities")
     snapper = Snapper.of(view, crs, table.origin)
     placed = snapper.nearest(points)
@@ -103,7 +109,7 @@ def _snapped(view: NetworkView, facilities: IntoFacilities, frame: pl.DataFrame,
             Caveat(
                 "facilities_left_out",
                 text,
-                "Check the coordinates, or raise max_distance=.",
+                f"Check the coordinates, or raise {option('max_distance')}.",
                 count,
                 count / len(far),
                 "facilities",

@@ -12,6 +12,7 @@ from weaklink.arguments import number
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
 from weaklink.network.table import Table
+from weaklink.remedies import argument, option
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import sample
 
@@ -95,7 +96,9 @@ def _by_class(
     if not isinstance(value, Mapping):
         return np.full(count, number(name, value, 1e-300))
     if classes is None or len(classes) != count:
-        raise InputError(f"{name} is given by class, so pass classes= with a class for each of the {count:,} links.")
+        raise InputError(
+            f"{name} is given by class, so pass {argument('classes')} with a class for each of the {count:,} links."
+        )
     if unknown := [kind for kind in dict.fromkeys(classes) if kind not in value]:
         raise InputError(f"{name} has no value for the class {sample(unknown)}. Add it.")
     checked = {kind: number(f"{name}[{kind!r}]", item, 1e-300) for kind, item in value.items()}
@@ -115,9 +118,15 @@ def failure_probability(
         return fragility_curve(intensity, median=median, dispersion=dispersion), rule
     if ((intensity > 1) | (intensity < 0)).any():
         raise InputError(
-            "The hazard has values outside 0 to 1, so they are no probabilities. Add a threshold or a median "
-            "(--threshold, --median)."
+            f"The hazard has values outside 0 to 1, so they are no probabilities. Add {option('threshold')} or "
+            f"{option('median')}."
         )
     rule = "The hazard's values are taken as failure probabilities."
-    warn(Caveat("hazard_rule", f"{rule}", "If they are depths or the like, give a threshold or a median."))
+    warn(
+        Caveat(
+            "hazard_rule",
+            f"{rule}",
+            f"If they are depths or the like, give {option('threshold')} or {option('median')}.",
+        )
+    )
     return intensity.alias(_NAME), rule

@@ -9,16 +9,19 @@ from numpy.typing import NDArray
 from weaklink.arguments import one_of
 from weaklink.caveats import Caveat, Notes, warn
 from weaklink.errors import InputError, require
-from weaklink.geometry.crs import transformed
+from weaklink.geometry.crs import IntoCrs, copies_round_globe, crs_name, transformed
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.wkb import Points
 from weaklink.io.rasters import Raster, is_raster, open_raster
+from weaklink.io.reading import Reading
 from weaklink.io.tables.gis import Layer
-from weaklink.network.location import crs_to_match, require_located
+from weaklink.network.classes import whole_bridges
+from weaklink.network.location import crs_to_match, likely_crs, require_located
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.table import Table
 from weaklink.network.view import NetworkView
 from weaklink.region.overlays import IntoLayer, as_layer, shapes_on
+from weaklink.remedies import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted
 
@@ -36,6 +39,8 @@ def add_hazard(
     layer: str | None = None,
     bridges: Literal["clear", "exposed"] | None = None,
     missing: float | None = None,
+    crs: IntoCrs | None = None,
+    encoding: str | None = None,
 ) -> Network:
     """The network with a link column that holds the highest hazard along each link.
 
@@ -44,17 +49,20 @@ def add_hazard(
     Parameters
     ----------
     source
-        A raster, or a file or GeoDataFrame of polygons. A link outside every polygon gets 0.
+        A raster, or a file or GeoDataFrame of polygons. A link outside every polygon gets 0, and so does a negative
+        value.
     name
         The new column.
     column
         The polygons' column with the intensity. Without it, a link that touches any gets 1.
     bridges
-        ``"clear"`` gives 0 to links flagged ``bridge``, since a river does not flood the bridge above it.
+        ``"clear"`` gives 0 to links that are wholly ``bridge``, since a river does not flood the bridge above it.
         ``"exposed"`` samples them like any other, as for an earthquake. The default is clear, with a warning.
     missing
         The value for a link that lies wholly outside the raster or on cells with no data. The default is 0, as
         in a flood map, with a warning. NaN leaves them null.
+    layer, crs, encoding
+        As for `read_network`.
     """
     view = view_of(net)
     require_located(view, "a hazard map")
@@ -64,11 +72,12 @@ def add_hazard(
         ~lines.drawn & ~view.outside_links,
         "the link has no coordinates, so its hazard is unknown. Give its ends x and y.",
     )
+    how = Reading(encoding=encoding, crs=crs_name(crs), layer=layer)
     if is_raster(source):
-        with open_raster(source) as raster:
+        with open_raster(source, how) as raster:
             origin, values = raster.origin, _along_raster(view, lines, raster)
     else:
-        areas = as_layer(source, "hazard", layer, "polygons")
+        areas = as_layer(source, "hazard", how, "polygons")
         origin, values = areas.table.origin, _along_polygons(view, lines, areas, column)
     values[view.outside_links] = 0
     if (unknown := np.isnan(values)).any():
@@ -77,7 +86,7 @@ def add_hazard(
                 Caveat(
                     "hazard_unknown",
                     f"{origin.label} has no data along {counted(int(unknown.sum()), 'link')}, which get 0.",
-                    "Pass missing= to choose.",
+                    f"Pass {option('missing')} to choose.",
                     count=int(unknown.sum()),
                     share=float(unknown.mean()),
                     share_of="links",
@@ -85,13 +94,14 @@ def add_hazard(
             )
         values[unknown] = missing or 0
     if (bridges is None or one_of("bridges", bridges, ("clear", "exposed")) == "clear") and "bridge" in view.links:
-        above = view.links.flags("bridge", blank=False).to_numpy() & (values != 0)
+        above = whole_bridges(view) & (values > 0)
         if bridges is None and above.any():
             notes.warn(
                 Caveat(
                     "bridges_clear",
                     f"{counted(int(above.sum()), 'bridge')} over the hazard get 0, as for a flood.",
-                    'For an earthquake or scour, pass bridges="exposed"; bridges="clear" silences this.',
+                    f"For an earthquake or scour, pass {option('bridges', 'exposed')}; {option('bridges', 'clear')} "
+                    "silences this.",
                     count=int(above.sum()),
                     share=float(above.mean()),
                     share_of="links",
@@ -106,20 +116,16 @@ def add_hazard(
 
 
 def _along_polygons(view: NetworkView, lines: Lines, areas: Layer, column: str | None) -> NDArray[np.float64]:
-    shapely = require("shapely", "geo")
-    shapes, roads = shapes_on(view, areas), lines.to_shapely()
+    shapely, shapes = require("shapely", "geo"), shapes_on(view, areas)
     intensity = np.ones(len(shapes)) if column is None else _intensities(areas.table, column)
-    area, link = shapely.STRtree(roads).query(shapes, "intersects")
-    if not len(link):
-        warn(
-            Caveat(
-                "hazard_misses",
-                f"{areas.table.label} touches no link.",
-                "If it should, check the CRS and the order of the axes.",
-            )
-        )
-    values = np.zeros(len(lines))
-    np.maximum.at(values, link, intensity[area])
+    values, touches = np.zeros(len(lines)), 0
+    for drawn in copies_round_globe(lines, likely_crs(view), shapely.total_bounds(shapes)[::2]):
+        area, link = shapely.STRtree(drawn.to_shapely()).query(shapes, "intersects")
+        np.maximum.at(values, link, intensity[area])
+        touches += len(link)
+    if not touches:
+        text = f"{areas.table.label} touches no link."
+        warn(Caveat("hazard_misses", text, f"If it should, check the order of the axes, and its CRS: {option('crs')}."))
     return values
 
 
@@ -128,26 +134,20 @@ def _intensities(table: Table, column: str) -> NDArray[np.float64]:
 
 
 def _along_raster(view: NetworkView, lines: Lines, raster: Raster) -> NDArray[np.float64]:
-    points = (
-        lines.points
-        if raster.crs is None
-        else transformed(lines.points, crs_to_match(view, str(raster.origin)), raster.crs)
-    )
-    size = np.array([raster.dataset.width, raster.dataset.height])
-    with np.errstate(invalid="ignore"):
-        link, starts, ends = Lines(raster.to_cells(points), lines.starts).segments()
-    finite = np.isfinite(starts + ends).all(axis=1)
-    segment, cells = _cells_crossed(starts[finite], ends[finite], size)
-    if not len(segment):
+    if raster.crs is not None:
+        lines = Lines(transformed(lines.points, crs_to_match(view, str(raster.origin)), raster.crs), lines.starts)
+    values, overlaps = np.full(len(lines), np.nan), False
+    for drawn in copies_round_globe(lines, raster.crs or likely_crs(view), raster.x_range):
+        with np.errstate(invalid="ignore"):
+            link, starts, ends = Lines(raster.to_cells(drawn.points), drawn.starts).segments()
+        finite = np.isfinite(starts + ends).all(axis=1)
+        segment, cells = _cells_crossed(starts[finite], ends[finite], np.array([raster.width, raster.height]))
+        overlaps |= len(segment) > 0
+        np.fmax.at(values, link[finite][segment], raster.values_at(cells))
+    if not overlaps:
         raise InputError(
-            f"{raster.origin} does not overlap the network. Check the CRS of both, and the order of the axes."
+            f"{raster.origin} does not overlap the network. Check the order of the axes, and its CRS: {option('crs')}."
         )
-    values, link = np.full(len(lines), np.nan), link[finite][segment]
-    for top, bottom in raster.strips():
-        if (here := (cells[:, 1] >= top) & (cells[:, 1] < bottom)).any():
-            columns, rows = cells[here].T
-            window = raster.read((top, bottom), (columns.min(), columns.max() + 1))
-            np.fmax.at(values, link[here], window[rows - top, columns - columns.min()])
     return values
 
 

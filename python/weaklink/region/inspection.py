@@ -18,6 +18,7 @@ from weaklink.network.roads import looks_directed
 from weaklink.network.traffic import main_component
 from weaklink.network.view import NetworkView
 from weaklink.region.exits import guessed_exits, known_exits
+from weaklink.remedies import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted
 
@@ -112,7 +113,7 @@ def _topology(view: NetworkView) -> Iterator[Doubt]:
         "parallel links",
         "links",
         links(repeats & ~loop),
-        "The rows look like arcs: pass directed=True." if arcs else advice,
+        f"The rows look like arcs: pass {option('directed', True, flag='--arcs')}." if arcs else advice,
     )
     yield Doubt("loops", "links", links(loop), "They start and end at one node, and affect no result.")
     if "cost" in view.links:
@@ -140,7 +141,7 @@ def _geometry(view: NetworkView) -> list[Doubt]:
         which = np.isin(np.arange(len(points)), missed) & view.through
         advice = (
             f"Dead ends within {NEAR_MISS:g} m of another link. If they meet, join them (for centre lines, "
-            "raise tolerance=)."
+            f"raise {option('tolerance')})."
         )
         findings.append(Doubt("near misses", "nodes", which, advice))
     return findings

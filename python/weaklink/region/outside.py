@@ -18,11 +18,13 @@ from weaklink.network.table import IntoTable, Table, is_table
 from weaklink.network.view import EXIT, OUTSIDE, NetworkView
 from weaklink.region.exits import guessed_exits, known_exits
 from weaklink.region.snapping import MAX_DISTANCE, Snapper
+from weaklink.region.sources import FacilitySource, points_of
+from weaklink.remedies import about, argument
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted, sample
 
 #: Node ids, or a table of node ids or points.
-IntoExits: TypeAlias = IntoIds | IntoTable
+IntoExits: TypeAlias = IntoIds | IntoTable | FacilitySource
 
 
 @fork_safe
@@ -46,7 +48,8 @@ def connect_outside(net: Network, exits: IntoExits | None = None) -> Network:
     """
     view, notes = view_of(net).inland, Notes()
     if exits is not None:
-        chosen = np.isin(np.arange(view.node_count), _nodes_of(view, exits))
+        with about("outside"):
+            chosen = np.isin(np.arange(view.node_count), _nodes_of(view, exits))
     else:
         guessed = guessed_exits(view)
         chosen = known_exits(view) | guessed
@@ -62,7 +65,15 @@ def connect_outside(net: Network, exits: IntoExits | None = None) -> Network:
                 f"{counted(count, 'place')}"
             )
             text += f" ({sample(names)})." if len(names) else "."
-            notes.warn(Caveat("exits_guessed", text, "Check them on the map, and give your own with exits=.", count))
+            notes.warn(
+                Caveat(
+                    "exits_guessed",
+                    text,
+                    f"Check them on the map, and give your own as {argument('exits')} of connect_outside, or "
+                    f"{argument('outside')} (--outside).",
+                    count,
+                )
+            )
     if not chosen.any():
         return network_of(view)
     notes.add(f"The outside is joined to {counted(int(chosen.sum()), 'exit')}.")
@@ -71,13 +82,17 @@ def connect_outside(net: Network, exits: IntoExits | None = None) -> Network:
 
 
 def _nodes_of(view: NetworkView, exits: IntoExits) -> NDArray[np.int64]:
+    max_distance = MAX_DISTANCE
+    if isinstance(exits, FacilitySource):
+        max_distance = exits.max_distance
+        exits = points_of(exits)
     if not is_table(exits):
         return ids.locate(view.node_ids, exits, "exits", "node")
     table = Table.of(exits, "exits")
     if "node_id" in table:
         return table.positions("node_id", view.node_ids, "the network's nodes").astype(np.int64)
     table, points, crs = as_points(exits, "exits")
-    return Snapper.of(view, crs, table.origin, anywhere=True).within(table, points, MAX_DISTANCE).nodes
+    return Snapper.of(view, crs, table.origin, anywhere=True).within(table, points, max_distance).nodes
 
 
 def _with_outside(view: NetworkView, exits: NDArray[np.bool_]) -> tuple[Table, Table]:

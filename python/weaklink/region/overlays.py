@@ -1,5 +1,6 @@
 """Polygons and points that are laid over a network."""
 
+from dataclasses import replace
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -26,11 +27,12 @@ class Geometry(Protocol):
 IntoLayer: TypeAlias = PathLike | IntoTable | Geometry
 
 
-def as_layer(source: IntoLayer, name: str, layer: str | None, *kinds: str) -> Layer:
+def as_layer(source: IntoLayer, name: str, how: Reading, *kinds: str) -> Layer:
     if is_path(source):
-        return read_layer(existing(source), Reading(layer=layer), *kinds)
+        layer = read_layer(existing(source), how, *kinds)
+        return replace(layer, crs=how.crs or layer.crs)
     data = {"geometry": [source.wkb]} if hasattr(source, "wkb") else source
-    return Layer(Table.of(data, name), crs_name(getattr(source, "crs", None)))
+    return Layer(Table.of(data, name), how.crs or crs_name(getattr(source, "crs", None)))
 
 
 def shapes_on(view: NetworkView, layer: Layer) -> Shapes:

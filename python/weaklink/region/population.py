@@ -1,6 +1,7 @@
 """Population from points, places, polygons or a raster."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ import polars as pl
 from weaklink.arguments import number
 from weaklink.caveats import Notes, Origin, gathering
 from weaklink.errors import InputError, require
-from weaklink.geometry.crs import LON_LAT
+from weaklink.geometry.crs import LON_LAT, IntoCrs
 from weaklink.geometry.wkb import Points
 from weaklink.io.files import existing, is_path
 from weaklink.io.osm.buildings import WANTED_BUILDINGS
@@ -17,11 +18,11 @@ from weaklink.io.osm.decoder import is_osm, read_extract
 from weaklink.io.osm.extract import Extract, wanting
 from weaklink.io.osm.places import required_places, tagged_places, wanted_places
 from weaklink.io.points import point_table
-from weaklink.io.rasters import Raster, is_raster, open_raster
-from weaklink.io.reading import Reading
+from weaklink.io.rasters import STRIP_CELLS, Raster, Window, is_raster, open_raster
 from weaklink.io.tables.gis import Layer, is_gis
 from weaklink.io.tables.headers import POINTS
 from weaklink.network.classes import residential_streets
+from weaklink.network.location import likely_crs
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.points import as_points
 from weaklink.network.table import Table
@@ -29,7 +30,7 @@ from weaklink.network.view import NetworkView
 from weaklink.region.census import Amounts, Census
 from weaklink.region.overlays import IntoLayer, as_layer, shapes_on
 from weaklink.region.settlements import SETTLEMENTS_TAG
-from weaklink.region.sources import PopulationSource, described
+from weaklink.region.sources import PopulationSource, described, point_reading
 from weaklink.runtime.forking import fork_safe
 
 # Points stand for whole places if each has so many people, and the network so many links for each.
@@ -47,6 +48,10 @@ def add_population(
     max_distance: float = 2000.0,
     anywhere: bool = False,
     spread: bool | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    crs: IntoCrs | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Network:
     """The network with a ``population`` on its nodes. People who cannot be placed are counted in a warning.
 
@@ -67,15 +72,18 @@ def add_population(
         As for `snap`.
     spread
         Whether each point is the total of a place. By default OSM places are, and a few large points on a street map.
+    layer, columns, crs, encoding, decimal
+        As for `read_network`.
     """
     people = PopulationSource(source, column=column, layer=layer, max_distance=max_distance, spread=spread)
+    people = replace(people, columns=columns, crs=crs, encoding=encoding, decimal=decimal)
     extract = None
     if tag is not None:
         if not is_path(source) or not is_osm(path := existing(source)):
             raise InputError(f'{described(source)}: a tag such as "place=town" is only for OpenStreetMap.')
         wanted = wanting(wanted_places(tag), wanted_places(SETTLEMENTS_TAG))
         with_buildings = wanting(wanted, WANTED_BUILDINGS)
-        extract = read_extract(path, nodes=with_buildings, ways=with_buildings, relations=with_buildings)
+        extract = read_extract(path, Notes(), nodes=with_buildings, ways=with_buildings, relations=with_buildings)
     return network_of(with_population(view_of(net), people, tag, extract, anywhere))
 
 
@@ -89,13 +97,16 @@ def with_population(
     )
     if tag is not None and extract is not None:
         return _from_tag(census(Origin(f"{tag} in {extract.origin.label}")), extract, tag, people.spread)
+    how = point_reading(people)
     if is_raster(source):
-        with open_raster(source) as raster:
+        with open_raster(source, how) as raster:
             return _from_raster(census(raster.origin), raster)
     if is_gis(existing(source)) if is_path(source) else hasattr(source, "geometry"):
-        layer = as_layer(source, "population", people.layer, "polygons", "points")
+        layer = as_layer(source, "population", how, "polygons", "points")
         return _from_layer(census(layer.table.origin), layer, people)
-    table, points, crs = as_points(point_table(source, None, Reading()) if is_path(source) else source, "population")
+    table, points, crs = as_points(
+        point_table(source, None, how) if is_path(source) else source, "population", people.crs
+    )
     tally = census(table.origin)
     _add_table(tally, table, points, crs, people)
     return tally.finished()
@@ -170,19 +181,38 @@ def _add_table(census: Census, table: Table, points: Points, crs: str | None, pe
 
 def _from_raster(census: Census, raster: Raster) -> NetworkView:
     snapper = census.snapper(raster.crs)
-    for points, people in _cells(raster):
+    for points, people in _cells(raster, _windows(census, raster)):
         census.add_points(snapper, points, people)
     return census.finished(may_be_whole=False)
 
 
-def _cells(raster: Raster) -> Iterator[tuple[Points, Amounts]]:
-    for top, bottom in raster.strips():
-        values = raster.read((top, bottom), (0, raster.dataset.width))
+def _windows(census: Census, raster: Raster) -> list[Window]:
+    """Of a large raster, only the parts within reach of the network."""
+    whole = Window(0, raster.height, 0, raster.width)
+    if raster.width * raster.height <= STRIP_CELLS:
+        return [whole]
+    view = census.view
+    points = np.vstack([view.node_points, view.link_lines.points])
+    windows = raster.windows_near(points[np.isfinite(points).all(axis=1)], likely_crs(view), census.max_distance)
+    if windows != [whole]:
+        census.notes.add(
+            f"{raster.origin.label}: read only the part near the network, so people beyond it are not counted."
+        )
+    return windows
+
+
+def _cells(raster: Raster, windows: list[Window]) -> Iterator[tuple[Points, Amounts]]:
+    for strip in (strip for window in windows for strip in window.strips()):
+        values = raster.read(strip)
         if len(wrong := np.argwhere((values < 0) | np.isinf(values))):
             row, column = wrong[0]
             raise InputError(
-                f"{raster.origin}, row {top + row}, column {column}: {values[row, column]:g} is no population. "
+                f"{raster.origin}, row {strip.top + row}, column {strip.left + column}: {values[row, column]:g} is no "
+                "population. "
                 "If it stands for no data, set it as the raster's nodata value."
             )
         rows, columns = np.nonzero(values > 0)
-        yield raster.from_cells(np.column_stack([columns + 0.5, rows + top + 0.5]).astype(float)), values[rows, columns]
+        yield (
+            raster.from_cells(np.column_stack([columns + strip.left + 0.5, rows + strip.top + 0.5])),
+            values[rows, columns],
+        )

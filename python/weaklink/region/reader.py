@@ -21,6 +21,7 @@ from weaklink.region.sources import (
     PopulationSource,
 )
 from weaklink.region.zones import with_connectors_protected
+from weaklink.remedies import about
 from weaklink.runtime.forking import fork_safe
 
 IntoNetwork: TypeAlias = Network | PathLike | NetworkSource | FeedSource
@@ -68,11 +69,14 @@ def read_region(
     sites = facilities if facilities is None or isinstance(facilities, FacilitySource) else FacilitySource(facilities)
     tags = [tag for given in (people, sites) if given and (tag := as_tag(given.source))]
     with gathering(passes_on=True) as caveats:
-        parts = Assembly.of(source, tags, with_buildings=people is not None, infer=infer)
+        with about("network"):
+            parts = Assembly.of(source, tags, with_buildings=people is not None, infer=infer)
         if isinstance(source, NetworkSource) and source.boundary is not None:
-            parts.add_boundary(source.boundary)
+            with about("boundary"):
+                parts.add_boundary(source.boundary, source.boundary_layer)
         if demand is not False:
-            parts.add_demand(demand if isinstance(demand, DemandSource) else DemandSource(demand))
+            with about("demand"):
+                parts.add_demand(demand if isinstance(demand, DemandSource) else DemandSource(demand))
         if infer:
             parts.view = with_connectors_protected(parts.view, parts.demand)
             parts.add_place_names()
@@ -82,16 +86,19 @@ def read_region(
         elif not (outside is None or outside is False or (isinstance(outside, str) and outside == "none")):
             parts.add_outside(outside)
         if people is not None:
-            parts.add_population(people)
+            with about("population"):
+                parts.add_population(people)
         parts.choose_weight(infer=infer)
         if sites is not None:
             parts.add_facilities(sites)
         elif infer:
             parts.add_hospitals()
         if hazard is not None:
-            parts.add_hazard(hazard if isinstance(hazard, HazardSource) else HazardSource(hazard))
+            with about("hazard"):
+                parts.add_hazard(hazard if isinstance(hazard, HazardSource) else HazardSource(hazard))
         if gtfs is not None:
-            parts.add_timetable(gtfs if isinstance(gtfs, FeedSource) else FeedSource(gtfs))
+            with about("gtfs"):
+                parts.add_timetable(gtfs if isinstance(gtfs, FeedSource) else FeedSource(gtfs))
     return parts.region(caveats)
 
 

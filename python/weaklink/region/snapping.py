@@ -22,6 +22,7 @@ from weaklink.network.points import as_points
 from weaklink.network.table import IntoTable, Table
 from weaklink.network.traffic import strong_components
 from weaklink.network.view import EXIT, NetworkView
+from weaklink.remedies import argument, option
 from weaklink.runtime.forking import fork_safe
 
 MAX_DISTANCE = 1000.0
@@ -105,7 +106,7 @@ class Snapper:
                 f"Only {allowed.sum():,} of {len(allowed):,} nodes can all drive to each other, and {origin.label} "
                 f"is placed on those."
             )
-            remedy = "Check the one-ways with weaklink inspect, or snap with anywhere=True."
+            remedy = f"Check the one-ways with weaklink inspect, or snap with {argument('anywhere', True)}."
             warn(Caveat("one_way_traps", text, remedy, int((~allowed).sum()), float((~allowed).mean()), "nodes"))
         allowed = allowed & np.isfinite(sites).all(axis=1)
         if not allowed.any():
@@ -141,8 +142,8 @@ class Snapper:
         placed = self.nearest(points)
         if (far := placed.to_link > number("max_distance", max_distance)).any():
             problem = (
-                f"the point is {placed.to_link[far][0]:,.0f} m from the nearest road, over "
-                f"max_distance={max_distance:g}."
+                f"the point is {placed.to_link[far][0]:,.0f} m from the nearest road, over the limit of "
+                f"{max_distance:g} m."
             )
             table.refuse(None, far, f"{problem} {self.diagnosis(points, far, max_distance)}")
         return placed
@@ -160,7 +161,11 @@ class Snapper:
         if possible and np.median(self.nearest(swapped).to_link) <= max_distance:
             return "The axes seem swapped: x is east or longitude, y is north or latitude."
         (west, south), (east, north) = self.extent()
-        remedy = "Check the CRS of both (crs=)." if far.all() else "Move or remove it, or raise the limit."
+        remedy = (
+            f"Check the CRS of both: {option('crs')} gives that of the points."
+            if far.all()
+            else f"Move or remove it, or raise {option('max_distance')}."
+        )
         return f"The network spans x {west:.7g} to {east:.7g} and y {south:.7g} to {north:.7g}. {remedy}"
 
 

@@ -2,17 +2,20 @@
 
 import datetime
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Literal, cast
 
-from weaklink.geometry.crs import IntoCrs
+from weaklink.geometry.crs import LON_LAT, IntoCrs, crs_name, in_degrees
 from weaklink.io.files import PathLike, as_path, is_path
-from weaklink.io.reading import Ferries
+from weaklink.io.points import point_table
+from weaklink.io.reading import Ferries, Reading
+from weaklink.io.tables.headers import POINTS, chosen_columns
 from weaklink.network.demand import IntoDemand
+from weaklink.network.ids import IntoIds
 from weaklink.network.model import Network
-from weaklink.network.table import IntoTable
+from weaklink.network.points import as_points
+from weaklink.network.table import IntoTable, is_table
 from weaklink.network.timetable import Timetable
-from weaklink.region.facilities import IntoFacilities
 from weaklink.region.overlays import IntoLayer
 from weaklink.region.snapping import MAX_DISTANCE
 
@@ -37,6 +40,7 @@ class NetworkSource:
     ferries: Ferries | None = None
     #: As for `protect_boundary`.
     boundary: IntoLayer | None = None
+    boundary_layer: str | None = None
     #: The day, if the file is a GTFS feed.
     date: datetime.date | str | None = None
 
@@ -48,7 +52,11 @@ class PopulationSource:
     source: IntoLayer
     _: KW_ONLY
     column: str | None = None
+    columns: Mapping[str, str | None] | None = None
     layer: str | None = None
+    crs: IntoCrs | None = None
+    encoding: str | None = None
+    decimal: str | None = None
     max_distance: float = 2000.0
     spread: bool | None = None
 
@@ -57,7 +65,7 @@ class PopulationSource:
 class FacilitySource:
     """Points, node ids or an OSM tag, with the options of `read_points` and `snap`."""
 
-    source: PathLike | IntoFacilities
+    source: PathLike | IntoIds | IntoTable
     _: KW_ONLY
     columns: Mapping[str, str | None] | None = None
     crs: IntoCrs | None = None
@@ -75,6 +83,8 @@ class HazardSource:
     _: KW_ONLY
     column: str | None = None
     layer: str | None = None
+    crs: IntoCrs | None = None
+    encoding: str | None = None
     bridges: Literal["clear", "exposed"] | None = None
     missing: float | None = None
     threshold: float | None = None
@@ -90,6 +100,7 @@ class DemandSource:
     _: KW_ONLY
     columns: Mapping[str, str | None] | None = None
     matrix: str | None = None
+    lookup: str | None = None
     encoding: str | None = None
     decimal: str | None = None
 
@@ -105,6 +116,23 @@ class FeedSource:
     modes: Iterable[str | int] | None = None
     routes: Iterable[str] | None = None
     encoding: str | None = None
+
+
+def point_reading(given: FacilitySource | PopulationSource) -> Reading:
+    return Reading(
+        chosen_columns(given.columns, POINTS), given.encoding, given.decimal, crs=crs_name(given.crs), layer=given.layer
+    )
+
+
+def points_of(given: FacilitySource) -> IntoIds | IntoTable:
+    """What a file holds; a table in another CRS, in longitude and latitude; or else the source as it is."""
+    if is_path(given.source):
+        return point_table(given.source, None, point_reading(given), outlines=True)
+    if given.crs is None or not is_table(given.source):
+        return cast(IntoIds | IntoTable, given.source)
+    table, points, crs = as_points(given.source, "points", given.crs)
+    lon, lat = in_degrees(points, crs or LON_LAT, table.name).T
+    return replace(table, frame=table.frame.drop("geometry", strict=False).with_columns(lon=lon, lat=lat))
 
 
 def described(source: object) -> str:

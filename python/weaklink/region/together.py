@@ -11,7 +11,7 @@ from weaklink import _core
 from weaklink.errors import require
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.wkb import Points
-from weaklink.network.classes import flagged, link_names
+from weaklink.network.classes import flagged, link_names, whole_bridges
 from weaklink.network.location import drawing_of, likely_crs
 from weaklink.network.view import NetworkView
 from weaklink.region.exits import road_ends
@@ -62,7 +62,7 @@ def _codes(values: pl.Series) -> NDArray[np.int64]:
 
 def _levels(view: NetworkView) -> NDArray[np.int64]:
     """For each road: 1 on a bridge, 2 in a tunnel, else 0."""
-    return np.where(flagged(view, "bridge"), 1, 2 * flagged(view, "tunnel"))[view.roads.first_link]
+    return np.where(whole_bridges(view), 1, 2 * flagged(view, "tunnel"))[view.roads.first_link]
 
 
 def _side_by_side(view: NetworkView, lines: Lines) -> NDArray[np.int64]:

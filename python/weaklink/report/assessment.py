@@ -9,6 +9,7 @@ from weaklink import _core
 from weaklink.caveats import Caveat, gathering, is_weighty, warn
 from weaklink.errors import InputError, OutputError, TooLargeError, require
 from weaklink.io.files import PathLike, as_path, is_path
+from weaklink.io.ledger import note_output
 from weaklink.io.stores.atomic import atomic
 from weaklink.network.demand import IntoDemand
 from weaklink.network.timetable import Timetable
@@ -79,6 +80,7 @@ def check_report(path: PathLike) -> Path:
     require("matplotlib", "plot")
     if (target := as_path(path)).suffix.lower() not in (".html", ".htm") or not target.parent.is_dir():
         raise OutputError(f"{target}: a report needs an existing folder, and the ending .html.")
+    note_output(target)
     return target
 
 

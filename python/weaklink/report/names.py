@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from weaklink.geometry.crs import LON_LAT
 from weaklink.network import ids
-from weaklink.network.classes import flagged, link_names
+from weaklink.network.classes import flagged, link_names, whole_bridges
 from weaklink.network.connectivity import People, node_weights
 from weaklink.network.ids import Id, IntoIds
 from weaklink.network.location import drawing_of, on_plane
@@ -41,7 +41,9 @@ class Names:
         self.weights = node_weights(self.view, region.weight)
         self._has_places = region.places is not None
         self._links = link_names(self.view)
-        self._structures = {kind: flagged(self.view, kind) for kind in _STRUCTURES}
+        self._structures = {kind: flagged(self.view, kind) for kind in _STRUCTURES} | {
+            "bridge": whole_bridges(self.view)
+        }
         #: The largest first.
         self.labels = self._node_labels() if region.places is None else self._place_labels(region.places)
         self.label_points = np.array([(label.x, label.y) for label in self.labels]).reshape(-1, 2)

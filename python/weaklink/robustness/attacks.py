@@ -8,15 +8,15 @@ import numpy as np
 import polars as pl
 
 from weaklink.arguments import one_of, random_seed, whole_number
-from weaklink.errors import TooLargeError
 from weaklink.network.demand import IntoDemand
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
+from weaklink.remedies import option
 from weaklink.results import Result
 from weaklink.robustness.trips import Trips
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
-from weaklink.runtime.memory import memory_limit
+from weaklink.runtime.memory import require_memory
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -69,10 +69,7 @@ def attack(
 
 def attacked(trips: Trips, mode: str, runs: int, seed: int, job: Job) -> Attack:
     trips.require_roads()
-    if trips.demand.pairs * 16 > memory_limit() / 2:
-        raise TooLargeError(
-            f"An attack keeps the cost of all {trips.demand.pairs:,} pairs, which is too many. Choose od=."
-        )
+    require_memory(32 * trips.demand.pairs, f"An attack on {trips.demand.pairs:,} pairs", f"Choose {option('od')}.")
     error, removed = 0.0, []
     if mode == "random":
         curve, mean_square = trips.core.random_attacks(

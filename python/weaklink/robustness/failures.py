@@ -14,14 +14,17 @@ from weaklink.errors import TooLargeError
 from weaklink.network.demand import IntoDemand
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
+from weaklink.remedies import argument, option
 from weaklink.results import Result
 from weaklink.robustness.statistics import spearman
 from weaklink.robustness.trips import Trips
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, Shard, running
+from weaklink.runtime.memory import require_memory
 from weaklink.wording import counted
 
 MAX_STEPS = 2e9
+_SAMPLE_BYTES = 32
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -139,18 +142,18 @@ def failures(
     if samples is None:
         if max_steps is not None and (steps := exact_steps(trips, job)[sizes - 1]) > number("max_steps", max_steps):
             raise TooLargeError(
-                f"The exact job would take about {steps:.1e} steps, above the limit of {max_steps:.0e} (some "
-                "millions go in a "
-                "second). Pass samples=10000 for an estimate, lower max_links, or choose od=. max_steps=None "
-                "runs it anyway."
+                f"The exact job would take about {steps:.1e} steps, above the limit of {max_steps:.0e} (some millions "
+                f"go in a second). Pass {option('samples', 10000)} for an estimate, lower max_links, or choose "
+                f"{option('od')}. {option('max_steps', None, flag='--max-steps inf')} runs it anyway."
             )
         if whole_number("top", top, 0) and len(trips.roads) >= 2**21:
-            raise TooLargeError("The worst scenarios are limited to 2 million roads. Pass top=0.")
+            raise TooLargeError(f"The worst scenarios are limited to 2 million roads. Pass {argument('top', 0)}.")
         share = trips.counted(job)
         flat, _, worst = _losses(trips, sizes, int(top), None, job)
         sums, errors = flat.reshape(-1, 4), np.zeros((len(trips.roads) + 1, 4))
     else:
         samples = whole_number("samples", samples, 2, 10**9)
+        require_memory(_SAMPLE_BYTES * samples, f"Drawing {samples:,} samples", f"Lower {option('samples')}.")
         flat, squares, worst = _losses(trips, sizes, 0, (samples, random_seed(seed)), job)
         sums = flat.reshape(-1, 4)
         share = round(sums[-1, 3] * samples) / samples

@@ -11,9 +11,13 @@ import polars as pl
 from weaklink.arguments import number, random_seed, whole_number
 from weaklink.network.model import Network
 from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.memory import require_memory
 
 if TYPE_CHECKING:
     import rustworkx
+
+
+_NODE_BYTES = 1200
 
 
 @fork_safe
@@ -55,6 +59,7 @@ def _graph(m: int, n: int, p: float, q: float, draws: int, random: np.random.Gen
     import rustworkx
 
     m, n = whole_number("m", m, 2, 3000), whole_number("n", n, 2, 3000)
+    require_memory(_NODE_BYTES * m * n, f"A grid of {m} by {n}", "Lower m or n.")
     p, q = number("p", p, 0, 1), number("q", q, 0, 1)
     sides = [(1, 0), (0, 1), (-1, 0), (0, -1)][: 2 * whole_number("draws", draws, 1, 2)]
     graph: rustworkx.PyGraph[int, None] = rustworkx.PyGraph()

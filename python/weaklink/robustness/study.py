@@ -5,6 +5,7 @@ import json
 import math
 import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -158,23 +159,24 @@ def grerec_study(
         "draws": whole_number("draws", draws, 1, 2),
     }
     fingerprint = hashlib.sha256(json.dumps([_EDITION, drawn]).encode()).hexdigest()
-    kept = None if store is None else Store.open(store, "weaklink-study", settings, fingerprint)
-    files = [kept.part(number, ".json") for number in range(len(drawn))] if kept else []
-    rows = {}
-    for number, file in enumerate(files):
-        if file.exists():
-            with reading(file, "JSON", ValueError):
-                rows[number] = json.loads(file.read_bytes())
-    missing = [number for number in range(len(drawn)) if number not in rows]
-    with running("Studying networks", threads, progress, executor) as job:
-        found = job.map(partial(_grerec_row, draws, runs), [drawn[number] for number in missing])
-        for number, row in zip(missing, found, strict=True):
-            rows[number] = row
-            if kept:
-                with atomic(files[number]) as scratch:
-                    scratch.write_text(json.dumps(row), encoding="utf-8")
-    if kept:
-        kept.finish(files)
+    with ExitStack() as held:
+        kept = None if store is None else held.enter_context(Store.open(store, "weaklink-study", settings, fingerprint))
+        files = [kept.part(number, ".json") for number in range(len(drawn))] if kept else []
+        rows = {}
+        for number, file in enumerate(files):
+            if file.exists():
+                with reading(file, "JSON", ValueError):
+                    rows[number] = json.loads(file.read_bytes())
+        missing = [number for number in range(len(drawn)) if number not in rows]
+        with running("Studying networks", threads, progress, executor) as job:
+            found = job.map(partial(_grerec_row, draws, runs), [drawn[number] for number in missing])
+            for number, row in zip(missing, found, strict=True):
+                rows[number] = row
+                if kept:
+                    with atomic(files[number]) as scratch:
+                        scratch.write_text(json.dumps(row), encoding="utf-8")
+        if kept:
+            kept.finish(files)
     return _study(len(drawn), [rows[number] for number in sorted(rows) if rows[number]])
 
 

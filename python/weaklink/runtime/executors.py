@@ -24,8 +24,10 @@ class Pool(Protocol):
 
 def workers(executor: Pool) -> int:
     """How many tasks it runs at once, as far as it tells."""
-    if hasattr(executor, "nthreads"):
-        return max(int(sum(executor.nthreads().values())), _FEWEST_WORKERS)
+    # What a Dask Client's get_executor() gives knows its client.
+    client = getattr(executor, "_client", executor)
+    if hasattr(client, "nthreads"):
+        return max(int(sum(client.nthreads().values())), _FEWEST_WORKERS)
     return max(getattr(executor, "_max_workers", 0), _FEWEST_WORKERS)
 
 

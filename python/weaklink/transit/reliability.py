@@ -16,9 +16,11 @@ from weaklink.network import ids
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import view_of
 from weaklink.network.timetable import Timetable, locate_stop, service_of
+from weaklink.remedies import argument, option
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, running
+from weaklink.runtime.memory import require_memory
 from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
 from weaklink.transit.scores import REASONS, SCORE, Batch, Scoring, measures, probability
 from weaklink.transit.tally import Tally, Weights
@@ -118,10 +120,12 @@ def transit_reliability(
             Caveat(
                 "pairs_not_kept",
                 f"There are {rows:,} pairs, so their table is left empty.",
-                "pairs=True keeps it, at 300 bytes a row; pairs=False silences this.",
+                f"{option('pairs', True)} keeps it, at 300 bytes a row; {argument('pairs', False)} silences this.",
                 count=rows,
             )
         )
+    if pairs:
+        require_memory(600 * rows, f"The table of {rows:,} pairs", "Leave it out.")
     tallies, frames = [], []
     with running("Scoring pairs", threads, progress, executor) as job:
         for scoring in scorings:

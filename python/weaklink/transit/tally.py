@@ -10,6 +10,7 @@ from weaklink.errors import InputError
 from weaklink.network.demand import IntoDemand, Pairs, pairs
 from weaklink.network.table import Table
 from weaklink.network.timetable import Timetable
+from weaklink.remedies import option
 from weaklink.transit.scores import SCORE, Batch, Floats, Measure
 
 _SUMS = (*SCORE, "first_reliability", "weight")
@@ -27,7 +28,10 @@ class Weights:
     def of(cls, timetable: Timetable, demand: IntoDemand | None) -> "Weights":
         stops = timetable.stops["stop_id"]
         if len(stops) < 2:
-            raise InputError("The timetable has a single stop, so there are no pairs. Read it with merge_stops=False.")
+            raise InputError(
+                "The timetable has a single stop, so there are no pairs. Read it with "
+                f"{option('merge_stops', False, flag='--no-merge-stops')}."
+            )
         if demand is None:
             return cls(len(stops), None)
         if not isinstance(demand, np.ndarray):

@@ -8,11 +8,12 @@ import polars as pl
 
 from weaklink.caveats import Caveat, Origin
 from weaklink.errors import InputError, TooLargeError
-from weaklink.io.files import MAX_UNPACKED_BYTES, read_bytes, reading
+from weaklink.io.files import MAX_UNPACKED_BYTES, TABLE_GROWTH, read_bytes, reading
 from weaklink.io.reading import Reading
 from weaklink.io.tables.cells import parse_cells
 from weaklink.io.tables.text import to_utf8
 from weaklink.network.table import Table
+from weaklink.runtime.memory import require_memory
 from weaklink.wording import counted
 
 _ZIP_ERRORS = (zipfile.BadZipFile, RuntimeError, NotImplementedError)
@@ -101,7 +102,9 @@ class Feed:
         if self.path.is_dir():
             return read_bytes(self.path / self.members[file])
         with reading(self.path, "a zip file", *_ZIP_ERRORS), zipfile.ZipFile(self.path) as archive:
-            if archive.getinfo(self.members[file]).file_size > MAX_UNPACKED_BYTES:
+            size = archive.getinfo(self.members[file]).file_size
+            require_memory(TABLE_GROWTH * size, f"Reading {self.path}/{file}", "Use a feed for a smaller region.")
+            if size > MAX_UNPACKED_BYTES:
                 raise TooLargeError(f"{self.path}/{file} unpacks to over 4 GiB. Use a feed for a smaller region.")
             return archive.read(self.members[file])
 

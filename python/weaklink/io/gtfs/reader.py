@@ -15,11 +15,16 @@ from weaklink.io.gtfs.feed import Feed, seconds
 from weaklink.io.gtfs.stops import read_platforms, read_transfers
 from weaklink.io.reading import Reading
 from weaklink.network import ids
+from weaklink.network.table import Table
 from weaklink.network.timetable import Service, Timetable
 from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.memory import require_memory
 from weaklink.wording import counted, sample
 
 _DAY = 86_400
+_SHORTEST_HEADWAY = 30
+# What each vehicle takes while it is read, and each of its calls in a search.
+_RUN_BYTES, _CALL_BYTES = 500, 60
 _MODES = {
     "tram": [0, 5, *range(900, 1000)],
     "metro": [1, 12, *range(400, 700)],
@@ -158,7 +163,9 @@ def _runs(feed: Feed, trips: pl.DataFrame, days: np.ndarray, calls: pl.DataFrame
     """Each vehicle's ``trip``, ``shift`` and ``day``: frequencies expanded, and repeats under other ids collapsed."""
     relative = (pl.col(time) - pl.col("departure").first() for time in ("arrival", "departure"))
     shape = pl.struct("stop", "pickup", "drop_off", *relative, place=pl.int_range(pl.len())).hash().bitwise_xor()
-    templates = calls.group_by("trip").agg(start=pl.first("departure"), end=pl.last("arrival"), shape=shape)
+    templates = calls.group_by("trip").agg(
+        start=pl.first("departure"), end=pl.last("arrival"), shape=shape, calls=pl.len()
+    )
     templates = templates.join(trips.select("trip_id", "route").with_row_index("trip"), on="trip")
     table = feed.table("frequencies.txt", ("trip_id", "start_time", "end_time", "headway_secs"), needed=False)
     headway, first, last = (
@@ -179,6 +186,7 @@ def _runs(feed: Feed, trips: pl.DataFrame, days: np.ndarray, calls: pl.DataFrame
                 count=empty,
             )
         )
+    _check_frequencies(feed, table, headway, last - first, templates)
     leaving = table.frame.select("trip_id", leaves=pl.int_ranges(first, last, headway))
     runs = templates.join(leaving, on="trip_id", how="left").with_columns(
         pl.col("leaves").fill_null(pl.concat_list("start"))
@@ -201,6 +209,24 @@ def _runs(feed: Feed, trips: pl.DataFrame, days: np.ndarray, calls: pl.DataFrame
             )
         )
     return distinct.select("trip", "shift", "day")
+
+
+def _check_frequencies(feed: Feed, table: Table, headway: pl.Series, span: pl.Series, templates: pl.DataFrame) -> None:
+    rows = table.frame.select("trip_id", runs=span // headway + 1).with_row_index().join(templates, on="trip_id")
+    if rows.is_empty():
+        return
+    runs, calls = rows["runs"].to_numpy().astype(float), rows["calls"].to_numpy()
+    most = int(rows["index"][int(runs.argmax())])
+    job = (
+        f"{table.name}, {table.row_name(most)}: this row alone makes {runs.max():,.0f} trips, and the file "
+        f"{runs.sum():,.0f}. Running them"
+    )
+    require_memory(
+        _RUN_BYTES * runs.sum() + _CALL_BYTES * (runs @ calls), job, "Check that headway_secs is in seconds."
+    )
+    if short := int((headway < _SHORTEST_HEADWAY).sum()):
+        text = f"{table.label}: {counted(short, 'row')} with under {_SHORTEST_HEADWAY} seconds between vehicles."
+        feed.how.notes.warn(Caveat("short_headways", text, "If those are minutes, write them as seconds.", short))
 
 
 def _with_links(calls: pl.DataFrame, runs_today: np.ndarray) -> tuple[pl.DataFrame, pl.DataFrame]:

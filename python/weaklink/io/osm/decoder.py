@@ -1,20 +1,23 @@
 """Streams an OpenStreetMap file through osmium, into arrays."""
 
+import sys
 from array import array
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.caveats import Origin
-from weaklink.errors import require
+from weaklink.caveats import Notes, Origin
+from weaklink.errors import InputError, require
 from weaklink.geometry.lines import Lines
 from weaklink.io.files import reading
+from weaklink.io.osm.dialects import is_dialect, plain_xml
 from weaklink.io.osm.extract import Box, Extract, Objects, Wanted
 
 # Osmium keeps coordinates as integers of 1e-7 degrees, and this where it has none.
@@ -22,14 +25,24 @@ _UNDEFINED = 2**31 - 1
 
 
 def is_osm(path: Path) -> bool:
-    return path.name.lower().endswith((".pbf", ".osm", ".osm.gz", ".osm.bz2", ".osm.xml"))
+    return path.name.lower().endswith(
+        (".pbf", ".osm", ".osm.gz", ".osm.bz2", ".osm.xml", ".osh", ".osh.gz", ".osh.bz2")
+    )
 
 
-def read_extract(path: Path, *, nodes: Wanted, ways: Wanted, relations: Wanted) -> Extract:
+def read_extract(path: Path, notes: Notes, *, nodes: Wanted, ways: Wanted, relations: Wanted) -> Extract:
     """One pass reads the wanted objects. The members of relations, and nodes out of order, take one more each."""
     osmium = require("osmium", "geo")
-    with reading(path, "OpenStreetMap data", RuntimeError, ValueError, osmium.InvalidLocationError):
-        source = _Source(osmium, path)
+    with reading(
+        path,
+        "OpenStreetMap data",
+        RuntimeError,
+        ValueError,
+        KeyError,
+        ElementTree.ParseError,
+        osmium.InvalidLocationError,
+    ):
+        source = _Source.of(osmium, path, notes)
         found = {"n": _Collector(nodes), "w": _Collector(ways), "r": _Collector(relations)}
         stream = source.stream(osmium.osm.NODE | osmium.osm.WAY | osmium.osm.RELATION).with_locations()
         for kind, wanted in ((osmium.osm.NODE, nodes), (osmium.osm.WAY, ways), (osmium.osm.RELATION, relations)):
@@ -45,6 +58,21 @@ def read_extract(path: Path, *, nodes: Wanted, ways: Wanted, relations: Wanted) 
 class _Source:
     osmium: ModuleType
     path: Path
+    #: What to read in place of the file.
+    plain: bytes | None = None
+
+    @classmethod
+    def of(cls, osmium: ModuleType, path: Path, notes: Notes) -> "_Source":
+        source = cls(osmium, path)
+        if not source.is_pbf:
+            return (
+                replace(source, plain=plain_xml(path, notes))
+                if ".osh" in path.name.lower() or is_dialect(path)
+                else source
+            )
+        if ".osh." in path.name.lower() or source.stream(osmium.osm.NOTHING).header.has_multiple_object_versions:
+            raise InputError(f"{path} is a history file. Take one moment out of it with osmium time-filter.")
+        return source
 
     @property
     def is_pbf(self) -> bool:
@@ -52,6 +80,11 @@ class _Source:
 
     def stream(self, kinds: object) -> Any:
         form = {".pbf": "pbf", ".gz": "osm.gz", ".bz2": "osm.bz2"}.get(self.path.suffix.lower(), "osm")
+        if self.plain is not None:
+            return self.osmium.FileProcessor(self.osmium.io.FileBuffer(self.plain, "osm"), kinds)
+        if sys.platform == "win32" and not str(self.path.resolve()).isascii():
+            # There osmium may open a path in the system's code page.
+            return self.osmium.FileProcessor(self.osmium.io.FileBuffer(self.path.read_bytes(), form), kinds)
         # Osmium would take a relative path such as "http:..." or "-" for something else.
         return self.osmium.FileProcessor(self.osmium.io.File(str(self.path.resolve()), form), kinds)
 

@@ -11,6 +11,7 @@ from weaklink.io.osm.extract import Extract
 from weaklink.io.osm.paths import Paths
 from weaklink.io.reading import Ferries
 from weaklink.io.roads.cars import MODES, carries_cars
+from weaklink.remedies import option
 from weaklink.wording import counted
 
 # A ferry is drawn to its berth, from which a quay or a service road leads on.
@@ -24,7 +25,7 @@ def ferry_paths(extract: Extract, roads: Paths, ferries: Ferries, notes: Notes) 
     takes_cars = carries_cars(tags)
     if ferries == "cars" and (silent := int((is_ferry & takes_cars.is_null().to_numpy()).sum())):
         text = f"{extract.origin.label}: left out {counted(silent, 'ferry', 'ferries')} not tagged as taking cars."
-        notes.warn(Caveat("ferries_left_out", text, 'To count every ferry, pass ferries="all".', silent))
+        notes.warn(Caveat("ferries_left_out", text, f"To count every ferry, pass {option('ferries', 'all')}.", silent))
     paths = Paths.of(extract.ways, is_ferry & (takes_cars.fill_null(False).to_numpy() | (ferries == "all")))
     ashore = roads.gather(np.flatnonzero(~roads.missing))
     if not len(paths.way) or not len(ashore.way):

@@ -90,7 +90,7 @@ def tagged_places(extract: Extract, tag: str, notes: Notes) -> pl.DataFrame:
 
 def read_places(path: Path, tag: str, notes: Notes) -> pl.DataFrame:
     wanted = wanted_places(tag)
-    return required_places(read_extract(path, nodes=wanted, ways=wanted, relations=wanted), tag, notes)
+    return required_places(read_extract(path, notes, nodes=wanted, ways=wanted, relations=wanted), tag, notes)
 
 
 def required_places(extract: Extract, tag: str, notes: Notes) -> pl.DataFrame:

@@ -1,6 +1,6 @@
 """The road network of an extract, where it leaves the map, and the lesser roads beside it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,30 +12,32 @@ from weaklink.errors import InputError
 from weaklink.geometry.crs import EARTH_RADIUS, LON_LAT, lengths
 from weaklink.geometry.lines import Lines
 from weaklink.io.osm.decoder import read_extract
-from weaklink.io.osm.extract import Extract, Wanted
+from weaklink.io.osm.extract import Extract, Wanted, wanting
 from weaklink.io.osm.ferries import ferry_paths
 from weaklink.io.osm.paths import Paths
 from weaklink.io.reading import Reading
 from weaklink.io.roads.cars import (
     ACCESS_KEYS,
+    ALL_CLASSES,
     BARRIER_KEYS,
     DIRECTION_KEYS,
+    ROADS,
     WAY_KEYS,
     blocks_cars,
     directions,
     is_closed_to_cars,
 )
 from weaklink.io.roads.draft import Draft
-from weaklink.io.roads.streets import SPEEDS, with_street_attributes
+from weaklink.io.roads.streets import with_street_attributes
 from weaklink.network.classes import THROUGH_CLASSES
 from weaklink.network.table import Table
 from weaklink.network.view import EXIT
+from weaklink.remedies import option
 from weaklink.wording import counted
 
-#: Service roads are left out, as by OSMnx and pyrosm: most are car parks and drives.
-ROADS = tuple(name for name in SPEEDS if name != "service")
 _LESSER = ("service", "track")
 _KEPT_TAGS = ("name", "ref", "highway", "maxspeed", "bridge", "tunnel")
+_ONE_SIDED_SPEEDS = ("maxspeed:forward", "maxspeed:backward")
 # In a file whose ways were shortened to its bounds, a dead end or any node this many metres from them may lead on.
 _CUT_END_METRES, _CUT_NODE_METRES = 200, 30
 # Main roads are drawn in longer steps, and seldom end.
@@ -43,6 +45,8 @@ _CUT_MAIN_ROAD_METRES = 800
 
 
 def wanted_ways(how: Reading, *, lesser: bool = False) -> Wanted:
+    if how.highways == ALL_CLASSES:
+        return wanting({"highway": None}, wanted_ways(replace(how, highways=None)))
     classes = ROADS if how.highways is None else how.highways
     return {
         "highway": (*classes, *(_LESSER if lesser else ())),
@@ -67,12 +71,16 @@ class OsmRoads:
     def of(cls, extract: Extract, how: Reading) -> "OsmRoads":
         """Classes that the user has chosen are read whatever their access."""
         tags, label = extract.ways.table("highway", "area", *WAY_KEYS), extract.origin.label
-        classes = ROADS if how.highways is None else how.highways
-        chosen = (tags["highway"].is_in(classes) & tags["area"].ne_missing("yes")).fill_null(False).to_numpy()
+        of_class = (
+            tags["highway"].is_not_null()
+            if how.highways == ALL_CLASSES
+            else tags["highway"].is_in(how.highways or ROADS)
+        )
+        chosen = (of_class & tags["area"].ne_missing("yes")).fill_null(False).to_numpy()
         used = chosen & ~is_closed_to_cars(tags) if how.highways is None else chosen
         how.notes.add(
             f"{label}: read {counted(int(used.sum()), 'way')}, and left out {(chosen & ~used).sum():,} that are "
-            "private or parking."
+            "closed to cars."
         )
         paths = Paths.of(extract.ways, used)
         paths = (paths + ferry_paths(extract, paths, how.ferries, how.notes)).with_rings_turned()
@@ -94,7 +102,8 @@ class OsmRoads:
         paths, origin, spans = self.paths, self.extract.origin, self.spans.copy()
         if not len(spans):
             raise InputError(
-                f"{origin} has no drivable roads. Check the extract, or choose classes of way with highways=."
+                f"{origin} has no drivable roads. Check the extract, or choose classes of way with "
+                f"{option('highways')}."
             )
         way = paths.way[spans[:, 0]]
         direction = directions(self.extract.ways.table(*DIRECTION_KEYS))[way]
@@ -116,6 +125,10 @@ class OsmRoads:
             }
         )
         frame = frame.with_columns(*self.extract.ways.table(*_KEPT_TAGS)[way], lines.to_wkb())
+        one_sided = self.extract.ways.table(*_ONE_SIDED_SPEEDS)[way].select(
+            pl.concat_str(pl.all(), separator=";", ignore_nulls=True)
+        )
+        frame = frame.with_columns(frame["maxspeed"].fill_null(one_sided.to_series().replace("", None)))
         if (ferry := ~self.used[way]).any():
             frame = frame.with_columns(ferry=ferry)
         node_ids, first = np.unique(paths.refs[spans.ravel()], return_index=True)
@@ -123,7 +136,9 @@ class OsmRoads:
         nodes = pl.DataFrame({"node_id": node_ids, "x": x, "y": y})
         if (exits := np.isin(node_ids, self._exits())).any():
             nodes = nodes.with_columns(pl.Series(EXIT, exits))
-        return Draft(with_street_attributes(Table(frame, origin), notes), Table(nodes, origin), crs=LON_LAT)
+        return Draft(
+            with_street_attributes(Table(frame, origin), notes), Table(nodes, origin), crs=LON_LAT, needs_checking=False
+        )
 
     def _exits(self) -> NDArray[np.int64]:
         """The ids of the nodes at which a road may go on beyond the file.
@@ -196,5 +211,5 @@ class OsmRoads:
 
 
 def read_osm(path: Path, how: Reading) -> Draft:
-    extract = read_extract(path, nodes=WANTED_NODES, ways=wanted_ways(how), relations={})
+    extract = read_extract(path, how.notes, nodes=WANTED_NODES, ways=wanted_ways(how), relations={})
     return OsmRoads.of(extract, how).draft(how.notes)

@@ -9,6 +9,16 @@ from numpy.typing import NDArray
 
 from weaklink.io.roads.streets import SPEEDS
 
+#: Service roads are left out, as by OSMnx and pyrosm: most are car parks and drives.
+ROADS = tuple(name for name in SPEEDS if name != "service")
+#: Classes that are known to be none, with Geofabrik's names for them too.
+NOT_ROADS = (
+    "service", "track", "footway", "path", "pedestrian", "steps", "cycleway", "bridleway", "corridor", "elevator",
+    "platform", "busway", "bus_guideway", "raceway", "via_ferrata", "escape", "construction", "proposed", "planned",
+    "abandoned", "disused", "razed", "rest_area", "services", "crossing",
+    *(f"track_grade{grade}" for grade in range(1, 6)),
+)  # fmt: skip
+ALL_CLASSES = ("all",)
 #: From the most specific, which overrides the rest.
 MODES = ("motorcar", "motor_vehicle", "vehicle")
 ACCESS_KEYS = (*MODES, "access")
@@ -20,7 +30,7 @@ DIRECTION_KEYS = (
     "junction",
     "highway",
 )
-BARRIER_KEYS = (*ACCESS_KEYS, "barrier", "locked")
+BARRIER_KEYS = (*ACCESS_KEYS, "barrier", "bollard", "locked")
 
 _SHUT = ("no", "private", "agricultural", "forestry", "emergency", "psv", "bus", "taxi", "military")
 _NOT_STREETS = ("parking_aisle", "parking", "driveway", "drive-through", "emergency_access", "private")
@@ -56,7 +66,11 @@ def carries_cars(tags: pl.DataFrame) -> pl.Series:
 def blocks_cars(tags: pl.DataFrame) -> NDArray[np.bool_]:
     """Whether each barrier ends the road. Its own access tags override what its kind implies."""
     stated = _shuts_out(pl.coalesce(ACCESS_KEYS))
-    return _holds(tags, (pl.col("locked") == "yes") | pl.coalesce(stated, pl.col("barrier").is_in(_BLOCKING)))
+    return _holds(
+        tags,
+        (pl.col("locked") == "yes")
+        | pl.coalesce(stated, pl.col("barrier").is_in(_BLOCKING) & pl.col("bollard").ne_missing("rising")),
+    )
 
 
 def directions(tags: pl.DataFrame) -> NDArray[np.int64]:

@@ -7,12 +7,15 @@ import polars as pl
 
 from weaklink.caveats import Caveat, Notes
 from weaklink.io.reading import Reading
+from weaklink.io.roads.agreement import check_drawing
+from weaklink.io.roads.selection import car_links
 from weaklink.io.tables.headers import squashed
 from weaklink.network import ids
 from weaklink.network.checks import checked_view
 from weaklink.network.model import Network, network_of
 from weaklink.network.roads import looks_directed
 from weaklink.network.table import Table
+from weaklink.remedies import option
 from weaklink.wording import counted
 
 _TIMES = ("freeflowtime", "fftt", "traveltime")
@@ -24,6 +27,8 @@ class Draft:
     nodes: Table | None = None
     directed: bool = False
     crs: str | None = None
+    #: False where we have made the nodes from the lines, or saved both.
+    needs_checking: bool = True
 
     def with_user_nodes(self, nodes: Table, notes: Notes) -> "Draft":
         """The user's node table: all the nodes, or more columns for those that the format brought."""
@@ -49,6 +54,23 @@ class Draft:
             added = added.with_columns(pl.col("population").fill_null(0))
         return replace(self, nodes=replace(self.nodes.with_columns(*added), decimal=nodes.decimal))
 
+    def for_cars(self, how: Reading) -> "Draft":
+        """Without the links that are no roads, and the nodes that only those had."""
+        links = car_links(self.links, how)
+        if self.nodes is None or len(links.frame) == len(self.links.frame):
+            return replace(self, links=links)
+        had, has = (
+            ids.positions(
+                pl.concat(ids.alike(one.ids("source"), one.ids("target"))).unique(), self.nodes.ids("node_id")
+            )
+            >= 0
+            for one in (self.links, links)
+        )
+        peopled = (
+            (self.nodes.parsed("population") > 0).fill_null(False).to_numpy() if "population" in self.nodes else False
+        )
+        return replace(self, links=links, nodes=self.nodes.filter(has | ~had | peopled))
+
     def finished(self, how: Reading, *, fill_cost: bool = True) -> Network:
         links = with_cost(self.links, how.notes) if fill_cost else self.links
         directed = self.directed if how.directed is None else how.directed
@@ -58,10 +80,12 @@ class Draft:
                 Caveat(
                     "looks_directed",
                     f"{links.label}: most rows have an opposite row, and each counts as a road of its own.",
-                    "If they are the two directions of one road, pass directed=True (--directed). directed=False "
-                    "silences this.",
+                    f"If they are the two directions of one road, pass {option('directed', True, flag='--arcs')}. "
+                    f"{option('directed', False, flag='--undirected')} silences this.",
                 )
             )
+        if self.needs_checking:
+            check_drawing(view, how.notes)
         return network_of(view.with_notes(how.notes))
 
 

@@ -1,17 +1,21 @@
 """GMNS folders (github.com/zephyr-data-specs/GMNS)."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from weaklink.caveats import Caveat, Notes
 from weaklink.errors import InputError
 from weaklink.geometry.crs import crs_name, lengths
+from weaklink.io.ledger import note_input
 from weaklink.io.reading import Reading
 from weaklink.io.roads.draft import Draft
-from weaklink.io.roads.streets import reversed_where
+from weaklink.io.roads.streets import as_text, reversed_where
 from weaklink.io.tables.cells import read_cells
 from weaklink.io.tables.headers import LINKS, NODES, Headers
 from weaklink.io.tables.reader import read_table
@@ -29,8 +33,22 @@ _LINKS = replace(
     ids=(*LINKS.ids, "geometry_id"),
 )
 _SHAPES = Headers("geometry", {"geometry_id": "", "geometry": ""}, ("geometry_id", "geometry"), ("geometry_id",))
+_ZONES = replace(NODES, names={"node_id": "", "zone_id": ""}, ids=("node_id", "zone_id"))
+_NEARLY_ALL = 0.9
 _METRES = {"mi": 1609.344, "fo": 0.3048, "ft": 0.3048, "fe": 0.3048, "km": 1000.0, "ki": 1000.0, "me": 1.0, "m": 1.0}
-_METRES_PER_SECOND = {"mph": 0.44704, "kph": 1 / 3.6, "kmh": 1 / 3.6, "km/h": 1 / 3.6, "kmph": 1 / 3.6, "m/s": 1.0}
+_TABLES = (
+    "link",
+    "node",
+    "geometry",
+    "config",
+    "demand",
+    "zone",
+    "lane",
+    "segment",
+    "movement",
+    "use_definition",
+    "use_group",
+)
 
 
 def find(folder: Path, name: str) -> Path | None:
@@ -42,17 +60,34 @@ def read_gmns(folder: Path, how: Reading) -> Draft:
     if link_file is None or node_file is None:
         raise InputError(f"{folder} needs both link.csv and node.csv to be a GMNS network. Add the missing one.")
     config = _config(folder, how)
-    links, nodes = read_table(link_file, _LINKS, how), read_table(node_file, NODES, how)
-    links = _with_shapes(links, find(folder, "geometry.csv"), how)
+    for table in filter(None, (find(folder, f"{name}.csv") for name in _TABLES)):
+        note_input(table)
+    tables = (
+        _without_blanks(read_table(file, known, how)) for file, known in ((link_file, _LINKS), (node_file, NODES))
+    )
+    draft = Draft(next(tables), next(tables)).for_cars(how)
+    links, nodes = _with_shapes(draft.links, find(folder, "geometry.csv"), how), cast(Table, draft.nodes)
     if "node_type" in nodes and "through" not in nodes:
         centroid = (nodes.frame["node_type"].cast(pl.String).str.to_lowercase() == "centroid").fill_null(False)
         if centroid.any():
             nodes = nodes.with_columns((~centroid).alias("through"))
             how.notes.add(f"{nodes.label}: {counted(int(centroid.sum()), 'centroid')} carry no through traffic.")
     crs = how.crs or crs_name(config.get("crs"))
-    if "length" in links:
-        links = _with_units(links, checked_view(links, nodes, False, crs), config, how.notes)
+    drawn = replace(links, frame=links.frame.drop("length", strict=False))
+    links = _with_units(links, checked_view(drawn, nodes, False, crs), config, how)
     return Draft(_as_arcs(links, how.notes), nodes, directed=True, crs=crs)
+
+
+def _without_blanks(table: Table) -> Table:
+    """GMNS allows NaN for a missing value. A column of ours that is wholly blank is none."""
+    text = table.frame.select(pl.selectors.string())
+    frame = table.frame.with_columns(
+        column.set(column.str.strip_chars().is_in(["NaN", "nan", ""]).fill_null(False), None) for column in text
+    )
+    unused = [
+        name for name in ("cost", "length", "quality", "population") if name in table and frame[name].is_null().all()
+    ]
+    return replace(table, frame=frame.drop(unused) if len(frame) else frame)
 
 
 def _config(folder: Path, how: Reading) -> dict[str, str]:
@@ -84,43 +119,128 @@ def _with_shapes(links: Table, path: Path | None, how: Reading) -> Table:
     return links.with_columns(shapes)
 
 
-def _with_units(links: Table, view: NetworkView, config: dict[str, str], notes: Notes) -> Table:
+def _with_units(links: Table, view: NetworkView, config: dict[str, str], how: Reading) -> Table:
     """Length in metres, checked against the map, and travel time where every link has a speed."""
-    stated, short = (config.get(key, "").lower() for key in ("long_lengt", "short_leng"))
-    metres, length = _METRES.get(stated[:2]), links.numbers("length")
-    if metres is None:
-        notes.add("length is in the file's own unit, which no config.csv states.")
+    crs = likely_crs(view)
+    measured = np.full(view.link_count, np.nan) if crs is None else lengths(view.link_lines, crs, links.name)
+    if "length" in links:
+        given = links.parsed("length").cast(pl.Float64).to_numpy()
+        if (metres := _unit_of_length(links, measured, given, config, how.notes)) is None:
+            how.notes.add("length is in the file's own unit, which no config.csv states.")
+            return links
+        blank = np.isnan(given)
+        measured = np.where(blank, measured, given * metres)
+        how.notes.add(
+            f"length is in metres, and measured on the map for {counted(int(blank.sum()), 'link')} with none."
+            if blank.any()
+            else "length is in metres."
+        )
+    elif np.isnan(measured).any() or how.columns.get("length", "") is None:
         return links
-    if (crs := likely_crs(view)) is not None:
-        with np.errstate(all="ignore"):
-            ratios = lengths(view.link_lines, crs, links.name) / length.to_numpy()
-        if len(ratios := ratios[np.isfinite(ratios) & (ratios > 0)]):
-            seen = float(np.median(ratios))
-            if not 0.5 < seen / metres < 1.5:
-                fitting = [
-                    unit
-                    for unit in (short, "metre", "foot", "km", "mile")
-                    if 0.5 < seen / _METRES.get(unit[:2], np.inf) < 1.5
-                ]
-                verdict = f'The unit was taken as "{fitting[0]}".' if fitting else "Check the lengths and the CRS."
-                notes.warn(
-                    Caveat(
-                        "length_unit",
-                        f'{links.label}: config.csv says "{stated}", but on the map one unit of length is {seen:.3g} '
-                        "m.",
-                        f"{verdict}",
-                    )
-                )
-                metres = _METRES[fitting[0][:2]] if fitting else metres
-    links = links.with_columns(length * metres)
-    notes.add("length is in metres.")
-    if "free_speed" in links:
-        speeds = links.parsed("free_speed")
-        links, unit = links.with_columns(speeds), _METRES_PER_SECOND.get(config.get("speed", "").lower())
-        if unit and "cost" not in links and (speeds > 0).fill_null(False).all():
-            notes.add("cost is free-flow travel time in seconds, from length and free_speed.")
-            return links.with_columns((links.frame["length"] / (speeds * unit)).alias("cost"))
+    else:
+        how.notes.add("length is measured on the map, in metres.")
+    links = links.with_columns(pl.Series("length", measured, nan_to_null=True))
+    return _with_times(links, config, how.notes) if "free_speed" in links else links
+
+
+def _unit_of_length(
+    links: Table, measured: NDArray[np.float64], given: NDArray[np.float64], config: dict[str, str], notes: Notes
+) -> float | None:
+    stated, short = (config.get(key, "").lower() for key in ("long_lengt", "short_leng"))
+    with np.errstate(all="ignore"):
+        ratios = measured / given
+    ratios, metres = ratios[np.isfinite(ratios) & (ratios > 0)], _METRES.get(stated[:2])
+    if not len(ratios) or (metres is None and not np.isnan(given).any()):
+        return metres
+    seen = float(np.median(ratios))
+    fitting = [
+        unit
+        for unit in (stated, short, "metre", "foot", "km", "mile")
+        if 0.5 < seen / _METRES.get(unit[:2], np.inf) < 1.5
+    ]
+    if metres is not None and fitting[:1] != [stated]:
+        verdict = f'The unit was taken as "{fitting[0]}".' if fitting else "Check the lengths and the CRS."
+        text = f'{links.label}: config.csv says "{stated}", but on the map one unit of length is {seen:.3g} m.'
+        notes.warn(Caveat("length_unit", text, verdict))
+    return _METRES[fitting[0][:2]] if fitting else metres
+
+
+def _with_times(links: Table, config: dict[str, str], notes: Notes) -> Table:
+    speeds = links.parsed("free_speed")
+    links, unit = (
+        links.with_columns(speeds),
+        _metres_per_second(config.get("speed") or f"{config.get('long_lengt', '')}/h"),
+    )
+    if "cost" in links or speeds.is_null().all():
+        return links
+    if unit is None:
+        text = f"{links.label}: the unit of free_speed is unknown, so cost is the length."
+        notes.warn(Caveat("speed_unit", text, 'Give config.csv a speed such as "kph" or "mph".'))
+    elif lacking := int((~(speeds > 0).fill_null(False)).sum()):
+        notes.add(f"cost is no travel time, since {counted(lacking, 'link')} have no free_speed.")
+    else:
+        notes.add("cost is free-flow travel time in seconds, from length and free_speed.")
+        return links.with_columns((links.numbers("length") / (speeds * unit)).alias("cost"))
     return links
+
+
+def _metres_per_second(unit: str) -> float | None:
+    """From free text.
+
+    >>> [round(_metres_per_second(unit), 3) for unit in ("km/hr", "Miles per hour", "mph", "kph", "m/s")]
+    [0.278, 0.447, 0.447, 0.278, 1.0]
+    """
+    unit = {"mph": "mi/h", "kph": "km/h", "kmh": "km/h", "kmph": "km/h", "mps": "m/s", "fps": "ft/s"}.get(
+        unit.lower(), unit.lower()
+    )
+    found = re.fullmatch(r"([a-z]+?)(?:\s*/\s*|[\s_]per[\s_])([hs])[a-z]*", unit)
+    if found is None or found[1][:2] not in _METRES:
+        return None
+    return _METRES[found[1][:2]] / (3600 if found[2] == "h" else 1)
+
+
+def on_zone_nodes(trips: Table, folder: Path, how: Reading) -> Table:
+    """Demand between zones, as demand between the nodes that node.csv ties to them."""
+    node_file = find(folder, "node.csv")
+    if node_file is None or not re.search("zone|taz", trips.headers.get("origin", "").lower()):
+        return trips
+    nodes = _without_blanks(read_table(node_file, _ZONES, replace(how, columns={})))
+    if "zone_id" not in nodes or nodes.frame["zone_id"].is_null().all():
+        return trips
+    is_centroid = as_text(nodes, "node_type").str.to_lowercase().eq_missing("centroid")
+    if not is_centroid.any() and _zones_are_nodes(nodes, trips):
+        return trips
+    zones = pl.DataFrame([nodes.ids("node_id"), ids.from_text(nodes.frame["zone_id"].cast(pl.String)).alias("zone")])
+    # A zone is its centroid, else the node that shares its id, else all its nodes alike.
+    zones = zones.with_columns(
+        rank=2 * pl.lit(is_centroid) + (pl.col("node_id").cast(pl.String) == pl.col("zone").cast(pl.String))
+    )
+    zones = zones.drop_nulls("zone").filter(pl.col("rank") == pl.max("rank").over("zone"))
+    zones = zones.group_by("zone", maintain_order=True).agg("node_id")
+    rows = {
+        end: zones["node_id"].gather(trips.positions(end, zones["zone"], f"the zone_id of {node_file}"))
+        for end in ("origin", "destination")
+    }
+    ways = rows["origin"].list.len() * rows["destination"].list.len()
+    frame = trips.frame.with_columns(
+        trips.numbers("demand") / ways if (ways > 1).any() else trips.numbers("demand"), **rows
+    )
+    if (ways > 1).any():
+        text = f"{trips.label}: some zones have no centroid, so their trips are shared evenly among their nodes."
+        how.notes.warn(
+            Caveat("zones_spread", text, 'Give each zone a node whose node_type is "centroid".', int((ways > 1).sum()))
+        )
+    return Table(frame.explode("origin").explode("destination"), trips.origin)
+
+
+def _zones_are_nodes(nodes: Table, trips: Table) -> bool:
+    """Whether every zone has a node of its id, and nearly all of those nodes lie in their own zone."""
+    named = pl.concat(ids.alike(trips.ids("origin"), trips.ids("destination"))).unique()
+    rows = ids.positions(nodes.ids("node_id"), named)
+    if not len(rows) or (rows < 0).any():
+        return False
+    own = as_text(nodes, "zone_id").gather(rows).eq_missing(named.cast(pl.String))
+    return own.sum() >= _NEARLY_ALL * len(rows)
 
 
 def _as_arcs(links: Table, notes: Notes) -> Table:

@@ -74,13 +74,12 @@ def read_graphml(path: Path, how: Reading) -> Draft:
         oneway = [text and min(list_value(text)) for text in links.frame["oneway"]]
         links = links.with_columns(pl.Series("oneway", oneway, dtype=pl.String))
         links = links.with_columns(links.flags("oneway", blank=False))
-    links = with_street_attributes(links, how.notes)
-    if directed:
-        links = replace(links, frame=with_street_ids(links.frame))
     nodes = from_records(graph.nodes)
     table = _typed(Table(nodes, Origin.of(path, " (nodes)"), rows=1), NODES, how)
     implied = LON_LAT if squashed(table.headers.get("y", "")).startswith("lat") else None
-    return Draft(links, table, directed, crs_name(graph.attributes.get("crs")) or implied)
+    draft = Draft(links, table, directed, crs_name(graph.attributes.get("crs")) or implied).for_cars(how)
+    links = with_street_attributes(draft.links, how.notes)
+    return replace(draft, links=replace(links, frame=with_street_ids(links.frame)) if directed else links)
 
 
 def _typed(table: Table, known: Headers, how: Reading) -> Table:

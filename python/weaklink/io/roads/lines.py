@@ -8,12 +8,14 @@ import polars as pl
 
 from weaklink.caveats import Caveat, Notes
 from weaklink.errors import InputError
-from weaklink.geometry.crs import LON_LAT, lengths
+from weaklink.geometry.crs import LON_LAT, shape_lengths
 from weaklink.geometry.lines import Lines
 from weaklink.io.files import extension
 from weaklink.io.reading import Reading
+from weaklink.io.roads.agreement import with_fitting_ends
 from weaklink.io.roads.draft import Draft
-from weaklink.io.roads.streets import with_plain_oneways, with_street_attributes
+from weaklink.io.roads.selection import car_links, with_plain_oneways
+from weaklink.io.roads.streets import with_street_attributes
 from weaklink.io.tables.gis import is_gis, layer_kinds, read_layer, read_named_layer
 from weaklink.io.tables.headers import LINES, LINKS, NODES, squashed
 from weaklink.io.tables.reader import read_table, renamed, with_typed_ids
@@ -21,10 +23,11 @@ from weaklink.network.centre_lines import noded
 from weaklink.network.checks import with_point_axes
 from weaklink.network.roads import with_street_ids
 from weaklink.network.table import Table
+from weaklink.remedies import option
 
 
 def read_link_table(path: Path, how: Reading) -> Draft:
-    return Draft(with_plain_oneways(read_table(path, LINKS, how), how.notes))
+    return Draft(with_plain_oneways(car_links(read_table(path, LINKS, how), how), how.notes))
 
 
 def read_node_table(path: Path, how: Reading) -> tuple[Table, str | None]:
@@ -38,25 +41,23 @@ def read_node_table(path: Path, how: Reading) -> tuple[Table, str | None]:
 
 def read_lines(path: Path, how: Reading) -> Draft:
     layer = read_layer(path, how, "lines")
+    how = with_fitting_ends(layer.table, how)
     crs, links = how.crs or layer.crs, _without_false_ends(layer.table, how)
-    links = with_plain_oneways(with_typed_ids(renamed(links, LINES, how), LINES), how.notes)
+    links = with_typed_ids(renamed(links, LINES, how), LINES)
     if links.frame.is_empty():
         raise InputError(f"{links.name} has no lines. Choose another file or layer.")
     if "link_id" in links and "link_id" not in how.columns and squashed(links.headers["link_id"]) != "linkid":
         links = _without_false_ids(links, how.notes)
-    links = _with_lengths(links, crs, how)
-    links = with_street_attributes(links, how.notes)
     nodes = None
-    if "source" in links:
-        if how.directed:
-            links = replace(links, frame=with_street_ids(links.frame))
-        if extension(path) == ".gpkg" and "nodes" in layer_kinds(path):
-            nodes = with_point_axes(
-                with_typed_ids(renamed(read_named_layer(path, "nodes", how).table, NODES, how), NODES)
-            )
-    else:
+    if "source" in links and extension(path) == ".gpkg" and "nodes" in layer_kinds(path):
+        nodes = with_point_axes(with_typed_ids(renamed(read_named_layer(path, "nodes", how).table, NODES, how), NODES))
+    draft = Draft(links, nodes, crs=crs).for_cars(how)
+    links = with_plain_oneways(draft.links, how.notes)
+    links = with_street_attributes(_with_lengths(links, crs, how), how.notes)
+    if "source" not in links:
         links, nodes = noded(links, crs, how.tolerance, how.split_crossings, how.notes)
-    return Draft(links, nodes, crs=crs)
+        return Draft(links, nodes, crs=crs)
+    return replace(draft, links=replace(links, frame=with_street_ids(links.frame)) if how.directed else links)
 
 
 def _without_false_ends(table: Table, how: Reading) -> Table:
@@ -71,7 +72,7 @@ def _without_false_ends(table: Table, how: Reading) -> Table:
                 "ends_not_used",
                 f'{table.label}: "{ends[0]}" and "{ends[1]}" do not match the ends of the lines, so they were not '
                 "taken as node ids.",
-                "If they are, name them with columns=.",
+                f"If they are, name them with {option('columns')}.",
             )
         )
     kept = replace(table, frame=table.frame.rename({end: f"{end}_original" for end in ends}))
@@ -123,7 +124,7 @@ def _with_lengths(links: Table, crs: str | None, how: Reading) -> Table:
     """Lengths in metres from the geometry, unless the file's own are in metres already."""
     if "length" in how.columns or (crs is None and "length" in links):
         return links
-    measured = lengths(Lines.from_wkb(links.shapes("geometry")), crs, links.name)
+    measured = shape_lengths(links.shapes("geometry"), crs, links.name)
     if "length" in links:
         own = links.frame["length"].cast(pl.Float64, strict=False).to_numpy()
         usable = measured > 0
@@ -132,10 +133,11 @@ def _with_lengths(links: Table, crs: str | None, how: Reading) -> Table:
         links = replace(links, frame=links.frame.rename({"length": "length_original"}))
         how.notes.add(f"{links.label}: its own length is not in metres, and is kept as length_original.")
     if "source" in links:
+        unmeasured = option("columns", {"length": None})
         links.refuse(
             "geometry",
             np.isnan(measured),
-            'the line is missing, so it has no length. Draw it, or pass columns={"length": None}.',
+            f"the line is missing, so it has no length. Draw it, or pass {unmeasured}.",
         )
     how.notes.add(f"length is measured along the lines, in {'metres' if crs else 'the units of the coordinates'}.")
     return links.with_columns(pl.Series("length", measured))

@@ -20,6 +20,7 @@ from weaklink.io.tables.headers import LINKS, NODES, chosen_columns
 from weaklink.io.tables.reader import renamed
 from weaklink.network.model import Network
 from weaklink.network.table import IntoTable, Table
+from weaklink.remedies import option
 from weaklink.runtime.forking import fork_safe
 
 
@@ -44,8 +45,8 @@ def read_network(
     Parameters
     ----------
     path
-        A table of links (CSV, spreadsheet, Parquet); OpenStreetMap (.pbf, .osm, .osm.gz); lines in a GeoPackage,
-        Shapefile, GeoJSON or GeoParquet; GraphML; a TNTP file or folder; or a GMNS folder.
+        A table of links (CSV, spreadsheet, Parquet); OpenStreetMap (.pbf, .osm, .osm.gz); lines in GeoJSON,
+        GeoParquet or any format that GDAL opens; GraphML; a TNTP file or folder; or a GMNS folder.
     nodes
         A table of nodes, as a file or a frame. Where the format has its own nodes, this adds columns to them.
     columns
@@ -66,7 +67,7 @@ def read_network(
     split_crossings
         For lines with no node ids: make a junction wherever two cross, unless one is a bridge or tunnel.
     highways
-        For OpenStreetMap: the values of the highway tag to read, whatever their access. By default, public roads.
+        The classes of road to read, whatever their access, or ``"all"``. By default, public roads for cars.
     ferries
         For OpenStreetMap: ``"cars"`` adds the ferries that are tagged as taking cars, and ``"all"`` every ferry.
     """
@@ -109,12 +110,18 @@ def network_from(
     """``osm`` is the file's roads, if it has been decoded already."""
     saved, directed = read_saved(source, how), how.directed
     draft = saved or (_read_format(source, how) if osm is None else osm.draft(how.notes))
+    if saved and how.highways is not None:
+        draft = draft.for_cars(how)
     if draft.directed and directed is False:
         raise InputError(
-            f"{source} holds arcs, which directed=False would turn into twice as many roads. Leave it out."
+            f"{source} holds arcs, which {option('directed', False, flag='--undirected')} would turn into twice as "
+            "many roads. Leave it out."
         )
     if is_osm(source) and directed:
-        raise InputError(f"{source} holds roads, which directed=True would all make one-way. Leave it out.")
+        raise InputError(
+            f"{source} holds roads, which {option('directed', True, flag='--arcs')} would all make one-way. Leave it "
+            "out."
+        )
     if nodes is not None:
         draft = _with_nodes(draft, nodes, how)
     return draft.finished(how, fill_cost=saved is None)
@@ -127,8 +134,8 @@ def _read_format(path: Path, how: Reading) -> Draft:
         return read_lines(path, how)
     if extension(path) == ".graphml":
         return read_graphml(path, how)
-    if extension(path) == ".tntp" or (path.is_dir() and tntp.find(path, "net.tntp")):
-        return tntp.read_tntp(path, how)
+    if extension(path) == ".tntp" or (path.is_dir() and tntp.find(path, "net")):
+        return tntp.read_tntp(path, how).for_cars(how)
     if not path.is_dir():
         return read_link_table(path, how)
     if gmns.find(path, "link.csv"):

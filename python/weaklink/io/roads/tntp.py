@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from weaklink.caveats import Caveat, Origin
+from weaklink.caveats import Caveat, Notes, Origin
 from weaklink.errors import InputError
+from weaklink.io.files import is_clutter
 from weaklink.io.reading import Reading
 from weaklink.io.roads.draft import Draft
 from weaklink.io.roads.lines import read_node_table
@@ -40,7 +41,7 @@ class _File:
 
     def number(self, tag: str) -> float | None:
         text = self.metadata.get(tag)
-        if text and not re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?", text):
+        if text and not re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]*)?([eE][-+]?0?[0-9]{1,2})?", text):
             raise InputError(f"{self.origin}: <{tag}> is {text[:40]!r}, which is not a number. Correct it.")
         return float(text) if text and float(text) >= 0 else None
 
@@ -49,7 +50,14 @@ class _File:
         lines = self.lines.filter((pl.int_range(pl.len()) > 0) | pl.col("text").str.contains(r"^\d"))
         if lines.is_empty():
             raise InputError(f"{self.origin} has no rows. It may be cut short, or not be TNTP: get it again.")
-        fields = lines["text"].str.replace(r"~.*", "").str.extract_all(r"[^\s;:,]+")
+        # Between two tabs, in a row that is otherwise full, a cell is empty.
+        filled = lines["text"].str.replace(r"~.*", "")
+        counts = filled.str.count_matches(r"[^\s;:,]+")
+        fields = (
+            filled.str.replace(r"\t\t([^\t;])", "\tnan\t$1")
+            .zip_with(counts < counts.median(), filled)
+            .str.extract_all(r"[^\s;:,]+")
+        )
         sizes = fields.list.len()
         width = max(needed, sizes[0])
         table = Table(sizes.to_frame("size"), self.origin, lines["row"])
@@ -59,9 +67,14 @@ class _File:
         return table.with_columns(*map(table.parsed, names))
 
 
-def find(folder: Path, *endings: str) -> Path | None:
-    """The one file of a TNTP folder whose name ends so."""
-    found = sorted(entry for entry in folder.iterdir() if entry.name.lower().removesuffix(".gz").endswith(endings))
+def find(folder: Path, kind: str, suffix: str = ".tntp") -> Path | None:
+    """The one file of a TNTP folder with such a name as town_net.tntp, or else town_network_2016.tntp."""
+    names = {
+        entry: entry.name.lower().removesuffix(".gz") for entry in sorted(folder.iterdir()) if not is_clutter(entry)
+    }
+    plain, dated = (rf"{kind}(?:work|s)?{rest}\{suffix}$" for rest in ("", r"[\W_][\d\W_]+"))
+    found = [entry for entry, name in names.items() if re.search(plain, name)]
+    found = found or [entry for entry, name in names.items() if re.search(dated, name)]
     if len(found) > 1:
         raise InputError(f"{folder} has both {found[0].name} and {found[1].name}. Name one, or move the other.")
     return found[0] if found else None
@@ -69,7 +82,7 @@ def find(folder: Path, *endings: str) -> Path | None:
 
 def read_tntp(path: Path, how: Reading) -> Draft:
     """A network file, or a folder with one and perhaps nodes and flows."""
-    file = _File.read(find(path, "net.tntp") or path if path.is_dir() else path, how)
+    file = _File.read(find(path, "net") or path if path.is_dir() else path, how)
     stated = file.number("NUMBER OF LINKS")
     if stated is None:
         raise InputError(
@@ -86,6 +99,7 @@ def read_tntp(path: Path, how: Reading) -> Draft:
         links.refuse(
             end, (links.numbers(end) % 1 != 0) | (links.frame[end] > 2**53), "{value} is not a node number. Correct it."
         )
+    links = _without_closed_arcs(links, how.notes)
     unit = re.search(r"length\s*\((\w+)\)", " ".join([*file.metadata.values(), *file.comments]).lower())
     if unit and unit[1] in _METRES:
         links = links.with_columns(links.numbers("length") * float(_METRES[unit[1]]))
@@ -105,12 +119,34 @@ def read_tntp(path: Path, how: Reading) -> Draft:
     nodes = node_ids.to_frame().with_columns(through=node_ids >= (first_through or 0))
     draft = Draft(links, Table(nodes, file.origin), directed=True)
     if path.is_dir():
-        if node_file := find(path, "node.tntp", "nodes.tntp") or find(path, "nodes.geojson"):
+        if node_file := find(path, "node") or find(path, "node", ".geojson"):
             draft = with_node_file(draft, node_file, how)
-        if flow_file := find(path, "flow.tntp"):
+        if flow_file := find(path, "flow"):
             draft = replace(draft, links=_with_flows(links, _File.read(flow_file, how)))
             how.notes.add(f"quality is free-flow time over congested time, from {flow_file.name}.")
     return draft
+
+
+def _without_closed_arcs(links: Table, notes: Notes) -> Table:
+    """An arc that takes for ever cannot be driven. The others keep the numbers of their rows."""
+    is_open = links.frame["free_flow_time"].cast(pl.Float64).is_finite().fill_null(False)
+    if is_open.all():
+        return links
+    count = int((~is_open).sum())
+    text = (
+        f"{links.label}: left out {counted(count, 'arc')} with an infinite or blank free-flow time, from "
+        f"{links.row_name(is_open.arg_min() or 0)}."
+    )
+    notes.warn(
+        Caveat("not_roads", text, "If they can be driven, give them a time.", count, count / len(is_open), "links")
+    )
+    return links.with_columns(pl.int_range(len(is_open), eager=True).alias("link_id")).filter(is_open)
+
+
+def _rounding(figure: str) -> float:
+    """How far a total may be out for the digits that it is written with."""
+    digits, _, exponent = figure.lower().partition("e")
+    return max(0.005, 0.5 * 10.0 ** (int(exponent) - len(digits.partition(".")[2]))) if exponent else 0.005
 
 
 def _extra_columns(file: _File) -> list[str]:
@@ -163,7 +199,9 @@ def _with_flows(links: Table, file: _File) -> Table:
 
     rows = ids.positions(keys(flows), keys(links))
     links.refuse(None, rows < 0, f"the link has no flow in {file.origin}. If that is cut short, get it again.")
-    flows.refuse(None, ~np.isin(np.arange(len(volume)), rows), f"the link is not in {links.name}. Use matching files.")
+    # Where arcs were left out, their flows are too.
+    unused = ~np.isin(np.arange(len(volume)), rows) & ("link_id" not in links)
+    flows.refuse(None, unused, f"the link is not in {links.name}. Use matching files.")
     links = links.with_columns(volume.gather(rows))
     return links.with_columns(quality_from_flows(links))
 
@@ -190,7 +228,7 @@ def read_trips(path: Path, how: Reading) -> Table:
         and ";" in lines["text"][0]
         and not lines["text"][-1].endswith(";")
     )
-    if stated is not None and abs(total - stated) > 1e-9 * stated + 0.005:
+    if stated is not None and abs(total - stated) > 1e-9 * stated + _rounding(file.metadata["TOTAL OD FLOW"]):
         text = f"its trips add up to {total:,.2f}, but its <TOTAL OD FLOW> is {stated:,.2f}."
         if total < stated * (1 - 1e-4) or unfinished:
             raise InputError(f"{path}: {text} If it is cut short, get it again; if it was edited, correct that line.")

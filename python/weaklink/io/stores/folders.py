@@ -5,15 +5,19 @@ all. Only once all are there does the manifest list them, which is what marks th
 """
 
 import json
+import os
 import shutil
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from weaklink.errors import InputError, OutputError
-from weaklink.io.files import PathLike, as_path, existing, reading
+from weaklink.io.files import PathLike, as_path, existing, is_clutter, reading
 from weaklink.io.stores.atomic import SCRATCH_PREFIX, atomic
+from weaklink.remedies import option
 
 VERSION = 1
 # The underscore makes pyarrow, Spark and Dask pass over it.
@@ -26,6 +30,7 @@ class Store:
     identity: dict[str, Any]
 
     @classmethod
+    @contextmanager
     def open(
         cls,
         path: PathLike,
@@ -34,22 +39,27 @@ class Store:
         fingerprint: str,
         *,
         overwrite: bool | None = None,
-    ) -> "Store":
-        """A new store, or the one that the same job left there. ``overwrite`` is None where it is not offered."""
+    ) -> Iterator["Store"]:
+        """A new store, or the one that the same job left there, for this call alone.
+
+        ``overwrite`` is None where it is not offered.
+        """
         store = cls(
             as_path(path), {"format": kind, "version": VERSION, "settings": settings, "fingerprint": fingerprint}
         )
-        try:
-            store.folder.mkdir(exist_ok=True)
-            store._tidy(overwrite)
-        except OSError as error:
-            raise OutputError(f"{store.folder} cannot be used: {error.strerror or error}") from error
-        store._write_manifest(None)
-        return store
+        with ExitStack() as held:
+            try:
+                store.folder.mkdir(exist_ok=True)
+                held.enter_context(_locked(store.folder))
+                store._tidy(overwrite)
+            except OSError as error:
+                raise OutputError(f"{store.folder} cannot be used: {error.strerror or error}") from error
+            store._write_manifest(None)
+            yield store
 
     def _tidy(self, overwrite: bool | None) -> None:
         scratch, parts = list(self.folder.glob(f"{SCRATCH_PREFIX}*")), list(self.folder.glob("part-*"))
-        others = set(self.folder.iterdir()) - {*scratch, *parts}
+        others = {entry for entry in self.folder.iterdir() if not is_clutter(entry)} - {*scratch, *parts}
         if (others or parts) and others != {self.folder / MANIFEST}:
             raise OutputError("it holds something other than a store of ours. Choose a new folder.")
         manifest = _manifest(self.folder, self.identity["format"]) if others else self.identity
@@ -57,7 +67,7 @@ class Store:
             if not overwrite:
                 raise OutputError(
                     "it was written for other inputs or settings. Choose a new folder, or "
-                    + ("delete this one." if overwrite is None else "pass overwrite=True.")
+                    + ("delete this one." if overwrite is None else f"pass {option('overwrite', True)}.")
                 )
             stale = parts
         else:
@@ -83,6 +93,30 @@ class Store:
     def _write_manifest(self, sizes: dict[str, int] | None) -> None:
         with atomic(self.folder / MANIFEST) as scratch:
             scratch.write_text(json.dumps(self.identity | {"parts": sizes}, indent=1), encoding="utf-8")
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """The system frees the lock however the process ends. Windows and some network drives have none for a folder."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError as error:
+            raise OutputError("Another call is using this folder. Wait for it, or choose another.") from error
+        except OSError:
+            pass
+        yield
+    finally:
+        # A worker that was forked meanwhile shares the lock, so closing alone would not free it.
+        with suppress(OSError):
+            fcntl.flock(descriptor, fcntl.LOCK_UN)
+        os.close(descriptor)
 
 
 def finished_parts(path: PathLike, kind: str) -> list[Path]:

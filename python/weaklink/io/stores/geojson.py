@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from weaklink.geometry.crs import LON_LAT
-from weaklink.geometry.wkb import split_wkb, wkb_to_points
+from weaklink.geometry.wkb import is_multi_line, split_wkb, wkb_to_points
 
 
 def write_geojson(frames: Sequence[pl.DataFrame], path: Path, crs: str | None, about: object = None) -> None:
@@ -32,9 +32,9 @@ def write_geojson(frames: Sequence[pl.DataFrame], path: Path, crs: str | None, a
 
 
 def _from_wkb(shape: bytes) -> dict[str, object]:
-    if shape[1] == 5:
+    if is_multi_line(shape):
         return {"type": "MultiLineString", "coordinates": [wkb_to_points(part).tolist() for part in split_wkb(shape)]}
     points = wkb_to_points(shape).tolist()
-    return (
-        {"type": "Point", "coordinates": points[0]} if shape[1] == 1 else {"type": "LineString", "coordinates": points}
-    )
+    if len(points) == 1:
+        return {"type": "Point", "coordinates": points[0]}
+    return {"type": "LineString", "coordinates": points}

@@ -1,7 +1,8 @@
 """Writes GeoPackages."""
 
 import json
-import warnings
+import shutil
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,18 @@ import numpy as np
 import polars as pl
 
 from weaklink.errors import OutputError, require
+from weaklink.io.tables.gdal import quiet
 
 
 def write_geopackage(frames: Mapping[str, pl.DataFrame], path: Path, crs: str | None, about: object = None) -> None:
     """A layer for each frame, whose columns are scalars and perhaps a geometry."""
     pyogrio = require("pyogrio", "geo")
+    if "!" in str(path):
+        # pyogrio would split the path there.
+        with tempfile.TemporaryDirectory() as folder:
+            write_geopackage(frames, Path(folder, "layers.gpkg"), crs, about)
+            shutil.copyfile(Path(folder, "layers.gpkg"), path)
+        return
     for name, frame in frames.items():
         shapes = frame["geometry"].to_list() if "geometry" in frame.columns else None
         kinds = {
@@ -25,8 +33,7 @@ def write_geopackage(frames: Mapping[str, pl.DataFrame], path: Path, crs: str | 
         fields = [_field(column) for column in frame.drop("geometry", strict=False)]
         taken = {column.lower() for column in frame.columns}
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
+            with quiet(pyogrio):
                 pyogrio.raw.write(
                     str(path),
                     None if shapes is None else np.array(shapes, object),

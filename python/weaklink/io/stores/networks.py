@@ -7,7 +7,6 @@ description in a third.
 
 import json
 from collections.abc import Mapping
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,10 +17,10 @@ from weaklink.caveats import Caveat, Origin, warn
 from weaklink.errors import InputError, OutputError
 from weaklink.geometry.crs import LON_LAT, parsed
 from weaklink.geometry.wkb import points_to_wkb
-from weaklink.io.files import PathLike, companion, existing, reading
+from weaklink.io.files import PathLike, companion, existing, head, reading
 from weaklink.io.reading import Reading
 from weaklink.io.roads.draft import Draft
-from weaklink.io.stores.atomic import atomic
+from weaklink.io.stores.atomic import atomic_set
 from weaklink.io.stores.geojson import write_geojson
 from weaklink.io.stores.geopackage import distinct_names, write_geopackage
 from weaklink.io.stores.output import check_output
@@ -74,8 +73,8 @@ def write_network(net: Network, path: PathLike) -> Path:
     about |= {name: {column: str(dtype) for column, dtype in frame.schema.items()} for name, frame in tables.items()}
     if suffix in (".geojson", ".gpkg"):
         tables = _drawn(view, tables, about)
-    with ExitStack() as outputs:
-        scratch = outputs.enter_context(atomic(target))
+    beside = {".parquet": [companion(target, "nodes")], ".csv": [companion(target, "nodes"), _description(target)]}
+    with atomic_set([target, *beside.get(suffix, [])]) as (scratch, *others):
         if suffix == ".gpkg":
             write_geopackage(tables, scratch, view.crs, about)
         elif suffix == ".geojson":
@@ -84,13 +83,11 @@ def write_network(net: Network, path: PathLike) -> Path:
             write_xlsx({**tables, "weaklink": pl.DataFrame({"description": [json.dumps(about)]})}, scratch)
         elif suffix == ".parquet":
             tables["links"].write_parquet(scratch, metadata={"weaklink": json.dumps(about), **_geoparquet(view)})
-            tables["nodes"].write_parquet(outputs.enter_context(atomic(companion(target, "nodes"))))
+            tables["nodes"].write_parquet(others[0])
         else:
             write_csv(tables["links"], scratch)
-            write_csv(tables["nodes"], outputs.enter_context(atomic(companion(target, "nodes"))))
-            outputs.enter_context(atomic(_description(target))).write_text(
-                json.dumps(about, indent=1), encoding="utf-8"
-            )
+            write_csv(tables["nodes"], others[0])
+            others[1].write_text(json.dumps(about, indent=1), encoding="utf-8")
     return target
 
 
@@ -150,7 +147,7 @@ def read_saved(path: Path, how: Reading) -> Draft | None:
         if about.get("straight"):
             links = links.with_columns(links.frame["geometry"].scatter(about["straight"], None))
         how.notes.add(f"{path.name} is a network saved by weaklink.")
-        return Draft(links, tables["nodes"], about["directed"], about["crs"])
+        return Draft(links, tables["nodes"], about["directed"], about["crs"], needs_checking=False)
 
 
 def _saved_description(path: Path, how: Reading) -> str | None:
@@ -165,8 +162,7 @@ def _saved_description(path: Path, how: Reading) -> str | None:
         case ".xlsx":
             return sheet_cell(path, "weaklink")
         case ".geojson":
-            with reading(path), path.open("rb") as file:
-                ours = FORMAT.encode() in file.read(200)
+            ours = FORMAT.encode() in head(path, 200)
             return json.dumps(read_geojson(path, None, how.notes)[2]) if ours else None
     return None
 

@@ -1,7 +1,6 @@
 """Writes results in the format that the extension names."""
 
 from collections.abc import Mapping
-from contextlib import ExitStack
 from pathlib import Path
 
 import polars as pl
@@ -10,7 +9,8 @@ from weaklink.caveats import Caveat, warn
 from weaklink.errors import OutputError, require
 from weaklink.geometry.crs import LON_LAT
 from weaklink.io.files import PathLike, as_path, companion
-from weaklink.io.stores.atomic import atomic
+from weaklink.io.ledger import note_output
+from weaklink.io.stores.atomic import atomic_set
 from weaklink.io.stores.geojson import write_geojson
 from weaklink.io.stores.geopackage import write_geopackage
 from weaklink.io.stores.mapping import Mapper
@@ -19,6 +19,7 @@ from weaklink.network.frames import IntoFrame, as_frame
 from weaklink.network.location import likely_crs, require_located
 from weaklink.network.model import Network, view_of
 from weaklink.network.view import NetworkView
+from weaklink.remedies import argument, option
 from weaklink.runtime.forking import fork_safe
 
 FORMATS = (".csv", ".xlsx", ".parquet", ".json", ".geojson", ".gpkg")
@@ -48,18 +49,19 @@ def write_tables(tables: Mapping[str, pl.DataFrame], path: PathLike, view: Netwo
     crs = None
     if suffix in MAPS:
         tables, crs = _mapped(tables, target, view)
-    with ExitStack() as outputs:
-        scratch = outputs.enter_context(atomic(target))
+    paths = [target]
+    if suffix not in (".xlsx", ".gpkg"):
+        for name, frame in list(tables.items())[1:]:
+            is_plain = suffix == ".geojson" and "geometry" not in frame.columns
+            paths.append(companion(target.with_suffix(".csv") if is_plain else target, name))
+    with atomic_set(paths) as scratches:
         if suffix == ".xlsx":
-            write_xlsx(tables, scratch)
+            write_xlsx(tables, scratches[0])
         elif suffix == ".gpkg":
-            write_geopackage({name: flattened(frame) for name, frame in tables.items()}, scratch, crs)
+            write_geopackage({name: flattened(frame) for name, frame in tables.items()}, scratches[0], crs)
         else:
-            for at, (name, frame) in enumerate(tables.items()):
-                beside = companion(target, name)
-                if suffix == ".geojson" and "geometry" not in frame.columns:
-                    beside = beside.with_suffix(".csv")
-                _write_one(frame, outputs.enter_context(atomic(beside)) if at else scratch, crs)
+            for frame, scratch in zip(tables.values(), scratches, strict=True):
+                _write_one(frame, scratch, crs)
     return target
 
 
@@ -72,6 +74,7 @@ def check_output(path: PathLike) -> Path:
         raise OutputError(f"{target} cannot be written: there is no folder {target.parent}. Create it first.")
     if target.suffix.lower() == ".gpkg":
         require("pyogrio", "geo")
+    note_output(target)
     return target
 
 
@@ -80,7 +83,7 @@ def _mapped(
 ) -> tuple[dict[str, pl.DataFrame], str | None]:
     """The tables with geometry where they can have it, and its CRS. GeoJSON is in longitude and latitude."""
     if view is None:
-        raise OutputError(f"{path} is a map, which needs the network's geometry. Pass net=, or use .csv.")
+        raise OutputError(f"{path} is a map, which needs the network's geometry. Pass {argument('net')}, or use .csv.")
     crs = likely_crs(view)
     require_located(view, "a map")
     if crs is None and path.suffix.lower() == ".geojson":
@@ -88,7 +91,7 @@ def _mapped(
             Caveat(
                 "no_crs",
                 f"The network has no CRS, so {path.name} has its coordinates as they are.",
-                "Pass crs= to get a proper map.",
+                f"Pass {option('crs')} to get a proper map.",
             )
         )
     mapper = Mapper(view, LON_LAT if crs and path.suffix.lower() == ".geojson" else crs)

@@ -9,22 +9,34 @@ import polars as pl
 
 from weaklink.caveats import Caveat, Notes, Origin
 from weaklink.errors import InputError
-from weaklink.io.files import extension, reading
+from weaklink.io.files import extension, head, reading
 from weaklink.io.reading import Reading
 from weaklink.io.tables.delimited import Delimited, usual_width
 from weaklink.io.tables.text import read_utf8
 from weaklink.network import numerals
+from weaklink.network.frames import plain_types
 from weaklink.network.table import Table
+from weaklink.remedies import option
 from weaklink.wording import counted, sample
 
 SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".ods")
-PARQUET = (".parquet", ".pq", ".geoparquet")
+_TEXT = (".csv", ".tsv", ".psv", ".txt", ".tntp", ".graphml")
+_PARQUET = (".parquet", ".pq", ".geoparquet")
 TOTAL = re.compile(r"(?i)(grand )?(totals?|totale|totaal|sum|suma|summe|somme|gesamt|celkem)\s*:?")
+
+
+def is_parquet(path: Path) -> bool:
+    return extension(path) in _PARQUET or head(path, 4) == b"PAR1"
+
+
+def is_own_table(path: Path) -> bool:
+    """Whether it is ours to read, though GDAL might offer to."""
+    return extension(path) in _TEXT + SPREADSHEETS or is_parquet(path)
 
 
 def read_parquet(path: Path) -> pl.DataFrame:
     with reading(path, "Parquet", pl.exceptions.PolarsError, pl.exceptions.PanicException):
-        return pl.read_parquet(path, glob=False)
+        return plain_types(pl.read_parquet(path, glob=False))
 
 
 def parquet_metadata(path: Path) -> dict[str, str]:
@@ -68,7 +80,9 @@ def read_sheet(path: Path, how: Reading, is_header: Callable[[list[str]], bool])
         heads = {sheet: _sheet_text(book, sheet, 60).fill_null("").rows() for sheet in book.sheet_names}
         rows = {sheet: [[cell.strip() for cell in row] for row in head] for sheet, head in heads.items()}
         if how.layer is not None and how.layer not in rows:
-            raise InputError(f'{path} has no sheet "{how.layer}". Choose from {sample(rows, 20)} with layer=.')
+            raise InputError(
+                f'{path} has no sheet "{how.layer}". Choose from {sample(rows, 20)} with {option("layer")}.'
+            )
         sheet = how.layer or next((sheet for sheet in rows if any(map(is_header, rows[sheet]))), book.sheet_names[0])
         frame = _sheet_text(book, sheet, None)
     origin = Origin.of(path, f' (sheet "{sheet}")' if len(rows) > 1 else "")

@@ -12,17 +12,18 @@ from weaklink.caveats import Caveat, Notes, Origin
 from weaklink.errors import InputError
 from weaklink.io.files import extension
 from weaklink.io.reading import Reading
-from weaklink.io.tables.cells import PARQUET, SPREADSHEETS, parse_cells, read_parquet, read_sheet
+from weaklink.io.tables.cells import SPREADSHEETS, is_parquet, parse_cells, read_parquet, read_sheet
 from weaklink.io.tables.headers import Headers, end_pairs, squashed
 from weaklink.io.tables.text import read_utf8
 from weaklink.network import ids
 from weaklink.network.table import Table
+from weaklink.remedies import option
 from weaklink.wording import sample
 
 
 def read_table(path: Path, known: Headers, how: Reading) -> Table:
     """A table with our names. Its ids are typed; its other known columns await their checks."""
-    if extension(path) in PARQUET:
+    if is_parquet(path):
         return renamed(Table(read_parquet(path), Origin.of(path), rows=1), known, how)
     is_header = partial(known.fits, chosen=how.columns)
     if extension(path) in SPREADSHEETS:
@@ -77,10 +78,10 @@ def renamed(table: Table, known: Headers, how: Reading) -> Table:
         if wanted is not None and column in known.names and column not in found and column != "name":
             raise InputError(f'{table.name} has no column "{wanted}" for {column}. It has {sample(headers, 20)}.')
     if missing := [column for column in known.required if column not in found]:
-        example = ", ".join(f'"{column}": "..."' for column in missing)
+        example = option("columns", dict.fromkeys(missing, "..."))
         raise InputError(
-            f"{table.name} has no column for {' or '.join(missing)}. It has {sample(headers, 20)}. Add that header, "
-            f"or name the column with columns={{{example}}} (--columns {missing[0]}=... in the command)."
+            f"{table.name} has no column for {' or '.join(missing)}. It has {sample(headers, 20)}. Add that header, or "
+            f"name the column with {example}."
         )
     for column, header in found.items():
         if squashed(column) != squashed(header):
@@ -103,7 +104,7 @@ def _among_rival_ends(table: Table, notes: Notes) -> dict[str, str]:
                 Caveat(
                     "rival_ends",
                     f"{table.label}: the ends were taken from {sample(pairs[0])}, not {sample(rival)}.",
-                    "columns= overrides.",
+                    f"{option('columns')} overrides.",
                 )
             )
         elif (pairs[0], rival) == (("u", "v"), ("from", "to")):
@@ -124,11 +125,12 @@ def _by_position(table: Table, known: Headers, notes: Notes) -> dict[str, str]:
         order.append("demand")
     found = dict(zip(order, frame.columns, strict=False))
     if set(known.required) <= set(found):
+        example = option("columns", {known.required[0]: "column_1"})
         notes.warn(
             Caveat(
                 "no_header",
                 f"{table.label} has no header. Its first columns were taken as {', '.join(found)}.",
-                f'If that is wrong, add a header, or pass columns={{"{known.required[0]}": "column_1", ...}}.',
+                f"If that is wrong, add a header, or pass {example}.",
             )
         )
     return found

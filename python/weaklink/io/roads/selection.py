@@ -1,0 +1,207 @@
+"""Which rows of a table of links are roads for a car, and which way they run, in the conventions of each tool."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.caveats import Caveat, Notes
+from weaklink.errors import InputError
+from weaklink.io.reading import Reading
+from weaklink.io.roads.cars import (
+    ALL_CLASSES,
+    DIRECTION_KEYS,
+    NOT_ROADS,
+    ROADS,
+    WAY_KEYS,
+    directions,
+    is_closed_to_cars,
+)
+from weaklink.io.roads.streets import as_text, list_value, mapped, reversed_where
+from weaklink.io.tables.headers import squashed
+from weaklink.network.table import Table
+from weaklink.remedies import option
+from weaklink.wording import counted, sample
+
+# A line with one of these and no class of road is a stream, a railway or the like.
+_OTHER_LINES = (
+    "waterway",
+    "railway",
+    "aerialway",
+    "barrier",
+    "man_made",
+    "power",
+    "natural",
+    "boundary",
+    "other_tags",
+    "route",
+)
+# GMNS names who may use a link.
+_OTHER_USES = "walk|walking|ped|pedestrian|foot|bike|bicycle|bus|rail|railway|tram|transit|lrt|subway|metro"
+_NOT_CAR_USES = rf"^\W*(?:(?:{_OTHER_USES})s?\W*)+$"
+
+
+def tag_table(links: Table, keys: Sequence[str]) -> pl.DataFrame:
+    """A text column for each OSM key: the table's own, or what GDAL has put into ``other_tags``."""
+    headers = {squashed(header): header for header in links.frame.columns}
+    columns = []
+    for key in keys:
+        values = as_text(links, headers.get(squashed(key), key))
+        if "other_tags" in links:
+            values = values.fill_null(as_text(links, "other_tags").str.extract(f'"{key}"=>"([^"]*)"'))
+        columns.append(values.alias(key))
+    return pl.DataFrame(columns)
+
+
+def car_links(links: Table, how: Reading) -> Table:
+    """The rules are those for OpenStreetMap. With classes chosen, access is not looked at."""
+    column = next((name for name in ("highway", "fclass", "facility_type") if name in links), None)
+    if how.highways == ALL_CLASSES:
+        return links
+    if how.highways is not None and column is None:
+        raise InputError(
+            f"{links.name} has no column of road classes, such as highway. Leave out {option('highways')}."
+        )
+    if column is None and "allowed_uses" not in links:
+        return links
+    classes = as_text(links, column or "highway")
+    if how.highways is None:
+        reasons = _reasons_against(links, classes)
+    else:
+        chosen = {name.lower() for name in how.highways}
+        fits = mapped(classes, lambda text: {item.lower() for item in list_value(text)} <= chosen, pl.Boolean)
+        reasons = classes.fill_null("no class").set(fits.fill_null(False), None)
+    if not (count := len(reasons) - reasons.null_count()):
+        return links
+    kinds = sample(
+        reasons.drop_nulls().alias("kind").value_counts().sort("count", "kind", descending=[True, False])["kind"]
+    )
+    if how.highways is not None:
+        if count == len(reasons):
+            raise InputError(f"{links.name} has no link of those classes. It has {kinds}.")
+        how.notes.add(f"{links.label}: left out {counted(count, 'link')} of other classes: {kinds}.")
+    elif count == len(reasons):
+        how.notes.warn(
+            Caveat(
+                "no_roads", f"{links.label} has no road for a car, only {kinds}. All its links are used.", count=count
+            )
+        )
+        return links
+    else:
+        text = f"{links.label}: left out {counted(count, 'link')} that are no public road for a car: {kinds}."
+        how.notes.warn(Caveat("not_roads", text, f"To keep them, pass {option('highways', 'all')}.", count))
+    return links.filter(reasons.is_null()) if "link_id" in links else _numbered(links).filter(reasons.is_null())
+
+
+def _numbered(links: Table) -> Table:
+    """So that a link keeps the number of its row."""
+    return links.with_columns(pl.int_range(len(links.frame), eager=True).alias("link_id"))
+
+
+def _reasons_against(links: Table, classes: pl.Series) -> pl.Series:
+    """Null for a road. One that OSMnx has merged with a service road or a track is still one."""
+
+    def against(text: str) -> str | None:
+        items = [item.strip().lower() for item in list_value(text)]
+        bad = [
+            item
+            for item in items
+            if item in NOT_ROADS and (item not in ("service", "track") or set(items) <= set(NOT_ROADS))
+        ]
+        return bad[0] if bad else None
+
+    reasons = mapped(classes, against, pl.String)
+    if classes.is_in(ROADS).any():
+        reasons = reasons.set(
+            pl.Series(is_closed_to_cars(tag_table(links, WAY_KEYS))) & reasons.is_null(), "closed to cars"
+        )
+        for column in (name for name in _OTHER_LINES if name in links):
+            is_other = classes.is_null() & as_text(links, column).is_not_null() & reasons.is_null()
+            reasons = reasons.set(is_other, "no class" if column == "other_tags" else column)
+    uses = as_text(links, "allowed_uses").str.to_lowercase()
+    return reasons.fill_null(uses.set(~uses.str.contains(_NOT_CAR_USES).fill_null(False), None))
+
+
+def with_plain_oneways(links: Table, notes: Notes) -> Table:
+    """A boolean ``oneway``, with the links turned round whose one-way runs against them."""
+    if "reverse_cost" in links and "cost" in links:
+        links, direction = _by_costs(links, notes)
+    elif (column := _direction_column(links)) is not None:
+        direction = links.parsed(column).fill_null(0).cast(pl.Int64).to_numpy()
+        notes.add(f'{links.label}: "{column}" is 1 along a one-way, -1 against it, and 0 for both ways.')
+    elif "oneway" in links and (links.frame["oneway"].dtype == pl.Boolean or "osmid" in links):
+        return links
+    elif "highway" in links and tag_table(links, ["highway"])["highway"].is_in(ROADS).any() and "osmid" not in links:
+        tags = tag_table(links, DIRECTION_KEYS)
+        if "oneway" in links:
+            tags = tags.with_columns(
+                _by_codes(links, notes).replace_strict({1: "yes", -1: "-1", 0: "no"}, default=None).alias("oneway")
+            )
+        elif "other_tags" not in links:
+            return links
+        direction = directions(tags)
+    elif "oneway" in links:
+        direction = _by_codes(links, notes).fill_null(0).to_numpy()
+    else:
+        return links
+    links = links.with_columns(pl.Series("oneway", direction != 0))
+    if turned := int((direction < 0).sum()):
+        notes.add(f"{links.label}: turned {counted(turned, 'link')} round to follow the one-way direction.")
+        return reversed_where(links, pl.Series(direction < 0))
+    return links
+
+
+def _by_costs(links: Table, notes: Notes) -> tuple[Table, NDArray[np.int64]]:
+    """In pgRouting, a negative cost means that there is no way in that direction."""
+    is_open = (links.parsed("cost") >= 0).fill_null(True) | (links.parsed("reverse_cost") >= 0).fill_null(False)
+    if shut := int((~is_open).sum()):
+        notes.warn(
+            Caveat(
+                "not_roads",
+                f"{links.label}: left out {counted(shut, 'link')} with a negative cost in both directions.",
+                count=shut,
+            )
+        )
+        links = (links if "link_id" in links else _numbered(links)).filter(is_open)
+    along, against = links.parsed("cost"), links.parsed("reverse_cost")
+    backward, forward = (along < 0).fill_null(False), (against < 0).fill_null(False)
+    notes.add(
+        f"{links.label}: a negative cost or reverse_cost marks a one-way. A two-way link has its cost in both "
+        "directions."
+    )
+    costs = against.zip_with(backward, along).alias("cost"), along.zip_with(backward, against).alias("reverse_cost")
+    return links.with_columns(*costs), forward.cast(pl.Int64).to_numpy() - backward.cast(pl.Int64).to_numpy()
+
+
+def _direction_column(links: Table) -> str | None:
+    """That of AequilibraE or TransCAD. Elsewhere such a name may mean a bearing, or a side of the road."""
+    for column in (
+        name for name in links.frame.columns if name.lower() in ("direction", "dir") and "oneway" not in links
+    ):
+        values = set(as_text(links, column).drop_nulls().str.strip_chars().str.strip_suffix(".0"))
+        is_theirs = squashed(links.headers.get("source", "")) == "anode" or {"0", "-1"} <= values
+        if values and values <= {"0", "1", "-1"} and is_theirs:
+            return column
+    return None
+
+
+def _by_codes(links: Table, notes: Notes) -> pl.Series:
+    """1, -1 or 0 from the column ``oneway``, and null where it is blank."""
+    codes = as_text(links, "oneway").str.strip_chars().str.to_uppercase().replace("", None)
+    known = {"-1": -1, "-1.0": -1, "TF": -1, "REVERSE": -1, "FT": 1} | dict.fromkeys(
+        ("B", "BOTH", "REVERSIBLE", "ALTERNATING"), 0
+    )
+    if (codes == "B").any():
+        known |= {"F": 1, "T": -1}
+    elif (codes == "F").any() and codes.drop_nulls().is_in(["F", "T"]).all():
+        text = (
+            f"{links.label}: F and T in its one-way column were taken as false and true, and not as from-to and "
+            f"to-from."
+        )
+        notes.warn(
+            Caveat("one_way_codes", text, "If they are directions, write them as FT and TF.", int(codes.count()))
+        )
+    plain = links.with_columns(as_text(links, "oneway").set(codes.is_in(list(known)).fill_null(False), None))
+    flags = plain.flags("oneway", blank=False).cast(pl.Int64).set(codes.is_null(), None)
+    return codes.replace_strict(known, default=flags, return_dtype=pl.Int64)

@@ -21,10 +21,22 @@ FLAGS = {
     for verb in app
     if verb[0] != "-"
 }
-ROAD_VERBS = ["assess", "inspect", "breakups", "watch", "percolation", "access", "failures", "study"]
+ROAD_VERBS = [
+    "assess",
+    "inspect",
+    "breakups",
+    "frontier",
+    "protect",
+    "likely",
+    "watch",
+    "percolation",
+    "access",
+    "failures",
+    "study",
+]
 #: The verbs that can meet a room's messages. Any other room is about inputs, which the report has all of.
 VERBS = {
-    "cuts": ["breakups"],
+    "cuts": ["breakups", "frontier", "protect", "likely"],
     "percolation": ["percolation"],
     "access": ["access"],
     "robustness": ["failures"],
@@ -48,9 +60,11 @@ def calls(name):
 
 @pytest.mark.parametrize("name", SOURCES)
 def test_every_option_of_every_input_has_a_flag(name):
-    verbs = {"facilities": ["assess", "access"], "hazard": ["assess", "access"], "gtfs": ["assess"]}.get(
-        name, ROAD_VERBS
-    )
+    verbs = {
+        "facilities": ["assess", "access", "protect"],
+        "hazard": ["assess", "access", "likely"],
+        "gtfs": ["assess"],
+    }.get(name, ROAD_VERBS)
     flags = {flag_of(option, name) for option in fields(SOURCES[name])}
     assert {verb: flags - FLAGS[verb] for verb in verbs} == {verb: set() for verb in verbs}
 
@@ -63,7 +77,7 @@ def test_every_remedy_names_an_argument_and_a_flag_that_exist():
     for path, name, given in calls("option"):
         inputs = [given["of"]] if "of" in given else [None, *(of for of in SOURCES if name in fields(SOURCES[of]))]
         flags = {given["flag"].split()[0]} if "flag" in given else {flag_of(name, of) for of in inputs}
-        offered = set().union(*(FLAGS[verb] for verb in VERBS.get(path.parts[0], ["assess", "breakups"])))
+        offered = set().union(*(FLAGS[verb] for verb in VERBS.get(path.parts[0], ["assess", "breakups", "access"])))
         missing += [(path, flag) for flag in flags - offered]
     assert missing == []
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.errors import InputError
+from weaklink.network.chances import failure_chances
 from weaklink.network.connectivity import Connectivity, connectors
 from weaklink.network.view import NetworkView
 from weaklink.region.facilities import IntoFacilities, doors_of, placed_facilities
@@ -41,21 +42,7 @@ class Setting:
                 " to count nodes."
             )
         roads = graph.roads[~view.roads.protected[graph.roads]]
-        probability = np.zeros(len(view.roads))
-        if failure is not None:
-            if failure not in view.links:
-                raise InputError(
-                    f'{view.links.name} has no column "{failure}". Add one of probabilities (see fragility_curve and '
-                    "hazard_threshold), or name another with "
-                    f"{option('failure')}"
-                    "."
-                )
-            remedy = (
-                "Divide percentages by 100, and turn a depth or an intensity into a probability with fragility_curve."
-            )
-            np.maximum.at(
-                probability, view.roads.of_link, view.links.numbers(failure, highest=1, remedy=remedy).to_numpy()
-            )
+        probability = np.zeros(len(view.roads)) if failure is None else failure_chances(view, failure)
         placed = placed_facilities(view, facilities)
         return cls(
             view,

@@ -11,7 +11,7 @@ import cyclopts
 import weaklink
 from weaklink import startup
 from weaklink.caveats import gathering
-from weaklink.cli import access, assess, breakups, inspect, percolation, robustness, transit, watch
+from weaklink.cli import access, assess, breakups, decisions, inspect, percolation, robustness, transit, watch
 from weaklink.cli.cluster import connections
 from weaklink.cli.display import complain
 from weaklink.errors import WeaklinkError, WeaklinkWarning
@@ -30,6 +30,9 @@ _VERBS: list[Callable[..., int | None]] = [
     assess.assess,
     inspect.inspect,
     breakups.breakups,
+    decisions.frontier,
+    decisions.protect,
+    decisions.likely,
     watch.watch,
     percolation.percolation,
     access.access,

@@ -14,6 +14,7 @@ from weaklink.cuts import count_breakups, worst_breakups, write_breakups
 from weaklink.cuts.listing import MAX_ROWS
 from weaklink.cuts.mainland import Method
 from weaklink.cuts.ranking import RankBy
+from weaklink.errors import InputError
 from weaklink.io.stores.output import write_table
 from weaklink.network.connectivity import node_weights
 from weaklink.network.model import Network, view_of
@@ -41,6 +42,7 @@ def breakups(
     weight: options.Weight = "population",
     method: Method = "labels",
     group: bool = False,
+    within: options.Within = None,
     count: bool = False,
     store: Path | None = None,
     max_rows: options.Whole = MAX_ROWS,
@@ -76,6 +78,8 @@ def breakups(
     overwrite
         Replace a stored listing of other inputs.
     """
+    if within is not None and (count or store):
+        raise InputError("--within is for the ranking. Leave it out, or leave out --count and --store.")
     net, column = source.read(network).net, options.weight_column(weight)
     common = _Common(
         max_links=max_links,
@@ -95,6 +99,7 @@ def breakups(
             rank_by=rank_by,
             method=method,
             group=group,
+            within=within,
             **common,
         )
     if output:
@@ -103,7 +108,8 @@ def breakups(
     if as_json:
         print_json(result.to_dicts())
     elif result.is_empty():
-        say(f"No set of up to {counted(max_links, 'unprotected link')} splits this network.")
+        near = "" if within is None else f" within {within:,g} m of each other"
+        say(f"No set of up to {counted(max_links, 'unprotected link')}{near} splits this network.")
     elif count or store:
         print_table(result, len(result))
         say(f"\nIn all, {counted(int(result['count'].sum()), 'break-up')} of up to {counted(max_links, 'link')}.")

@@ -90,7 +90,7 @@ def _cell(column: str, value: object) -> str:
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
-_ID_COLUMNS = ("links", "source", "target", "origin", "destination", "arrival")
+_ID_COLUMNS = ("links", "worst_links", "source", "target", "origin", "destination", "arrival")
 
 
 def with_names(net: Network, frame: pl.DataFrame) -> pl.DataFrame:

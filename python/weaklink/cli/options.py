@@ -54,6 +54,10 @@ DemandPath: TypeAlias = Annotated[
     Path | None,
     Parameter(help='A demand table, TNTP trips or OMX. By default that of a TNTP or GMNS folder; "none" ignores it.'),
 ]
+Within: TypeAlias = Annotated[
+    float | None,
+    Parameter(help="Only closures that all lie within so many metres of each other, as in one local event."),
+]
 Weight: TypeAlias = Annotated[str, Parameter(help='The node column to count, or "none" to count nodes.')]
 
 

@@ -64,10 +64,10 @@ class Ground:
 
     def worst_for(self, doors: Sequence[int], max_closures: int) -> Iterator[Split]:
         """What cuts most people off from all these nodes; then the same without those roads, and so on."""
-        folded = self._folded(with_outside=True, doors=doors)
+        folded = self.folded(with_outside=True, doors=doors)
         spared = np.zeros(len(folded.view.roads), bool)
-        while len(found := self._ranked(replace(folded, spared=spared), max_closures, 1)) and found["isolated"][0]:
-            yield self._split(folded, found["links"][0])
+        while len(found := self.ranked(replace(folded, spared=spared), max_closures, 1)) and found["isolated"][0]:
+            yield self.split(folded, found["links"][0])
             spared[folded.view.roads.locate(found["links"][0], "links")] = True
 
     def is_approach(self, split: Split) -> bool:
@@ -92,17 +92,17 @@ class Ground:
         return self.mainland.frame(blocks).insert_column(0, ranks).with_columns(closures)
 
     def _distinct(self, max_closures: int, top: int, *, with_outside: bool) -> Iterator[Split]:
-        folded = self._folded(with_outside=with_outside)
+        folded = self.folded(with_outside=with_outside)
         rows = distinct_rows(
-            folded, lambda rest: self._ranked(rest, max_closures, 100).filter(pl.col("isolated") > 0), _OVERLAP
+            folded, lambda rest: self.ranked(rest, max_closures, 100).filter(pl.col("isolated") > 0), _OVERLAP
         )
-        return (self._split(folded, row["links"][0]) for row in islice(rows, top + _MOST_PASSED))
+        return (self.split(folded, row["links"][0]) for row in islice(rows, top + _MOST_PASSED))
 
-    def _ranked(self, folded: Mainland, max_closures: int, top: int) -> pl.DataFrame:
+    def ranked(self, folded: Mainland, max_closures: int, top: int) -> pl.DataFrame:
         # Two pieces, so that a row is one weakness and not a bundle of unrelated ones.
         return ranked(folded, max_closures, top, "isolated", 2, "labels", **self.running)
 
-    def _folded(self, *, with_outside: bool, doors: Sequence[int] = ()) -> Mainland:
+    def folded(self, *, with_outside: bool, doors: Sequence[int] = ()) -> Mainland:
         """Its links are known by their roads' numbers.
 
         With doors, a last node outweighs all, and has a safe link to each.
@@ -132,7 +132,7 @@ class Ground:
                 "population",
             )
 
-    def _split(self, folded: Mainland, links: pl.Series) -> Split:
+    def split(self, folded: Mainland, links: pl.Series) -> Split:
         graph, view = self.mainland.graph, self.mainland.view
         area = folded.cut_off_by(links)[self.together.merged]
         crossing = graph.roads[area[graph.sources] != area[graph.targets]]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import chain, islice
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from weaklink import _core
 from weaklink.arguments import one_of, whole_number
 from weaklink.caveats import Caveat, warn
+from weaklink.cuts.local import Layout
 from weaklink.errors import InputError, IslandWarning
 from weaklink.network.connectivity import Connectivity
 from weaklink.network.ids import IntoIds
@@ -45,6 +47,10 @@ class Mainland:
     open: NDArray[np.bool_]
     #: Further roads to treat as protected.
     spared: NDArray[np.bool_] | bool = False
+    #: With this, only break-ups whose roads are near each other count.
+    layout: Layout | None = None
+    #: With these nodes, a break-up isolates those who reach none of them.
+    doors: Sequence[int] = ()
 
     @classmethod
     def of(cls, view: NetworkView, weight: str | None) -> "Mainland":
@@ -69,6 +75,14 @@ class Mainland:
                 IslandWarning,
             )
         return cls(view, graph, inside, inside[graph.sources])
+
+    def confined(self, within: float | None) -> "Mainland":
+        return self if within is None else replace(self, layout=Layout.of(self.view, within))
+
+    def serving(self, doors: Sequence[int]) -> "Mainland":
+        if not (inside := [door for door in doors if self.inside[door]]):
+            raise InputError("No facility lies on the most populous piece of the network. Give one that does.")
+        return replace(self, doors=inside)
 
     def closing(self, links: IntoIds, argument: str) -> "Mainland":
         closed = np.zeros(len(self.view.roads), bool)
@@ -107,18 +121,38 @@ class Mainland:
         pieces = len(self.populations)
         most = pieces + max_links if max_components is None else whole_number("max_components", max_components, 2)
         number = (np.cumsum(self.inside) - 1).astype(np.uint32)
-        ids = self.view.roads.ids
+        ids, sources, targets = self.view.roads.ids, self.graph.sources[self.open], self.graph.targets[self.open]
+        units = self._merging_doors(number) if self.doors else self.units
         return partial(
             _core.Breakups,
-            sources=number[self.graph.sources[self.open]],
-            targets=number[self.graph.targets[self.open]],
+            sources=number[sources],
+            targets=number[targets],
             protected=(self.view.roads.protected | self.spared)[self.roads],
             names=ids.to_numpy()[self.roads] if ids.dtype == pl.Int64 else self.roads,
-            population=self.units,
+            population=units,
             max_links=max_links,
             max_splits=max(most - pieces, 0),
             slots=pieces + max_links,
+            layout=None if self.layout is None else self.layout.for_core(self.roads),
         )
+
+    def _merging_doors(self, number: NDArray[np.uint32]) -> NDArray[np.uint64]:
+        """Renumbers the nodes so that the doors are one, and gives the units of each.
+
+        That one outweighs all others, so the lighter side of a break-up is the one without it.
+        """
+        door, *others = np.unique(number[list(self.doors)]).tolist()
+        number[list(self.doors)] = door
+        number -= np.searchsorted(others, number).astype(np.uint32)
+        units = np.delete(self.units, others)
+        units[door] = self.units.sum()
+        return units
+
+    def named(self, breakups: Sequence[Sequence[int]]) -> pl.Series:
+        """The column ``links``, from lists of the core's links."""
+        ids = self.view.roads.ids
+        names = iter(ids.gather(self.roads[list(chain.from_iterable(breakups))]).to_list())
+        return pl.Series("links", [list(islice(names, len(links))) for links in breakups], pl.List(ids.dtype))
 
     def frame(self, blocks: Sequence[Block]) -> pl.DataFrame:
         """The columns links, components, populations, isolated and spread."""

@@ -12,6 +12,7 @@ from weaklink.arguments import one_of, whole_number
 from weaklink.cuts.grouping import distinct_weaknesses
 from weaklink.cuts.mainland import Mainland, Method, by_cycles
 from weaklink.cuts.rounds import Breakup, Ranking
+from weaklink.errors import InputError
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
 from weaklink.region.exits import open_exits, warn_of_edge
@@ -40,6 +41,7 @@ def worst_breakups(
     weight: str | None = "population",
     method: Method = "labels",
     group: bool = False,
+    within: float | None = None,
     threads: int | None = None,
     progress: Progress = False,
     executor: Executor = None,
@@ -69,6 +71,9 @@ def worst_breakups(
     group
         Give only different weaknesses. No link is used twice, and a break-up is passed over if one of the areas
         that it cuts off shares more than half its population with an area that an earlier row cuts off.
+    within
+        Only break-ups in which every two roads come within so many metres of each other, as one landslide or flood
+        would close them. This search is quick, and uses no executor.
     threads
         By default, all the cores that this process may use.
     progress
@@ -89,7 +94,11 @@ def worst_breakups(
     [([0, 2], [2, 2]), ([1, 3], [2, 2])]
     """
     view = view_of(net)
-    mainland = Mainland.of(view, weight)
+    mainland = Mainland.of(view, weight).confined(within)
+    if within is not None and by_cycles(method):
+        raise InputError(
+            f"{option('method', 'cycles')} knows no distances. Leave out the method or {option('within')}."
+        )
     rank = partial(
         ranked,
         max_links=max_links,
@@ -104,11 +113,11 @@ def worst_breakups(
         found = distinct_weaknesses(mainland, whole_number("top", top), partial(rank, top=100))
     else:
         found = rank(mainland, top=top)
-    _check_edge(mainland, found)
+    check_edge(mainland, found)
     return found
 
 
-def _check_edge(mainland: Mainland, ranking: pl.DataFrame) -> None:
+def check_edge(mainland: Mainland, ranking: pl.DataFrame) -> None:
     if not (exits := open_exits(mainland.view)).any():
         return
     exits &= ~mainland.cut_off_by([])
@@ -154,7 +163,7 @@ def next_breakups(
     view = view_of(net)
     today = Mainland.of(view, weight).closing(closed, "closed")
     found = ranked(today, max_links, top, rank_by, max_components, "labels", threads, progress)
-    _check_edge(today, found)
+    check_edge(today, found)
     return with_newly_isolated(today, found)
 
 
@@ -202,9 +211,9 @@ def ranked(
     by_isolated, top = one_of("rank_by", rank_by, ("spread", "isolated")) == "isolated", whole_number("top", top)
     problem, cycles = mainland.problem(max_links, max_components), by_cycles(method, executor)
     breakups = problem()
-    _check_room(breakups, top, max_links, threads)
+    check_room(breakups, top, max_links, threads)
     with running("Ranking break-ups", threads, progress, executor) as job:
-        if executor is None:
+        if executor is None or mainland.layout is not None:
             found = breakups.worst(top, by_isolated, cycles, job)
         else:
             # A quick search with fewer links gives every shard something to beat.
@@ -217,7 +226,7 @@ def ranked(
     return mainland.frame(blocks).insert_column(0, ranks).sort("rank")
 
 
-def _check_room(breakups: _core.Breakups, top: int, max_links: int, threads: int | None) -> None:
+def check_room(breakups: _core.Breakups, top: int, max_links: int, threads: int | None) -> None:
     """A huge ``top`` is a way to ask for all, so what matters is how many there are."""
     row_bytes = _ROW_BYTES + _LINK_BYTES * min(max_links, 32)
     if top > _FEW_ROWS and top * row_bytes > free_memory() / 4:

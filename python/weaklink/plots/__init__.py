@@ -10,11 +10,12 @@ import polars as pl
 
 from weaklink.access import FacilityAccess, FacilitySweep, IsolationRisk
 from weaklink.arguments import one_of
+from weaklink.cuts import ProtectionPlan
 from weaklink.errors import InputError, OutputError, WeaklinkError, require
 from weaklink.io.ledger import note_output
 from weaklink.io.stores.atomic import atomic
 from weaklink.percolation import DemandReliability, ReliabilitySeries
-from weaklink.plots import curves, maps
+from weaklink.plots import curves, decisions, maps
 from weaklink.results import Result
 from weaklink.robustness import Attack, LinkFailures, Study
 from weaklink.runtime import forking
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FIGURES: dict[type, dict[str, Callable[..., None]]] = {
+    ProtectionPlan: {"curve": decisions.protection, "map": decisions.protection_map},
     DemandReliability: {"curve": curves.percolation, "map": maps.criticality},
     ReliabilitySeries: {"curve": curves.series, "map": maps.criticality},
     FacilityAccess: {"curve": curves.access, "map": maps.sites},
@@ -39,6 +41,8 @@ _FIGURES: dict[type, dict[str, Callable[..., None]]] = {
 # A table is known by a column that only it has.
 _TABLES: dict[str, dict[str, Callable[..., None]]] = {
     "populations": {"map": maps.breakup},
+    "proven": {"curve": decisions.frontier, "map": decisions.frontier_map},
+    "expected_isolated": {"map": maps.breakup, "curve": decisions.likely},
     "geometric_reliability": {"curve": curves.equivalent_elements},
     "position": {"curve": curves.line_profile},
 }
@@ -53,12 +57,13 @@ def plot(
     Parameters
     ----------
     result
-        A result object; or a table from `worst_breakups`, `reliability_curve` or ``line_profile``.
+        A result object; or a table from `worst_breakups`, `breakup_frontier`, `likely_breakups`,
+        `reliability_curve` or ``line_profile``.
     kind
         ``"curve"`` or ``"map"``, where a result has both. A facility sweep also has ``"removal"`` and ``"degrees"``.
     options
-        For break-ups: ``net``, and the ``rank`` to show. For a study: the columns ``x`` and ``y``. For stops and
-        line profiles: the ``indicator``.
+        For break-ups: ``net``, and the ``rank`` to show, or for a frontier the ``n_links``. For a study: the
+        columns ``x`` and ``y``. For stops and line profiles: the ``indicator``.
     """
     if forking.is_stranded():
         raise WeaklinkError("Figures cannot be drawn in a forked process. Return the result, and plot it there.")

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _SWEPT = (("road", "Road network", BLUE), ("random", "Random twin", ORANGE))
 
 
-def _labelled(ax: "Axes", x: str, y: str) -> None:
+def labelled(ax: "Axes", x: str, y: str) -> None:
     ax.set(xlabel=as_typed(x), ylabel=as_typed(y))
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_legend_handles_labels()[0]:
@@ -40,13 +40,13 @@ def percolation(ax: "Axes", result: DemandReliability) -> None:
         shares = curve[column] / whole
         ax.step(thresholds, [shares[0], *shares, 0], style, where="pre", color=colour, label=label)
     ax.axvline(result.threshold, color=GREY, linewidth=1, label="Percolation threshold")
-    _labelled(ax, "Lowest link quality allowed", f"Share (alpha = {result.alpha:.3f})")
+    labelled(ax, "Lowest link quality allowed", f"Share (alpha = {result.alpha:.3f})")
 
 
 def series(ax: "Axes", result: ReliabilitySeries) -> None:
     ax.plot(list(map(as_typed, result.series["time"].cast(pl.String))), result.series["alpha"], "o-", color=BLUE)
     ax.set_xticks(range(0, len(result.series), len(result.series) // 8 + 1))
-    _labelled(ax, "Time", "Alpha")
+    labelled(ax, "Time", "Alpha")
 
 
 def access(ax: "Axes", result: FacilityAccess) -> None:
@@ -56,13 +56,13 @@ def access(ax: "Axes", result: FacilityAccess) -> None:
     )
     ax.plot(curve["removed"], curve["mean"], color=BLUE, label=f"With access (R = {result.robustness:.3f})")
     ax.plot(curve["removed"], curve["giant"], "--", color=ORANGE, label="Largest component")
-    _labelled(ax, "Share of roads removed", "Share")
+    labelled(ax, "Share of roads removed", "Share")
 
 
 def exceedance(ax: "Axes", result: IsolationRisk) -> None:
     ax.step([0, *result.distribution["cut_off"]], [1, *result.distribution["at_least"]], where="pre", color=BLUE)
     ax.set_ylim(0, 1.03)
-    _labelled(ax, f"{result.counting.capitalize()} cut off", "Chance of at least so many")
+    labelled(ax, f"{result.counting.capitalize()} cut off", "Chance of at least so many")
 
 
 def sweep(ax: "Axes", result: FacilitySweep) -> None:
@@ -71,7 +71,7 @@ def sweep(ax: "Axes", result: FacilitySweep) -> None:
         ax.errorbar(
             rows["facilities"], rows["robustness"], rows["standard_error"], fmt=style, color=colour, label=label
         )
-    _labelled(ax, "Random facilities", "R")
+    labelled(ax, "Random facilities", "R")
 
 
 def sweep_removal(ax: "Axes", result: FacilitySweep) -> None:
@@ -80,7 +80,7 @@ def sweep_removal(ax: "Axes", result: FacilitySweep) -> None:
         for count, style in {fewest: "--", most: "-"}.items():
             rows = result.curves.filter(network=name, facilities=count)
             ax.plot(rows["removed"], rows["mean"], style, color=colour, label=f"{label}, {count!s} placed")
-    _labelled(ax, "Share of roads removed", "Share with access")
+    labelled(ax, "Share of roads removed", "Share with access")
 
 
 def sweep_degrees(ax: "Axes", result: FacilitySweep) -> None:
@@ -88,7 +88,7 @@ def sweep_degrees(ax: "Axes", result: FacilitySweep) -> None:
         for graph, style in (("primal", "o-"), ("dual", "s--")):
             rows = result.degrees.filter(network=name, graph=graph)
             ax.plot(rows["degree"], rows["share"], style, color=colour, label=f"{label}, {graph}")
-    _labelled(ax, "Degree", "Share")
+    labelled(ax, "Degree", "Share")
 
 
 @fork_safe
@@ -102,7 +102,7 @@ def attack(ax: "Axes", result: Attack) -> None:
         color=colour,
         label=label,
     )
-    _labelled(ax, "Share of roads removed", "Robustness")
+    labelled(ax, "Share of roads removed", "Robustness")
 
 
 def study(ax: "Axes", result: Study, *, x: str = "beta", y: str = "robustness_3") -> None:
@@ -117,13 +117,13 @@ def study(ax: "Axes", result: Study, *, x: str = "beta", y: str = "robustness_3"
                 for at in ends
             ]
             ax.plot(ends, heights, color=VERMILION, label=f"Fit (R² = {fit['r_squared'] or 0:.2f})")
-    _labelled(ax, x, y)
+    labelled(ax, x, y)
 
 
 def equivalent_elements(ax: "Axes", curve: pl.DataFrame) -> None:
     ax.plot(curve["p"], curve["elements"], "--", color=ORANGE, label="The best journey alone")
     ax.plot(curve["p"], curve["equivalent_elements"], "o-", color=BLUE, label="With its alternatives (N′)")
-    _labelled(ax, "p", f"Mean number of elements ({curve['indicator'][0]})")
+    labelled(ax, "p", f"Mean number of elements ({curve['indicator'][0]})")
 
 
 def line_profile(ax: "Axes", profile: pl.DataFrame, *, indicator: str = "length") -> None:
@@ -135,4 +135,4 @@ def line_profile(ax: "Axes", profile: pl.DataFrame, *, indicator: str = "length"
         fontsize="small",
         parse_math=False,
     )
-    _labelled(ax, "", f"Reliability ({indicator})")
+    labelled(ax, "", f"Reliability ({indicator})")

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from weaklink.access import FacilityAccess, IsolationRisk
 from weaklink.arguments import whole_number
@@ -36,7 +37,7 @@ def _lines(ax: "Axes", drawing: Drawing, links: Iterable[int], **style: object) 
     )
 
 
-def _base(ax: "Axes", view: NetworkView | None) -> tuple[NetworkView, Drawing]:
+def base(ax: "Axes", view: NetworkView | None) -> tuple[NetworkView, Drawing]:
     if view is None:
         raise InputError(f"A map needs the network. Pass {argument('net')}.")
     drawing = drawing_of(view)
@@ -55,13 +56,22 @@ def _dots(ax: "Axes", drawing: Drawing, values: pl.Series, label: str, ramp: str
     ax.figure.colorbar(dots, ax=ax, label=label, shrink=0.7)
 
 
+def mark_links(
+    ax: "Axes", view: NetworkView, drawing: Drawing, links: NDArray[np.int64], marker: str, colour: str, label: str
+) -> None:
+    """With a sign on each, since a short link is too small to see."""
+    _lines(ax, drawing, links, color=colour, linewidth=2.5, zorder=3)
+    x, y = ((drawing.points[view.sources[links]] + drawing.points[view.targets[links]]) / 2).T
+    ax.scatter(x, y, s=70, marker=marker, color=colour, edgecolors="white", zorder=4, label=label)
+
+
 def breakup(
     ax: "Axes", ranking: pl.DataFrame, *, net: Network | None = None, rank: int = 1, weight: str | None = "population"
 ) -> None:
     if ranking.is_empty():
         raise InputError("There is no break-up to draw. Raise max_links.")
     row = ranking.row(whole_number("rank", rank, highest=len(ranking)) - 1, named=True)
-    view, drawing = _base(ax, None if net is None else view_of(net))
+    view, drawing = base(ax, None if net is None else view_of(net))
     mainland = Mainland.of(view, weight)
     cut_off, closed = (
         mainland.cut_off_by(row["links"]),
@@ -83,11 +93,7 @@ def breakup(
         zorder=2,
         label=as_typed(f"Cut off: {amount(row['isolated'], mainland.graph.people.noun)}"),
     )
-    _lines(ax, drawing, closed, color="black", linewidth=2.5, zorder=3)
-    middles = (drawing.points[view.sources[closed]] + drawing.points[view.targets[closed]]) / 2
-    ax.scatter(
-        middles[:, 0], middles[:, 1], s=70, marker="X", color="black", edgecolors="white", zorder=4, label="Closed"
-    )
+    mark_links(ax, view, drawing, closed, "X", "black", "Closed")
     ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2)
 
 
@@ -98,7 +104,7 @@ def link_values(view: NetworkView, links: pl.DataFrame) -> np.ndarray:
 
 
 def criticality(ax: "Axes", result: DemandReliability | ReliabilitySeries | LinkFailures) -> None:
-    view, drawing = _base(ax, view_behind(result))
+    view, drawing = base(ax, view_behind(result))
     values = link_values(view, result.links)
     order = np.argsort(values)[np.sort(values) > 0]
     widths = 0.5 + 3.5 * (values[order] - values.min()) / (np.ptp(values) or 1)
@@ -107,7 +113,7 @@ def criticality(ax: "Axes", result: DemandReliability | ReliabilitySeries | Link
 
 
 def sites(ax: "Axes", result: FacilityAccess) -> None:
-    view, drawing = _base(ax, view_behind(result))
+    view, drawing = base(ax, view_behind(result))
     _dots(ax, drawing, result.sites["gain"], "Gain in R from a new facility")
     places = drawing.points[ids.positions(view.node_ids, result.facilities["node_id"])]
     ax.scatter(
@@ -117,9 +123,9 @@ def sites(ax: "Axes", result: FacilityAccess) -> None:
 
 
 def isolation(ax: "Axes", result: IsolationRisk) -> None:
-    _dots(ax, _base(ax, view_behind(result))[1], result.nodes["probability"], "Chance of losing every facility")
+    _dots(ax, base(ax, view_behind(result))[1], result.nodes["probability"], "Chance of losing every facility")
 
 
 def stops(ax: "Axes", result: TransitReliability, *, indicator: str = "standard") -> None:
     values = Table.of(result.stops, "stops").column(f"{indicator}_reliability")
-    _dots(ax, _base(ax, view_behind(result))[1], values, f"Reliability ({indicator})", RAMP.removesuffix("_r"))
+    _dots(ax, base(ax, view_behind(result))[1], values, f"Reliability ({indicator})", RAMP.removesuffix("_r"))

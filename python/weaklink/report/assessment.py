@@ -28,6 +28,7 @@ from weaklink.region.sources import (
 from weaklink.report.chapter import Brief, Chapter
 from weaklink.report.chapters.access import access_chapter, isolation_chapter
 from weaklink.report.chapters.cuts import breakups_chapter
+from weaklink.report.chapters.decisions import frontier_chapter, likely_chapter, local_chapter, protection_chapter
 from weaklink.report.chapters.hazard import hazard_chapter
 from weaklink.report.chapters.percolation import bottlenecks_chapter
 from weaklink.report.chapters.robustness import failures_chapter
@@ -38,7 +39,11 @@ from weaklink.runtime.jobs import Progress, RunOptions
 
 _CHAPTERS: dict[str, Callable[[Region, Brief], Chapter]] = {
     "Break-ups": breakups_chapter,
+    "Local events": local_chapter,
+    "Large events": frontier_chapter,
+    "Protection": protection_chapter,
     "Hazard": hazard_chapter,
+    "Likely break-ups": likely_chapter,
     "Access to facilities": access_chapter,
     "Isolation risk": isolation_chapter,
     "Bottlenecks": bottlenecks_chapter,

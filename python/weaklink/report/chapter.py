@@ -28,6 +28,14 @@ class Brief:
     seed: int
     running: RunOptions
 
+    @property
+    def max_closures(self) -> int:
+        """As many as an exact search of this network does quickly."""
+        roads = len(self.names.view.roads)
+        if roads < 40_000:
+            return 4
+        return 3 if roads < 400_000 else 2
+
     @classmethod
     def of(cls, region: Region, seed: int, running: RunOptions) -> "Brief":
         view = view_of(region.net)
@@ -62,7 +70,7 @@ class Curve(NamedTuple):
     result: Result | pl.DataFrame
 
 
-WeaknessTable: TypeAlias = Literal["ranking", "outside", "approaches"]
+WeaknessTable: TypeAlias = Literal["ranking", "outside", "approaches", "events"]
 
 
 @dataclass(frozen=True)

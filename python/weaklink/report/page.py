@@ -35,6 +35,7 @@ class _Heading(NamedTuple):
 
 _TABLES: dict[WeaknessTable, _Heading] = {
     "ranking": _Heading("breakups", "The worst weaknesses", "Choose one to see it on the map.", "Cut off"),
+    "events": _Heading("events", "Other kinds of event", "A large one, a local one, or a likely one.", "Cut off"),
     "outside": _Heading(
         "outside",
         "Only by way of the outside",

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use weaklink_core::cuts::{self, Breakup, Hunt, Lead, Listing, Problem, Rank, Ranking, Rows, cycles};
+use weaklink_core::cuts::{self, Breakup, Effort, Hunt, Layout, Lead, Listing, Problem, Rank, Ranking, Rows, cycles};
 
 use crate::gateway::{Job, to_python};
 use crate::graph::{Input, Output, ends};
@@ -19,6 +19,9 @@ type Plain = (Vec<u32>, Vec<u64>);
 
 /// A lead's hoped cost and links, closed links, splits and room.
 type PlainLead = (u128, Vec<u32>, Vec<u32>, usize, usize);
+
+/// The x and y of the links' points in turn, the first point of each link and the last, and the distance that is near.
+type PlainLayout<'py> = (Input<'py, f64>, Input<'py, i64>, f64);
 
 fn plain(breakups: Vec<Breakup>) -> Vec<Plain> {
     breakups.into_iter().map(|one| (one.links, one.populations)).collect()
@@ -65,6 +68,7 @@ pub struct Breakups(Arc<Setting>);
 #[pymethods]
 impl Breakups {
     #[new]
+    #[pyo3(signature = (sources, targets, protected, names, population, max_links, max_splits, slots, layout=None))]
     #[expect(clippy::too_many_arguments, reason = "Python passes them by keyword")]
     fn new(
         sources: Input<u32>,
@@ -75,10 +79,16 @@ impl Breakups {
         max_links: usize,
         max_splits: usize,
         slots: usize,
+        layout: Option<PlainLayout>,
     ) -> PyResult<Self> {
         let population = population.as_slice()?;
         let ends = ends(population.len(), &sources, &targets)?;
-        let problem = Problem::new(&ends, protected.as_slice()?, population, max_links, max_splits);
+        let mut problem = Problem::new(&ends, protected.as_slice()?, population, max_links, max_splits);
+        if let Some((coordinates, starts, distance)) = layout {
+            let points = coordinates.as_slice()?.as_chunks().0.to_vec();
+            let starts = starts.as_slice()?.iter().map(|&start| start as usize).collect();
+            problem = problem.and_then(|problem| problem.local(Layout::new(points, starts, distance)?));
+        }
         Ok(Self(Arc::new(Setting { problem: problem.map_err(to_python)?, names: names.as_slice()?.to_vec(), slots })))
     }
 
@@ -98,6 +108,34 @@ impl Breakups {
     fn worst(&self, py: Python<'_>, top: usize, by_isolated: bool, by_cycles: bool, job: Job) -> PyResult<Vec<Plain>> {
         let worst = if by_cycles { cycles::worst } else { cuts::worst };
         Ok(plain(job.run(py, |control| worst(&self.0.problem, top, ranking(by_isolated), control))?))
+    }
+
+    /// The links, the population isolated, and whether that is proven the most for so many links.
+    fn frontier(
+        &self,
+        py: Python<'_>,
+        max_links: usize,
+        prove: Option<usize>,
+        pairs: usize,
+        seed: u64,
+        job: Job,
+    ) -> PyResult<Vec<(Vec<u32>, u64, bool)>> {
+        let effort = Effort { max_links, prove, pairs, seed };
+        let rows = job.run(py, |control| cuts::frontier(&self.0.problem, effort, control))?;
+        Ok(rows.into_iter().map(|row| (row.links, row.isolated, row.proven)).collect())
+    }
+
+    /// The links, their joint probability, and the population isolated.
+    fn likeliest(
+        &self,
+        py: Python<'_>,
+        probability: Input<f64>,
+        top: usize,
+        job: Job,
+    ) -> PyResult<Vec<(Vec<u32>, f64, u64)>> {
+        let probability = probability.as_slice()?;
+        let rows = job.run(py, |control| cuts::likeliest(&self.0.problem, probability, top, control))?;
+        Ok(rows.into_iter().map(|row| (row.links, row.probability, row.isolated)).collect())
     }
 
     /// Follows about so many leads. Returns the worst found and the leads left; with a budget of 0, it only tidies.

@@ -9,6 +9,7 @@ pub struct Control {
     cancelled: AtomicBool,
     done: AtomicU64,
     total: AtomicU64,
+    spent: AtomicU64,
 }
 
 impl Control {
@@ -28,6 +29,15 @@ impl Control {
 
     pub fn advance(&self, steps: u64) {
         self.done.fetch_add(steps, Relaxed);
+    }
+
+    /// Tallies work in a way that no machine or number of threads changes, for searches that choose their own depth.
+    pub(crate) fn spend(&self, steps: u64) {
+        self.spent.fetch_add(steps, Relaxed);
+    }
+
+    pub(crate) fn spent(&self) -> u64 {
+        self.spent.load(Relaxed)
     }
 
     /// Steps done, and steps announced so far.

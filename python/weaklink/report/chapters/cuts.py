@@ -22,7 +22,7 @@ _COUNTED = {
 
 
 def breakups_chapter(region: Region, brief: Brief) -> Chapter:
-    ground, most, describe = brief.ground, _max_closures(brief), Describer(region, brief)
+    ground, most, describe = brief.ground, brief.max_closures, Describer(region, brief)
     worst = ground.worst(most, _TOP)
     rows = [describe.weakness(split, str(rank)) for rank, split in enumerate(worst, start=1)]
     findings = [f"Closing {cuts_off(rows[0])}" if rows else _none_found(region, brief, most)]
@@ -46,13 +46,6 @@ def breakups_chapter(region: Region, brief: Brief) -> Chapter:
         settings={"Break-ups": setting},
         weaknesses=list(distinct.values()),
     )
-
-
-def _max_closures(brief: Brief) -> int:
-    roads = len(brief.names.view.roads)
-    if roads < 40_000:
-        return 4
-    return 3 if roads < 400_000 else 2
 
 
 def _none_found(region: Region, brief: Brief, most: int) -> str:
@@ -95,7 +88,7 @@ def _stranding(brief: Brief, describe: Describer) -> Chapter:
     people, doors = brief.ground.mainland.graph.people, [door for own in describe.doors for door in own]
     rows: list[Weakness] = []
     worst = 0.0
-    for most in (1, min(_max_closures(brief), 3)):
+    for most in (1, min(brief.max_closures, 3)):
         split = brief.ground.worst_for_people(doors, most)
         if split is not None and people.total(split.area) > 1.1 * worst:
             rows.append(describe.weakness(split, "+"))

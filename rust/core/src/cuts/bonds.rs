@@ -115,6 +115,14 @@ struct Search<'a> {
     span: Span,
     /// Bonds by size, end to end.
     found: Vec<Vec<u32>>,
+    /// The branches looked at.
+    steps: u64,
+}
+
+impl Drop for Search<'_> {
+    fn drop(&mut self) {
+        self.control.spend(self.steps);
+    }
 }
 
 impl<'a> Search<'a> {
@@ -132,6 +140,7 @@ impl<'a> Search<'a> {
             odd: vec![Vec::new(); max_links],
             span: Span::default(),
             found: Vec::new(),
+            steps: 0,
         }
     }
 
@@ -175,6 +184,7 @@ impl<'a> Search<'a> {
             }
         };
         let first = self.chosen[0];
+        self.steps += 1 + cycle.len() as u64;
         for &next in cycle.iter().take_while(|&&next| next > first) {
             if self.barred[next as usize] {
                 continue;

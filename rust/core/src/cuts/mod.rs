@@ -7,7 +7,8 @@
 //! - `forest` labels links so that cuts are the sets whose labels XOR to zero;
 //! - `classes` collapses links in series, and `bonds` lists the bonds between classes;
 //! - `unions` combines those, `count` counts what they expand to, and `patterns` and `listing` expand them;
-//! - `worst` finds the head of the ranking without listing the rest.
+//! - `worst` finds the head of the ranking without listing the rest, and `near` confines it to local events;
+//! - `two_way` shows the bonds alone to `likely` and `frontier`.
 //!
 //! `cycles` is the paper's own algorithm, and shares none of that.
 
@@ -16,22 +17,32 @@ mod classes;
 mod count;
 pub mod cycles;
 mod forest;
+mod frontier;
 mod involvement;
 mod labels;
+mod likely;
 mod listing;
+mod near;
 mod patterns;
 mod pieces;
 mod rows;
 mod series;
+mod two_way;
 mod unions;
 mod worst;
 
 pub use count::{Count, count};
+pub use frontier::{Effort, Worst, frontier};
 pub use involvement::{Involvement, involvement};
+pub use likely::{Likely, likeliest};
 pub use listing::Listing;
+pub use near::Layout;
 pub use rows::{Block, Breakup, Rank, Ranking, Rows};
 pub use worst::{Hunt, Lead, follow, worst};
 
+use std::sync::Arc;
+
+use self::near::Near;
 use crate::control::Shard;
 use crate::graph::{Graph, components};
 use crate::{Error, Result};
@@ -53,6 +64,8 @@ pub struct Problem {
     max_splits: usize,
     /// The share of the counting or ranking to do.
     shard: Shard,
+    /// With this, only local break-ups are ranked.
+    near: Option<Near>,
 }
 
 impl Problem {
@@ -80,12 +93,48 @@ impl Problem {
             max_links,
             max_splits: max_splits.min(max_links),
             shard: Shard::WHOLE,
+            near: None,
         })
     }
 
     /// The counts of all shards add up to the whole, and their first looks cover the whole's.
     pub fn sharded(&self, shard: Shard) -> Self {
         Self { shard, ..self.clone() }
+    }
+
+    /// For `worst` and `likeliest`: only the break-ups whose links are all near each other.
+    pub fn local(self, layout: Layout) -> Result<Self> {
+        if layout.links() != self.graph.links() {
+            return Err(Error::Invalid("every link needs a line".into()));
+        }
+        let names = (0..self.graph.links() as u32).collect();
+        Ok(Self { near: Some(Near { layout: Arc::new(layout), names }), ..self })
+    }
+
+    /// With all links contracted but these, which are ascending, and are numbered from 0 again.
+    fn keeping(&self, links: &[u32]) -> Self {
+        let mut is_kept = vec![false; self.graph.links()];
+        links.iter().for_each(|&link| is_kept[link as usize] = true);
+        let others = (0..self.graph.links() as u32).filter(|&link| !is_kept[link as usize]);
+        let (nodes, merged) = components(self.graph.nodes(), others.map(|link| self.graph.ends(link)));
+        let ends = links.iter().map(|&link| self.graph.ends(link).map(|node| merged[node as usize])).collect();
+        let names = links.iter().map(|&link| self.name(link)).collect();
+        Self {
+            graph: Graph::new(nodes, ends),
+            population: totals(nodes, &merged, &self.population),
+            near: self.near.as_ref().map(|near| Near { layout: Arc::clone(&near.layout), names }),
+            ..*self
+        }
+    }
+
+    /// The population that no break-up can part.
+    fn heaviest_node(&self) -> u64 {
+        self.population.iter().copied().max().unwrap_or(0)
+    }
+
+    /// A link's number in the problem that this is a tile of.
+    fn name(&self, link: u32) -> u32 {
+        self.near.as_ref().map_or(link, |near| near.names[link as usize])
     }
 }
 

@@ -44,7 +44,11 @@ impl<T> Best<T> {
     }
 
     pub fn absorb(&mut self, other: Self) {
-        other.kept.into_iter().for_each(|(rank, value)| self.offer(rank, || value));
+        other.into_ranked().for_each(|(rank, value)| self.offer(rank, || value));
+    }
+
+    pub fn into_ranked(self) -> impl Iterator<Item = (Rank, T)> {
+        self.kept.into_iter()
     }
 }
 

@@ -17,8 +17,10 @@ use std::collections::{BinaryHeap, HashSet};
 use rayon::prelude::*;
 
 pub(super) use best::Best;
+pub(super) use sides::{Choices, Families, Split, Visitor};
 
 use super::Problem;
+use super::near::best_by_tiles;
 use super::rows::{Breakup, Rank, Ranking};
 use crate::Result;
 use crate::control::Control;
@@ -63,8 +65,17 @@ struct Search<'a> {
 
 /// The `top` worst break-ups, in order. The network may be in several pieces already.
 pub fn worst(problem: &Problem, top: usize, ranking: Ranking, control: &Control) -> Result<Vec<Breakup>> {
-    let start = Hunt { found: Vec::new(), leads: vec![Lead::start()] };
-    Ok(follow(problem, top, ranking, start, usize::MAX, control)?.found)
+    if top == 0 || problem.max_splits == 0 {
+        return Ok(Vec::new());
+    }
+    let search = |problem: &Problem, to_beat| {
+        let mut search = Search { problem, ranking, top, best: Best::new(top, to_beat) };
+        if search.best.might_admit((ranking.piece(problem.heaviest_node()), 0)) {
+            search.follow(vec![Lead::start()], usize::MAX, control)?;
+        }
+        Ok(search.best)
+    };
+    Ok(best_by_tiles(problem, top, control, search)?.into_breakups())
 }
 
 /// Follows about `budget` leads. What it found is in order, and the leads that are left could still beat it.
@@ -80,35 +91,42 @@ pub fn follow(
         return Ok(Hunt::default());
     }
     let mut search = Search { problem, ranking, top, best: best_of(&hunt.found, top, ranking) };
-    let mut queue: BinaryHeap<_> = hunt.leads.into_iter().map(Reverse).collect();
-    let mut followed = HashSet::new();
-    while followed.len() < budget {
-        // Early results prune the most, so rounds start small and grow with the work done.
-        let size = rayon::current_num_threads().max(followed.len() / 8);
-        let round: Vec<Lead> = std::iter::from_fn(|| queue.pop())
-            .map(|Reverse(lead)| lead)
-            .take_while(|lead| search.best.admits(&lead.hope))
-            .filter(|lead| followed.insert((lead.closed.clone(), lead.room)))
-            .take(size)
-            .collect();
-        if round.is_empty() {
-            break;
-        }
-        control.expect(round.len() as u64);
-        let follow = |lead| {
-            control.check()?;
-            harvest::harvest(&search, lead, control).inspect(|_| control.advance(1))
-        };
-        let crops: Vec<_> = round.par_iter().with_max_len(4).map(follow).collect::<Result<_>>()?;
-        let mut leads = Vec::new();
-        for crop in crops {
-            search.best.absorb(crop.best);
-            leads.extend(crop.leads);
-        }
-        queue.extend(leads.into_iter().filter(|lead| search.best.admits(&lead.hope)).map(Reverse));
-    }
-    let leads = queue.into_iter().map(|Reverse(lead)| lead).filter(|lead| search.best.admits(&lead.hope)).collect();
+    let leads = search.follow(hunt.leads, budget, control)?;
     Ok(Hunt { leads, found: search.best.into_breakups() })
+}
+
+impl Search<'_> {
+    /// Returns the leads that are left.
+    fn follow(&mut self, leads: Vec<Lead>, budget: usize, control: &Control) -> Result<Vec<Lead>> {
+        let mut queue: BinaryHeap<_> = leads.into_iter().map(Reverse).collect();
+        let mut followed = HashSet::new();
+        while followed.len() < budget {
+            // Early results prune the most, so rounds start small and grow with the work done.
+            let size = rayon::current_num_threads().max(followed.len() / 8);
+            let round: Vec<Lead> = std::iter::from_fn(|| queue.pop())
+                .map(|Reverse(lead)| lead)
+                .take_while(|lead| self.best.admits(&lead.hope))
+                .filter(|lead| followed.insert((lead.closed.clone(), lead.room)))
+                .take(size)
+                .collect();
+            if round.is_empty() {
+                break;
+            }
+            control.expect(round.len() as u64);
+            let follow = |lead| {
+                control.check()?;
+                harvest::harvest(self, lead, control).inspect(|_| control.advance(1))
+            };
+            let crops: Vec<_> = round.par_iter().with_max_len(4).map(follow).collect::<Result<_>>()?;
+            let mut leads = Vec::new();
+            for crop in crops {
+                self.best.absorb(crop.best);
+                leads.extend(crop.leads);
+            }
+            queue.extend(leads.into_iter().filter(|lead| self.best.admits(&lead.hope)).map(Reverse));
+        }
+        Ok(queue.into_iter().map(|Reverse(lead)| lead).filter(|lead| self.best.admits(&lead.hope)).collect())
+    }
 }
 
 fn best_of(breakups: &[Breakup], top: usize, ranking: Ranking) -> Best<Vec<u64>> {

@@ -8,6 +8,7 @@ use crate::Result;
 use crate::control::Control;
 use crate::cuts::classes::Classes;
 use crate::cuts::forest::Forest;
+use crate::cuts::near::Near;
 use crate::ragged::Ragged;
 
 /// What a visitor knows of a bond before it sees the links.
@@ -22,6 +23,10 @@ pub struct Split {
 pub trait Visitor {
     /// Whether a bond of this weight may matter. If it does not, no lighter one may.
     fn wants(&mut self, split: Split) -> bool;
+    /// Whether a bond of at most this weight may matter, with one link from each of these places.
+    fn wants_among<'a>(&mut self, _split: Split, _places: impl Iterator<Item = &'a [u32]>) -> bool {
+        true
+    }
     fn take(&mut self, split: Split, links: &[u32]);
 }
 
@@ -32,6 +37,9 @@ pub struct Families<'a> {
     classes: &'a Classes,
     chains: Vec<u32>,
     bonds: &'a Ragged<u32>,
+    /// With this, a bond's links must be near each other and those that are closed.
+    near: Option<&'a Near>,
+    closed: &'a [u32],
     control: &'a Control,
 }
 
@@ -53,8 +61,15 @@ pub struct Choices<'a> {
 }
 
 impl<'a> Families<'a> {
-    pub fn new(forest: &'a Forest, classes: &'a Classes, bonds: &'a Ragged<u32>, control: &'a Control) -> Self {
-        Self { forest, classes, chains: classes.chains().collect(), bonds, control }
+    pub fn new(
+        forest: &'a Forest,
+        classes: &'a Classes,
+        bonds: &'a Ragged<u32>,
+        near: Option<&'a Near>,
+        closed: &'a [u32],
+        control: &'a Control,
+    ) -> Self {
+        Self { forest, classes, chains: classes.chains().collect(), bonds, near, closed, control }
     }
 
     pub fn len(&self) -> usize {
@@ -114,9 +129,20 @@ impl<'a> Families<'a> {
         Some(weight(half.clamp(low, high)).max(weight((-half).clamp(low, high))) as u64)
     }
 
+    /// Whether the links that are settled lie near each other.
+    fn may_be_local(&self, choices: &Choices) -> bool {
+        let Some(near) = self.near else { return true };
+        let settled = choices.slots.iter().filter(|slot| slot.first == slot.last).map(|slot| slot.members[slot.first]);
+        let mut numbered = settled.clone().enumerate();
+        numbered.all(|(at, link)| {
+            settled.clone().take(at).chain(self.closed.iter().copied()).all(|other| near.holds(link, other))
+        })
+    }
+
     fn bisect(&self, choices: &mut Choices<'a>, weight: u64, visitor: &mut impl Visitor) -> Result<()> {
         let split = Split { component: choices.component, n_links: choices.slots.len(), weight };
-        if !visitor.wants(split) {
+        let places = choices.slots.iter().map(|slot| &slot.members[slot.first..=slot.last]);
+        if !visitor.wants(split) || !visitor.wants_among(split, places) || !self.may_be_local(choices) {
             return Ok(());
         }
         self.control.check()?;

@@ -1,0 +1,80 @@
+"""The worst two-way break-up for every number of links."""
+
+import numpy as np
+import polars as pl
+
+from weaklink.arguments import random_seed, whole_number
+from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.ranking import check_edge
+from weaklink.network.model import Network, view_of
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress, running
+
+PAIRS = 48
+
+
+@fork_safe
+def breakup_frontier(
+    net: Network,
+    *,
+    max_links: int = 40,
+    prove: int | None = None,
+    pairs: int = PAIRS,
+    seed: int = 0,
+    weight: str | None = "population",
+    threads: int | None = None,
+    progress: Progress = False,
+) -> pl.DataFrame:
+    """For each number of closures, the break-up in two that isolates the most people.
+
+    Small sizes are searched exactly. Larger ones come from flows between pairs of nodes (Hamann and Strasser 2018):
+    those are real break-ups, but may not be the worst. The other arguments are those of `worst_breakups`.
+
+    Parameters
+    ----------
+    prove
+        Search exactly up to so many links, at most 32. Each further one takes several times as long. By default
+        it goes as deep as about a second of work allows, which is the same depth on every machine.
+    pairs
+        How many pairs of nodes to cut between. More may find worse break-ups.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``n_links``, ``links``, ``isolated``, and ``proven``: whether no break-up of as many links or fewer isolates
+        more. There is a row only where ``isolated`` rises.
+
+    Examples
+    --------
+    >>> kite = Network({"source": [1, 2, 3, 4, 4], "target": [2, 3, 4, 1, 5]})
+    >>> breakup_frontier(kite).select("n_links", "isolated", "proven").rows()
+    [(1, 1, True), (2, 2, True)]
+    """
+    mainland = Mainland.of(view_of(net), weight)
+    found = frontier_of(mainland, max_links, prove, pairs, seed, threads, progress)
+    check_edge(mainland, found.reverse())
+    return found
+
+
+def frontier_of(
+    mainland: Mainland,
+    max_links: int,
+    prove: int | None,
+    pairs: int,
+    seed: int,
+    threads: int | None,
+    progress: Progress,
+) -> pl.DataFrame:
+    max_links, pairs = whole_number("max_links", max_links), whole_number("pairs", pairs, highest=10**5)
+    depth = None if prove is None else whole_number("prove", prove, 0)
+    with running("Tracing the frontier", threads, progress) as job:
+        rows = mainland.problem(1, 2)().frontier(max_links, depth, pairs, random_seed(seed), job)
+    units = np.array([isolated for _, isolated, _ in rows], np.int64)
+    return pl.DataFrame(
+        [
+            pl.Series("n_links", [len(links) for links, _, _ in rows], pl.Int64),
+            mainland.named([links for links, _, _ in rows]),
+            pl.Series("isolated", mainland.graph.people.from_units(units)),
+            pl.Series("proven", [proven for _, _, proven in rows], pl.Boolean),
+        ]
+    )

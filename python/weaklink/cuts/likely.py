@@ -1,0 +1,77 @@
+"""The break-ups that matter most once their chance is counted."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.arguments import whole_number
+from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.ranking import check_edge, check_room
+from weaklink.network.chances import failure_chances
+from weaklink.network.model import Network, view_of
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress, running
+
+
+@fork_safe
+def likely_breakups(
+    net: Network,
+    *,
+    failure: str = "failure_probability",
+    max_links: int = 4,
+    top: int = 100,
+    within: float | None = None,
+    weight: str | None = "population",
+    threads: int | None = None,
+    progress: Progress = False,
+) -> pl.DataFrame:
+    """The break-ups in two with the highest probability times people, exactly.
+
+    Roads are taken to fail independently. The rows overlap, so they do not sum to an expected loss: `isolation_risk`
+    gives that. The other arguments are those of `worst_breakups`.
+
+    Parameters
+    ----------
+    failure
+        The link column of failure probabilities. `hazard_threshold` and `fragility_curve` make one from a hazard.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``rank``, ``links``, ``probability`` (that all of them fail), ``isolated``, and ``expected_isolated``, their
+        product. Break-ups for which that is 0 have no row.
+
+    Examples
+    --------
+    >>> path = Network({"source": [1, 2, 3], "target": [2, 3, 4], "failure_probability": [0.5, 0.2, 0]})
+    >>> likely_breakups(path).select("links", "isolated", "expected_isolated").rows()
+    [([0], 1, 0.5), ([1], 2, 0.4)]
+    """
+    view = view_of(net)
+    chances = failure_chances(view, failure)
+    mainland = Mainland.of(view, weight).confined(within)
+    found = likeliest(mainland, chances, max_links, top, threads, progress)
+    check_edge(mainland, found)
+    return found
+
+
+def likeliest(
+    mainland: Mainland, chances: NDArray[np.float64], max_links: int, top: int, threads: int | None, progress: Progress
+) -> pl.DataFrame:
+    """``chances`` has a probability for each road."""
+    breakups = replace(mainland, spared=chances == 0).problem(max_links, 2)()
+    check_room(breakups, whole_number("top", top), max_links, threads)
+    with running("Ranking likely break-ups", threads, progress) as job:
+        rows = breakups.likeliest(chances[mainland.roads], top, job)
+    units = np.array([isolated for _, _, isolated in rows], np.int64)
+    found = pl.DataFrame(
+        [
+            pl.Series("rank", np.arange(1, len(rows) + 1, dtype=np.int64)),
+            mainland.named([links for links, _, _ in rows]),
+            pl.Series("probability", [probability for _, probability, _ in rows], pl.Float64),
+            pl.Series("isolated", mainland.graph.people.from_units(units)),
+        ]
+    )
+    return found.with_columns(expected_isolated=pl.col("probability") * pl.col("isolated"))

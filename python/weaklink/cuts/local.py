@@ -1,0 +1,50 @@
+"""Where each road lies, for the break-ups that one local event could make."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink.arguments import number
+from weaklink.geometry.crs import in_metres
+from weaklink.geometry.lines import Lines
+from weaklink.network.location import require_located, working_crs
+from weaklink.network.view import NetworkView
+from weaklink.remedies import option
+
+# Farther than any two roads, and still a number that can be squared.
+_FARTHEST = 1e12
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    #: Each road on a plane in metres.
+    lines: Lines
+    #: The metres up to which two roads are near each other.
+    distance: float
+
+    @classmethod
+    def of(cls, view: NetworkView, within: float) -> "Layout":
+        distance = min(number("within", within), _FARTHEST)
+        require_located(view, option("within"))
+        lines, first = _on_plane(view), view.roads.first_link
+        may_close = ~view.roads.protected & view.through[view.sources[first]] & view.through[view.targets[first]]
+        problem = f"the link has no coordinates, which {option('within')} needs. Give its ends x and y."
+        view.links.refuse(None, (may_close & ~lines.drawn)[view.roads.of_link], problem)
+        return cls(lines, distance)
+
+    def for_core(self, roads: NDArray[np.int64]) -> tuple[NDArray[np.float64], NDArray[np.int64], float]:
+        lines = self.lines if len(roads) == len(self.lines) else self.lines.gather(roads)
+        return np.ascontiguousarray(lines.points, float).ravel(), lines.starts.astype(np.int64), self.distance
+
+
+def _on_plane(view: NetworkView) -> Lines:
+    crs, first = working_crs(view), view.roads.first_link
+    if "geometry" in view.links:
+        lines = view.link_lines.gather(first)
+        return Lines(in_metres(lines.points, crs, "The network", view.node_points), lines.starts)
+    # There are far fewer nodes to project than ends of links.
+    points = in_metres(view.node_points, crs, "The network")
+    is_known, ends = np.isfinite(points).all(axis=1), np.column_stack([view.sources[first], view.targets[first]])
+    drawn = is_known[ends[:, 0]] & is_known[ends[:, 1]]
+    return Lines(points.take(ends[drawn].ravel(), axis=0), np.append(0, np.cumsum(2 * drawn)))

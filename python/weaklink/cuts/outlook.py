@@ -1,0 +1,89 @@
+"""The frontier, protection, and likely and local break-ups, as they happen on the ground."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.cuts.frontier import PAIRS, frontier_of
+from weaklink.cuts.ground import Ground, Split
+from weaklink.cuts.likely import likeliest
+from weaklink.cuts.local import Layout
+from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.protection import ProtectionPlan, protection_of
+
+# The rows of a ranking among which to look for one that is cut off whatever lies beyond the map.
+_ROWS = 100
+_PLAN_SECONDS = 20
+_MANY_ROADS, _FEW_PAIRS = 50_000, 8
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """Results count closures, and name the roads of the real network."""
+
+    ground: Ground
+
+    @cached_property
+    def _folded(self) -> Mainland:
+        return self.ground.folded(with_outside=True)
+
+    def frontier(self, max_closures: int, seed: int) -> pl.DataFrame:
+        pairs = PAIRS if len(self._folded.roads) < _MANY_ROADS else _FEW_PAIRS
+        return self._unfolded(
+            frontier_of(self._folded, max_closures, None, pairs, seed, **self.ground.running), "links"
+        )
+
+    def protection(self, max_closures: int, budget: int) -> ProtectionPlan:
+        costs = np.ones(len(self._folded.view.roads))
+        plan = protection_of(self._folded, costs, max_closures, budget, _PLAN_SECONDS, **self.ground.running)
+        view = self.ground.mainland.view
+        links = plan.links.with_columns(link_id=view.roads.ids.gather(plan.links["link_id"]))
+        names = [view.roads.ids.gather(roads) for roads in plan.curve["links"]]
+        curve = self._unfolded(plan.curve, "worst_links").with_columns(
+            pl.Series("links", names, pl.List(view.roads.ids.dtype))
+        )
+        first, last = curve.row(0, named=True), curve.row(-1, named=True)
+        return replace(
+            plan,
+            links=links,
+            curve=curve,
+            worst_before=first["worst"],
+            worst_after=last["worst"],
+            bound=last["bound"],
+            _view=view,
+            _noun=self.ground.mainland.graph.people.noun,
+        )
+
+    def likely(self, chances: NDArray[np.float64], max_links: int) -> pl.DataFrame:
+        """Each road fails by its own chance, so nothing is folded."""
+        return likeliest(self.ground.mainland, chances, max_links, _ROWS, **self.ground.running)
+
+    def local(self, max_closures: int, within: float) -> Split | None:
+        layout = Layout.of(self.ground.mainland.view, within)
+        lines = layout.lines.gather(self._folded.view.roads.ids.to_numpy())
+        rows = self.ground.ranked(replace(self._folded, layout=replace(layout, lines=lines)), max_closures, _ROWS)
+        splits = (self.ground.split(self._folded, links) for links in rows.filter(pl.col("isolated") > 0)["links"])
+        return self.first_inland(splits)
+
+    def split_by(self, links: pl.Series) -> Split:
+        mainland = self.ground.mainland
+        roads = np.sort(mainland.view.roads.locate(links, "links"))
+        return Split(self.ground.together.closures(roads), mainland.cut_off_by(links))
+
+    def first_inland(self, splits: Iterable[Split]) -> Split | None:
+        """The first that cuts people off whatever lies beyond the map."""
+        return next((split for split in splits if not self.ground.mainland.view.outside[split.area].any()), None)
+
+    def _unfolded(self, rows: pl.DataFrame, column: str) -> pl.DataFrame:
+        ids = self.ground.mainland.view.roads.ids
+        names = [
+            ids.gather(self.ground.split(self._folded, links).roads if len(links) else []) for links in rows[column]
+        ]
+        found = rows.with_columns(pl.Series(column, names, pl.List(ids.dtype)))
+        # The folded network counts whole units.
+        scale = self.ground.mainland.graph.people.scale
+        return found if scale is None else found.with_columns(pl.col("^(isolated|worst|bound)$") / scale)

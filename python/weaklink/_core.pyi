@@ -1,4 +1,5 @@
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Self, TypeAlias, final
 
 import numpy as np
@@ -13,12 +14,15 @@ __all__ = [
     "BreakupListing",
     "Breakups",
     "Demand",
+    "Pbf",
     "Percolation",
     "Robustness",
     "Schedule",
     "Traffic",
     "are_plain_numbers",
     "components",
+    "lines_as_wkb",
+    "lines_of_wkb",
     "nearest",
     "solve_paths",
     "strong_components",
@@ -29,6 +33,8 @@ _I64: TypeAlias = NDArray[np.int64]
 _F64: TypeAlias = NDArray[np.float64]
 _Block: TypeAlias = tuple[_I64, _I64, _I64, _F64]
 
+_Wanted: TypeAlias = dict[str, list[str] | None]
+_Objects: TypeAlias = tuple[_I64, _I64, _I64, _I64, _F64, str]
 _Plain: TypeAlias = tuple[list[int], list[int]]
 _Lead: TypeAlias = tuple[int, list[int], list[int], int, int]
 
@@ -38,6 +44,8 @@ MAX_POPULATION: int
 def are_plain_numbers(data: bytes) -> bool: ...
 def components(nodes: int, sources: _U32, targets: _U32) -> _U32: ...
 def strong_components(nodes: int, sources: _U32, targets: _U32) -> _U32: ...
+def lines_as_wkb(coordinates: _F64, starts: _I64) -> list[bytes | None]: ...
+def lines_of_wkb(shapes: Sequence[bytes | None]) -> tuple[_F64, _I64] | None: ...
 def nearest(starts: _F64, ends: _F64, queries: _F64, job: Job) -> tuple[_U32, _F64, _F64]: ...
 
 @final
@@ -77,6 +85,13 @@ class Breakups:
 @final
 class BreakupListing:
     def next_parts(self, skip: int, most: int, job: Job) -> list[list[_Block]]: ...
+
+@final
+class Pbf:
+    def __new__(cls, path: Path) -> Self: ...
+    def bounds(self) -> list[float] | None: ...
+    def is_history(self) -> bool: ...
+    def read(self, nodes: _Wanted, ways: _Wanted, relations: _Wanted, job: Job) -> list[_Objects]: ...
 
 @final
 class Traffic:

@@ -84,7 +84,9 @@ def access(
     kind
         What --plot draws: the access curve, the map of the best sites, or that of the isolation risk.
     """
-    region = source.read(network, facilities=sites.source(facilities, source), hazard=hazard.source(source))
+    region = source.read(
+        network, threads=threads, facilities=sites.source(facilities, source), hazard=hazard.source(source)
+    )
     net, places = region.net, region.facilities
     assert places is not None
     failure = failure or ("failure_probability" if hazard.hazard else None)

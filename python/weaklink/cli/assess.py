@@ -57,6 +57,7 @@ def assess(
     check_report(output)
     region = source.read(
         network,
+        threads=threads,
         facilities=None if facilities is None else sites.source(facilities, source),
         hazard=hazard.source(source),
         demand=source.demand(demand),

@@ -80,7 +80,7 @@ def breakups(
     """
     if within is not None and (count or store):
         raise InputError("--within is for the ranking. Leave it out, or leave out --count and --store.")
-    net, column = source.read(network).net, options.weight_column(weight)
+    net, column = source.read(network, threads=threads).net, options.weight_column(weight)
     common = _Common(
         max_links=max_links,
         max_components=max_components,

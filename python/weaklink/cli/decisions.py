@@ -56,7 +56,7 @@ def frontier(
     pairs
         How many pairs of nodes to cut between. More may find worse break-ups.
     """
-    net, column = source.read(network).net, options.weight_column(weight)
+    net, column = source.read(network, threads=threads).net, options.weight_column(weight)
     rows = breakup_frontier(
         net, max_links=max_links, prove=prove, pairs=pairs, seed=seed, weight=column, **options.run_options(threads)
     )
@@ -107,7 +107,9 @@ def protect(
     time_limit
         After so many seconds, give the best plan so far and how far it may be from the best.
     """
-    region = source.read(network, facilities=None if facilities is None else sites.source(facilities, source))
+    region = source.read(
+        network, threads=threads, facilities=None if facilities is None else sites.source(facilities, source)
+    )
     plan = plan_protection(
         region.net,
         max_links=max_links,
@@ -155,7 +157,7 @@ def likely(
     top
         How many break-ups to find, of which the table shows 20.
     """
-    net, column = source.read(network, hazard=hazard.source(source)).net, options.weight_column(weight)
+    net, column = source.read(network, threads=threads, hazard=hazard.source(source)).net, options.weight_column(weight)
     rows = likely_breakups(
         net, failure=failure, max_links=max_links, top=top, within=within, weight=column, **options.run_options(threads)
     )

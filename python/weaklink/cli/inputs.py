@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from cyclopts import Parameter
 
 from weaklink.cli.display import complain
+from weaklink.cli.options import run_options
 from weaklink.errors import InputError
 from weaklink.io.closures import split_ids
 from weaklink.io.osm.places import is_tag
@@ -130,6 +131,7 @@ class NetworkFlags:
         demand: DemandSource | Literal[False] = False,
         gtfs: FeedSource | None = None,
         infer: bool = False,
+        threads: int | None = None,
     ) -> Region:
         """Nothing is looked for that the verb does not ask for."""
         region = read_region(
@@ -141,6 +143,7 @@ class NetworkFlags:
             gtfs=gtfs,
             outside=self._outside(infer),
             infer=infer,
+            **run_options(threads),
         )
         if demand and demand.source is None and region.demand is not None:
             complain("note", f"The demand is that of {path / region.inputs['Demand']}.")

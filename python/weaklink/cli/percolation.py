@@ -61,7 +61,7 @@ def percolation(
     to
         The quality that an improved link gets.
     """
-    region = source.read(network, demand=source.demand(demand))
+    region = source.read(network, threads=threads, demand=source.demand(demand))
     net, trips, running = region.net, region.demand, options.run_options(threads)
     if qualities is not None:
         if budget:

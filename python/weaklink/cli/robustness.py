@@ -67,7 +67,7 @@ def failures(
     max_steps
         The largest exact job to start; inf lifts the limit.
     """
-    region = source.read(network, demand=False if od and not demand else source.demand(demand))
+    region = source.read(network, threads=threads, demand=False if od and not demand else source.demand(demand))
     net = region.net
     common = _Common(
         od=split_ids(od) if od else None, demand=region.demand, cost=cost, seed=seed, **options.run_options(threads)
@@ -183,7 +183,11 @@ def study(
     running = options.run_options(threads)
     if len(networks) == 1:
         placed = wl.compare_with_grerec(
-            source.read(networks[0]).net, samples=30 if samples is None else samples, runs=runs, seed=seed, **running
+            source.read(networks[0], threads=threads).net,
+            samples=30 if samples is None else samples,
+            runs=runs,
+            seed=seed,
+            **running,
         )
         draw = partial(save_figure, plot, placed)
         if deliver(Bundle.of_table("metrics", placed), output, as_json, draw):
@@ -192,7 +196,7 @@ def study(
         return
     if networks:
         found = wl.network_study(
-            {str(path): source.read(path).net for path in networks}, runs=runs, seed=seed, **running
+            {str(path): source.read(path, threads=threads).net for path in networks}, runs=runs, seed=seed, **running
         )
     else:
         samples = 300 if samples is None else samples

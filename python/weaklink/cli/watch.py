@@ -71,7 +71,7 @@ def watch(
     """
     if not 0 < interval < 1e6 or not (alert is None or alert >= 0):
         raise InputError("--interval must be a positive number of seconds, and --alert 0 or more.")
-    intact = Mainland.of(view_of(source.read(network).net), options.weight_column(weight))
+    intact = Mainland.of(view_of(source.read(network, threads=threads).net), options.weight_column(weight))
 
     def further(today: Mainland, top: int, rank_by: RankBy) -> pl.DataFrame:
         return with_newly_isolated(

@@ -45,6 +45,7 @@ def _on_plane(view: NetworkView) -> Lines:
         return Lines(in_metres(lines.points, crs, "The network", view.node_points), lines.starts)
     # There are far fewer nodes to project than ends of links.
     points = in_metres(view.node_points, crs, "The network")
-    is_known, ends = np.isfinite(points).all(axis=1), np.column_stack([view.sources[first], view.targets[first]])
+    is_known = np.isfinite(points[:, 0] + points[:, 1])
+    ends = np.column_stack([view.sources[first], view.targets[first]])
     drawn = is_known[ends[:, 0]] & is_known[ends[:, 1]]
     return Lines(points.take(ends[drawn].ravel(), axis=0), np.append(0, np.cumsum(2 * drawn)))

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Self
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from weaklink import _core
 from weaklink.errors import require
-from weaklink.geometry.wkb import Points, Shapes, line_to_wkb, wkb_to_points
+from weaklink.geometry.wkb import Points, Shapes, wkb_to_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,10 @@ class Lines:
 
     @classmethod
     def from_wkb(cls, shapes: Iterable[bytes | None]) -> Self:
+        shapes = shapes.to_list() if isinstance(shapes, pl.Series) else list(shapes)
+        if (plain := _core.lines_of_wkb(shapes)) is not None:
+            coordinates, starts = plain
+            return cls(coordinates.reshape(-1, 2), starts)
         return cls.of(np.empty((0, 2)) if shape is None else wkb_to_points(shape) for shape in shapes)
 
     def __len__(self) -> int:
@@ -41,7 +45,7 @@ class Lines:
         return np.diff(self.starts) > 0
 
     def to_wkb(self) -> pl.Series:
-        shapes = [line_to_wkb(self.points[a:b]) if b > a else None for a, b in pairwise(self.starts.tolist())]
+        shapes = _core.lines_as_wkb(np.ascontiguousarray(self.points, float).ravel(), self.starts.astype(np.int64))
         return pl.Series("geometry", shapes, dtype=pl.Binary)
 
     def segments(self) -> tuple[NDArray[np.int64], Points, Points]:

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 from weaklink.arguments import one_of
 from weaklink.caveats import Notes
 from weaklink.errors import InputError
+from weaklink.runtime.jobs import Progress
 
 Ferries: TypeAlias = Literal["none", "cars", "all"]
 
@@ -27,6 +28,9 @@ class Reading:
     split_crossings: bool = False
     highways: tuple[str, ...] | None = None
     ferries: Ferries = "none"
+    #: For decoding a PBF.
+    threads: int | None = None
+    progress: Progress = False
 
     def __post_init__(self) -> None:
         one_of("ferries", self.ferries, ("none", "cars", "all"))

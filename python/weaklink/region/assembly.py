@@ -46,6 +46,7 @@ from weaklink.region.sources import (
     described,
 )
 from weaklink.region.weights import with_buildings_or_streets, with_trips
+from weaklink.runtime.jobs import RunOptions
 from weaklink.wording import counted, sample
 
 _HOSPITALS = "amenity=hospital"
@@ -71,7 +72,13 @@ class Assembly:
 
     @classmethod
     def of(
-        cls, network: NetworkSource | FeedSource, tags: Sequence[str], *, with_buildings: bool, infer: bool
+        cls,
+        network: NetworkSource | FeedSource,
+        tags: Sequence[str],
+        *,
+        with_buildings: bool,
+        infer: bool,
+        running: RunOptions,
     ) -> "Assembly":
         """An OSM file is decoded once, for its roads and for all that these tags name."""
         path = existing(network.source) if is_path(network.source) else None
@@ -85,14 +92,14 @@ class Assembly:
             return cls(view_of(cast(Network, network.source)), path, inputs)
         if network.nodes is not None:
             inputs["Nodes"] = described(network.nodes)
-        how = _reading(network, infer)
+        how = replace(_reading(network, infer), **running)
         if not is_osm(path):
             return cls(view_of(network_from(path, network.nodes, how)), path, inputs)
         named = [*tags, SETTLEMENTS_TAG, _HOSPITALS] if infer or with_buildings else tags
         wanted = wanting(*map(wanted_places, named), WANTED_BUILDINGS if infer or with_buildings else {})
         ways = wanting(wanted, wanted_ways(how, lesser=infer))
         roads = OsmRoads.of(
-            read_extract(path, how.notes, nodes=wanting(wanted, WANTED_NODES), ways=ways, relations=wanted), how
+            read_extract(path, how, nodes=wanting(wanted, WANTED_NODES), ways=ways, relations=wanted), how
         )
         view = view_of(network_from(path, network.nodes, how, roads))
         return cls(view, path, inputs, roads.extract, roads.lesser_roads() if infer else None)

@@ -19,6 +19,7 @@ from weaklink.io.osm.extract import Extract, wanting
 from weaklink.io.osm.places import required_places, tagged_places, wanted_places
 from weaklink.io.points import point_table
 from weaklink.io.rasters import STRIP_CELLS, Raster, Window, is_raster, open_raster
+from weaklink.io.reading import Reading
 from weaklink.io.tables.gis import Layer, is_gis
 from weaklink.io.tables.headers import POINTS
 from weaklink.network.classes import residential_streets
@@ -83,7 +84,7 @@ def add_population(
             raise InputError(f'{described(source)}: a tag such as "place=town" is only for OpenStreetMap.')
         wanted = wanting(wanted_places(tag), wanted_places(SETTLEMENTS_TAG))
         with_buildings = wanting(wanted, WANTED_BUILDINGS)
-        extract = read_extract(path, Notes(), nodes=with_buildings, ways=with_buildings, relations=with_buildings)
+        extract = read_extract(path, Reading(), nodes=with_buildings, ways=with_buildings, relations=with_buildings)
     return network_of(with_population(view_of(net), people, tag, extract, anywhere))
 
 

@@ -23,6 +23,7 @@ from weaklink.region.sources import (
 from weaklink.region.zones import with_connectors_protected
 from weaklink.remedies import about
 from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress, RunOptions
 
 IntoNetwork: TypeAlias = Network | PathLike | NetworkSource | FeedSource
 
@@ -41,6 +42,8 @@ def read_region(
     gtfs: PathLike | Timetable | FeedSource | None = None,
     outside: IntoOutside = "auto",
     infer: bool = True,
+    threads: int | None = None,
+    progress: Progress = False,
 ) -> Region:
     """Put a network and all that lies on it together. The command and `assess` do it by this call.
 
@@ -61,6 +64,8 @@ def read_region(
     infer
         Whether to add what was not asked for: an OSM file's hospitals, place names, car ferries and lesser roads;
         something to count where there is no population; and protection for zone connectors.
+    threads, progress
+        As for `read_network`.
     """
     source = network if isinstance(network, NetworkSource | FeedSource) else NetworkSource(network)
     people = (
@@ -70,7 +75,8 @@ def read_region(
     tags = [tag for given in (people, sites) if given and (tag := as_tag(given.source))]
     with gathering(passes_on=True) as caveats:
         with about("network"):
-            parts = Assembly.of(source, tags, with_buildings=people is not None, infer=infer)
+            running = RunOptions(threads=threads, progress=progress)
+            parts = Assembly.of(source, tags, with_buildings=people is not None, infer=infer, running=running)
         if isinstance(source, NetworkSource) and source.boundary is not None:
             with about("boundary"):
                 parts.add_boundary(source.boundary, source.boundary_layer)

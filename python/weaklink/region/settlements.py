@@ -73,11 +73,12 @@ class Settlements:
         """
         owner = np.full(len(points), -1)
         best, order = np.full(len(points), np.inf), np.argsort(points[:, 0])
-        east = points[order, 0]
+        east, north = points[order, 0], points[order, 1]
         reaches = np.maximum(_radius(self.sizes, _SPARSE), _LEAST_REACH_METRES)
         for place, (centre, size, reach) in enumerate(zip(self.points, self.sizes, reaches, strict=True)):
-            strip = order[np.searchsorted(east, centre[0] - reach) : np.searchsorted(east, centre[0] + reach)]
-            gaps = np.hypot(*(points[strip] - centre).T)
-            won = (gaps <= reach) & (gaps / size**0.25 < best[strip])
-            owner[strip[won]], best[strip[won]] = place, gaps[won] / size**0.25
+            across = slice(*np.searchsorted(east, [centre[0] - reach, centre[0] + reach]))
+            square = order[across][np.abs(north[across] - centre[1]) <= reach]
+            gaps = np.hypot(*(points[square] - centre).T)
+            won = (gaps <= reach) & (gaps / size**0.25 < best[square])
+            owner[square[won]], best[square[won]] = place, gaps[won] / size**0.25
         return owner

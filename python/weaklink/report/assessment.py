@@ -156,6 +156,8 @@ def assess(
                     demand=demand,
                     gtfs=gtfs,
                     outside=outside,
+                    threads=threads,
+                    progress=progress,
                 )
             brief = Brief.of(region, seed, RunOptions(threads=threads, progress=progress))
             whole = Chapter.joined([_chapter(name, region, brief) for name in _CHAPTERS])

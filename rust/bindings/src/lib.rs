@@ -4,11 +4,13 @@ mod access;
 mod cuts;
 mod gateway;
 mod graph;
+mod osm;
 mod percolation;
 mod robustness;
 mod text;
 mod traffic;
 mod transit;
+mod wkb;
 
 #[pyo3::pymodule]
 mod _core {
@@ -19,6 +21,8 @@ mod _core {
     #[pymodule_export]
     use crate::graph::{components, nearest, strong_components};
     #[pymodule_export]
+    use crate::osm::Pbf;
+    #[pymodule_export]
     use crate::percolation::Percolation;
     #[pymodule_export]
     use crate::robustness::Robustness;
@@ -28,6 +32,8 @@ mod _core {
     use crate::traffic::{Demand, Traffic};
     #[pymodule_export]
     use crate::transit::{Schedule, solve_paths};
+    #[pymodule_export]
+    use crate::wkb::{lines_as_wkb, lines_of_wkb};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

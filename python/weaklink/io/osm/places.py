@@ -15,6 +15,7 @@ from weaklink.geometry.lines import Lines
 from weaklink.geometry.wkb import Points, Shapes
 from weaklink.io.osm.decoder import read_extract
 from weaklink.io.osm.extract import Extract, Wanted, wanting
+from weaklink.io.reading import Reading
 from weaklink.wording import counted, sample
 
 _SAME_NAME_METRES = 300
@@ -90,7 +91,9 @@ def tagged_places(extract: Extract, tag: str, notes: Notes) -> pl.DataFrame:
 
 def read_places(path: Path, tag: str, notes: Notes) -> pl.DataFrame:
     wanted = wanted_places(tag)
-    return required_places(read_extract(path, notes, nodes=wanted, ways=wanted, relations=wanted), tag, notes)
+    return required_places(
+        read_extract(path, Reading(notes=notes), nodes=wanted, ways=wanted, relations=wanted), tag, notes
+    )
 
 
 def required_places(extract: Extract, tag: str, notes: Notes) -> pl.DataFrame:

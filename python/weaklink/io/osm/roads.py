@@ -108,13 +108,7 @@ class OsmRoads:
         way = paths.way[spans[:, 0]]
         direction = directions(self.extract.ways.table(*DIRECTION_KEYS))[way]
         spans[direction < 0] = spans[direction < 0, ::-1]
-        sizes = np.abs(spans[:, 1] - spans[:, 0]) + 1
-        starts = np.append(0, np.cumsum(sizes))
-        along = np.arange(starts[-1]) - np.repeat(starts[:-1], sizes)
-        lines = Lines(
-            paths.points[np.repeat(spans[:, 0], sizes) + along * np.repeat(np.where(direction < 0, -1, 1), sizes)],
-            starts,
-        )
+        lines = _lines_along(paths, spans)
         frame = pl.DataFrame(
             {
                 "source": paths.refs[spans[:, 0]],
@@ -205,11 +199,19 @@ class OsmRoads:
                 else nodes.clear(len(nodes))
             )
             frame = frame.with_columns(nodes, on_link.alias(f"{end}_link"))
-        return frame.with_columns(
-            Lines.of(both.points[a : b + 1] for a, b in spans.tolist()).to_wkb().extend_constant(None, len(shut))
-        )
+        return frame.with_columns(_lines_along(both, spans).to_wkb().extend_constant(None, len(shut)))
+
+
+def _lines_along(paths: Paths, spans: NDArray[np.int64]) -> Lines:
+    """From the first position of each span to its last, which may be the lower."""
+    reach = spans[:, 1] - spans[:, 0]
+    sizes = np.abs(reach) + 1
+    starts = np.append(0, np.cumsum(sizes))
+    along = np.arange(starts[-1]) - np.repeat(starts[:-1], sizes)
+    positions = np.repeat(spans[:, 0], sizes) + along * np.repeat(np.sign(reach), sizes)
+    return Lines(paths.points.take(positions, axis=0), starts)
 
 
 def read_osm(path: Path, how: Reading) -> Draft:
-    extract = read_extract(path, how.notes, nodes=WANTED_NODES, ways=wanted_ways(how), relations={})
+    extract = read_extract(path, how, nodes=WANTED_NODES, ways=wanted_ways(how), relations={})
     return OsmRoads.of(extract, how).draft(how.notes)

@@ -22,6 +22,7 @@ from weaklink.network.model import Network
 from weaklink.network.table import IntoTable, Table
 from weaklink.remedies import option
 from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress
 
 
 @fork_safe
@@ -39,6 +40,8 @@ def read_network(
     split_crossings: bool = False,
     highways: Collection[str] | None = None,
     ferries: Ferries = "none",
+    threads: int | None = None,
+    progress: Progress = False,
 ) -> Network:
     """Read a network. Whatever is guessed or left out is in its ``notes``, and warned of if it can matter.
 
@@ -70,11 +73,13 @@ def read_network(
         The classes of road to read, whatever their access, or ``"all"``. By default, public roads for cars.
     ferries
         For OpenStreetMap: ``"cars"`` adds the ferries that are tagged as taking cars, and ``"all"`` every ferry.
+    threads, progress
+        For decoding a PBF, as for `worst_breakups`.
     """
     how = network_reading(
         columns, directed, encoding, decimal, crs, layer, tolerance, split_crossings, highways, ferries
     )
-    return network_from(existing(path), nodes, how)
+    return network_from(existing(path), nodes, replace(how, threads=threads, progress=progress))
 
 
 def network_reading(

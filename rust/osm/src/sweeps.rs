@@ -1,0 +1,141 @@
+//! Takes the wanted relations, then ways, then nodes, each with those that the earlier ones name.
+
+use std::collections::HashMap;
+use std::iter::{empty, once};
+
+use osmpbf::{PrimitiveBlock, RelMemberType, Relation};
+use rayon::prelude::*;
+use weaklink_core::control::Control;
+
+use crate::blocks::{Blocks, Kind};
+use crate::objects::{NOWHERE, Objects};
+use crate::{ByKind, Result, Wanted};
+
+pub fn gather(blocks: &mut Blocks, wanted: &ByKind<Wanted>, control: &Control) -> Result<ByKind<Objects>> {
+    let crops = blocks.sweep(Kind::Relations, control, |block| relations_in(block, &wanted.relations))?;
+    let (of_nodes, of_ways): (Vec<_>, Vec<_>) = crops.into_iter().unzip();
+    let (of_nodes, of_ways) = (Objects::joined(of_nodes), Objects::joined(of_ways));
+
+    let members = ascending(of_ways.refs.clone());
+    let crops = blocks.sweep(Kind::Ways, control, |block| ways_in(block, &wanted.ways, &members))?;
+    let (ways, outlines): (Vec<_>, Vec<_>) = crops.into_iter().unzip();
+    let mut ways = Objects::joined(ways);
+    let mut relations = with_member_nodes(&of_nodes, &of_ways, &Objects::joined(outlines));
+
+    // Each use of a node, with its place among those of the ways and then the relations.
+    let mut uses: Vec<(i64, usize)> = ways.refs.iter().chain(&relations.refs).copied().zip(0..).collect();
+    uses.par_sort_unstable_by_key(|&(id, _)| id);
+    let crops = blocks.sweep(Kind::Nodes, control, |block| nodes_in(block, &wanted.nodes, &uses))?;
+    ways.points = vec![NOWHERE; uses.len()];
+    drop(uses);
+    let mut parts = Vec::new();
+    let mut own_points = HashMap::new();
+    for crop in crops.into_iter().rev() {
+        crop.placed.into_iter().for_each(|(place, point)| ways.points[place] = point);
+        own_points.extend(crop.nodes.ids.iter().copied().zip(crop.nodes.points.iter().copied()));
+        parts.push(crop.nodes);
+    }
+    relations.points = ways.points.split_off(ways.refs.len());
+    parts.reverse();
+    let mut nodes = Objects::joined(parts);
+    nodes.points = nodes.ids.iter().map(|id| own_points[id]).collect();
+    Ok(ByKind { nodes, ways, relations })
+}
+
+fn ascending(mut ids: Vec<i64>) -> Vec<i64> {
+    ids.par_sort_unstable();
+    ids
+}
+
+/// The same relations twice: with their tags and nodes, and with their ways.
+fn relations_in(block: &PrimitiveBlock, wanted: &Wanted) -> Result<(Objects, Objects)> {
+    let (strings, mut of_nodes, mut of_ways) = (block.raw_stringtable(), Objects::default(), Objects::default());
+    let filter = wanted.among(strings);
+    let members = |relation: &Relation, kind: RelMemberType| -> Vec<i64> {
+        relation.members().filter(|member| member.member_type == kind).map(|member| member.member_id).collect()
+    };
+    for relation in block.groups().flat_map(|group| group.relations()) {
+        if filter.admits(relation.raw_tags()) && relation.info().visible() {
+            let nodes = members(&relation, RelMemberType::Node);
+            of_nodes.push(relation.id(), nodes.into_iter(), relation.raw_tags(), strings)?;
+            of_ways.push(relation.id(), members(&relation, RelMemberType::Way).into_iter(), empty(), strings)?;
+        }
+    }
+    Ok((of_nodes, of_ways))
+}
+
+/// The wanted ways, and those that are members.
+fn ways_in(block: &PrimitiveBlock, wanted: &Wanted, members: &[i64]) -> Result<(Objects, Objects)> {
+    let (strings, mut ways, mut outlines) = (block.raw_stringtable(), Objects::default(), Objects::default());
+    let filter = wanted.among(strings);
+    for way in block.groups().flat_map(|group| group.ways()).filter(|way| way.info().visible()) {
+        if filter.admits(way.raw_tags()) {
+            ways.push(way.id(), way.refs(), way.raw_tags(), strings)?;
+        }
+        if members.binary_search(&way.id()).is_ok() {
+            outlines.push(way.id(), way.refs(), empty(), strings)?;
+        }
+    }
+    Ok((ways, outlines))
+}
+
+fn with_member_nodes(of_nodes: &Objects, of_ways: &Objects, outlines: &Objects) -> Objects {
+    let place: HashMap<i64, usize> = outlines.ids.iter().copied().zip(0..).collect();
+    let mut relations = Objects::default();
+    for at in 0..of_nodes.ids.len() {
+        let ways = of_ways.refs_of(at);
+        let around: Vec<i64> =
+            ways.iter().filter_map(|way| place.get(way)).flat_map(|&way| outlines.refs_of(way)).copied().collect();
+        relations.copy(of_nodes, at, if ways.is_empty() { of_nodes.refs_of(at) } else { &around });
+    }
+    relations
+}
+
+#[derive(Default)]
+struct NodeCrop {
+    /// The wanted ones.
+    nodes: Objects,
+    /// The point for each place at which a node is used.
+    placed: Vec<(usize, [i32; 2])>,
+    /// The first of the uses whose id is not below the last one seen.
+    cursor: usize,
+}
+
+impl NodeCrop {
+    /// Ids mostly rise in small steps, so the search starts where the last one ended.
+    fn place(&mut self, id: i64, point: [i32; 2], uses: &[(i64, usize)]) {
+        let is_behind = self.cursor > 0 && uses[self.cursor - 1].0 >= id;
+        if is_behind || uses.get(self.cursor).is_some_and(|&(next, _)| next < id) {
+            self.cursor = uses.partition_point(|&(other, _)| other < id);
+        }
+        while let Some(&(_, place)) = uses.get(self.cursor).filter(|&&(other, _)| other == id) {
+            self.placed.push((place, point));
+            self.cursor += 1;
+        }
+    }
+}
+
+fn nodes_in(block: &PrimitiveBlock, wanted: &Wanted, uses: &[(i64, usize)]) -> Result<NodeCrop> {
+    let (strings, mut crop) = (block.raw_stringtable(), NodeCrop::default());
+    let filter = wanted.among(strings);
+    for group in block.groups() {
+        for node in group.nodes().filter(|node| node.info().visible()) {
+            let point = [node.decimicro_lon(), node.decimicro_lat()];
+            crop.place(node.id(), point, uses);
+            if filter.admits(node.raw_tags()) {
+                crop.nodes.push(node.id(), once(node.id()), node.raw_tags(), strings)?;
+                crop.nodes.points.push(point);
+            }
+        }
+        for node in group.dense_nodes().filter(|node| node.info().is_none_or(|info| info.visible())) {
+            let point = [node.decimicro_lon(), node.decimicro_lat()];
+            let tags = || node.raw_tags().map(|(key, value)| (key.cast_unsigned(), value.cast_unsigned()));
+            crop.place(node.id(), point, uses);
+            if filter.admits(tags()) {
+                crop.nodes.push(node.id(), once(node.id()), tags(), strings)?;
+                crop.nodes.points.push(point);
+            }
+        }
+    }
+    Ok(crop)
+}

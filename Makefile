@@ -11,7 +11,7 @@ demo: build
 
 test: lint
 	cargo test --workspace --exclude weaklink-bindings
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 # One analysis alone: make bench ONLY=cuts
 bench: build $(VENV)/.test

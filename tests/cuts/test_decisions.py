@@ -209,6 +209,16 @@ def test_protection_equals_brute_force(seed):
         assert worst == harm_left(threats, links) == min(harm for harm, cost in plans if cost <= step + 1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:The network has no CRS")
+@pytest.mark.parametrize("seed", range(20))
+def test_protection_against_local_events_equals_brute_force(seed):
+    net = scattered(seed)
+    is_near = nearness(net, 100)
+    threats = [(row[0], row[3]) for row in breakups(net, 3, 2) if is_near(row[0])]
+    best = min(harm_left(threats, plan) for plan in itertools.combinations_with_replacement(net.links["link_id"], 2))
+    assert wl.plan_protection(net, budget=2, within=100).worst_after == best
+
+
 @pytest.mark.parametrize(("max_links", "budget", "optimum"), [(3, 5, 19_657), (4, 10, 19_784)])
 def test_zlin_plans_match_an_independent_solver(shared, max_links, budget, optimum):
     folder = shared / "data" / "czech"

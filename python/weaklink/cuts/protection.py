@@ -24,7 +24,7 @@ from weaklink.remedies import option
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
-from weaklink.wording import amount, counted
+from weaklink.wording import amount, counted, sample
 
 TIME_LIMIT = 60.0
 _CURVE_STEPS = 10
@@ -120,7 +120,8 @@ def _road_costs(view: NetworkView, cost: str | None) -> NDArray[np.float64]:
         return np.ones(len(view.roads))
     if cost not in view.links:
         raise InputError(
-            f'{view.links.name} has no column "{cost}". Name the one that holds the cost of protecting a link.'
+            f'{view.links.name} has no column "{cost}". Name the one that holds the cost of protecting a link, '
+            f"of {sample(view.links.frame.columns, 12)}."
         )
     # A road that is safe already needs no price.
     is_safe = pl.Series(view.roads.protected[view.roads.of_link])

@@ -84,7 +84,9 @@ def protection_chapter(region: Region, brief: Brief) -> Chapter:
         else f"{len(roads)} stretches of road (see the map)"
     )
     sureness = (
-        f"No other {_BUDGET} do better." if plan.optimal else f"The best plan might reach {names.amount(plan.bound)}."
+        f"No plan of up to {_BUDGET} does better."
+        if plan.optimal
+        else f"The best plan might reach {names.amount(plan.bound)}."
     )
     finding = (
         f"Protecting {which} would lower the most that {most} closures can part from the rest, from "

@@ -9,8 +9,9 @@ export PYO3_PYTHON := $(abspath $(BIN)/python)
 demo: build
 	$(BIN)/weaklink demo
 
+# The other crates are tested through Python.
 test: lint
-	cargo test --workspace --exclude weaklink-bindings
+	cargo test --package weaklink-core
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 # One analysis alone: make bench ONLY=cuts

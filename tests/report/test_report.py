@@ -66,7 +66,7 @@ def test_the_demo_report(command, tmp_path, open_page):
     for target in [*page.locator("#layers button").all()[1:], *page.locator("#breakups tbody tr").all()[1:3]]:
         target.click()
         pictures.append(picture(page))
-    assert len(set(pictures)) == len(pictures) == 9
+    assert len(set(pictures)) == len(pictures) == 10
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert command("demo", tmp_path)[0] == 2

@@ -51,6 +51,8 @@ class Mainland:
     layout: Layout | None = None
     #: With these nodes, a break-up isolates those who reach none of them.
     doors: Sequence[int] = ()
+    #: Break-ups in two that isolate more units than this do not count.
+    max_isolated: int | None = None
 
     @classmethod
     def of(cls, view: NetworkView, weight: str | None) -> "Mainland":
@@ -134,6 +136,7 @@ class Mainland:
             max_splits=max(most - pieces, 0),
             slots=pieces + max_links,
             layout=None if self.layout is None else self.layout.for_core(self.roads),
+            max_isolated=self.max_isolated,
         )
 
     def _merging_doors(self, number: NDArray[np.uint32]) -> NDArray[np.uint64]:

@@ -13,7 +13,7 @@ from weaklink.cuts.ground import Ground, Split
 from weaklink.cuts.likely import likeliest
 from weaklink.cuts.local import Layout
 from weaklink.cuts.mainland import Mainland
-from weaklink.cuts.protection import ProtectionPlan, protection_of
+from weaklink.cuts.protection import CUTS_OFF, ProtectionPlan, protection_of
 
 # The rows of a ranking among which to look for one that is cut off whatever lies beyond the map.
 _ROWS = 100
@@ -39,7 +39,7 @@ class Outlook:
 
     def protection(self, max_closures: int, budget: int) -> ProtectionPlan:
         costs = np.ones(len(self._folded.view.roads))
-        plan = protection_of(self._folded, costs, max_closures, budget, _PLAN_SECONDS, **self.ground.running)
+        plan = protection_of(self._inland(), costs, max_closures, budget, _PLAN_SECONDS, **self.ground.running)
         view = self.ground.mainland.view
         links = plan.links.with_columns(link_id=view.roads.ids.gather(plan.links["link_id"]))
         names = [view.roads.ids.gather(roads) for roads in plan.curve["links"]]
@@ -55,6 +55,7 @@ class Outlook:
             worst_after=last["worst"],
             bound=last["bound"],
             _view=view,
+            _harm=CUTS_OFF,
             _noun=self.ground.mainland.graph.people.noun,
         )
 
@@ -77,6 +78,12 @@ class Outlook:
     def first_inland(self, splits: Iterable[Split]) -> Split | None:
         """The first that cuts people off whatever lies beyond the map."""
         return next((split for split in splits if not self.ground.mainland.view.outside[split.area].any()), None)
+
+    def _inland(self) -> Mainland:
+        """As in the ranking, only a minority that has no way to the outside counts as cut off."""
+        folded, outside = self._folded, self.ground.together.merged[self.ground.mainland.view.outside]
+        doors = outside[folded.inside[outside]].tolist()
+        return replace(folded, doors=doors, max_isolated=int(folded.units.sum()) // 2)
 
     def _unfolded(self, rows: pl.DataFrame, column: str) -> pl.DataFrame:
         ids = self.ground.mainland.view.roads.ids

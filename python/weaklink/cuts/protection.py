@@ -27,6 +27,7 @@ from weaklink.runtime.jobs import Job, Progress, running
 from weaklink.wording import amount, counted, sample
 
 TIME_LIMIT = 60.0
+CUTS_OFF = "cuts off {}"
 _CURVE_STEPS = 10
 _BREAKUPS_PER_ROUND = 100
 
@@ -174,7 +175,7 @@ def protection_of(
         optimal=curve["optimal"][-1],
         _view=mainland.view,
         _noun=people.noun,
-        _harm="leaves {} with no facility" if mainland.doors else "cuts off {}",
+        _harm="leaves {} with no facility" if mainland.doors else CUTS_OFF,
     )
 
 

@@ -68,7 +68,7 @@ pub struct Breakups(Arc<Setting>);
 #[pymethods]
 impl Breakups {
     #[new]
-    #[pyo3(signature = (sources, targets, protected, names, population, max_links, max_splits, slots, layout=None))]
+    #[pyo3(signature = (sources, targets, protected, names, population, max_links, max_splits, slots, layout=None, max_isolated=None))]
     #[expect(clippy::too_many_arguments, reason = "Python passes them by keyword")]
     fn new(
         sources: Input<u32>,
@@ -80,10 +80,14 @@ impl Breakups {
         max_splits: usize,
         slots: usize,
         layout: Option<PlainLayout>,
+        max_isolated: Option<u64>,
     ) -> PyResult<Self> {
         let population = population.as_slice()?;
         let ends = ends(population.len(), &sources, &targets)?;
         let mut problem = Problem::new(&ends, protected.as_slice()?, population, max_links, max_splits);
+        if let Some(most) = max_isolated {
+            problem = problem.map(|problem| problem.capped(most));
+        }
         if let Some((coordinates, starts, distance)) = layout {
             let points = coordinates.as_slice()?.as_chunks().0.to_vec();
             let starts = starts.as_slice()?.iter().map(|&start| start as usize).collect();

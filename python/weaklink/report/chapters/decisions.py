@@ -26,7 +26,9 @@ def frontier_chapter(region: Region, brief: Brief) -> Chapter:
     chapter = Chapter(results={"breakup_frontier": rows}, settings={"Frontier": f"up to {_MOST_CLOSURES} closures"})
     if len(rows) < 2:
         return chapter
-    chapter = replace(chapter, curves=[Curve("The most that so many closures can part from the rest.", rows)])
+    leads_on = " The smaller side may keep a road that leaves the map." if brief.names.view.outside.any() else ""
+    caption = f"The most that so many closures can part from the rest.{leads_on}"
+    chapter = replace(chapter, curves=[Curve(caption, rows)])
     # The row that does most for each closure is where the network is thinnest for its size.
     known = pl.col("isolated").filter(pl.col("n_links") <= brief.max_closures).max().fill_null(0)
     larger = rows.filter(pl.col("isolated") > _CLEARLY_MORE * known)
@@ -89,7 +91,7 @@ def protection_chapter(region: Region, brief: Brief) -> Chapter:
         else f"The best plan might reach {names.amount(plan.bound)}."
     )
     finding = (
-        f"Protecting {which} would lower the most that {most} closures can part from the rest, from "
+        f"Protecting {which} would lower the most that {most} closures can cut off, from "
         f"{names.amount(plan.worst_before)} to {names.amount(plan.worst_after)}. {sureness}"
     )
     chosen = np.isin(names.view.roads.of_link, roads).astype(float)

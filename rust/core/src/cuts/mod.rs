@@ -66,6 +66,8 @@ pub struct Problem {
     shard: Shard,
     /// With this, only local break-ups are ranked.
     near: Option<Near>,
+    /// A bond whose lighter side is heavier than this is not ranked.
+    max_isolated: u64,
 }
 
 impl Problem {
@@ -94,6 +96,7 @@ impl Problem {
             max_splits: max_splits.min(max_links),
             shard: Shard::WHOLE,
             near: None,
+            max_isolated: u64::MAX,
         })
     }
 
@@ -109,6 +112,11 @@ impl Problem {
         }
         let names = (0..self.graph.links() as u32).collect();
         Ok(Self { near: Some(Near { layout: Arc::new(layout), names }), ..self })
+    }
+
+    /// For `worst` with one split: only the bonds that cut off at most so many.
+    pub fn capped(self, max_isolated: u64) -> Self {
+        Self { max_isolated, ..self }
     }
 
     /// With all links contracted but these, which are ascending, and are numbered from 0 again.

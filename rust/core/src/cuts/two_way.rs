@@ -26,7 +26,7 @@ pub fn visit_bonds<V: Visitor + Send>(
     let forest = Forest::new(problem, &[]);
     let classes = Classes::new(&forest, max_links);
     let bonds = class_bonds(&problem.graph, &classes, max_links, Shard::WHOLE, 0, control)?;
-    let families = Families::new(&forest, &classes, &bonds, problem.near.as_ref(), &[], control);
+    let families = Families::new(&forest, &classes, &bonds, problem, &[], control);
     let visit = |share: usize| {
         let (mut visitor, mut choices) = (new_visitor(), Choices::default());
         let first = share * FAMILIES_PER_VISITOR;

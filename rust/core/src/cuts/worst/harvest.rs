@@ -36,7 +36,7 @@ pub fn harvest(search: &Search, lead: &Lead, control: &Control) -> Result<Crop> 
     // Every shard needs the bonds that could follow another, for its bound.
     let shared = if max_splits > 1 { max_links - 1 } else { 0 };
     let bonds = class_bonds(&problem.graph, &classes, max_links, shard, shared, control)?;
-    let families = Families::new(&forest, &classes, &bonds, problem.near.as_ref(), &lead.closed, control);
+    let families = Families::new(&forest, &classes, &bonds, problem, &lead.closed, control);
 
     let mut followers = Followers::new(by_population(&forest.populations)[0], max_links);
     if max_splits > 1 {

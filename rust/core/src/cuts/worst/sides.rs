@@ -6,9 +6,9 @@
 
 use crate::Result;
 use crate::control::Control;
+use crate::cuts::Problem;
 use crate::cuts::classes::Classes;
 use crate::cuts::forest::Forest;
-use crate::cuts::near::Near;
 use crate::ragged::Ragged;
 
 /// What a visitor knows of a bond before it sees the links.
@@ -37,8 +37,8 @@ pub struct Families<'a> {
     classes: &'a Classes,
     chains: Vec<u32>,
     bonds: &'a Ragged<u32>,
-    /// With this, a bond's links must be near each other and those that are closed.
-    near: Option<&'a Near>,
+    /// It says which bonds count. Local ones must be near the closed links too.
+    problem: &'a Problem,
     closed: &'a [u32],
     control: &'a Control,
 }
@@ -65,11 +65,11 @@ impl<'a> Families<'a> {
         forest: &'a Forest,
         classes: &'a Classes,
         bonds: &'a Ragged<u32>,
-        near: Option<&'a Near>,
+        problem: &'a Problem,
         closed: &'a [u32],
         control: &'a Control,
     ) -> Self {
-        Self { forest, classes, chains: classes.chains().collect(), bonds, near, closed, control }
+        Self { forest, classes, chains: classes.chains().collect(), bonds, problem, closed, control }
     }
 
     pub fn len(&self) -> usize {
@@ -131,7 +131,7 @@ impl<'a> Families<'a> {
 
     /// Whether the links that are settled lie near each other.
     fn may_be_local(&self, choices: &Choices) -> bool {
-        let Some(near) = self.near else { return true };
+        let Some(near) = &self.problem.near else { return true };
         let settled = choices.slots.iter().filter(|slot| slot.first == slot.last).map(|slot| slot.members[slot.first]);
         let mut numbered = settled.clone().enumerate();
         numbered.all(|(at, link)| {
@@ -140,7 +140,11 @@ impl<'a> Families<'a> {
     }
 
     fn bisect(&self, choices: &mut Choices<'a>, weight: u64, visitor: &mut impl Visitor) -> Result<()> {
-        let split = Split { component: choices.component, n_links: choices.slots.len(), weight };
+        let split = Split {
+            component: choices.component,
+            n_links: choices.slots.len(),
+            weight: weight.min(self.problem.max_isolated),
+        };
         let places = choices.slots.iter().map(|slot| &slot.members[slot.first..=slot.last]);
         if !visitor.wants(split) || !visitor.wants_among(split, places) || !self.may_be_local(choices) {
             return Ok(());
@@ -154,7 +158,9 @@ impl<'a> Families<'a> {
         let Some((index, &slot)) = widest else {
             choices.links.clear();
             choices.links.extend(choices.slots.iter().map(|slot| slot.members[slot.first]));
-            visitor.take(split, &choices.links);
+            if weight <= self.problem.max_isolated {
+                visitor.take(split, &choices.links);
+            }
             return Ok(());
         };
         let middle = slot.first.midpoint(slot.last);

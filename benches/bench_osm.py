@@ -26,9 +26,16 @@ def measure(read, path, **options):
     return cpu, clock, megabytes
 
 
+def assess(path):
+    wl.assess(path).write(path.with_suffix(".html"))
+
+
 def run():
     source = DATA / "osm" / "liechtenstein-latest.osm.pbf"
-    heading("Large OpenStreetMap files", "The files are copies of Liechtenstein side by side. Times are of CPU.")
+    heading(
+        "Large OpenStreetMap files",
+        "The files are copies of Liechtenstein side by side, joined by roads. Times are of CPU.",
+    )
     with tempfile.TemporaryDirectory() as folder:
         small, large = (tile(source, Path(folder) / f"{size}.osm.pbf", size * 10**6) for size in (50, 500))
         bare = measure(decode, small)[0]
@@ -40,3 +47,8 @@ def run():
                 ten, _, megabytes = measure(read, large, threads=2)
                 row("… 500 MB", ten, ten / cpu, "× 50 MB", at_most=12)
                 row("… peak memory", None, megabytes, "MB", at_most=4000)
+        bare = measure(decode, large)[0]
+        cpu, _, megabytes = measure(assess, large)
+        row("500 MB, `assess`", cpu, cpu / bare, f"× libosmium ({duration(bare)})", at_most=15)
+        row("… peak memory", None, megabytes, "MB", at_most=8000)
+        row("… its page", None, large.with_suffix(".html").stat().st_size / 1e6, "MB")

@@ -1,4 +1,4 @@
-"""A large PBF from copies of a small one, side by side.
+"""A large PBF from copies of a small one, side by side and joined by a few roads.
 
 Writing each object anew would take an hour. Instead the ids of three copies differ in one digit of base 128 each,
 so that the bytes of any further copy follow from theirs.
@@ -74,10 +74,28 @@ def renumbered(source, path, shift):
     return [np.frombuffer(block, np.uint8) for block in blocks(path)]
 
 
+def joins(source, path, copies):
+    """The blocks of the roads from each copy to its neighbours east and north."""
+    ways = osmium.FileProcessor(str(source), osmium.osm.WAY)
+    main = [way.nodes[0].ref for way in ways if way.tags.get("highway") == "primary"]
+    gates = main[len(main) // 10 :: len(main) // 5]
+
+    def node(ref, row, column):
+        return ref + 2**49 + column * 2**35 + row * 2**42
+
+    pairs = [(here, (here[0] + up, here[1] + 1 - up)) for here in copies for up in (0, 1)]
+    ends = [[node(ref, *here), node(ref, *there)] for here, there in pairs if there in copies for ref in gates]
+    with osmium.SimpleWriter(str(path), overwrite=True) as writer:
+        for way, nodes in enumerate(ends, start=2**55):
+            writer.add_way(osmium.osm.mutable.Way(id=way, nodes=nodes, tags={"highway": "primary"}))
+    return list(blocks(path))[1:]
+
+
 def tile(source, path, size):
     """Writes about so many bytes, with all nodes before all ways."""
     first, east, north = (renumbered(source, path, 2**49 + step) for step in (0, 2**35, 2**42))
     copies = [divmod(copy, SIDE) for copy in range(math.ceil(size / path.stat().st_size))]
+    joining = joins(source, path, copies)
 
     def copied(at, row, column):
         block = first[at] + column * (east[at] - first[at]) + row * (north[at] - first[at])
@@ -87,4 +105,5 @@ def tile(source, path, size):
         file.write(packed(b"OSMHeader", first[0].tobytes()))
         for at in range(1, len(first)):
             file.writelines(pool.map(copied, [at] * len(copies), *zip(*copies, strict=True)))
+        file.writelines(packed(b"OSMData", block) for block in joining)
     return path

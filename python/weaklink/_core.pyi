@@ -11,11 +11,13 @@ __all__ = [
     "MAX_POPULATION",
     "VERSION",
     "Access",
+    "BreakupCursor",
     "BreakupListing",
     "Breakups",
     "Demand",
     "Pbf",
     "Percolation",
+    "Ranker",
     "Robustness",
     "Schedule",
     "Traffic",
@@ -23,9 +25,14 @@ __all__ = [
     "components",
     "lines_as_wkb",
     "lines_of_wkb",
+    "merged_catalogue",
     "nearest",
+    "overlap",
+    "pack_breakups",
     "solve_paths",
     "strong_components",
+    "unpack_breakups",
+    "worst_of",
 ]
 
 _U32: TypeAlias = NDArray[np.uint32]
@@ -36,7 +43,6 @@ _Block: TypeAlias = tuple[_I64, _I64, _I64, _F64]
 _Wanted: TypeAlias = dict[str, list[str] | None]
 _Objects: TypeAlias = tuple[_I64, _I64, _I64, _I64, _F64, str]
 _Plain: TypeAlias = tuple[list[int], list[int]]
-_Lead: TypeAlias = tuple[int, list[int], list[int], int, int]
 
 VERSION: str
 MAX_POPULATION: int
@@ -69,23 +75,39 @@ class Breakups:
         self, max_links: int, prove: int | None, pairs: int, seed: int, job: Job
     ) -> list[tuple[list[int], int, bool]]: ...
     def likeliest(self, probability: _F64, top: int, job: Job) -> list[tuple[list[int], float, int]]: ...
-    def follow(
-        self,
-        top: int,
-        by_isolated: bool,
-        found: Sequence[_Plain],
-        leads: Sequence[_Lead],
-        budget: int,
-        shard: tuple[int, int],
-        job: Job,
-    ) -> tuple[list[_Plain], list[_Lead]]: ...
+    def ranker(self, top: int, by_isolated: bool, job: Job) -> Ranker: ...
     def blocks(self, found: list[_Plain]) -> tuple[list[_Block], list[int]]: ...
-    def involvement(self, expected: int, job: Job) -> tuple[_I64, _I64]: ...
-    def listing(self, by_cycles: bool, job: Job) -> BreakupListing: ...
+    def listing(self, job: Job) -> BreakupListing: ...
+    def by_cycles(self) -> BreakupCursor: ...
+
+@final
+class Ranker:
+    def survey(self, shard: tuple[int, int], job: Job) -> tuple[bytes, bytes]: ...
+    def search(
+        self,
+        catalogue: bytes,
+        known: bytes,
+        shard: tuple[int, int],
+        parcels: Sequence[bytes] | None,
+        stages: int,
+        job: Job,
+    ) -> tuple[bytes, list[bytes]]: ...
+
+def merged_catalogue(parts: Sequence[bytes], top: int) -> bytes: ...
+def worst_of(lists: Sequence[bytes], top: int, by_isolated: bool) -> bytes: ...
+def pack_breakups(found: Sequence[_Plain]) -> bytes: ...
+def unpack_breakups(packed: bytes) -> list[_Plain]: ...
+def overlap() -> float: ...
 
 @final
 class BreakupListing:
-    def next_parts(self, skip: int, most: int, job: Job) -> list[list[_Block]]: ...
+    def sizes(self, shard: tuple[int, int], job: Job) -> NDArray[np.uint64]: ...
+    def seek(self, sizes: NDArray[np.uint64], row: int, job: Job) -> BreakupCursor: ...
+    def involvement(self, sizes: NDArray[np.uint64], shard: tuple[int, int], job: Job) -> tuple[_I64, _I64]: ...
+
+@final
+class BreakupCursor:
+    def next_parts(self, most: int, job: Job) -> list[list[_Block]]: ...
 
 @final
 class Pbf:

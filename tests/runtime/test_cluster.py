@@ -51,6 +51,7 @@ JOBS = {
     "worst": lambda **run: wl.worst_breakups(NET, max_links=6, **run),
     "grouped": lambda **run: wl.worst_breakups(NET, top=3, group=True, rank_by="isolated", **run),
     "count": lambda **run: wl.count_breakups(NET, max_links=7, **run),
+    "involvement": lambda **run: wl.link_involvement(NET, **run),
     "listing": lambda **run: pl.concat(wl.iter_breakups(ring(250), max_links=3, **run)),
     "failures": lambda **run: wl.link_failures(wl.grerec(6, 6, 1, 0.5), **run),
     "sampled": lambda **run: wl.link_failures(wl.grerec(6, 6, 1, 0.5), samples=500, **run),

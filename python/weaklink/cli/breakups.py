@@ -47,6 +47,7 @@ def breakups(
     store: Path | None = None,
     max_rows: options.Whole = MAX_ROWS,
     overwrite: bool = False,
+    checkpoint: Path | None = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     plot: options.Plot = None,
@@ -77,6 +78,8 @@ def breakups(
         The longest listing to write; 0 lifts the limit.
     overwrite
         Replace a stored listing of other inputs.
+    checkpoint
+        Keep the work of a long ranking or count in this folder. The same command resumes.
     """
     if within is not None and (count or store):
         raise InputError("--within is for the ranking. Leave it out, or leave out --count and --store.")
@@ -91,7 +94,7 @@ def breakups(
     if store:
         write_breakups(net, store, max_rows=max_rows or None, overwrite=overwrite, **common)
     if count or store:
-        result = count_breakups(net, method=method, **common)
+        result = count_breakups(net, method=method, checkpoint=checkpoint, **common)
     else:
         result = worst_breakups(
             net,
@@ -100,6 +103,7 @@ def breakups(
             method=method,
             group=group,
             within=within,
+            checkpoint=checkpoint,
             **common,
         )
     if output:

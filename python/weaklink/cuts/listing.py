@@ -3,20 +3,23 @@
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.arguments import whole_number
-from weaklink.cuts.mainland import Block, Mainland, Method, Problem, by_cycles
+from weaklink.cuts.checkpoints import SHARDS, Checkpoint
+from weaklink.cuts.mainland import Block, Mainland, Method, Problem, by_cycles, limits
 from weaklink.errors import TooLargeError
+from weaklink.io.files import PathLike
 from weaklink.network.model import Network, view_of
 from weaklink.remedies import option
 from weaklink.runtime.forking import fork_safe
-from weaklink.runtime.jobs import WHOLE, Executor, Job, Progress, Shard, running, thread_count
+from weaklink.runtime.jobs import WHOLE, Executor, Job, Portable, Progress, Shard, running, thread_count
 
 MAX_ROWS = 2_000_000_000
 FRAME_ROWS = 1 << 16
@@ -25,6 +28,7 @@ VOLUME_PARTS = 16
 
 # Past this many, an exact count for the refusal is not worth waiting for.
 _HOPELESS = 10**15
+_TALLIES_PER_WORKER = 4
 
 
 @fork_safe
@@ -38,6 +42,7 @@ def count_breakups(
     threads: int | None = None,
     progress: Progress = False,
     executor: Executor = None,
+    checkpoint: PathLike | None = None,
 ) -> pl.DataFrame:
     """How many break-ups there are, without listing them. The arguments are those of `worst_breakups`.
 
@@ -54,13 +59,20 @@ def count_breakups(
     [(2, 2, 6), (3, 3, 4)]
     """
     view = view_of(net)
-    work = partial(
-        _count_shard, Mainland.of(view, weight).problem(max_links, max_components), by_cycles(method, executor)
-    )
-    counts = Counter[tuple[int, int]]()
+    mainland = Mainland.of(view, weight)
+    cycles = by_cycles(method, executor, checkpoint)
+    work = partial(_count_shard, mainland.problem(max_links, max_components), cycles)
     with running("Counting break-ups", threads, progress, executor) as job:
-        for part in job.map(work, job.shards()):
-            counts.update({(links, splits + 1): count for links, splits, count in part})
+        if checkpoint is None:
+            parts = list(job.map(work, job.shards()))
+        else:
+            with Checkpoint.open(checkpoint, mainland, limits(max_links, max_components, weight)) as kept:
+                for part in job.map(work, SHARDS[len(kept.parts) :]):
+                    kept.add(part)
+            parts = kept.parts
+    counts = Counter[tuple[int, int]]()
+    for part in parts:
+        counts.update({(links, splits + 1): count for links, splits, count in part})
     rows = [(*shape, count) for shape, count in sorted(counts.items()) if count]
     total = sum(count for _, _, count in rows)
     if total >= 2**127:
@@ -99,7 +111,8 @@ def iter_breakups(
     10
     """
     view = view_of(net)
-    listing = Listing.checked(Mainland.of(view, weight), max_links, max_components, max_rows, threads)
+    mainland = Mainland.of(view, weight)
+    listing = Listing.checked(mainland, max_links, max_components, max_rows, Job(thread_count(threads)))
     return listing.frames(by_cycles(method, executor), threads, progress, executor)
 
 
@@ -113,6 +126,7 @@ def link_involvement(
     max_rows: int | None = 20 * MAX_ROWS,
     threads: int | None = None,
     progress: Progress = False,
+    executor: Executor = None,
 ) -> pl.DataFrame:
     """How many break-ups each road is part of (Fig. 7 of the paper). The arguments are those of `iter_breakups`.
 
@@ -130,9 +144,11 @@ def link_involvement(
     """
     view = view_of(net)
     mainland = Mainland.of(view, weight)
-    listing = Listing.checked(mainland, max_links, max_components, max_rows, threads)
-    with running("Tallying break-ups", threads, progress) as job:
-        breakups, isolated = listing.problem().involvement(min(listing.rows, 2**63), job)
+    breakups, isolated = np.zeros((2, len(mainland.roads)), np.int64)
+    with running("Tallying break-ups", threads, progress, executor) as job:
+        listing = Listing.checked(mainland, max_links, max_components, max_rows, job).indexed(job)
+        for more, most in job.map(listing.tally, job.shards(_TALLIES_PER_WORKER)):
+            breakups, isolated = breakups + more, np.maximum(isolated, most)
     scores = pl.DataFrame({"breakups": breakups, "max_isolated": mainland.graph.people.from_units(isolated)})
     row = np.full(len(view.roads), -1)
     row[mainland.roads] = np.arange(len(mainland.roads))
@@ -140,23 +156,26 @@ def link_involvement(
     return scores.select(pl.all().gather(rows)).insert_column(0, view.roads.ids)
 
 
-@dataclass(frozen=True, eq=False)
-class Listing:
+@dataclass(eq=False)
+class Listing(Portable):
     """All the break-ups in a fixed order, as numbered parts of FRAME_ROWS rows."""
 
     mainland: Mainland
     problem: Problem
     rows: int
+    #: The rows of each chapter, once indexed.
+    sizes: NDArray[np.uint64] = field(default_factory=lambda: np.zeros(0, np.uint64))
+    _source: _core.BreakupListing | None = None
 
     @classmethod
     def checked(
-        cls, mainland: Mainland, max_links: int, max_components: int | None, max_rows: int | None, threads: int | None
+        cls, mainland: Mainland, max_links: int, max_components: int | None, max_rows: int | None, job: Job
     ) -> "Listing":
         """Counts the rows, and refuses too many."""
-        problem, job = mainland.problem(max_links, max_components), Job(thread_count(threads))
+        problem = mainland.problem(max_links, max_components)
 
         def total(of: Problem) -> int:
-            return sum(count for _, _, count in _count_shard(of, False, WHOLE, job))
+            return sum(count for _, _, count in _count_shard(of, False, WHOLE, job.silent()))
 
         if max_rows is not None:
             limit = whole_number("max_rows", max_rows, 0)
@@ -181,37 +200,46 @@ class Listing:
         with running("Listing break-ups", threads, progress, executor) as job:
             if executor is None:
                 # Ctrl-C reaches only this thread, so the slow parts of the paper's method are not made ahead.
-                batches = _batches(
-                    self.problem().listing(cycles, job.silent()), job.silent(), ahead=job.threads > 1 and not cycles
-                )
+                start = self.problem().by_cycles() if cycles else self._seek(0, job.silent())
+                batches = _batches(start, job.silent(), ahead=job.threads > 1 and not cycles)
                 frames = (self.mainland.frame(part) for parts in batches for part in parts)
             else:
-                frames = (frame for volume in job.silent().map(Volumes(self), range(self.volumes)) for frame in volume)
+                volumes = job.silent().map(self.indexed(job).volume, range(self.volumes))
+                frames = (frame for volume in volumes for frame in volume)
             done = 0
             for frame in (piece for whole in frames for piece in whole.iter_slices(FRAME_ROWS)):
                 done += len(frame)
                 job.tell(done, self.rows)
                 yield frame
 
+    def indexed(self, job: Job) -> "Listing":
+        """The same, but quick to find any row."""
+        sizes = np.sum(list(job.silent().map(self._measure, job.shards())), axis=0, dtype=np.uint64)
+        return replace(self, sizes=sizes)
 
-@dataclass
-class Volumes:
-    """Gives the frames of any volume. It keeps its place, so that ascending volumes are quick."""
+    def volume(self, number: int, job: Job) -> list[pl.DataFrame]:
+        parts = self._seek(number * VOLUME_PARTS * FRAME_ROWS, job).next_parts(VOLUME_PARTS, job)
+        return [self.mainland.frame(part) for part in parts or [[]]]
 
-    listing: Listing
-    _place: tuple[_core.BreakupListing, int] | None = None
+    def tally(self, shard: Shard, job: Job) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """For each link, its break-ups in a shard, and the most that one of them isolates."""
+        return self._prepared(job).involvement(self.sizes, shard, job)
 
-    def __call__(self, volume: int, job: Job) -> list[pl.DataFrame]:
-        place, self._place = self._place, None
-        source, reached = place if place and place[1] <= volume else (self.listing.problem().listing(False, job), 0)
-        parts = source.next_parts((volume - reached) * VOLUME_PARTS, VOLUME_PARTS, job)
-        self._place = source, volume + 1
-        return [self.listing.mainland.frame(part) for part in parts or [[]]]
+    def _measure(self, shard: Shard, job: Job) -> NDArray[np.uint64]:
+        return self._prepared(job).sizes(shard, job)
+
+    def _seek(self, row: int, job: Job) -> _core.BreakupCursor:
+        return self._prepared(job).seek(self.sizes, row, job)
+
+    def _prepared(self, job: Job) -> _core.BreakupListing:
+        if self._source is None:
+            self._source = self.problem().listing(job.silent())
+        return self._source
 
 
-def _batches(source: _core.BreakupListing, job: Job, *, ahead: bool) -> Iterator[list[list[Block]]]:
+def _batches(source: _core.BreakupCursor, job: Job, *, ahead: bool) -> Iterator[list[list[Block]]]:
     """With ``ahead``, the core makes the next batch while the caller works on this one."""
-    make = partial(source.next_parts, 0, 2 * job.threads, job)
+    make = partial(source.next_parts, 2 * job.threads, job)
     if not ahead:
         yield from iter(make, [])
         return

@@ -1,5 +1,6 @@
 """From a Network to the core's arrays, and from the core's arrays to frames of break-ups."""
 
+import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -28,7 +29,14 @@ Problem: TypeAlias = Callable[[], _core.Breakups]
 Block: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
 
 
-def by_cycles(method: Method, executor: Executor = None) -> bool:
+def limits(max_links: int, max_components: int | None, weight: str | None) -> dict[str, object]:
+    """As the manifest of a store has them."""
+    return {"max_links": int(max_links), "max_components": max_components and int(max_components), "weight": weight}
+
+
+def by_cycles(method: Method, executor: Executor = None, checkpoint: object = None) -> bool:
+    if method == "cycles" and checkpoint is not None:
+        raise InputError(f"{option('method', 'cycles')} cannot resume. Leave out the method or {option('checkpoint')}.")
     if method == "cycles" and executor is not None:
         raise InputError(
             f"{option('method', 'cycles')} runs on one machine only. Leave out the method or the executor."
@@ -150,6 +158,20 @@ class Mainland:
         units = np.delete(self.units, others)
         units[door] = self.units.sum()
         return units
+
+    def fingerprint(self, edition: int) -> str:
+        """A hash of all that its break-ups depend on."""
+        graph, roads = self.graph, self.view.roads
+        digest = hashlib.sha256(repr((edition, graph.people.scale, roads.ids.gather(self.roads).to_list())).encode())
+        for values in (
+            graph.sources[self.open],
+            graph.targets[self.open],
+            roads.protected[self.roads],
+            self.inside,
+            self.units,
+        ):
+            digest.update(values.astype("<u8").tobytes())
+        return digest.hexdigest()
 
     def named(self, breakups: Sequence[Sequence[int]]) -> pl.Series:
         """The column ``links``, from lists of the core's links."""

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable
 from functools import partial
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 import polars as pl
 
 from weaklink import _core
 from weaklink.arguments import one_of, whole_number
+from weaklink.cuts.checkpoints import Checkpoint
 from weaklink.cuts.grouping import distinct_weaknesses
-from weaklink.cuts.mainland import Mainland, Method, by_cycles
-from weaklink.cuts.rounds import Breakup, Ranking
+from weaklink.cuts.mainland import Mainland, Method, by_cycles, limits
+from weaklink.cuts.sharding import ShardedRanking
 from weaklink.errors import InputError
+from weaklink.io.files import PathLike
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
 from weaklink.region.exits import open_exits, warn_of_edge
@@ -45,6 +47,7 @@ def worst_breakups(
     threads: int | None = None,
     progress: Progress = False,
     executor: Executor = None,
+    checkpoint: PathLike | None = None,
 ) -> pl.DataFrame:
     """The break-ups that separate the most people, exactly and worst first.
 
@@ -81,6 +84,8 @@ def worst_breakups(
     executor
         A Dask Client or a concurrent.futures.Executor to run shards of the job on. ``threads`` is then for each
         shard, and 1 by default. The result is the same.
+    checkpoint
+        A folder in which to keep the work done. If the call is interrupted, the same call goes on from there.
 
     Returns
     -------
@@ -99,6 +104,11 @@ def worst_breakups(
         raise InputError(
             f"{option('method', 'cycles')} knows no distances. Leave out the method or {option('within')}."
         )
+    if checkpoint is not None and (group or within is not None):
+        raise InputError(
+            f"{option('checkpoint')} is for the plain ranking. Leave it out, or {option('group')} and "
+            f"{option('within')}."
+        )
     rank = partial(
         ranked,
         max_links=max_links,
@@ -111,8 +121,15 @@ def worst_breakups(
     )
     if group:
         found = distinct_weaknesses(mainland, whole_number("top", top), partial(rank, top=100))
-    else:
+    elif checkpoint is None:
         found = rank(mainland, top=top)
+    else:
+        # No folder is made for arguments that will be refused.
+        by_cycles(method, executor, checkpoint)
+        mainland.problem(max_links, max_components)
+        order = {"top": whole_number("top", top), "rank_by": one_of("rank_by", rank_by, get_args(RankBy))}
+        with Checkpoint.open(checkpoint, mainland, limits(max_links, max_components, weight) | order) as kept:
+            found = rank(mainland, top=top, checkpoint=kept)
     check_edge(mainland, found)
     return found
 
@@ -207,20 +224,19 @@ def ranked(
     threads: int | None,
     progress: Progress,
     executor: Executor = None,
+    checkpoint: Checkpoint | None = None,
 ) -> pl.DataFrame:
-    by_isolated, top = one_of("rank_by", rank_by, ("spread", "isolated")) == "isolated", whole_number("top", top)
+    by_isolated, top = one_of("rank_by", rank_by, get_args(RankBy)) == "isolated", whole_number("top", top)
     problem, cycles = mainland.problem(max_links, max_components), by_cycles(method, executor)
     breakups = problem()
     check_room(breakups, top, max_links, threads)
     with running("Ranking break-ups", threads, progress, executor) as job:
-        if executor is None or mainland.layout is not None:
+        if checkpoint is not None:
+            found = ShardedRanking(problem, top, by_isolated).resume(checkpoint, job)
+        elif executor is None or mainland.layout is not None:
             found = breakups.worst(top, by_isolated, cycles, job)
         else:
-            # A quick search with fewer links gives every shard something to beat.
-            known = mainland.problem(max(max_links - 3, 1), max_components)().worst(
-                top, by_isolated, False, job.silent()
-            )
-            found = list(Ranking(problem, top, by_isolated).in_rounds([Breakup(*one) for one in known], job))
+            found = ShardedRanking(problem, top, by_isolated).run(job)
     blocks, places = breakups.blocks(found)
     ranks = pl.Series("rank", places, dtype=pl.Int64) + 1
     return mainland.frame(blocks).insert_column(0, ranks).sort("rank")

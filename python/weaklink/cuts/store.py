@@ -1,23 +1,32 @@
 """The full listing as a folder of Parquet parts."""
 
-import hashlib
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
-from weaklink.cuts.listing import MAX_ROWS, Listing, Volumes
-from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.listing import MAX_ROWS, Listing
+from weaklink.cuts.mainland import Mainland, limits
 from weaklink.io.files import PathLike
 from weaklink.io.stores.atomic import atomic
 from weaklink.io.stores.folders import Store, finished_parts
 from weaklink.network.model import Network, view_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, running
+from weaklink.runtime.memory import free_memory
 
 _FORMAT = "weaklink-breakups"
 # Parts of two orders cannot be mixed. Raise this whenever the order of the listing changes.
 _ORDER = 1
+# The memory that the filling of one file takes.
+_WRITER_BYTES = 400e6
+
+
+class Volume(NamedTuple):
+    number: int
+    file: Path
 
 
 @fork_safe
@@ -45,14 +54,16 @@ def write_breakups(
         Replace a listing of other inputs. A folder with other content is never replaced.
     """
     view = view_of(net)
-    listing = Listing.checked(Mainland.of(view, weight), max_links, max_components, max_rows, threads)
-    settings = {"max_links": int(max_links), "max_components": max_components and int(max_components), "weight": weight}
-    with Store.open(path, _FORMAT, settings, _fingerprint(listing.mainland), overwrite=overwrite) as store:
-        files = [store.part(volume, ".parquet") for volume in range(listing.volumes)]
-        missing = [(volume, file.resolve()) for volume, file in enumerate(files) if not file.exists()]
-        with running("Writing break-ups", threads, progress, executor) as job:
-            list(job.map(partial(_write_volume, Volumes(listing)), missing))
-        store.finish(files)
+    mainland = Mainland.of(view, weight)
+    with running("Writing break-ups", threads, progress, executor) as job:
+        listing = Listing.checked(mainland, max_links, max_components, max_rows, job)
+        settings = limits(max_links, max_components, weight)
+        with Store.open(path, _FORMAT, settings, mainland.fingerprint(_ORDER), overwrite=overwrite) as store:
+            files = [store.part(volume, ".parquet") for volume in range(listing.volumes)]
+            missing = [Volume(volume, file.resolve()) for volume, file in enumerate(files) if not file.exists()]
+            if missing:
+                _write_volumes(listing.indexed(job), missing, job)
+            store.finish(files)
     return store.folder
 
 
@@ -62,22 +73,24 @@ def scan_breakups(path: PathLike) -> pl.LazyFrame:
     return pl.scan_parquet(finished_parts(path, _FORMAT), glob=False)
 
 
-def _write_volume(volumes: Volumes, task: tuple[int, Path], job: Job) -> None:
-    volume, file = task
-    rows = pl.concat(volumes(volume, job.silent()))
-    with atomic(file) as scratch:
+def _write_volumes(listing: Listing, missing: list[Volume], job: Job) -> None:
+    write = partial(_write_volume, listing)
+    writers = min(job.threads, len(missing), int(min(free_memory() / 2 / _WRITER_BYTES, job.threads)))
+    if job.executor is not None or writers < 2:
+        list(job.map(write, missing))
+        return
+    # Encoding a file takes one core, so several are filled at once.
+    with ThreadPoolExecutor(writers) as pool:
+        written = [pool.submit(write, volume, Job(job.threads // writers)) for volume in missing]
+        try:
+            for done, outcome in enumerate(written, start=1):
+                outcome.result()
+                job.tell(done, len(missing))
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _write_volume(listing: Listing, volume: Volume, job: Job) -> None:
+    rows = pl.concat(listing.volume(volume.number, job.silent()))
+    with atomic(volume.file) as scratch:
         rows.write_parquet(scratch, compression_level=1)
-
-
-def _fingerprint(mainland: Mainland) -> str:
-    graph, roads = mainland.graph, mainland.view.roads
-    digest = hashlib.sha256(repr((_ORDER, graph.people.scale, roads.ids.gather(mainland.roads).to_list())).encode())
-    for values in (
-        graph.sources[mainland.open],
-        graph.targets[mainland.open],
-        roads.protected[mainland.roads],
-        mainland.inside,
-        mainland.units,
-    ):
-        digest.update(values.astype("<u8").tobytes())
-    return digest.hexdigest()

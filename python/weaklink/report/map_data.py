@@ -1,9 +1,9 @@
 """What the page's script draws, as plain values for JSON."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 
 from weaklink.geometry.crs import LON_LAT, transformed
 from weaklink.geometry.drawing import Drawing
@@ -33,7 +33,7 @@ class _Grid:
 
     def numbers(self, points: Points) -> list[int | None]:
         values = np.rint((points - self.corner) / self.unit * (1, -1)).ravel()
-        return [None if math.isnan(value) else int(value) for value in values.tolist()]
+        return pl.Series(values, nan_to_null=True).cast(pl.Int64).to_list()
 
     def shapes(self, drawing: Drawing) -> dict[str, object]:
         lines = _thinned(drawing.lines)
@@ -73,7 +73,7 @@ def _layer(layer: Layer, grid: _Grid, names: Names) -> dict[str, object]:
         "lowIsBad": layer.low_is_bad,
         "marked": layer.marked,
         "mark": layer.mark,
-        "values": [None if math.isnan(value) else float(f"{value:.3g}") for value in layer.values.tolist()],
+        "values": pl.Series(layer.values, nan_to_null=True).round_sig_figs(3).to_list(),
         "shapes": None if layer.view is None else grid.shapes(_beside(layer.view, names)),
     }
 

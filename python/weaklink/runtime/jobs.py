@@ -55,9 +55,9 @@ class Job:
         if self.report is not None:
             self.report(done, total)
 
-    def shards(self) -> list[Shard]:
-        """One without an executor, else one for each of its workers."""
-        count = 1 if self.executor is None else executors.workers(self.executor)
+    def shards(self, each: int = 1) -> list[Shard]:
+        """One without an executor, else so many for each of its workers."""
+        count = 1 if self.executor is None else each * executors.workers(self.executor)
         return [Shard(number, count) for number in range(count)]
 
     def map(self, work: Callable[[Task, "Job"], Outcome], tasks: Sequence[Task]) -> Iterator[Outcome]:

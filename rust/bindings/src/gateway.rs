@@ -2,6 +2,7 @@
 //! Ctrl-C and core errors into Python exceptions.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -21,6 +22,15 @@ const POLL: Duration = Duration::from_millis(50);
 
 /// The most pools kept alive for later calls.
 const CACHED_POOLS: usize = 4;
+
+/// The nanoseconds of `Control::overlap` in all calls so far.
+static OVERLAP: AtomicU64 = AtomicU64::new(0);
+
+/// For benchmarks: the seconds that unlimited cores would have saved in this process.
+#[pyfunction]
+pub fn overlap() -> f64 {
+    OVERLAP.load(Relaxed) as f64 / 1e9
+}
 
 /// How to run a call; built by `weaklink.running`.
 #[derive(FromPyObject)]
@@ -46,7 +56,10 @@ fn pool(_gil: Python<'_>, threads: usize) -> PyResult<Arc<ThreadPool>> {
     if pools.first().is_some_and(|&(owner, _)| owner != process) {
         std::mem::forget(std::mem::take(&mut *pools));
     }
-    if let Some((_, pool)) = pools.iter().find(|(_, pool)| pool.current_num_threads() == threads) {
+    // The tasks of a Python thread pool ask for one thread each, and must not queue for the same.
+    let fits =
+        |pool: &Arc<ThreadPool>| pool.current_num_threads() == threads && (threads > 1 || Arc::strong_count(pool) == 1);
+    if let Some((_, pool)) = pools.iter().find(|(_, pool)| fits(pool)) {
         return Ok(Arc::clone(pool));
     }
     // A worker that waits runs other tasks on the same stack, so nested searches need a deep one.
@@ -81,6 +94,7 @@ impl Job {
                 }
             })
         })?;
+        OVERLAP.fetch_add(control.overlap().as_nanos() as u64, Relaxed);
         let bug = || WeaklinkError::new_err("Internal error in the core. Please report it, with the input.");
         let value = outcome.ok_or_else(bug)?.map_err(to_python)?;
         self.poll(py, control)?;

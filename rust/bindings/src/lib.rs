@@ -17,7 +17,11 @@ mod _core {
     #[pymodule_export]
     use crate::access::Access;
     #[pymodule_export]
-    use crate::cuts::{BreakupListing, Breakups};
+    use crate::cuts::{
+        BreakupCursor, BreakupListing, Breakups, Ranker, merged_catalogue, pack_breakups, unpack_breakups, worst_of,
+    };
+    #[pymodule_export]
+    use crate::gateway::overlap;
     #[pymodule_export]
     use crate::graph::{components, nearest, strong_components};
     #[pymodule_export]

@@ -1,6 +1,10 @@
 //! Cancellation and progress, shared between a computation and whoever waits for it.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
 
@@ -10,6 +14,8 @@ pub struct Control {
     done: AtomicU64,
     total: AtomicU64,
     spent: AtomicU64,
+    /// In nanoseconds.
+    overlap: AtomicU64,
 }
 
 impl Control {
@@ -40,6 +46,40 @@ impl Control {
         self.spent.load(Relaxed)
     }
 
+    /// Runs numbered tasks in order, each on the first thread that is free. Returns each thread's state.
+    pub(crate) fn share_out<S: Send>(
+        &self,
+        tasks: usize,
+        new_state: impl Fn() -> S + Sync,
+        run: impl Fn(&mut S, usize) -> Result<()> + Sync,
+    ) -> Result<Vec<S>> {
+        let (next, work, longest) = (AtomicUsize::new(0), AtomicU64::new(0), AtomicU64::new(0));
+        let take_tasks = |_| {
+            let mut state = new_state();
+            loop {
+                let task = next.fetch_add(1, Relaxed);
+                if task >= tasks {
+                    return Ok(state);
+                }
+                let started = Instant::now();
+                self.check().and_then(|()| run(&mut state, task)).inspect_err(|_| next.store(tasks, Relaxed))?;
+                let taken = started.elapsed().as_nanos() as u64;
+                work.fetch_add(taken, Relaxed);
+                longest.fetch_max(taken, Relaxed);
+            }
+        };
+        let threads = rayon::current_num_threads().min(tasks);
+        let states = (0..threads).into_par_iter().with_max_len(1).map(take_tasks).collect();
+        self.overlap.fetch_add(work.into_inner() - longest.into_inner(), Relaxed);
+        states
+    }
+
+    /// What unlimited cores would save on the tasks that were shared out. On one thread, the time taken less this
+    /// is the span of the job.
+    pub fn overlap(&self) -> Duration {
+        Duration::from_nanos(self.overlap.load(Relaxed))
+    }
+
     /// Steps done, and steps announced so far.
     pub fn progress(&self) -> (u64, u64) {
         let done = self.done.load(Relaxed);
@@ -48,7 +88,7 @@ impl Control {
 }
 
 /// One of some shares of a job. Together they are the whole job, and each is the same on any machine.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Shard {
     pub index: usize,
     pub count: usize,
@@ -66,6 +106,11 @@ impl Shard {
     /// Items are dealt out in turn, since neighbours tend to be alike in cost.
     pub fn owns(self, item: usize) -> bool {
         item % self.count == self.index
+    }
+
+    /// One of some shares of this share.
+    pub fn divided(self, index: usize, count: usize) -> Self {
+        Self { index: self.index + self.count * index, count: self.count * count }
     }
 
     pub fn of(self, items: usize) -> Vec<usize> {

@@ -35,6 +35,16 @@ impl<T: Copy + Default> Ragged<T> {
         self.starts.push(self.items.len());
     }
 
+    pub fn push_all(&mut self, row: impl IntoIterator<Item = T>) {
+        self.items.extend(row);
+        self.starts.push(self.items.len());
+    }
+
+    pub fn clear(&mut self) {
+        self.starts.truncate(1);
+        self.items.clear();
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

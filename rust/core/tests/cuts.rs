@@ -103,8 +103,16 @@ proptest! {
     #[test]
     fn listings_and_involvement_equal_brute_force(case in cases(false)) {
         let (problem, control, expected) = (case.problem(), Control::default(), case.brute_force());
-        let mut listing = Listing::new(&problem, &control).unwrap();
-        prop_assert_eq!(&sorted(listing.next_rows(9, |rows| rows, &control).unwrap()), &expected);
+        let listing = Listing::new(&problem, &control).unwrap();
+        let sizes = listing.sizes(Shard::WHOLE, &control).unwrap();
+        let rows_from = |sizes: &[u64], row: usize| {
+            let mut cursor = listing.seek(sizes, row as u64, &control).unwrap();
+            sorted(listing.next_rows(&mut cursor, 9, |rows| rows, &control).unwrap())
+        };
+        prop_assert_eq!(&rows_from(&[], 0), &expected);
+        let skipped = expected.len() * 2 / 3;
+        prop_assert_eq!(rows_from(&sizes, skipped).len(), expected.len() - skipped);
+        prop_assert_eq!(rows_from(&sizes, skipped), rows_from(&[], skipped));
         prop_assert_eq!(&sorted(cycles::list(&problem, 0..cycles::starts(&problem), &control).unwrap()), &expected);
 
         let mut involvement = vec![Involvement::default(); case.ends.len()];
@@ -115,7 +123,7 @@ proptest! {
                 entry.max_isolated = entry.max_isolated.max(breakup.populations[1..].iter().sum());
             }
         }
-        prop_assert_eq!(cuts::involvement(&problem, 0, &control).unwrap(), involvement);
+        prop_assert_eq!(cuts::involvement(&problem, &listing, &sizes, Shard::WHOLE, &control).unwrap(), involvement);
     }
 
     #[test]
@@ -152,16 +160,28 @@ proptest! {
             for top in [1, 2, 5, 30] {
                 prop_assert_eq!(&cuts::worst(&problem, top, ranking, &control).unwrap(), &all[..top.min(all.len())]);
             }
-            let mut hunt = cuts::Hunt::default();
-            for index in 0..3 {
-                let start = cuts::Hunt { found: Vec::new(), leads: vec![cuts::Lead::start()] };
-                let look = cuts::follow(&problem.sharded(Shard { index, count: 3 }), 5, ranking, start, 1, &control).unwrap();
-                hunt.found.extend(look.found);
-                hunt.leads.extend(look.leads);
+            // A catalogue that is too short must cost only time.
+            for capacity in [0, 2, 100] {
+                prop_assert_eq!(&in_shards(&problem, ranking, capacity), &all[..5.min(all.len())]);
             }
-            let ended = cuts::follow(&problem, 5, ranking, hunt, usize::MAX, &control).unwrap();
-            prop_assert_eq!(&ended.found, &all[..5.min(all.len())]);
             prop_assert_eq!(&cycles::worst(&problem, 5, ranking, &control).unwrap(), &all[..5.min(all.len())]);
         }
     }
+}
+
+/// The five worst, step by step on three workers.
+fn in_shards(problem: &Problem, ranking: Ranking, capacity: usize) -> Vec<Breakup> {
+    let control = Control::default();
+    let ranker = cuts::Ranker::new(problem, 5, ranking, &control).unwrap();
+    let shards = [0, 1, 2].map(|index| Shard { index, count: 3 });
+    let parts = shards.map(|shard| ranker.survey(shard, capacity, &control).unwrap());
+    let found = ranker.scout(&parts[0], &control).unwrap();
+    let catalogue = cuts::Catalogue::merged(parts, capacity);
+    let (more, left): (Vec<_>, Vec<_>) = shards
+        .into_iter()
+        .map(|shard| ranker.search(&catalogue, &found, ranker.starts(shard), 1, &control).unwrap())
+        .unzip();
+    let found = cuts::worst_of([found, more.concat()].concat(), 5, ranking);
+    let (last, _) = ranker.search(&catalogue, &found, left.concat(), usize::MAX, &control).unwrap();
+    cuts::worst_of([found, last].concat(), 5, ranking)
 }

@@ -23,6 +23,8 @@ from weaklink.wording import counted
 # About ten seconds of exact link failures on two cores.
 _FAILURE_STEPS = 2e7
 _MOST_TRIED = 50
+# Beyond this the failures of even a few sampled trips take longer than all other chapters together.
+_MOST_NODES = 200_000
 
 
 class _Pairs(NamedTuple):
@@ -39,6 +41,9 @@ def failures_chapter(region: Region, brief: Brief) -> Chapter:
         return Chapter(
             left_out={"Link failures": "It needs roads that can fail, between nodes that can drive to each other."}
         )
+    if view.node_count > _MOST_NODES:
+        advice = "The network is too large for a quick look. Run weaklink failures with the places that matter (--od)."
+        return Chapter(left_out={"Link failures": advice})
     od, demand, scope, whose = _pairs(region, brief, view)
     steps = exact_steps(Trips.of(view, od, demand, "cost"), Job(1))
     max_links = 1 + sum(count * max(1, view.node_count / 1000) < _FAILURE_STEPS for count in steps[1:])

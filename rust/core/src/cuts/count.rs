@@ -12,14 +12,16 @@
 //! H(U) = sum over S in U of (-1)^|U - S| y^splits(S) prod_core(S) A * prod_(U - core(S)) B
 //! ```
 
-use rayon::prelude::*;
-
 use super::Problem;
 use super::labels::Span;
 use super::series::{Series, Term};
 use super::unions::{Union, Unions};
 use crate::Result;
-use crate::control::Control;
+use crate::control::{Control, Shard};
+
+const ROOMY: usize = 5;
+const PIECES: usize = 8;
+const RUN: usize = 1 << 10;
 
 /// How many break-ups have exactly this many links and add exactly this many components.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,18 +36,26 @@ pub struct Count {
 pub fn count(problem: &Problem, control: &Control) -> Result<Vec<Count>> {
     let unions = Unions::new(problem, control)?;
     let zero = || Series::constant(0, unions.max_links, unions.max_splits);
-    let mut total = (0..unions.bonds())
-        .into_par_iter()
-        .with_max_len(64)
-        .try_fold(zero, |mut sum, bond| {
-            let (alone, mut stack) = unions.share(bond, problem.shard);
+    // A bond that leaves much room starts so many unions that it is cut up. The many that leave none go in runs.
+    let (roomy, steps) = (unions.with_room(ROOMY), unions.with_room(2));
+    let tasks = roomy * PIECES + (steps - roomy) + (unions.bonds() as usize - steps).div_ceil(RUN);
+    let sums = control.share_out(tasks, zero, |sum, task| {
+        let (bonds, piece) = match task.checked_sub(roomy * PIECES).map(|task| task + roomy) {
+            None => (task / PIECES..task / PIECES + 1, Shard { index: task % PIECES, count: PIECES }),
+            Some(bond) if bond < steps => (bond..bond + 1, Shard::WHOLE),
+            Some(run) => (steps + (run - steps) * RUN..steps + (run - steps + 1) * RUN, Shard::WHOLE),
+        };
+        for bond in bonds.start as u32..unions.bonds().min(bonds.end as u32) {
+            let (alone, mut stack) = unions.share(bond, problem.shard, piece);
             for union in alone.into_iter().chain(std::iter::from_fn(|| unions.next(&mut stack))) {
                 control.check()?;
-                add_union(&unions, &union, &mut Vec::new(), &mut sum)?;
+                add_union(&unions, &union, &mut Vec::new(), sum)?;
             }
-            Ok(sum)
-        })
-        .try_reduce(zero, |mut sum, part| part.terms().try_for_each(|term| sum.add(term)).map(|()| sum))?;
+        }
+        Ok(())
+    })?;
+    let mut total = zero();
+    sums.iter().flat_map(Series::terms).try_for_each(|term| total.add(term))?;
     total.add(Term { links: 0, splits: 0, coefficient: problem.shard.owns(0).into() })?;
     for class in unions.classes.chains() {
         total.multiply(1, &two_or_more(&total, unions.classes.members(class).len())?)?;

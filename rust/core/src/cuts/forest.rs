@@ -7,7 +7,8 @@ use super::Problem;
 use super::labels::{Label, random_label};
 use crate::NONE;
 
-/// What hangs below a link: a range of positions in depth-first order. It is empty outside the forest.
+/// What hangs below a link: a range of positions in depth-first order. Outside the forest it is
+/// empty, and starts at one of the link's ends.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Subtree {
     pub start: u32,
@@ -95,6 +96,7 @@ impl Forest {
                     if *label == 0 {
                         *label = random_label(step.link);
                         outside.push(step.link);
+                        forest.subtrees[step.link as usize].start = position[here.node as usize];
                     }
                     here.label ^= *label;
                 } else if let Some(mut parent) = path.pop() {
@@ -122,7 +124,7 @@ impl Forest {
         self.subtrees[link as usize]
     }
 
-    /// The component that holds a tree link.
+    /// The component that holds an open link.
     pub fn component(&self, link: u32) -> usize {
         let start = self.subtree(link).start;
         self.roots.partition_point(|&root| root <= start) - 1

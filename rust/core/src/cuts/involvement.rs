@@ -1,12 +1,14 @@
 //! How many break-ups each link is part of (Fig. 7 of the paper), tallied over the full listing.
 
-use rayon::prelude::*;
-
 use super::Problem;
 use super::listing::Listing;
 use super::rows::Sink;
 use crate::Result;
-use crate::control::Control;
+use crate::control::{Control, Shard};
+
+/// A task has so many rows at least, which is worth the search for its first.
+const TASK_ROWS: u64 = 1 << 19;
+const MOST_TASKS: u64 = 1 << 12;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Involvement {
@@ -21,7 +23,6 @@ impl Involvement {
     }
 }
 
-#[derive(Clone)]
 struct Tally {
     people: u64,
     links: Vec<Involvement>,
@@ -35,25 +36,36 @@ impl Sink for Tally {
     }
 }
 
-/// One entry for each link. `expected` is the number of break-ups, for reporting progress.
-pub fn involvement(problem: &Problem, expected: u64, control: &Control) -> Result<Vec<Involvement>> {
-    control.expect(expected);
-    let mut listing = Listing::new(problem, control)?;
-    let threads = rayon::current_num_threads();
-    let mut total = vec![Involvement::default(); problem.graph.links()];
-    let mut tallies = vec![Tally { people: problem.population.iter().sum(), links: total.clone() }; threads];
-    loop {
-        let parts = listing.next_parts(8 * threads, control)?;
-        if parts.is_empty() {
-            break;
-        }
-        tallies.par_iter_mut().enumerate().for_each(|(thread, tally)| {
-            for part in parts.iter().skip(thread).step_by(threads) {
-                listing.expand(part, tally);
+/// One entry for each link, over a shard's rows. `sizes` are those of all the listing's chapters.
+pub fn involvement(
+    problem: &Problem,
+    listing: &Listing,
+    sizes: &[u64],
+    shard: Shard,
+    control: &Control,
+) -> Result<Vec<Involvement>> {
+    let rows = sizes.iter().fold(0u64, |sum, &size| sum.saturating_add(size));
+    let tasks = ((rows / TASK_ROWS).clamp(1, MOST_TASKS) as usize).div_ceil(shard.count);
+    let first_row = |stretch: usize| (u128::from(rows) * stretch as u128 / (tasks * shard.count) as u128) as u64;
+    let nothing = || vec![Involvement::default(); problem.graph.links()];
+    let people = problem.population.iter().sum();
+    control.expect(rows / shard.count as u64);
+    let tallies = control.share_out(
+        tasks,
+        || Tally { people, links: nothing() },
+        |tally, task| {
+            let stretch = shard.divided(task, tasks).index;
+            let mut cursor = listing.seek(sizes, first_row(stretch), control)?;
+            let mut left = first_row(stretch + 1) - first_row(stretch);
+            while let Some(part) = listing.next_part(&mut cursor, left, control)? {
+                listing.expand(&part, tally);
+                left -= part.rows() as u64;
                 control.advance(part.rows() as u64);
             }
-        });
-    }
+            Ok(())
+        },
+    )?;
+    let mut total = nothing();
     for tally in tallies {
         total.iter_mut().zip(tally.links).for_each(|(sum, part)| sum.absorb(part));
     }

@@ -51,6 +51,15 @@ impl Span {
         None
     }
 
+    /// If these labels complete just one cut, and it holds them all: the mask of the earlier labels in it.
+    pub fn sole_cut(&mut self, labels: impl ExactSizeIterator<Item = Label>) -> Option<u32> {
+        let (rank, before, more) = (self.basis.len(), self.added, labels.len());
+        let first_cut = labels.into_iter().find_map(|label| self.add(label));
+        self.basis.truncate(rank);
+        self.added = before;
+        first_cut.filter(|cut| (cut >> before).count_ones() as usize == more).map(|cut| cut & !(u32::MAX << before))
+    }
+
     pub fn contains(&self, label: Label) -> bool {
         self.reduce(label).0 == 0
     }
@@ -92,6 +101,7 @@ impl LabelIndex {
         self.slots[slot]
     }
 
+    #[inline]
     pub fn get(&self, label: Label) -> Option<u32> {
         Some(self.slots[self.slot(label)]).filter(|&number| number != NONE)
     }

@@ -2,6 +2,11 @@
 //!
 //! The break-ups of a pattern are numbered, so the listing is cut into parts of equal size that threads
 //! expand independently. Parts and their order do not depend on the number of threads.
+//!
+//! The patterns fall into *chapters*, which can be measured independently. Their sizes are an index with which any
+//! row is found without going through all before it.
+
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -12,11 +17,12 @@ use super::pieces::Pieces;
 use super::rows::{Rows, Sink};
 use super::unions::Unions;
 use super::{MAX_LINKS, Problem};
-use crate::control::Control;
+use crate::control::{Control, Shard};
 use crate::{Error, Result};
 
 /// The rows in every part but the last.
 const PART_ROWS: usize = 1 << 16;
+const CHAPTERS: usize = 1 << 13;
 
 /// Some consecutive break-ups of one pattern.
 #[derive(Debug)]
@@ -36,12 +42,18 @@ impl Part {
     }
 }
 
+/// A place in a listing.
+#[derive(Debug)]
+pub struct Cursor {
+    patterns: Patterns,
+    /// The pattern in which the last part ended, and how many of its break-ups are taken.
+    unfinished: Option<(Pattern, u128)>,
+}
+
 #[derive(Debug)]
 pub struct Listing {
     unions: Unions,
     patterns: Patterns,
-    /// The pattern in which the last part ended, and how many of its break-ups are taken.
-    unfinished: Option<(Pattern, u128)>,
 }
 
 impl Listing {
@@ -50,17 +62,69 @@ impl Listing {
         if unions.forest.populations.len() != 1 {
             return Err(Error::Invalid("break-ups are listed for one connected network".into()));
         }
-        Ok(Self { patterns: Patterns::new(&unions), unions, unfinished: None })
+        Ok(Self { patterns: Patterns::new(&unions), unions })
+    }
+
+    pub fn chapters(&self) -> usize {
+        self.patterns.roots(&self.unions).min(CHAPTERS)
+    }
+
+    /// The first roots have the most patterns, so the chapters start short.
+    fn cursor_over(&self, chapters: Range<usize>) -> Cursor {
+        let (roots, count) = (self.patterns.roots(&self.unions), self.chapters().max(1));
+        let first_root = |chapter: usize| chapter + (roots - self.chapters()) * chapter / count * chapter / count;
+        Cursor {
+            patterns: self.patterns.of_roots(first_root(chapters.start)..first_root(chapters.end)),
+            unfinished: None,
+        }
+    }
+
+    /// The rows in each chapter, or 0 for those of other shards.
+    pub fn sizes(&self, shard: Shard, control: &Control) -> Result<Vec<u64>> {
+        let own = shard.of(self.chapters());
+        let measured = control.share_out(own.len(), Vec::new, |measured, task| {
+            let (mut cursor, mut rows) = (self.cursor_over(own[task]..own[task] + 1), 0u128);
+            while let Some(pattern) = cursor.patterns.next(&self.unions) {
+                control.check()?;
+                rows = rows.saturating_add(pattern.size(&self.unions));
+            }
+            measured.push((own[task], u64::try_from(rows).unwrap_or(u64::MAX)));
+            Ok(())
+        })?;
+        let mut sizes = vec![0; self.chapters()];
+        measured.into_iter().flatten().for_each(|(chapter, rows)| sizes[chapter] = rows);
+        Ok(sizes)
+    }
+
+    /// The place of a row. The more chapters have their sizes given, the sooner it is found.
+    pub fn seek(&self, sizes: &[u64], row: u64, control: &Control) -> Result<Cursor> {
+        let (mut chapter, mut left) = (0, u128::from(row));
+        while chapter < sizes.len().min(self.chapters()) && u128::from(sizes[chapter]) <= left {
+            left -= u128::from(sizes[chapter]);
+            chapter += 1;
+        }
+        let mut cursor = self.cursor_over(chapter..self.chapters());
+        while left > 0
+            && let Some(pattern) = cursor.patterns.next(&self.unions)
+        {
+            control.check()?;
+            let size = pattern.size(&self.unions);
+            cursor.unfinished = (size > left).then_some((pattern, left));
+            left = left.saturating_sub(size);
+        }
+        Ok(cursor)
     }
 
     /// At most this many more parts, each passed through `finish` on the thread that made it. Empty at the end.
     pub fn next_rows<T: Send>(
-        &mut self,
+        &self,
+        cursor: &mut Cursor,
         most: usize,
         finish: impl Fn(Rows) -> T + Sync,
         control: &Control,
     ) -> Result<Vec<T>> {
-        let parts = self.next_parts(most, control)?;
+        let parts = std::iter::from_fn(|| self.next_part(cursor, u64::MAX, control).transpose()).take(most);
+        let parts: Vec<Part> = parts.collect::<Result<_>>()?;
         let expand = |part: &Part| {
             let mut rows = Rows::default();
             part.0.iter().for_each(|run| rows.reserve(run.pattern.links, run.pattern.splits + 1, run.rows));
@@ -70,33 +134,22 @@ impl Listing {
         Ok(parts.par_iter().with_max_len(1).map(expand).collect())
     }
 
-    /// Passes over parts without expanding them.
-    pub fn skip(&mut self, parts: usize, control: &Control) -> Result<()> {
-        (0..parts).try_for_each(|_| self.next_parts(1, control).map(drop))
-    }
-
-    pub(super) fn next_parts(&mut self, most: usize, control: &Control) -> Result<Vec<Part>> {
-        let mut parts = Vec::new();
-        while parts.len() < most {
-            let (mut part, mut room) = (Part::default(), PART_ROWS);
-            while room > 0 {
-                control.check()?;
-                let next = self.unfinished.take().or_else(|| Some((self.patterns.next(&self.unions)?, 0)));
-                let Some((pattern, first)) = next else { break };
-                let left = pattern.size(&self.unions) - first;
-                let rows = left.min(room as u128) as usize;
-                if left > rows as u128 {
-                    self.unfinished = Some((pattern.clone(), first + rows as u128));
-                }
-                part.0.push(Run { pattern, first, rows });
-                room -= rows;
+    /// With at most so many rows. None at the end.
+    pub(super) fn next_part(&self, cursor: &mut Cursor, most: u64, control: &Control) -> Result<Option<Part>> {
+        let (mut part, mut room) = (Part::default(), most.min(PART_ROWS as u64) as usize);
+        while room > 0 {
+            control.check()?;
+            let next = cursor.unfinished.take().or_else(|| Some((cursor.patterns.next(&self.unions)?, 0)));
+            let Some((pattern, first)) = next else { break };
+            let left = pattern.size(&self.unions) - first;
+            let rows = left.min(room as u128) as usize;
+            if left > rows as u128 {
+                cursor.unfinished = Some((pattern.clone(), first + rows as u128));
             }
-            if part.0.is_empty() {
-                break;
-            }
-            parts.push(part);
+            part.0.push(Run { pattern, first, rows });
+            room -= rows;
         }
-        Ok(parts)
+        Ok((!part.0.is_empty()).then_some(part))
     }
 
     pub(super) fn expand(&self, part: &Part, sink: &mut impl Sink) {

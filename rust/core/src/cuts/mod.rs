@@ -5,7 +5,7 @@
 //! modules build on each other in this order:
 //!
 //! - `forest` labels links so that cuts are the sets whose labels XOR to zero;
-//! - `classes` collapses links in series, and `bonds` lists the bonds between classes;
+//! - `classes` collapses links in series, and `bonds` lists the bonds between classes, by way of `faces`;
 //! - `unions` combines those, `count` counts what they expand to, and `patterns` and `listing` expand them;
 //! - `worst` finds the head of the ranking without listing the rest, and `near` confines it to local events;
 //! - `two_way` shows the bonds alone to `likely` and `frontier`.
@@ -16,6 +16,7 @@ mod bonds;
 mod classes;
 mod count;
 pub mod cycles;
+mod faces;
 mod forest;
 mod frontier;
 mod involvement;
@@ -35,10 +36,10 @@ pub use count::{Count, count};
 pub use frontier::{Effort, Worst, frontier};
 pub use involvement::{Involvement, involvement};
 pub use likely::{Likely, likeliest};
-pub use listing::Listing;
+pub use listing::{Cursor, Listing};
 pub use near::Layout;
 pub use rows::{Block, Breakup, Rank, Ranking, Rows};
-pub use worst::{Hunt, Lead, follow, worst};
+pub use worst::{Batch, Catalogue, Ranker, worst, worst_of};
 
 use std::sync::Arc;
 
@@ -62,7 +63,7 @@ pub struct Problem {
     max_links: usize,
     /// The most components that a break-up may add.
     max_splits: usize,
-    /// The share of the counting or ranking to do.
+    /// The share of the counting to do.
     shard: Shard,
     /// With this, only local break-ups are ranked.
     near: Option<Near>,
@@ -100,7 +101,7 @@ impl Problem {
         })
     }
 
-    /// The counts of all shards add up to the whole, and their first looks cover the whole's.
+    /// The counts of all shards add up to the whole.
     pub fn sharded(&self, shard: Shard) -> Self {
         Self { shard, ..self.clone() }
     }

@@ -5,6 +5,9 @@
 //! grows by more links in those classes, by two or more in a chain that completes no new class bond, and by
 //! bridges.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use super::series::binomial;
 use super::unions::{Union, Unions};
 use crate::NONE;
@@ -45,8 +48,8 @@ pub fn members(unions: &Unions, group: u32) -> &[u32] {
 /// Every pattern, in a fixed order.
 #[derive(Debug)]
 pub struct Patterns {
-    chains: Vec<u32>,
-    next_bond: u32,
+    chains: Arc<[u32]>,
+    bonds: Range<u32>,
     unions: Vec<Union>,
     stack: Vec<Pattern>,
 }
@@ -54,15 +57,28 @@ pub struct Patterns {
 impl Patterns {
     pub fn new(unions: &Unions) -> Self {
         let chains = unions.classes.chains().collect();
-        let mut patterns = Self { chains, next_bond: 0, unions: Vec::new(), stack: Vec::new() };
+        let mut patterns = Self { chains, bonds: 0..unions.bonds(), unions: Vec::new(), stack: Vec::new() };
         patterns.stack_growths(unions, &Pattern::of(&Union::default()));
         patterns
     }
 
+    /// A *root* is a bond or a first growth. The patterns of one follow each other.
+    pub fn roots(&self, unions: &Unions) -> usize {
+        self.stack.len() + unions.bonds() as usize
+    }
+
+    /// Those of some roots alone. `self` must be new.
+    pub fn of_roots(&self, roots: Range<usize>) -> Self {
+        let growths = self.stack.len();
+        // The stack is taken from its end.
+        let stack = self.stack[growths.saturating_sub(roots.end)..growths.saturating_sub(roots.start)].to_vec();
+        let bonds = roots.start.saturating_sub(growths) as u32..roots.end.saturating_sub(growths) as u32;
+        Self { chains: Arc::clone(&self.chains), bonds, unions: Vec::new(), stack }
+    }
+
     pub fn next(&mut self, unions: &Unions) -> Option<Pattern> {
-        if self.unions.is_empty() && self.next_bond < unions.bonds() {
-            self.unions.push(unions.single(self.next_bond));
-            self.next_bond += 1;
+        if self.unions.is_empty() {
+            self.unions.extend(self.bonds.next().map(|bond| unions.single(bond)));
         }
         let pattern = self.stack.pop().or_else(|| Some(Pattern::of(&unions.next(&mut self.unions)?)))?;
         self.stack_growths(unions, &pattern);

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use serde::{Deserialize, Serialize};
+
 /// What makes a break-up bad. Each has a cost, a function of the populations that is lower for worse ones.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Ranking {
@@ -42,7 +44,7 @@ impl Ranking {
 }
 
 /// A place in the ranking: by cost, then fewer links, then link order.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Rank {
     pub cost: u128,
     /// Ascending.
@@ -68,7 +70,7 @@ impl PartialOrd for Rank {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Breakup {
     /// Ascending.
     pub links: Vec<u32>,

@@ -6,7 +6,7 @@ use super::Problem;
 use super::bonds::class_bonds;
 use super::classes::Classes;
 use super::forest::Forest;
-use super::worst::{Choices, Families, Visitor};
+use super::worst::{Remains, Sides, Visitor};
 use crate::Result;
 use crate::control::{Control, Shard};
 
@@ -26,14 +26,22 @@ pub fn visit_bonds<V: Visitor + Send>(
     let forest = Forest::new(problem, &[]);
     let classes = Classes::new(&forest, max_links);
     let bonds = class_bonds(&problem.graph, &classes, max_links, Shard::WHOLE, 0, control)?;
-    let families = Families::new(&forest, &classes, &bonds, problem, &[], control);
+    let (intact, chains) = (Remains::new(&forest, &[]), classes.chains().collect::<Vec<_>>());
+    let (bridges, small) = (classes.bridges.len(), classes.bridges.len() + chains.len());
+    let families = small + bonds.len();
     let visit = |share: usize| {
-        let (mut visitor, mut choices) = (new_visitor(), Choices::default());
-        let first = share * FAMILIES_PER_VISITOR;
-        for family in first..families.len().min(first + FAMILIES_PER_VISITOR) {
-            families.visit(family, &mut choices, &mut visitor)?;
+        let (mut visitor, mut sides) = (new_visitor(), Sides::new(&intact, problem, &[], control));
+        for family in (share * FAMILIES_PER_VISITOR..families).take(FAMILIES_PER_VISITOR) {
+            if family < bridges {
+                sides.lay_out(std::iter::once(&classes.bridges[family..=family]), 0);
+            } else if family < small {
+                sides.lay_out_pairs(classes.members(chains[family - bridges]));
+            } else {
+                sides.lay_out(bonds.row((family - small) as u32).iter().map(|&class| classes.members(class)), 0);
+            }
+            sides.visit(&mut visitor)?;
         }
         Ok(visitor)
     };
-    (0..families.len().div_ceil(FAMILIES_PER_VISITOR)).into_par_iter().map(visit).collect()
+    (0..families.div_ceil(FAMILIES_PER_VISITOR)).into_par_iter().map(visit).collect()
 }

@@ -68,6 +68,11 @@ impl Unions {
         self.bonds.len() as u32
     }
 
+    /// How many bonds leave room for so many more links. They come first.
+    pub fn with_room(&self, room: usize) -> usize {
+        (self.up_to_size[self.max_links.saturating_sub(room)] as usize).min(self.sketches.len())
+    }
+
     pub fn single(&self, bond: u32) -> Union {
         Union { classes: self.bonds.row(bond).to_vec(), splits: 1, next_bond: bond + 1 }
     }
@@ -83,8 +88,8 @@ impl Unions {
         Some(union)
     }
 
-    /// A shard's share of what starts with this bond: perhaps the bond alone, and a stack for `next`.
-    pub fn share(&self, bond: u32, shard: Shard) -> (Option<Union>, Vec<Union>) {
+    /// A piece of a shard's share of what starts with this bond: perhaps the bond alone, and a stack for `next`.
+    pub fn share(&self, bond: u32, shard: Shard, piece: Shard) -> (Option<Union>, Vec<Union>) {
         let mut stack = Vec::new();
         if bond as usize >= self.sketches.len() {
             // It is no step, so this shard alone has found it.
@@ -95,9 +100,13 @@ impl Unions {
         let count = shard.count.min(1 << (3 * room.saturating_sub(3)).min(30));
         let index = (shard.index + scramble(bond.into()) as usize % shard.count) % shard.count;
         if index < count {
-            self.stack_extensions(&self.single(bond), Shard { index, count }, &mut stack);
+            self.stack_extensions(
+                &self.single(bond),
+                Shard { index, count }.divided(piece.index, piece.count),
+                &mut stack,
+            );
         }
-        ((index == 0).then(|| self.single(bond)), stack)
+        ((index == 0 && piece.index == 0).then(|| self.single(bond)), stack)
     }
 
     fn stack_extensions(&self, union: &Union, shard: Shard, stack: &mut Vec<Union>) {

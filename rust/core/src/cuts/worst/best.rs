@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::cuts::rows::{Breakup, Rank};
+use crate::cuts::rows::{Breakup, Rank, Ranking};
 
 #[derive(Debug)]
 pub(in crate::cuts) struct Best<T> {
@@ -53,6 +53,12 @@ impl<T> Best<T> {
 }
 
 impl Best<Vec<u64>> {
+    pub fn offer_all(&mut self, breakups: Vec<Breakup>, ranking: Ranking) {
+        for Breakup { links, populations } in breakups {
+            self.offer(Rank { cost: ranking.cost(&populations), links }, || populations);
+        }
+    }
+
     pub fn into_breakups(self) -> Vec<Breakup> {
         self.kept.into_iter().map(|(rank, populations)| Breakup { links: rank.links, populations }).collect()
     }

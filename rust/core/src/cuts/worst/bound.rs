@@ -44,7 +44,7 @@ struct Outcome {
 pub struct Bound<'a> {
     ranking: Ranking,
     populations: &'a [u64],
-    max_links: usize,
+    pub max_links: usize,
     max_splits: usize,
     followers: &'a Followers,
     /// For each component and number of splits elsewhere, the lowest cost of all other components.
@@ -94,6 +94,9 @@ impl<'a> Bound<'a> {
 
     /// The hope for the bond with this lowest link. None if no link can follow it.
     pub fn hope(&self, split: Split, lowest_link: u32) -> Option<Hope> {
+        if self.room(split).1 == 0 {
+            return None;
+        }
         let (small, large) = (split.weight, self.populations[split.component] - split.weight);
         let by_sides = self.by_equal_pieces(split, |splits| {
             let even = |population, splits| self.ranking.even(population, splits + 1);
@@ -106,7 +109,9 @@ impl<'a> Bound<'a> {
 
     /// A hope that holds for every bond of this size and component that is no heavier.
     pub fn hope_up_to(&self, split: Split) -> Option<Hope> {
-        if self.is_heavy(split) {
+        if self.room(split).1 == 0 {
+            None
+        } else if self.is_heavy(split) {
             self.by_equal_pieces(split, |splits| self.ranking.even(self.populations[split.component], splits + 2))
         } else {
             self.by_regions(split, 0)
@@ -153,7 +158,7 @@ impl<'a> Bound<'a> {
                 Hope { cost, more_links: own.links + elsewhere, lowest_link }
             })
         });
-        if splits == 0 { None } else { hopes.min() }
+        hopes.min()
     }
 
     /// The lowest cost if at most `cut_off` people leave the centre, in this many pieces.

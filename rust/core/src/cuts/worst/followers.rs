@@ -2,9 +2,6 @@
 
 use super::sides::{Split, Visitor};
 
-/// How many distinct weights are remembered for each size.
-const REMEMBERED: usize = 64;
-
 /// A population that some links can cut off, and a link number that none of them is below.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Haul {
@@ -15,14 +12,25 @@ pub struct Haul {
 #[derive(Debug)]
 pub struct Followers {
     component: usize,
+    /// How many distinct weights are remembered for each size.
+    remembered: usize,
     /// By number of links, then by falling population.
     heaviest: Vec<Vec<Haul>>,
+    /// By number of links: whether there may be bonds lighter than all of those.
+    has_more: Vec<bool>,
 }
 
 impl Followers {
     /// To be filled by visiting every bond of fewer than `max_links` links.
-    pub fn new(component: usize, max_links: usize) -> Self {
-        Self { component, heaviest: vec![Vec::new(); max_links] }
+    pub fn new(component: usize, max_links: usize, remembered: usize) -> Self {
+        Self { component, remembered, heaviest: vec![Vec::new(); max_links], has_more: vec![false; max_links] }
+    }
+
+    /// Ends the visits of one size: the bonds that were not shown cut off at most this.
+    pub fn allow_for(&mut self, n_links: usize, unseen: Haul) {
+        self.insert(n_links, unseen);
+        self.heaviest[n_links].retain(|haul| haul.population >= unseen.population);
+        self.has_more[n_links] = true;
     }
 
     /// At most what a bond of `n_links` cuts off, if it comes after the `leader` in order of falling weight
@@ -32,27 +40,30 @@ impl Followers {
         match known.get(known.partition_point(|haul| haul.population > leader.population)) {
             _ if component != self.component => Some(leader),
             Some(haul) if haul.population < leader.population => Some(*haul),
-            None if known.len() < REMEMBERED => None,
+            None if !self.has_more[n_links] => None,
             _ => Some(leader),
         }
+    }
+
+    fn insert(&mut self, n_links: usize, new: Haul) {
+        let known = &mut self.heaviest[n_links];
+        match known.binary_search_by(|haul| new.population.cmp(&haul.population)) {
+            Ok(at) => known[at].lowest_link = known[at].lowest_link.min(new.lowest_link),
+            Err(at) => known.insert(at, new),
+        }
+        known.truncate(self.remembered);
+        self.has_more[n_links] |= known.len() == self.remembered;
     }
 }
 
 impl Visitor for Followers {
     fn wants(&mut self, split: Split) -> bool {
-        let lightest = self.heaviest[split.n_links].get(REMEMBERED - 1);
+        let lightest = self.heaviest[split.n_links].get(self.remembered - 1);
         split.component == self.component && lightest.is_none_or(|haul| split.weight >= haul.population)
     }
 
     fn take(&mut self, split: Split, links: &[u32]) {
-        let known = &mut self.heaviest[split.n_links];
         let lowest_link = links.iter().copied().fold(u32::MAX, u32::min);
-        match known.binary_search_by(|haul| split.weight.cmp(&haul.population)) {
-            Ok(at) => known[at].lowest_link = known[at].lowest_link.min(lowest_link),
-            Err(at) => {
-                known.insert(at, Haul { population: split.weight, lowest_link });
-                known.truncate(REMEMBERED);
-            }
-        }
+        self.insert(split.n_links, Haul { population: split.weight, lowest_link });
     }
 }

@@ -2,137 +2,207 @@
 //!
 //! Any break-up is reached by closing one bond after another, each a bond of what the earlier ones leave.
 //! A *lead* is such a partial closure with a hope: a rank that no break-up reached through it, by way of
-//! leading bonds (see `bound`), can beat. The most promising leads are followed first, and the search ends
-//! when no hope beats the last of the top list. The order of work affects only the time taken.
+//! leading bonds (see `bound`), can beat. The search ends when no hope beats the last of the top list.
+//!
+//! 1. A *survey* of the smaller bonds makes the `catalogue`, with which a lead is followed in microseconds.
+//! 2. A *scout* follows the catalogue's best leads for a moment, which gives a nearly final rank to beat.
+//! 3. Thousands of independent tasks each take a share of all first bonds, and follow their leads up to a budget.
+//!    The leads that are left are the tasks of the next stage.
+//!
+//! The order of work affects only the time taken.
 
+mod base;
 mod best;
 mod bound;
+mod catalogue;
 mod followers;
 mod harvest;
+mod lead;
+mod remains;
+mod sequels;
 mod sides;
+mod tracker;
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
-
-use rayon::prelude::*;
+use std::collections::HashSet;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub(super) use best::Best;
-pub(super) use sides::{Choices, Families, Split, Visitor};
+pub use catalogue::Catalogue;
+pub(super) use remains::Remains;
+pub(super) use sides::{Sides, Split, Visitor};
 
+use self::base::Base;
+use self::lead::{Lead, Look};
+use self::tracker::{Outset, Tracker};
 use super::Problem;
 use super::near::best_by_tiles;
-use super::rows::{Breakup, Rank, Ranking};
+use super::rows::{Breakup, Ranking};
 use crate::Result;
-use crate::control::Control;
+use crate::control::{Control, Shard};
 
-/// How many leads one look keeps at first. The first look is the dearest to repeat, so it keeps more.
-const ROOM: usize = 1 << 8;
-const FIRST_ROOM: usize = 1 << 16;
+/// The steps for which a task follows its leads before it hands back the rest.
+const TASK_STEPS: u64 = 1 << 15;
+/// The leads that a task leaves become so many tasks, each of at most so many leads.
+const OFFSPRING: usize = 16;
+const BATCH: usize = 64;
 
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Lead {
-    pub hope: Rank,
-    /// Ascending.
-    pub closed: Vec<u32>,
-    pub splits: usize,
-    pub room: usize,
-}
-
-impl Lead {
-    fn new(hope: Rank, closed: Vec<u32>, splits: usize) -> Self {
-        Self { hope, closed, splits, room: ROOM }
-    }
-
-    /// Nothing is closed yet.
-    pub fn start() -> Self {
-        Self { room: FIRST_ROOM, ..Self::new(Rank::default(), vec![], 0) }
-    }
-}
-
-/// A search under way. Its leads can be followed anywhere, and the outcomes put together.
-#[derive(Debug, Clone, Default)]
-pub struct Hunt {
-    pub found: Vec<Breakup>,
-    pub leads: Vec<Lead>,
-}
-
-struct Search<'a> {
-    problem: &'a Problem,
-    ranking: Ranking,
-    top: usize,
-    best: Best<Vec<u64>>,
-}
+/// The leads of one task, the most promising first.
+pub type Batch = Vec<Lead>;
 
 /// The `top` worst break-ups, in order. The network may be in several pieces already.
 pub fn worst(problem: &Problem, top: usize, ranking: Ranking, control: &Control) -> Result<Vec<Breakup>> {
-    if top == 0 || problem.max_splits == 0 {
-        return Ok(Vec::new());
-    }
     let search = |problem: &Problem, to_beat| {
-        let mut search = Search { problem, ranking, top, best: Best::new(top, to_beat) };
-        if search.best.might_admit((ranking.piece(problem.heaviest_node()), 0)) {
-            search.follow(vec![Lead::start()], usize::MAX, control)?;
+        let mut best = Best::new(top, to_beat);
+        if top > 0 && problem.max_splits > 0 && best.might_admit((ranking.piece(problem.heaviest_node()), 0)) {
+            let ranker = Ranker::new(problem, top, ranking, control)?;
+            let catalogue = ranker.survey(Shard::WHOLE, Catalogue::capacity(top), control)?;
+            let outset = ranker.outset(&catalogue, control)?;
+            ranker.scout_into(&outset, &mut best, control)?;
+            ranker.search_into(&outset, ranker.starts(Shard::WHOLE), usize::MAX, &mut best, control)?;
         }
-        Ok(search.best)
+        Ok(best)
     };
     Ok(best_by_tiles(problem, top, control, search)?.into_breakups())
 }
 
-/// Follows about `budget` leads. What it found is in order, and the leads that are left could still beat it.
-pub fn follow(
-    problem: &Problem,
-    top: usize,
+/// The steps of `worst` one by one, for a search that is spread over machines or can resume.
+pub struct Ranker {
+    problem: Problem,
+    base: Base,
     ranking: Ranking,
-    hunt: Hunt,
-    budget: usize,
-    control: &Control,
-) -> Result<Hunt> {
-    if top == 0 || problem.max_splits == 0 {
-        return Ok(Hunt::default());
-    }
-    let mut search = Search { problem, ranking, top, best: best_of(&hunt.found, top, ranking) };
-    let leads = search.follow(hunt.leads, budget, control)?;
-    Ok(Hunt { leads, found: search.best.into_breakups() })
+    pub top: usize,
 }
 
-impl Search<'_> {
-    /// Returns the leads that are left.
-    fn follow(&mut self, leads: Vec<Lead>, budget: usize, control: &Control) -> Result<Vec<Lead>> {
-        let mut queue: BinaryHeap<_> = leads.into_iter().map(Reverse).collect();
-        let mut followed = HashSet::new();
-        while followed.len() < budget {
-            // Early results prune the most, so rounds start small and grow with the work done.
-            let size = rayon::current_num_threads().max(followed.len() / 8);
-            let round: Vec<Lead> = std::iter::from_fn(|| queue.pop())
-                .map(|Reverse(lead)| lead)
-                .take_while(|lead| self.best.admits(&lead.hope))
-                .filter(|lead| followed.insert((lead.closed.clone(), lead.room)))
-                .take(size)
-                .collect();
-            if round.is_empty() {
+impl Ranker {
+    pub fn new(problem: &Problem, top: usize, ranking: Ranking, control: &Control) -> Result<Self> {
+        Ok(Self { problem: problem.clone(), base: Base::new(problem, &[], control)?, ranking, top })
+    }
+
+    /// The parts of all shards merge into the catalogue. Its capacity affects only the time taken.
+    pub fn survey(&self, shard: Shard, capacity: usize, control: &Control) -> Result<Catalogue> {
+        if self.problem.max_splits < 2 {
+            return Ok(Catalogue::default());
+        }
+        self.base.survey(&self.problem, shard, capacity, control)
+    }
+
+    /// Some bad break-ups, from a whole catalogue or a part.
+    pub fn scout(&self, catalogue: &Catalogue, control: &Control) -> Result<Vec<Breakup>> {
+        let mut best = Best::new(self.top, None);
+        self.scout_into(&self.outset(catalogue, control)?, &mut best, control)?;
+        Ok(best.into_breakups())
+    }
+
+    /// The leads with which a shard begins, a task each.
+    pub fn starts(&self, shard: Shard) -> Vec<Batch> {
+        let all = if self.problem.max_splits == 0 { 0 } else { self.base.tree.tasks(self.problem.max_links) };
+        let own = all.div_ceil(shard.count);
+        (0..own).map(|task| vec![Lead::start(self.problem.max_isolated, Some(shard.divided(task, own)))]).collect()
+    }
+
+    /// Follows leads for so many stages. Returns what that adds to the known break-ups, and the leads that are left.
+    pub fn search(
+        &self,
+        catalogue: &Catalogue,
+        known: &[Breakup],
+        leads: Vec<Batch>,
+        stages: usize,
+        control: &Control,
+    ) -> Result<(Vec<Breakup>, Vec<Batch>)> {
+        let mut best = Best::new(self.top, None);
+        best.offer_all(known.to_vec(), self.ranking);
+        let left = self.search_into(&self.outset(catalogue, control)?, leads, stages, &mut best, control)?;
+        let old: HashSet<_> = known.iter().map(|breakup| &breakup.links).collect();
+        Ok((best.into_breakups().into_iter().filter(|breakup| !old.contains(&breakup.links)).collect(), left))
+    }
+
+    fn outset<'a>(&'a self, catalogue: &'a Catalogue, control: &'a Control) -> Result<Outset<'a>> {
+        Outset::new(self, &self.base, catalogue, Lead::start(self.problem.max_isolated, None).look, control)
+    }
+
+    fn scout_into(&self, outset: &Outset, best: &mut Best<Vec<u64>>, control: &Control) -> Result<()> {
+        let sizes = if self.problem.max_splits > 1 { self.problem.max_links - 1 } else { 0 };
+        // Large bonds come first: they are quick to follow, and raise the demands on the rest.
+        self.stage(outset, false, sizes, best, control, |tracker, task, own| {
+            tracker.scout(sizes - task, own).map(|()| Vec::new())
+        })?;
+        Ok(())
+    }
+
+    fn search_into(
+        &self,
+        outset: &Outset,
+        mut batches: Vec<Batch>,
+        stages: usize,
+        best: &mut Best<Vec<u64>>,
+        control: &Control,
+    ) -> Result<Vec<Batch>> {
+        // In a very deep search small tasks would hand back more leads than memory holds.
+        let budget = TASK_STEPS.max(self.base.tree.steps(self.problem.max_links) >> 11);
+        for _ in 0..stages {
+            if batches.is_empty() {
                 break;
             }
-            control.expect(round.len() as u64);
-            let follow = |lead| {
-                control.check()?;
-                harvest::harvest(self, lead, control).inspect(|_| control.advance(1))
-            };
-            let crops: Vec<_> = round.par_iter().with_max_len(4).map(follow).collect::<Result<_>>()?;
-            let mut leads = Vec::new();
-            for crop in crops {
-                self.best.absorb(crop.best);
-                leads.extend(crop.leads);
-            }
-            queue.extend(leads.into_iter().filter(|lead| self.best.admits(&lead.hope)).map(Reverse));
+            batches.sort_by_key(|batch| batch[0].hope.cost);
+            let waiting: Vec<_> = batches.into_iter().map(Mutex::new).collect();
+            batches = self.stage(outset, true, waiting.len(), best, control, |tracker, task, own| {
+                tracker.follow(std::mem::take(&mut *locked(&waiting[task])), budget, own)
+            })?;
         }
-        Ok(queue.into_iter().map(|Reverse(lead)| lead).filter(|lead| self.best.admits(&lead.hope)).collect())
+        Ok(batches)
+    }
+
+    /// Runs tasks that each start from the best found so far, and returns the leads that they leave, in batches.
+    fn stage(
+        &self,
+        outset: &Outset,
+        is_exact: bool,
+        tasks: usize,
+        best: &mut Best<Vec<u64>>,
+        control: &Control,
+        run: impl Fn(&mut Tracker, usize, &mut Best<Vec<u64>>) -> Result<Vec<Lead>> + Sync,
+    ) -> Result<Vec<Batch>> {
+        let shared = Mutex::new(best);
+        control.expect(tasks as u64);
+        let states = control.share_out(
+            tasks,
+            || (outset.tracker(is_exact), Vec::new()),
+            |(tracker, left), task| {
+                let mut own = Best::new(self.top, locked(&shared).cutoff().cloned());
+                left.extend(in_batches(run(tracker, task, &mut own)?));
+                locked(&shared).absorb(own);
+                control.advance(1);
+                Ok(())
+            },
+        )?;
+        Ok(states.into_iter().flat_map(|(_, left)| left).collect())
+    }
+
+    fn links_left(&self, look: &Look) -> usize {
+        self.problem.max_links - look.closed.len()
+    }
+
+    fn splits_left(&self, look: &Look) -> usize {
+        (self.problem.max_splits - look.splits).min(self.links_left(look))
     }
 }
 
-fn best_of(breakups: &[Breakup], top: usize, ranking: Ranking) -> Best<Vec<u64>> {
+/// Dealt out in turn, as the promising leads take longest.
+fn in_batches(mut leads: Vec<Lead>) -> Vec<Batch> {
+    leads.sort_unstable();
+    let count = leads.len().div_ceil(BATCH).max(OFFSPRING).min(leads.len());
+    let mut batches = vec![Vec::new(); count];
+    leads.into_iter().zip((0..count).cycle()).for_each(|(lead, batch)| batches[batch].push(lead));
+    batches
+}
+
+fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The `top` worst of some break-ups, each once and in order.
+pub fn worst_of(breakups: Vec<Breakup>, top: usize, ranking: Ranking) -> Vec<Breakup> {
     let mut best = Best::new(top, None);
-    for Breakup { links, populations } in breakups {
-        best.offer(Rank { cost: ranking.cost(populations), links: links.clone() }, || populations.clone());
-    }
-    best
+    best.offer_all(breakups, ranking);
+    best.into_breakups()
 }

@@ -3,13 +3,15 @@
 //! One side's population is, up to sign, the sum of the subtree populations of the bond's links, each with a
 //! sign that depends only on its class. So ranges of members give a range of populations, and bisecting them
 //! finds the heavy choices without visiting the light ones.
+//!
+//! After closures, a bond is a cut of the intact network less its closed links. The same sum then holds, over the
+//! people of the bond's component and up to a multiple of their number.
 
+use super::remains::Remains;
 use crate::Result;
 use crate::control::Control;
 use crate::cuts::Problem;
-use crate::cuts::classes::Classes;
-use crate::cuts::forest::Forest;
-use crate::ragged::Ragged;
+use crate::cuts::forest::Subtree;
 
 /// What a visitor knows of a bond before it sees the links.
 #[derive(Debug, Clone, Copy)]
@@ -30,19 +32,6 @@ pub trait Visitor {
     fn take(&mut self, split: Split, links: &[u32]);
 }
 
-/// The bonds of a network in numbered families, smaller bonds first: each bridge, the pairs of each chain,
-/// and the choices in each class bond.
-pub struct Families<'a> {
-    forest: &'a Forest,
-    classes: &'a Classes,
-    chains: Vec<u32>,
-    bonds: &'a Ragged<u32>,
-    /// It says which bonds count. Local ones must be near the closed links too.
-    problem: &'a Problem,
-    closed: &'a [u32],
-    control: &'a Control,
-}
-
 /// The links still to choose from in one place of a bond.
 #[derive(Debug, Clone, Copy)]
 struct Slot<'a> {
@@ -50,133 +39,172 @@ struct Slot<'a> {
     negative: bool,
     first: usize,
     last: usize,
+    /// The lowest and highest that it can add to the sum.
+    low: i64,
+    high: i64,
 }
 
-/// Space that one thread reuses from family to family.
-#[derive(Debug, Default)]
-pub struct Choices<'a> {
+/// A *family* of bonds, which differ only in the choice among links in series. It is laid out, then visited.
+pub struct Sides<'a, 'b> {
+    remains: &'b Remains<'b>,
+    /// It says which bonds count. Local ones must be near the closed links too.
+    problem: &'b Problem,
+    closed: &'b [u32],
+    /// Heavier bonds do not count.
+    cap: u64,
+    control: &'b Control,
     slots: Vec<Slot<'a>>,
-    links: Vec<u32>,
+    /// Both slots draw from one chain, the first from higher up.
+    is_pair: bool,
     component: usize,
+    /// What the closed links of the cut add to the sum.
+    offset: i64,
+    subtrees: Vec<Subtree>,
+    links: Vec<u32>,
 }
 
-impl<'a> Families<'a> {
-    pub fn new(
-        forest: &'a Forest,
-        classes: &'a Classes,
-        bonds: &'a Ragged<u32>,
-        problem: &'a Problem,
-        closed: &'a [u32],
-        control: &'a Control,
-    ) -> Self {
-        Self { forest, classes, chains: classes.chains().collect(), bonds, problem, closed, control }
+impl<'a, 'b> Sides<'a, 'b> {
+    pub fn new(remains: &'b Remains, problem: &'b Problem, closed: &'b [u32], control: &'b Control) -> Self {
+        let (slots, subtrees, links) = (Vec::new(), Vec::new(), Vec::new());
+        Self {
+            remains,
+            problem,
+            closed,
+            cap: problem.max_isolated,
+            control,
+            slots,
+            is_pair: false,
+            component: 0,
+            offset: 0,
+            subtrees,
+            links,
+        }
     }
 
-    pub fn len(&self) -> usize {
-        self.classes.bridges.len() + self.chains.len() + self.bonds.len()
+    pub fn capped(self, cap: u64) -> Self {
+        Self { cap, ..self }
     }
 
-    /// The number of families whose bonds have fewer links than this.
-    pub fn smaller_than(&self, n_links: usize) -> usize {
-        let bridges = if n_links > 1 { self.classes.bridges.len() } else { 0 };
-        let chains = if n_links > 2 { self.chains.len() } else { 0 };
-        bridges + chains + self.bonds.rows().take_while(|bond| bond.len() < n_links).count()
+    pub fn cap(&self) -> u64 {
+        self.cap
     }
 
-    pub fn visit(&self, family: usize, choices: &mut Choices<'a>, visitor: &mut impl Visitor) -> Result<()> {
-        let whole = |members: &'a [u32], negative| Slot { members, negative, first: 0, last: members.len() - 1 };
-        let bridges = &self.classes.bridges;
-        choices.slots.clear();
-        if family < bridges.len() {
-            choices.slots.push(whole(&bridges[family..=family], false));
-        } else if let Some(&chain) = self.chains.get(family - bridges.len()) {
-            choices.slots.extend([false, true].map(|negative| whole(self.classes.members(chain), negative)));
-        } else {
-            let bond = self.bonds.row((family - bridges.len() - self.chains.len()) as u32);
-            // Classes are numbered in depth-first order of their top links, so only earlier ones lie above.
-            for &class in bond {
-                let members = self.classes.members(class);
-                let start = self.forest.subtree(members[0]).start;
-                let above = choices.slots.iter().filter(|slot| self.forest.subtree(slot.members[0]).contains(start));
-                choices.slots.push(whole(members, above.count() % 2 == 1));
+    /// Lays out the bonds with one link from each place. With the closed links in the mask, each is a cut.
+    pub fn lay_out(&mut self, places: impl Iterator<Item = &'a [u32]> + Clone, mask: u32) {
+        let remains = self.remains;
+        let closed = remains.closed.iter().zip(0..).filter(|&(_, at)| mask >> at & 1 == 1).map(|(&link, _)| link);
+        let tops = places.clone().map(|members| members[0]).chain(closed.clone());
+        self.subtrees.clear();
+        self.subtrees.extend(tops.map(|link| remains.forest.subtree(link)));
+        let is_negative = |link: u32| {
+            let start = remains.forest.subtree(link).start;
+            self.subtrees.iter().filter(|other| other.contains(start)).count() % 2 == 0
+        };
+        self.slots.clear();
+        for members in places {
+            if self.slots.is_empty() {
+                self.component = remains.component(members[0]);
             }
+            self.slots.push(slot(remains, self.component, members, is_negative(members[0]), 0, members.len() - 1));
         }
-        choices.component = self.forest.component(choices.slots[0].members[0]);
-        match self.heaviest(choices) {
-            Some(weight) => self.bisect(choices, weight, visitor),
-            None => Ok(()),
-        }
+        let signed = |link| remains.below(link, self.component) * if is_negative(link) { -1 } else { 1 };
+        self.offset = closed.map(signed).sum();
+        self.is_pair = false;
     }
 
-    /// The lowest and highest that a slot can add to the sum.
-    fn range(&self, slot: &Slot) -> (i64, i64) {
-        let [high, low] = [slot.first, slot.last].map(|at| self.forest.subtree(slot.members[at]).population as i64);
-        if slot.negative { (-high, -low) } else { (low, high) }
+    /// Lays out the bonds of two links of a chain.
+    pub fn lay_out_pairs(&mut self, chain: &'a [u32]) {
+        (self.component, self.offset, self.is_pair) = (self.remains.component(chain[0]), 0, true);
+        self.slots.clear();
+        let whole = |negative| slot(self.remains, self.component, chain, negative, 0, chain.len() - 1);
+        self.slots.extend([false, true].map(whole));
+    }
+
+    /// The family's component and size, and a weight that none of it exceeds.
+    pub fn split(&self) -> Split {
+        self.split_of(self.heaviest().unwrap_or(0))
+    }
+
+    pub fn visit(&mut self, visitor: &mut impl Visitor) -> Result<()> {
+        self.heaviest().map_or(Ok(()), |weight| self.bisect(weight, visitor))
+    }
+
+    fn split_of(&self, weight: u64) -> Split {
+        Split { component: self.component, n_links: self.slots.len(), weight: weight.min(self.cap) }
     }
 
     /// An upper bound on the weight of the choices left, exact for a single one. None if there are none.
-    fn heaviest(&self, choices: &Choices) -> Option<u64> {
-        if let [upper, lower] = &choices.slots[..]
-            && upper.first >= lower.last
-        {
+    fn heaviest(&self) -> Option<u64> {
+        if self.is_pair && self.slots[0].first >= self.slots[1].last {
             return None;
         }
-        let ranges = choices.slots.iter().map(|slot| self.range(slot));
-        let (low, high) = ranges.fold((0, 0), |sum, range| (sum.0 + range.0, sum.1 + range.1));
-        let total = self.forest.populations[choices.component] as i64;
-        let half = total / 2;
-        let weight = |sum: i64| sum.abs().min(total - sum.abs());
-        Some(weight(half.clamp(low, high)).max(weight((-half).clamp(low, high))) as u64)
+        let total = self.remains.populations[self.component] as i64;
+        let (low, width) = self
+            .slots
+            .iter()
+            .fold((self.offset, 0), |(low, width), slot| (low + slot.low, width + slot.high - slot.low));
+        // A weight is the distance of the sum from a multiple of the total, which peaks halfway between two.
+        let (low, half) = (low.checked_rem_euclid(total).unwrap_or(0), total / 2);
+        let weight = |sum: i64| sum.min(total - sum);
+        let before_wrap = weight(half.clamp(low, low + width));
+        Some(before_wrap.max((low + width - total).min(half)) as u64)
     }
 
     /// Whether the links that are settled lie near each other.
-    fn may_be_local(&self, choices: &Choices) -> bool {
+    fn may_be_local(&self) -> bool {
         let Some(near) = &self.problem.near else { return true };
-        let settled = choices.slots.iter().filter(|slot| slot.first == slot.last).map(|slot| slot.members[slot.first]);
+        let settled = self.slots.iter().filter(|slot| slot.first == slot.last).map(|slot| slot.members[slot.first]);
         let mut numbered = settled.clone().enumerate();
         numbered.all(|(at, link)| {
             settled.clone().take(at).chain(self.closed.iter().copied()).all(|other| near.holds(link, other))
         })
     }
 
-    fn bisect(&self, choices: &mut Choices<'a>, weight: u64, visitor: &mut impl Visitor) -> Result<()> {
-        let split = Split {
-            component: choices.component,
-            n_links: choices.slots.len(),
-            weight: weight.min(self.problem.max_isolated),
-        };
-        let places = choices.slots.iter().map(|slot| &slot.members[slot.first..=slot.last]);
-        if !visitor.wants(split) || !visitor.wants_among(split, places) || !self.may_be_local(choices) {
+    fn bisect(&mut self, weight: u64, visitor: &mut impl Visitor) -> Result<()> {
+        let split = self.split_of(weight);
+        let places = self.slots.iter().map(|slot| &slot.members[slot.first..=slot.last]);
+        if !visitor.wants(split) || !visitor.wants_among(split, places) || !self.may_be_local() {
             return Ok(());
         }
         self.control.check()?;
-        let open = choices.slots.iter().enumerate().filter(|(_, slot)| slot.first < slot.last);
-        let widest = open.max_by_key(|(_, slot)| {
-            let (low, high) = self.range(slot);
-            high - low
-        });
-        let Some((index, &slot)) = widest else {
-            choices.links.clear();
-            choices.links.extend(choices.slots.iter().map(|slot| slot.members[slot.first]));
-            if weight <= self.problem.max_isolated {
-                visitor.take(split, &choices.links);
+        let open = self.slots.iter().enumerate().filter(|(_, slot)| slot.first < slot.last);
+        let Some((index, &whole)) = open.max_by_key(|(_, slot)| slot.high - slot.low) else {
+            self.links.clear();
+            self.links.extend(self.slots.iter().map(|slot| slot.members[slot.first]));
+            if weight <= self.cap {
+                visitor.take(split, &self.links);
             }
             return Ok(());
         };
-        let middle = slot.first.midpoint(slot.last);
-        let mut halves = [Slot { last: middle, ..slot }, Slot { first: middle + 1, ..slot }].map(|half| {
-            choices.slots[index] = half;
-            (self.heaviest(choices), half)
+        let middle = whole.first.midpoint(whole.last);
+        let mut halves = [(whole.first, middle), (middle + 1, whole.last)].map(|(first, last)| {
+            self.slots[index] = slot(self.remains, self.component, whole.members, whole.negative, first, last);
+            (self.heaviest(), self.slots[index])
         });
         // The heavier half raises the visitor's demands sooner.
         if halves[1].0 > halves[0].0 {
             halves.reverse();
         }
         for (weight, half) in halves {
-            choices.slots[index] = half;
-            weight.map_or(Ok(()), |weight| self.bisect(choices, weight, visitor))?;
+            self.slots[index] = half;
+            weight.map_or(Ok(()), |weight| self.bisect(weight, visitor))?;
         }
-        choices.slots[index] = slot;
+        self.slots[index] = whole;
         Ok(())
     }
+}
+
+#[inline]
+fn slot<'a>(
+    remains: &Remains,
+    component: usize,
+    members: &'a [u32],
+    negative: bool,
+    first: usize,
+    last: usize,
+) -> Slot<'a> {
+    let most = remains.below(members[first], component);
+    let least = if first == last { most } else { remains.below(members[last], component) };
+    let (low, high) = if negative { (-most, -least) } else { (least, most) };
+    Slot { members, negative, first, last, low, high }
 }

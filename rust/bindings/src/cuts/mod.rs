@@ -1,12 +1,17 @@
 //! Break-ups.
 
-use std::ops::Range;
+mod listing;
+mod ranker;
+
 use std::sync::Arc;
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use weaklink_core::cuts::{self, Breakup, Effort, Hunt, Layout, Lead, Listing, Problem, Rank, Ranking, Rows, cycles};
+use weaklink_core::cuts::{self, Breakup, Effort, Layout, Listing, Problem, Ranking, Rows, cycles};
 
+use self::listing::Source;
+pub use self::listing::{BreakupCursor, BreakupListing};
+pub use self::ranker::{Ranker, merged_catalogue, pack_breakups, unpack_breakups, worst_of};
 use crate::gateway::{Job, to_python};
 use crate::graph::{Input, Output, ends};
 
@@ -16,9 +21,6 @@ type Arrays<'py> = (Output<'py, i64>, Output<'py, i64>, Output<'py, i64>, Output
 
 /// A break-up's links and populations.
 type Plain = (Vec<u32>, Vec<u64>);
-
-/// A lead's hoped cost and links, closed links, splits and room.
-type PlainLead = (u128, Vec<u32>, Vec<u32>, usize, usize);
 
 /// The x and y of the links' points in turn, the first point of each link and the last, and the distance that is near.
 type PlainLayout<'py> = (Input<'py, f64>, Input<'py, i64>, f64);
@@ -142,26 +144,8 @@ impl Breakups {
         Ok(rows.into_iter().map(|row| (row.links, row.probability, row.isolated)).collect())
     }
 
-    /// Follows about so many leads. Returns the worst found and the leads left; with a budget of 0, it only tidies.
-    #[expect(clippy::too_many_arguments, reason = "plain values from Python")]
-    fn follow(
-        &self,
-        py: Python<'_>,
-        top: usize,
-        by_isolated: bool,
-        found: Vec<Plain>,
-        leads: Vec<PlainLead>,
-        budget: usize,
-        shard: (usize, usize),
-        job: Job,
-    ) -> PyResult<(Vec<Plain>, Vec<PlainLead>)> {
-        let lead = |(cost, links, closed, splits, room)| Lead { hope: Rank { cost, links }, closed, splits, room };
-        let leads = leads.into_iter().map(lead).collect();
-        let (problem, hunt) = (self.0.problem.sharded(shard.into()), Hunt { found: breakups(found), leads });
-        let hunt = job.run(py, |control| cuts::follow(&problem, top, ranking(by_isolated), hunt, budget, control))?;
-        let leads =
-            hunt.leads.into_iter().map(|lead| (lead.hope.cost, lead.hope.links, lead.closed, lead.splits, lead.room));
-        Ok((plain(hunt.found), leads.collect()))
+    fn ranker(&self, py: Python<'_>, top: usize, by_isolated: bool, job: Job) -> PyResult<Ranker> {
+        job.run(py, |control| cuts::Ranker::new(&self.0.problem, top, ranking(by_isolated), control)).map(Ranker)
     }
 
     /// Blocks of these, and for each of their rows in turn its place in the list.
@@ -170,67 +154,13 @@ impl Breakups {
         (arrays(py, self.0.columns(rows)), places)
     }
 
-    /// For each link, its break-ups and the most that one of them isolates.
-    fn involvement<'py>(
-        &self,
-        py: Python<'py>,
-        expected: u64,
-        job: Job,
-    ) -> PyResult<(Output<'py, i64>, Output<'py, i64>)> {
-        let links = job.run(py, |control| cuts::involvement(&self.0.problem, expected, control))?;
-        let (breakups, isolated): (Vec<_>, Vec<_>) =
-            links.iter().map(|link| (link.breakups.cast_signed(), link.max_isolated.cast_signed())).unzip();
-        Ok((breakups.into_pyarray(py), isolated.into_pyarray(py)))
+    fn listing(&self, py: Python<'_>, job: Job) -> PyResult<BreakupListing> {
+        let listing = job.run(py, |control| Listing::new(&self.0.problem, control))?;
+        Ok(BreakupListing { setting: Arc::clone(&self.0), listing: Arc::new(listing) })
     }
 
-    fn listing(&self, py: Python<'_>, by_cycles: bool, job: Job) -> PyResult<BreakupListing> {
-        let problem = &self.0.problem;
-        let source = job.run(py, |control| {
-            Ok(if by_cycles {
-                Source::Cycles(0..cycles::starts(problem))
-            } else {
-                Source::Labels(Box::new(Listing::new(problem, control)?))
-            })
-        })?;
-        Ok(BreakupListing { setting: Arc::clone(&self.0), source })
-    }
-}
-
-enum Source {
-    Labels(Box<Listing>),
-    /// The starts not yet searched.
-    Cycles(Range<usize>),
-}
-
-#[pyclass(module = "weaklink._core")]
-pub struct BreakupListing {
-    setting: Arc<Setting>,
-    source: Source,
-}
-
-#[pymethods]
-impl BreakupListing {
-    /// The blocks of at most so many more parts, after passing over some. Empty at the end.
-    fn next_parts<'py>(
-        &mut self,
-        py: Python<'py>,
-        skip: usize,
-        most: usize,
-        job: Job,
-    ) -> PyResult<Vec<Vec<Arrays<'py>>>> {
-        let Self { setting, source } = self;
-        let parts = job.run(py, |control| match source {
-            Source::Labels(listing) => {
-                listing.skip(skip, control)?;
-                listing.next_rows(most, |rows| setting.columns(rows), control)
-            }
-            Source::Cycles(left) => {
-                let now = left.start..left.end.min(left.start + most);
-                left.start = now.end;
-                let parts = cycles::list(&setting.problem, now, control)?;
-                Ok(parts.into_iter().map(|rows| setting.columns(rows)).collect())
-            }
-        })?;
-        Ok(parts.into_iter().map(|blocks| arrays(py, blocks)).collect())
+    /// The listing by the paper's own algorithm.
+    fn by_cycles(&self) -> BreakupCursor {
+        BreakupCursor { setting: Arc::clone(&self.0), source: Source::Cycles(0..cycles::starts(&self.0.problem)) }
     }
 }

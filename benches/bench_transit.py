@@ -25,9 +25,9 @@ def all_indicators(path, date, pairs):
     return seconds(lambda: wl.transit_reliability(timetable, pairs=pairs), 1)
 
 
-def agreement(timetable, every):
+def agreement(timetable, every, **options):
     def lists(origin, exact):
-        found = wl.journeys(timetable, origin, max_boardings=3, exact=exact)
+        found = wl.journeys(timetable, origin, max_boardings=3, exact=exact, **options)
         return {name: rest for name, *rest in found.group_by("destination").agg("boardings", "arrival").rows()}
 
     both = [(lists(origin, True), lists(origin, False)) for origin in timetable.stops["stop_id"][::every]]
@@ -45,8 +45,15 @@ def run():
         f"{duration(larger)} on Porto Alegre.",
     )
     taken, megabytes = in_fresh_process(all_indicators, *RENNES, True)
-    row("Rennes, merged, all pairs, k = 5, five indicators", taken, taken / peer, "× the peer's time", at_most=3)
+    row("Rennes, merged, all pairs, k = 5, five indicators", taken, taken / peer, "× the peer's time", at_most=2)
     row("… peak memory", None, megabytes, "MB", at_most=1000)
+    rennes = wl.read_gtfs(RENNES[0], date=RENNES[1])
+    plain, walking = side_by_side(
+        *(lambda walk=walk: wl.transit_reliability(rennes, transfer_walk=walk) for walk in (0, 200)), rounds=1
+    )
+    row("… with `transfer_walk=200`", walking, walking / plain, "× without", at_most=2)
+    taken = seconds(lambda: wl.stop_closures(rennes), 1)
+    row("… closing each stop in turn", taken, taken / plain, "runs", at_most=60)
     platforms = wl.read_gtfs(RENNES[0], date=RENNES[1], merge_stops=False)
     options = {"max_wait": None, "min_transfer": 0, "criterion": "arrival", "max_duration": 20 * 3600}
     taken = side_by_side(lambda: wl.first_journeys(platforms, **options))[0]
@@ -71,17 +78,21 @@ def run():
         at_least=100,
     )
     taken, megabytes = in_fresh_process(all_indicators, *PORTO_ALEGRE, False)
-    row("Porto Alegre, merged, k = 5, by stop and network", taken, taken / larger, "× the peer's time", at_most=15)
-    row("… peak memory", None, megabytes, "MB", at_most=2000)
+    row("Porto Alegre, merged, k = 5, by stop and network", taken, taken / larger, "× the peer's time", at_most=8)
+    row("… peak memory", None, megabytes, "MB", at_most=1000)
     taken, peer = side_by_side(
         lambda: wl.read_gtfs(RENNES[0], date=RENNES[1]), lambda: cafein.TransportNetwork.from_gtfs([str(RENNES[0])])
     )
     row("Reading Rennes", taken, peer / taken, "× the peer's speed", at_least=1)
-    for name, timetable in (("unmerged", platforms), ("merged", wl.read_gtfs(RENNES[0], date=RENNES[1]))):
+    for name, timetable, walk in (
+        ("unmerged", platforms, 0),
+        ("merged", rennes, 0),
+        ("merged, with walks", rennes, 200),
+    ):
         row(
             f"Rennes, {name}, every 40th origin, 3 boardings: lists equal to `exact=True`",
             None,
-            agreement(timetable, 40),
+            agreement(timetable, 40, transfer_walk=walk),
             "%",
             at_least=99,
         )

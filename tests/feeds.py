@@ -4,10 +4,14 @@ import csv
 import datetime
 import io
 import itertools
+import math
+import random
 import zipfile
 from collections import defaultdict
 
 from weaklink.network.timetable import service_of
+
+DAY = "2030-01-02"
 
 
 def clock(seconds):
@@ -38,6 +42,19 @@ def write_feed(folder, trips, places=None, **files):
     return folder
 
 
+def random_trips(seed):
+    """With loops, overtaking, hops of no time, and bans."""
+    draw, trips = random.Random(seed), {}
+    for route in range(5):
+        stops = draw.choices("abcdefg", k=draw.randint(2, 6))
+        for run in range(3):
+            minutes = itertools.accumulate([draw.randint(0, 50), *(draw.randint(0, 6) for _ in stops[1:])])
+            trips[f"{route}/{run}"] = [
+                (*call, int(draw.random() < 0.1), int(draw.random() < 0.1)) for call in zip(stops, minutes, strict=True)
+            ]
+    return trips
+
+
 class RawFeed:
     """The patterns of a day, read with the csv module. Only interpolated times are taken from the timetable."""
 
@@ -55,6 +72,11 @@ class RawFeed:
             starts[row["trip_id"]] += range(
                 self.seconds(row["start_time"]), self.seconds(row["end_time"]), int(row["headway_secs"])
             )
+        self.platforms = {
+            name: [row["stop_id"] for _, row in sorted({int(row["stop_sequence"]): row for row in rows}.items())]
+            for name, rows in calls.items()
+        }
+        self.routes = {trip["trip_id"]: trip["route_id"] for trip in self.rows("trips")}
         services = {day: self.services(timetable.date + datetime.timedelta(day)) for day in (-1, 0, 1)}
         for trip in (trip for trip in self.rows("trips") if trip["trip_id"] in filled):
             name = trip["trip_id"]
@@ -68,11 +90,12 @@ class RawFeed:
                 shift = start - times[0][0] + 86400 * day
                 if trip["service_id"] in services[day] and times[-1][1] + shift >= 0:
                     run = tuple(time + shift for leaves, arrives in times for time in (arrives, leaves))
-                    kinds[trip["route_id"], tuple(self.stop[row["stop_id"]] for _, row in rows)].add(
+                    stops = tuple(self.stop[row["stop_id"]] for _, row in rows)
+                    kinds[trip["route_id"], stops, tuple(drop for _, drop in allowed[1:])].add(
                         (run[1:], name, run, allowed)
                     )
         self.boardings = defaultdict(list)
-        for (_, stops), runs in kinds.items():
+        for (_, stops, _), runs in kinds.items():
             patterns = []
             for key, *run in sorted(runs):
                 fitting = (one for one in patterns if all(a <= b for a, b in zip(one[-1][1][1:], key, strict=True)))
@@ -104,30 +127,42 @@ class RawFeed:
         return running
 
     def rides(self, touched, ready, latest, left):
-        """Each admissible ride from the last stop touched: its pattern, trip, departure, arrival and stops."""
+        """Each admissible ride from the last stop touched: where it is left, its trip, departure, arrival and stops.
+
+        `ready` gives the time from which a trip can be boarded at a call, and `left` is a pattern and a call.
+        """
         for pattern, stops, at in self.boardings[touched[-1]]:
-            run = next((run for run in pattern if run[1][2 * at + 1] >= ready and run[2][at][0]), None)
-            if run and pattern is not left and run[1][2 * at + 1] <= latest:
+            run = next((run for run in pattern if run[1][2 * at + 1] >= ready(run[0], at) and run[2][at][0]), None)
+            if run and (left is None or pattern is not left[0] or at < left[1]) and run[1][2 * at + 1] <= latest:
                 for end in itertools.takewhile(
                     lambda end, stops=stops: stops[end] not in touched, range(at + 1, len(stops))
                 ):
                     if run[2][end][1] and stops[end] not in stops[at + 1 : end]:
-                        yield pattern, run[0], run[1][2 * at + 1], run[1][2 * end], stops[at + 1 : end + 1]
+                        yield (pattern, end), run[0], run[1][2 * at + 1], run[1][2 * end], stops[at + 1 : end + 1]
 
-    def enumerate(
-        self, touched, time, *, max_wait, min_transfer, max_boardings, max_total_wait, left=None, boardings=1
-    ):
-        """Every journey as (stops, boardings, arrival)."""
-        limits = {"max_wait": max_wait, "min_transfer": min_transfer, "max_boardings": max_boardings}
-        for pattern, _, leaves, arrives, stops in self.rides(
-            touched, time + min_transfer * (boardings > 1), time + min(max_wait, max_total_wait), left
-        ):
-            yield touched + stops, boardings, arrives
-            if boardings < max_boardings:
-                rest = max_total_wait - (leaves - time)
-                yield from self.enumerate(
-                    touched + stops, arrives, max_total_wait=rest, left=pattern, boardings=boardings + 1, **limits
-                )
+    def enumerate(self, touched, time, *, change=None, came=None, boardings=1, **limits):
+        """Every journey as (stops, boardings, arrival).
+
+        `change` gives the seconds from one trip and platform to another, or None where the default holds.
+        """
+        left, arrived_by = came or (None, None)
+        for there in sorted(set(self.stop.values()) - set(touched[:-1])) if came and change else touched[-1:]:
+
+            def ready(trip, at, there=there):
+                if came is None:
+                    return time
+                own = change and change(arrived_by, self.platforms[arrived_by][left[1]], trip, self.platforms[trip][at])
+                return time + (own if own is not None else limits["min_transfer"] if there == touched[-1] else math.inf)
+
+            start = touched if there == touched[-1] else (*touched, there)
+            latest = time + min(limits["max_wait"], limits["max_total_wait"])
+            for *ride, leaves, arrives, stops in self.rides(start, ready, latest, left):
+                yield start + stops, boardings, arrives
+                if boardings < limits["max_boardings"]:
+                    rest = limits | {"max_total_wait": limits["max_total_wait"] - (leaves - time)}
+                    yield from self.enumerate(
+                        start + stops, arrives, change=change, came=ride, boardings=boardings + 1, **rest
+                    )
 
     def check(self, origin, journey, change):
         """Asserts that a journey with the default limits is admissible. `change` gives the seconds between stops."""
@@ -143,7 +178,9 @@ class RawFeed:
                 continue
             wanted = (leg["departure"], leg["arrival"], leg["to_stop"])
             found = [
-                ride for ride in self.rides(touched, ready, time + 3600, left) if (*ride[2:4], ride[4][-1]) == wanted
+                ride
+                for ride in self.rides(touched, lambda *_, ready=ready: ready, time + 3600, left)
+                if (*ride[2:4], ride[4][-1]) == wanted
             ]
             found = [
                 ride

@@ -109,6 +109,7 @@ from weaklink.transit import (
     path_set_reliability,
     reliability_curve,
     stop_closures,
+    transit_closures,
     transit_reliability,
 )
 
@@ -207,6 +208,7 @@ __all__ = [
     "snap",
     "stop_closures",
     "topology",
+    "transit_closures",
     "transit_reliability",
     "worst_breakups",
     "write_breakups",

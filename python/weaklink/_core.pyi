@@ -42,6 +42,7 @@ _Block: TypeAlias = tuple[_I64, _I64, _I64, _F64]
 
 _Wanted: TypeAlias = dict[str, list[str] | None]
 _Objects: TypeAlias = tuple[_I64, _I64, _I64, _I64, _F64, str]
+_Journey: TypeAlias = tuple[int, int, list[int], list[tuple[int | None, int, int, int, int]]]
 _Plain: TypeAlias = tuple[list[int], list[int]]
 
 VERSION: str
@@ -176,17 +177,29 @@ class Robustness:
 @final
 class Schedule:
     def __new__(
-        cls, places: _F64, trips: _I64, calls: _I64, runs: _I64, lengths: _I64, change: _I64, walks: _I64, rules: object
+        cls,
+        places: _F64,
+        trips: _I64,
+        calls: _I64,
+        runs: _I64,
+        lengths: _I64,
+        stays: _I64,
+        transfers: _I64,
+        walks: _I64,
+        rules: object,
+        job: Job,
     ) -> Self: ...
     def journeys(
-        self, origin: int, job: Job
-    ) -> list[tuple[int, list[int], list[tuple[int | None, int, int, int, int]]]]: ...
-    def scores(
+        self, origin: int, chosen: tuple[int, float] | None, weights: object, job: Job
+    ) -> tuple[list[_Journey], list[tuple[float, float, float, float] | None]]: ...
+    def scores(self, origins: list[int], measures: list[tuple[int, float]], weights: object, job: Job) -> _F64: ...
+    def closures(
         self,
         origins: list[int],
-        measures: list[tuple[int, float]],
-        weights: list[list[float]],
-        closed: int | None,
+        demand: _F64,
+        closures: Sequence[Sequence[Sequence[int]]],
+        chosen: tuple[int, float],
+        weights: object,
         job: Job,
     ) -> _F64: ...
 

@@ -39,3 +39,12 @@ def listed(names: Sequence[str]) -> str:
 
 def capitalised(sentence: str) -> str:
     return sentence[:1].upper() + sentence[1:]
+
+
+def clock(seconds: int) -> str:
+    """A time of the service day, to the minute.
+
+    >>> clock(29_400), clock(86_580)
+    ('08:10', '24:03')
+    """
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}"

@@ -10,9 +10,8 @@ import numpy as np
 import polars as pl
 import pytest
 import weaklink as wl
-from feeds import RawFeed, write_feed
+from feeds import DAY, RawFeed, random_trips, write_feed
 
-DAY = "2030-01-02"
 FEEDS = {
     "rennes_star_2012-05.zip": "2012-05-22",
     "porto_alegre_2019.zip": "2019-05-14",
@@ -21,24 +20,6 @@ FEEDS = {
     "nyc_subway_2018.zip": "2018-06-26",
     "google_sample_feed.zip": "2007-06-05",
 }
-
-
-@pytest.fixture
-def timetable(tmp_path):
-    return lambda trips, **more: wl.read_gtfs(write_feed(tmp_path / "feed", trips, **more), date=DAY)
-
-
-def random_trips(seed):
-    """With loops, overtaking, hops of no time, and bans."""
-    draw, trips = random.Random(seed), {}
-    for route in range(5):
-        stops = draw.choices("abcdefg", k=draw.randint(2, 6))
-        for run in range(3):
-            minutes = itertools.accumulate([draw.randint(0, 50), *(draw.randint(0, 6) for _ in stops[1:])])
-            trips[f"{route}/{run}"] = [
-                (*call, int(draw.random() < 0.1), int(draw.random() < 0.1)) for call in zip(stops, minutes, strict=True)
-            ]
-    return trips
 
 
 @pytest.mark.filterwarnings("ignore:.*under a second id")
@@ -127,11 +108,13 @@ def test_the_feeds_own_transfer_rules(timetable):
     assert dict(found.select("destination", (pl.col("arrival") - 8 * 3600) // 60).rows()) == {
         "b": 5,
         "c": 9,
+        "d": 11,
         "x": 17,
         "z": 14,
     }
 
 
+@pytest.mark.filterwarnings("ignore:Nothing leaves")
 def test_blank_times_frequencies_and_the_days_around(timetable):
     trips = {
         "1/1": [("a", 0), ("b", None), ("c", 8)],
@@ -141,7 +124,7 @@ def test_blank_times_frequencies_and_the_days_around(timetable):
     table = timetable(
         trips,
         places={"a": (0, 0), "b": (0.01, 0), "c": (0.04, 0)},
-        frequencies=["trip_id,start_time,end_time,headway_secs", "f/1,9:00:00,9:20:00,600"],
+        frequencies=["trip_id,start_time,end_time,headway_secs,exact_times", "f/1,9:00:00,9:20:00,600,1"],
     )
     assert wl.journeys(table, "a", max_boardings=1)["arrival"].to_list() == [8 * 3600 + 120, 8 * 3600 + 480]
     leaving = {
@@ -209,7 +192,7 @@ def test_errors_name_the_file_or_the_nearest_match(tmp_path):
     with pytest.raises(wl.InputError, match="no route that the filters allow"):
         wl.read_gtfs(path, modes=["tram"])
     (path / "stop_times.txt").write_text((path / "stop_times.txt").read_text().replace("8:05:00", "8h05"))
-    with pytest.raises(wl.InputError, match=r"stop_times.txt, row 2.*'8h05' is not a time"):
+    with pytest.raises(wl.InputError, match=r"stop_times.txt, row 2.*not written as HH:MM:SS"):
         wl.read_gtfs(path, date=DAY)
     (path / "trips.txt").unlink()
     with pytest.raises(wl.InputError, match=r"no trips\.txt"):
@@ -233,6 +216,7 @@ def test_every_journey_on_a_real_feed_is_admissible(shared, name):
         raw.check(journey["origin"], journey, lambda a, b: rules[a, b] if a != b else rules.get((a, b), 60))
 
 
+@pytest.mark.filterwarnings("ignore:Nobody can change")
 def test_the_expected_journeys_of_rennes(shared):
     table = wl.read_gtfs(shared / "data/gtfs/rennes_star_2012-05.zip", date="2012-05-22", merge_stops=False)
     first, best = (
@@ -326,6 +310,7 @@ def test_indicators_follow_from_the_journeys(timetable, seed):
     assert wl.reliability_curve(table, p=[0.5, 0.96]).row(1) == found.summary.row(3)
 
 
+@pytest.mark.filterwarnings("ignore:Nothing leaves")
 def test_reasons_demand_closures_and_comparison(timetable):
     trips = {
         "1/1": [("a", 0), ("b", 5), ("c", 10)],
@@ -423,6 +408,7 @@ def test_the_closure_that_cuts_most_pairs_loses_most(timetable):
     assert closures.top_k(1, by="loss")["stop_id"][0] == "c"
 
 
+@pytest.mark.filterwarnings("ignore:Nothing leaves")
 def test_a_comparison_matches_departures_and_takes_new_stops(timetable):
     before = timetable({"1/1": [("a", 0), ("b", 10)]})
     same = wl.compare_timetables(before, before, departure=["08:00", "09:30"]).pairs
@@ -436,6 +422,5 @@ def test_a_comparison_matches_departures_and_takes_new_stops(timetable):
 def test_a_rule_for_one_platform_does_not_speed_up_the_others(timetable):
     stops = ["stop_id,stop_name,stop_lon,stop_lat", "a,A,0,0", "z,Z,1,0", *(f"b{n},B,0.5,0" for n in (1, 2, 3))]
     rules = ["from_stop_id,to_stop_id,transfer_type", "b3,b3,1"]
-    with pytest.warns(wl.InputWarning, match="only some platforms"):
-        table = timetable({"1/1": [("a", 0), ("b1", 5)], "2/1": [("b2", 5), ("z", 9)]}, stops=stops, transfers=rules)
+    table = timetable({"1/1": [("a", 0), ("b1", 5)], "2/1": [("b2", 5), ("z", 9)]}, stops=stops, transfers=rules)
     assert wl.journeys(table, "a")["destination"].to_list() == ["b1"]

@@ -13,8 +13,10 @@ from weaklink.cli import options
 from weaklink.cli.cluster import cluster
 from weaklink.cli.display import deliver, print_table, say
 from weaklink.cli.inputs import NetworkFlags, comma_list
+from weaklink.cli.timetables import print_closures, print_journeys, print_reliability
 from weaklink.errors import InputError
 from weaklink.network.model import view_of
+from weaklink.network.timetable import kind_of_day
 from weaklink.plots import save_figure
 from weaklink.region.reader import read_region
 from weaklink.region.sources import FeedSource
@@ -51,6 +53,12 @@ class _Search:
         Whether journeys over the same stops count once, or once for each sequence of lines.
     exact
         Enumerate every journey. It suits up to about three boardings.
+    transfer_walk
+        The most metres on foot between two rides. 200 suits a town.
+    window
+        Count every vehicle that leaves within so many seconds, so that more frequent service scores higher.
+    bus_elements
+        What fails in the bus indicator: a vehicle's trip, or a whole line.
     """
 
     k: options.Whole = 5
@@ -64,6 +72,9 @@ class _Search:
     criterion: Literal["boardings", "arrival"] = "boardings"
     distinct: Literal["stops", "lines"] = "stops"
     exact: bool = False
+    transfer_walk: float = 0
+    window: options.Whole = 0
+    bus_elements: Literal["trips", "lines"] = "trips"
 
 
 _DEFAULT_SEARCH = _Search()
@@ -72,7 +83,7 @@ _DEFAULT_SEARCH = _Search()
 def transit(
     feed: Path,
     /,
-    *,
+    *more_feeds: Path,
     date: str | None = None,
     departure: str = "08:00",
     merge_stops: options.MergeStops = True,
@@ -90,6 +101,9 @@ def transit(
     line: str | None = None,
     origin: str | None = None,
     stops: str | None = None,
+    stretch: tuple[str, ...] = (),
+    close_routes: str | None = None,
+    together: bool = False,
     after: Path | None = None,
     after_date: str | None = None,
     top: options.Top = 10,
@@ -105,8 +119,10 @@ def transit(
     ----------
     feed
         A GTFS zip or folder.
+    more_feeds
+        The feeds of other operators, to be read as one timetable.
     date
-        The day, such as 2012-05-22. By default an ordinary weekday.
+        The day, such as 2012-05-22. Or weekday (the default), saturday or sunday, for an ordinary one.
     departure
         The time to set off, or several with commas between.
     merge_stops
@@ -136,21 +152,32 @@ def transit(
     origin
         List the journeys from this stop instead.
     stops
-        Close each of these stops in turn instead, with commas between.
+        Close each of these stops in turn instead, with commas between; or "all".
+    stretch
+        Close the line between two stops instead, as in Mill,Harbour. It can be given several times.
+    close_routes
+        Close each of these routes in turn instead, with commas between; or "all".
+    together
+        Close the stops, stretches and routes all at once.
     after
         Compare with this feed instead.
     after_date
-        The day to compare with, in that feed or the same one.
+        The day to compare with, in that feed or the same one. By default an ordinary day of the same kind.
     """
     times = departure.split(",")
-    if sum(map(bool, (origin, stops, after or after_date, times[1:]))) > 1:
-        raise InputError("Give at most one of --origin, --stops, --after and several departures.")
-    if (scheduler or plot or line) and (origin or stops or after or after_date):
+    closes = stops or stretch or close_routes
+    if together and not closes:
+        raise InputError("--together needs something to close. Give --stops, --stretch or --close-routes.")
+    if sum(map(bool, (origin, closes, after or after_date, times[1:]))) > 1:
+        raise InputError("Give at most one of --origin, closures such as --stops, --after and several departures.")
+    if (scheduler or plot or line) and (origin or closes or after or after_date):
         raise InputError("--scheduler, --plot and --line apply only to the reliability of all pairs. Leave them out.")
     if origin and (demand or p is not None):
         raise InputError("--p and --demand do not apply to a list of journeys. Leave them out.")
 
-    def read(path: Path, day: str | None, trips: Path | None = None) -> tuple[wl.Timetable, pl.DataFrame | None]:
+    def read(
+        path: Path | list[Path], day: str | None, trips: Path | None = None
+    ) -> tuple[wl.Timetable, pl.DataFrame | None]:
         source = FeedSource(
             path,
             date=day,
@@ -164,19 +191,32 @@ def transit(
         assert region.timetable is not None
         return region.timetable, region.demand
 
-    timetable, trips = read(feed, date, demand)
+    feeds = [feed, *more_feeds] if more_feeds else feed
+    timetable, trips = read(feeds, date, demand)
     common: dict[str, Any] = {**asdict(search), "departure": times[0], **options.run_options(threads)}
     weighted: dict[str, Any] = common | {"p": p, "demand": trips}
-    if origin or stops:
-        table = (
-            wl.journeys(timetable, origin, **common)
-            if origin
-            else wl.stop_closures(timetable, stops=comma_list(stops), **weighted)
-        )
+    if origin:
+        table = wl.journeys(timetable, origin, **common)
         if deliver(Bundle.of_table("result", table, view_of(timetable.to_network())), output, as_json):
-            print_table(table.drop("legs", "stops", strict=False), top)
+            print_journeys(timetable, table, top)
+    elif closes:
+        if stretch or close_routes or together:
+            lines = timetable.routes["route_id"].to_list() if close_routes == "all" else comma_list(close_routes)
+            stretches: list[Any] = [tuple(comma_list(ends) or ()) for ends in stretch]
+            table = wl.transit_closures(
+                timetable,
+                stops=comma_list(stops) or (),
+                stretches=stretches,
+                routes=lines or (),
+                together=together,
+                **weighted,
+            )
+        else:
+            table = wl.stop_closures(timetable, stops=None if stops == "all" else comma_list(stops), **weighted)
+        if deliver(Bundle.of_table("result", table, view_of(timetable.to_network())), output, as_json):
+            print_closures(table, top)
     elif after or after_date:
-        later, _ = read(after or feed, after_date)
+        later, _ = read(after or feeds, after_date or kind_of_day(timetable))
         change = wl.compare_timetables(timetable, later, **weighted)
         if deliver(change if pairs else Bundle.without(change, "pairs"), output, as_json):
             print_table(change.summary.select("indicator", pl.selectors.starts_with("reliability")))
@@ -186,28 +226,5 @@ def transit(
         found = wl.transit_reliability(timetable, pairs=pairs, executor=cluster(scheduler), **weighted)
         draw = partial(save_figure, plot, found.line_profile(line) if line else found)
         if deliver(found if pairs else Bundle.without(found, "pairs"), output, as_json, draw):
-            print_table(
-                found.summary.select(
-                    "indicator",
-                    "p",
-                    "first_reliability",
-                    "reliability",
-                    "elements",
-                    "equivalent_elements",
-                    "beta",
-                    "gamma",
-                )
-            )
-            say("\nThe stops with the least reliable connections:")
-            weakest = (
-                found.stops.drop_nulls("standard_reliability")
-                .sort("standard_reliability", maintain_order=True)
-                .head(top)
-            )
-            print_table(
-                weakest.select(
-                    "stop_id", "name", "connected", "journeys", "length_reliability", "standard_reliability"
-                ),
-                top,
-            )
+            print_reliability(found, top)
             say(f"\nOn {timetable.date} at {departure}, {sentence_of(found)}")

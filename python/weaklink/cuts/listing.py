@@ -215,7 +215,7 @@ class Listing(Portable):
     def indexed(self, job: Job) -> "Listing":
         """The same, but quick to find any row."""
         sizes = np.sum(list(job.silent().map(self._measure, job.shards())), axis=0, dtype=np.uint64)
-        return replace(self, sizes=sizes)
+        return replace(self, sizes=np.asarray(sizes))
 
     def volume(self, number: int, job: Job) -> list[pl.DataFrame]:
         parts = self._seek(number * VOLUME_PARTS * FRAME_ROWS, job).next_parts(VOLUME_PARTS, job)

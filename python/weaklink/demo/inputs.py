@@ -84,6 +84,7 @@ def _write_buses(path: Path, net: Network, centres: dict[str, int]) -> None:
                     "start_time": f"06:{7 * line:02}:00",
                     "end_time": "20:00:00",
                     "headway_secs": 600 + 300 * line,
+                    "exact_times": 1,
                 }
             )
             for at, stop in enumerate(stops):

@@ -49,3 +49,17 @@ def nearest_lines(lines: Lines, queries: Spatial) -> Nearest:
 def _nearest_segments(starts: Spatial, ends: Spatial, queries: Spatial) -> Nearest:
     index, distance, along = _core.nearest(starts.ravel(), ends.ravel(), queries.ravel(), Job(thread_count(None)))
     return Nearest(index.astype(np.int64), distance, along)
+
+
+def pairs_within(points: Spatial, reach: float) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
+    """The ordered pairs of points within reach, and how far apart. They are neighbours along the widest axis."""
+    along = points[:, np.ptp(points, axis=0).argmax()]
+    order, found = np.argsort(along), [np.empty((0, 2), np.int64)]
+    for gap in range(1, len(order) if reach else 0):
+        pairs = np.column_stack([order[:-gap], order[gap:]])
+        if not len(pairs := pairs[along[pairs[:, 1]] - along[pairs[:, 0]] <= reach]):
+            break
+        pairs = pairs[np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1) <= reach]
+        found += [pairs, pairs[:, ::-1]]
+    first, second = np.concatenate(found).T
+    return first, second, np.linalg.norm(points[first] - points[second], axis=1)

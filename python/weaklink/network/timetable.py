@@ -4,6 +4,7 @@ import datetime
 import difflib
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from weaklink.caveats import Caveat
@@ -13,6 +14,22 @@ from weaklink.network.model import Network
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted, sample
 
+#: Metres a second, in a straight line.
+WALK_SPEED = 1.25
+#: Riders walk this far between two rides as a matter of course.
+NEARBY_METRES = 200
+#: Places of one name within this are one stop.
+SAME_NAME_METRES = 300
+
+#: A route or trip is null for any. ``seconds`` is the feed's own time, if it gives one; a ``timed`` change needs none.
+RULE_SCHEMA = pl.Schema(
+    dict.fromkeys(
+        ("source", "from_platform", "from_route", "from_trip", "target", "to_platform", "to_route", "to_trip"), pl.Int64
+    )
+    | dict.fromkeys(("seconds", "on_foot", "length"), pl.Float64)
+    | dict.fromkeys(("timed", "forbidden"), pl.Boolean)
+)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Service:
@@ -20,15 +37,32 @@ class Service:
 
     #: trip_id, route, calls.
     trips: pl.DataFrame
-    #: trip, stop, link, arrival, departure, pickup, drop_off; in order of trips and along each.
+    #: stop, x, y.
+    platforms: pl.DataFrame
+    #: trip, stop, platform, link, arrival, departure, pickup, drop_off; in order of trips and along each.
     calls: pl.DataFrame
-    #: trip, shift (seconds added to its times), day (-1, 0 or 1).
+    #: trip, shift (seconds added to its times), day (from the chosen one).
     runs: pl.DataFrame
+    #: run, next: its vehicle goes on as that one, and riders may stay aboard.
+    stays: pl.DataFrame
     #: source, target, length (metres), cost (seconds), trips (on the day).
     links: pl.DataFrame
-    #: source, target, seconds (null for the walking time), forbidden, partial (for only some of a stop's platforms).
-    transfers: pl.DataFrame
+    #: link, part: an express hop, and each link that it runs over.
+    parts: pl.DataFrame
+    #: The rules for changing, as RULE_SCHEMA has them, the most specific first.
+    rules: pl.DataFrame
     caveats: tuple[Caveat, ...]
+
+    @property
+    def footpaths(self) -> pl.DataFrame:
+        """The walks between stops that are open to all: source, target, length, seconds and on_foot."""
+        is_general = pl.all_horizontal(pl.col("from_route", "to_route", "from_trip", "to_trip").is_null())
+        walks = self.rules.filter(is_general, ~pl.col("forbidden"), pl.col("source") != pl.col("target"))
+        return (
+            walks.group_by("source", "target")
+            .agg(pl.mean("length"), pl.max("seconds", "on_foot"))
+            .sort("source", "target")
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -56,16 +90,18 @@ class Timetable:
         """The stops as a directed network, with an arc wherever a vehicle goes from one to the next that day.
 
         Arcs have their ``length`` in metres, the median seconds as ``cost``, and their number of ``trips``.
-        Footpaths are arcs with no trips.
+        Footpaths are arcs with no trips. An express that passes stops on their line counts on the arcs between those.
         """
-        walks = self._service.transfers.filter(pl.col("source") != pl.col("target"), ~pl.col("forbidden"))
-        walks = walks.select(
-            "source", "target", "length", cost=pl.col("seconds").fill_null(pl.col("length") / WALK_SPEED), trips=0
+        service = self._service
+        walks = service.footpaths.select("source", "target", "length", cost=pl.coalesce("seconds", "on_foot"), trips=0)
+        own = service.links["trips"].to_numpy()
+        passing = np.bincount(service.parts["part"], own[service.parts["link"]], len(own)).astype(np.int64)
+        tracks = service.links.with_columns(trips=own + passing).filter(
+            pl.col("trips") > 0,
+            pl.col("source") != pl.col("target"),
+            ~pl.int_range(pl.len()).is_in(service.parts["link"].implode()),
         )
-        links = pl.concat(
-            [self._service.links.filter(pl.col("trips") > 0, pl.col("source") != pl.col("target")), walks],
-            how="vertical_relaxed",
-        )
+        links = pl.concat([tracks, walks], how="vertical_relaxed")
         ends = (self.stops["stop_id"].gather(links[end]).alias(end) for end in ("source", "target"))
         return Network(
             links.with_columns(ends),
@@ -97,5 +133,18 @@ def locate_stop(timetable: Timetable, stop: object) -> int:
     raise InputError(f"There is no stop {text!r}. The nearest match is {nearest!r} ({names[nearest]}).")
 
 
-#: Metres a second, in a straight line.
-WALK_SPEED = 1.25
+def locate_route(timetable: Timetable, route: object) -> list[int]:
+    """The row of a route by its id, or the rows of those with that name."""
+    routes = timetable.routes
+    rows = (routes["route_id"] == str(route)).arg_true().to_list() or (
+        routes["name"] == str(route)
+    ).arg_true().to_list()
+    if not rows:
+        raise InputError(
+            f"There is no route {route!r}. The routes are {sample(routes['name'].fill_null(routes['route_id']), 12)}."
+        )
+    return rows
+
+
+def kind_of_day(timetable: Timetable) -> str:
+    return {5: "Saturday", 6: "Sunday"}.get(timetable.date.weekday(), "weekday")

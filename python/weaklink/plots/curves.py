@@ -127,7 +127,15 @@ def equivalent_elements(ax: "Axes", curve: pl.DataFrame) -> None:
 
 
 def line_profile(ax: "Axes", profile: pl.DataFrame, *, indicator: str = "length") -> None:
-    ax.plot(profile["position"], Table.of(profile, "profile").column(f"{indicator}_reliability"), "o-", color=BLUE)
+    ax.plot(
+        profile["position"],
+        Table.of(profile, "profile").column(f"{indicator}_reliability"),
+        "o-",
+        color=BLUE,
+        label="With alternatives",
+    )
+    if (first := f"{indicator}_first_reliability") in profile.columns:
+        ax.plot(profile["position"], profile[first], "o--", color=ORANGE, label="The best journey alone")
     ax.set_xticks(
         profile["position"],
         profile["name"].fill_null(profile["stop_id"]),

@@ -1,7 +1,7 @@
 """Each input with its own options. A bare path or table stands for one with the defaults."""
 
 import datetime
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal, cast
 
@@ -107,9 +107,9 @@ class DemandSource:
 
 @dataclass(frozen=True)
 class FeedSource:
-    """A GTFS feed, with the options of `read_gtfs`."""
+    """A GTFS feed or several, with the options of `read_gtfs`."""
 
-    source: PathLike | Timetable
+    source: PathLike | Sequence[PathLike] | Timetable
     _: KW_ONLY
     date: datetime.date | str | None = None
     merge_stops: bool = True
@@ -139,4 +139,6 @@ def described(source: object) -> str:
     """An input as a report names it."""
     if is_path(source):
         return as_path(source).name or str(source)
+    if isinstance(source, list | tuple) and source and all(map(is_path, source)):
+        return ", ".join(map(described, source))
     return f"a {type(source).__name__}"

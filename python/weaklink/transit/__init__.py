@@ -1,7 +1,8 @@
 """How reliably a timetable connects its stops (Bhouri et al. 2024)."""
 
 from weaklink.transit.calibration import calibrate_p, p_from_tradeoff, reliability_curve
-from weaklink.transit.changes import TimetableComparison, compare_timetables, stop_closures
+from weaklink.transit.closures import stop_closures, transit_closures
+from weaklink.transit.comparison import TimetableComparison, compare_timetables
 from weaklink.transit.paths import PathSetReliability, path_set_reliability
 from weaklink.transit.reliability import TransitReliability, transit_reliability
 from weaklink.transit.routing import first_journeys, journeys
@@ -18,5 +19,6 @@ __all__ = [
     "path_set_reliability",
     "reliability_curve",
     "stop_closures",
+    "transit_closures",
     "transit_reliability",
 ]

@@ -13,9 +13,11 @@ from weaklink.network.demand import IntoDemand
 from weaklink.network.timetable import Timetable
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
-from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
+from weaklink.transit.chances import probability
+from weaklink.transit.doubts import checked_rules
+from weaklink.transit.options import Departure, SearchOptions, as_timetable
 from weaklink.transit.reliability import scored
-from weaklink.transit.scores import DEFAULT_P, SCORE, Scoring, measures, probability
+from weaklink.transit.scores import DEFAULT_P, SCORE, Scoring, measures
 from weaklink.transit.tally import Weights
 
 # Numbers of elements are gathered in bins this wide on a log scale, each with its mean, so memory stays small.
@@ -43,7 +45,7 @@ def calibrate_p(
     geometric = one_of("means", means, ("arithmetic", "geometric")) == "geometric"
     weights, sums = Weights.of(as_timetable(timetable), demand), np.zeros((len(DEFAULT_P), 2, _BINS))
     with running("Scoring pairs", threads, progress) as job:
-        for batch in Scoring(timetable, Rules.of(departure, options), measures(None)).batches(job):
+        for batch in Scoring(timetable, checked_rules(timetable, departure, options), measures(None)).batches(job):
             for at, totals in enumerate(sums):
                 elements = batch.scores(at)[SCORE.index("elements")]
                 weight, elements = weights.rows(batch.origins)[elements >= 0], elements[elements >= 0]
@@ -105,5 +107,5 @@ def reliability_curve(
     if not chosen:
         raise InputError("p is empty. Give at least one probability.")
     with running("Scoring pairs", threads, progress) as job:
-        scoring = Scoring(as_timetable(timetable), Rules.of(departure, options), chosen)
+        scoring = Scoring(as_timetable(timetable), checked_rules(timetable, departure, options), chosen)
         return scored(scoring, Weights.of(timetable, demand), False, job)[0].summary()

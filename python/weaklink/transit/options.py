@@ -1,19 +1,13 @@
-"""The options of a search, and the core's schedule for them."""
+"""The options of a search."""
 
 import datetime
 import re
 from dataclasses import dataclass, fields, replace
 from typing import Literal, TypeAlias, TypedDict
 
-import numpy as np
-import polars as pl
-from numpy.typing import NDArray
-
-from weaklink import _core
 from weaklink.arguments import number, one_of, whole_number
 from weaklink.errors import InputError
-from weaklink.geometry.crs import on_globe
-from weaklink.network.timetable import WALK_SPEED, Timetable, service_of
+from weaklink.network.timetable import Timetable
 from weaklink.wording import sample
 
 Departure: TypeAlias = str | int | datetime.time
@@ -35,6 +29,9 @@ class SearchOptions(TypedDict, total=False):
     criterion: Literal["boardings", "arrival"]
     distinct: Literal["stops", "lines"]
     exact: bool
+    transfer_walk: float
+    window: int
+    bus_elements: Literal["trips", "lines"]
 
 
 def seconds_of(departure: Departure) -> int:
@@ -59,6 +56,9 @@ class Rules:
     criterion: str = "boardings"
     distinct: str = "stops"
     exact: bool = False
+    transfer_walk: float = 0
+    window: int = 0
+    bus_elements: str = "trips"
 
     @classmethod
     def of(cls, departure: Departure, options: SearchOptions) -> "Rules":
@@ -68,7 +68,7 @@ class Rules:
         rules = replace(rules, exact=bool(rules.exact))
         whole_number("k", rules.k, highest=1000)
         whole_number("max_boardings", rules.max_boardings, highest=100)
-        for name in ("max_wait", "max_total_wait", "min_transfer", "max_duration"):
+        for name in ("max_wait", "max_total_wait", "min_transfer", "max_duration", "window"):
             if getattr(rules, name) is not None or "wait" not in name:
                 whole_number(name, getattr(rules, name), 0, _MAX_SECONDS)
         if rules.departure + rules.max_duration > 48 * 3600:
@@ -76,69 +76,15 @@ class Rules:
                 "The search would run past the end of the next day, which is not read. Lower max_duration."
             )
         number("max_walk", rules.max_walk, 0, 10_000)
+        number("transfer_walk", rules.transfer_walk, 0, 2000)
+        one_of("bus_elements", rules.bus_elements, ("trips", "lines"))
         number("max_detour", 1 if rules.max_detour is None else rules.max_detour, 1)
         one_of("criterion", rules.criterion, ("boardings", "arrival"))
         one_of("distinct", rules.distinct, ("stops", "lines"))
         return rules
-
-    def schedule(self, timetable: Timetable) -> _core.Schedule:
-        places, transfers = on_globe(timetable.stops.select("lon", "lat").to_numpy()), service_of(timetable).transfers
-        change = np.full(len(places), self.min_transfer, np.int64)
-        own = transfers.filter(source=pl.col("target"))
-        change[own["source"].to_numpy()] = own.select(
-            pl.when("forbidden")
-            .then(2**40)
-            .when("partial")
-            .then(pl.col("seconds").clip(self.min_transfer))
-            .otherwise("seconds")
-            .fill_null(self.min_transfer)
-        ).to_series()
-        on_foot = (pl.col("length") / WALK_SPEED).ceil()
-        footpaths = transfers.filter(pl.col("source") != pl.col("target"), ~pl.col("forbidden"))
-        footpaths = footpaths.select(
-            "source", "target", "length", seconds=pl.col("seconds").fill_null(on_foot.clip(self.min_transfer)), joins=1
-        )
-        walks = pl.concat(
-            [footpaths, _near(places, self.max_walk).with_columns(seconds=on_foot, joins=0)], how="vertical_relaxed"
-        )
-        metres = np.concatenate([service_of(timetable).links["length"].to_numpy(), walks["length"].to_numpy()])
-        return _core.Schedule(
-            places=places.ravel(),
-            trips=_flat(service_of(timetable).trips.select("route", "calls")),
-            calls=_flat(service_of(timetable).calls.drop("trip")),
-            runs=_flat(service_of(timetable).runs.select("trip", "shift")),
-            lengths=np.rint(metres * 100).astype(np.int64),
-            change=change,
-            walks=_flat(
-                walks.with_row_index("link", len(service_of(timetable).links)).select(
-                    "source", "target", "seconds", "link", "joins"
-                )
-            ),
-            rules=self,
-        )
 
 
 def as_timetable(timetable: object) -> Timetable:
     if not isinstance(timetable, Timetable):
         raise InputError(f"Expected a Timetable, not {type(timetable).__name__}. Make one with read_gtfs.")
     return timetable
-
-
-def _flat(frame: pl.DataFrame) -> NDArray[np.int64]:
-    return np.asarray(frame.cast(pl.Int64).to_numpy(order="c"), np.int64).ravel()
-
-
-def _near(places: NDArray[np.float64], reach: float) -> pl.DataFrame:
-    """The ordered pairs of stops within reach, found among neighbours along the widest axis."""
-    along = places[:, np.ptp(places, axis=0).argmax()]
-    order, found = np.argsort(along), [np.empty((0, 2), np.int64)]
-    for gap in range(1, len(order) if reach else 0):
-        pairs = np.column_stack([order[:-gap], order[gap:]])
-        if not len(pairs := pairs[along[pairs[:, 1]] - along[pairs[:, 0]] <= reach]):
-            break
-        pairs = pairs[np.linalg.norm(places[pairs[:, 0]] - places[pairs[:, 1]], axis=1) <= reach]
-        found += [pairs, pairs[:, ::-1]]
-    source, target = np.concatenate(found).T
-    return pl.DataFrame(
-        {"source": source, "target": target, "length": np.linalg.norm(places[source] - places[target], axis=1)}
-    )

@@ -10,19 +10,21 @@ from typing import Unpack
 import numpy as np
 import polars as pl
 
+from weaklink.arguments import whole_number
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
-from weaklink.network import ids
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import view_of
-from weaklink.network.timetable import Timetable, locate_stop, service_of
+from weaklink.network.timetable import Timetable, service_of
 from weaklink.remedies import argument, option
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, running
 from weaklink.runtime.memory import require_memory
-from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
-from weaklink.transit.scores import REASONS, SCORE, Batch, Scoring, measures, probability
+from weaklink.transit.chances import LinkChances, OwnWeights
+from weaklink.transit.doubts import checked_rules
+from weaklink.transit.options import Departure, SearchOptions, as_timetable
+from weaklink.transit.scores import REASONS, SCORE, Batch, Scoring, measures
 from weaklink.transit.tally import Tally, Weights
 from weaklink.wording import sample
 
@@ -53,6 +55,13 @@ class TransitReliability(Result):
         )
 
     @fork_safe
+    def weakest_stops(self, top: int = 10) -> pl.DataFrame:
+        """The rows of ``stops`` with the lowest ``overall_reliability``, so that those cut off come first."""
+        return self.stops.sort("overall_reliability", nulls_last=True, maintain_order=True).head(
+            whole_number("top", top)
+        )
+
+    @fork_safe
     def line_profile(self, route: str) -> pl.DataFrame:
         """The rows of ``stops`` along a route's longest trip (Fig. 4), with their ``position`` from 1."""
         routes = self._timetable.routes.with_row_index("route")
@@ -80,6 +89,8 @@ def transit_reliability(
     departure: Departure | Sequence[Departure] = "08:00",
     stop_p: Mapping[str, float] | None = None,
     route_p: Mapping[str, float] | None = None,
+    link_p: LinkChances | None = None,
+    km_p: LinkChances | None = None,
     pairs: bool | None = None,
     threads: int | None = None,
     progress: Progress = False,
@@ -103,6 +114,9 @@ def transit_reliability(
     stop_p, route_p
         The own probabilities of some stops, for the stop indicator, and of some routes' vehicles, for the bus
         indicator (Eq. 3).
+    link_p, km_p
+        The same for some links, for the link indicator; and for a kilometre of them, for the length indicator
+        (Eq. 9) and in proportion the standard one. A key is a route, or a pair of stops for the stretch between them.
     pairs
         Whether to keep a row for every pair. By default yes, up to two million rows.
     executor
@@ -112,8 +126,8 @@ def transit_reliability(
     times = [departure] if isinstance(departure, str) or not isinstance(departure, Sequence) else list(departure)
     if not times:
         raise InputError('There is no departure. Give at least one, such as "08:00".')
-    own = _own_weights(timetable, dict(chosen), stop_p or {}, route_p or {})
-    scorings = [Scoring(timetable, Rules.of(time, options), chosen, own) for time in times]
+    own = OwnWeights.of(timetable, dict(chosen), stop_p, route_p, link_p, km_p)
+    scorings = [Scoring(timetable, checked_rules(timetable, time, options), chosen, own) for time in times]
     rows = len(times) * weights.stops * (weights.stops - 1)
     if pairs is None and not (pairs := rows <= MAX_PAIRS):
         warn(
@@ -137,8 +151,9 @@ def transit_reliability(
         tally.summary().select(pl.lit(scoring.rules.departure, pl.Int64).alias("departure"), pl.all())
         for scoring, tally in zip(scorings, tallies, strict=True)
     )
+    overall = pl.col("connected") * pl.col("standard_reliability").fill_null(0)
     return TransitReliability(
-        stops=timetable.stops.select("stop_id", "name").hstack(total.stops()),
+        stops=timetable.stops.select("stop_id", "name").hstack(total.stops()).with_columns(overall_reliability=overall),
         summary=total.summary(),
         departures=pl.concat(by_time),
         pairs=pl.concat(frames),
@@ -147,11 +162,9 @@ def transit_reliability(
     )
 
 
-def scored(
-    scoring: Scoring, weights: Weights, keep_pairs: bool, job: Job, closed: int | None = None
-) -> tuple[Tally, list[pl.DataFrame]]:
+def scored(scoring: Scoring, weights: Weights, keep_pairs: bool, job: Job) -> tuple[Tally, list[pl.DataFrame]]:
     """The sums over all pairs, and their rows in parts. Without ``keep_pairs`` there is one empty part."""
-    parts = job.map(partial(_scored_batch, scoring, weights, keep_pairs, closed), scoring.ranges())
+    parts = job.map(partial(_scored_batch, scoring, weights, keep_pairs), scoring.ranges())
     total, frames = next(parts)
     for tally, rows in parts:
         total, frames = total + tally, frames + rows
@@ -159,9 +172,9 @@ def scored(
 
 
 def _scored_batch(
-    scoring: Scoring, weights: Weights, keep_pairs: bool, closed: int | None, origins: range, job: Job
+    scoring: Scoring, weights: Weights, keep_pairs: bool, origins: range, job: Job
 ) -> tuple[Tally, list[pl.DataFrame]]:
-    batch, rows = scoring.batch(origins, job, closed), weights.rows(origins)
+    batch, rows = scoring.batch(origins, job), weights.rows(origins)
     frames = (
         [_pair_rows(scoring, batch, None if weights.listed is None else rows)]
         if keep_pairs or origins.start == 0
@@ -197,18 +210,3 @@ def _pair_rows(scoring: Scoring, batch: Batch, demand: np.ndarray | None) -> pl.
         scores["equivalent_p"] = (scores["equivalent_elements"] / scores["elements"] * math.log(p)).exp().fill_nan(None)
         columns |= {f"{indicator}_{name}": values for name, values in scores.items()}
     return pl.DataFrame(columns)
-
-
-def _own_weights(
-    timetable: Timetable, p: Mapping[str, float], stop_p: Mapping[str, float], route_p: Mapping[str, float]
-) -> list[list[float]]:
-    if not isinstance(stop_p, Mapping) or not isinstance(route_p, Mapping):
-        raise InputError("stop_p and route_p are dicts from ids to probabilities. For all elements alike, use p.")
-    stops, routes = [1.0] * len(timetable.stops), [1.0] * len(timetable.routes)
-    for stop, own in stop_p.items():
-        stops[locate_stop(timetable, stop)] = math.log(probability(f"stop_p[{stop!r}]", own), p["stop"])
-    for row, (route, own) in zip(
-        ids.locate(timetable.routes["route_id"], list(route_p), "route_p", "route"), route_p.items(), strict=True
-    ):
-        routes[row] = math.log(probability(f"route_p[{route!r}]", own), p["bus"])
-    return [stops, routes]

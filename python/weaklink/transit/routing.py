@@ -8,8 +8,9 @@ import polars as pl
 from weaklink.network.timetable import Timetable, locate_stop, service_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
-from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
-from weaklink.transit.scores import Scoring
+from weaklink.transit.doubts import checked_rules
+from weaklink.transit.options import Departure, SearchOptions, as_timetable
+from weaklink.transit.scores import Scoring, measure
 
 
 @fork_safe
@@ -29,6 +30,11 @@ def journeys(
     criterion: Literal["boardings", "arrival"] = "boardings",
     distinct: Literal["stops", "lines"] = "stops",
     exact: bool = False,
+    transfer_walk: float = 0,
+    window: int = 0,
+    bus_elements: Literal["trips", "lines"] = "trips",
+    indicator: str | None = None,
+    p: float | None = None,
     threads: int | None = None,
     progress: Progress = False,
 ) -> pl.DataFrame:
@@ -54,6 +60,16 @@ def journeys(
         Journeys over the same stops count once; with ``"lines"``, once for each sequence of lines ridden.
     exact
         Enumerate every journey, which suits up to about three boardings. The default search may miss a few.
+    transfer_walk
+        Metres in a straight line between two rides. 200 suits a town.
+    window
+        Seconds. Every vehicle that leaves within so long starts journeys of its own, and a stop or link fails for
+        one vehicle and not for all. So more frequent service scores higher.
+    bus_elements
+        What fails in the bus indicator: a vehicle's trip, or a whole line.
+    indicator, p
+        Adds each journey's own ``reliability`` by this indicator of `transit_reliability`, and its ``alpha``,
+        ``beta`` and ``gamma`` among the journeys to its destination (Eqs. 21 to 25).
 
     Returns
     -------
@@ -72,15 +88,19 @@ def journeys(
         criterion=criterion,
         distinct=distinct,
         exact=exact,
+        transfer_walk=transfer_walk,
+        window=window,
+        bus_elements=bus_elements,
     )
     start = locate_stop(as_timetable(timetable), origin)
-    schedule = Rules.of(departure, limits).schedule(timetable)
+    chosen = [] if indicator is None else [measure(indicator, p)]
+    scoring = Scoring(timetable, checked_rules(timetable, departure, limits), chosen)
     with running("Finding journeys", threads, progress) as job:
-        found = schedule.journeys(start, job)
+        found, degrees = scoring.prepared(job).journeys(start, next(iter(scoring.numbered), None), scoring.weights, job)
     stops, trips = timetable.stops["stop_id"], service_of(timetable).trips[service_of(timetable).runs["trip"]]
     schema = dict.fromkeys(("journey", "run", "from", "to", "departure", "arrival"), pl.Int64)
     legs = pl.DataFrame(
-        [(at, *leg) for at, (_, _, legs) in enumerate(found) for leg in legs], schema=schema, orient="row"
+        [(at, *leg) for at, (*_, legs) in enumerate(found) for leg in legs], schema=schema, orient="row"
     )
     leg = pl.struct(
         trip_id=trips["trip_id"].gather(legs["run"]),
@@ -90,21 +110,21 @@ def journeys(
         departure="departure",
         arrival="arrival",
     )
-    frame = (
-        legs.with_columns(legs=leg)
-        .group_by("journey", maintain_order=True)
-        .agg("legs", pl.last("arrival", "to"), boardings=pl.count("run"))
-    )
+    frame = legs.with_columns(legs=leg).group_by("journey", maintain_order=True).agg("legs", pl.last("arrival", "to"))
     names = stops.to_list()
-    return frame.select(
+    frame = frame.select(
         destination=stops.gather(frame["to"]),
         rank=pl.int_range(1, pl.len() + 1).over("to"),
-        boardings=pl.col("boardings").cast(pl.Int64),
+        boardings=pl.Series([boardings for boardings, *_ in found], dtype=pl.Int64),
         arrival="arrival",
-        length_km=pl.Series([length / 1e5 for length, _, _ in found], dtype=pl.Float64),
-        stops=pl.Series([[names[stop] for stop in touched] for _, touched, _ in found], dtype=pl.List(pl.String)),
+        length_km=pl.Series([length / 1e5 for _, length, _, _ in found], dtype=pl.Float64),
+        stops=pl.Series([[names[stop] for stop in touched] for _, _, touched, _ in found], dtype=pl.List(pl.String)),
         legs="legs",
     )
+    if indicator is None:
+        return frame
+    names_of_degrees = dict.fromkeys(("reliability", "alpha", "beta", "gamma"), pl.Float64)
+    return frame.hstack(pl.DataFrame([row or (None,) * 4 for row in degrees], schema=names_of_degrees, orient="row"))
 
 
 @fork_safe
@@ -121,7 +141,7 @@ def first_journeys(
     It takes the options of `journeys`, and is quickest with ``max_wait=None``.
     """
     stops, parts = as_timetable(timetable).stops["stop_id"], []
-    scoring = Scoring(timetable, Rules.of(departure, {"k": 1, **options}), [])
+    scoring = Scoring(timetable, checked_rules(timetable, departure, {"k": 1, **options}), [])
     with running("Finding journeys", threads, progress) as job:
         for batch in scoring.batches(job):
             found = batch.connected

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import _core
-from weaklink.arguments import number, one_of
-from weaklink.errors import InputError, TooLargeError
+from weaklink.arguments import one_of
+from weaklink.errors import TooLargeError
 from weaklink.network.timetable import Timetable
 from weaklink.runtime.jobs import Job, Portable
+from weaklink.transit.chances import OwnWeights, probability
 from weaklink.transit.options import Rules
+from weaklink.transit.schedule import schedule
 
 Floats: TypeAlias = NDArray[np.float64]
 #: An indicator and its p.
@@ -28,18 +29,15 @@ SCORE = ("reliability", "ln_unreliability", "elements", "mean_elements", "equiva
 _BATCH_VALUES = 4_000_000
 
 
-def probability(name: str, value: object) -> float:
-    """Strictly between 0 and 1, since its logarithm is a divisor."""
-    if (chance := number(name, value, 0, 1)) in (0, 1):
-        raise InputError(f"{name} must be above 0 and below 1, not {value!r}. For near certainty, give 0.999999.")
-    return chance
-
-
 def measures(p: float | Mapping[str, float] | None) -> list[Measure]:
     chosen = p if isinstance(p, Mapping) else {} if p is None else dict.fromkeys(DEFAULT_P, p)
     for name in chosen:
         one_of("an indicator", name, DEFAULT_P)
     return [(name, probability(f"p for {name}", chosen.get(name, usual))) for name, usual in DEFAULT_P.items()]
+
+
+def measure(indicator: str, p: float | Mapping[str, float] | None) -> Measure:
+    return one_of("indicator", indicator, DEFAULT_P), dict(measures(p))[indicator]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,21 +58,32 @@ class Batch:
         return self.pair("journeys") > 0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Scoring(Portable):
     timetable: Timetable
     rules: Rules
     measures: list[Measure]
-    #: How many ordinary elements each stop, and each route's vehicle, counts for. By default 1.
-    weights: list[list[float]] | None = None
+    #: By default, all elements are ordinary.
+    own: OwnWeights | None = None
+    _schedule: _core.Schedule | None = None
 
-    @cached_property
-    def _schedule(self) -> _core.Schedule:
+    def prepared(self, job: Job) -> _core.Schedule:
         if self.measures and self.rules.k > MAX_JOURNEYS:
             raise TooLargeError(
                 f"Reliability takes time that doubles with each journey, so k is limited to {MAX_JOURNEYS}."
             )
-        return self.rules.schedule(self.timetable)
+        if self._schedule is None:
+            self._schedule = schedule(self.timetable, self.rules, job)
+        return self._schedule
+
+    @property
+    def weights(self) -> OwnWeights:
+        return self.own or OwnWeights.ordinary(self.timetable)
+
+    @property
+    def numbered(self) -> list[tuple[int, float]]:
+        """The measures as the core takes them."""
+        return [(list(DEFAULT_P).index(name), p) for name, p in self.measures]
 
     def ranges(self) -> list[range]:
         """The batches of origins. They depend on nothing but the size of the job, so sums repeat exactly."""
@@ -82,15 +91,9 @@ class Scoring(Portable):
         size = max(64, _BATCH_VALUES // (stops * (len(_PAIR) + len(SCORE) * len(self.measures))))
         return [range(first, min(first + size, stops)) for first in range(0, stops, size)]
 
-    def batch(self, origins: range, job: Job, closed: int | None = None) -> Batch:
-        stops, measures = len(self.timetable.stops), [(list(DEFAULT_P).index(name), p) for name, p in self.measures]
-        weights = self.weights or [[1.0] * stops, [1.0] * len(self.timetable.routes)]
-        return Batch(
-            origins,
-            self._schedule.scores(list(origins), measures, weights, closed, job.silent()).reshape(
-                -1, len(origins), stops
-            ),
-        )
+    def batch(self, origins: range, job: Job) -> Batch:
+        values = self.prepared(job).scores(list(origins), self.numbered, self.weights, job.silent())
+        return Batch(origins, values.reshape(-1, len(origins), len(self.timetable.stops)))
 
     def batches(self, job: Job) -> Iterator[Batch]:
         for origins in self.ranges():

@@ -14,7 +14,7 @@ from weaklink.remedies import option
 from weaklink.transit.scores import SCORE, Batch, Floats, Measure
 
 _SUMS = (*SCORE, "first_reliability", "weight")
-_BY_STOP = ("reliability", "equivalent_elements", "weight")
+_BY_STOP = ("reliability", "equivalent_elements", "first_reliability", "weight")
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,9 +131,11 @@ class Tally:
     def stops(self) -> pl.DataFrame:
         with np.errstate(invalid="ignore"):
             columns = {"connected": self.pairs[1] / self.pairs[0], "journeys": self.pairs[2] / self.pairs[1]}
-            for (name, _), (reliability, equivalent, weight) in zip(self.measures, self.by_stop, strict=True):
+            for (name, _), (reliability, equivalent, _, weight) in zip(self.measures, self.by_stop, strict=True):
                 columns |= {
                     f"{name}_reliability": reliability / weight,
                     f"{name}_equivalent_elements": equivalent / weight,
                 }
+            for (name, _), (_, _, first, weight) in zip(self.measures, self.by_stop, strict=True):
+                columns[f"{name}_first_reliability"] = first / weight
         return pl.DataFrame(columns).fill_nan(None)

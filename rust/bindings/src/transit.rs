@@ -4,20 +4,25 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use weaklink_core::NONE;
-use weaklink_core::transit::{self, Call, Feed, Indicator, Measure, PathSet, Rules, Scorer, Search, Walk};
+use weaklink_core::transit::{
+    self, Call, Closer, Closure, End, Feed, Indicator, Measure, PathSet, Rule, Rules, Scorer, Search, Walk,
+};
 
 use crate::gateway::Job;
 use crate::graph::{Input, Output};
 
 /// A leg's run, first and last stop, departure and arrival.
 type Leg = (Option<u32>, u32, u32, i32, i32);
-/// A journey's length in centimetres, its stops and its legs.
-type Journey = (u32, Vec<u32>, Vec<Leg>);
+/// A journey's boardings, length in centimetres, stops and legs.
+type Journey = (u32, u32, Vec<u32>, Vec<Leg>);
+/// A journey's reliability, alpha, beta and gamma.
+type Degrees = Option<(f64, f64, f64, f64)>;
 
 /// The fields of `weaklink.transit.options.Rules`.
 #[derive(FromPyObject)]
 struct Limits {
     departure: i32,
+    window: i32,
     k: usize,
     max_wait: Option<i32>,
     max_total_wait: Option<i32>,
@@ -27,6 +32,35 @@ struct Limits {
     criterion: String,
     distinct: String,
     exact: bool,
+    min_transfer: i32,
+    bus_elements: String,
+}
+
+/// The fields of `weaklink.transit.chances.OwnWeights`.
+#[derive(FromPyObject)]
+struct OwnWeights {
+    stops: Vec<f64>,
+    routes: Vec<f64>,
+    links: Vec<f64>,
+    kilometres: Vec<f64>,
+}
+
+impl From<OwnWeights> for transit::Weights {
+    fn from(OwnWeights { stops, routes, links, kilometres }: OwnWeights) -> Self {
+        Self { stops, routes, links, kilometres }
+    }
+}
+
+/// From an indicator's number and its p.
+fn measure((number, p): (usize, f64)) -> Measure {
+    use Indicator::{Bus, Length, Link, Standard, Stop};
+
+    Measure { indicator: [Bus, Stop, Link, Length, Standard][number], p }
+}
+
+/// Anything too large is for ever.
+fn time(seconds: i64) -> i32 {
+    i32::try_from(seconds).unwrap_or(i32::MAX)
 }
 
 /// Rows of whole numbers, from a flat array.
@@ -51,19 +85,22 @@ impl Schedule {
         calls: Input<i64>,
         runs: Input<i64>,
         lengths: Input<i64>,
-        change: Input<i64>,
+        stays: Input<i64>,
+        transfers: Input<i64>,
         walks: Input<i64>,
         rules: Limits,
+        job: Job,
     ) -> PyResult<Self> {
         let lengths: Vec<u32> = rows(&lengths)?.map(|[length]| length as u32).collect();
         let mut ways = [Vec::new(), Vec::new()];
         for [from, to, duration, link, joins_rides] in rows(&walks)? {
             let walk =
-                Walk { to: to as u32, duration: duration as i32, length: lengths[link as usize], link: link as u32 };
+                Walk { to: to as u32, duration: time(duration), length: lengths[link as usize], link: link as u32 };
             ways[joins_rides as usize].push((from as u32, walk));
         }
         let [walks, footpaths] = ways;
-        let call = |[stop, link, arrival, departure, pickup, drop_off]: [i64; 6]| Call {
+        let call = |[stop, platform, link, arrival, departure, pickup, drop_off]: [i64; 7]| Call {
+            platform: platform as u32,
             stop: stop as u32,
             link: link as u32,
             arrival: arrival as i32,
@@ -71,12 +108,20 @@ impl Schedule {
             pickup: pickup == 1,
             drop_off: drop_off == 1,
         };
+        // A route or trip of -1 becomes NONE.
+        let end = |[stop, platform, route, trip]: [u32; 4]| End { stop, platform, route, trip };
+        let rule = |row: [i64; 9]| {
+            let [from, to] = [0, 4].map(|first| end(std::array::from_fn(|at| row[first + at] as u32)));
+            Rule { from, to, seconds: time(row[8]) }
+        };
         let feed = Feed {
             places: places.as_slice()?.as_chunks().0.to_vec(),
             trips: rows(&trips)?.map(|[route, calls]| (route as u32, calls as usize)).collect(),
             calls: rows(&calls)?.map(call).collect(),
             runs: rows(&runs)?.map(|[trip, shift]| (trip as u32, shift as i32)).collect(),
-            change: rows(&change)?.map(|[seconds]| i32::try_from(seconds).unwrap_or(i32::MAX)).collect(),
+            stays: rows(&stays)?.map(|[run, next]| (run as u32, next as u32)).collect(),
+            rules: rows(&transfers)?.map(rule).collect(),
+            min_transfer: rules.min_transfer,
             lengths,
             footpaths,
             walks,
@@ -92,14 +137,22 @@ impl Schedule {
             arrival_first: rules.criterion == "arrival",
             by_lines: rules.distinct == "lines",
             exact: rules.exact,
-            closed: NONE,
+            window: rules.window,
+            lines_fail: rules.bus_elements == "lines",
         };
-        let timetable = places.py().detach(|| transit::Timetable::new(feed, &rules));
+        let timetable = job.run(places.py(), |_| Ok(transit::Timetable::new(feed, &rules)))?;
         Ok(Self { timetable, rules })
     }
 
-    /// By destination, then by rank.
-    fn journeys(&self, py: Python<'_>, origin: u32, job: Job) -> PyResult<Vec<Journey>> {
+    /// By destination, then by rank. With a measure, the degrees of each too.
+    fn journeys(
+        &self,
+        py: Python<'_>,
+        origin: u32,
+        chosen: Option<(usize, f64)>,
+        weights: OwnWeights,
+        job: Job,
+    ) -> PyResult<(Vec<Journey>, Vec<Degrees>)> {
         job.run(py, |control| {
             let mut search = Search::new(&self.timetable, self.rules);
             search.run(origin, control)?;
@@ -107,25 +160,28 @@ impl Schedule {
                 (Some(leg.run).filter(|&run| run != NONE), leg.from, leg.to, leg.departure, leg.arrival)
             };
             let all = (0..self.timetable.stops() as u32).flat_map(|stop| search.describe(stop));
-            Ok(all.map(|(length, stops, legs)| (length, stops, legs.iter().map(plain).collect())).collect())
+            let all = all.map(|one| (one.boardings, one.length, one.stops, one.legs.iter().map(plain).collect()));
+            let degrees =
+                chosen.map(|chosen| transit::degrees(&search, origin, measure(chosen), &weights.into(), control));
+            let degrees = degrees.transpose()?.into_iter().flatten();
+            Ok((
+                all.collect(),
+                degrees.map(|one| one.map(|one| ((-one.hazard).exp(), one.alpha, one.beta, one.gamma))).collect(),
+            ))
         })
     }
 
-    /// The values by quantity, then by origin, then by destination. A measure is an indicator's number and its p.
+    /// The values by quantity, then by origin, then by destination.
     fn scores<'py>(
         &self,
         py: Python<'py>,
         origins: Vec<u32>,
         measures: Vec<(usize, f64)>,
-        weights: [Vec<f64>; 2],
-        closed: Option<u32>,
+        weights: OwnWeights,
         job: Job,
     ) -> PyResult<Output<'py, f64>> {
-        use Indicator::{Bus, Length, Link, Standard, Stop};
-
-        let measures: Vec<_> =
-            measures.iter().map(|&(at, p)| Measure { indicator: [Bus, Stop, Link, Length, Standard][at], p }).collect();
-        let (stops, rules) = (self.timetable.stops(), Rules { closed: closed.unwrap_or(NONE), ..self.rules });
+        let measures: Vec<_> = measures.into_iter().map(measure).collect();
+        let (stops, weights) = (self.timetable.stops(), weights.into());
         let values = job.run(py, |control| {
             let mut values =
                 vec![0.0; (transit::PAIR_VALUES + transit::SCORE_VALUES * measures.len()) * origins.len() * stops];
@@ -134,7 +190,7 @@ impl Schedule {
             // Few scorers, since each holds its own buffers; they take the origins in turn.
             let work = std::sync::Mutex::new(columns.into_iter().zip(&origins));
             (0..rayon::current_num_threads().min(origins.len())).into_par_iter().try_for_each(|_| {
-                let mut scorer = Scorer::new(&self.timetable, rules, &measures, [&weights[0], &weights[1]]);
+                let mut scorer = Scorer::new(&self.timetable, self.rules, &measures, &weights);
                 std::iter::from_fn(|| work.lock().ok()?.next()).try_for_each(|(mut columns, &origin)| {
                     columns.iter_mut().for_each(|cells| cells.fill(f64::NAN));
                     scorer.score(origin, &mut columns, control)
@@ -144,6 +200,28 @@ impl Schedule {
             Ok(values)
         })?;
         Ok(values.into_pyarray(py))
+    }
+
+    /// By origin: the sums with nothing closed, then what each closure of stops, links and routes adds to them.
+    /// `demand` has a row for each origin.
+    fn closures<'py>(
+        &self,
+        origins: Vec<u32>,
+        demand: Input<'py, f64>,
+        closures: Vec<[Vec<u32>; 3]>,
+        chosen: (usize, f64),
+        weights: OwnWeights,
+        job: Job,
+    ) -> PyResult<Output<'py, f64>> {
+        let closures: Vec<_> =
+            closures.into_iter().map(|[stops, links, routes]| Closure { stops, links, routes }).collect();
+        let (py, weights, rows) = (demand.py(), weights.into(), demand.as_slice()?);
+        let effects: Vec<_> = job.run(py, |control| {
+            let closer = || Closer::new(&self.timetable, self.rules, measure(chosen), &weights, &closures);
+            let tasks = origins.par_iter().zip(rows.par_chunks(self.timetable.stops()));
+            tasks.map_init(closer, |closer, (&origin, row)| closer.effects(origin, row, control)).collect()
+        })?;
+        Ok(effects.concat().into_flattened().into_pyarray(py))
     }
 }
 

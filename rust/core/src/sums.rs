@@ -2,8 +2,6 @@
 
 use std::ops::AddAssign;
 
-use rayon::prelude::*;
-
 use crate::Result;
 use crate::control::Control;
 
@@ -38,7 +36,7 @@ pub fn add_all<T: AddAssign + Copy>(sums: &mut [T], terms: &[T]) {
     sums.iter_mut().zip(terms).for_each(|(sum, &term)| *sum += term);
 }
 
-/// Runs the steps 0 to `steps` on all threads, and returns one state for each thread that took part.
+/// Runs many short steps on all threads, in batches and with progress, and returns one state for each thread that took part.
 ///
 /// Which thread takes which step varies, so states must combine in a way that does not depend on it.
 /// Unlike a parallel fold, this never makes more states than there are threads.
@@ -48,25 +46,17 @@ pub fn share_out<S: Send>(
     start: impl Fn() -> S + Sync,
     work: impl Fn(&mut S, usize) -> Result<()> + Sync,
 ) -> Result<Vec<S>> {
-    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
-    let threads = rayon::current_num_threads().clamp(1, steps.max(1));
-    let (next, batch) = (AtomicUsize::new(0), (steps / (64 * threads)).clamp(1, 64));
+    let batch = (steps / (64 * rayon::current_num_threads())).clamp(1, 64);
     control.expect(steps as u64);
-    let worker = |_| {
-        let mut state = start();
-        while let first = next.fetch_add(batch, Relaxed)
-            && first < steps
-        {
-            for step in first..steps.min(first + batch) {
-                control.check()?;
-                work(&mut state, step)?;
-            }
-            control.advance(batch.min(steps - first) as u64);
+    control.share_out(steps.div_ceil(batch).max(1), start, |state, task| {
+        let own = task * batch..steps.min((task + 1) * batch);
+        for step in own.clone() {
+            control.check()?;
+            work(state, step)?;
         }
-        Ok(state)
-    };
-    (0..threads).into_par_iter().with_max_len(1).map(worker).collect()
+        control.advance(own.len() as u64);
+        Ok(())
+    })
 }
 
 #[cfg(test)]

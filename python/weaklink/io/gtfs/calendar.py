@@ -8,16 +8,13 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.caveats import Caveat
-from weaklink.errors import InputError
 from weaklink.io.gtfs.feed import Feed
 from weaklink.network import ids
 from weaklink.network.table import Table
 from weaklink.wording import counted, sample
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_EPOCH = datetime.date(1970, 1, 1)
-# Some feeds run until 2099. No day further than this from the first is a likely choice.
-_SURVEYED_DAYS = 4000
+EPOCH = datetime.date(1970, 1, 1)
 
 
 def _days(table: Table, column: str) -> NDArray[np.int64]:
@@ -26,15 +23,15 @@ def _days(table: Table, column: str) -> NDArray[np.int64]:
     return dates.cast(pl.Int64).to_numpy()
 
 
-def _date(day: int) -> datetime.date:
-    return _EPOCH + datetime.timedelta(int(day))
+def date_of(day: int) -> datetime.date:
+    return EPOCH + datetime.timedelta(int(day))
 
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
     """Services are numbered by their place among those that have trips. Days count from 1970."""
 
-    feed: Feed
+    #: The trips of each service.
     trips: NDArray[np.int64]
     #: Rows of service, first day, last day and seven flags; and of service, day and whether it is added.
     weeks: NDArray[np.int64]
@@ -71,7 +68,7 @@ class Calendar:
                     count=int(trips[absent].sum()),
                 )
             )
-        return cls(feed, trips, rows[rows[:, 0] >= 0], exceptions[exceptions[:, 0] >= 0])
+        return cls(trips, rows[rows[:, 0] >= 0], exceptions[exceptions[:, 0] >= 0])
 
     def running(self, day: int) -> NDArray[np.bool_]:
         running, weeks = np.zeros(len(self.trips), bool), self.weeks
@@ -80,50 +77,5 @@ class Calendar:
         running[today[:, 0]] = today[:, 2] == 1
         return running
 
-    def choose(self, date: datetime.date | str | None) -> tuple[datetime.date, int]:
-        """The date asked for, checked; or else an ordinary weekday."""
-        bounds = np.concatenate([self.weeks[:, 1:3].ravel(), self.exceptions[:, 1]])
-        days = np.arange(bounds.min(), min(bounds.max(), bounds.min() + _SURVEYED_DAYS) + 1) if len(bounds) else bounds
-        days = np.union1d(days, bounds)
-        counts = np.array([self.trips[self.running(day)].sum() for day in days.tolist()], np.int64)
-        days, counts, path, notes = days[counts > 0], counts[counts > 0], self.feed.path, self.feed.how.notes
-        if not len(days):
-            raise InputError(
-                f"{path}: neither calendar.txt nor calendar_dates.txt gives any trip a day. Get the feed again."
-            )
-        midweek = np.isin((days + 3) % 7, (1, 2, 3))
-        # Days at the fringes of a feed often have a handful of trips, and must not pass for ordinary.
-        ordinary = np.flatnonzero(
-            (midweek if midweek.any() else True)
-            & (counts >= counts[midweek if midweek.any() else counts > 0].max() / 2)
-        )
-        usual = ordinary[counts[ordinary] == np.sort(counts[ordinary])[len(ordinary) // 2]][0]
-        served = f"It has service from {_date(days[0])} to {_date(days[-1])}"
-        if date is None:
-            notes.warn(
-                Caveat(
-                    "date_guessed",
-                    f"{path.name}: no date was given, so {_date(days[usual]):%A %Y-%m-%d} is used, an ordinary day. "
-                    f"{served}.",
-                )
-            )
-            return _date(days[usual]), int(days[usual])
-        try:
-            day = (datetime.datetime.fromisoformat(str(date).strip()).date() - _EPOCH).days
-        except ValueError as error:
-            raise InputError(f'date must be a date, or text such as "2012-05-22", not {date!r}.') from error
-        if not (count := self.trips[self.running(day)].sum()):
-            raise InputError(
-                f"{path} has no service on {_date(day)}. {served}; {_date(days[usual])} is an ordinary day."
-            )
-        if count < counts[usual] / 2:
-            notes.warn(
-                Caveat(
-                    "thin_day",
-                    f"{path.name}: {_date(day):%A %Y-%m-%d} is a thin day, with {count:,} trips against "
-                    f"{counts[usual]:,} on {_date(days[usual])}.",
-                    count=int(count),
-                )
-            )
-        notes.add(f"{served}.")
-        return _date(day), day
+    def bounds(self) -> NDArray[np.int64]:
+        return np.concatenate([self.weeks[:, 1:3].ravel(), self.exceptions[:, 1]])

@@ -1,144 +1,113 @@
-"""The calls of each trip, with the metres between them and a time at every one."""
+"""The calls of each trip, in order, with a time at every one."""
 
-import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from weaklink.caveats import Caveat
-from weaklink.geometry.crs import LON_LAT, great_circle, in_metres
-from weaklink.geometry.wkb import Points
-from weaklink.io.gtfs.feed import Feed, seconds
+from weaklink.errors import InputError
+from weaklink.io.gtfs.feed import DAY, Feed, as_seconds
 from weaklink.network.table import Table
 from weaklink.wording import counted, sample
 
-# A stop further than this from its trip's shape shows that the shape is not the way.
-_OFF_SHAPE_METRES = 150
+_FLEXIBLE = ("location_id", "location_group_id", "start_pickup_drop_off_window")
+_TIMES = ("arrival", "departure")
 
 
-def read_stop_times(feed: Feed, trip_ids: pl.Series, known: pl.Series) -> Table:
-    """The rows of these trips. ``known`` are all those of trips.txt."""
-    optional = (
-        "stop_id",
-        "arrival_time",
-        "departure_time",
-        "pickup_type",
-        "drop_off_type",
-        "start_pickup_drop_off_window",
-    )
+def read_stop_times(feed: Feed, known: pl.Series) -> Table:
+    """``known`` are the ids of trips.txt."""
+    optional = ("stop_id", "arrival_time", "departure_time", "pickup_type", "drop_off_type", *_FLEXIBLE)
     table = feed.table("stop_times.txt", ("trip_id", "stop_sequence"), optional)
     if len(orphans := table.frame["trip_id"].filter(~table.frame["trip_id"].is_in(known.implode()).fill_null(False))):
-        feed.how.notes.warn(
-            Caveat(
-                "rows_left_out",
-                f"{table.label}: left out {counted(len(orphans), 'row')} whose trip is not in trips.txt "
-                f"({sample(orphans.unique(maintain_order=True), 3)}).",
-                count=len(orphans),
-            )
-        )
+        names = sample(orphans.unique(maintain_order=True), 3)
+        text = f"{table.label}: left out {counted(len(orphans), 'row')} whose trip is not in trips.txt ({names})."
+        feed.warn("rows_left_out", text, len(orphans))
+    return table
+
+
+def fixed_calls(feed: Feed, table: Table, trip_ids: pl.Series) -> Table:
+    """The rows of these trips, each once, less those of flexible services."""
     table = table.filter(table.frame["trip_id"].is_in(trip_ids.implode()).fill_null(False))
-    return feed.distinct(table.with_columns(table.numbers("stop_sequence")), "trip_id", "stop_sequence")
+    flexible = table.frame.select(pl.any_horizontal(pl.col(_FLEXIBLE).is_not_null())).to_series()
+    if count := int(flexible.sum()):
+        names = sample(table.frame["trip_id"].filter(flexible).unique(maintain_order=True), 3)
+        text = (
+            f"{table.label}: left out {counted(count, 'row')} of flexible service, with no fixed stop or time "
+            f"({names})."
+        )
+        feed.warn("rows_left_out", text, count)
+    return feed.distinct(table.filter(~flexible), "trip_id", "stop_sequence", refuses=False)
 
 
-def timed_calls(feed: Feed, table: Table, trips: pl.DataFrame, platforms: pl.DataFrame) -> pl.DataFrame:
-    """``trip`` (a row of the trips), ``stop``, ``arrival``, ``departure``, ``pickup``, ``drop_off`` and ``metres``."""
-    arrival, departure = seconds(table, "arrival_time"), seconds(table, "departure_time")
-    calls = table.frame.select(
+def sound_calls(feed: Feed, table: Table, trips: pl.DataFrame, platforms: pl.Series) -> pl.DataFrame:
+    """``trip`` (a row of the trips), ``platform_id``, ``arrival``, ``departure``, ``pickup`` and ``drop_off``.
+
+    Faulty trips are left out. Times may still be blank.
+    """
+    arrival, departure = (as_seconds(table.frame[f"{name}_time"]) for name in _TIMES)
+    calls = table.frame.with_row_index("row").select(
+        "row",
         "trip_id",
-        "stop_sequence",
-        platform="stop_id",
+        order=pl.col("stop_sequence").cast(pl.Float64, strict=False),
+        platform_id="stop_id",
         arrival=arrival.fill_null(departure),
         departure=departure.fill_null(arrival),
         pickup=pl.col("pickup_type").ne_missing("1"),
         drop_off=pl.col("drop_off_type").ne_missing("1"),
-        flexible=pl.col("start_pickup_drop_off_window").is_not_null() | pl.col("stop_id").is_null(),
+        garbled=(arrival.is_null() & pl.col("arrival_time").is_not_null())
+        | (departure.is_null() & pl.col("departure_time").is_not_null()),
     )
-    calls = calls.join(trips.select("trip_id").with_row_index("trip"), on="trip_id").drop("trip_id")
-    calls = calls.join(platforms.select("platform", "stop", "x", "y"), on="platform", how="left").sort(
-        "trip", "stop_sequence"
-    )
+    numbered = trips.select("trip_id").with_row_index("trip")
+    calls = _unwrapped(feed, table, calls.join(numbered, on="trip_id").sort("trip", "order", "row"))
+    follows = (pl.col("trip") == pl.col("trip").shift()).fill_null(False)
+    is_end = ~follows | (pl.col("trip") != pl.col("trip").shift(-1)).fill_null(True)
+    repeats = follows & (pl.col("order") == pl.col("order").shift())
     faults = {
-        "are flexible services": pl.col("flexible").any(),
-        "call at a stop that is not in stops.txt": pl.col("stop").is_null().any(),
-        "have fewer than two calls": pl.len() < 2,
-        "have no time at their first or last call": pl.col("arrival").first().is_null()
-        | pl.col("arrival").last().is_null(),
-        "have times that go backwards": (
-            (pl.col("departure") < pl.col("arrival")) | (pl.col("arrival") < pl.col("departure").forward_fill().shift())
-        ).any(),
+        "have a time that is not written as HH:MM:SS": pl.col("garbled"),
+        "have a stop_sequence that is repeated, or is no number": ~pl.col("order").is_finite().fill_null(False)
+        | repeats,
+        "call at a stop that is not in stops.txt": ~pl.col("platform_id").is_in(platforms.implode()).fill_null(False),
+        "have no time at their first or last call": is_end & pl.col("arrival").is_null(),
+        "have times that go backwards": (pl.col("departure") < pl.col("arrival"))
+        | (follows & (pl.col("arrival") < pl.col("departure").forward_fill().shift())),
     }
-    checked = (
-        trips.select("trip_id").with_row_index("trip").join(calls.group_by("trip").agg(**faults), on="trip", how="left")
+    short = numbered.join(calls.filter(follows), on="trip", how="anti").sort("trip")
+    if len(short):
+        text = f"left out {counted(len(short), 'trip')} that have fewer than two calls ({sample(short['trip_id'], 3)})."
+        feed.warn("trips_left_out", f"{table.label}: {text}", len(short))
+    calls = calls.filter(~pl.col("trip").is_in(short["trip"].implode()))
+    for fault, is_faulty in faults.items():
+        if len(wrong := calls.filter(is_faulty)):
+            names, place = wrong["trip_id"].unique(maintain_order=True), table.row_name(wrong["row"][0])
+            calls = calls.filter(~pl.col("trip").is_in(wrong["trip"].unique().implode()))
+            if calls.is_empty():
+                raise InputError(f"{table.name}, {place}: no trip is left without those that {fault}. Correct them.")
+            text = f"left out {counted(len(names), 'trip')} that {fault} ({sample(names, 3)}; the first in {place})."
+            feed.warn("trips_left_out", f"{table.label}: {text}", len(names))
+    return calls.select("trip", "platform_id", "arrival", "departure", "pickup", "drop_off")
+
+
+def _unwrapped(feed: Feed, table: Table, calls: pl.DataFrame) -> pl.DataFrame:
+    """A time that falls by over half a day has passed midnight, and 00:03 stands for 24:03."""
+    follows = pl.col("trip") == pl.col("trip").shift()
+    on_the_way = (follows & (pl.col("departure").forward_fill().shift() - pl.col("arrival") > DAY / 2)).fill_null(False)
+    at_the_stop = (pl.col("arrival") - pl.col("departure") > DAY / 2).fill_null(False)
+    if not len(names := calls.filter(on_the_way | at_the_stop)["trip_id"].unique(maintain_order=True)):
+        return calls
+    text = f"repaired {counted(len(names), 'trip')} whose times start again at midnight ({sample(names, 3)})."
+    feed.warn("trips_repaired", f"{table.label}: {text}", len(names))
+    calls = calls.with_columns(early=on_the_way.cast(pl.Int64), late=at_the_stop.cast(pl.Int64))
+    days = (pl.col("early") + pl.col("late")).cum_sum().over("trip")
+    return calls.with_columns(pl.col("arrival") + DAY * (days - pl.col("late")), pl.col("departure") + DAY * days)
+
+
+def interpolated(feed: Feed, label: str, calls: pl.DataFrame) -> pl.DataFrame:
+    """Blank times are filled in by the ``metres`` from the call before."""
+    if not (blank := calls["arrival"].null_count()):
+        return calls
+    feed.how.notes.add(f"{label}: interpolated {counted(blank, 'blank time')} by distance.")
+    # Every trip starts and ends with a time, so filling never crosses from one trip to the next.
+    along = (pl.col("metres") + 1e-3).cum_sum()
+    known = pl.when(pl.col("arrival").is_not_null()).then(along)
+    share = (along - known.forward_fill()) / (known.backward_fill() - known.forward_fill())
+    left, reached = pl.col("departure").forward_fill(), pl.col("arrival").backward_fill()
+    return calls.with_columns(
+        pl.col(_TIMES).fill_null((left + share * (reached - left)).round().cast(pl.Int64, strict=False))
     )
-    checked = checked.with_columns(pl.col("have fewer than two calls").fill_null(True)).fill_null(False).sort("trip")
-    for fault in faults:
-        if len(dropped := checked.filter(fault)):
-            feed.how.notes.warn(
-                Caveat(
-                    "trips_left_out",
-                    f"{table.label}: left out {counted(len(dropped), 'trip')} that {fault} "
-                    f"({sample(dropped['trip_id'], 3)}).",
-                    count=len(dropped),
-                )
-            )
-            checked = checked.filter(~pl.col(fault))
-    calls = calls.filter(pl.col("trip").is_in(checked["trip"].implode()))
-    calls = calls.with_columns(metres=_metres(feed, calls, trips["shape_id"]))
-    if blank := calls["arrival"].null_count():
-        feed.how.notes.add(f"{table.label}: interpolated {counted(blank, 'blank time')} by distance.")
-        # Every trip starts and ends with a time, so filling never crosses from one trip to the next.
-        along = (pl.col("metres") + 1e-3).cum_sum()
-        known = pl.when(pl.col("arrival").is_not_null()).then(along)
-        share = (along - known.forward_fill()) / (known.backward_fill() - known.forward_fill())
-        left, reached = pl.col("departure").forward_fill(), pl.col("arrival").backward_fill()
-        calls = calls.with_columns(
-            pl.col("arrival", "departure").fill_null(
-                (left + share * (reached - left)).round().cast(pl.Int64, strict=False)
-            )
-        )
-    return calls.select("trip", "stop", "arrival", "departure", "pickup", "drop_off", "metres")
-
-
-def _metres(feed: Feed, calls: pl.DataFrame, shape_ids: pl.Series) -> NDArray[np.float64]:
-    """From the call before: along the trip's shape where that is plausible, else in a straight line."""
-    points, metres = calls.select("x", "y").to_numpy(), np.zeros(len(calls))
-    metres[1:] = great_circle(points[:-1], points[1:])
-    starts = np.flatnonzero(np.diff(calls["trip"].cast(pl.Int64).to_numpy(), prepend=-1))
-    metres[starts] = 0
-    if shape_ids.is_null().all():
-        return metres
-    table = feed.table("shapes.txt", ("shape_id", "shape_pt_lon", "shape_pt_lat", "shape_pt_sequence"), needed=False)
-    table = table.filter(table.frame["shape_id"].is_in(shape_ids.unique().implode()).fill_null(False))
-    vertices = (
-        table.with_columns(*map(table.parsed, table.frame.columns[1:]))
-        .frame.drop_nulls()
-        .sort("shape_id", "shape_pt_sequence")
-    )
-    shapes = {key[0]: part[:, 1:3].to_numpy() for key, part in vertices.partition_by("shape_id", as_dict=True).items()}
-    known: dict[tuple[str, bytes], NDArray[np.float64]] = {}
-    for start, end, shape in zip(
-        starts, np.append(starts, len(calls))[1:], shape_ids.gather(calls["trip"].gather(starts)), strict=True
-    ):
-        if len(shapes.get(shape, ())) > 1:
-            key = (shape, points[start:end].tobytes())
-            if key not in known:
-                known[key] = np.fmax(_along(points[start:end], shapes[shape], table.name), metres[start + 1 : end])
-            metres[start + 1 : end] = known[key]
-    return metres
-
-
-def _along(stops: Points, shape: Points, name: str) -> NDArray[np.float64]:
-    """The metres of shape between stops, matched in order so that a loop cannot mislead. NaN if off the shape."""
-    line, places = in_metres(shape, LON_LAT, name, stops), in_metres(stops, LON_LAT, name)
-    steps = np.diff(line, axis=0)
-    sizes, offsets = np.linalg.norm(steps, axis=1), places[:, None] - line[:-1]
-    share = np.clip((offsets * steps).sum(axis=2) / np.maximum(sizes**2, 1e-9), 0, 1)
-    gaps = np.linalg.norm(offsets - share[..., None] * steps, axis=2)
-    totals = gaps.copy()
-    for stop in range(1, len(stops)):
-        totals[stop] += np.minimum.accumulate(totals[stop - 1])
-    segments = [len(steps) - 1]
-    for row in totals[::-1]:
-        segments.append(int(row[: segments[-1] + 1].argmin()))
-    at, rows = np.array(segments[:0:-1]), np.arange(len(stops))
-    position = np.cumsum(sizes)[at] - (1 - share[rows, at]) * sizes[at]
-    return np.diff(np.where(gaps[rows, at] <= _OFF_SHAPE_METRES, position, np.nan))

@@ -16,6 +16,7 @@ from weaklink.network.table import Table
 from weaklink.runtime.memory import require_memory
 from weaklink.wording import counted
 
+DAY = 86_400
 _ZIP_ERRORS = (zipfile.BadZipFile, RuntimeError, NotImplementedError)
 
 
@@ -60,9 +61,8 @@ class Feed:
                 )
             return Table(pl.DataFrame(schema=dict.fromkeys(required + optional, pl.String)), origin, rows=2)
         text = to_utf8(data, origin, self.how.encoding, self.how.notes)
-        table = parse_cells(
-            text, origin, replace(self.how, decimal="."), lambda row: required[0] in map(str.lower, row)
-        )
+        how = replace(self.how, decimal=".")
+        table = parse_cells(text, origin, how, lambda row: required[0] in map(str.lower, row), has_remarks=False)
         if len({column.lower() for column in table.frame.columns}) < table.frame.width:
             raise InputError(f"{origin} has two columns whose names differ only in case. Remove one of them.")
         table = replace(table, frame=table.frame.rename(str.lower))
@@ -76,24 +76,22 @@ class Feed:
         )
         return replace(table, frame=table.frame.with_columns(tidy).select(required + optional))
 
-    def distinct(self, table: Table, *key: str) -> Table:
-        """Collapses repeated rows. Different rows with one key are an error."""
+    def warn(self, kind: str, text: str, count: int | None = None, remedy: str = "") -> None:
+        self.how.notes.warn(Caveat(kind, text, remedy, count))
+
+    def distinct(self, table: Table, *key: str, refuses: bool = True) -> Table:
+        """Collapses repeated rows. Different rows with one key are an error, or else are kept."""
         if not table.frame.select(key).is_duplicated().any():
             return table
         kept = table.filter(table.frame.select(pl.struct(pl.all()).is_first_distinct()).to_series())
         again = ~kept.frame.select(pl.struct(key).is_first_distinct()).to_series()
         kept.refuse(
             key[-1],
-            again,
+            again & refuses,
             f"an earlier row has the same {' and '.join(key)} ({{value}}), but differs. Remove one of them.",
         )
-        self.how.notes.warn(
-            Caveat(
-                "repeated_rows",
-                f"{table.label}: collapsed {counted(len(table.frame) - len(kept.frame), 'repeated row')}.",
-                count=len(table.frame) - len(kept.frame),
-            )
-        )
+        if repeats := len(table.frame) - len(kept.frame):
+            self.warn("repeated_rows", f"{table.label}: collapsed {counted(repeats, 'repeated row')}.", repeats)
         return kept
 
     def _bytes(self, file: str) -> bytes:
@@ -110,8 +108,15 @@ class Feed:
 
 
 def seconds(table: Table, column: str) -> pl.Series:
-    """Times such as 8:05:00 and 25:10:00. A feed has few distinct ones, so each is parsed once."""
-    text = table.frame[column]
+    values = as_seconds(table.frame[column])
+    table.refuse(
+        column, values.is_null() & table.frame[column].is_not_null(), "{value} is not a time. Write it as HH:MM:SS."
+    )
+    return values
+
+
+def as_seconds(text: pl.Series) -> pl.Series:
+    """Times such as 8:05:00 and 25:10:00, and null for others. A feed has few distinct ones, so each is parsed once."""
     distinct = text.unique().drop_nulls()
     parts = (
         distinct.str.extract_groups(r"^([0-9]{1,3}):([0-5]?[0-9])(?::([0-5]?[0-9]))?$").struct.unnest().cast(pl.Int64)
@@ -119,5 +124,4 @@ def seconds(table: Table, column: str) -> pl.Series:
     values = text.replace_strict(
         distinct, parts[:, 0] * 3600 + parts[:, 1] * 60 + parts[:, 2].fill_null(0), default=None, return_dtype=pl.Int64
     )
-    table.refuse(column, values.is_null() & text.is_not_null(), "{value} is not a time. Write it as HH:MM:SS.")
     return values.cast(pl.Int64)

@@ -1,4 +1,4 @@
-"""Platforms, the stops that they merge into, and the rules for changing."""
+"""Platforms, and the stops that they merge into."""
 
 import numpy as np
 import polars as pl
@@ -6,33 +6,28 @@ import polars as pl
 from weaklink.caveats import Caveat
 from weaklink.geometry.crs import great_circle
 from weaklink.io.gtfs.feed import Feed
-from weaklink.wording import counted
+from weaklink.network.table import Table
+from weaklink.network.timetable import SAME_NAME_METRES
+from weaklink.wording import counted, sample
 
-_SAME_NAME_METRES = 300
+# No land lies this near to 0,0, but a made-up feed may.
+_FAR_METRES = 300_000
 
 
-def read_platforms(feed: Feed, merge: bool, used: pl.Series) -> pl.DataFrame:
+def read_stops(feed: Feed) -> Table:
+    columns = ("stop_id", "stop_lat", "stop_lon"), ("stop_name", "location_type", "parent_station")
+    return feed.distinct(feed.table("stops.txt", *columns), "stop_id")
+
+
+def platforms_of(feed: Feed, table: Table, merge: bool, calls: pl.DataFrame) -> pl.DataFrame:
     """``platform``, its ``station``, its own ``x`` and ``y``, and the ``stop_id`` and ``name`` of its stop."""
-    table = feed.table(
-        "stops.txt", ("stop_id", "stop_lat", "stop_lon"), ("stop_name", "location_type", "parent_station")
-    )
-    table = feed.distinct(table, "stop_id")
     all_ids, names = table.ids("stop_id"), table.frame["stop_name"]
-    table = table.filter((table.frame["location_type"].fill_null("0") == "0") | all_ids.is_in(used.implode()))
-    blank = table.frame["stop_lat"].is_null() | table.frame["stop_lon"].is_null()
-    if (idle := blank & ~table.ids("stop_id").is_in(used.implode())).any():
-        feed.how.notes.warn(
-            Caveat(
-                "stops_left_out",
-                f"{table.label}: left out {counted(int(idle.sum()), 'stop')} with no place and no trips.",
-                count=int(idle.sum()),
-            )
-        )
-        table = table.filter(~idle)
+    is_used = all_ids.is_in(calls["platform_id"].unique().implode())
+    table = table.filter((table.frame["location_type"].fill_null("0") == "0") | is_used)
     axes = {axis: table.parsed(column).cast(pl.Float64) for axis, column in (("x", "stop_lon"), ("y", "stop_lat"))}
     for column, values, limit in (("stop_lon", axes["x"], 180), ("stop_lat", axes["y"], 90)):
         table.refuse(
-            column, ~(values.abs() <= limit).fill_null(False), "{value} is not a possible coordinate. Correct it."
+            column, ~(values.abs() <= limit).fill_null(True), "{value} is not a possible coordinate. Correct it."
         )
     parent = table.frame["parent_station"]
     absent = (~parent.is_in(all_ids.implode())).fill_null(False)
@@ -48,6 +43,7 @@ def read_platforms(feed: Feed, merge: bool, used: pl.Series) -> pl.DataFrame:
     platforms = table.frame.select(platform="stop_id", name="stop_name", station=parent.set(absent, None), **axes).sort(
         "platform"
     )
+    platforms = _placed(feed, table, platforms, calls)
     if not merge:
         return platforms.with_columns(stop_id="platform")
     loose = (
@@ -56,7 +52,7 @@ def read_platforms(feed: Feed, merge: bool, used: pl.Series) -> pl.DataFrame:
     pairs = loose.join(loose, on="name")
     near = pairs.filter(
         great_circle(pairs.select("x", "y").to_numpy(), pairs.select("x_right", "y_right").to_numpy())
-        <= _SAME_NAME_METRES
+        <= SAME_NAME_METRES
     )
     # All of a group lie within reach of each other. Otherwise stops named after their street would merge along it.
     group = np.arange(len(platforms))
@@ -72,58 +68,37 @@ def read_platforms(feed: Feed, merge: bool, used: pl.Series) -> pl.DataFrame:
     )
 
 
-def read_transfers(feed: Feed, platforms: pl.DataFrame) -> pl.DataFrame:
-    """``source``, ``target``, ``seconds``, ``forbidden``, ``partial`` and ``length``, between numbered stops."""
-    specific = ("from_route_id", "to_route_id", "from_trip_id", "to_trip_id")
-    table = feed.table(
-        "transfers.txt",
-        ("transfer_type",),
-        ("from_stop_id", "to_stop_id", "min_transfer_time", *specific),
-        needed=False,
+def _placed(feed: Feed, table: Table, platforms: pl.DataFrame, calls: pl.DataFrame) -> pl.DataFrame:
+    """A platform with no place is put between those before and after it on its trips. One with no trips is left out."""
+    at_zero = (pl.col("x") == 0) & (pl.col("y") == 0)
+    others = platforms.filter(~at_zero).select("x", "y").to_numpy()
+    is_far = len(others) > 0 and great_circle(others, np.zeros_like(others)).min() > _FAR_METRES
+    unknown = (pl.col("x").is_null() | pl.col("y").is_null() | (at_zero & is_far)).fill_null(True)
+    if platforms.filter(unknown).is_empty():
+        return platforms
+    platforms = platforms.with_columns(pl.when(~unknown).then(pl.col("x", "y")))
+    along = calls.select("trip", platform="platform_id").join(platforms, on="platform", maintain_order="left")
+    guesses = along.select(
+        "platform", pl.col("x", "y").interpolate().forward_fill().backward_fill().over("trip").name.suffix("_guess")
     )
-    minimum, kind = table.parsed("min_transfer_time"), pl.col("transfer_type").fill_null("0")
+    platforms = platforms.join(guesses.group_by("platform").median(), on="platform", how="left", maintain_order="left")
+    has_trips, lacks = pl.col("platform").is_in(calls["platform_id"].implode()), pl.col("x").is_null()
+    hopeless = platforms.filter(lacks, has_trips, pl.col("x_guess").is_null())["platform"]
     table.refuse(
-        "min_transfer_time", ~minimum.is_between(0, 10**6), "{value} is not a possible number of seconds. Correct it."
+        "stop_lat",
+        table.ids("stop_id").is_in(hopeless.implode()),
+        "neither this stop nor any on its trips has a place. Give them one.",
     )
-    rules = table.frame.with_row_index("rule").with_columns(seconds=minimum.cast(pl.Float64).ceil())
-    general = rules.filter(pl.all_horizontal(pl.col(specific).is_null()), kind.is_in(["0", "1", "2", "3"]))
-    # A station's rule covers its platforms, and a platform's own rule wins over it.
-    named = pl.concat(
-        platforms.select("platform", "stop", "x", "y", key=key, own=pl.lit(int(key == "platform")))
-        for key in ("platform", "station")
-    )
-    pairs = general.join(named, left_on="from_stop_id", right_on="key").join(
-        named, left_on="to_stop_id", right_on="key"
-    )
-    absent = len(general) - pairs["rule"].n_unique()
-    pairs = pairs.with_columns(
-        length=great_circle(pairs.select("x", "y").to_numpy(), pairs.select("x_right", "y_right").to_numpy()),
-        seconds=pl.when(kind == "1", pl.col("stop") == pl.col("stop_right")).then(0).when(kind == "2").then("seconds"),
-        forbidden=kind == "3",
-    )
-    pairs = pairs.sort(pl.col("own") + pl.col("own_right"), "rule").unique(
-        ["platform", "platform_right"], keep="last", maintain_order=True
-    )
-    sizes = platforms.group_by("stop").len().sort("stop")["len"].cast(pl.Int64)
-    pairs = pairs.with_columns(possible=sizes.gather(pairs["stop"]) * sizes.gather(pairs["stop_right"]))
-    within, whole = pl.col("stop").first() == pl.col("stop_right").first(), pl.len() == pl.col("possible").first()
-    merged = pairs.group_by(source="stop", target="stop_right").agg(
-        pl.max("seconds"),
-        pl.mean("length"),
-        forbidden=pl.col("forbidden").all() & (whole | ~within),
-        partial=within & ~whole,
-        blurred=(pl.struct("seconds", "forbidden").n_unique() > 1) | (within & ~whole),
-    )
-    for count, what in (
-        (absent, "skipped {} naming a stop that is not in the timetable"),
-        (len(rules) - len(general), "did not honour {} for particular routes or trips"),
-        (
-            int(merged["blurred"].sum()),
-            "merged {} that held for only some platforms of a stop, taking the longest time and no ban",
-        ),
-    ):
-        if count:
-            feed.how.notes.warn(
-                Caveat("transfer_rules", f"{table.label}: {what.format(counted(count, 'rule'))}.", count=count)
-            )
-    return merged.drop("blurred").sort("source", "target")
+    if idle := len(platforms.filter(lacks, ~has_trips)):
+        feed.warn(
+            "stops_left_out", f"{table.label}: left out {counted(idle, 'stop')} with no place and no trips.", idle
+        )
+    if len(names := platforms.filter(lacks, has_trips)["platform"]):
+        text = (
+            f"{table.label}: {counted(len(names), 'stop has', 'stops have')} no place, or 0,0 ({sample(names)}). Each "
+            "is "
+            "taken to lie between the stops before and after it."
+        )
+        feed.warn("places_guessed", text, len(names))
+    filled = (pl.col(axis).fill_null(pl.col(f"{axis}_guess")) for axis in ("x", "y"))
+    return platforms.filter(~lacks | has_trips).with_columns(filled).drop("x_guess", "y_guess")

@@ -60,13 +60,16 @@ def read_cells(path: Path, how: Reading, is_header: Callable[[list[str]], bool])
     return parse_cells(read_utf8(path, how.encoding, how.notes), Origin.of(path), how, is_header)
 
 
-def parse_cells(data: bytes, origin: Origin, how: Reading, is_header: Callable[[list[str]], bool]) -> Table:
+def parse_cells(
+    data: bytes, origin: Origin, how: Reading, is_header: Callable[[list[str]], bool], *, has_remarks: bool = True
+) -> Table:
+    """Without ``has_remarks``, no row of the table is taken for a comment or for totals."""
     text = Delimited.of(data, str(origin), is_header)
     first, headers = _find_header(text.head, origin, how.notes, is_header)
     frame, rows = text.body(first, len(headers))
     if text.separator != ",":
         how.notes.add(f"{origin.label}: values are separated by {text.separator!r}.")
-    table = _tidied(Table(frame, origin, rows), headers, how.notes)
+    table = _tidied(Table(frame, origin, rows), headers, how.notes, has_remarks)
     decimal = how.decimal or _decimal_mark(table.frame, text.separator)
     return replace(table, decimal=decimal, may_group=how.decimal is None and text.separator != ",")
 
@@ -160,7 +163,7 @@ def _heads_numbers(rows: list[list[str]]) -> bool:
     )
 
 
-def _tidied(table: Table, headers: list[str], notes: Notes) -> Table:
+def _tidied(table: Table, headers: list[str], notes: Notes, has_remarks: bool = True) -> Table:
     """Names the columns, and drops empty columns and rows, comments and repeats of the header."""
     names: list[str] = []
     for at, header in enumerate(headers):
@@ -175,7 +178,8 @@ def _tidied(table: Table, headers: list[str], notes: Notes) -> Table:
         return table
     first = frame.to_series()
     last = first.drop_nulls().last()
-    if isinstance(last, str) and TOTAL.fullmatch(last.strip()) and (first == last).sum() == 1 and len(first) > 2:
+    is_total = has_remarks and isinstance(last, str) and TOTAL.fullmatch(last.strip())
+    if is_total and (first == last).sum() == 1 and len(first) > 2:
         notes.warn(
             Caveat(
                 "rows_left_out",
@@ -195,7 +199,7 @@ def _tidied(table: Table, headers: list[str], notes: Notes) -> Table:
     junk = blanks.select(pl.all_horizontal(pl.all())).to_series()
     if frame.width > 1:
         alone = blanks[:, 1:].select(pl.all_horizontal(pl.all())).to_series()
-        hashed = rest.to_series().str.starts_with("#").fill_null(False)
+        hashed = rest.to_series().str.starts_with("#").fill_null(False) & has_remarks
         # Where most rows start so, it is how ids are written.
         comments = hashed if 2 * hashed.sum() < len(frame) else hashed & alone
         if doubtful := int((comments & ~alone).sum()):

@@ -5,64 +5,85 @@
 //! that no journey can avoid: going back to a stop that dominates the present one.
 
 use super::Time;
+use super::closures::Closed;
 use super::schedule::Schedule;
 use crate::NONE;
 use crate::graph::dominators::Dominators;
 
 #[derive(Debug, Default)]
 pub(super) struct Goal {
-    /// For each slot, whether no journey from this origin can ride into it.
+    origin: Option<u32>,
+    /// For each slot, whether no journey from that origin can ride into it.
     barred: Vec<bool>,
     /// For each slot, how many of the first vehicles are worth being on.
     vehicles: Vec<u32>,
 }
 
 impl Goal {
-    pub fn start_from(&mut self, schedule: &Schedule, origin: u32, closed: u32) {
+    pub fn start_from(&mut self, schedule: &Schedule, origin: u32) {
+        if self.origin.replace(origin) == Some(origin) {
+            return;
+        }
         let starts: Vec<_> = schedule.walks.row(origin).iter().map(|walk| walk.to).collect();
         let onward = |stop| {
             let walked = if stop == origin { &starts[..] } else { &[] };
-            schedule.next_stops.row(stop).iter().chain(walked).copied().filter(|&next| next != closed)
+            schedule.next_stops.row(stop).iter().chain(walked).copied()
         };
         let dominators = Dominators::new(schedule.stops(), origin, onward);
         self.barred.clear();
         self.barred.extend(schedule.slots.iter().enumerate().map(|(at, slot)| {
             // A ride may follow its own vehicle round a loop.
             slot.link == NONE
-                || [closed, origin].contains(&slot.stop)
+                || slot.stop == origin
                 || (slot.visited == 0 && dominators.dominates(slot.stop, schedule.slots[at - 1].stop))
         }));
     }
 
     /// Prepares for up to so many more rides, which end at a wanted stop by the deadline.
-    pub fn aim(&mut self, schedule: &Schedule, wanted: impl Fn(u32) -> bool, deadline: Time, rides: u32) {
+    pub fn aim(
+        &mut self,
+        schedule: &Schedule,
+        closed: &Closed,
+        wanted: impl Fn(u32) -> bool,
+        deadline: Time,
+        rides: u32,
+    ) {
         let ends_here = |stop| wanted(stop) || schedule.walks.row(stop).iter().any(|walk| wanted(walk.to));
         let mut alight_by: Vec<_> =
             (0..schedule.stops() as u32).map(|stop| if ends_here(stop) { deadline } else { Time::MIN }).collect();
         let mut board_by = vec![Time::MIN; schedule.stops()];
         self.vehicles.clear();
         self.vehicles.resize(schedule.slots.len(), 0);
+        // Staying aboard takes no further ride, and is not followed here.
+        for pattern in schedule.patterns.iter().filter(|pattern| pattern.goes_on) {
+            self.vehicles[pattern.end as usize - 1] = pattern.runs.len() as u32;
+        }
         for _ in 0..rides {
-            self.scan_back(schedule, &alight_by, &mut board_by);
-            for (stop, latest) in (0..).zip(&mut alight_by) {
-                let on_foot = schedule.footpaths.row(stop).iter().map(|walk| (walk.to, walk.duration));
-                let ways = on_foot.chain([(stop, schedule.change[stop as usize])]);
-                *latest = ways.map(|(to, time)| board_by[to as usize].saturating_sub(time)).fold(*latest, Time::max);
+            if !self.scan_back(schedule, closed, &alight_by, &mut board_by) {
+                break;
+            }
+            for (ways, latest) in schedule.transfers.ways.rows().zip(&mut alight_by) {
+                *latest = ways
+                    .iter()
+                    .map(|way| board_by[way.walk.to as usize].saturating_sub(way.least))
+                    .fold(*latest, Time::max);
             }
         }
     }
 
-    /// Raises the vehicles worth being on, and with them the latest time to board at each stop.
-    fn scan_back(&mut self, schedule: &Schedule, alight_by: &[Time], board_by: &mut [Time]) {
-        let (mut carried, mut runs) = (0, 0);
+    /// Raises the vehicles worth being on, and with them the latest time to board at each stop. Says whether any rose.
+    fn scan_back(&mut self, schedule: &Schedule, closed: &Closed, alight_by: &[Time], board_by: &mut [Time]) -> bool {
+        let (mut carried, mut runs, mut has_risen) = (0, 0, false);
         for (at, slot) in schedule.slots.iter().enumerate().rev() {
             let (stop, times) = (slot.stop as usize, slot.times as usize);
             if carried > 0 {
-                board_by[stop] = board_by[stop].max(schedule.departures[times + carried - 1].0);
+                let leaves = schedule.departures[times + carried - 1].0;
+                has_risen |= leaves > board_by[stop];
+                board_by[stop] = board_by[stop].max(leaves);
             } else {
                 runs = schedule.patterns[slot.pattern as usize].runs.len();
             }
-            if self.barred[at] {
+            if self.barred[at] || closed.slots[at] {
                 carried = 0;
                 continue;
             }
@@ -74,6 +95,7 @@ impl Goal {
             }
             self.vehicles[at] = carried as u32;
         }
+        has_risen
     }
 
     /// Marks the arrivals that are not worth being on.

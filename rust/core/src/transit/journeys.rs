@@ -1,6 +1,7 @@
 //! Reads a journey back from its last label.
 
-use super::search::{Label, Search};
+use super::label::Label;
+use super::search::Search;
 use super::{Length, Time};
 use crate::NONE;
 
@@ -14,15 +15,33 @@ pub struct Leg {
     pub arrival: Time,
 }
 
+#[derive(Debug)]
+pub struct Journey {
+    pub boardings: u32,
+    pub length: Length,
+    pub stops: Vec<u32>,
+    pub legs: Vec<Leg>,
+}
+
+/// A stop on a journey.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Step {
+    pub stop: u32,
+    /// The link or walk into it; `NONE` for the origin.
+    pub link: u32,
+    /// The vehicle's arrival, or `NONE`.
+    pub arrival: u32,
+}
+
 impl Search<'_> {
     /// The label and those before it, back to the start.
     pub(super) fn chain<'b>(&'b self, label: &'b Label) -> impl Iterator<Item = &'b Label> {
         std::iter::successors(Some(label), |label| self.labels.get(label.parent as usize))
     }
 
-    /// Visits each stop of a journey from the last, with the link into it (`NONE` for the origin).
+    /// Visits each stop of a journey from the last.
     #[inline]
-    pub(super) fn trace(&self, label: &Label, mut visit: impl FnMut(u32, u32)) {
+    pub(super) fn trace(&self, label: &Label, mut visit: impl FnMut(Step)) {
         for label in self.chain(label) {
             match self
                 .schedule
@@ -30,8 +49,10 @@ impl Search<'_> {
                 .get(label.board as usize + 1..=label.alight as usize)
                 .filter(|_| label.board != NONE)
             {
-                Some(ridden) => ridden.iter().rev().for_each(|slot| visit(slot.stop, slot.link)),
-                None => visit(label.stop, label.alight),
+                Some(ridden) => ridden.iter().rev().for_each(|slot| {
+                    visit(Step { stop: slot.stop, link: slot.link, arrival: slot.times + label.vehicle })
+                }),
+                None => visit(Step { stop: label.stop, link: label.alight, arrival: NONE }),
             }
         }
     }
@@ -46,26 +67,24 @@ impl Search<'_> {
         Leg { run, from: before.stop, to: label.stop, departure, arrival: label.arrival }
     }
 
-    /// For each leg: the route of a ride, or `NONE`, and the link of a walk.
-    pub(super) fn carrier(&self, label: &Label) -> (u32, u32) {
-        let route = self
-            .schedule
+    /// That of the last leg, or `NONE` for a walk.
+    pub(super) fn route(&self, label: &Label) -> u32 {
+        self.schedule
             .slots
             .get(label.board as usize)
-            .map(|slot| self.schedule.patterns[slot.pattern as usize].route);
-        (route.unwrap_or(NONE), label.alight)
+            .map_or(NONE, |slot| self.schedule.patterns[slot.pattern as usize].route)
     }
 
-    /// The journeys to a stop in order: each with its length, its stops and its legs.
-    pub fn describe(&self, stop: u32) -> impl Iterator<Item = (Length, Vec<u32>, Vec<Leg>)> {
+    /// The journeys to a stop, in order.
+    pub fn describe(&self, stop: u32) -> impl Iterator<Item = Journey> {
         self.journeys(stop).iter().map(|label| {
             let mut legs: Vec<_> =
                 self.chain(label).filter(|label| label.parent != NONE).map(|label| self.leg(label)).collect();
             let mut stops = Vec::new();
-            self.trace(label, |stop, _| stops.push(stop));
+            self.trace(label, |step| stops.push(step.stop));
             stops.reverse();
             legs.reverse();
-            (label.length, stops, legs)
+            Journey { boardings: label.boardings, length: label.length, stops, legs }
         })
     }
 }

@@ -1,26 +1,36 @@
 //! Timetable journeys and their reliability (Bhouri et al. 2024).
 //!
-//! `schedule` sorts trips into patterns, `search` finds the best k journeys from one origin, `paths` gives the
-//! reliability of any set of paths, and `indicators` joins the last two.
+//! `patterns` sorts a `feed` into a `schedule`, and `changes` lists what its `transfers` allow. `search` finds the
+//! best k journeys from one origin, `elements` and `paths` give their reliability, `indicators` does so for all
+//! pairs, and `closures` again for those that a closure touches.
 
 mod changes;
+mod closures;
 mod crowd;
+mod elements;
+mod feed;
 mod goal;
 mod indicators;
 mod journeys;
+mod label;
 mod paths;
+mod patterns;
 mod rules;
 mod schedule;
 mod search;
 mod timetable;
+mod transfers;
 
-pub use indicators::{Indicator, Measure, PAIR_VALUES, Reason, SCORE_VALUES, Scorer};
-pub use journeys::Leg;
+pub use closures::{Closer, Closure, EFFECT_VALUES};
+pub use elements::{Indicator, Measure, Weights};
+pub use feed::{Call, Feed, Walk};
+pub use indicators::{PAIR_VALUES, Reason, SCORE_VALUES, Scorer, degrees};
+pub use journeys::{Journey, Leg};
 pub use paths::{MAX_PATHS, PathSet};
 pub use rules::Rules;
-pub use schedule::{Call, Feed, Walk};
 pub use search::Search;
 pub use timetable::Timetable;
+pub use transfers::{End, Rule};
 
 /// Seconds of the service day.
 pub type Time = i32;

@@ -36,6 +36,11 @@ fn ln_share(part: f64, rest: f64) -> f64 {
     if rest < 0.5 { (-rest).ln_1p() } else { part.ln() }
 }
 
+fn bits(mask: u32) -> impl Iterator<Item = usize> {
+    let rests = std::iter::successors(Some(mask), |&rest| Some(rest & rest.wrapping_sub(1)));
+    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
+}
+
 impl PathSet {
     pub fn ln_reliability(&self) -> f64 {
         ln_share(self.reliability, self.unreliability)
@@ -43,9 +48,11 @@ impl PathSet {
 
     /// Each group is the mask of its paths, and minus the logarithm of the probability that all of it works.
     pub fn solve(&mut self, paths: usize, groups: &[(u32, f64)], control: &Control) -> Result<()> {
-        let hazard = |path| groups.iter().map(|&(mask, hazard)| if mask >> path & 1 == 1 { hazard } else { 0.0 }).sum();
         self.paths.clear();
-        self.paths.extend((0..paths).map(|path| Degrees { path, hazard: hazard(path), ..Degrees::default() }));
+        self.paths.extend((0..paths).map(|path| Degrees { path, ..Degrees::default() }));
+        for &(mask, hazard) in groups {
+            bits(mask).for_each(|path| self.paths[path].hazard += hazard);
+        }
         // Rounded, so that equal sums taken in another order still tie.
         self.paths.sort_by_key(|path| (path.hazard.to_bits() + (1 << 11)) >> 12);
 
@@ -54,19 +61,17 @@ impl PathSet {
         self.broken[0] = 1.0;
         // The paths that can be broken so far. What lies on all paths is applied at the end.
         let (mut possible, mut shared_works, mut shared_fails) = (0, 1.0, 0.0);
-        let mut alone = [0.0; MAX_PATHS];
-        for &(mask, hazard) in groups {
+        let (mut alone, mut places) = ([0.0; MAX_PATHS], [0; MAX_PATHS]);
+        self.paths.iter().enumerate().for_each(|(place, path)| places[path.path] = place);
+        for &(given, hazard) in groups {
             control.check()?;
-            let mask = self
-                .paths
-                .iter()
-                .enumerate()
-                .fold(0, |sorted, (place, path)| sorted | (mask as usize >> path.path & 1) << place);
             let fails = -(-hazard).exp_m1();
             let works = if fails < 0.5 { 1.0 - fails } else { (-hazard).exp() };
-            (0..paths)
-                .filter(|place| mask >> place & 1 == 1)
-                .for_each(|place| alone[place] += (1.0 - alone[place]) * fails);
+            let mut mask = 0;
+            for place in bits(given).map(|path| places[path]) {
+                mask |= 1 << place;
+                alone[place] += (1.0 - alone[place]) * fails;
+            }
             if mask + 1 == self.broken.len() {
                 (shared_works, shared_fails) = (shared_works * works, shared_fails + shared_works * fails);
                 continue;

@@ -5,6 +5,8 @@ use super::Time;
 #[derive(Debug, Clone, Copy)]
 pub struct Rules {
     pub departure: Time,
+    /// Every vehicle that leaves within so long of the departure starts journeys of its own.
+    pub window: Time,
     pub k: usize,
     /// `Time::MAX` for no limit.
     pub max_wait: Time,
@@ -15,8 +17,8 @@ pub struct Rules {
     pub arrival_first: bool,
     pub by_lines: bool,
     pub exact: bool,
-    /// A stop at which every line is cut in two, or `NONE`.
-    pub closed: u32,
+    /// Whether a line, and not each of its vehicles, is an element of the bus indicator.
+    pub lines_fail: bool,
 }
 
 impl Rules {

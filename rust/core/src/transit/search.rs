@@ -1,18 +1,19 @@
 //! The best k journeys from one origin, round by round: a round adds one ride.
 //!
-//! A *label* is an admissible journey to a stop. The exact search extends them all, and the default one those
+//! The exact search extends every `label`, and the default one those
 //! that the `crowd` spares.
 //!
 //! Where fewer boardings rank first, a stop with k journeys needs no longer ones, and most have them after three
 //! or four rounds. From then on, the search takes only rides that can lead to one of the stops left (see `goal`).
 
 use std::cmp::Ordering;
-use std::ops::Range;
 
-use super::changes::{Catch, Changes, first_catch};
+use super::changes::{Catch, Changes, catch, leaving};
+use super::closures::{Closed, Closure};
 use super::crowd::{Crowd, Mark, Room};
 use super::goal::Goal;
-use super::schedule::{Schedule, Walk};
+use super::label::{Label, extended};
+use super::schedule::Schedule;
 use super::{Length, Rules, Time, Timetable};
 use crate::control::Control;
 use crate::{Error, NONE, Result};
@@ -23,27 +24,6 @@ const MAX_LABELS: usize = 40_000_000;
 const UNAIMED_ROUNDS: u32 = 4;
 /// Unless k is 1, most riders are crowded out within so many calls.
 const SHORT_RIDE: u32 = 3;
-
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Label {
-    /// Of the sequence of stops, and of the sequence of lines if that tells journeys apart.
-    hash: u64,
-    lines: u32,
-    pub parent: u32,
-    pub stop: u32,
-    /// For a ride: its first and last slot, and its vehicle in the pattern. For a walk: `NONE`, and its link.
-    pub board: u32,
-    pub alight: u32,
-    pub vehicle: u32,
-    pub boardings: u32,
-    pub arrival: Time,
-    waited: Time,
-    pub length: Length,
-}
-
-fn extended(hash: u64, value: u32) -> u64 {
-    (hash.rotate_left(29) ^ u64::from(value).wrapping_add(1)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-}
 
 fn within_limit(journeys: usize, control: &Control) -> Result<()> {
     if journeys > MAX_LABELS {
@@ -63,17 +43,6 @@ struct Boarding {
     waited: Time,
 }
 
-impl Label {
-    /// Equal for journeys that count as one.
-    fn identity(&self) -> u64 {
-        self.hash ^ u64::from(self.lines) << 32
-    }
-
-    fn mark(&self) -> Mark {
-        Mark { time: self.arrival, identity: (self.identity() >> 32) as u32, waited: self.waited, length: self.length }
-    }
-}
-
 #[derive(Debug)]
 pub struct Search<'a> {
     pub(super) schedule: &'a Schedule,
@@ -82,7 +51,10 @@ pub struct Search<'a> {
     crowd: Crowd,
     goal: Goal,
     pub(super) labels: Vec<Label>,
+    /// The labels that the next round extends.
+    fresh: Vec<u32>,
     boardings: Vec<Boarding>,
+    closed: Closed,
     /// For each stop, its best journeys in order.
     best: Vec<Vec<Label>>,
     at_slot: Vec<Vec<Mark>>,
@@ -106,74 +78,86 @@ impl<'a> Search<'a> {
             labels: Vec::new(),
             best: vec![Vec::new(); stops],
             at_slot: vec![Vec::new(); schedule.slots.len()],
+            fresh: Vec::new(),
             boardings: Vec::new(),
+            closed: Closed::nothing(schedule),
             shut: vec![false; schedule.arrivals.len()],
             touched: vec![NONE; stops],
             longest: vec![Length::MAX; stops],
         }
     }
 
+    /// For all further runs.
+    pub fn close(&mut self, closure: &Closure) {
+        self.closed.set(self.schedule, closure);
+    }
+
     pub fn run(&mut self, origin: u32, control: &Control) -> Result<()> {
+        self.run_for(origin, |_| true, 0, self.rules.max_boardings, control)
+    }
+
+    /// Finds the journeys of up to so many rides to the wanted stops, and perhaps some to others. The last so
+    /// many rounds are aimed in any case.
+    pub(super) fn run_for(
+        &mut self,
+        origin: u32,
+        wanted: impl Fn(u32) -> bool,
+        aimed: u32,
+        rides: u32,
+        control: &Control,
+    ) -> Result<()> {
         let (schedule, rules) = (self.schedule, self.rules);
-        self.best.iter_mut().for_each(Vec::clear);
-        self.at_slot.iter_mut().for_each(Vec::clear);
-        self.shut.fill(false);
-        self.touched.fill(NONE);
-        self.labels.clear();
-        if origin == rules.closed {
-            return Ok(());
-        }
-        if let Some(detour) = rules.max_detour {
-            self.longest =
-                schedule.shortest(origin).iter().map(|&length| (f64::from(length) * detour) as Length).collect();
-        }
-        self.labels.push(Label {
-            hash: extended(0, origin),
-            lines: 0,
-            parent: NONE,
-            stop: origin,
-            board: NONE,
-            alight: NONE,
-            vehicle: 0,
-            boardings: 0,
-            arrival: rules.departure,
-            waited: 0,
-            length: 0,
-        });
-        for walk in schedule.walks.row(origin).iter().filter(|walk| walk.to != rules.closed) {
-            self.labels.push(self.walked(0, walk));
-        }
-        let mut fresh = 0..self.labels.len();
-        for round in 0..rules.max_boardings {
-            if round >= UNAIMED_ROUNDS && !rules.arrival_first {
-                if round == UNAIMED_ROUNDS {
-                    self.goal.start_from(schedule, origin, rules.closed);
-                }
-                let is_short = |stop: u32| self.best[stop as usize].len() < rules.k && stop != origin;
-                self.goal.aim(schedule, is_short, rules.deadline(), rules.max_boardings - round);
-                self.goal.shut_the_rest(schedule, &mut self.shut);
-            }
-            let done = self.labels.len();
-            self.round(fresh, control)?;
-            fresh = done..self.labels.len();
-            if fresh.is_empty() {
+        self.start(origin);
+        for round in 0..rides {
+            if self.fresh.is_empty() {
                 break;
             }
+            if round >= UNAIMED_ROUNDS.min(rides.saturating_sub(aimed).max(1)) && !rules.arrival_first {
+                self.goal.start_from(schedule, origin);
+                let is_short = |stop: u32| self.best[stop as usize].len() < rules.k && stop != origin && wanted(stop);
+                if !(0..schedule.stops() as u32).any(is_short) {
+                    break;
+                }
+                self.goal.aim(schedule, &self.closed, is_short, rules.deadline(), rides - round);
+                self.goal.shut_the_rest(schedule, &mut self.shut);
+            }
+            self.round(control)?;
         }
         Ok(())
     }
 
-    /// Adds a ride to each of these labels.
-    fn round(&mut self, labels: Range<usize>, control: &Control) -> Result<()> {
+    fn start(&mut self, origin: u32) {
+        let (schedule, rules) = (self.schedule, self.rules);
+        self.best.iter_mut().for_each(Vec::clear);
+        self.at_slot.iter_mut().for_each(Vec::clear);
+        self.shut.copy_from_slice(&self.closed.arrivals);
+        self.touched.fill(NONE);
+        self.labels.clear();
+        if let Some(detour) = rules.max_detour {
+            self.longest =
+                schedule.shortest(origin).iter().map(|&length| (f64::from(length) * detour) as Length).collect();
+        }
+        if !self.closed.stops[origin as usize] {
+            let start = Label::start(origin, rules.departure);
+            let walks = schedule.walks.row(origin).iter().filter(|walk| !self.closed.stops[walk.to as usize]);
+            self.labels.extend([start].into_iter().chain(walks.map(|walk| start.walked(0, walk))));
+        }
+        self.fresh.clear();
+        self.fresh.extend(0..self.labels.len() as u32);
+    }
+
+    /// Adds a ride to each of the fresh labels.
+    fn round(&mut self, control: &Control) -> Result<()> {
         let mut boardings = std::mem::take(&mut self.boardings);
-        for at in labels {
-            self.board_from(at as u32, &mut boardings);
+        for &at in &self.fresh {
+            self.board_from(at, &mut boardings);
             within_limit(boardings.len(), control)?;
         }
+        self.fresh.clear();
         boardings.sort_unstable_by_key(|boarding| u128::from(boarding.order) << 32 | u128::from(boarding.label));
         for boarding in boardings.drain(..) {
             if !self.shut[boarding.catch.arrival as usize] {
-                self.ride(boarding);
+                self.board(boarding);
                 within_limit(self.labels.len(), control)?;
             }
         }
@@ -181,65 +165,74 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn walked(&self, parent: u32, walk: &Walk) -> Label {
-        let from = self.labels[parent as usize];
-        Label {
-            hash: extended(from.hash, walk.to),
-            parent,
-            stop: walk.to,
-            board: NONE,
-            alight: walk.link,
-            arrival: from.arrival + walk.duration,
-            length: from.length.saturating_add(walk.length),
-            ..from
-        }
-    }
-
-    /// Tries the first vehicle of every pattern at the label's stop.
+    /// Tries the first vehicle of every pattern that can be reached from a label.
     fn board_from(&self, at: u32, found: &mut Vec<Boarding>) {
-        let (schedule, label) = (self.schedule, &self.labels[at as usize]);
-        // A walk counts as waiting, and a footpath's time is the whole change.
-        let before = self.labels.get(label.parent as usize).filter(|_| label.board == NONE).unwrap_or(label);
-        let patience = self.rules.max_wait.min(self.rules.max_total_wait - label.waited);
-        let is_open = |catch: &Catch| !self.shut[catch.arrival as usize];
-        let mut board = |catch: Catch| {
+        let (schedule, rules, label) = (self.schedule, &self.rules, &self.labels[at as usize]);
+        // A walk counts as waiting. Within the window, a rider sets off when it suits.
+        let since = if label.board == NONE { rules.departure + rules.window } else { label.arrival };
+        let patience = rules.max_wait.min(rules.max_total_wait - label.waited);
+        let board = |catch: Catch| {
             let [slot, next] = [catch.slot, catch.slot + 1].map(|slot| &schedule.slots[slot as usize]);
             let vehicle = catch.arrival - next.times;
-            let wait = schedule.departures[(slot.times + vehicle) as usize].0 - before.arrival;
+            let wait = (schedule.departures[(slot.times + vehicle) as usize].0 - since).max(0);
             if wait <= patience {
-                let order =
-                    u64::from(slot.last_times + vehicle) << 32 | u64::from(label.length.saturating_add(slot.ahead));
+                let walked = self.changes.walks.get(catch.walk as usize).map_or(0, |walk| walk.length);
+                let length = label.length.saturating_add(slot.ahead).saturating_add(walked);
+                let order = u64::from(slot.last_times + vehicle) << 32 | u64::from(length);
                 found.push(Boarding { order, label: at, catch, waited: label.waited + wait });
             }
         };
+        let is_open = |catch: &Catch| !self.shut[catch.arrival as usize];
         if label.board != NONE {
             return self.changes(label).iter().copied().filter(is_open).for_each(board);
         }
-        let left = schedule.slots.get(before.board as usize).map_or(NONE, |slot| slot.pattern);
-        for &slot in
-            schedule.boardings.row(label.stop).iter().filter(|&&slot| schedule.slots[slot as usize].pattern != left)
-        {
-            first_catch(schedule, slot, label.arrival)
-                .into_iter()
-                .map(|(catch, _)| catch)
-                .filter(is_open)
-                .for_each(&mut board);
-        }
+        let first_rides = schedule.boardings.row(label.stop).iter().flat_map(|&slot| {
+            let vehicles = leaving(schedule, slot, label.arrival).enumerate();
+            let in_window = vehicles.take_while(|&(at, (_, leaves))| at == 0 || leaves < since);
+            in_window.map(move |(_, (vehicle, _))| catch(schedule, slot, vehicle))
+        });
+        first_rides.filter(is_open).for_each(board);
     }
 
     #[inline]
-    fn ride(&mut self, Boarding { label: parent, catch, waited, .. }: Boarding) {
-        let (schedule, deadline, board) = (self.schedule, self.rules.deadline(), catch.slot);
-        let (label, next) = (self.labels[parent as usize], &schedule.slots[board as usize + 1]);
-        let (pattern, vehicle) = (&schedule.patterns[next.pattern as usize], catch.arrival - next.times);
-        let lines = if self.rules.by_lines { (extended(label.lines.into(), pattern.route) >> 32) as u32 } else { 0 };
-        let mut rider = Label { lines, parent, board, vehicle, boardings: label.boardings + 1, waited, ..label };
+    fn board(&mut self, Boarding { label: before, catch, waited, .. }: Boarding) {
+        let (mut label, mut parent) = (self.labels[before as usize], before);
+        if let Some(walk) = self.changes.walks.get(catch.walk as usize) {
+            if self.closed.stops[walk.to as usize] || self.has_touched(before, walk.to, false) {
+                return;
+            }
+            (label, parent) = (label.walked(before, walk), self.labels.len() as u32);
+            self.labels.push(label);
+        }
+        let vehicle = catch.arrival - self.schedule.slots[catch.slot as usize + 1].times;
+        let mut lines = label.lines;
+        if self.rules.window > 0 && label.boardings == 0 {
+            let pattern = self.schedule.slots[catch.slot as usize].pattern;
+            lines = (extended(0, self.schedule.patterns[pattern as usize].runs[vehicle as usize]) >> 32) as u32;
+        }
+        let rider =
+            Label { lines, parent, board: catch.slot, vehicle, boardings: label.boardings + 1, waited, ..label };
+        // Most riders are turned away at once, and their walk is then of no use.
+        if !self.ride(rider) && parent != before {
+            self.labels.pop();
+        }
+    }
+
+    /// Follows a vehicle from where the rider boards. Says whether it got to any stop.
+    #[inline]
+    fn ride(&mut self, mut rider: Label) -> bool {
+        let (schedule, deadline) = (self.schedule, self.rules.deadline());
+        let Label { parent, board, vehicle, .. } = rider;
+        let pattern = &schedule.patterns[schedule.slots[board as usize].pattern as usize];
+        if self.rules.by_lines {
+            rider.lines = (extended(rider.lines.into(), pattern.route) >> 32) as u32;
+        }
         for alight in board + 1..pattern.end {
             let slot = &schedule.slots[alight as usize];
             let event = (slot.times + vehicle) as usize;
             let (arrival, may_alight) = schedule.arrivals[event];
-            if self.shut[event] || arrival > deadline || slot.stop == self.rules.closed {
-                return;
+            if self.shut[event] || arrival > deadline {
+                return alight > board + 1;
             }
             let (hash, length) = (extended(rider.hash, slot.stop), rider.length.saturating_add(slot.length));
             rider = Label { hash, length, stop: slot.stop, alight, arrival, ..rider };
@@ -247,18 +240,35 @@ impl<'a> Search<'a> {
             let alights = may_alight && slot.visited <= board;
             let (mark, marks) = (rider.mark(), &self.at_slot[alight as usize]);
             let room = if alights && !self.rules.exact { self.crowd.room(marks, mark) } else { Room::Plenty };
-            let is_admitted = matches!(room, Room::Plenty | Room::Last)
-                && !self.has_touched(parent, slot.stop, alight - board > SHORT_RIDE || self.rules.k == 1);
+            let asks_often = alight > board + if self.rules.k == 1 { 1 } else { SHORT_RIDE };
+            let is_admitted =
+                matches!(room, Room::Plenty | Room::Last) && !self.has_touched(parent, slot.stop, asks_often);
             if room == Room::Full || (room == Room::Last && is_admitted) {
                 let vehicles = if self.crowd.is_patient() { pattern.runs.len() - vehicle as usize } else { 1 };
                 self.shut[event..][..vehicles].fill(true);
             }
             if !is_admitted {
-                return;
+                return alight > board + 1;
             }
             if alights {
                 self.at_slot[alight as usize].extend((!self.rules.exact).then_some(mark));
                 self.arrive(rider);
+            }
+        }
+        if pattern.goes_on {
+            self.stay_aboard(rider, pattern.runs[vehicle as usize]);
+        }
+        true
+    }
+
+    /// The vehicle goes on as other runs. Its layover counts as waiting.
+    fn stay_aboard(&mut self, rider: Label, run: u32) {
+        let (schedule, parent) = (self.schedule, self.labels.len() as u32);
+        self.labels.push(rider);
+        for &(board, vehicle) in schedule.stays.row(run) {
+            let wait = schedule.departures[(schedule.slots[board as usize].times + vehicle) as usize].0 - rider.arrival;
+            if wait <= self.rules.max_wait.min(self.rules.max_total_wait - rider.waited) {
+                self.ride(Label { parent, board, vehicle, waited: rider.waited + wait, ..rider });
             }
         }
     }
@@ -286,28 +296,23 @@ impl<'a> Search<'a> {
     fn arrive(&mut self, label: Label) {
         self.offer(label);
         let (schedule, at) = (self.schedule, self.labels.len() as u32);
-        let goes_on = label.boardings < self.rules.max_boardings;
-        let (walks, footpaths) = (schedule.walks.row(label.stop), schedule.footpaths.row(label.stop));
-        let can_change =
-            self.changes(&label).iter().any(|catch| !self.shut[catch.arrival as usize]) || !footpaths.is_empty();
-        if !(goes_on && can_change) && walks.is_empty() {
+        let goes_on = label.boardings < self.rules.max_boardings
+            && self.changes(&label).iter().any(|catch| !self.shut[catch.arrival as usize]);
+        let walks = schedule.walks.row(label.stop);
+        if !goes_on && walks.is_empty() {
             return;
         }
         self.labels.push(label);
-        for (walk, ends) in walks.iter().map(|walk| (walk, true)).chain(footpaths.iter().map(|walk| (walk, false))) {
-            let ridden = &schedule.slots[label.board as usize..label.alight as usize];
-            let walked = self.walked(at, walk);
-            if self.has_touched(label.parent, walk.to, true)
-                || walk.to == self.rules.closed
+        self.fresh.extend(goes_on.then_some(at));
+        for walk in walks {
+            let (ridden, walked) =
+                (&schedule.slot_stops[label.board as usize..label.alight as usize], label.walked(at, walk));
+            if !(self.has_touched(label.parent, walk.to, true)
+                || self.closed.stops[walk.to as usize]
                 || walked.arrival > self.rules.deadline()
-                || ridden.iter().any(|slot| slot.stop == walk.to)
+                || ridden.contains(&walk.to))
             {
-                continue;
-            }
-            if ends {
                 self.offer(walked);
-            } else if goes_on {
-                self.labels.push(walked);
             }
         }
     }
@@ -332,12 +337,8 @@ impl<'a> Search<'a> {
             let order = |label| {
                 let mut legs = [(0, 0, 0); 8];
                 let rides = || self.chain(label).filter(|label| label.board != NONE);
-                for (slot, ride) in legs
-                    .iter_mut()
-                    .take(label.boardings as usize)
-                    .rev()
-                    .zip(rides().skip((label.boardings as usize).saturating_sub(8)))
-                {
+                let count = rides().count();
+                for (slot, ride) in legs.iter_mut().take(count).rev().zip(rides().skip(count.saturating_sub(8))) {
                     *slot = (ride.arrival, self.leg(ride).run, ride.stop);
                 }
                 (legs.map(|leg| leg.0), legs.map(|leg| leg.1), legs.map(|leg| leg.2))

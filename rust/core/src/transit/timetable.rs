@@ -2,7 +2,8 @@
 
 use super::Rules;
 use super::changes::Changes;
-use super::schedule::{Feed, Schedule};
+use super::feed::Feed;
+use super::schedule::Schedule;
 
 #[derive(Debug)]
 pub struct Timetable {

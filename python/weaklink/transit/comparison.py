@@ -1,77 +1,24 @@
-"""What closing a stop, or a new timetable, does to reliability."""
+"""What a new timetable does to reliability."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Unpack
 
 import polars as pl
 
-from weaklink.arguments import number, one_of
+from weaklink.arguments import number
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
-from weaklink.network import ids
+from weaklink.geometry.crs import great_circle
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import view_of
-from weaklink.network.timetable import Timetable, locate_stop
+from weaklink.network.timetable import SAME_NAME_METRES, Timetable, kind_of_day
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
-from weaklink.runtime.jobs import Progress, running
+from weaklink.runtime.jobs import Progress
 from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
-from weaklink.transit.reliability import scored, transit_reliability
-from weaklink.transit.scores import DEFAULT_P, Scoring, measures
-from weaklink.transit.tally import Weights
-from weaklink.wording import counted
-
-
-@fork_safe
-def stop_closures(
-    timetable: Timetable,
-    *,
-    stops: Iterable[str] | None = None,
-    indicator: str = "length",
-    p: float | Mapping[str, float] | None = None,
-    demand: IntoDemand | None = None,
-    departure: Departure = "08:00",
-    threads: int | None = None,
-    progress: Progress = False,
-    **options: Unpack[SearchOptions],
-) -> pl.DataFrame:
-    """Close each stop alone, which cuts every line there in two (Appendix C), and score all pairs again.
-
-    Each stop costs about one run of `transit_reliability`, whose arguments it takes. By default all are closed in turn.
-
-    Returns
-    -------
-    polars.DataFrame
-        ``stop_id``, ``name``, the share of pairs still ``connected``, its ``normalised_decrease`` (the relative
-        fall over 2 / stops, so about 1 if only the stop's own pairs go), the mean ``reliability`` of those
-        pairs, and ``loss``: the fall in the mean over all pairs, in which one that is not connected counts as 0.
-    """
-    chosen = [(one_of("indicator", indicator, DEFAULT_P), dict(measures(p))[indicator])]
-    scoring, weights = (
-        Scoring(as_timetable(timetable), Rules.of(departure, options), chosen),
-        Weights.of(timetable, demand),
-    )
-    closed = (
-        list(range(weights.stops)) if stops is None else [locate_stop(timetable, stop) for stop in ids.as_ids(stops)]
-    )
-    rows = []
-    with running("Closing stops", threads, progress) as job:
-        for stop in [None, *closed]:
-            rows.append(
-                scored(scoring, weights, False, job.silent(), stop)[0].summary().select("connected", "reliability")
-            )
-            job.tell(len(rows), len(closed) + 1)
-    after, connected, reliability = pl.concat(rows), pl.col("connected"), pl.col("reliability")
-    decrease = (1 - connected / connected.first()) * weights.stops / 2
-    overall = connected * reliability.fill_null(0)
-    changes = after.select(
-        connected,
-        decrease.fill_nan(None).alias("normalised_decrease"),
-        reliability,
-        loss=overall.first() - overall,
-    )
-    return timetable.stops.select("stop_id", "name")[closed].hstack(changes[1:])
+from weaklink.transit.reliability import transit_reliability
+from weaklink.wording import counted, sample
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -110,12 +57,18 @@ def compare_timetables(
     progress: Progress = False,
     **options: Unpack[SearchOptions],
 ) -> TimetableComparison:
-    """The change in reliability by pair, stop and network (section 8). Stops are matched by id.
+    """The change in reliability by pair, stop and network (section 8).
 
+    Stops are matched by id, or else by name and place.
     The arguments are those of `transit_reliability`. A pair that is not connected has reliability 0 here, but the
     means for stops and the network are over connected pairs, so read them beside ``connected``.
     """
-    limit, known = number("threshold", threshold), [set(as_timetable(one).stops["stop_id"]) for one in (before, after)]
+    limit, after = number("threshold", threshold), _with_ids_of(as_timetable(after), as_timetable(before))
+    known = [set(one.stops["stop_id"]) for one in (before, after)]
+    if kind_of_day(before) != kind_of_day(after):
+        days = f"A {before.date:%A} ({before.date}) is set against a {after.date:%A} ({after.date})"
+        text = f"{days}, so the change may come from the day and not from the timetable."
+        warn(Caveat("days_differ", text, "Read both for the same kind of day."))
     if not known[0] & known[1]:
         raise InputError(
             "The two timetables have no stop id in common, so no pair can be compared. Give the stops the same ids."
@@ -125,7 +78,7 @@ def compare_timetables(
             Caveat(
                 "stops_unmatched",
                 f"{counted(len(unmatched), 'stop')} occur in only one of the timetables, and are not connected in the "
-                "other.",
+                f"other: {sample(sorted(unmatched))}.",
                 count=len(unmatched),
             )
         )
@@ -152,6 +105,27 @@ def compare_timetables(
         pairs=_changes(pairs[0], pairs[1], ends),
         _view=view_of(after.to_network()),
     )
+
+
+def _with_ids_of(timetable: Timetable, other: Timetable) -> Timetable:
+    """A stop whose id the other lacks takes that of the nearest such stop of the other, if it has its name."""
+    ours, theirs = (
+        one.stops.join(two.stops, on="stop_id", how="anti").with_columns(pl.col("name").str.to_lowercase())
+        for one, two in ((timetable, other), (other, timetable))
+    )
+    pairs = ours.join(theirs, on="name")
+    apart = great_circle(pairs.select("lon", "lat").to_numpy(), pairs.select("lon_right", "lat_right").to_numpy())
+    pairs = pairs.with_columns(apart=apart).filter(apart <= SAME_NAME_METRES).sort("apart", "stop_id", "stop_id_right")
+    renamed = dict[str, str]()
+    for own, new in pairs.select("stop_id", "stop_id_right").iter_rows():
+        if own not in renamed and new not in renamed.values():
+            renamed[own] = new
+    if not renamed:
+        return timetable
+    examples = ", ".join(f"{new!r} is now {own!r}" for own, new in sorted(renamed.items())[:5])
+    text = f"Matched {counted(len(renamed), 'stop')} by name and place, under the earlier id: {examples}."
+    warn(Caveat("stops_matched", text, count=len(renamed)))
+    return replace(timetable, stops=timetable.stops.with_columns(pl.col("stop_id").replace(renamed)))
 
 
 def _with_stops_of(timetable: Timetable, other: Timetable) -> Timetable:

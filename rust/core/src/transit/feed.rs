@@ -1,0 +1,48 @@
+//! A timetable on plain arrays, as the caller gives it.
+
+use super::transfers::Rule;
+use super::{Length, Time};
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Call {
+    pub stop: u32,
+    pub platform: u32,
+    /// The link from the call before.
+    pub link: u32,
+    pub arrival: Time,
+    pub departure: Time,
+    pub pickup: bool,
+    pub drop_off: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Walk {
+    pub to: u32,
+    pub duration: Time,
+    pub length: Length,
+    /// Its number among all links and walks.
+    pub link: u32,
+}
+
+#[derive(Debug, Default)]
+pub struct Feed {
+    /// In metres from the centre of the earth.
+    pub places: Vec<[f64; 3]>,
+    /// Each trip's route and number of calls, and the calls end to end.
+    pub trips: Vec<(u32, usize)>,
+    pub calls: Vec<Call>,
+    /// A vehicle's run: a trip, and the seconds added to its times.
+    pub runs: Vec<(u32, Time)>,
+    /// Runs whose vehicle goes on as another run from the same stop, with its riders.
+    pub stays: Vec<(u32, u32)>,
+    /// The length of each link, then of each walk.
+    pub lengths: Vec<Length>,
+    /// The time for a change within a stop, where no rule says otherwise.
+    pub min_transfer: Time,
+    /// Ways from a stop that may join two rides. One that only some rules open takes `Time::MAX` otherwise.
+    pub footpaths: Vec<(u32, Walk)>,
+    /// The most specific first.
+    pub rules: Vec<Rule>,
+    /// Ways from a stop that may start or end a journey.
+    pub walks: Vec<(u32, Walk)>,
+}

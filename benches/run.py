@@ -7,7 +7,20 @@ import warnings
 from harness import DATA
 from weaklink.runtime.jobs import thread_count
 
-BENCHES = ["cuts", "decisions", "inputs", "osm", "percolation", "access", "robustness", "transit", "growth", "cluster"]
+BENCHES = [
+    "cuts",
+    "decisions",
+    "inputs",
+    "osm",
+    "percolation",
+    "access",
+    "robustness",
+    "transit",
+    "risk",
+    "congestion",
+    "growth",
+    "cluster",
+]
 
 if __name__ == "__main__":
     if not DATA.is_dir():

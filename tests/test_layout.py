@@ -12,7 +12,7 @@ from weaklink.cli import app
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "python" / "weaklink"
 CORE = ROOT / "rust" / "core" / "src"
-METHODS = {"cuts", "percolation", "access", "robustness", "transit"}
+METHODS = {"cuts", "percolation", "access", "robustness", "transit", "risk", "congestion"}
 # A module may import only from its own place, and from earlier lines.
 LAYERS = [
     {"_core", "errors", "wording", "remedies", "startup"},
@@ -22,7 +22,8 @@ LAYERS = [
     {"network"},
     {"io"},
     {"region", "results"},
-    METHODS | {"demo"},
+    METHODS - {"risk"} | {"demo"},
+    {"risk"},
     {"plots"},
     {"report"},
     {"__init__"},
@@ -97,7 +98,13 @@ def test_every_public_function_is_safe_in_a_forked_child():
 
 @pytest.mark.parametrize("method", sorted(METHODS))
 def test_a_method_has_one_name_everywhere(method):
-    rooms = [PACKAGE / method, CORE / method, ROOT / f"rust/bindings/src/{method}.rs", ROOT / "tests" / method]
+    binding = ROOT / "rust/bindings/src" / method
+    rooms = [
+        PACKAGE / method,
+        CORE / method,
+        binding if binding.is_dir() else binding.with_suffix(".rs"),
+        ROOT / "tests" / method,
+    ]
     assert [room for room in [*rooms, ROOT / f"benches/bench_{method}.py"] if not room.exists()] == []
 
 

@@ -17,6 +17,7 @@ from weaklink.access import (
     robust_component,
 )
 from weaklink.caveats import Caveat
+from weaklink.congestion import Assignment, assign, closure_delays
 from weaklink.cuts import (
     ProtectionPlan,
     breakup_components,
@@ -76,11 +77,22 @@ from weaklink.region.sources import (
     DemandSource,
     FacilitySource,
     FeedSource,
+    FloodSource,
     HazardSource,
     NetworkSource,
     PopulationSource,
 )
 from weaklink.report import Assessment, assess
+from weaklink.risk import (
+    AdaptationPlan,
+    HazardRisk,
+    Scenario,
+    facility_detours,
+    hazard_risk,
+    plan_adaptation,
+    scenario,
+    travel_times,
+)
 from weaklink.robustness import (
     Attack,
     LinkFailures,
@@ -116,7 +128,9 @@ from weaklink.transit import (
 __version__: str = VERSION
 
 __all__ = [
+    "AdaptationPlan",
     "Assessment",
+    "Assignment",
     "Attack",
     "CapacityPath",
     "Caveat",
@@ -126,6 +140,8 @@ __all__ = [
     "FacilitySource",
     "FacilitySweep",
     "FeedSource",
+    "FloodSource",
+    "HazardRisk",
     "HazardSource",
     "InputError",
     "InputWarning",
@@ -141,6 +157,7 @@ __all__ = [
     "ProtectionPlan",
     "Region",
     "ReliabilitySeries",
+    "Scenario",
     "Study",
     "Timetable",
     "TimetableComparison",
@@ -151,10 +168,12 @@ __all__ = [
     "add_hazard",
     "add_population",
     "assess",
+    "assign",
     "attack",
     "breakup_components",
     "breakup_frontier",
     "calibrate_p",
+    "closure_delays",
     "combine_hazards",
     "compare_timetables",
     "compare_with_grerec",
@@ -164,12 +183,14 @@ __all__ = [
     "demo_network",
     "extended_impact",
     "facility_access",
+    "facility_detours",
     "facility_sweep",
     "first_journeys",
     "fragility_curve",
     "grerec",
     "grerec_connectedness",
     "grerec_study",
+    "hazard_risk",
     "hazard_threshold",
     "improvement_gain",
     "inspect_network",
@@ -186,6 +207,7 @@ __all__ = [
     "next_breakups",
     "p_from_tradeoff",
     "path_set_reliability",
+    "plan_adaptation",
     "plan_facilities",
     "plan_improvements",
     "plan_protection",
@@ -205,11 +227,13 @@ __all__ = [
     "robust_component",
     "robustness_index",
     "scan_breakups",
+    "scenario",
     "snap",
     "stop_closures",
     "topology",
     "transit_closures",
     "transit_reliability",
+    "travel_times",
     "worst_breakups",
     "write_breakups",
     "write_network",

@@ -15,14 +15,17 @@ __all__ = [
     "BreakupListing",
     "Breakups",
     "Demand",
+    "Equilibrium",
     "Pbf",
     "Percolation",
     "Ranker",
     "Robustness",
     "Schedule",
     "Traffic",
+    "Travel",
     "are_plain_numbers",
     "components",
+    "cut_at_cells",
     "lines_as_wkb",
     "lines_of_wkb",
     "merged_catalogue",
@@ -116,6 +119,41 @@ class Pbf:
     def bounds(self) -> list[float] | None: ...
     def is_history(self) -> bool: ...
     def read(self, nodes: _Wanted, ways: _Wanted, relations: _Wanted, job: Job) -> list[_Objects]: ...
+
+@final
+class Equilibrium:
+    def __new__(
+        cls,
+        sources: _U32,
+        targets: _U32,
+        functions: _F64,
+        through: Sequence[bool],
+        demand: Demand,
+        gap: float,
+        max_iterations: int,
+        job: Job,
+    ) -> Self: ...
+    def state(self, arcs: Sequence[int], share: float, job: Job) -> tuple[_F64, float, float, float, float, int]: ...
+    def outcomes(
+        self, arcs: Sequence[Sequence[int]], share: float, gap: float, job: Job
+    ) -> list[tuple[float, float, float]]: ...
+    def estimates(self, arcs: Sequence[Sequence[int]], share: float, job: Job) -> list[float]: ...
+
+@final
+class Travel:
+    def __new__(cls, traffic: Traffic) -> Self: ...
+    def nearest(self, cost: _F64, roots: Sequence[int], job: Job) -> tuple[_F64, _U32]: ...
+    def trip_times(self, cost: _F64, demand: Demand, job: Job) -> _F64: ...
+    def crossings(
+        self, cost: _F64, roots: Sequence[int], inward: bool, marked: NDArray[np.bool_], job: Job
+    ) -> tuple[list[tuple[int, int]], _U32]: ...
+    def detours(
+        self, cost: _F64, road_of: _U32, facilities: Sequence[int], weight: _F64, group: _U32, limit: float, job: Job
+    ) -> _F64: ...
+
+def cut_at_cells(
+    points: _F64, starts: _I64, lengths: _F64, size: Sequence[int], job: Job
+) -> tuple[_U32, _U32, _F64]: ...
 
 @final
 class Traffic:

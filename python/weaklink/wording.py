@@ -48,3 +48,23 @@ def clock(seconds: int) -> str:
     ('08:10', '24:03')
     """
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}"
+
+
+def duration(time: float, minutes_per_unit: float | None) -> str:
+    """A travel time, in minutes if its unit is known.
+
+    >>> duration(150, 1 / 60), duration(150, None)
+    ('2.5 minutes', '150 units of cost')
+    """
+    value = time * (minutes_per_unit or 1)
+    rounded = round(value) if value >= 10 else round(float(value), 1)
+    return counted(rounded, "minute") if minutes_per_unit else counted(rounded, "unit of cost", "units of cost")
+
+
+def money(value: float) -> str:
+    """To three digits, in the user's own currency.
+
+    >>> money(14_246), money(3.14159)
+    ('14,200', '3.14')
+    """
+    return f"{float(f'{value:.3g}'):,.12g}"

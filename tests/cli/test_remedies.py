@@ -33,6 +33,10 @@ ROAD_VERBS = [
     "access",
     "failures",
     "study",
+    "detours",
+    "scenario",
+    "risk",
+    "congestion",
 ]
 #: The verbs that can meet a room's messages. Any other room is about inputs, which the report has all of.
 VERBS = {
@@ -41,6 +45,8 @@ VERBS = {
     "access": ["access"],
     "robustness": ["failures"],
     "transit": ["transit"],
+    "congestion": ["congestion"],
+    "risk": ["detours", "scenario", "risk"],
 }
 
 

@@ -11,7 +11,19 @@ import cyclopts
 import weaklink
 from weaklink import startup
 from weaklink.caveats import gathering
-from weaklink.cli import access, assess, breakups, decisions, inspect, percolation, robustness, transit, watch
+from weaklink.cli import (
+    access,
+    assess,
+    breakups,
+    congestion,
+    decisions,
+    inspect,
+    percolation,
+    risk,
+    robustness,
+    transit,
+    watch,
+)
 from weaklink.cli.cluster import connections
 from weaklink.cli.display import complain
 from weaklink.errors import WeaklinkError, WeaklinkWarning
@@ -36,6 +48,10 @@ _VERBS: list[Callable[..., int | None]] = [
     watch.watch,
     percolation.percolation,
     access.access,
+    risk.detours,
+    risk.scenario,
+    risk.risk,
+    congestion.congestion,
     robustness.failures,
     robustness.grerec,
     robustness.study,

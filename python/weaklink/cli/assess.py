@@ -9,6 +9,7 @@ from cyclopts import Parameter
 from weaklink import report
 from weaklink.cli import options
 from weaklink.cli.display import print_json, say
+from weaklink.cli.floods import FLOOD_DEFAULTS, FloodFlags
 from weaklink.cli.inputs import (
     FACILITY_DEFAULTS,
     FEED_DEFAULTS,
@@ -38,6 +39,7 @@ def assess(
     hazard: HazardFlags = HAZARD_DEFAULTS,
     demand: options.DemandPath = None,
     feed: FeedFlags = FEED_DEFAULTS,
+    floods: FloodFlags = FLOOD_DEFAULTS,
     title: str | None = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
@@ -62,6 +64,7 @@ def assess(
         hazard=hazard.source(source),
         demand=source.demand(demand),
         gtfs=feed.source(source),
+        floods=floods.source(hazard.bridges),
         infer=True,
     )
     found = report.assess(region, title=title, seed=seed, **options.run_options(threads))
@@ -77,7 +80,7 @@ def assess(
 
 
 def demo(folder: Path = Path("weaklink-demo")) -> None:
-    """Make up a region, write its files as examples, and assess it with all five analyses.
+    """Make up a region, write its files as examples, and assess it with every analysis.
 
     Parameters
     ----------
@@ -103,5 +106,14 @@ def demo(folder: Path = Path("weaklink-demo")) -> None:
         hazard=HazardFlags(hazard=folder / "flood.tif", median=1.4, bridges="clear"),
         demand=folder / "demand.csv",
         feed=FeedFlags(gtfs=folder / "buses.zip"),
+        floods=FloodFlags(
+            flood=(str(folder / "river_rp*.tif"),),
+            curve="jrc_europe",
+            rebuild_cost="400000",
+            days="10=2,100=5,1000=10",
+            value_of_time=20,
+            cut_off_cost=30,
+            protection_cost=900_000,
+        ),
         title="a made-up region",
     )

@@ -22,6 +22,7 @@ from weaklink.region.sources import (
     DemandSource,
     FacilitySource,
     FeedSource,
+    FloodSource,
     HazardSource,
     NetworkSource,
     PopulationSource,
@@ -130,6 +131,7 @@ class NetworkFlags:
         hazard: HazardSource | None = None,
         demand: DemandSource | Literal[False] = False,
         gtfs: FeedSource | None = None,
+        floods: FloodSource | None = None,
         infer: bool = False,
         threads: int | None = None,
     ) -> Region:
@@ -141,6 +143,7 @@ class NetworkFlags:
             hazard=hazard,
             demand=demand,
             gtfs=gtfs,
+            floods=floods,
             outside=self._outside(infer),
             infer=infer,
             **run_options(threads),

@@ -7,12 +7,15 @@ from pathlib import Path
 import polars as pl
 
 from weaklink.cli import options
-from weaklink.cli.display import deliver, print_table, say, with_names
+from weaklink.cli.display import complain, deliver, print_table, say, with_names
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
+from weaklink.congestion import assign
+from weaklink.congestion.model import has_capacities
 from weaklink.errors import InputError
 from weaklink.io.files import existing
 from weaklink.io.tables.headers import QUALITIES
 from weaklink.io.tables.reader import read_table
+from weaklink.network.model import view_of
 from weaklink.percolation import (
     demand_reliability,
     improvement_gain,
@@ -63,6 +66,15 @@ def percolation(
     """
     region = source.read(network, threads=threads, demand=source.demand(demand))
     net, trips, running = region.net, region.demand, options.run_options(threads)
+    if (
+        qualities is None
+        and quality == "quality"
+        and quality not in net.links.columns
+        and trips is not None
+        and has_capacities(view_of(net))
+    ):
+        complain("note", "The links have no quality, so it comes from assigning the demand.")
+        net = assign(net, trips, **running).to_network()
     if qualities is not None:
         if budget:
             raise InputError("--budget plans for one set of qualities. Leave out --qualities or --budget.")

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.arguments import whole_number
-from weaklink.cuts.checkpoints import SHARDS, Checkpoint
-from weaklink.cuts.mainland import Block, Mainland, Method, Problem, by_cycles, limits
+from weaklink.cuts.mainland import SHARD_EDITION, SHARDS, Block, Mainland, Method, Problem, by_cycles, limits
 from weaklink.errors import TooLargeError
 from weaklink.io.files import PathLike
+from weaklink.io.stores.checkpoints import Checkpoint
 from weaklink.network.model import Network, view_of
 from weaklink.remedies import option
 from weaklink.runtime.forking import fork_safe
@@ -66,7 +66,9 @@ def count_breakups(
         if checkpoint is None:
             parts = list(job.map(work, job.shards()))
         else:
-            with Checkpoint.open(checkpoint, mainland, limits(max_links, max_components, weight)) as kept:
+            with Checkpoint.open(
+                checkpoint, limits(max_links, max_components, weight), mainland.fingerprint(SHARD_EDITION)
+            ) as kept:
                 for part in job.map(work, SHARDS[len(kept.parts) :]):
                     kept.add(part)
             parts = kept.parts

@@ -20,13 +20,18 @@ from weaklink.network.connectivity import Connectivity
 from weaklink.network.ids import IntoIds
 from weaklink.network.view import NetworkView
 from weaklink.remedies import option
-from weaklink.runtime.jobs import Executor
+from weaklink.runtime.jobs import Executor, Shard
 from weaklink.wording import amount, counted, sample
 
 Method: TypeAlias = Literal["labels", "cycles"]
 #: Makes the core's object. Unlike that, it pickles.
 Problem: TypeAlias = Callable[[], _core.Breakups]
 Block: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
+
+#: The shards of a job with a checkpoint, whatever runs it.
+SHARDS = [Shard(number, 256) for number in range(256)]
+# Shards of two editions cannot be mixed. Raise this whenever the work of a shard changes.
+SHARD_EDITION = 1
 
 
 def limits(max_links: int, max_components: int | None, weight: str | None) -> dict[str, object]:

@@ -9,12 +9,12 @@ import polars as pl
 
 from weaklink import _core
 from weaklink.arguments import one_of, whole_number
-from weaklink.cuts.checkpoints import Checkpoint
 from weaklink.cuts.grouping import distinct_weaknesses
-from weaklink.cuts.mainland import Mainland, Method, by_cycles, limits
+from weaklink.cuts.mainland import SHARD_EDITION, Mainland, Method, by_cycles, limits
 from weaklink.cuts.sharding import ShardedRanking
 from weaklink.errors import InputError
 from weaklink.io.files import PathLike
+from weaklink.io.stores.checkpoints import Checkpoint
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
 from weaklink.region.exits import open_exits, warn_of_edge
@@ -128,7 +128,9 @@ def worst_breakups(
         by_cycles(method, executor, checkpoint)
         mainland.problem(max_links, max_components)
         order = {"top": whole_number("top", top), "rank_by": one_of("rank_by", rank_by, get_args(RankBy))}
-        with Checkpoint.open(checkpoint, mainland, limits(max_links, max_components, weight) | order) as kept:
+        with Checkpoint.open(
+            checkpoint, limits(max_links, max_components, weight) | order, mainland.fingerprint(SHARD_EDITION)
+        ) as kept:
             found = rank(mainland, top=top, checkpoint=kept)
     check_edge(mainland, found)
     return found

@@ -11,8 +11,8 @@ from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from weaklink import _core
-from weaklink.cuts.checkpoints import SHARDS, Checkpoint
-from weaklink.cuts.mainland import Problem
+from weaklink.cuts.mainland import SHARDS, Problem
+from weaklink.io.stores.checkpoints import Checkpoint
 from weaklink.runtime.jobs import Job, Portable, Shard
 
 #: The links and populations of some break-ups.

@@ -46,15 +46,17 @@ def write_inputs(folder: Path) -> None:
         origin="node_id", destination="node_id_right", demand=gravity.round(1)
     )
     write_table(trips.filter(pl.col("origin") != pl.col("destination")), folder / "demand.csv")
-    _write_flood(folder / "flood.tif")
+    _write_flood(folder / "flood.tif", 1.6)
+    for period, crest in ((10, 0.5), (100, 1.0), (1000, 1.6)):
+        _write_flood(folder / f"river_rp{period}.tif", crest)
     _write_buses(folder / "buses.zip", net, dict(centres.select("name", "node_id").rows()))
 
 
-def _write_flood(path: Path) -> None:
+def _write_flood(path: Path, crest: float) -> None:
     """Metres of water, deepest along the river."""
     rasterio, cell = require("rasterio", "geo"), 0.001
     lat, lon = np.meshgrid(0.15 - cell * np.arange(160), cell * np.arange(230) - 0.01, indexing="ij")
-    depth = np.maximum(1.6 - np.abs(lon - RIVER_LONGITUDE - 0.004 * np.sin(60 * lat)) * 70, 0).astype(np.float32)
+    depth = np.maximum(crest - np.abs(lon - RIVER_LONGITUDE - 0.004 * np.sin(60 * lat)) * 70, 0).astype(np.float32)
     grid = {
         "height": 160,
         "width": 230,

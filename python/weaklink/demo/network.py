@@ -67,6 +67,7 @@ def demo_network(seed: int = 0) -> Network:
             "target": target,
             "name": np.where(crossing, [_BRIDGES.get(at, "") for at in row[source]], streets),
             "length": length,
+            "speed_kph": np.where(main, 70, 40),
             "cost": (length / np.where(main, 70, 40) * 3.6).round(),
             "bridge": crossing,
         }

@@ -1,6 +1,6 @@
 """Trips between a network's nodes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -42,6 +42,14 @@ class Demand(Portable):
         if isinstance(self.trips, Pairs):
             return _core.Demand.listed(self.nodes, *self.trips)
         return _core.Demand.uniform(self.nodes, self.trips)
+
+    def by_origin(self) -> "Demand":
+        """With its pairs in the order in which the core gives their results."""
+        if not isinstance(self.trips, Pairs):
+            return self
+        order = np.argsort(self.trips.origins, kind="stable")
+        origins, destinations, weights = self.trips
+        return replace(self, trips=Pairs(origins[order], destinations[order], weights[order]))
 
     @classmethod
     def among(cls, view: NetworkView, points: NDArray[np.int64]) -> "Demand":

@@ -10,13 +10,15 @@ import polars as pl
 
 from weaklink.access import FacilityAccess, FacilitySweep, IsolationRisk
 from weaklink.arguments import one_of
+from weaklink.congestion import Assignment
 from weaklink.cuts import ProtectionPlan
 from weaklink.errors import InputError, OutputError, WeaklinkError, require
 from weaklink.io.ledger import note_output
 from weaklink.io.stores.atomic import atomic
 from weaklink.percolation import DemandReliability, ReliabilitySeries
-from weaklink.plots import curves, decisions, maps
+from weaklink.plots import congestion, curves, decisions, maps, risk
 from weaklink.results import Result
+from weaklink.risk import AdaptationPlan, HazardRisk, Scenario
 from weaklink.robustness import Attack, LinkFailures, Study
 from weaklink.runtime import forking
 from weaklink.transit import TransitReliability
@@ -37,6 +39,10 @@ _FIGURES: dict[type, dict[str, Callable[..., None]]] = {
     Attack: {"curve": curves.attack},
     Study: {"scatter": curves.study},
     TransitReliability: {"map": maps.stops},
+    Assignment: {"map": congestion.flows, "change": congestion.change},
+    Scenario: {"map": risk.scenario},
+    HazardRisk: {"curve": risk.losses, "map": risk.damage_map},
+    AdaptationPlan: {"map": risk.plan_map, "curve": risk.payoff},
 }
 # A table is known by a column that only it has.
 _TABLES: dict[str, dict[str, Callable[..., None]]] = {
@@ -45,6 +51,9 @@ _TABLES: dict[str, dict[str, Callable[..., None]]] = {
     "expected_isolated": {"map": maps.breakup, "curve": decisions.likely},
     "geometric_reliability": {"curve": curves.equivalent_elements},
     "position": {"curve": curves.line_profile},
+    "unserved": {"map": congestion.delays},
+    "delayed": {"map": risk.detours},
+    "facility_id": {"map": risk.times},
 }
 _FORMATS = (".png", ".pdf", ".svg")
 
@@ -58,11 +67,13 @@ def plot(
     ----------
     result
         A result object; or a table from `worst_breakups`, `breakup_frontier`, `likely_breakups`,
+        `travel_times`, `facility_detours`, `closure_delays`,
         `reliability_curve` or ``line_profile``.
     kind
-        ``"curve"`` or ``"map"``, where a result has both. A facility sweep also has ``"removal"`` and ``"degrees"``.
+        ``"curve"`` or ``"map"``, where a result has both. A facility sweep also has ``"removal"`` and ``"degrees"``,
+        and an assignment with closures ``"change"``.
     options
-        For break-ups: ``net``, and the ``rank`` to show, or for a frontier the ``n_links``. For a study: the
+        For tables on a map: ``net``, and the ``rank`` to show, or for a frontier the ``n_links``. For a study: the
         columns ``x`` and ``y``. For stops and line profiles: the ``indicator``.
     """
     if forking.is_stranded():

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
 import polars as pl
 
 from weaklink.cuts import ProtectionPlan
@@ -69,6 +68,6 @@ def protection_map(ax: "Axes", plan: ProtectionPlan) -> None:
         (plan.links["link_id"], "o", BLUE, "Protect"),
     )
     for ids, marker, colour, label in kinds:
-        links = np.flatnonzero(np.isin(view.roads.of_link, view.roads.locate(ids, "links")))
+        links = maps.links_of(view, ids)
         maps.mark_links(ax, view, drawing, links, marker, colour, label)
     ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2)

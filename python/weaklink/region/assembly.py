@@ -30,7 +30,7 @@ from weaklink.network.view import EXIT, NetworkView
 from weaklink.region.boundary import protect_boundary
 from weaklink.region.facilities import placed_facilities, with_drives
 from weaklink.region.fragility import failure_probability
-from weaklink.region.hazard import add_hazard
+from weaklink.region.hazard import with_hazard
 from weaklink.region.model import Region
 from weaklink.region.outside import IntoExits, connect_outside
 from weaklink.region.overlays import IntoLayer
@@ -159,16 +159,7 @@ class Assembly:
             self.inputs["Facilities"] = f"{_HOSPITALS}, from the network's file"
 
     def add_hazard(self, hazard: HazardSource) -> None:
-        net = add_hazard(
-            network_of(self.view),
-            hazard.source,
-            column=hazard.column,
-            layer=hazard.layer,
-            crs=hazard.crs,
-            encoding=hazard.encoding,
-            bridges=hazard.bridges,
-            missing=hazard.missing,
-        )
+        net = with_hazard(network_of(self.view), hazard)
         probability, rule = failure_probability(net.links["hazard"], hazard.threshold, hazard.median, hazard.dispersion)
         self.view = view_of(net).with_columns(links=[probability]).with_notes(Notes([rule]))
         self.inputs |= {"Hazard": described(hazard.source), "Hazard rule": rule}

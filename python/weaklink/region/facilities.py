@@ -157,18 +157,19 @@ def with_drives(outlines: pl.DataFrame, lesser_roads: pl.DataFrame) -> pl.DataFr
     return outlines.with_columns(outline=pl.Series(grown, dtype=pl.Binary))
 
 
-def doors_of(view: NetworkView, facilities: pl.DataFrame) -> list[list[int]]:
-    """The nodes at which each is reached. One in a zone is reached at any of the zone's connectors."""
+def own_doors(view: NetworkView, facilities: pl.DataFrame) -> list[list[int]]:
+    """The nodes that lead into each."""
     named = (
         facilities["doors"].to_list() if "doors" in facilities.columns else [[node] for node in facilities["node_id"]]
     )
     nodes = iter(ids.locate(view.node_ids, [node for doors in named for node in doors], "doors", "node").tolist())
+    return [list(islice(nodes, len(doors))) for doors in named]
+
+
+def doors_of(view: NetworkView, facilities: pl.DataFrame) -> list[list[int]]:
+    """The nodes at which each is reached. One in a zone is reached at any of the zone's connectors."""
     zones, ends = (np.empty(0, np.uint32),) * 2 if view.through.all() else connectors(view)
     return [
-        [
-            door
-            for node in islice(nodes, len(doors))
-            for door in ([node] if view.through[node] else ends[zones == node].tolist() or [node])
-        ]
-        for doors in named
+        [door for node in doors for door in ([node] if view.through[node] else ends[zones == node].tolist() or [node])]
+        for doors in own_doors(view, facilities)
     ]

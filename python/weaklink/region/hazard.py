@@ -21,6 +21,7 @@ from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.table import Table
 from weaklink.network.view import NetworkView
 from weaklink.region.overlays import IntoLayer, as_layer, shapes_on
+from weaklink.region.sources import HazardSource
 from weaklink.remedies import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted
@@ -113,6 +114,19 @@ def add_hazard(
     note = f"{name} is the highest value of {origin.label} along each link, and is above 0 on {(values > 0).sum():,}."
     notes.add(note)
     return network_of(view.with_columns(links=[pl.Series(name, values, nan_to_null=True)]).with_notes(notes))
+
+
+def with_hazard(net: Network, given: HazardSource) -> Network:
+    return add_hazard(
+        net,
+        given.source,
+        column=given.column,
+        layer=given.layer,
+        crs=given.crs,
+        encoding=given.encoding,
+        bridges=given.bridges,
+        missing=given.missing,
+    )
 
 
 def _along_polygons(view: NetworkView, lines: Lines, areas: Layer, column: str | None) -> NDArray[np.float64]:

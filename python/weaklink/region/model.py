@@ -9,6 +9,7 @@ from weaklink.caveats import Caveat
 from weaklink.network.model import Network, view_of
 from weaklink.network.timetable import Timetable
 from weaklink.network.view import EXIT
+from weaklink.region.sources import FloodSource
 from weaklink.wording import counted, listed
 
 
@@ -28,6 +29,8 @@ class Region:
     #: ``origin``, ``destination`` and ``demand``.
     demand: pl.DataFrame | None = None
     timetable: Timetable | None = None
+    #: Flood maps, and how to turn them into money.
+    floods: FloodSource | None = None
     #: Settlements: ``name``, ``place``, ``lon`` and ``lat``.
     places: pl.DataFrame | None = None
     #: Tracks, service roads and barred roads, which are no detours: ``kind``, and the OSM nodes ``source`` and

@@ -1,5 +1,7 @@
 """The one way in: from what a user names to a Region."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Literal, TypeAlias
 
 from weaklink.caveats import gathering
@@ -16,9 +18,11 @@ from weaklink.region.sources import (
     DemandSource,
     FacilitySource,
     FeedSource,
+    FloodSource,
     HazardSource,
     NetworkSource,
     PopulationSource,
+    described,
 )
 from weaklink.region.zones import with_connectors_protected
 from weaklink.remedies import about
@@ -40,6 +44,7 @@ def read_region(
     hazard: IntoLayer | HazardSource | None = None,
     demand: PathLike | IntoDemand | DemandSource | Literal[False] | None = None,
     gtfs: PathLike | Timetable | FeedSource | None = None,
+    floods: Mapping[float, IntoLayer] | FloodSource | None = None,
     outside: IntoOutside = "auto",
     infer: bool = True,
     threads: int | None = None,
@@ -58,6 +63,8 @@ def read_region(
         These may be OSM tags.
     demand
         By default that of a TNTP or GMNS folder; False looks for none.
+    floods
+        Maps of depth by return period, for the report's flood risk.
     outside
         ``"auto"`` joins the roads that leave the map, as `connect_outside` does. None leaves them as dead ends. Or give
         the exits, as a file, a table or node ids.
@@ -105,7 +112,13 @@ def read_region(
         if gtfs is not None:
             with about("gtfs"):
                 parts.add_timetable(gtfs if isinstance(gtfs, FeedSource) else FeedSource(gtfs))
-    return parts.region(caveats)
+    if floods is None:
+        return parts.region(caveats)
+    floods = floods if isinstance(floods, FloodSource) else FloodSource(floods)
+    parts.inputs["Floods"] = ", ".join(
+        f"{described(source)} ({period:g} years)" for period, source in floods.source.items()
+    )
+    return replace(parts.region(caveats), floods=floods)
 
 
 def is_auto(outside: IntoOutside) -> bool:

@@ -10,6 +10,7 @@ from weaklink.io.files import PathLike, as_path, is_path
 from weaklink.io.points import point_table
 from weaklink.io.reading import Ferries, Reading
 from weaklink.io.tables.headers import POINTS, chosen_columns
+from weaklink.network.costs import TimeUnit
 from weaklink.network.demand import IntoDemand
 from weaklink.network.ids import IntoIds
 from weaklink.network.model import Network
@@ -90,6 +91,33 @@ class HazardSource:
     threshold: float | None = None
     median: float | None = None
     dispersion: float = 0.6
+
+
+@dataclass(frozen=True)
+class FloodSource:
+    """Maps of depth by return period, with the options of `hazard_risk`.
+
+    ``protection_cost`` is for a km under water.
+    """
+
+    source: Mapping[float, IntoLayer]
+    _: KW_ONLY
+    column: str | None = None
+    layer: str | None = None
+    crs: IntoCrs | None = None
+    bridges: Literal["clear", "exposed"] | None = None
+    depth_unit: Literal["m", "cm", "ft"] | None = None
+    min_depth: float = 0
+    threshold: float = 0.3
+    curve: str | IntoTable | Mapping[str, str | IntoTable] | None = None
+    rebuild_cost: float | str | None = None
+    cost_kind: Literal["construction", "maximum_damage"] | None = None
+    standard: float | str | None = None
+    days: float | Mapping[float, float] | None = None
+    value_of_time: float | None = None
+    time_unit: TimeUnit | None = None
+    cut_off_cost: float | None = None
+    protection_cost: float | None = None
 
 
 @dataclass(frozen=True)

@@ -21,16 +21,19 @@ from weaklink.region.sources import (
     DemandSource,
     FacilitySource,
     FeedSource,
+    FloodSource,
     HazardSource,
     NetworkSource,
     PopulationSource,
 )
 from weaklink.report.chapter import Brief, Chapter
 from weaklink.report.chapters.access import access_chapter, isolation_chapter
+from weaklink.report.chapters.congestion import congestion_chapter
 from weaklink.report.chapters.cuts import breakups_chapter
 from weaklink.report.chapters.decisions import frontier_chapter, likely_chapter, local_chapter, protection_chapter
 from weaklink.report.chapters.hazard import hazard_chapter
 from weaklink.report.chapters.percolation import bottlenecks_chapter
+from weaklink.report.chapters.risk import floods_chapter, scenario_chapter, travel_chapter
 from weaklink.report.chapters.robustness import failures_chapter
 from weaklink.report.chapters.transit import transit_chapter
 from weaklink.report.page import CAVEAT, Page, render
@@ -45,8 +48,12 @@ _CHAPTERS: dict[str, Callable[[Region, Brief], Chapter]] = {
     "Hazard": hazard_chapter,
     "Likely break-ups": likely_chapter,
     "Access to facilities": access_chapter,
+    "Travel times": travel_chapter,
     "Isolation risk": isolation_chapter,
+    "Scenario": scenario_chapter,
+    "Flood risk": floods_chapter,
     "Bottlenecks": bottlenecks_chapter,
+    "Congestion": congestion_chapter,
     "Link failures": failures_chapter,
     "Public transport": transit_chapter,
 }
@@ -98,6 +105,7 @@ def assess(
     hazard: IntoLayer | HazardSource | None = None,
     demand: PathLike | IntoDemand | DemandSource | None = None,
     gtfs: PathLike | Timetable | FeedSource | None = None,
+    floods: FloodSource | None = None,
     outside: IntoOutside = "auto",
     date: str | None = None,
     threshold: float | None = None,
@@ -116,7 +124,7 @@ def assess(
     ----------
     network
         A Region, which holds all the inputs; or else anything that `read_region` takes.
-    population, facilities, hazard, demand, gtfs, outside
+    population, facilities, hazard, demand, gtfs, floods, outside
         As for `read_region`.
     date
         The day of the feed.
@@ -131,7 +139,7 @@ def assess(
         with gathering(passes_on=False) as caveats:
             if isinstance(network, Region):
                 if any(
-                    given is not None for given in (population, facilities, hazard, demand, gtfs, date)
+                    given is not None for given in (population, facilities, hazard, demand, gtfs, floods, date)
                 ) or not is_auto(outside):
                     raise InputError("A Region holds its inputs already. Give these to read_region instead.")
                 region = network
@@ -155,6 +163,7 @@ def assess(
                     hazard=hazard,
                     demand=demand,
                     gtfs=gtfs,
+                    floods=floods,
                     outside=outside,
                     threads=threads,
                     progress=progress,

@@ -5,9 +5,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink import _core
+from weaklink.network.costs import link_costs
 from weaklink.network.model import Network, view_of
 from weaklink.network.view import NetworkView
-from weaklink.robustness.trips import link_costs, od_points
+from weaklink.robustness.trips import od_points
 from weaklink.runtime.forking import fork_safe
 
 

@@ -11,6 +11,7 @@ from weaklink import _core
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
 from weaklink.network import ids
+from weaklink.network.costs import link_costs
 from weaklink.network.demand import Demand, IntoDemand
 from weaklink.network.ids import IntoIds
 from weaklink.network.traffic import core_traffic
@@ -89,11 +90,3 @@ class Trips(Portable):
 def od_points(view: NetworkView) -> NDArray[np.bool_]:
     """The nodes marked ``od``, or else all."""
     return view.nodes.flags("od", blank=False).to_numpy() if "od" in view.nodes else np.ones(view.node_count, bool)
-
-
-def link_costs(view: NetworkView, cost: str) -> NDArray[np.float64]:
-    if cost not in view.links and cost == "cost":
-        if "length" not in view.links:
-            return np.ones(view.link_count)
-        cost = "length"
-    return view.links.numbers(cost, highest=1e100).cast(pl.Float64).to_numpy()

@@ -1,11 +1,13 @@
 //! The private extension module `weaklink._core`. Its stubs are in `python/weaklink/_core.pyi`.
 
 mod access;
+mod congestion;
 mod cuts;
 mod gateway;
 mod graph;
 mod osm;
 mod percolation;
+mod risk;
 mod robustness;
 mod text;
 mod traffic;
@@ -16,6 +18,8 @@ mod wkb;
 mod _core {
     #[pymodule_export]
     use crate::access::Access;
+    #[pymodule_export]
+    use crate::congestion::Equilibrium;
     #[pymodule_export]
     use crate::cuts::{
         BreakupCursor, BreakupListing, Breakups, Ranker, merged_catalogue, pack_breakups, unpack_breakups, worst_of,
@@ -28,6 +32,8 @@ mod _core {
     use crate::osm::Pbf;
     #[pymodule_export]
     use crate::percolation::Percolation;
+    #[pymodule_export]
+    use crate::risk::{Travel, cut_at_cells};
     #[pymodule_export]
     use crate::robustness::Robustness;
     #[pymodule_export]

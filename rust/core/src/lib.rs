@@ -1,6 +1,7 @@
 //! Network vulnerability algorithms on plain arrays. Nodes and links are numbered from 0.
 
 pub mod access;
+pub mod congestion;
 pub mod control;
 pub mod cuts;
 pub mod digits;
@@ -9,6 +10,7 @@ pub mod nearest;
 pub mod percolation;
 mod ragged;
 mod random;
+pub mod risk;
 pub mod robustness;
 pub mod sums;
 pub mod transit;

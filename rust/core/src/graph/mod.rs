@@ -3,6 +3,7 @@
 pub(crate) mod dominators;
 pub(crate) mod ladder;
 mod path_finder;
+pub(crate) mod queue;
 mod sets;
 pub mod strong;
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! A timetable on plain arrays, as the caller gives it.
 
-use super::transfers::Rule;
 use super::{Length, Time};
+use crate::NONE;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Call {
@@ -22,6 +22,29 @@ pub struct Walk {
     pub length: Length,
     /// Its number among all links and walks.
     pub link: u32,
+}
+
+/// One side of a change. In a rule, a route or trip of `NONE` stands for any.
+#[derive(Debug, Clone, Copy)]
+pub struct End {
+    pub stop: u32,
+    pub platform: u32,
+    pub route: u32,
+    pub trip: u32,
+}
+
+impl End {
+    pub(super) fn covers(self, call: Self) -> bool {
+        [NONE, call.route].contains(&self.route) && [NONE, call.trip].contains(&self.trip)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Rule {
+    pub from: End,
+    pub to: End,
+    /// `Time::MAX` forbids the change.
+    pub seconds: Time,
 }
 
 #[derive(Debug, Default)]

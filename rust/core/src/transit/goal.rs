@@ -5,7 +5,7 @@
 //! that no journey can avoid: going back to a stop that dominates the present one.
 
 use super::Time;
-use super::closures::Closed;
+use super::closed::Closed;
 use super::schedule::Schedule;
 use crate::NONE;
 use crate::graph::dominators::Dominators;

@@ -5,6 +5,7 @@
 //! pairs, and `closures` again for those that a closure touches.
 
 mod changes;
+mod closed;
 mod closures;
 mod crowd;
 mod elements;
@@ -21,16 +22,16 @@ mod search;
 mod timetable;
 mod transfers;
 
-pub use closures::{Closer, Closure, EFFECT_VALUES};
+pub use closed::Closure;
+pub use closures::{Closer, EFFECT_VALUES};
 pub use elements::{Indicator, Measure, Weights};
-pub use feed::{Call, Feed, Walk};
+pub use feed::{Call, End, Feed, Rule, Walk};
 pub use indicators::{PAIR_VALUES, Reason, SCORE_VALUES, Scorer, degrees};
 pub use journeys::{Journey, Leg};
 pub use paths::{MAX_PATHS, PathSet};
 pub use rules::Rules;
 pub use search::Search;
 pub use timetable::Timetable;
-pub use transfers::{End, Rule};
 
 /// Seconds of the service day.
 pub type Time = i32;

@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::feed::{Call, Feed, Walk};
+use super::feed::{Call, End, Feed, Walk};
 use super::patterns::Runs;
-use super::transfers::{End, Transfers};
+use super::transfers::Transfers;
 use super::{Length, Rules, Time};
 use crate::NONE;
 use crate::ragged::Ragged;

@@ -9,7 +9,7 @@
 use std::cmp::Ordering;
 
 use super::changes::{Catch, Changes, catch, leaving};
-use super::closures::{Closed, Closure};
+use super::closed::{Closed, Closure};
 use super::crowd::{Crowd, Mark, Room};
 use super::goal::Goal;
 use super::label::{Label, extended};

@@ -3,32 +3,9 @@
 use std::collections::HashMap;
 
 use super::Time;
-use super::feed::{Feed, Walk};
+use super::feed::{End, Feed, Rule, Walk};
 use crate::NONE;
 use crate::ragged::Ragged;
-
-/// One side of a change. In a rule, a route or trip of `NONE` stands for any.
-#[derive(Debug, Clone, Copy)]
-pub struct End {
-    pub stop: u32,
-    pub platform: u32,
-    pub route: u32,
-    pub trip: u32,
-}
-
-impl End {
-    fn covers(self, call: Self) -> bool {
-        [NONE, call.route].contains(&self.route) && [NONE, call.trip].contains(&self.trip)
-    }
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Rule {
-    pub from: End,
-    pub to: End,
-    /// `Time::MAX` forbids the change.
-    pub seconds: Time,
-}
 
 /// From a stop to itself, with no link, or to another.
 #[derive(Debug, Clone, Copy, Default)]

@@ -1,4 +1,4 @@
-"""The finished shards of a long ranking or count, kept in a folder so that it can resume."""
+"""The finished parts of a long job, kept in a folder so that it can resume."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -7,16 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from weaklink.cuts.mainland import Mainland
 from weaklink.io.files import PathLike, reading
 from weaklink.io.stores.atomic import atomic
 from weaklink.io.stores.folders import Store
-from weaklink.runtime.jobs import Shard
-
-#: The shards of a job with a checkpoint, whatever runs it.
-SHARDS = [Shard(number, 256) for number in range(256)]
-# Shards of two editions cannot be mixed. Raise this whenever the work of a shard changes.
-_EDITION = 1
 
 
 @dataclass
@@ -27,8 +20,8 @@ class Checkpoint:
 
     @classmethod
     @contextmanager
-    def open(cls, path: PathLike, mainland: Mainland, settings: Mapping[str, object]) -> Iterator["Checkpoint"]:
-        with Store.open(path, "weaklink-checkpoint", settings, mainland.fingerprint(_EDITION)) as store:
+    def open(cls, path: PathLike, settings: Mapping[str, object], fingerprint: str) -> Iterator["Checkpoint"]:
+        with Store.open(path, "weaklink-checkpoint", settings, fingerprint) as store:
             kept = cls(store, [])
             # A part may lean on earlier ones, so none after a gap counts.
             while (file := kept._next_file()).exists():

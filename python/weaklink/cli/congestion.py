@@ -1,0 +1,118 @@
+"""weaklink congestion"""
+
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+
+from weaklink.cli import options
+from weaklink.cli.cluster import cluster
+from weaklink.cli.display import deliver, print_table, say, with_names
+from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags, comma_list
+from weaklink.congestion import assign, closure_delays
+from weaklink.congestion.model import ModelOptions
+from weaklink.errors import InputError
+from weaklink.network.model import view_of
+from weaklink.plots import save_figure
+from weaklink.results import Bundle, sentence_of
+from weaklink.wording import capitalised, counted
+
+
+def congestion(
+    network: options.NetworkPath,
+    /,
+    *,
+    source: NetworkFlags = NETWORK_DEFAULTS,
+    demand: options.DemandPath = None,
+    scan: bool = False,
+    links: str | None = None,
+    screen: options.WholeOrNone = None,
+    close: str | None = None,
+    share: float = 1,
+    gap: float = 1e-8,
+    capacity: str = "capacity",
+    b: float | None = None,
+    power: float | None = None,
+    toll_weight: float = 0,
+    length_weight: float = 0,
+    max_iterations: options.Whole = 1000,
+    checkpoint: Path | None = None,
+    top: options.Top = 10,
+    threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
+    plot: options.Plot = None,
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Put the trips on their best routes, and see what closures do to the traffic.
+
+    Parameters
+    ----------
+    scan
+        Close each road in turn, and rank them by the rise in total time.
+    links
+        Scan only these, with commas between.
+    screen
+        Scan only so many, picked by a quick estimate.
+    close
+        Instead, close these roads together: ids or names, with commas between. --plot then draws the change.
+    share
+        The share of its capacity that a closed road loses.
+    gap
+        The relative gap at which to stop.
+    capacity
+        The link column with the trips that each direction carries.
+    b
+        The factor of the delay function for all links. By default their own, or 0.15.
+    power
+        Its power. By default their own, or 4.
+    toll_weight
+        The time that a unit of toll is worth.
+    length_weight
+        The time that a unit of length is worth.
+    max_iterations
+        The most rounds of one equilibrium.
+    checkpoint
+        Keep the work of a scan in this folder. The same command resumes.
+    """
+    scan = scan or bool(links or screen or checkpoint or scheduler)
+    if scan and close:
+        raise InputError("--close is one scenario, and a scan tries each road alone. Give one of them.")
+    region = source.read(network, threads=threads, demand=source.demand(demand))
+    if region.demand is None:
+        raise InputError("Traffic needs trips. Give --demand.")
+    net, run = region.net, options.run_options(threads)
+    model = ModelOptions(
+        capacity=capacity,
+        b=b,
+        power=power,
+        toll_weight=toll_weight,
+        length_weight=length_weight,
+        max_iterations=max_iterations,
+    )
+    found = assign(net, region.demand, gap=gap, closed=comma_list(close) or (), share=share, **model, **run)
+    if not scan:
+        if deliver(found, output, as_json, partial(save_figure, plot, found, kind="change" if close else "map")):
+            order = pl.col("change").abs() if close else pl.col("load")
+            print_table(with_names(net, found.links.sort(order, descending=True, maintain_order=True)), top)
+            say(f"\n{capitalised(sentence_of(found))}")
+        return
+    delays = closure_delays(
+        net,
+        region.demand,
+        links=comma_list(links),
+        gap=gap,
+        share=share,
+        screen=screen,
+        checkpoint=checkpoint,
+        executor=cluster(scheduler),
+        **model,
+        **run,
+    )
+    result = Bundle.of(Bundle.of_table("closures", delays, view_of(net)), {"base": found}, {})
+    if deliver(result, output, as_json, partial(save_figure, plot, delays, net=net)):
+        print_table(with_names(net, delays.drop_nulls("loss").sort("loss", descending=True, maintain_order=True)), top)
+        if len(cutting := delays.filter(pl.col("unserved") > 0).sort("unserved", descending=True, maintain_order=True)):
+            say(f"\nOn {counted(len(cutting), 'road')}, a closure leaves trips with no way at all:")
+            print_table(with_names(net, cutting.select("link_id", "unserved")), top)
+        say(f"\nWith every road open, {sentence_of(found)}")

@@ -1,0 +1,146 @@
+"""The total travel time at equilibrium with each road closed in turn."""
+
+import hashlib
+from collections.abc import Iterable
+from functools import partial
+from typing import TypeAlias, Unpack
+
+import numpy as np
+import polars as pl
+
+from weaklink.arguments import number, whole_number
+from weaklink.congestion.model import Model, ModelOptions, check_gaps
+from weaklink.errors import InputError
+from weaklink.io.files import PathLike
+from weaklink.io.stores.checkpoints import Checkpoint
+from weaklink.network.demand import IntoDemand
+from weaklink.network.ids import IntoIds
+from weaklink.network.model import Network, view_of
+from weaklink.network.view import NetworkView
+from weaklink.remedies import argument, option
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Executor, Job, Progress, running
+
+#: The total time, the trips with no path, and the gap.
+Outcome: TypeAlias = tuple[float, float, float]
+
+# Every loss is a difference from the base, so that is solved more tightly.
+_TIGHTER, _TIGHTEST = 1e-3, 1e-13
+# The closures in one task of an executor or one part of a checkpoint.
+_BATCH = 16
+
+
+@fork_safe
+def closure_delays(
+    net: Network,
+    demand: IntoDemand,
+    *,
+    links: IntoIds | None = None,
+    gap: float = 1e-8,
+    sets: Iterable[IntoIds] | None = None,
+    share: float = 1,
+    screen: int | None = None,
+    checkpoint: PathLike | None = None,
+    threads: int | None = None,
+    progress: Progress = False,
+    executor: Executor = None,
+    **options: Unpack[ModelOptions],
+) -> pl.DataFrame:
+    """Close each road both ways, and find the equilibrium again (the network robustness index of Scott et al. 2006).
+
+    The other arguments are those of `assign`.
+
+    Parameters
+    ----------
+    links
+        The roads to try. By default all, with nulls for the protected ones.
+    gap
+        A loss is a small difference of large totals, so it needs a tight gap.
+    sets
+        Instead, sets of roads to close together, such as the column ``links`` of a ranking.
+    share
+        The share of its capacity that a road loses.
+    screen
+        Solve only so many: those with the highest ``estimate``, which is quick and rough. The others get nulls.
+    checkpoint, executor
+        As for `worst_breakups`.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``link_id`` (or ``links``), ``total_time``, ``loss`` (its rise, which is negative for a Braess road),
+        ``unserved`` (the trips that can no longer be made) and the ``gap`` reached. With unserved trips the
+        total leaves those out, so the loss is null.
+    """
+    asked, share = number("gap", gap, 1e-15, 1), number("share", share, 0, 1)
+    model = Model.of(view_of(net), demand, min(asked, max(asked * _TIGHTER, _TIGHTEST)), options)
+    names, closures = _closures(model, links, sets)
+    tried = [at for at, arcs in enumerate(closures) if arcs]
+    rows = names.to_frame()
+    with running("Closing roads", threads, progress, executor) as job:
+        base = model.checked_base(job)
+        if screen is not None:
+            estimates = np.array(model.base(job).estimates(closures, share, job.silent()))
+            # With no way round, trips may be cut off. Those are solved in any case.
+            order = sorted((at for at in tried if np.isfinite(estimates[at])), key=lambda at: -estimates[at])
+            tried = sorted(set(tried) - set(order[whole_number("screen", screen) :]))
+            rows = rows.with_columns(estimate=estimates)
+        found = _solved(model, [closures[at] for at in tried], share, asked, checkpoint, job)
+    check_gaps([base.gap, *(reached for _, _, reached in found)], asked)
+    figures = np.full((len(closures), 3), np.nan)
+    figures[tried] = np.reshape(found, (-1, 3))
+    total, unserved, reached = (pl.Series(column, nan_to_null=True) for column in figures.T)
+    unserved = pl.Series(
+        np.where(figures[:, 1] - base.unserved < 1e-12 * model.demand.total, 0, unserved - base.unserved),
+        nan_to_null=True,
+    )
+    loss = (total - base.total_time).set((unserved > 0).fill_null(False), None)
+    return pl.DataFrame(
+        {names.name: names, "total_time": total, "loss": loss, "unserved": unserved, "gap": reached}
+    ).hstack(rows.drop(names.name))
+
+
+def _closures(model: Model, links: IntoIds | None, sets: Iterable[IntoIds] | None) -> tuple[pl.Series, list[list[int]]]:
+    """The first column of the result, and the arcs of each row."""
+    if links is not None and sets is not None:
+        raise InputError(f"Both {option('links')} and {argument('sets')} say what to close. Give one of them.")
+    view: NetworkView = model.view
+    road_of = view.roads.of_link[model.arcs.links]
+    arcs = [
+        part.tolist() for part in np.split(np.argsort(road_of, kind="stable"), np.cumsum(np.bincount(road_of))[:-1])
+    ]
+    if sets is not None:
+        roads = [view.roads.locate(one, "sets").tolist() for one in sets]
+        names = pl.Series(
+            "links", [view.roads.ids.gather(one).to_list() for one in roads], pl.List(view.roads.ids.dtype)
+        )
+        return names, [sorted({arc for road in one for arc in arcs[road]}) for one in roads]
+    if links is None:
+        return view.roads.ids, [
+            [] if is_protected else own for own, is_protected in zip(arcs, view.roads.protected, strict=True)
+        ]
+    chosen = list(dict.fromkeys(view.roads.locate(links, "links").tolist()))
+    return view.roads.ids.gather(chosen), [arcs[road] for road in chosen]
+
+
+def _solved(
+    model: Model, closures: list[list[int]], share: float, gap: float, checkpoint: PathLike | None, job: Job
+) -> list[Outcome]:
+    work = partial(_solve_batch, model, share, gap)
+    batches = [closures[first : first + _BATCH] for first in range(0, len(closures), _BATCH)]
+    if checkpoint is None:
+        return [outcome for part in job.map(work, [closures] if job.executor is None else batches) for outcome in part]
+    fingerprint = hashlib.sha256(repr((model.fingerprint(), _BATCH, closures)).encode()).hexdigest()
+    with Checkpoint.open(checkpoint, {"gap": gap, "share": share}, fingerprint) as kept:
+        while left := batches[len(kept.parts) :]:
+            # On this machine, several batches at once keep all threads busy.
+            tasks = left if job.executor else [[one for batch in left[: -(-job.threads // 4)] for one in batch]]
+            for part in job.silent().map(work, tasks):
+                for first in range(0, len(part), _BATCH):
+                    kept.add(part[first : first + _BATCH])
+                job.tell(len(kept.parts), len(batches))
+    return [(total, unserved, reached) for part in kept.parts for total, unserved, reached in part]
+
+
+def _solve_batch(model: Model, share: float, gap: float, closures: list[list[int]], job: Job) -> list[Outcome]:
+    return model.base(job).outcomes(closures, share, gap, job)

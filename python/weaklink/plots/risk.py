@@ -1,0 +1,81 @@
+"""Travel times, scenarios, flood risk and adaptation."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+
+from weaklink.network import ids
+from weaklink.network.model import Network, view_of
+from weaklink.plots import maps
+from weaklink.plots.colours import BLUE, ORANGE, VERMILION
+from weaklink.plots.curves import labelled
+from weaklink.results import view_behind
+from weaklink.risk import AdaptationPlan, HazardRisk, Scenario
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def times(ax: "Axes", table: pl.DataFrame, *, net: Network | None = None) -> None:
+    view, drawing = maps.base(ax, None if net is None else view_of(net).inland)
+    maps.dots(ax, drawing, table["time"], "Time to the nearest facility")
+    maps.mark_nodes(
+        ax, drawing.points[ids.positions(view.node_ids, table.filter(time=0)["node_id"])], "P", VERMILION, "Facilities"
+    )
+
+
+def detours(ax: "Axes", table: pl.DataFrame, *, net: Network | None = None) -> None:
+    maps.roads_by(ax, None if net is None else view_of(net), table, "delay", "Delay to facilities if it closes")
+
+
+def scenario(ax: "Axes", result: Scenario) -> None:
+    view, drawing = maps.base(ax, view_behind(result))
+    places = drawing.points[ids.positions(view.node_ids, result.nodes["node_id"])]
+    if "delay" in result.nodes.columns and (later := (result.nodes["delay"] > 0).fill_null(False).to_numpy()).any():
+        dots = ax.scatter(
+            places[later, 0],
+            places[later, 1],
+            c=result.nodes["delay"].to_numpy()[later],
+            s=14,
+            cmap="Blues",
+            vmin=0,
+            zorder=2,
+        )
+        ax.figure.colorbar(dots, ax=ax, label="Added time to a facility", shrink=0.7)
+    cut_off = places[result.nodes["cut_off"].to_numpy()]
+    ax.scatter(cut_off[:, 0], cut_off[:, 1], s=14, color=ORANGE, zorder=2, label="Cut off")
+    maps.mark_links(ax, view, drawing, maps.links_of(view, result.links["link_id"]), "X", "black", "Closed")
+    ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2)
+
+
+def losses(ax: "Axes", risk: HazardRisk) -> None:
+    events = risk.events
+    ax.plot(events["return_period"], events["damage"], "o-", color=BLUE, label="Damage to roads")
+    if events["indirect"].sum():
+        ax.plot(events["return_period"], events["indirect"], "o-", color=ORANGE, label="Cost of closures")
+    ax.set_xscale("log")
+    ax.xaxis.set_major_formatter("{x:,.10g}")
+    ax.yaxis.set_major_formatter("{x:,.10g}")
+    ax.set_ylim(bottom=0)
+    labelled(ax, "Return period (years)", "Loss in one event")
+
+
+def damage_map(ax: "Axes", risk: HazardRisk) -> None:
+    maps.roads_by(ax, view_behind(risk), risk.links, "expected_damage", "Expected annual damage")
+
+
+def payoff(ax: "Axes", plan: AdaptationPlan) -> None:
+    spent, gained = (np.append(0, plan.packages[name].cum_sum()) for name in ("cost", "benefit"))
+    ax.plot(spent, gained, "o-", color=BLUE, label="Discounted benefit")
+    ax.plot(spent, spent, "--", color=ORANGE, label="Breaking even")
+    ax.xaxis.set_major_formatter("{x:,.10g}")
+    ax.yaxis.set_major_formatter("{x:,.10g}")
+    ax.locator_params(axis="x", nbins=4)
+    labelled(ax, "Spent", "Benefit")
+
+
+def plan_map(ax: "Axes", plan: AdaptationPlan) -> None:
+    view, drawing = maps.base(ax, view_behind(plan))
+    maps.mark_links(ax, view, drawing, maps.links_of(view, plan.links["link_id"]), "o", BLUE, "Protect")
+    ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0))

@@ -1,0 +1,17 @@
+"""What closures and floods cost in minutes and money, and what is worth paying for."""
+
+from weaklink.risk.adaptation import AdaptationPlan, plan_adaptation
+from weaklink.risk.events import HazardRisk, hazard_risk
+from weaklink.risk.scenarios import Scenario, scenario
+from weaklink.risk.times import facility_detours, travel_times
+
+__all__ = [
+    "AdaptationPlan",
+    "HazardRisk",
+    "Scenario",
+    "facility_detours",
+    "hazard_risk",
+    "plan_adaptation",
+    "scenario",
+    "travel_times",
+]

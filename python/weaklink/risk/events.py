@@ -1,0 +1,279 @@
+"""Flood maps of several return periods, turned into damage, people cut off and delay."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from weaklink.arguments import number
+from weaklink.caveats import Caveat, warn
+from weaklink.errors import InputError
+from weaklink.geometry.crs import IntoCrs
+from weaklink.network.costs import TimeUnit, minutes_per_unit
+from weaklink.network.demand import IntoDemand
+from weaklink.network.model import Network
+from weaklink.network.table import IntoTable
+from weaklink.region.facilities import IntoFacilities
+from weaklink.region.floods import Flood, read_floods
+from weaklink.region.model import Region
+from weaklink.region.overlays import IntoLayer
+from weaklink.region.sources import FloodSource
+from weaklink.remedies import option
+from weaklink.results import Result
+from weaklink.risk.annual import Disruption, expected_by_road
+from weaklink.risk.curves import Damages, by_road
+from weaklink.risk.impact import Floats, Harm, Impact
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Job, Progress, running
+from weaklink.wording import amount, counted, money
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """All that a plan needs to work the risk out again."""
+
+    disruption: Disruption
+    damages: Damages
+    #: For each road, in years.
+    standards: Floats
+    #: By event, as in Harm: the money that a unit of each costs.
+    prices: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class HazardRisk(Result):
+    """Expected values are for a year. Delays are in the unit of the cost. The manual explains each column."""
+
+    #: For each road: ``expected_damage``, and its share of ``expected_cut_off``, ``expected_delay`` and
+    #: ``expected_indirect``.
+    links: pl.DataFrame
+    #: For each map: ``return_period``, ``damage``, ``cut_off``, ``delay``, ``indirect`` and more.
+    events: pl.DataFrame
+    #: The same for each map and each road that it wets.
+    exposure: pl.DataFrame
+    expected_damage: float
+    expected_indirect: float
+    expected_cut_off: float
+    expected_delay: float
+    #: Where the damage curves come from, and the depth in metres that closes a road.
+    curve: str
+    threshold: float
+    _model: Model
+
+    def _sentence(self) -> str:
+        rarest, noun = self.events.row(-1, named=True), self._model.disruption.impact.people.noun
+        indirect = f", and closures cost another {money(self.expected_indirect)}" if self._model.prices.any() else ""
+        return (
+            f"floods do {money(self.expected_damage)} of damage in an average year{indirect}. The "
+            f"{rarest['return_period']:,g}-year "
+            f"flood does {money(rarest['damage'])}, closes {counted(rarest['closed'], 'road')} with {self.threshold:g} "
+            "m of water, "
+            f"and cuts off {amount(round(rarest['cut_off']), noun)}."
+        )
+
+
+@fork_safe
+def hazard_risk(
+    region_or_net: Region | Network,
+    events: Mapping[float, IntoLayer],
+    *,
+    curve: str | IntoTable | Mapping[str, str | IntoTable],
+    rebuild_cost: float | str,
+    cost_kind: Literal["construction", "maximum_damage"] | None = None,
+    threshold: float = 0.3,
+    standard: float | str | None = None,
+    bridges: Literal["clear", "exposed"] | None = None,
+    min_depth: float = 0,
+    depth_unit: Literal["m", "cm", "ft"] | None = None,
+    column: str | None = None,
+    layer: str | None = None,
+    crs: IntoCrs | None = None,
+    facilities: IntoFacilities | None = None,
+    demand: IntoDemand | None = None,
+    days: float | Mapping[float, float] | None = None,
+    value_of_time: float | None = None,
+    time_unit: TimeUnit | None = None,
+    cut_off_cost: float | None = None,
+    cost: str = "cost",
+    weight: str | None = "population",
+    threads: int | None = None,
+    progress: Progress = False,
+) -> HazardRisk:
+    """Direct damage, people cut off and delay, by event and by road, and their expected annual values.
+
+    Roads are cut at the borders of cells. Damage is the sum over the pieces of curve(depth) × cost per km × km.
+
+    Parameters
+    ----------
+    events
+        From return periods in years to maps of depth: rasters, or polygons with a ``column`` (by default "depth").
+    curve
+        A table of ``depth`` and ``damage`` (a share); "jrc_europe" or "C1" to "C6"; or a dict of those by class of
+        road, with "*" for the rest.
+    rebuild_cost, cost_kind
+        For a km, as a number or a link column; and which kind it is, to be checked against a built-in curve.
+    threshold
+        The metres of water that close a road.
+    standard
+        The return period up to which roads take no harm, as a number or a link column.
+    bridges, layer, crs
+        As for `add_hazard`.
+    min_depth, depth_unit
+        Shallower water, in metres, is ignored; and the unit of the maps, by default metres.
+    facilities, demand
+        As for `scenario`. The demand is that of a day.
+    days
+        How long roads stay closed, perhaps by return period.
+    value_of_time, time_unit
+        The money for an hour of a trip; and the unit of the cost, if the reader could not know it.
+    cut_off_cost
+        The money for a day of one person cut off.
+    """
+    given = FloodSource(
+        events,
+        column=column,
+        layer=layer,
+        crs=crs,
+        bridges=bridges,
+        depth_unit=depth_unit,
+        min_depth=min_depth,
+        threshold=threshold,
+        curve=curve,
+        rebuild_cost=rebuild_cost,
+        cost_kind=cost_kind,
+        standard=standard,
+        days=days,
+        value_of_time=value_of_time,
+        time_unit=time_unit,
+        cut_off_cost=cut_off_cost,
+    )
+    with running("Flooding roads", threads, progress) as job:
+        return flood_risk(Impact.of(region_or_net, facilities, demand, weight, cost), given, cost, job)
+
+
+def flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> HazardRisk:
+    view, damages = impact.view, Damages.of(impact.view, given)
+    disruption = Disruption(impact, read_floods(view, given, job.silent()), number("threshold", given.threshold))
+    floods, periods = disruption.floods, disruption.periods
+    model = Model(
+        disruption, damages, by_road(view, "standard", given.standard or 0), _prices(impact, given, periods, cost)
+    )
+    direct, closures = [damages.under(flood) for flood in floods], [disruption.closed(flood) for flood in floods]
+    _check_rising(periods, direct)
+    if np.any(closures):
+        impact.check_reach(job)
+    shares, totals = np.zeros((len(view.roads), len(Harm._fields) + 1)), np.zeros(len(Harm._fields) + 1)
+    blames: dict[bytes, tuple[np.ndarray, Floats]] = {}
+
+    def blame(closed: np.ndarray) -> tuple[np.ndarray, Floats]:
+        """The closed roads, and the share of each."""
+        roads = np.flatnonzero(closed)
+        if roads.tobytes() not in blames:
+            blames[roads.tobytes()] = (
+                roads,
+                impact.blame(closed, job)[roads] if len(roads) else np.zeros((0, len(Harm._fields))),
+            )
+        return blames[roads.tobytes()]
+
+    for event, closed, weight in disruption.cases(closures, model.standards):
+        (roads, own), harm = blame(closed), disruption.harm(closed, job)
+        shares[roads] += weight * np.column_stack([own, own @ model.prices[event]])
+        totals += weight * np.append(harm, model.prices[event] @ harm)
+    rows, exposure = [], []
+    for at, flood in enumerate(floods):
+        exposed = model.standards <= flood.return_period
+        closed, damage = closures[at] & exposed, direct[at] * exposed
+        rows.append(_event_row(flood, damage, int(closed.sum()), disruption.harm(closed, job), model.prices[at]))
+        exposure.append(_exposure(impact, flood, damage, *blame(closed)))
+        job.tell(at + 1, len(floods))
+    expected = expected_by_road(periods, direct, model.standards)
+    figures = {
+        "expected_damage": expected,
+        "expected_cut_off": shares[:, 0],
+        "expected_delay": shares[:, 2],
+        "expected_indirect": shares[:, 3],
+    }
+    return HazardRisk(
+        links=pl.DataFrame({"link_id": view.roads.ids, **figures}).filter(~view.outside_links[view.roads.first_link]),
+        events=pl.DataFrame(rows),
+        exposure=pl.concat(exposure),
+        expected_damage=float(expected.sum()),
+        expected_indirect=float(totals[3]),
+        expected_cut_off=float(totals[0]),
+        expected_delay=float(totals[2]),
+        curve=damages.source,
+        threshold=disruption.threshold,
+        _model=model,
+        _view=view,
+    )
+
+
+def _event_row(flood: Flood, damage: Floats, closed: int, harm: Harm, prices: Floats) -> dict[str, float]:
+    return {
+        "return_period": flood.return_period,
+        "damage": float(damage.sum()),
+        "cut_off": harm.cut_off,
+        "delay": harm.delay,
+        "trips_cut": harm.trips_cut,
+        "indirect": float(prices @ harm),
+        "closed": closed,
+        "wet_km": float(flood.km.sum()),
+        "km_depth": float((flood.km * flood.depth).sum()),
+        "unknown_km": flood.unknown_km,
+    }
+
+
+def _exposure(impact: Impact, flood: Flood, damage: Floats, closed: np.ndarray, shares: Floats) -> pl.DataFrame:
+    deepest, harm = np.zeros(len(damage)), np.zeros((len(damage), len(Harm._fields)))
+    np.maximum.at(deepest, flood.roads, flood.depth)
+    harm[closed], wet = shares, np.flatnonzero(deepest)
+    columns = {
+        "depth": deepest,
+        "wet_km": np.bincount(flood.roads, flood.km, len(damage)).astype(float),
+        "damage": damage,
+        "cut_off": harm[:, 0],
+        "delay": harm[:, 2],
+    }
+    keys = {"return_period": np.full(len(wet), flood.return_period), "link_id": impact.view.roads.ids.gather(wet)}
+    return pl.DataFrame(
+        keys | {name: values[wet] for name, values in columns.items()} | {"closed": np.isin(wet, closed)}
+    )
+
+
+def _prices(impact: Impact, given: FloodSource, periods: Sequence[float], cost: str) -> Floats:
+    if given.value_of_time is None and given.cut_off_cost is None:
+        return np.zeros((len(periods), len(Harm._fields)))
+    days = given.days if isinstance(given.days, Mapping) else dict.fromkeys(periods, given.days)
+    if lacking := [period for period in periods if days.get(period) is None]:
+        raise InputError(
+            f"The cost of closures needs how long they last, also for {lacking[0]:g} years. Give {option('days')}."
+        )
+    for_a_unit = 0.0
+    if given.value_of_time is not None:
+        if impact.trips is None:
+            raise InputError(f"A value of time needs the trips of a day. Give {option('demand')}.")
+        if (minutes := minutes_per_unit(impact.view, cost, given.time_unit)) is None:
+            raise InputError(f'A value of time needs the unit of the column "{cost}". Give {option("time_unit")}.')
+        for_a_unit = number("value_of_time", given.value_of_time) * minutes / 60
+    daily = Harm(number("cut_off_cost", given.cut_off_cost or 0), 0, for_a_unit)
+    return np.outer([number("days", days[period]) for period in periods], daily)
+
+
+def _check_rising(periods: Sequence[float], damages: Sequence[Floats]) -> None:
+    for at in range(1, len(periods)):
+        fall = np.maximum(damages[at - 1] - damages[at], 0)
+        if fall.sum() > 1e-3 * damages[at - 1].sum():
+            roads = int(np.count_nonzero(fall))
+            text = (
+                f"Damage falls from the {periods[at - 1]:g}-year map to the rarer {periods[at]:g}-year one on "
+                f"{counted(roads, 'road')}."
+            )
+            warn(Caveat("damage_falls", text, "Check that each map has its own return period.", roads))
+
+
+def model_of(risk: object) -> Model:
+    if not isinstance(risk, HazardRisk):
+        raise InputError(f"Expected the result of hazard_risk, not {type(risk).__name__}. Call that first.")
+    return risk._model

@@ -1,0 +1,252 @@
+"""Who is cut off and who is delayed, for any set of closed roads."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink import _core
+from weaklink.caveats import Caveat, warn
+from weaklink.network.connectivity import Connectivity, NodeWeights, node_weights
+from weaklink.network.costs import link_costs
+from weaklink.network.demand import Demand, IntoDemand, Pairs
+from weaklink.network.model import Network, view_of
+from weaklink.network.traffic import core_traffic
+from weaklink.network.view import NetworkView
+from weaklink.region.facilities import IntoFacilities, own_doors, placed_facilities
+from weaklink.region.model import Region
+from weaklink.runtime.jobs import Job, Portable
+from weaklink.wording import amount
+
+Floats: TypeAlias = NDArray[np.float64]
+#: Whether each road is closed.
+Closed: TypeAlias = NDArray[np.bool_]
+
+_NONE = np.iinfo(np.uint32).max
+# A way that is longer by less than this share differs only by rounding.
+_ROUNDING = 1e-12
+
+
+class Change(NamedTuple):
+    """Of people on their way to a facility, or of trips. One with no way has an infinite time."""
+
+    weights: Floats
+    before: Floats
+    after: Floats
+
+    @property
+    def is_cut(self) -> NDArray[np.bool_]:
+        return np.asarray(np.isfinite(self.before) & np.isinf(self.after))
+
+    @property
+    def added(self) -> Floats:
+        is_later = np.isfinite(self.after) & (self.after > self.before * (1 + _ROUNDING))
+        return np.subtract(self.after, self.before, out=np.zeros(len(self.after)), where=is_later)
+
+
+class Harm(NamedTuple):
+    cut_off: float
+    trips_cut: float
+    #: That of the trips, if there is demand, and else of the drives to facilities.
+    delay: float
+
+
+class Crossings(NamedTuple):
+    """The closed roads on some routes. Each is followed by an earlier one of this list, or by none."""
+
+    roads: list[int]
+    following: list[int]
+    #: By crossing: what is at stake on the routes that start with it.
+    stakes: Floats
+
+    def routes(self) -> Iterator[tuple[frozenset[int], Floats]]:
+        for first in np.flatnonzero(self.stakes.any(axis=1)).tolist():
+            roads, at = set(), first
+            while at != _NONE:
+                roads.add(self.roads[at])
+                at = self.following[at]
+            yield frozenset(roads), self.stakes[first]
+
+
+@dataclass(frozen=True, eq=False)
+class Impact(Portable):
+    """Without facilities, people are cut off when they are parted from the largest piece."""
+
+    view: NetworkView
+    weight: str | None
+    cost: Floats
+    facilities: pl.DataFrame | None
+    #: By origin.
+    trips: Demand | None
+
+    @classmethod
+    def of(
+        cls,
+        place: Region | Network,
+        facilities: IntoFacilities | None,
+        demand: IntoDemand | None,
+        weight: str | None,
+        cost: str,
+    ) -> "Impact":
+        """A region gives what is not given here."""
+        view = view_of(place.net if isinstance(place, Region) else place)
+        placed = None if facilities is None else placed_facilities(view, facilities)
+        if isinstance(place, Region):
+            placed = place.facilities if placed is None else placed
+            demand = place.demand if demand is None else demand
+            weight = place.weight if weight == "population" else weight
+        trips = None if demand is None else Demand.of(view, demand).by_origin()
+        # The outside is no shortcut for anyone who drives.
+        return cls(view, weight, np.where(view.outside_links, np.inf, link_costs(view, cost)), placed, trips)
+
+    @cached_property
+    def people(self) -> NodeWeights:
+        return node_weights(self.view, self.weight)
+
+    @cached_property
+    def travel(self) -> _core.Travel:
+        return _core.Travel(core_traffic(self.view))
+
+    @cached_property
+    def doors(self) -> tuple[list[int], NDArray[np.int64]]:
+        """The nodes that lead into facilities, and the row of the facility of each."""
+        doors = [] if self.facilities is None else own_doors(self.view, self.facilities)
+        return [node for own in doors for node in own], np.repeat(np.arange(len(doors)), list(map(len, doors)))
+
+    @cached_property
+    def _graph(self) -> Connectivity:
+        return Connectivity.of(self.view, self.weight)
+
+    @cached_property
+    def _intact(self) -> dict[str, Floats]:
+        return {}
+
+    @property
+    def nothing(self) -> Closed:
+        return np.zeros(len(self.view.roads), bool)
+
+    def costs(self, closed: Closed) -> Floats:
+        return np.where(closed[self.view.roads.of_link], np.inf, self.cost)
+
+    def nearest(self, closed: Closed, job: Job) -> tuple[Floats, pl.Series]:
+        """Each node's time to a facility, and that one's id."""
+        assert self.facilities is not None
+        time, door = self.travel.nearest(self.costs(closed), self.doors[0], job.silent())
+        rows = pl.Series(self.doors[1][np.where(door == _NONE, 0, door)]).set(pl.Series(door == _NONE), None)
+        return time, self.facilities["facility_id"].gather(rows)
+
+    def of_people(self, closed: Closed, job: Job) -> Change:
+        def times(roads: Closed) -> Floats:
+            if self.facilities is not None:
+                return self.travel.nearest(self.costs(roads), self.doors[0], job.silent())[0]
+            pieces = self._graph.components(~roads[self._graph.roads])
+            if roads.any():
+                # A piece of the mainland may now be smaller than an island.
+                return np.where(pieces == pieces[np.isfinite(self._intact["people"])].min(), 0, np.inf)
+            return np.where(pieces == 0, 0, np.inf)
+
+        if "people" not in self._intact:
+            self._intact["people"] = times(self.nothing)
+        people = self._graph.people if self.facilities is None else None
+        weights = self.people.values if people is None else people.from_units(people.units.astype(np.int64))
+        return Change(
+            weights.astype(float), self._intact["people"], times(closed) if closed.any() else self._intact["people"]
+        )
+
+    def of_trips(self, closed: Closed, job: Job) -> Change | None:
+        if self.trips is None or not isinstance(self.trips.trips, Pairs):
+            return None
+        if "trips" not in self._intact:
+            self._intact["trips"] = self.travel.trip_times(self.cost, self.trips.core, job.silent())
+        before = self._intact["trips"]
+        after = self.travel.trip_times(self.costs(closed), self.trips.core, job.silent()) if closed.any() else before
+        return Change(self.trips.trips.weights, before, after)
+
+    def harm(self, closed: Closed, job: Job) -> Harm:
+        people, trips = self.of_people(closed, job), self.of_trips(closed, job)
+        moving = people if trips is None else trips
+        trips_cut = 0.0 if trips is None else float(trips.weights[trips.is_cut].sum())
+        return Harm(float(people.weights[people.is_cut].sum()), trips_cut, float((moving.weights * moving.added).sum()))
+
+    def check_reach(self, job: Job) -> None:
+        """Those with no way to begin with lose nothing, which a reader must know."""
+        goal = "the largest piece of the network" if self.facilities is None else "a facility"
+        for change, noun, lack in (
+            (self.of_people(self.nothing, job), self.people.noun, f"no way to {goal}"),
+            (self.of_trips(self.nothing, job), "trips", "no path"),
+        ):
+            if change is not None and (lost := float(change.weights[np.isinf(change.before)].sum())):
+                text = f"With every road open, there is {lack} for {amount(round(lost, 1), noun)}. They are left out."
+                warn(Caveat("no_way", text, share=lost / change.weights.sum(), share_of=noun))
+
+    def crossings(self, closed: Closed, toll: Floats, job: Job, most_origins: int | None = None) -> Iterator[Crossings]:
+        """The closed roads on the routes of all who are harmed, if each were open at a toll. Stakes are as in Harm."""
+        marked = closed[self.view.roads.of_link]
+        tolls = np.where(marked, toll[self.view.roads.of_link], 0)
+
+        def along(
+            travel: _core.Travel,
+            cost: Floats,
+            roots: list[int],
+            inward: bool,
+            nodes: NDArray[np.integer],
+            stakes: Floats,
+        ) -> Crossings:
+            found, first = travel.crossings(cost + tolls, roots, inward, marked, job.silent())
+            sums, crosses = np.zeros((len(found), len(Harm._fields))), first[nodes] != _NONE
+            np.add.at(sums, first[nodes][crosses], stakes[crosses])
+            return Crossings([int(self.view.roads.of_link[link]) for link, _ in found], [at for _, at in found], sums)
+
+        people, trips, view = self.of_people(closed, job), self.of_trips(closed, job), self.view
+        stakes = people.weights[:, None] * np.column_stack(
+            [people.is_cut, 0 * people.added, people.added * (trips is None)]
+        )
+        if len(nodes := np.flatnonzero(stakes.any(axis=1))):
+            if self.facilities is not None:
+                yield along(self.travel, self.cost, self.doors[0], True, nodes, stakes[nodes])
+            else:
+                any_way = _core.Travel(
+                    _core.Traffic(view.sources, view.targets, np.ones(view.link_count, bool), view.through)
+                )
+                mainland = np.flatnonzero(np.isfinite(people.after)).tolist()
+                yield along(any_way, np.where(view.outside_links, 0, self.cost), mainland, True, nodes, stakes[nodes])
+        if trips is not None and self.trips is not None and isinstance(pairs := self.trips.trips, Pairs):
+            stakes = trips.weights[:, None] * np.column_stack([0 * trips.added, trips.is_cut, trips.added])
+            harmed = np.flatnonzero(stakes.any(axis=1))
+            riders = np.bincount(pairs.origins[harmed], trips.weights[harmed])
+            for origin in np.argsort(-riders, kind="stable")[: np.count_nonzero(riders)][:most_origins].tolist():
+                own = harmed[slice(*np.searchsorted(pairs.origins[harmed], [origin, origin + 1]))]
+                yield along(self.travel, self.cost, [origin], False, pairs.destinations[own], stakes[own])
+
+    def blame(self, closed: Closed, job: Job) -> Floats:
+        """By road, as in Harm: each loss is shared equally by the closed roads on its usual route."""
+        shares = np.zeros((len(closed), len(Harm._fields)))
+        for roads, following, stakes in self.crossings(closed, np.zeros(len(closed)), job):
+            counts = [0] * len(roads)
+            for at, after in enumerate(following):
+                counts[at] = 1 if after == _NONE else counts[after] + 1
+            each = stakes / np.array(counts).reshape(-1, 1)
+            for at in reversed(range(len(roads))):
+                if following[at] != _NONE:
+                    each[following[at]] += each[at]
+            np.add.at(shares, roads, each)
+        return shares
+
+    def bundles(self, closed: Closed, price: Floats, worth: Harm, job: Job, most: int) -> list[frozenset[int]]:
+        """Sets of closed roads that open a route together: the usual one, or the cheapest. The most promising first."""
+        promise = defaultdict[frozenset[int], float](float)
+        dear = (
+            1e3
+            * (self.cost[np.isfinite(self.cost)].sum() + 1)
+            / (price[closed & np.isfinite(price)].max(initial=0) or 1)
+        )
+        for toll in (np.where(np.isfinite(price), 0, np.inf), price * dear):
+            for crossings in self.crossings(closed, toll, job, most_origins=most):
+                for roads, stakes in crossings.routes():
+                    promise[roads] += float(stakes @ worth) / (price[list(roads)].sum() or 1e-300)
+        return sorted(promise, key=lambda roads: -promise[roads])[:most]

@@ -1,0 +1,119 @@
+"""The drive to the nearest facility, and what each closure adds to it."""
+
+import math
+
+import numpy as np
+import polars as pl
+
+from weaklink.arguments import number
+from weaklink.errors import InputError
+from weaklink.network.model import Network
+from weaklink.region.closing import IntoClosed, closed_roads
+from weaklink.region.facilities import IntoFacilities
+from weaklink.risk.groups import IntoGroups, splits
+from weaklink.risk.impact import Impact
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress, running
+
+_FIGURES = ("delay", "delayed", "cut_off", "pushed_out")
+
+
+@fork_safe
+def travel_times(
+    net: Network,
+    facilities: IntoFacilities,
+    *,
+    closed: IntoClosed = (),
+    cost: str = "cost",
+    threads: int | None = None,
+    progress: Progress = False,
+) -> pl.DataFrame:
+    """Each node's least ``cost`` of driving to any facility, with one-ways and zones respected.
+
+    ``closed`` is as for `scenario`.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``node_id``, ``facility_id`` and ``time``, in the unit of the cost. Both are null where there is no way.
+
+    Examples
+    --------
+    >>> path = Network({"source": [1, 2], "target": [2, 3], "cost": [5, 7]})
+    >>> travel_times(path, [1], closed=[1]).rows()
+    [(1, 0, 0.0), (2, 0, 5.0), (3, None, None)]
+    """
+    impact = _impact(net, facilities, None, cost)
+    with running("Finding travel times", threads, progress) as job:
+        time, facility = impact.nearest(closed_roads(impact.view, closed), job)
+    return pl.DataFrame([impact.view.node_ids, facility, finite("time", time)]).filter(~impact.view.outside)
+
+
+@fork_safe
+def facility_detours(
+    net: Network,
+    facilities: IntoFacilities,
+    *,
+    cost: str = "cost",
+    weight: str | None = "population",
+    within: float | None = None,
+    by: IntoGroups = None,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> pl.DataFrame:
+    """What closing each road alone does to the drives to the nearest facility, exactly.
+
+    Parameters
+    ----------
+    within
+        A time limit, in the unit of the cost. It adds ``pushed_out``: those who were within it, and no longer are.
+    by
+        A node column of labels, such as districts; or a list of columns that each count people, such as age groups.
+        There is then a row for each road and ``group`` that it touches.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``link_id``; ``delay``, the people times their added time, over those who still arrive; ``delayed``, their
+        number; and ``cut_off``, those who no longer do. There is a row for each road, with nulls if it is protected.
+
+    Examples
+    --------
+    >>> triangle = Network({"source": [1, 2, 3], "target": [2, 3, 1], "cost": [5, 7, 9]})
+    >>> facility_detours(triangle, [1]).rows()
+    [(0, 11.0, 1.0, 0.0), (1, 0.0, 0.0, 0.0), (2, 3.0, 1.0, 0.0)]
+    """
+    impact, limit = _impact(net, facilities, weight, cost), math.inf if within is None else number("within", within)
+    roads, parts = impact.view.roads, []
+    with running("Closing each road", threads, progress) as job:
+        impact.check_reach(job)
+        for split in splits(impact.view, impact.people.values.astype(float), by):
+            found = impact.travel.detours(
+                impact.cost, roads.of_link.astype(np.uint32), impact.doors[0], split.weights, split.group, limit, job
+            )
+            rows = pl.DataFrame(found.reshape(-1, 2 + len(_FIGURES)), schema=["road", "group", *_FIGURES], orient="row")
+            parts.append(
+                rows.with_columns(pl.col("road").cast(pl.Int64), split.names.gather(rows["group"].cast(pl.Int64)))
+            )
+    every = pl.DataFrame({"link_id": roads.ids, "road": np.arange(len(roads)), "protected": roads.protected})
+    every = every.filter(~impact.view.outside_links[roads.first_link])
+    figures = pl.col(_FIGURES if within is not None else _FIGURES[:-1])
+    if by is not None:
+        return (
+            every.filter(~pl.col("protected"))
+            .join(pl.concat(parts), on="road", maintain_order="left_right")
+            .select("link_id", "group", figures)
+        )
+    rows = every.join(parts[0], on="road", how="left", maintain_order="left")
+    return rows.select("link_id", pl.when(~pl.col("protected")).then(figures.fill_null(0)))
+
+
+def finite(name: str, times: np.ndarray) -> pl.Series:
+    return pl.Series(name, np.where(np.isfinite(times), times, np.nan), nan_to_null=True)
+
+
+def _impact(net: Network, facilities: IntoFacilities, weight: str | None, cost: str) -> Impact:
+    impact = Impact.of(net, facilities, None, weight, cost)
+    if impact.facilities is None:
+        raise InputError("There are no facilities. Give at least one, as a node id or a row in a table of points.")
+    return impact

@@ -1,0 +1,93 @@
+//! Travel times, and lines on a grid.
+
+use numpy::IntoPyArray;
+use pyo3::prelude::*;
+use weaklink_core::risk::{self, People};
+
+use crate::gateway::Job;
+use crate::graph::{Input, Output};
+use crate::traffic::{Demand, Traffic, one_each};
+
+#[pyclass(frozen, module = "weaklink._core")]
+pub struct Travel {
+    travel: risk::Travel,
+    nodes: usize,
+    links: usize,
+}
+
+#[pymethods]
+impl Travel {
+    #[new]
+    fn new(traffic: &Traffic) -> Self {
+        Self { travel: risk::Travel::new(&traffic.0), nodes: traffic.0.nodes(), links: traffic.0.ends.len() }
+    }
+
+    /// Each node's time to the nearest root, and that one's number.
+    fn nearest<'py>(
+        &self,
+        cost: Input<'py, f64>,
+        roots: Vec<u32>,
+        job: Job,
+    ) -> PyResult<(Output<'py, f64>, Output<'py, u32>)> {
+        let (py, cost) = (cost.py(), one_each(&cost, self.links)?);
+        let forest = job.run(py, |_| Ok(self.travel.forest(cost, &roots, true)))?;
+        Ok((forest.time.into_pyarray(py), forest.root.into_pyarray(py)))
+    }
+
+    fn trip_times<'py>(&self, cost: Input<'py, f64>, demand: &Demand, job: Job) -> PyResult<Output<'py, f64>> {
+        let (py, cost) = (cost.py(), one_each(&cost, self.links)?);
+        Ok(job.run(py, |control| self.travel.trip_times(cost, &demand.0, control))?.into_pyarray(py))
+    }
+
+    /// The marked links on the way to or from the roots, each with the place of the next; and each node's first.
+    #[expect(clippy::type_complexity, reason = "plain values for Python")]
+    fn crossings<'py>(
+        &self,
+        cost: Input<'py, f64>,
+        roots: Vec<u32>,
+        inward: bool,
+        marked: Input<'py, bool>,
+        job: Job,
+    ) -> PyResult<(Vec<(u32, u32)>, Output<'py, u32>)> {
+        let (py, cost, marked) = (cost.py(), one_each(&cost, self.links)?, one_each(&marked, self.links)?);
+        let (crossings, first) = job.run(py, |_| Ok(self.travel.forest(cost, &roots, inward).crossings(marked)))?;
+        Ok((crossings, first.into_pyarray(py)))
+    }
+
+    /// Flat rows of road, group, delay, delayed, cut off and pushed out.
+    #[expect(clippy::too_many_arguments, reason = "plain values from Python")]
+    fn detours<'py>(
+        &self,
+        cost: Input<'py, f64>,
+        road_of: Input<'py, u32>,
+        facilities: Vec<u32>,
+        weight: Input<'py, f64>,
+        group: Input<'py, u32>,
+        limit: f64,
+        job: Job,
+    ) -> PyResult<Output<'py, f64>> {
+        let (py, cost, road_of) = (cost.py(), one_each(&cost, self.links)?, one_each(&road_of, self.links)?);
+        let people = People { weight: one_each(&weight, self.nodes)?, group: one_each(&group, self.nodes)? };
+        let found =
+            job.run(py, |control| risk::detours(&self.travel, cost, road_of, &facilities, people, limit, control))?;
+        let rows = found
+            .iter()
+            .flat_map(|one| [one.road.into(), one.group.into(), one.delay, one.delayed, one.cut_off, one.pushed_out]);
+        Ok(rows.collect::<Vec<f64>>().into_pyarray(py))
+    }
+}
+
+/// The line, the column and row, and the length of each piece.
+#[pyfunction]
+pub fn cut_at_cells<'py>(
+    points: Input<'py, f64>,
+    starts: Input<'py, i64>,
+    lengths: Input<'py, f64>,
+    size: [u32; 2],
+    job: Job,
+) -> PyResult<(Output<'py, u32>, Output<'py, u32>, Output<'py, f64>)> {
+    let (py, points, starts, lengths) =
+        (points.py(), points.as_slice()?.as_chunks().0, starts.as_slice()?, lengths.as_slice()?);
+    let pieces = job.run(py, |control| risk::cut_at_cells(points, starts, lengths, size, control))?;
+    Ok((pieces.lines.into_pyarray(py), pieces.cells.into_pyarray(py), pieces.lengths.into_pyarray(py)))
+}

@@ -1,0 +1,12 @@
+//! Travel times under closures, and roads on a flood map.
+//!
+//! `travel` grows shortest-path forests, `detours` closes each of their roads in turn, and `cells` cuts lines at the
+//! borders of a raster's cells.
+
+mod cells;
+mod detours;
+mod travel;
+
+pub use cells::{Pieces, cut_at_cells};
+pub use detours::{Detour, People, detours};
+pub use travel::{Forest, Travel};

@@ -1,0 +1,178 @@
+"""Damage, its expected value, and plans: a worked example, fine sampling, and all choices."""
+
+import itertools
+import json
+import random
+
+import geopandas as gpd
+import numpy as np
+import polars as pl
+import pytest
+import rasterio
+import shapely
+import weaklink as wl
+
+UTM, EAST = "EPSG:32631", 500_000
+STRAIGHT = {"depth": [0, 10], "damage": [0, 1]}
+
+
+def raster(path, depths, cell=1000):
+    depths = np.array(depths, float, ndmin=2)
+    place = rasterio.Affine(cell, 0, EAST, 0, -cell, cell * len(depths))
+    with rasterio.open(path, "w", "GTiff", *depths.shape[::-1], 1, UTM, place, "float64") as file:
+        file.write(depths, 1)
+    return path
+
+
+def road(links, **columns):
+    """A km for each link, along the first row of a raster."""
+    nodes = {"node_id": list(range(links + 1)), "x": EAST + 1000.0 * np.arange(links + 1), "y": [500.0] * (links + 1)}
+    return wl.Network({"source": list(range(links)), "target": list(range(1, links + 1)), **columns}, nodes, crs=UTM)
+
+
+@pytest.fixture
+def example(tmp_path):
+    """One km floods, and the way round takes a quarter of an hour more."""
+    around = shapely.LineString([(EAST, 500), (EAST, 1500), (EAST + 1000, 1500), (EAST + 1000, 500)])
+    links = {
+        "source": [0, 0],
+        "target": [1, 1],
+        "cost": [1, 16],
+        "bridge": [False, True],
+        "geometry": [None, around.wkb],
+    }
+    net = wl.Network(links, road(1).nodes, crs=UTM)
+    events = {
+        period: raster(tmp_path / f"rp{period}.tif", [[0, 0], [depth, 0]])
+        for period, depth in ((10, 0.5), (100, 1), (1000, 2))
+    }
+    money = {"days": {10: 2, 100: 5, 1000: 10}, "value_of_time": 20, "time_unit": "minutes", "rebuild_cost": 400_000}
+    trips = {"origin": [0], "destination": [1], "demand": [2000]}
+    return lambda **more: wl.hazard_risk(net, events, curve="jrc_europe", demand=trips, bridges="clear", **money | more)
+
+
+def test_the_worked_example(example):
+    risk = example()
+    assert risk.events.select("damage", "indirect").to_numpy() == pytest.approx(
+        np.array([[1e5, 2e4], [168e3, 5e4], [26e4, 1e5]])
+    )
+    assert (risk.expected_damage, risk.expected_indirect) == pytest.approx((14_246, 3925))
+    assert risk.links.select("expected_damage", "expected_indirect").row(0) == pytest.approx((14_246, 3925))
+    assert example(standard=50).expected_damage == pytest.approx(3828.22, abs=0.01)
+    plan = wl.plan_adaptation(risk, cost=150_000, budget=150_000, standard=100)
+    assert (plan.loss_after, plan.benefit, plan.optimal) == (
+        pytest.approx(2186 + 775),
+        pytest.approx(273_532, abs=1),
+        True,
+    )
+    assert round(plan.ratio, 2) == 1.82
+    assert wl.plan_adaptation(risk, cost=150_000, budget=100_000).links.is_empty()
+    # Raised by a metre, only the rarest flood reaches it, as the 100-year one does today.
+    assert wl.plan_adaptation(risk, cost=1, budget=1, raise_by=1).loss_after == pytest.approx(0.0055 * (168e3 + 1e5))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_pieces_equal_fine_sampling_and_polygons(tmp_path, seed):
+    draw = np.random.default_rng(seed)
+    depths, corner = draw.uniform(0, 3, (5, 5)), np.array([EAST, 0])
+    lines = shapely.linestrings(draw.uniform(-100, 600, (6, 4, 2)) + corner)
+    links = {"source": list(range(6)), "target": list(range(6, 12)), "geometry": shapely.to_wkb(lines).tolist()}
+    ends = shapely.get_coordinates([shapely.get_point(lines, at) for at in (0, -1)])
+    net = wl.Network(links, {"node_id": list(range(12)), "x": ends[:, 0], "y": ends[:, 1]}, crs=UTM)
+    options = {"curve": STRAIGHT, "rebuild_cost": 10, "threshold": 9}
+    with pytest.warns(wl.InputWarning, match="no data along"):
+        found = wl.hazard_risk(net, {1: raster(tmp_path / "depth.tif", depths, 100)}, **options).links[
+            "expected_damage"
+        ]
+    for line, damage in zip(lines, found, strict=True):
+        points = shapely.get_coordinates(
+            shapely.line_interpolate_point(line, np.arange(0.5, 20_000) / 20_000, normalized=True)
+        )
+        column, row = ((points - corner) // 100).astype(int).T + 1
+        assert damage == pytest.approx(np.pad(depths[::-1], 1)[row, column].mean() * line.length / 1000, rel=2e-3)
+    cells = [
+        shapely.box(EAST + 100 * x, 400 - 100 * y, EAST + 100 * x + 100, 500 - 100 * y)
+        for y in range(5)
+        for x in range(5)
+    ]
+    # A shallower polygon under the others changes nothing.
+    areas = gpd.GeoDataFrame(
+        {"depth": [*depths.ravel(), depths.min()]}, geometry=[*cells, shapely.union_all(cells)], crs=UTM
+    )
+    assert wl.hazard_risk(net, {1: areas}, **options).links["expected_damage"].to_list() == pytest.approx(
+        found.to_list()
+    )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_plan_equals_the_best_of_all_choices(tmp_path, seed):
+    draw = random.Random(seed)
+    net = road(5, works=draw.choices([10, 20, 40], k=5))
+    depths = draw.choices([0, 0.2, 1], k=5)
+    events = {10: raster(tmp_path / "a.tif", depths), 50: raster(tmp_path / "b.tif", 2 * np.array(depths))}
+    options = {"curve": STRAIGHT, "rebuild_cost": 100, "facilities": [0], "cut_off_cost": 10, "days": 1}
+
+    def loss(chosen):
+        standards = wl.Network(net.links.with_columns(years=pl.col("link_id").is_in(chosen) * 1e18), net.nodes, crs=UTM)
+        risk = wl.hazard_risk(standards, events, standard="years", **options)
+        return risk.expected_damage + risk.expected_indirect
+
+    choices = (some for size in range(6) for some in itertools.combinations(range(5), size))
+    costs = {some: net.links["works"].gather(some).sum() for some in choices}
+    best = min(20 * loss(some) + cost for some, cost in costs.items() if cost <= 60)
+    plan = wl.plan_adaptation(
+        wl.hazard_risk(net, events, **options), cost="works", budget=60, years=20, discount_rate=0
+    )
+    assert (plan.optimal, 20 * plan.loss_after + plan.cost) == (True, pytest.approx(best))
+
+
+def test_a_greedy_plan_finds_two_dips_on_one_route(tmp_path):
+    net = road(12)
+    net = wl.Network(net.links, net.nodes.with_columns(population=(pl.col("node_id") == 2) * 1000), crs=UTM)
+    options = {"curve": STRAIGHT, "rebuild_cost": 0, "facilities": [0], "cut_off_cost": 1, "days": 1}
+    plan = wl.plan_adaptation(
+        wl.hazard_risk(net, {10: raster(tmp_path / "a.tif", [1] * 12)}, **options), cost=100, budget=500
+    )
+    assert (plan.optimal, plan.packages["links"].to_list(), plan.loss_after) == (False, [[0, 1]], 0)
+
+
+def test_doubtful_maps_and_costs_are_told(tmp_path, example):
+    def risk(*depths, **more):
+        events = {10**at: raster(tmp_path / f"{at}.tif", [depth]) for at, depth in enumerate(depths)}
+        return wl.hazard_risk(road(1), events, **{"curve": STRAIGHT, "rebuild_cost": 1} | more)
+
+    for match, call in (
+        ("looks like centimetres", lambda: risk(50)),
+        ("Damage falls", lambda: risk(2, 1)),
+        ("share of a maximum damage", lambda: example(rebuild_cost=3e6)),
+    ):
+        with pytest.warns(wl.InputWarning, match=match):
+            call()
+    assert risk(50, depth_unit="cm").expected_damage == pytest.approx(0.05)
+    far = wl.Network(road(1).links, road(1).nodes.with_columns(pl.col("y") + 9000), crs=UTM)
+    for match, call in (
+        ("does not overlap", lambda: wl.hazard_risk(far, {5: tmp_path / "0.tif"}, curve=STRAIGHT, rebuild_cost=1)),
+        ("curve of that family", lambda: example(cost_kind="construction")),
+        ("how long they last", lambda: example(days=None)),
+        ("not a percentage", lambda: risk(1, curve={"depth": [1], "damage": [40]})),
+    ):
+        with pytest.raises(wl.InputError, match=match):
+            call()
+
+
+def test_djibouti(shared, command):
+    folder = shared / "data/flood"
+    flags = (
+        "--flood",
+        folder / "inunriver*.tif",
+        "--curve",
+        "C5",
+        "--rebuild-cost",
+        1e6,
+        "--bridges",
+        "exposed",
+        "--json",
+    )
+    events = json.loads(command("risk", folder / "djibouti_main_roads.osm.pbf", *flags)[1])["events"]
+    expected = [0.265, 6.43, 10.61, 15.89, 19.81, 23.69, 28.79, 32.62, 36.45]
+    assert [event["km_depth"] for event in events] == pytest.approx(expected, rel=0.01)

@@ -4,15 +4,19 @@ BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test bench installs build lint format clean
+.PHONY: demo test test-rust bench installs build lint lint-python lint-rust format clean
 
 demo: build
 	$(BIN)/weaklink demo
 
-# The other crates are tested through Python.
-test: lint
-	cargo test --package weaklink-core
+# Building, installing and type checking each leave a core idle, so the Rust checks run beside them.
+test: $(VENV)/.tools
+	$(MAKE) --jobs 2 lint-python test-rust
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+# The other crates are tested through Python.
+test-rust: lint-rust
+	cargo test --package weaklink-core
 
 # One analysis alone: make bench ONLY=cuts
 bench: build $(VENV)/.test
@@ -22,11 +26,17 @@ bench: build $(VENV)/.test
 installs: $(VENV)/.tools
 	$(BIN)/python tests/check_installs.py
 
-lint: build $(VENV)/.test
+lint: lint-python lint-rust
+
+# One after the other, as both install into the same place.
+lint-python: build
+	$(MAKE) $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest weaklink._core
+
+lint-rust: $(VENV)/.tools
 	cargo fmt --all --check
 	cargo clippy --workspace --all-targets -- -D warnings
 

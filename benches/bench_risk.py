@@ -82,13 +82,13 @@ def run():
         at_least=1000,
     )
     with tempfile.TemporaryDirectory() as folder:
-        net, events = made_up(224, folder, 1)
+        net, events = made_up(50, folder, 1)
         taken, peer = (
             seconds(lambda: wl.hazard_risk(net, events, threshold=99, **OPTIONS)),
             peer_seconds(net, events[2]),
         )
     row(
-        "100,000 links, one map, to damage",
+        "4,900 links, one map, to damage",
         taken,
         peer / taken,
         f"× snail's cutting and sampling ({duration(peer)})",

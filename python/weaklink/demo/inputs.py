@@ -30,7 +30,7 @@ def write_inputs(folder: Path) -> None:
     nodes, links = net.nodes, net.links
     busy = nodes["population"].to_numpy()[links["source"]] ** 0.5
     quality = np.clip(1 - busy / 110 - random.uniform(0, 0.25, len(links)) - 0.3 * links["bridge"].to_numpy(), 0.1, 1)
-    net = Network(links.with_columns(quality=quality.round(3)), nodes, crs=net.crs)
+    net = Network(links.with_columns(quality=quality.round(3), capacity=pl.col("speed_kph") * 150), nodes, crs=net.crs)
     for suffix in ("gpkg", "geojson", "parquet", "xlsx", "csv"):
         write_network(net, folder / f"roads.{suffix}")
     centres = nodes.sort("population").group_by("name", maintain_order=True).last().sort("name")

@@ -28,14 +28,16 @@ def change(ax: "Axes", result: Assignment) -> None:
         raise InputError(f"Nothing has changed. Give {option('closed', flag='--close')}.")
     view, drawing = maps.base(ax, view_behind(result))
     values = np.bincount(view.roads.of_link, result.links["change"])[view.roads.of_link]
-    most = np.abs(values).max() or 1
+    is_closed = result.links["time"].is_null().to_numpy()
+    most = np.abs(values[~is_closed]).max(initial=0) or 1
+    values[is_closed] = 0
     order = [link for link in np.argsort(np.abs(values)).tolist() if abs(values[link]) > most / 100]
     widths = 0.8 + 3.5 * np.abs(values[order]) / most
     lines = maps.lines(
         ax, drawing, order, array=values[order], cmap="PuOr_r", clim=(-most, most), linewidths=widths, zorder=2
     )
     ax.figure.colorbar(lines, ax=ax, label="Change in flow, both ways", shrink=0.7)
-    maps.mark_links(ax, view, drawing, np.flatnonzero(result.links["time"].is_null()), "X", "black", "Closed")
+    maps.mark_links(ax, view, drawing, np.flatnonzero(is_closed), "X", "black", "Closed")
 
 
 def delays(ax: "Axes", table: pl.DataFrame, *, net: Network | None = None) -> None:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 def times(ax: "Axes", table: pl.DataFrame, *, net: Network | None = None) -> None:
     view, drawing = maps.base(ax, None if net is None else view_of(net).inland)
-    maps.dots(ax, drawing, table["time"], "Time to the nearest facility")
+    maps.dots(ax, drawing, table["time"], "Time to the nearest facility, in units of cost")
     maps.mark_nodes(
         ax, drawing.points[ids.positions(view.node_ids, table.filter(time=0)["node_id"])], "P", VERMILION, "Facilities"
     )
@@ -42,7 +42,7 @@ def scenario(ax: "Axes", result: Scenario) -> None:
             vmin=0,
             zorder=2,
         )
-        ax.figure.colorbar(dots, ax=ax, label="Added time to a facility", shrink=0.7)
+        ax.figure.colorbar(dots, ax=ax, label="Added time, in units of cost", shrink=0.7)
     cut_off = places[result.nodes["cut_off"].to_numpy()]
     ax.scatter(cut_off[:, 0], cut_off[:, 1], s=14, color=ORANGE, zorder=2, label="Cut off")
     maps.mark_links(ax, view, drawing, maps.links_of(view, result.links["link_id"]), "X", "black", "Closed")

@@ -9,6 +9,7 @@ use crate::control::Control;
 /// The passes over the pairs in a round end at so many, or once the excess is this share of the round's gap.
 const MOST_PASSES: usize = 60;
 const SETTLED: f64 = 0.01;
+const LEAP_EVERY: usize = 25;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Goal {
@@ -59,10 +60,13 @@ impl Equilibrium {
                 bush.label(&self.loads, false, &mut scratch.ways);
                 pairs.gather(bush, &scratch.ways, &mut self.loads);
             }
-            for _ in 0..MOST_PASSES {
+            for pass in 1..=MOST_PASSES {
                 control.check()?;
                 if pairs.settle(&mut self.bushes, &mut self.loads) <= SETTLED * excess {
                     break;
+                }
+                if pass % LEAP_EVERY == 0 {
+                    pairs.leap(&mut self.bushes, &mut self.loads);
                 }
             }
         }

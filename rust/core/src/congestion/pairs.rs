@@ -3,6 +3,8 @@
 //! Origins share arcs, so each shift upsets others, and it takes many passes to settle all. The pairs are kept for
 //! those, which then need no search (the idea of Bar-Gera 2010).
 
+use std::collections::BTreeMap;
+
 use super::arcs::Load;
 use super::bush::{Bush, Ways, add_flow};
 use crate::NONE;
@@ -12,6 +14,14 @@ struct Pair {
     bush: u32,
     /// Where its two segments start among the steps, and where the second ends.
     bounds: [u32; 3],
+    /// The flow that it last shifted from the second to the first.
+    shifted: f64,
+}
+
+impl Pair {
+    fn segments<'a>(&self, steps: &'a [Step]) -> [&'a [Step]; 2] {
+        [0, 1].map(|at| &steps[self.bounds[at] as usize..self.bounds[at + 1] as usize])
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -55,8 +65,12 @@ impl Pairs {
             }
             let middle = self.steps.len();
             self.steps.extend(&self.dearer);
-            let pair = Pair { bush: bush.number as u32, bounds: [start, middle, self.steps.len()].map(|at| at as u32) };
-            shift(&self.steps, pair, bush, loads);
+            let mut pair = Pair {
+                bush: bush.number as u32,
+                bounds: [start, middle, self.steps.len()].map(|at| at as u32),
+                shifted: 0.0,
+            };
+            shift(&self.steps, &mut pair, bush, loads);
             self.pairs.push(pair);
         }
     }
@@ -64,18 +78,56 @@ impl Pairs {
     /// One pass, which forgets the pairs that have nothing left to shift. Returns the cost that was in excess.
     pub fn settle(&mut self, bushes: &mut [Bush], loads: &mut [Load]) -> f64 {
         let mut excess = 0.0;
-        self.pairs.retain(|&pair| {
-            let found = shift(&self.steps, pair, &mut bushes[pair.bush as usize], loads);
+        self.pairs.retain_mut(|pair| {
+            let bush = &mut bushes[pair.bush as usize];
+            let found = shift(&self.steps, pair, bush, loads);
             excess += found.unwrap_or(0.0);
             found.is_some()
         });
         excess
     }
+
+    /// Repeats the last pass as many times over as lowers the objective. Pairs that share a steep arc undo most of
+    /// each other's shifts, and what is left points the same way pass after pass.
+    pub fn leap(&self, bushes: &mut [Bush], loads: &mut [Load]) {
+        let (mut arcs, mut branches) = (BTreeMap::<u32, f64>::new(), BTreeMap::<(u32, u32), f64>::new());
+        let largest = self.pairs.iter().map(|pair| pair.shifted.abs()).fold(0.0, f64::max);
+        for pair in self.pairs.iter().filter(|pair| pair.shifted.abs() > 1e-6 * largest) {
+            for (segment, more) in pair.segments(&self.steps).into_iter().zip([pair.shifted, -pair.shifted]) {
+                for step in segment {
+                    *arcs.entry(step.arc).or_default() += more;
+                    *branches.entry((pair.bush, step.branch)).or_default() += more;
+                }
+            }
+        }
+        let flow = |(bush, branch): (u32, u32)| bushes[bush as usize].branches[branch as usize].flow;
+        let room = branches.iter().filter(|&(_, &more)| more < 0.0).map(|(&key, more)| flow(key) / -more);
+        let Some(mut high) = room.reduce(f64::min) else { return };
+        let falls_at = |times: f64| {
+            let slope = |(&arc, &more): (&u32, &f64)| {
+                let mut load = loads[arc as usize];
+                load.set(load.flow + times * more);
+                more * load.cost
+            };
+            arcs.iter().map(slope).sum::<f64>() < 0.0
+        };
+        let mut times = if falls_at(high) { high } else { 0.0 };
+        while high - times > 1e-3 * times + 0.1 {
+            let middle = times.midpoint(high);
+            *if falls_at(middle) { &mut times } else { &mut high } = middle;
+        }
+        arcs.into_iter().for_each(|(arc, more)| add_flow(loads, arc, times * more));
+        for ((bush, branch), more) in branches {
+            let flow = &mut bushes[bush as usize].branches[branch as usize].flow;
+            *flow = (*flow + times * more).max(0.0);
+        }
+    }
 }
 
 /// One step of Newton's method. Returns the cost that was in excess, or None if the dearer segment has no flow.
-fn shift(steps: &[Step], pair: Pair, bush: &mut Bush, loads: &mut [Load]) -> Option<f64> {
-    let [mut cheap, mut dear] = [0, 1].map(|at| &steps[pair.bounds[at] as usize..pair.bounds[at + 1] as usize]);
+fn shift(steps: &[Step], pair: &mut Pair, bush: &mut Bush, loads: &mut [Load]) -> Option<f64> {
+    let [mut cheap, mut dear] = pair.segments(steps);
+    pair.shifted = 0.0;
     let sums = |segment: &[Step], loads: &[Load]| {
         segment
             .iter()
@@ -111,5 +163,6 @@ fn shift(steps: &[Step], pair: Pair, bush: &mut Bush, loads: &mut [Load]) -> Opt
         moved /= 2.0;
         left = move_by(-moved, loads);
     }
+    pair.shifted = moved.copysign(high - low);
     Some(difference * movable)
 }

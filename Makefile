@@ -16,7 +16,7 @@ test: $(VENV)/.tools
 
 # The other crates are tested through Python.
 test-rust: lint-rust
-	cargo test --package weaklink-core
+	MAKEFLAGS= cargo test --package weaklink-core
 
 # One analysis alone: make bench ONLY=cuts
 bench: build $(VENV)/.test
@@ -38,7 +38,7 @@ lint-python: build
 
 lint-rust: $(VENV)/.tools
 	cargo fmt --all --check
-	cargo clippy --workspace --all-targets -- -D warnings
+	MAKEFLAGS= cargo clippy --workspace --all-targets -- -D warnings
 
 format: $(VENV)/.test
 	$(BIN)/ruff check --quiet --fix-only .
@@ -48,7 +48,7 @@ format: $(VENV)/.test
 build: $(VENV)/.build
 
 $(VENV)/.build: $(VENV)/.tools Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
-	$(BIN)/pip install --quiet --no-build-isolation --editable ".[all]"
+	MAKEFLAGS= $(BIN)/pip install --quiet --no-build-isolation --editable ".[all]"
 	touch $@
 
 $(VENV)/.test: $(VENV)/.tools

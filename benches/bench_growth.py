@@ -31,7 +31,7 @@ def run():
     heading("Growth", f"Made-up GREREC networks of {len(small.links):,} and {len(large.links):,} links.")
     for name, job in JOBS.items():
         before, after = side_by_side(*(lambda net=net, job=job: job(net) for net in (small, large)))
-        row(name, after, after / before, "× the smaller")
+        row(name, after, after / before, "× the smaller", at_most=12 if job is wl.worst_breakups else None)
     heading("Report", "The network is the larger of those under Growth.")
     with tempfile.TemporaryDirectory() as folder:
         demo = [sys.executable, "-m", "weaklink", "demo", Path(folder) / "demo"]

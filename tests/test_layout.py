@@ -64,7 +64,7 @@ def test_no_package_reaches_into_anothers_private_names():
     own |= {(place, node.attr) for place, node in nodes(ast.Attribute) if isinstance(node.ctx, ast.Store)}
     used = {(place, node.attr) for place, node in nodes(ast.Attribute) if re.match("_[a-z]", node.attr)}
     assert ("network", "_view") in used
-    of_python = {"_asdict", "_exit", "_getframe", "_make", "_replace"}
+    of_python = {"_asdict", "_exit", "_fields", "_getframe", "_make", "_replace"}
     assert sorted((place, name) for place, name in used - own if name not in of_python) == []
     imported = [alias.name for _, node in nodes(ast.ImportFrom) for alias in node.names]
     assert {name for name in imported if name.startswith("_")} == {"_core"}

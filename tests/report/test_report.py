@@ -66,7 +66,7 @@ def test_the_demo_report(command, tmp_path, open_page):
     for target in [*page.locator("#layers button").all()[1:], *page.locator("#breakups tbody tr").all()[1:3]]:
         target.click()
         pictures.append(picture(page))
-    assert len(set(pictures)) == len(pictures) == 10
+    assert len(set(pictures)) == len(pictures) == 15
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert command("demo", tmp_path)[0] == 2
@@ -84,7 +84,15 @@ def test_text_stays_text_and_nodes_are_not_people(tmp_path, open_page):
     words = page.inner_text("body")
     assert (NASTY in words, page.evaluate("window.hacked")) == (True, None)
     assert ("counts nodes" in words, "people" in words, "computed layout" in words) == (True, False, True)
-    assert set(found.left_out) == {"Access to facilities", "Isolation risk", "Bottlenecks", "Public transport"}
+    assert set(found.left_out) == {
+        "Access to facilities",
+        "Travel times",
+        "Isolation risk",
+        "Flood risk",
+        "Bottlenecks",
+        "Congestion",
+        "Public transport",
+    }
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from weaklink.congestion import Assignment
 from weaklink.errors import InputError
 from weaklink.network.model import Network, view_of
 from weaklink.plots import maps
-from weaklink.remedies import option
+from weaklink.remedies import argument
 from weaklink.results import view_behind
 
 if TYPE_CHECKING:
@@ -19,13 +19,16 @@ if TYPE_CHECKING:
 def flows(ax: "Axes", result: Assignment) -> None:
     view, drawing = maps.base(ax, view_behind(result))
     maps.links_by(
-        ax, drawing, np.bincount(view.roads.of_link, result.links["flow"])[view.roads.of_link], "Flow, both ways"
+        ax,
+        drawing,
+        np.bincount(view.roads.of_link, result.links["flow"]).astype(float)[view.roads.of_link],
+        "Flow, both ways",
     )
 
 
 def change(ax: "Axes", result: Assignment) -> None:
     if "change" not in result.links.columns:
-        raise InputError(f"Nothing has changed. Give {option('closed', flag='--close')}.")
+        raise InputError(f"Nothing has changed. Assign the trips with {argument('closed')}.")
     view, drawing = maps.base(ax, view_behind(result))
     values = np.bincount(view.roads.of_link, result.links["change"])[view.roads.of_link]
     is_closed = result.links["time"].is_null().to_numpy()

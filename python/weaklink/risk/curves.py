@@ -1,7 +1,7 @@
 """Depth-damage curves, and the cost that each multiplies."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -124,9 +124,13 @@ def _curve(given: object) -> Curve:
     if isinstance(given, str) and "." not in given:
         raise InputError(f"There is no built-in curve {given!r}. Choose from {sample(BUILT_IN, 9)}, or give a table.")
     table = (
-        read_cells(existing(given), Reading(), lambda row: "depth" in row)
+        read_cells(existing(given), Reading(), lambda row: "depth" in map(str.lower, row))
         if is_path(given)
         else Table.of(given, "curve")
+    )
+    table = replace(
+        table,
+        frame=table.frame.rename({name: name.lower() for name in table.frame.columns if name.lower() not in table}),
     )
     depths = table.numbers("depth").to_numpy()
     shares = table.numbers("damage", highest=1, remedy="Give a share, and not a percentage.").to_numpy()

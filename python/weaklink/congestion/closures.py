@@ -16,7 +16,6 @@ from weaklink.io.stores.checkpoints import Checkpoint
 from weaklink.network.demand import IntoDemand
 from weaklink.network.ids import IntoIds
 from weaklink.network.model import Network, view_of
-from weaklink.network.view import NetworkView
 from weaklink.remedies import argument, option
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, running
@@ -61,7 +60,8 @@ def closure_delays(
     share
         The share of its capacity that a road loses.
     screen
-        Solve only so many: those with the highest ``estimate``, which is quick and rough. The others get nulls.
+        Solve only so many, those with the highest ``estimate``, which is quick and rough; and the roads with no way
+        round. The others get nulls.
     checkpoint, executor
         As for `worst_breakups`.
 
@@ -76,7 +76,7 @@ def closure_delays(
     model = Model.of(view_of(net), demand, min(asked, max(asked * _TIGHTER, _TIGHTEST)), options)
     names, closures = _closures(model, links, sets)
     tried = [at for at, arcs in enumerate(closures) if arcs]
-    rows = names.to_frame()
+    screening = {}
     with running("Closing roads", threads, progress, executor) as job:
         base = model.checked_base(job)
         if screen is not None:
@@ -84,27 +84,24 @@ def closure_delays(
             # With no way round, trips may be cut off. Those are solved in any case.
             order = sorted((at for at in tried if np.isfinite(estimates[at])), key=lambda at: -estimates[at])
             tried = sorted(set(tried) - set(order[whole_number("screen", screen) :]))
-            rows = rows.with_columns(estimate=estimates)
+            screening = {"estimate": estimates}
         found = _solved(model, [closures[at] for at in tried], share, asked, checkpoint, job)
     check_gaps([base.gap, *(reached for _, _, reached in found)], asked)
     figures = np.full((len(closures), 3), np.nan)
     figures[tried] = np.reshape(found, (-1, 3))
-    total, unserved, reached = (pl.Series(column, nan_to_null=True) for column in figures.T)
-    unserved = pl.Series(
-        np.where(figures[:, 1] - base.unserved < 1e-12 * model.demand.total, 0, unserved - base.unserved),
-        nan_to_null=True,
-    )
-    loss = (total - base.total_time).set((unserved > 0).fill_null(False), None)
-    return pl.DataFrame(
-        {names.name: names, "total_time": total, "loss": loss, "unserved": unserved, "gap": reached}
-    ).hstack(rows.drop(names.name))
+    total, unserved, reached = figures.T
+    unserved = unserved - base.unserved
+    unserved[unserved < 1e-12 * model.demand.total] = 0
+    loss = np.where(unserved > 0, np.nan, total - base.total_time)
+    columns = {"total_time": total, "loss": loss, "unserved": unserved, "gap": reached}
+    return pl.DataFrame(columns, nan_to_null=True).insert_column(0, names).with_columns(**screening)
 
 
 def _closures(model: Model, links: IntoIds | None, sets: Iterable[IntoIds] | None) -> tuple[pl.Series, list[list[int]]]:
     """The first column of the result, and the arcs of each row."""
     if links is not None and sets is not None:
         raise InputError(f"Both {option('links')} and {argument('sets')} say what to close. Give one of them.")
-    view: NetworkView = model.view
+    view = model.view
     road_of = view.roads.of_link[model.arcs.links]
     arcs = [
         part.tolist() for part in np.split(np.argsort(road_of, kind="stable"), np.cumsum(np.bincount(road_of))[:-1])

@@ -6,6 +6,7 @@ carriageways. Folding only adds connections, so each split of it is a true split
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -50,21 +51,23 @@ class Ground:
 
     def worst(self, max_closures: int, top: int) -> list[Split]:
         """Different areas that are cut off whatever lies beyond the map, from the most populous."""
-        outside = self.mainland.view.outside
-        splits = self._distinct(max_closures, top, with_outside=True)
-        return list(islice((split for split in splits if not outside[split.area].any()), top))
+        return list(islice(filter(self.is_inland, self._distinct(self.folded, max_closures, top)), top))
+
+    def is_inland(self, split: Split) -> bool:
+        """Whether it cuts people off whatever lies beyond the map."""
+        return not self.mainland.view.outside[split.area].any()
 
     def worst_by_way_of_outside(self, max_closures: int, top: int) -> list[Split]:
         """Different areas that are parted from the rest of the map, but keep a road that leaves it."""
         view = self.mainland.view
         if not view.outside.any():
             return []
-        splits = self._distinct(max_closures, top, with_outside=False)
+        splits = self._distinct(self._fold(with_outside=False), max_closures, top)
         return list(islice((split for split in splits if view.node_flags(EXIT)[split.area].any()), top))
 
     def worst_for(self, doors: Sequence[int], max_closures: int) -> Iterator[Split]:
         """What cuts most people off from all these nodes; then the same without those roads, and so on."""
-        folded = self.folded(with_outside=True, doors=doors)
+        folded = self._fold(with_outside=True, doors=doors)
         spared = np.zeros(len(folded.view.roads), bool)
         while len(found := self.ranked(replace(folded, spared=spared), max_closures, 1)) and found["isolated"][0]:
             yield self.split(folded, found["links"][0])
@@ -91,8 +94,7 @@ class Ground:
         ranks = pl.int_range(1, len(splits) + 1, eager=True).alias("rank")
         return self.mainland.frame(blocks).insert_column(0, ranks).with_columns(closures)
 
-    def _distinct(self, max_closures: int, top: int, *, with_outside: bool) -> Iterator[Split]:
-        folded = self.folded(with_outside=with_outside)
+    def _distinct(self, folded: Mainland, max_closures: int, top: int) -> Iterator[Split]:
         rows = distinct_rows(
             folded, lambda rest: self.ranked(rest, max_closures, 100).filter(pl.col("isolated") > 0), _OVERLAP
         )
@@ -102,7 +104,11 @@ class Ground:
         # Two pieces, so that a row is one weakness and not a bundle of unrelated ones.
         return ranked(folded, max_closures, top, "isolated", 2, "labels", **self.running)
 
-    def folded(self, *, with_outside: bool, doors: Sequence[int] = ()) -> Mainland:
+    @cached_property
+    def folded(self) -> Mainland:
+        return self._fold(with_outside=True)
+
+    def _fold(self, *, with_outside: bool, doors: Sequence[int] = ()) -> Mainland:
         """Its links are known by their roads' numbers.
 
         With doors, a last node outweighs all, and has a safe link to each.

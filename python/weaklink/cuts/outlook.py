@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -27,18 +26,14 @@ class Outlook:
 
     ground: Ground
 
-    @cached_property
-    def _folded(self) -> Mainland:
-        return self.ground.folded(with_outside=True)
-
     def frontier(self, max_closures: int, seed: int) -> pl.DataFrame:
-        pairs = PAIRS if len(self._folded.roads) < _MANY_ROADS else _FEW_PAIRS
+        pairs = PAIRS if len(self.ground.folded.roads) < _MANY_ROADS else _FEW_PAIRS
         return self._unfolded(
-            frontier_of(self._folded, max_closures, None, pairs, seed, **self.ground.running), "links"
+            frontier_of(self.ground.folded, max_closures, None, pairs, seed, **self.ground.running), "links"
         )
 
     def protection(self, max_closures: int, budget: int) -> ProtectionPlan:
-        costs = np.ones(len(self._folded.view.roads))
+        costs = np.ones(len(self.ground.folded.view.roads))
         plan = protection_of(self._inland(), costs, max_closures, budget, _PLAN_SECONDS, **self.ground.running)
         view = self.ground.mainland.view
         links = plan.links.with_columns(link_id=view.roads.ids.gather(plan.links["link_id"]))
@@ -65,9 +60,11 @@ class Outlook:
 
     def local(self, max_closures: int, within: float) -> Split | None:
         layout = Layout.of(self.ground.mainland.view, within)
-        lines = layout.lines.gather(self._folded.view.roads.ids.to_numpy())
-        rows = self.ground.ranked(replace(self._folded, layout=replace(layout, lines=lines)), max_closures, _ROWS)
-        splits = (self.ground.split(self._folded, links) for links in rows.filter(pl.col("isolated") > 0)["links"])
+        lines = layout.lines.gather(self.ground.folded.view.roads.ids.to_numpy())
+        rows = self.ground.ranked(replace(self.ground.folded, layout=replace(layout, lines=lines)), max_closures, _ROWS)
+        splits = (
+            self.ground.split(self.ground.folded, links) for links in rows.filter(pl.col("isolated") > 0)["links"]
+        )
         return self.first_inland(splits)
 
     def split_by(self, links: pl.Series) -> Split:
@@ -76,19 +73,19 @@ class Outlook:
         return Split(self.ground.together.closures(roads), mainland.cut_off_by(links))
 
     def first_inland(self, splits: Iterable[Split]) -> Split | None:
-        """The first that cuts people off whatever lies beyond the map."""
-        return next((split for split in splits if not self.ground.mainland.view.outside[split.area].any()), None)
+        return next(filter(self.ground.is_inland, splits), None)
 
     def _inland(self) -> Mainland:
         """As in the ranking, only a minority that has no way to the outside counts as cut off."""
-        folded, outside = self._folded, self.ground.together.merged[self.ground.mainland.view.outside]
+        folded, outside = self.ground.folded, self.ground.together.merged[self.ground.mainland.view.outside]
         doors = outside[folded.inside[outside]].tolist()
         return replace(folded, doors=doors, max_isolated=int(folded.units.sum()) // 2)
 
     def _unfolded(self, rows: pl.DataFrame, column: str) -> pl.DataFrame:
         ids = self.ground.mainland.view.roads.ids
         names = [
-            ids.gather(self.ground.split(self._folded, links).roads if len(links) else []) for links in rows[column]
+            ids.gather(self.ground.split(self.ground.folded, links).roads if len(links) else [])
+            for links in rows[column]
         ]
         found = rows.with_columns(pl.Series(column, names, pl.List(ids.dtype)))
         # The folded network counts whole units.

@@ -11,6 +11,7 @@ from weaklink.network.view import NetworkView
 
 TimeUnit: TypeAlias = Literal["seconds", "minutes", "hours"]
 
+#: Starts the note of a reader that works out the times itself.
 IN_SECONDS = "cost is free-flow travel time in seconds"
 _MINUTES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 

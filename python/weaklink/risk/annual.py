@@ -36,6 +36,7 @@ class Disruption:
     floods: list[Flood]
     threshold: float
     _known: dict[bytes, Harm] = field(default_factory=dict)
+    _blamed: dict[bytes, Floats] = field(default_factory=dict)
 
     @property
     def periods(self) -> list[float]:
@@ -50,6 +51,12 @@ class Disruption:
         if (key := np.flatnonzero(closed).tobytes()) not in self._known:
             self._known[key] = self.impact.harm(closed, job)
         return self._known[key]
+
+    def blame(self, closed: Closed, job: Job) -> Floats:
+        """The share of each closed road in the harm."""
+        if (key := np.flatnonzero(closed).tobytes()) not in self._blamed:
+            self._blamed[key] = self.impact.blame(closed, job)[closed]
+        return self._blamed[key]
 
     def cases(self, closures: Sequence[Closed], standards: Floats) -> Iterator[tuple[int, Closed, float]]:
         """Each event with the roads that it closes, once for each span between standards, and what that counts for."""

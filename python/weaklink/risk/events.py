@@ -24,7 +24,7 @@ from weaklink.remedies import option
 from weaklink.results import Result
 from weaklink.risk.annual import Disruption, expected_by_road
 from weaklink.risk.curves import Damages, by_road
-from weaklink.risk.impact import Floats, Harm, Impact
+from weaklink.risk.impact import Closed, Floats, Harm, Impact
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
 from weaklink.wording import amount, counted, money
@@ -165,28 +165,16 @@ def flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> Hazar
     if np.any(closures):
         impact.check_reach(job)
     shares, totals = np.zeros((len(view.roads), len(Harm._fields) + 1)), np.zeros(len(Harm._fields) + 1)
-    blames: dict[bytes, tuple[np.ndarray, Floats]] = {}
-
-    def blame(closed: np.ndarray) -> tuple[np.ndarray, Floats]:
-        """The closed roads, and the share of each."""
-        roads = np.flatnonzero(closed)
-        if roads.tobytes() not in blames:
-            blames[roads.tobytes()] = (
-                roads,
-                impact.blame(closed, job)[roads] if len(roads) else np.zeros((0, len(Harm._fields))),
-            )
-        return blames[roads.tobytes()]
-
     for event, closed, weight in disruption.cases(closures, model.standards):
-        (roads, own), harm = blame(closed), disruption.harm(closed, job)
-        shares[roads] += weight * np.column_stack([own, own @ model.prices[event]])
+        own, harm = disruption.blame(closed, job), disruption.harm(closed, job)
+        shares[closed] += weight * np.column_stack([own, own @ model.prices[event]])
         totals += weight * np.append(harm, model.prices[event] @ harm)
     rows, exposure = [], []
     for at, flood in enumerate(floods):
         exposed = model.standards <= flood.return_period
         closed, damage = closures[at] & exposed, direct[at] * exposed
         rows.append(_event_row(flood, damage, int(closed.sum()), disruption.harm(closed, job), model.prices[at]))
-        exposure.append(_exposure(impact, flood, damage, *blame(closed)))
+        exposure.append(_exposure(impact, flood, damage, closed, disruption.blame(closed, job)))
         job.tell(at + 1, len(floods))
     expected = expected_by_road(periods, direct, model.standards)
     figures = {
@@ -225,7 +213,7 @@ def _event_row(flood: Flood, damage: Floats, closed: int, harm: Harm, prices: Fl
     }
 
 
-def _exposure(impact: Impact, flood: Flood, damage: Floats, closed: np.ndarray, shares: Floats) -> pl.DataFrame:
+def _exposure(impact: Impact, flood: Flood, damage: Floats, closed: Closed, shares: Floats) -> pl.DataFrame:
     deepest, harm = np.zeros(len(damage)), np.zeros((len(damage), len(Harm._fields)))
     np.maximum.at(deepest, flood.roads, flood.depth)
     harm[closed], wet = shares, np.flatnonzero(deepest)
@@ -237,9 +225,7 @@ def _exposure(impact: Impact, flood: Flood, damage: Floats, closed: np.ndarray, 
         "delay": harm[:, 2],
     }
     keys = {"return_period": np.full(len(wet), flood.return_period), "link_id": impact.view.roads.ids.gather(wet)}
-    return pl.DataFrame(
-        keys | {name: values[wet] for name, values in columns.items()} | {"closed": np.isin(wet, closed)}
-    )
+    return pl.DataFrame(keys | {name: values[wet] for name, values in columns.items()} | {"closed": closed[wet]})
 
 
 def _prices(impact: Impact, given: FloodSource, periods: Sequence[float], cost: str) -> Floats:

@@ -1,7 +1,9 @@
 """What a hazard does to the roads, whether or not there are facilities."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from weaklink.network.view import NetworkView
 from weaklink.region.model import Region
 from weaklink.report.chapter import Brief, Chapter, Layer
 from weaklink.wording import counted, listed
@@ -9,13 +11,18 @@ from weaklink.wording import counted, listed
 _LIKELY = 0.5
 
 
+def likely_closed(view: NetworkView) -> NDArray[np.int64]:
+    """The roads that the hazard is more likely than not to close."""
+    roads = np.unique(view.roads.of_link[view.links.frame["failure_probability"].to_numpy() >= _LIKELY])
+    return roads[~view.roads.protected[roads]]
+
+
 def hazard_chapter(region: Region, brief: Brief) -> Chapter:
     names, mainland = brief.names, brief.ground.mainland
     if "failure_probability" not in names.view.links:
         return Chapter()
     view, chance = names.view, names.view.links.frame["failure_probability"].to_numpy()
-    roads = np.unique(view.roads.of_link[chance >= _LIKELY])
-    roads = roads[~view.roads.protected[roads]]
+    roads = likely_closed(view)
     closes = "closes" if np.isin(chance, (0, 1)).all() else "is more likely than not to close"
     if not len(roads):
         at_risk = len(np.unique(view.roads.of_link[chance > 0]))

@@ -9,6 +9,7 @@ from weaklink.network.costs import minutes_per_unit
 from weaklink.plots.maps import on_links
 from weaklink.region.model import Region
 from weaklink.report.chapter import Brief, Chapter, Curve, Layer
+from weaklink.report.chapters.hazard import likely_closed
 from weaklink.results import sentence_of
 from weaklink.risk import facility_detours, plan_adaptation, scenario, travel_times
 from weaklink.risk.events import flood_risk
@@ -64,8 +65,7 @@ def scenario_chapter(region: Region, brief: Brief) -> Chapter:
     view = brief.names.view
     if region.facilities is None or "failure_probability" not in view.links:
         return Chapter()
-    roads = np.unique(view.roads.of_link[view.links.frame["failure_probability"].to_numpy() >= 0.5])
-    if not len(roads := roads[~view.roads.protected[roads]]):
+    if not len(roads := likely_closed(view)):
         return Chapter()
     found = scenario(region, view.roads.ids.gather(roads), **brief.running)
     return Chapter(findings=[f"In the hazard, {sentence_of(found)}"], results={"scenario": found})

@@ -60,6 +60,20 @@ def scorer(net, demand):
     )
 
 
+@pytest.mark.parametrize("seed", range(60))
+def test_single_failures_alone_equal_those_found_on_the_way_to_pairs(seed):
+    """The two take different routes in the core."""
+    net, demand = case(seed)
+    if seed % 3 == 0:
+        grid = wl.grerec(7, 7, 0.8, 0.3, seed=seed)
+        net, demand = wl.Network(grid.links, grid.nodes.with_columns(through=True)), None
+    if scorer(net, demand) is None:
+        return
+    alone, with_pairs = (wl.link_failures(net, demand=demand, max_links=most).links for most in (1, 2))
+    for column in ("loss_1", "disconnected"):
+        assert alone[column].to_list() == pytest.approx(with_pairs[column].to_list(), abs=1e-12)
+
+
 @pytest.mark.parametrize("seed", range(64))
 def test_failures_equal_trying_every_scenario(seed):
     net, demand = case(seed)

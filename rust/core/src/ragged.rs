@@ -53,6 +53,11 @@ impl<T: Copy + Default> Ragged<T> {
         &self.items[self.starts[row as usize]..self.starts[row as usize + 1]]
     }
 
+    /// Consecutive rows, as one.
+    pub fn span(&self, rows: std::ops::Range<u32>) -> &[T] {
+        &self.items[self.starts[rows.start as usize]..self.starts[rows.end as usize]]
+    }
+
     pub fn rows(&self) -> impl Iterator<Item = &[T]> + Clone {
         self.starts.windows(2).map(|bounds| &self.items[bounds[0]..bounds[1]])
     }

@@ -19,6 +19,11 @@ impl<T: Ord> Queue<T> {
         self.0.pop().map(|Reverse((bits, item))| (f64::from_bits(bits), item))
     }
 
+    #[inline]
+    pub fn peek(&self) -> Option<(f64, &T)> {
+        self.0.peek().map(|Reverse((bits, item))| (f64::from_bits(*bits), item))
+    }
+
     pub fn clear(&mut self) {
         self.0.clear();
     }

@@ -5,6 +5,7 @@
 //! that contain its closed roads and none of its open ones, and those can be counted. All destinations below a
 //! road of the origin's tree share the earlier roads, and so share the branch.
 
+use super::singles::Singles;
 use super::tree::Tree;
 use super::worst::{Interactions, Terms};
 use super::{Roads, Trips};
@@ -247,6 +248,18 @@ impl<'a> Walker<'a> {
         Ok(())
     }
 
+    fn fail_singly(&mut self, mut singles: Singles, control: &Control) -> Result<()> {
+        for (place, road) in singles.loaded() {
+            if !self.ledger.is_open[road as usize] {
+                control.check()?;
+                let harm = singles.harm(place);
+                self.ledger.rows[road as usize][MAX_LINKS] += harm.disconnected;
+                self.ledger.credit(road, harm.loss);
+            }
+        }
+        Ok(())
+    }
+
     /// Nothing follows the last failure, so only the targets' costs are needed, and no repair of the tree.
     fn last_failures(&mut self, targets: &[Target], control: &Control) -> Result<()> {
         for target in targets {
@@ -318,9 +331,13 @@ pub fn exact_losses(trips: &Trips, shard: Shard, max_links: usize, worst: bool, 
         |walker, at| {
             walker.tree.grow(trips.demand.origins()[places[at]]);
             let counted = trips.counted(places[at], &walker.tree).into_iter();
-            let targets: Vec<_> =
-                counted.map(|(node, weight, intact)| Target { node, worth: weight / total * intact, intact }).collect();
-            walker.branch(&targets, control)?;
+            if max_links == 1 && trips.roads.simple {
+                let shares = counted.map(|(node, weight, _)| (node, weight / total));
+                walker.fail_singly(Singles::new(trips.roads, &walker.tree, shares), control)?;
+            } else {
+                let target = |(node, weight, intact)| Target { node, worth: weight / total * intact, intact };
+                walker.branch(&counted.map(target).collect::<Vec<_>>(), control)?;
+            }
             walker.ledger.settle(&mut walker.losses, None);
             walker.ledger.terms.iter_mut().for_each(|terms| interactions.absorb(terms));
             Ok(())

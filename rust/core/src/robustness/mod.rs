@@ -1,12 +1,13 @@
 //! Robustness to link failures and attacks (Sohouenou et al. 2020).
 //!
 //! RO is the weighted mean over pairs of cost before over cost after. `branching` averages it over all sets of
-//! up to three roads without visiting them, `worst` finds the worst of those sets, and `attack` follows it as
+//! up to three roads without visiting them (`singles` is its short cut for one), `worst` finds the worst of those sets, and `attack` follows it as
 //! all roads are removed.
 
 mod attack;
 mod betweenness;
 mod branching;
+mod singles;
 mod tree;
 mod worst;
 

@@ -1,10 +1,8 @@
 //! A shortest-path tree that is repaired as roads close, and restored as they reopen.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::{Arc, Roads};
 use crate::NONE;
+use crate::graph::queue::Queue;
 
 #[derive(Debug, Clone, Copy)]
 struct Reach {
@@ -25,26 +23,6 @@ struct Note {
     extra: f64,
 }
 
-/// Costs are not negative, so their bits sort as they do.
-#[derive(Debug, Default)]
-struct Queue(BinaryHeap<Reverse<u128>>);
-
-impl Queue {
-    fn push(&mut self, cost: f64, node: u32) {
-        self.0.push(Reverse(u128::from(cost.to_bits()) << 64 | u128::from(node)));
-    }
-
-    fn peek(&self) -> Option<(f64, u32)> {
-        self.0.peek().map(|&Reverse(key)| (f64::from_bits((key >> 64) as u64), key as u32))
-    }
-
-    fn pop(&mut self) -> Option<(f64, u32)> {
-        let first = self.peek();
-        self.0.pop();
-        first
-    }
-}
-
 #[derive(Debug)]
 pub struct Tree<'a> {
     roads: &'a Roads,
@@ -57,7 +35,7 @@ pub struct Tree<'a> {
     is_detached: Vec<bool>,
     was: Vec<Reach>,
     entries: Vec<(u32, Reach)>,
-    queue: Queue,
+    queue: Queue<u32>,
     notes: Vec<Note>,
     search: u64,
     path: Vec<u32>,
@@ -91,7 +69,7 @@ impl<'a> Tree<'a> {
         (parent != NONE).then_some((parent, road))
     }
 
-    fn continues(&self, node: u32) -> bool {
+    pub fn continues(&self, node: u32) -> bool {
         self.roads.through[node as usize] || node == self.origin
     }
 
@@ -120,7 +98,7 @@ impl<'a> Tree<'a> {
                 self.roads.outward.row(node).iter().for_each(|arc| self.relax(node, arc, &mut improved));
             }
         }
-        self.queue.0.clear();
+        self.queue.clear();
     }
 
     #[inline]
@@ -227,16 +205,27 @@ impl<'a> Tree<'a> {
         self.undo.drain(mark..).for_each(|(node, reach)| self.reach[node as usize] = reach);
     }
 
-    /// The number of links on the way to each node.
-    pub fn hops(&self) -> Vec<u32> {
-        let (mut hops, mut stack) = (vec![0; self.reach.len()], vec![self.origin]);
+    /// The nodes that it reaches, each directly followed by those below it.
+    pub fn depth_first(&self) -> Vec<u32> {
+        let (mut order, mut stack) = (Vec::with_capacity(self.reach.len()), vec![self.origin]);
+        let mut seen = vec![false; self.reach.len()];
         while let Some(node) = stack.pop() {
+            order.push(node);
             for arc in self.roads.outward.row(node) {
-                if self.reach[arc.other as usize].parent == node && hops[arc.other as usize] == 0 {
-                    hops[arc.other as usize] = hops[node as usize] + 1;
+                let head = arc.other as usize;
+                if self.reach[head].parent == node && !std::mem::replace(&mut seen[head], true) {
                     stack.push(arc.other);
                 }
             }
+        }
+        order
+    }
+
+    /// The number of links on the way to each node.
+    pub fn hops(&self) -> Vec<u32> {
+        let mut hops = vec![0; self.reach.len()];
+        for &node in &self.depth_first()[1..] {
+            hops[node as usize] = hops[self.reach[node as usize].parent as usize] + 1;
         }
         hops
     }
@@ -273,13 +262,13 @@ impl<'a> Tree<'a> {
                 self.reopen(road, mark);
             }
         }
-        self.queue.0.clear();
+        self.queue.clear();
         self.path = path;
     }
 
     /// The least extra cost of a node that meets the path above this place.
     fn way_out(&mut self, place: u32) -> f64 {
-        while let Some((extra, node)) = self.queue.peek() {
+        while let Some((extra, &node)) = self.queue.peek() {
             let note = self.notes[node as usize];
             if note.meets > place {
                 return extra;

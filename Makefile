@@ -2,16 +2,17 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
+export DENO_NO_UPDATE_CHECK := 1
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test test-rust bench installs build lint lint-python lint-rust format clean
+.PHONY: demo test test-rust bench installs build lint lint-python lint-page lint-rust format clean
 
 demo: build
 	$(BIN)/weaklink demo
 
 # Building, installing and type checking each leave a core idle, so the Rust checks run beside them.
 test: $(VENV)/.tools
-	$(MAKE) --jobs 2 lint-python test-rust
+	$(MAKE) --jobs 2 lint-page test-rust
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 # The other crates are tested through Python.
@@ -26,7 +27,7 @@ bench: build $(VENV)/.test
 installs: $(VENV)/.tools
 	$(BIN)/python tests/check_installs.py
 
-lint: lint-python lint-rust
+lint: lint-page lint-rust
 
 # One after the other, as both install into the same place.
 lint-python: build
@@ -36,6 +37,12 @@ lint-python: build
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest weaklink._core
 
+# The report's script and styles. Deno comes with the test tools.
+lint-page: lint-python
+	$(BIN)/deno fmt --check --quiet
+	$(BIN)/deno lint --quiet
+	$(BIN)/deno check --quiet python/weaklink/report/assets/script/main.js
+
 lint-rust: $(VENV)/.tools
 	cargo fmt --all --check
 	MAKEFLAGS= cargo clippy --workspace --all-targets -- -D warnings
@@ -43,6 +50,7 @@ lint-rust: $(VENV)/.tools
 format: $(VENV)/.test
 	$(BIN)/ruff check --quiet --fix-only .
 	$(BIN)/ruff format --quiet .
+	$(BIN)/deno fmt --quiet
 	cargo fmt --all
 
 build: $(VENV)/.build

@@ -20,10 +20,11 @@ from weaklink.cli.inputs import (
     HazardFlags,
     NetworkFlags,
 )
-from weaklink.demo.inputs import DATE, write_inputs
+from weaklink.demo.inputs import demo_region, write_inputs
 from weaklink.errors import OutputError
 from weaklink.io.ledger import guarding_inputs
 from weaklink.report.assessment import check_report
+from weaklink.wording import listed
 
 _DEMO_MARK = "MADE-UP.txt"
 
@@ -41,6 +42,9 @@ def assess(
     feed: FeedFlags = FEED_DEFAULTS,
     floods: FloodFlags = FLOOD_DEFAULTS,
     title: str | None = None,
+    credit: str | None = None,
+    gpkg: Path | None = None,
+    tiles: str | None = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
     as_json: options.Json = False,
@@ -50,13 +54,21 @@ def assess(
     Parameters
     ----------
     output
-        The HTML file to write.
+        The HTML file to write, or a GeoPackage.
     facilities
         A file of points, an OSM tag, or node ids. By default the hospitals of an OSM file.
     title
-        The report's title. By default the network's file name.
+        The name of the place. By default it comes from the network's file.
+    credit
+        Whose data the map shows. OpenStreetMap is credited unasked.
+    gpkg
+        A GeoPackage to write as well, with all the findings.
+    tiles
+        The address of a web map, with {z}, {x} and {y}, for the page to offer as a background.
     """
-    check_report(output)
+    if gpkg is not None and gpkg.suffix.lower() != ".gpkg":
+        raise OutputError(f"{gpkg}: a GeoPackage needs the ending .gpkg.")
+    outputs = [check_report(path, tiles) for path in (output, gpkg) if path is not None]
     region = source.read(
         network,
         threads=threads,
@@ -67,16 +79,20 @@ def assess(
         floods=floods.source(hazard.bridges),
         infer=True,
     )
-    found = report.assess(region, title=title, seed=seed, **options.run_options(threads))
-    found.write(output)
+    found = report.assess(region, title=title, credit=credit, seed=seed, **options.run_options(threads))
+    _hand_over(found, outputs, tiles, as_json=as_json)
+
+
+def _hand_over(found: report.Assessment, outputs: list[Path], tiles: str | None, *, as_json: bool) -> None:
+    for path in outputs:
+        found.write(path, tiles=tiles)
     if as_json:
-        print_json(
-            {"findings": found.findings, "left_out": found.left_out, "caveats": found.caveats, "report": str(output)}
-        )
-    else:
-        for line in repr(found).splitlines():
-            say(textwrap.fill(line, 110, initial_indent="- ", subsequent_indent="  "))
-        say(f"\nThe report is {output}.")
+        told = {"findings": found.findings, "left_out": found.left_out, "caveats": found.caveats}
+        print_json(told | {"report": str(outputs[0])})
+        return
+    for line in repr(found).splitlines():
+        say(textwrap.fill(line, 110, initial_indent="- ", subsequent_indent="  "))
+    say(f"\nThe report is {listed([str(path) for path in outputs])}.")
 
 
 def demo(folder: Path = Path("weaklink-demo")) -> None:
@@ -98,22 +114,8 @@ def demo(folder: Path = Path("weaklink-demo")) -> None:
     with guarding_inputs():
         write_inputs(folder)
     say(f"A made-up region, with its files in {folder}:\n")
-    assess(
-        folder / "roads.gpkg",
-        output=folder / "report.html",
-        source=NetworkFlags(date=DATE),
-        facilities=str(folder / "hospitals.csv"),
-        hazard=HazardFlags(hazard=folder / "flood.tif", median=1.4, bridges="clear"),
-        demand=folder / "demand.csv",
-        feed=FeedFlags(gtfs=folder / "buses.zip"),
-        floods=FloodFlags(
-            flood=(str(folder / "river_rp*.tif"),),
-            curve="jrc_europe",
-            rebuild_cost="400000",
-            days="10=2,100=5,1000=10",
-            value_of_time=20,
-            cut_off_cost=30,
-            protection_cost=900_000,
-        ),
-        title="a made-up region",
+    output = check_report(folder / "report.html")
+    found = report.assess(
+        demo_region(folder), title="A made-up region", credit="Made-up data", **options.run_options(None)
     )
+    _hand_over(found, [output], None, as_json=False)

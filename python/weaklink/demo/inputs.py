@@ -1,6 +1,7 @@
 """The made-up region's hospitals, flood, demand and buses, written as example files."""
 
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,12 +10,18 @@ import polars as pl
 from weaklink.demo.network import RIVER_LONGITUDE, demo_network
 from weaklink.errors import require
 from weaklink.geometry.crs import LON_LAT
+from weaklink.geometry.lines import Lines
 from weaklink.io.stores.atomic import atomic
 from weaklink.io.stores.networks import write_network
 from weaklink.io.stores.output import write_table
 from weaklink.network.model import Network
+from weaklink.region.model import Region
+from weaklink.region.reader import read_region
+from weaklink.region.sources import FeedSource, FloodSource, HazardSource
 
 DATE = "2030-06-04"
+#: In metres, by return period.
+_CRESTS = {10: 0.5, 100: 1.0, 1000: 1.6}
 _BUS_LINES = [
     ("Alderton", "Brookfield"),
     ("Coldwell", "Dunmere"),
@@ -47,9 +54,40 @@ def write_inputs(folder: Path) -> None:
     )
     write_table(trips.filter(pl.col("origin") != pl.col("destination")), folder / "demand.csv")
     _write_flood(folder / "flood.tif", 1.6)
-    for period, crest in ((10, 0.5), (100, 1.0), (1000, 1.6)):
+    for period, crest in _CRESTS.items():
         _write_flood(folder / f"river_rp{period}.tif", crest)
     _write_buses(folder / "buses.zip", net, dict(centres.select("name", "node_id").rows()))
+
+
+def demo_region(folder: Path) -> Region:
+    """From the files that `write_inputs` wrote."""
+    floods = FloodSource(
+        {period: folder / f"river_rp{period}.tif" for period in _CRESTS},
+        bridges="clear",
+        curve="jrc_europe",
+        rebuild_cost=400_000,
+        days={10: 2, 100: 5, 1000: 10},
+        value_of_time=20,
+        cut_off_cost=30,
+        protection_cost=900_000,
+    )
+    region = read_region(
+        folder / "roads.gpkg",
+        facilities=folder / "hospitals.csv",
+        hazard=HazardSource(folder / "flood.tif", median=1.4, bridges="clear"),
+        demand=folder / "demand.csv",
+        gtfs=FeedSource(folder / "buses.zip", date=DATE),
+        floods=floods,
+    )
+    return replace(region, scenery=_river())
+
+
+def _river() -> pl.DataFrame:
+    """As a region's scenery."""
+    lat = np.linspace(-0.1, 0.25, 200)
+    course = RIVER_LONGITUDE + 0.0005 * np.sin(150 * lat)
+    west, east = (np.column_stack([course + side, lat]) for side in (-0.0009, 0.0009))
+    return pl.DataFrame({"kind": "water", "geometry": Lines.of([np.vstack([west, east[::-1]])]).to_wkb()})
 
 
 def _write_flood(path: Path, crest: float) -> None:

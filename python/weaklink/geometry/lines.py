@@ -13,6 +13,10 @@ from weaklink.errors import require
 from weaklink.geometry.wkb import Points, Shapes, wkb_to_points
 
 
+def are_known(points: Points) -> NDArray[np.bool_]:
+    return np.asarray(np.isfinite(points).all(axis=1))
+
+
 @dataclass(frozen=True, eq=False)
 class Lines:
     """Many lines in one array. A line may have no points."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from weaklink import _core
 from weaklink.errors import require
 from weaklink.geometry.crs import in_metres
-from weaklink.geometry.lines import Lines
+from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.wkb import Points, Shapes
 
 NEAR_MISS = 5.0
@@ -23,7 +23,7 @@ def near_misses(
     """The dead ends that come within reach of a link that does not touch their own."""
     shapely = require("shapely", "geo")
     pairs = np.unique(np.sort(np.column_stack([sources, targets]), axis=1), axis=0)
-    dead = np.flatnonzero((np.bincount(pairs.ravel(), minlength=len(points)) == 1) & np.isfinite(points).all(axis=1))
+    dead = np.flatnonzero((np.bincount(pairs.ravel(), minlength=len(points)) == 1) & are_known(points))
     neighbour = np.zeros(len(points), np.int64)
     neighbour[pairs[:, 0]], neighbour[pairs[:, 1]] = pairs[:, 1], pairs[:, 0]
     end, link = shapely.STRtree(shapes).query(shapely.points(points[dead]), "dwithin", reach)

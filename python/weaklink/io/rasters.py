@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from weaklink.caveats import Caveat, Origin, warn
 from weaklink.errors import InputError, require
 from weaklink.geometry.crs import LON_LAT, crs_name, in_degrees, is_geographic, transformed
+from weaklink.geometry.lines import are_known
 from weaklink.geometry.wkb import Points
 from weaklink.io.files import PathLike, existing, extension, head, is_path, reading
 from weaklink.io.reading import Reading
@@ -92,7 +93,7 @@ class Raster:
             )
             around = (degrees[:, None] + offsets / scale[:, None] + np.sign(offsets) * 0.01).reshape(-1, 2)
             around = transformed(np.clip(around, (-540, -90), (540, 90)), LON_LAT, self.crs or crs)
-        around = around[np.isfinite(around).all(axis=1)]
+        around = around[are_known(around)]
         shifts = (0, -360, 360) if is_geographic(self.crs or crs) else (0,)
         # Where the points lie on both sides of the antimeridian, one side is moved over to the other.
         if len(shifts) > 1 and len(around) and np.ptp(around[:, 0]) > 180 > np.ptp(around[:, 0] % 360):

@@ -51,6 +51,17 @@ def through_roads(view: NetworkView) -> NDArray[np.bool_]:
     return _of_class(view, THROUGH_CLASSES)
 
 
+def road_ranks(view: NetworkView) -> NDArray[np.int64]:
+    """From 0 for a motorway to 3 for a street. Where the links have no classes, by their speeds or capacities."""
+    if (through := through_roads(view)).any():
+        return np.select([_of_class(view, "motorway|freeway"), main_roads(view), through], [0, 1, 2], 3)
+    for column in ("speed_kph", "capacity", "trips"):
+        if column in view.links and view.links.frame[column].dtype.is_numeric():
+            values = view.links.frame[column].cast(pl.Float64).fill_nan(None).fill_null(0).to_numpy()
+            return np.select([values > np.quantile(values, share) for share in (0.75, 0.5)], [1, 2], 3)
+    return np.full(view.link_count, 2)
+
+
 def residential_streets(view: NetworkView) -> NDArray[np.bool_]:
     return _of_class(view, "residential|living_street")
 

@@ -6,14 +6,14 @@ from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
 from weaklink.geometry.crs import LON_LAT, are_degrees, in_metres, transformed
 from weaklink.geometry.drawing import Drawing
-from weaklink.geometry.lines import Lines
+from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.wkb import Points
 from weaklink.network.view import NetworkView
 from weaklink.remedies import option
 
 
 def is_located(view: NetworkView) -> bool:
-    return bool(np.isfinite(view.node_points).all(axis=1).any())
+    return bool(are_known(view.node_points).any())
 
 
 def require_located(view: NetworkView, purpose: str) -> None:
@@ -27,7 +27,7 @@ def likely_crs(view: NetworkView) -> str | None:
         return view.crs
     points = view.node_points
     spans = np.linalg.norm(points[view.sources] - points[view.targets], axis=1)
-    points, spans = points[np.isfinite(points).all(axis=1)], spans[spans > 0]
+    points, spans = points[are_known(points)], spans[spans > 0]
     degrees = len(spans) and are_degrees(points).all() and np.median(spans) < 0.1 and np.ptp(points, axis=0).max() < 15
     return LON_LAT if degrees else None
 

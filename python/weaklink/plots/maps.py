@@ -77,15 +77,15 @@ def links_of(view: NetworkView, roads: object) -> NDArray[np.int64]:
     return np.flatnonzero(np.isin(view.roads.of_link, view.roads.locate(roads, "links")))
 
 
-def on_links(view: NetworkView, table: pl.DataFrame, column: str) -> NDArray[np.float64]:
-    """For each link, from a table of some roads."""
+def on_roads(view: NetworkView, table: pl.DataFrame, column: str) -> NDArray[np.float64]:
+    """For each road, from a table of some."""
     roads = view.roads.locate(table["link_id"], "link_id")
-    return np.bincount(roads, table[column].fill_null(0).to_numpy(), len(view.roads)).astype(float)[view.roads.of_link]
+    return np.bincount(roads, table[column].fill_null(0).to_numpy(), len(view.roads)).astype(float)
 
 
 def roads_by(ax: "Axes", view: NetworkView | None, table: pl.DataFrame, column: str, label: str) -> None:
     view, drawing = base(ax, view)
-    links_by(ax, drawing, on_links(view, table, column), label)
+    links_by(ax, drawing, on_roads(view, table, column)[view.roads.of_link], label)
 
 
 def links_by(ax: "Axes", drawing: Drawing, values: NDArray[np.float64], label: str) -> None:

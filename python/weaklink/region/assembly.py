@@ -19,6 +19,7 @@ from weaklink.io.osm.decoder import is_osm, read_extract
 from weaklink.io.osm.extract import Extract, wanting
 from weaklink.io.osm.places import is_tag, required_places, tagged_places, wanted_places
 from weaklink.io.osm.roads import WANTED_NODES, OsmRoads, wanted_ways
+from weaklink.io.osm.scenery import WANTED_COURSES, WANTED_WATER, read_scenery
 from weaklink.io.reading import Reading
 from weaklink.io.roads.reader import network_from, network_reading
 from weaklink.network.demand import pairs
@@ -35,7 +36,7 @@ from weaklink.region.model import Region
 from weaklink.region.outside import IntoExits, connect_outside
 from weaklink.region.overlays import IntoLayer
 from weaklink.region.population import with_population
-from weaklink.region.settlements import SETTLEMENTS_TAG
+from weaklink.region.settlements import NAME_REACH, SETTLEMENTS_TAG
 from weaklink.region.sources import (
     DemandSource,
     FacilitySource,
@@ -45,11 +46,12 @@ from weaklink.region.sources import (
     PopulationSource,
     described,
 )
+from weaklink.region.titles import title_of
 from weaklink.region.weights import with_buildings_or_streets, with_trips
 from weaklink.runtime.jobs import RunOptions
 from weaklink.wording import counted, sample
 
-_HOSPITALS = "amenity=hospital"
+_HOSPITALS, _COUNTRIES = "amenity=hospital", "place=country"
 
 
 def as_tag(source: object) -> str | None:
@@ -69,6 +71,7 @@ class Assembly:
     facilities: pl.DataFrame | None = None
     demand: pl.DataFrame | None = None
     places: pl.DataFrame | None = None
+    scenery: pl.DataFrame | None = None
 
     @classmethod
     def of(
@@ -97,10 +100,10 @@ class Assembly:
             return cls(view_of(network_from(path, network.nodes, how)), path, inputs)
         named = [*tags, SETTLEMENTS_TAG, _HOSPITALS] if infer or with_buildings else tags
         wanted = wanting(*map(wanted_places, named), WANTED_BUILDINGS if infer or with_buildings else {})
-        ways = wanting(wanted, wanted_ways(how, lesser=infer))
-        roads = OsmRoads.of(
-            read_extract(path, how, nodes=wanting(wanted, WANTED_NODES), ways=ways, relations=wanted), how
-        )
+        areas = wanting(wanted, WANTED_WATER if infer else {})
+        ways = wanting(areas, wanted_ways(how, lesser=infer), WANTED_COURSES if infer else {})
+        nodes = wanting(wanted, WANTED_NODES, wanted_places(_COUNTRIES))
+        roads = OsmRoads.of(read_extract(path, how, nodes=nodes, ways=ways, relations=areas), how)
         view = view_of(network_from(path, network.nodes, how, roads))
         return cls(view, path, inputs, roads.extract, roads.lesser_roads() if infer else None)
 
@@ -199,6 +202,20 @@ class Assembly:
                 places = tagged_places(self.extract, SETTLEMENTS_TAG, Notes())
             self.places = None if places.is_empty() else places.drop("outline")
 
+    def add_scenery(self) -> None:
+        if self.extract is not None:
+            self.scenery = read_scenery(self.extract, self.view.node_points)
+
+    def _title(self) -> str:
+        countries, settlements = [], []
+        if self.extract is not None:
+            countries = self.extract.nodes.table("place", "name").filter(place="country")["name"].drop_nulls().to_list()
+        if self.places is not None:
+            size = pl.col("place").replace_strict(NAME_REACH, default=0)
+            largest = self.places.drop_nulls("name").sort(size, "population", descending=True, nulls_last=True)
+            settlements = largest["name"].to_list()
+        return title_of(self.path.resolve().name if self.path else "", countries, settlements)
+
     def choose_weight(self, *, infer: bool) -> None:
         if "population" in self.view.nodes:
             self.weight = "population"
@@ -214,12 +231,14 @@ class Assembly:
         earlier = self.view.caveats + (service_of(self.timetable).caveats if self.timetable else ())
         return Region(
             name=self.path.resolve().name if self.path else "Network",
+            title=self._title(),
             net=network_of(self.view),
             weight=self.weight,
             facilities=self.facilities,
             demand=self.demand,
             timetable=self.timetable,
             places=self.places,
+            scenery=self.scenery,
             lesser_roads=self.lesser_roads,
             caveats=tuple(dict.fromkeys([*caveats, *earlier])),
             inputs=self.inputs,

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.caveats import Caveat, warn
+from weaklink.geometry.lines import are_known
 from weaklink.network.classes import main_roads, through_roads
 from weaklink.network.location import likely_crs, on_plane
 from weaklink.network.view import EXIT, NetworkView
@@ -70,7 +71,7 @@ def _open_angles(view: NetworkView, nodes: NDArray[np.int64]) -> NDArray[np.floa
     if len(view.roads) < _FEWEST_ROADS_TO_GUESS or not len(nodes) or likely_crs(view) is None:
         return np.zeros(len(nodes))
     points = on_plane(view, view.node_points, None, "The network")
-    located = points[np.isfinite(points).all(axis=1)]
+    located = points[are_known(points)]
     span = float(np.ptp(located, axis=0).max()) or 1.0
     _, thinned = np.unique(np.floor(located / span * _MOST_CELLS) @ [1, 4 * _MOST_CELLS], return_index=True)
     found = []

@@ -19,6 +19,8 @@ class Region:
 
     #: The name of the network's file.
     name: str
+    #: What to call the place.
+    title: str = "The network"
     net: Network
     #: The node column that says who is there, for ``weight=``: "population", or else "trips", "buildings" or
     #: "street_km".
@@ -33,6 +35,8 @@ class Region:
     floods: FloodSource | None = None
     #: Settlements: ``name``, ``place``, ``lon`` and ``lat``.
     places: pl.DataFrame | None = None
+    #: Water and railways, for maps: ``kind``, and ``geometry`` in longitude and latitude.
+    scenery: pl.DataFrame | None = None
     #: Tracks, service roads and barred roads, which are no detours: ``kind``, and the OSM nodes ``source`` and
     #: ``target``.
     #: Where an end lies along a link, ``source_link`` or ``target_link`` is that link's row.

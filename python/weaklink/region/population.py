@@ -11,6 +11,7 @@ from weaklink.arguments import number
 from weaklink.caveats import Notes, Origin, gathering
 from weaklink.errors import InputError, require
 from weaklink.geometry.crs import LON_LAT, IntoCrs
+from weaklink.geometry.lines import are_known
 from weaklink.geometry.wkb import Points
 from weaklink.io.files import existing, is_path
 from weaklink.io.osm.buildings import WANTED_BUILDINGS
@@ -194,7 +195,7 @@ def _windows(census: Census, raster: Raster) -> list[Window]:
         return [whole]
     view = census.view
     points = np.vstack([view.node_points, view.link_lines.points])
-    windows = raster.windows_near(points[np.isfinite(points).all(axis=1)], likely_crs(view), census.max_distance)
+    windows = raster.windows_near(points[are_known(points)], likely_crs(view), census.max_distance)
     if windows != [whole]:
         census.notes.add(
             f"{raster.origin.label}: read only the part near the network, so people beyond it are not counted."

@@ -69,7 +69,8 @@ def read_region(
         ``"auto"`` joins the roads that leave the map, as `connect_outside` does. None leaves them as dead ends. Or give
         the exits, as a file, a table or node ids.
     infer
-        Whether to add what was not asked for: an OSM file's hospitals, place names, car ferries and lesser roads;
+        Whether to add what was not asked for: an OSM file's hospitals, place names, water, railways, car ferries and
+        lesser roads;
         something to count where there is no population; and protection for zone connectors.
     threads, progress
         As for `read_network`.
@@ -93,6 +94,7 @@ def read_region(
         if infer:
             parts.view = with_connectors_protected(parts.view, parts.demand)
             parts.add_place_names()
+            parts.add_scenery()
         # Before anyone is placed, since a one-way that leaves the map is then no trap.
         if is_auto(outside):
             parts.add_outside(None)

@@ -12,7 +12,7 @@ from weaklink.arguments import number
 from weaklink.caveats import Caveat, Origin, warn
 from weaklink.errors import InputError
 from weaklink.geometry.crs import LON_LAT, IntoCrs, are_degrees, transformed
-from weaklink.geometry.lines import Lines
+from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.nearest import Spatial, in_space, nearest_lines
 from weaklink.geometry.wkb import Points
 from weaklink.network.classes import with_front_doors
@@ -108,7 +108,7 @@ class Snapper:
             )
             remedy = f"Check the one-ways with weaklink inspect, or snap with {argument('anywhere', True)}."
             warn(Caveat("one_way_traps", text, remedy, int((~allowed).sum()), float((~allowed).mean()), "nodes"))
-        allowed = allowed & np.isfinite(sites).all(axis=1)
+        allowed = allowed & are_known(sites)
         if not allowed.any():
             raise InputError("No node of the network's main component has coordinates. Fill in x and y.")
         usable = allowed[view.sources] & allowed[view.targets] & lines.drawn if anywhere else with_front_doors(view)

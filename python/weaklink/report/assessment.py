@@ -1,9 +1,11 @@
 """Runs every analysis that the inputs allow."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple, get_args
 
 from weaklink import _core
 from weaklink.caveats import Caveat, gathering, is_weighty, warn
@@ -11,6 +13,7 @@ from weaklink.errors import InputError, OutputError, TooLargeError, require
 from weaklink.io.files import PathLike, as_path, is_path
 from weaklink.io.ledger import note_output
 from weaklink.io.stores.atomic import atomic
+from weaklink.io.stores.output import check_output
 from weaklink.network.demand import IntoDemand
 from weaklink.network.timetable import Timetable
 from weaklink.region.facilities import IntoFacilities
@@ -26,36 +29,49 @@ from weaklink.region.sources import (
     NetworkSource,
     PopulationSource,
 )
-from weaklink.report.chapter import Brief, Chapter
-from weaklink.report.chapters.access import access_chapter, isolation_chapter
+from weaklink.report.chapter import Brief, Chapter, Question
+from weaklink.report.chapters.access import access_chapter
 from weaklink.report.chapters.congestion import congestion_chapter
 from weaklink.report.chapters.cuts import breakups_chapter
-from weaklink.report.chapters.decisions import frontier_chapter, likely_chapter, local_chapter, protection_chapter
-from weaklink.report.chapters.hazard import hazard_chapter
+from weaklink.report.chapters.events import frontier_chapter, likely_chapter, local_chapter
+from weaklink.report.chapters.floods import floods_chapter
+from weaklink.report.chapters.hazard import hazard_chapter, isolation_chapter, scenario_chapter
 from weaklink.report.chapters.percolation import bottlenecks_chapter
-from weaklink.report.chapters.risk import floods_chapter, scenario_chapter, travel_chapter
+from weaklink.report.chapters.protection import protection_chapter
 from weaklink.report.chapters.robustness import failures_chapter
 from weaklink.report.chapters.transit import transit_chapter
-from weaklink.report.page import CAVEAT, Page, render
+from weaklink.report.chapters.travel import travel_chapter
+from weaklink.report.export import write_findings
+from weaklink.report.outline import Outline
+from weaklink.report.page import framed, render
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, RunOptions
 
-_CHAPTERS: dict[str, Callable[[Region, Brief], Chapter]] = {
-    "Break-ups": breakups_chapter,
-    "Local events": local_chapter,
-    "Large events": frontier_chapter,
-    "Protection": protection_chapter,
-    "Hazard": hazard_chapter,
-    "Likely break-ups": likely_chapter,
-    "Access to facilities": access_chapter,
-    "Travel times": travel_chapter,
-    "Isolation risk": isolation_chapter,
-    "Scenario": scenario_chapter,
-    "Flood risk": floods_chapter,
-    "Bottlenecks": bottlenecks_chapter,
-    "Congestion": congestion_chapter,
-    "Link failures": failures_chapter,
-    "Public transport": transit_chapter,
+#: Starts a finding that is a caveat.
+_CAVEAT = "Caveat: "
+
+
+class _Analysis(NamedTuple):
+    question: Question
+    chapter: Callable[[Region, Brief], Chapter]
+
+
+_ANALYSES = {
+    "Break-ups": _Analysis("breaks", breakups_chapter),
+    "Local events": _Analysis("breaks", local_chapter),
+    "Large events": _Analysis("breaks", frontier_chapter),
+    "Protection": _Analysis("fix", protection_chapter),
+    "Hazard": _Analysis("floods", hazard_chapter),
+    "Likely break-ups": _Analysis("floods", likely_chapter),
+    "Access to facilities": _Analysis("fix", access_chapter),
+    "Travel times": _Analysis("loses", travel_chapter),
+    "Isolation risk": _Analysis("floods", isolation_chapter),
+    "Scenario": _Analysis("floods", scenario_chapter),
+    "Flood risk": _Analysis("floods", floods_chapter),
+    "Bottlenecks": _Analysis("loses", bottlenecks_chapter),
+    "Congestion": _Analysis("loses", congestion_chapter),
+    "Link failures": _Analysis("loses", failures_chapter),
+    "Public transport": _Analysis("loses", transit_chapter),
 }
 
 
@@ -73,12 +89,20 @@ class Assessment:
     region: Region = field(kw_only=True)
     #: What was guessed, repaired or left out: the region's own, then the analyses'.
     caveats: tuple[Caveat, ...] = field(kw_only=True)
-    _page: Page = field(kw_only=True)
+    _outline: Outline = field(kw_only=True)
 
     @fork_safe
-    def write(self, path: PathLike) -> Path:
-        """Write the report as one HTML file that works offline."""
-        target, page = check_report(path), render(self._page)
+    def write(self, path: PathLike, *, tiles: str | None = None) -> Path:
+        """Write the report as one HTML file that works offline; or with .gpkg, all findings as one GeoPackage.
+
+        ``tiles`` is the address of a web map, with ``{z}``, ``{x}`` and ``{y}``. The page then offers it as a
+        background, and fetches nothing until its reader asks.
+        """
+        target = check_report(path, tiles)
+        if target.suffix.lower() == ".gpkg":
+            write_findings(self._outline, target)
+            return target
+        page = render(self._outline, tiles)
         with atomic(target) as scratch:
             scratch.write_text(page, encoding="utf-8")
         return target
@@ -87,11 +111,20 @@ class Assessment:
     def __repr__(self) -> str:
         return "\n".join([*self.findings, *(f"Left out: {name}. {needs}" for name, needs in self.left_out.items())])
 
+    def _repr_html_(self) -> str | None:
+        """None leaves a notebook with the text."""
+        return framed(render(self._outline)) if find_spec("matplotlib") else None
 
-def check_report(path: PathLike) -> Path:
+
+def check_report(path: PathLike, tiles: str | None = None) -> Path:
+    target = as_path(path)
+    if target.suffix.lower() == ".gpkg":
+        return check_output(target)
     require("matplotlib", "plot")
-    if (target := as_path(path)).suffix.lower() not in (".html", ".htm") or not target.parent.is_dir():
-        raise OutputError(f"{target}: a report needs an existing folder, and the ending .html.")
+    if target.suffix.lower() not in (".html", ".htm") or not target.parent.is_dir():
+        raise OutputError(f"{target}: a report needs an existing folder, and the ending .html or .gpkg.")
+    if tiles is not None and not (re.match("https?://", tiles) and all(f"{{{axis}}}" in tiles for axis in "zxy")):
+        raise InputError(f"tiles must be an address like https://example.org/{{z}}/{{x}}/{{y}}.png, not {tiles!r}.")
     note_output(target)
     return target
 
@@ -114,6 +147,7 @@ def assess(
     hazard_column: str | None = None,
     bridges: Literal["clear", "exposed"] | None = None,
     title: str | None = None,
+    credit: str | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress = False,
@@ -131,6 +165,8 @@ def assess(
     threshold, median, dispersion, hazard_column, bridges
         How the hazard closes roads: see `add_hazard`, `hazard_threshold` and `fragility_curve`. With neither a
         threshold nor a median, its values must be probabilities.
+    title, credit
+        The name of the place, and whose data the map shows. OpenStreetMap is credited unasked.
     """
     if hazard is None and (threshold is not None or median is not None):
         raise InputError("threshold and median need a hazard map. Give one (--hazard), or leave them out.")
@@ -169,23 +205,33 @@ def assess(
                     progress=progress,
                 )
             brief = Brief.of(region, seed, RunOptions(threads=threads, progress=progress))
-            whole = Chapter.joined([_chapter(name, region, brief) for name in _CHAPTERS])
+            chapters = {name: _chapter(name, region, brief) for name in _ANALYSES}
     finally:
         for caveat in caveats:
             warn(caveat)
     every = tuple(dict.fromkeys([*region.caveats, *caveats]))
-    settings = {**region.inputs, **whole.settings, "Seed": str(seed), "Version": f"weaklink {_core.VERSION}"}
-    whole = replace(whole, findings=[*whole.findings, *(f"{CAVEAT}{caveat}" for caveat in every if is_weighty(caveat))])
-    page = Page(title or region.name, region, brief.names, replace(whole, settings=settings), every)
+    run = Chapter(settings={"Seed": str(seed), "Version": f"weaklink {_core.VERSION}"})
+    whole = Chapter.joined([*(part for one in chapters.values() for part in (one, one.works) if part), run])
+    outline = Outline(title or region.title, region, brief.names, _answers(chapters), whole, every, credit)
+    findings = (*whole.findings, *(f"{_CAVEAT}{caveat}" for caveat in every if is_weighty(caveat)))
     return Assessment(
-        tuple(whole.findings), dict(whole.left_out), dict(whole.results), region=region, caveats=every, _page=page
+        findings, dict(whole.left_out), dict(whole.results), region=region, caveats=every, _outline=outline
     )
+
+
+def _answers(chapters: Mapping[str, Chapter]) -> dict[Question, Chapter]:
+    parts: dict[Question, list[Chapter]] = {question: [] for question in get_args(Question)}
+    for name, chapter in chapters.items():
+        parts[_ANALYSES[name].question].append(chapter)
+        if chapter.works is not None:
+            parts["fix"].append(chapter.works)
+    return {question: Chapter.joined(own) for question, own in parts.items()}
 
 
 def _chapter(name: str, region: Region, brief: Brief) -> Chapter:
     """An analysis that cannot run does not stop the others."""
     try:
-        return _CHAPTERS[name](region, brief)
+        return _ANALYSES[name].chapter(region, brief)
     except (InputError, TooLargeError) as error:
         warn(Caveat("analysis_left_out", f"{name}: left out.", str(error)))
         return Chapter(left_out={name: str(error)})

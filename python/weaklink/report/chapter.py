@@ -18,6 +18,32 @@ from weaklink.report.names import Names
 from weaklink.results import Result
 from weaklink.runtime.jobs import RunOptions
 
+#: The reader's questions, in the order of the page.
+Question: TypeAlias = Literal["breaks", "loses", "floods", "fix"]
+#: What the first screen may tell of, from the most telling.
+Topic: TypeAlias = Literal[
+    "transit",
+    "breakup",
+    "floods",
+    "hazard",
+    "stranded",
+    "detour",
+    "congestion",
+    "stops",
+    "single",
+    "approach",
+    "bottleneck",
+    "large",
+    "local",
+    "slower",
+    "nearness",
+    "outside",
+    "sound",
+]
+#: What it may advise, from the best founded.
+Remedy: TypeAlias = Literal["adaptation", "retrofit", "protection", "site", "bottleneck"]
+WeaknessTable: TypeAlias = Literal["breakups", "events", "outside", "approaches"]
+
 
 @dataclass(frozen=True, eq=False)
 class Brief:
@@ -42,27 +68,46 @@ class Brief:
         return cls(Names(region), Ground(Mainland.of(view, region.weight), Together.of(view), running), seed, running)
 
 
+@dataclass(frozen=True)
+class Show:
+    """What the map shows when the reader picks something. Roads and nodes go by their rows."""
+
+    closed: Sequence[int] = ()
+    protected: Sequence[int] = ()
+    #: Roads, nodes, and stops of the timetable to point out.
+    roads: Sequence[int] = ()
+    nodes: Sequence[int] = ()
+    stops: Sequence[int] = ()
+    #: By its title.
+    layer: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Headline:
+    """A finding or a piece of advice in plain words: ``lead`` in large type, and then the ``rest`` of the sentence."""
+
+    lead: str
+    rest: str
+    show: Show
+    doubts: Sequence[str] = ()
+    #: The nodes that it says are cut off.
+    area: NDArray[np.bool_] | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """Values on a network's links or nodes."""
+    """A value for each road, node or stop. NaN is none."""
 
     title: str
     caption: str
     values: NDArray[np.float64]
-    on_links: bool = False
-    #: Another network than the region's own.
-    view: NetworkView | None = None
-    low_is_bad: bool = False
-    #: Nodes to point out, and what they are.
-    marked: Sequence[int] = ()
-    mark: str = ""
-
-
-def on_all_links(view: NetworkView, inland: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Values of an analysis that leaves out the outside, with 0 for the links to that."""
-    values = np.zeros(view.link_count)
-    values[~view.outside_links] = inland
-    return values
+    on: Literal["roads", "nodes", "stops"] = "roads"
+    #: Follows each value. With "%" the values are shares.
+    unit: str = ""
+    #: With "harm", 0 is not drawn. With "merit", low values are the dark ones.
+    scale: Literal["harm", "level", "merit", "depth"] = "harm"
+    #: The end of the scale, where layers share one.
+    top: float | None = None
 
 
 class Curve(NamedTuple):
@@ -70,49 +115,105 @@ class Curve(NamedTuple):
     result: Result | pl.DataFrame
 
 
-WeaknessTable: TypeAlias = Literal["ranking", "outside", "approaches", "events"]
+class Step(NamedTuple):
+    label: str
+    sentence: str
+    #: The height of its bar.
+    value: float
+    show: Show
 
 
 @dataclass(frozen=True)
+class Slider:
+    name: str
+    title: str
+    #: What the bars measure.
+    measure: str
+    steps: Sequence[Step]
+    #: The number of the first step.
+    first: int = 0
+
+
+class Cell(NamedTuple):
+    text: str
+    note: str = ""
+
+
+class Row(NamedTuple):
+    cells: Sequence[Cell]
+    show: Show
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    title: str
+    advice: str
+    columns: Sequence[str]
+    rows: Sequence[Row]
+    #: The same with ids and plain numbers, to download.
+    frame: pl.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
 class Weakness:
-    """A row of a table of closures."""
+    """Some closures, and what they do."""
 
     table: WeaknessTable
-    #: Its rank, or a sign for a row of another kind.
+    #: Its rank, or a word for a row of another kind.
     mark: str
-    #: In words: what closes, how many are cut off, where, and how many lose every facility.
+    #: In words: what closes, how many are cut off, and where.
     roads: str
     amount: str
     where: str
-    stranded: str | None
+    cut_off: float
+    #: Those who lose every facility.
+    stranded: float | None
     #: What it rests on, and what speaks against it, in sentences.
     basis: str
     doubts: tuple[str, ...]
-    #: The links closed and the nodes cut off, by row.
-    closed: tuple[int, ...]
-    area: tuple[int, ...]
+    #: The roads of each closure, and the nodes that are cut off.
+    closures: Sequence[NDArray[np.int64]]
+    area: NDArray[np.bool_]
+
+    @property
+    def closed(self) -> list[int]:
+        return sorted(np.concatenate(self.closures).tolist())
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Chapter:
     findings: Sequence[str] = ()
+    headlines: Mapping[Topic, Headline] = field(default_factory=dict)
+    advice: Mapping[Remedy, Headline] = field(default_factory=dict)
     #: By the name of the function that gave each.
     results: Mapping[str, Result | pl.DataFrame] = field(default_factory=dict)
     settings: Mapping[str, str] = field(default_factory=dict)
     #: The analyses that were not run, with what each needs.
     left_out: Mapping[str, str] = field(default_factory=dict)
     weaknesses: Sequence[Weakness] = ()
+    tables: Sequence[Table] = ()
+    sliders: Sequence[Slider] = ()
     layers: Sequence[Layer] = ()
     curves: Sequence[Curve] = ()
+    #: The stops that layers and shows speak of.
+    stops: NetworkView | None = None
+    #: What to do about it, which the page tells under its last question. Joining leaves it out.
+    works: "Chapter | None" = None
 
     @classmethod
     def joined(cls, chapters: Sequence["Chapter"]) -> "Chapter":
         return cls(
             findings=tuple(finding for one in chapters for finding in one.findings),
+            headlines={topic: headline for one in chapters for topic, headline in one.headlines.items()},
+            advice={remedy: headline for one in chapters for remedy, headline in one.advice.items()},
             results={name: result for one in chapters for name, result in one.results.items()},
             settings={name: setting for one in chapters for name, setting in one.settings.items()},
             left_out={name: needs for one in chapters for name, needs in one.left_out.items()},
             weaknesses=tuple(weakness for one in chapters for weakness in one.weaknesses),
+            tables=tuple(table for one in chapters for table in one.tables),
+            sliders=tuple(slider for one in chapters for slider in one.sliders),
             layers=tuple(layer for one in chapters for layer in one.layers),
             curves=tuple(curve for one in chapters for curve in one.curves),
+            stops=next((one.stops for one in chapters if one.stops is not None), None),
         )

@@ -1,91 +1,214 @@
-"""What the page's script draws, as plain values for JSON."""
+"""What the page's script draws and computes with, as plain values for JSON. data.js has the types."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from weaklink.geometry.crs import LON_LAT, transformed
-from weaklink.geometry.drawing import Drawing
-from weaklink.geometry.lines import Lines
+from weaklink.errors import InputError
+from weaklink.geometry.crs import LON_LAT
+from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.wkb import Points
 from weaklink.network import ids
-from weaklink.network.location import drawing_of
-from weaklink.network.view import NetworkView
-from weaklink.region.model import Region
-from weaklink.report.chapter import Chapter, Layer
+from weaklink.network.classes import flagged, road_ranks
+from weaklink.network.connectivity import Connectivity
+from weaklink.network.costs import link_costs, minutes_per_unit
+from weaklink.network.location import likely_crs
+from weaklink.network.view import EXIT, NetworkView
+from weaklink.region.facilities import own_doors
+from weaklink.region.zones import connector_links
+from weaklink.report import packing
+from weaklink.report.chapter import Layer
 from weaklink.report.names import Names
+from weaklink.report.outline import Outline
+from weaklink.report.packing import Json
+from weaklink.report.plane import Plane, thinned
 
-# The map's coordinates are whole numbers up to this, which keeps the page small.
-_GRID = 500_000
-_MAX_VERTICES = 1_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class _Grid:
-    corner: Points
-    unit: float
-
-    @classmethod
-    def over(cls, points: Points) -> "_Grid":
-        corner = np.nanmin(points, axis=0)
-        return cls(corner, float(np.max(np.nanmax(points, axis=0) - corner) or 1) / _GRID)
-
-    def numbers(self, points: Points) -> list[int | None]:
-        values = np.rint((points - self.corner) / self.unit * (1, -1)).ravel()
-        return pl.Series(values, nan_to_null=True).cast(pl.Int64).to_list()
-
-    def shapes(self, drawing: Drawing) -> dict[str, object]:
-        lines = _thinned(drawing.lines)
-        return {
-            "nodes": self.numbers(drawing.points),
-            "vertices": self.numbers(lines.points),
-            "starts": lines.starts.tolist(),
-        }
+_MOST_ROAD_BENDS, _MOST_SCENERY_BENDS = 350_000, 100_000
+_MOST_SCENERY = 40_000
+# With more roads than this, the page leaves out those too short to see, and layers have three digits.
+_MANY_ROADS = 20_000
+# After the ranks of roads.
+_FERRY, _CONNECTOR = 4, 5
+_SCENERY = ("water", "island", "coast", "river", "railway", "stream")
 
 
-def map_data(region: Region, names: Names, content: Chapter) -> dict[str, object]:
-    view, grid = names.view, _Grid.over(names.drawing.points)
-    spots = grid.numbers(names.label_points)
-    facilities = (
-        [] if region.facilities is None else ids.positions(view.node_ids, region.facilities["node_id"]).tolist()
-    )
+class MapData(NamedTuple):
+    content: Json
+    is_thinned: bool
+
+
+def map_data(outline: Outline, tiles: str | None) -> MapData:
+    names, view, region = outline.names, outline.names.view, outline.region
+    crs = names.drawing.crs
+    points = view.node_points if crs else names.drawing.points
+    plane = Plane.over(points, crs)
+    nodes = plane.points(points, crs)
+    lines = (view.link_lines if crs else names.drawing.lines).gather(view.roads.first_link)
+    shapes = thinned(plane.lines(lines, crs), _MOST_ROAD_BENDS)
+    is_large = len(view.roads) > _MANY_ROADS
+    layers = [
+        _layer(layer, question, is_large) for question, answer in outline.answers.items() for layer in answer.layers
+    ]
+    content: Json = {
+        "title": outline.title,
+        "credit": outline.attribution,
+        "tiles": tiles,
+        "words": {
+            "one": names.plain_amount(1).partition(" ")[2],
+            "many": names.plain_amount(2).partition(" ")[2],
+            "road": names.road_noun,
+            "facility": names.facility_noun,
+        },
+        "plane": {
+            "left": plane.left,
+            "top": plane.top,
+            "unit": plane.unit,
+            "kind": "computed" if names.drawing.computed else "earth" if crs else "own",
+        },
+        "isThinned": is_large,
+        "nodes": _nodes(names, nodes, region.weight),
+        "links": _links(view, has_goals=region.facilities is not None),
+        "roads": _roads(names, shapes.lines, nodes),
+        "facilities": _facilities(names, region.facilities),
+        "labels": _labels(names, plane, nodes, region.places),
+        "scenery": _scenery(region.scenery if crs else None, plane),
+        "stops": None if outline.whole.stops is None else _stops(outline.whole.stops, plane),
+        "layers": layers,
+    }
+    return MapData(content, is_large or shapes.is_rough)
+
+
+def _points(points: Points) -> Json:
+    known = are_known(points)
+    x, y = np.where(known[:, None], points, 0).astype(np.int64).T
+    return {"x": packing.steps(x), "y": packing.steps(y), "lost": packing.steps(np.flatnonzero(~known))}
+
+
+def _nodes(names: Names, points: Points, weight: str | None) -> Json:
+    view = names.view
+    graph = Connectivity.of(view, weight)
+    exits = view.node_flags(EXIT) & view.outside.any()
+    at_roads = graph.people.from_units(graph.people.units.astype(np.int64))
     return {
-        "shapes": grid.shapes(names.drawing),
-        "ends": np.column_stack([view.sources, view.targets]).ravel().tolist(),
-        "metres": grid.unit if names.drawing.crs else None,
-        "labels": [(label.name, x, y) for label, x, y in zip(names.labels, spots[::2], spots[1::2], strict=True)],
-        "facilities": facilities,
-        "exits": ids.positions(view.node_ids, region.exits["node_id"]).tolist(),
-        "weaknesses": [
-            {"closed": one.closed, "area": one.area, "roads": one.roads, "amount": one.amount}
-            for one in content.weaknesses
-        ],
-        "layers": [_layer(layer, grid, names) for layer in content.layers],
+        "ids": packing.ids(view.node_ids),
+        "points": _points(points),
+        "places": packing.words(names.places),
+        "flags": packing.whole(~view.through + 2 * view.outside + 4 * exits + 8 * ~graph.present),
+        "weights": packing.numbers(names.weights.values),
+        "weightsAtRoads": None if graph.present.all() else packing.numbers(at_roads),
+        "unitsEach": graph.people.scale or 1,
     }
 
 
-def _layer(layer: Layer, grid: _Grid, names: Names) -> dict[str, object]:
+def _links(view: NetworkView, *, has_goals: bool) -> Json:
+    try:
+        costs = packing.numbers(link_costs(view, "cost")) if has_goals else None
+    except InputError:
+        # The chapter on travel times has told of it.
+        costs = None
+    return {
+        "ids": packing.ids(view.roads.ids if view.roads.aliases is None else view.roads.aliases),
+        "hasOwnIds": view.roads.aliases is not None,
+        "sources": packing.steps(view.sources),
+        "reaches": packing.whole(view.targets.astype(np.int64) - view.sources),
+        "roads": packing.steps(view.roads.of_link),
+        "twoWay": packing.whole(view.two_way),
+        "costs": costs,
+        "minutes": minutes_per_unit(view),
+    }
+
+
+def _roads(names: Names, lines: Lines, nodes: Points) -> Json:
+    view, first = names.view, names.view.roads.first_link
+    kinds = np.select([connector_links(view), flagged(view, "ferry")], [_CONNECTOR, _FERRY], road_ranks(view))
+    bends = _bends(lines, nodes[view.sources[first]], nodes[view.targets[first]])
+    return {
+        "kinds": packing.whole(kinds[first]),
+        "names": packing.words(names.link_names.gather(first)),
+        "bends": _lines(bends, np.nan_to_num(nodes[view.sources[first]])),
+    }
+
+
+def _bends(lines: Lines, sources: Points, targets: Points) -> Lines:
+    """Each line from its source to its target, without the points that are those."""
+    first, last = lines.starts[:-1][lines.drawn], lines.starts[1:][lines.drawn] - 1
+    sources, targets = sources[lines.drawn], targets[lines.drawn]
+    is_reversed = np.zeros(len(lines), bool)
+    gaps = [np.abs(lines.points[end] - sources).sum(axis=1) for end in (first, last)]
+    is_reversed[lines.drawn] = gaps[1] < gaps[0]
+    owner, at = lines.owners, np.arange(len(lines.points))
+    points = lines.points[np.where(is_reversed[owner], lines.starts[owner] + lines.starts[owner + 1] - 1 - at, at)]
+    keep = np.ones(len(points), bool)
+    keep[first] = (points[first] != sources).any(axis=1)
+    keep[last] = (points[last] != targets).any(axis=1)
+    return Lines(points, lines.starts).keeping(keep)
+
+
+def _lines(lines: Lines, origins: Points) -> Json:
+    """Each point as a step from the one before it, and a line's first as one from its origin."""
+    before = np.roll(lines.points, 1, axis=0)
+    before[lines.starts[:-1][lines.drawn]] = origins[lines.drawn]
+    moves: NDArray[np.int64] = (lines.points - before).astype(np.int64)
+    return {"sizes": packing.whole(np.diff(lines.starts)), "moves": packing.whole(moves)}
+
+
+def _facilities(names: Names, facilities: pl.DataFrame | None) -> list[Json]:
+    if facilities is None:
+        return []
+    nodes = ids.positions(names.view.node_ids, facilities["node_id"]).tolist()
+    called = facilities["name"].cast(pl.String) if "name" in facilities.columns else [None] * len(nodes)
+    return [
+        {"name": name, "node": node, "doors": doors}
+        for name, node, doors in zip(called, nodes, own_doors(names.view, facilities), strict=True)
+    ]
+
+
+def _labels(names: Names, plane: Plane, nodes: Points, places: pl.DataFrame | None) -> list[Json]:
+    rows = [label.row for label in names.labels]
+    points = nodes[rows] if places is None else plane.points(places.select("lon", "lat").to_numpy()[rows], LON_LAT)
+    return [
+        {"name": label.name, "x": int(x), "y": int(y), "rank": label.rank}
+        for label, (x, y) in zip(names.labels, points.tolist(), strict=True)
+    ]
+
+
+def _scenery(scenery: pl.DataFrame | None, plane: Plane) -> Json | None:
+    if scenery is None or scenery.is_empty():
+        return None
+    lines = plane.lines(Lines.from_wkb(scenery["geometry"]), LON_LAT)
+    kinds = scenery["kind"].replace_strict(_SCENERY, range(len(_SCENERY))).to_numpy()
+    # An island comes and goes with the water that holds it.
+    holder = np.maximum.accumulate(np.where(scenery["kind"] == "island", 0, np.arange(len(kinds))))
+    worth = (lines.lengths() * np.where(scenery["kind"] == "stream", 0.1, 1))[holder]
+    kept = np.sort(np.argsort(-worth, kind="stable")[:_MOST_SCENERY])
+    shapes = thinned(lines.gather(kept), _MOST_SCENERY_BENDS).lines
+    return {"kinds": packing.whole(kinds[kept]), "lines": _lines(shapes, np.zeros((len(kept), 2)))}
+
+
+def _stops(stops: NetworkView, plane: Plane) -> Json:
+    """Beside roads that have no place on the earth, they are drawn over the same area."""
+    points, crs = stops.node_points, likely_crs(stops)
+    own_plane = plane if plane.longitude is not None else Plane.over(points, crs)
+    return {
+        "ids": packing.ids(stops.node_ids),
+        "names": packing.words(stops.nodes.frame["name"]),
+        "points": _points(own_plane.points(points, crs)),
+    }
+
+
+def _layer(layer: Layer, question: str, is_large: bool) -> Json:
+    at = np.flatnonzero(layer.values > 0 if layer.scale in ("harm", "depth") else np.isfinite(layer.values))
+    values = pl.Series(layer.values[at]).round_sig_figs(3).to_numpy() if is_large else layer.values[at]
     return {
         "title": layer.title,
         "caption": layer.caption,
-        "onLinks": layer.on_links,
-        "lowIsBad": layer.low_is_bad,
-        "marked": layer.marked,
-        "mark": layer.mark,
-        "values": pl.Series(layer.values, nan_to_null=True).round_sig_figs(3).to_list(),
-        "shapes": None if layer.view is None else grid.shapes(_beside(layer.view, names)),
+        "question": question,
+        "on": layer.on,
+        "unit": layer.unit,
+        "scale": layer.scale,
+        "top": layer.top,
+        "at": packing.steps(at),
+        "values": packing.numbers(values),
     }
-
-
-def _beside(stops: NetworkView, names: Names) -> Drawing:
-    """Stops on the plane of the roads, if those have a place on the earth."""
-    crs = names.drawing.crs
-    return drawing_of(stops, transformed(names.view.node_points, crs, LON_LAT) if crs else None)
-
-
-def _thinned(lines: Lines) -> Lines:
-    """Every line keeps its ends."""
-    keep = np.arange(len(lines.points)) % (len(lines.points) // _MAX_VERTICES + 1) == 0
-    keep[lines.starts[:-1][lines.drawn]] = keep[lines.starts[1:][lines.drawn] - 1] = True
-    return lines.keeping(keep)

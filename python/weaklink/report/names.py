@@ -1,8 +1,9 @@
 """The words for a region's places, roads and amounts."""
 
 import math
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,28 +11,36 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.geometry.crs import LON_LAT
+from weaklink.geometry.lines import are_known
+from weaklink.geometry.nearest import in_space, nearest_points
 from weaklink.network import ids
-from weaklink.network.classes import flagged, link_names, whole_bridges
+from weaklink.network.classes import flagged, link_names, road_ranks, whole_bridges
 from weaklink.network.connectivity import People, node_weights
 from weaklink.network.ids import Id, IntoIds
 from weaklink.network.location import drawing_of, on_plane
 from weaklink.network.model import view_of
 from weaklink.region.model import Region
-from weaklink.wording import amount, listed
+from weaklink.region.settlements import NAME_REACH
+from weaklink.wording import amount, counted, listed
 
-# How many metres from its label each kind of place lends its name.
-_REACH = {"city": 8000, "town": 4000, "village": 2500, "suburb": 1200, "hamlet": 800}
 _STRUCTURES = ("ferry", "bridge", "tunnel")
-_MOST_NODES = 2000
+_COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
+# Within this share of the way from the middle of the map to its edge, a spot is in the centre.
+_CENTRE = 0.3
+_MOST_NODE_LABELS = 300
+# Roads are named until their names have so many letters.
+_MOST_LETTERS = 64
+_BILINGUAL = re.compile(r"(.*[A-Za-z].*?)[\s/-]+[\u0590-\u08ff][^A-Za-z]*")
 
 
 class Label(NamedTuple):
-    """A place name on the plane."""
+    """A place name."""
 
     name: str
-    x: float
-    y: float
-    reach: float = math.inf
+    #: Its row among the region's places, or if there are none among the nodes.
+    row: int
+    #: From 0 for a city.
+    rank: int
 
 
 class Names:
@@ -39,32 +48,47 @@ class Names:
         self.view = view_of(region.net)
         self.drawing = drawing_of(self.view)
         self.weights = node_weights(self.view, region.weight)
+        self.link_names = link_names(self.view)
+        self.road_noun = "link" if region.is_transit else "road"
+        self.facility_noun = "hospital" if "hospital" in region.inputs.get("Facilities", "").lower() else "facility"
+        self._node_noun = "stop" if region.is_transit else "junction"
         self._has_places = region.places is not None
-        self._links = link_names(self.view)
-        self._structures = {kind: flagged(self.view, kind) for kind in _STRUCTURES} | {
-            "bridge": whole_bridges(self.view)
-        }
+        self._structures = {kind: flagged(self.view, kind) for kind in _STRUCTURES}
+        self._structures["bridge"] = whole_bridges(self.view)
+        self._ranks = road_ranks(self.view)
         #: The largest first.
-        self.labels = self._node_labels() if region.places is None else self._place_labels(region.places)
-        self.label_points = np.array([(label.x, label.y) for label in self.labels]).reshape(-1, 2)
-        self._reaches = np.array([label.reach for label in self.labels])
+        self.labels = self._node_labels() if region.places is None else _place_labels(region.places)
+        #: The place of each node, or null.
+        self.places = self._node_names() if region.places is None else self._nearest_places(region.places)
 
-    def _place_labels(self, places: pl.DataFrame) -> list[Label]:
-        reach = pl.col("place").replace_strict(_REACH, default=_REACH["hamlet"])
-        named = places.drop_nulls("name").with_columns(reach=reach).sort("reach", descending=True, maintain_order=True)
-        points = on_plane(self.view, named.select("lon", "lat").to_numpy(), LON_LAT, "The places").tolist()
-        return [Label(name, x, y, far) for name, (x, y), far in zip(named["name"], points, named["reach"], strict=True)]
+    def _node_names(self) -> pl.Series:
+        if "name" in self.view.nodes:
+            return self.view.nodes.frame["name"].cast(pl.String)
+        return pl.Series("name", dtype=pl.String).clear(self.view.node_count)
 
     def _node_labels(self) -> list[Label]:
-        if "name" not in self.view.nodes:
-            return []
-        x, y = self.drawing.points.T
-        nodes = pl.DataFrame(
-            {"name": self.view.nodes.frame["name"].cast(pl.String), "x": x, "y": y, "size": self.weights.values}
-        )
-        nodes = nodes.drop_nans().drop_nulls().sort("size", descending=True, maintain_order=True)
-        largest = nodes.unique("name", keep="first", maintain_order=True).head(300)
-        return [Label(*row) for row in largest.drop("size").rows()]
+        """Where each name is most populous, or among equals best connected."""
+        ends = np.bincount(np.append(self.view.sources, self.view.targets), minlength=self.view.node_count)
+        nodes = pl.DataFrame({"name": self._node_names(), "size": self.weights.values, "ends": ends}).with_row_index()
+        nodes = nodes.filter(are_known(self.drawing.points)).drop_nulls()
+        nodes = nodes.sort("size", "ends", descending=True, maintain_order=True)
+        largest = nodes.unique("name", keep="first", maintain_order=True)
+        rank = 1 if len(largest) < 30 else 3
+        return [Label(name, row, rank) for name, row in largest.head(_MOST_NODE_LABELS).select("name", "index").rows()]
+
+    def _nearest_places(self, places: pl.DataFrame) -> pl.Series:
+        """The nearest within whose reach it lies. A small place must be that much nearer than a large one."""
+        sites = in_space(on_plane(self.view, places.select("lon", "lat").to_numpy(), LON_LAT, "The places"), None, "")
+        nodes = np.flatnonzero(are_known(self.drawing.points))
+        queries = in_space(self.drawing.points[nodes], None, "")
+        best, chosen = np.full(len(nodes), np.inf), np.full(self.view.node_count, -1)
+        for rank, reach in enumerate(NAME_REACH.values()):
+            if len(rows := np.array([label.row for label in self.labels if label.rank == rank])):
+                found = nearest_points(sites[rows], queries)
+                score = np.where(found.distance <= reach, found.distance / reach**0.25, np.inf)
+                chosen[nodes[score < best]] = rows[found.which[score < best]]
+                best = np.minimum(best, score)
+        return places["name"].gather(pl.Series(chosen).set(pl.Series(chosen < 0), None))
 
     def amount(self, weight: float) -> str:
         noun = self.weights.noun
@@ -75,60 +99,135 @@ class Names:
         """With its share."""
         return f"{self.amount(people.total(area))} ({people.total(area) / (people.total(among) or 1):.1%})"
 
-    def place_of(self, node: int) -> str | None:
-        """The nearest place within whose reach it lies. A small place must be that much nearer than a large one."""
-        if not self._has_places:
-            return self.view.nodes.frame["name"].cast(pl.String)[node] if "name" in self.view.nodes else None
-        gaps = np.hypot(*(self.label_points - self.drawing.points[node]).T)
-        near = np.flatnonzero(gaps <= self._reaches)
-        return self.labels[near[(gaps / self._reaches**0.25)[near].argmin()]].name if len(near) else None
+    def plain_amount(self, weight: float) -> str:
+        """In a layman's words."""
+        if self.weights.noun == "nodes":
+            return counted(round(weight), self._node_noun)
+        return self.amount(weight).replace("km of street", "km of road")
 
     def places_in(self, area: NDArray[np.bool_]) -> list[str]:
         """Up to three, each with a tenth or more of those who are there."""
-        nodes = np.flatnonzero(area & (self.weights.values > 0))
-        places = Counter[str | None]()
-        for node in nodes[:: len(nodes) // _MOST_NODES + 1].tolist():
-            places[self.place_of(node)] += self.weights.values[node]
-        return [name for name, weight in places.most_common(3) if name and weight >= places.total() / 10]
+        nodes = pl.DataFrame({"place": self.places, "weight": self.weights.values}).filter(area)
+        places = nodes.group_by("place", maintain_order=True).sum()
+        places = places.filter(pl.col("weight") > 0, pl.col("weight") >= pl.sum("weight") / 10)
+        return places.sort("weight", descending=True, maintain_order=True)["place"].head(3).drop_nulls().to_list()
+
+    def whereabouts(self, area: NDArray[np.bool_]) -> str:
+        """By its places, or else by the compass. It starts with a space, or is empty."""
+        if places := self.places_in(area):
+            return f" around {listed(places)}"
+        return self._bearing(np.flatnonzero(area))
+
+    def _bearing(self, nodes: NDArray[np.integer]) -> str:
+        points = self.drawing.points
+        own = points[nodes][are_known(points[nodes])]
+        if self.drawing.computed or not len(own):
+            return ""
+        low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+        east, north = (own.min(axis=0) + own.max(axis=0) - low - high) / np.where(high > low, high - low, 1)
+        if math.hypot(east, north) < _CENTRE:
+            return " in the centre"
+        return f" in the {_COMPASS[round(math.atan2(north, east) / math.pi * 4) % 8]}"
 
     def _streets_at(self, node: int) -> list[str]:
         touching = (self.view.sources == node) | (self.view.targets == node)
-        return self._links.filter(touching).drop_nulls().unique(maintain_order=True).to_list()
+        return self.link_names.filter(touching).drop_nulls().unique(maintain_order=True).to_list()
 
     def node(self, node_id: Id) -> str:
         node = int(ids.locate(self.view.node_ids, [node_id], "node", "node")[0])
-        place, streets = self.place_of(node), self._streets_at(node)[:2]
-        spot = (
-            streets[0] if len(streets) == 1 else f"the junction of {listed(streets)}" if streets else f"node {node_id}"
-        )
-        return f"{spot} near {place}" if place else spot
+        place, streets = self.places[node], self._streets_at(node)[:2]
+        if streets:
+            spot = streets[0] if len(streets) == 1 else f"the junction of {listed(streets)}"
+            return f"{spot} near {place}" if place else spot
+        if place:
+            return f"a spot near {place}" if self._has_places else place
+        if "highway" in self.view.links:
+            return f"a spot{self._bearing(np.array([node]))}"
+        return f"node {node_id}"
+
+    def road(self, road: int) -> str:
+        return self.link(int(self.view.roads.first_link[road]))
 
     def link(self, link: int) -> str:
-        view = self.view
-        ends = [int(view.sources[link]), int(view.targets[link])]
-        start, end = map(self.place_of, ends)
-        kind = next((kind for kind in _STRUCTURES if self._structures[kind][link]), None)
-        place = f" ({start})" if start and self._has_places else ""
-        if name := self._links[link]:
+        """By its id, if nothing else tells which it is."""
+        if known_as := self._known_as(link):
+            return known_as
+        view, (source, target) = self.view, self._ends(link)
+        numbered = f"{self._structure(link) or 'link'} {view.link_ids[link]}"
+        if place := self.places[source]:
+            return f"{numbered} near {place}"
+        return f"{numbered} (nodes {view.node_ids[source]} to {view.node_ids[target]})"
+
+    def _ends(self, link: int) -> list[int]:
+        return [int(self.view.sources[link]), int(self.view.targets[link])]
+
+    def _structure(self, link: int) -> str | None:
+        return next((kind for kind in _STRUCTURES if self._structures[kind][link]), None)
+
+    def _known_as(self, link: int, *, with_place: bool = True) -> str | None:
+        kind, ends = self._structure(link), self._ends(link)
+        start, end = (self.places[node] for node in ends)
+        place = f" ({start})" if start and self._has_places and with_place else ""
+        if name := _in_one_script(self.link_names[link]):
             return f"the {kind} of {name}{place}" if kind and kind not in name.lower() else f"{name}{place}"
         if start and end and start != end:
             return f"the {kind or 'link'} from {start} to {end}"
-        if "highway" in view.links and (streets := [street for node in ends for street in self._streets_at(node)]):
+        if "highway" in self.view.links and (streets := [street for node in ends for street in self._streets_at(node)]):
             return f"an unnamed {kind or 'road'} off {streets[0]}{place}"
-        if start:
-            return f"{kind or 'link'} {view.link_ids[link]} near {start}"
-        return f"{kind or 'link'} {view.link_ids[link]} (nodes {view.node_ids[ends[0]]} to {view.node_ids[ends[1]]})"
+        return None
 
-    def closures(self, groups: Sequence[NDArray[np.int64]]) -> str:
-        """Each group of roads goes by one of them, with a name if it can."""
-        links = (self.view.roads.first_link[roads].tolist() for roads in groups)
-        names = Counter(self.link(min(own, key=lambda link: self._links[link] is None)) for own in links)
-        return listed([name if count == 1 else f"{name} in {count} places" for name, count in names.items()])
+    def _spokesmen(self, closures: Sequence[NDArray[np.int64]]) -> list[int]:
+        """For each group of roads one link, with a name if it can."""
+        groups = (self.view.roads.first_link[roads].tolist() for roads in closures)
+        return [min(links, key=lambda link: self.link_names[link] is None) for links in groups]
+
+    def closures(self, closures: Sequence[NDArray[np.int64]]) -> str:
+        return listed(_told_once(map(self.link, self._spokesmen(closures))))
+
+    def plain_closures(self, closures: Sequence[NDArray[np.int64]], *, with_places: bool = True) -> str:
+        """As `closures`, but short, with no id, and with bridges and main roads first."""
+        links = sorted(self._spokesmen(closures), key=lambda link: (not self._structure(link), self._ranks[link]))
+        known = [name for link in links if (name := self._known_as(link, with_place=with_places))]
+        named = list(dict.fromkeys(known))
+        while len(named) > 3 or (len(named) > 1 and len("".join(named)) > _MOST_LETTERS):
+            named.pop()
+        if len(named) == 3 < len(links):
+            named.pop()
+        known = [name for name in known if name in named]
+        others, noun = len(links) - len(known), self.road_noun
+        if known:
+            return listed([*_told_once(known), *([counted(others, f"more {noun}")] if others else [])])
+        ends = np.array([node for link in links for node in self._ends(link)])
+        near = self.places.gather(ends).drop_nulls()
+        where = f" near {near[0]}" if len(near) else self._bearing(ends)
+        return f"{f'one {noun}' if others == 1 else counted(others, noun)}{where}"
+
+    def plain_roads(self, roads: Sequence[int]) -> str:
+        return self.plain_closures([np.array([road]) for road in roads])
 
     def facility(self, row: Mapping[str, Any]) -> str:
-        return str(row.get("name") or f"the facility at {self.node(row['node_id'])}")
+        return str(row.get("name") or f"the {self.facility_noun} at {self.node(row['node_id'])}")
 
-    def road_links(self, road_ids: IntoIds) -> list[int]:
-        """The first link of each road."""
-        roads = self.view.roads
-        return [int(link) for link in roads.first_link[roads.locate(road_ids, "links")]]
+    def roads_of(self, road_ids: IntoIds) -> list[int]:
+        return [int(road) for road in self.view.roads.locate(road_ids, "links")]
+
+
+def _place_labels(places: pl.DataFrame) -> list[Label]:
+    rank = pl.col("place").replace_strict(list(NAME_REACH), range(len(NAME_REACH)), default=len(NAME_REACH) - 1)
+    named = places.with_row_index().drop_nulls("name").with_columns(rank=rank)
+    named = named.sort("rank", "population", descending=[False, True], nulls_last=True, maintain_order=True)
+    return [Label(*row) for row in named.select("name", "index", "rank").rows()]
+
+
+def _in_one_script(name: str | None) -> str | None:
+    """Of a name in both Latin and right-to-left letters, the Latin part: the other would jumble a sentence.
+
+    >>> _in_one_script("Route 9 / طريق ٩"), _in_one_script("طريق ٩")
+    ('Route 9', 'طريق ٩')
+    """
+    found = _BILINGUAL.fullmatch(name or "")
+    return found[1] if found else name
+
+
+def _told_once(names: Iterable[str]) -> list[str]:
+    return [name if count == 1 else f"{name} in {count} places" for name, count in Counter(names).items()]

@@ -1,132 +1,112 @@
-"""The report as one HTML file. Users' text is escaped here, and the script sets it only as text."""
+"""The report as one HTML file."""
 
-import base64
-import io
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
 from string import Template
-from typing import NamedTuple
 
-import polars as pl
-
-from weaklink.caveats import Caveat
-from weaklink.plots import new_axes, plot, save_axes
-from weaklink.region.model import Region
-from weaklink.report.chapter import Chapter, Curve, Weakness, WeaknessTable
+from weaklink.caveats import is_weighty
+from weaklink.report import markup
+from weaklink.report.chapter import Chapter, Question
 from weaklink.report.map_data import map_data
-from weaklink.report.names import Names
-from weaklink.results import Result
-from weaklink.wording import capitalised, counted
+from weaklink.report.outline import Outline
+from weaklink.report.script import joined_script
+from weaklink.report.tables import weakness_tables
+from weaklink.wording import counted
 
-#: Starts a finding that is a caveat.
-CAVEAT = "Caveat: "
-_MARKS = {"•": " • is the worst with fewer closures.", "+": " + is the worst for reaching a facility."}
-
-
-class _Heading(NamedTuple):
-    element: str
-    title: str
-    advice: str
-    column: str
-
-
-_TABLES: dict[WeaknessTable, _Heading] = {
-    "ranking": _Heading("breakups", "The worst weaknesses", "Choose one to see it on the map.", "Cut off"),
-    "events": _Heading("events", "Other kinds of event", "A large one, a local one, or a likely one.", "Cut off"),
-    "outside": _Heading(
-        "outside",
-        "Only by way of the outside",
-        "These keep a road that leaves the map. Whether it leads round to the rest, the map does not show.",
-        "Parted from the rest",
-    ),
-    "approaches": _Heading(
-        "approaches", "The facilities' own approaches", "These cut off a facility, and few others.", "Cut off"
-    ),
+_QUESTIONS: dict[Question, str] = {
+    "breaks": "Where does it break?",
+    "loses": "Who loses what?",
+    "floods": "What would a flood do?",
+    "fix": "What should we fix?",
 }
+_STYLES = ("page.css", "map.css", "print.css")
+_OSM = '© <a href="https://www.openstreetmap.org/copyright" target="_blank" rel="noopener">OpenStreetMap</a>'
+_STRETCH = ("stretch of road", "stretches of road")
 
 
-@dataclass(frozen=True, eq=False)
-class Page:
-    title: str
-    region: Region
-    names: Names
-    #: All the chapters as one.
-    content: Chapter
-    caveats: tuple[Caveat, ...]
-
-
-def render(page: Page) -> str:
-    view, content, assets = page.names.view, page.content, files(__package__)
-    size = f"{counted(len(view.inland.roads), 'link')} and {counted(view.inland.node_count, 'node')}."
-    if page.names.drawing.computed:
-        size += " The network has no coordinates, so the map is a computed layout."
-    warnings = [str(caveat) for caveat in page.caveats]
-    data = json.dumps(map_data(page.region, page.names, content), separators=(",", ":"), allow_nan=False)
+def render(outline: Outline, tiles: str | None = None) -> str:
+    assets, data = files(__package__).joinpath("assets"), map_data(outline, tiles)
+    warnings = [str(caveat) for caveat in outline.caveats]
+    headlines = (markup.headline(one, str(number)) for number, one in enumerate(outline.headlines, start=1))
     return Template(assets.joinpath("page.html").read_text(encoding="utf-8")).substitute(
-        title=escape(page.title),
-        size=size,
-        findings="".join(map(_finding, content.findings)),
-        tables="".join(_table(name, content.weaknesses) for name in _TABLES),
-        curves=_curves(content.curves),
-        left_out=_items([f"{name}. {needs}" for name, needs in content.left_out.items()]) or "<li>Nothing.</li>",
-        settings="".join(
-            f"<dt>{escape(name)}</dt><dd>{escape(value)}</dd>" for name, value in content.settings.items()
-        ),
-        warnings=_items(warnings) or "<li>None.</li>",
-        notes=_items([note for note in view.notes if note not in warnings]) or "<li>Nothing of note.</li>",
-        data=data.replace("<", "\\u003c"),
-        style=assets.joinpath("page.css").read_text(encoding="utf-8"),
-        script=assets.joinpath("page.js").read_text(encoding="utf-8"),
+        title=escape(outline.title),
+        scope=escape(_scope(outline, data.is_thinned)),
+        headlines="".join(f"<li>{one}</li>" for one in headlines),
+        first_step=_first_step(outline),
+        doubts=_doubts(outline),
+        contents="".join(f'<button data-go="{name}">{words}</button>' for name, words in _QUESTIONS.items()),
+        answers="".join(_answer(outline, name) for name in _QUESTIONS),
+        road=outline.names.road_noun,
+        credit=escape(outline.attribution).replace("© OpenStreetMap", _OSM, 1),
+        inputs=markup.terms(outline.region.inputs),
+        settings=markup.terms(outline.whole.settings),
+        warnings=markup.items(warnings or ["None."]),
+        notes=markup.items([note for note in outline.names.view.notes if note not in warnings] or ["Nothing of note."]),
+        data=json.dumps(data.content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+        style="".join(assets.joinpath(name).read_text(encoding="utf-8") for name in _STYLES),
+        script=joined_script(),
     )
 
 
-def _finding(sentence: str) -> str:
-    kind = ' class="caveat"' if sentence.startswith(CAVEAT) else ""
-    return f"<li{kind}>{escape(sentence)}</li>"
-
-
-def _table(name: WeaknessTable, weaknesses: Sequence[Weakness]) -> str:
-    heading, rows = _TABLES[name], [(at, one) for at, one in enumerate(weaknesses) if one.table == name]
-    if not rows and name != "ranking":
-        return ""
-    marks = "".join(words for mark, words in _MARKS.items() if any(one.mark == mark for _, one in rows))
-    columns = ["#", "If these close", heading.column]
-    if any(one.stranded is not None for _, one in rows):
-        columns.append("With no facility")
-    head = "".join(f"<th>{column}</th>" for column in columns)
+def framed(page: str) -> str:
+    """For a notebook, whose own styles and scripts it must not meet."""
     return (
-        f'<h2>{heading.title}</h2><p class="muted">{heading.advice}{marks}</p><table id="{heading.element}">'
-        f"<thead><tr>{head}</tr></thead><tbody>{''.join(_row(*row) for row in rows)}</tbody></table>"
+        f'<iframe title="Weak links" sandbox="allow-scripts allow-downloads allow-popups" srcdoc="{escape(page)}" '
+        'style="width:100%;height:720px;border:1px solid #ccc;resize:vertical"></iframe>'
     )
 
 
-def _row(number: int, one: Weakness) -> str:
-    sureness = escape(" ".join([*one.doubts, one.basis]).strip())
-    cells = [
-        one.mark,
-        f"{escape(capitalised(one.roads))}<small>{sureness}</small>",
-        f"<b>{escape(capitalised(one.amount))}</b><br>{escape(one.where)}",
-    ]
-    if one.stranded is not None:
-        cells.append(escape(one.stranded))
-    return f'<tr tabindex="0" data-weakness="{number}">' + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>"
+def _scope(outline: Outline, is_thinned: bool) -> str:
+    names = outline.names
+    roads = counted(len(names.view.inland.roads), *(("link",) if outline.region.is_transit else _STRETCH))
+    sentences = [f"{roads} and {names.plain_amount(names.weights.values.sum())}."]
+    if outline.region.weight != "population" and not outline.region.is_transit:
+        sentences.append("No population was given.")
+    if names.drawing.computed:
+        sentences.append("The network has no coordinates, so the map is a computed layout.")
+    if is_thinned:
+        sentences.append("The map is thinned for drawing; all figures use the whole network.")
+    return " ".join(sentences)
 
 
-def _curves(curves: Sequence[Curve]) -> str:
-    if not curves:
+def _first_step(outline: Outline) -> str:
+    if outline.first_step is None:
+        return "<p>Nothing that was tried helps. Facilities, a hazard map or the trips would give more to go on.</p>"
+    return markup.headline(outline.first_step, "✓")
+
+
+def _doubts(outline: Outline) -> str:
+    weighty = [caveat for caveat in outline.caveats if is_weighty(caveat)]
+    if not weighty:
         return ""
-    return f'<h2>Curves</h2><div class="curves">{"".join(_figure(*curve) for curve in curves)}</div>'
+    more = markup.items(filter(None, [weighty[0].remedy, *map(str, weighty[1:])]))
+    further = f" of {len(weighty)} things" if len(weighty) > 1 else ""
+    summary = f"<span><b>Take care{further}.</b> {escape(weighty[0].text)}</span>"
+    return f'<details class="doubts"><summary>{summary}</summary><ul>{more}</ul></details>'
 
 
-def _items(sentences: Sequence[str]) -> str:
-    return "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
+def _answer(outline: Outline, question: Question) -> str:
+    chapter = outline.answers[question]
+    tables = list(chapter.tables)
+    if question == "breaks":
+        tables = weakness_tables(outline.names, outline.whole.weaknesses) + tables
+    parts = [
+        f'<ul class="findings">{markup.items(chapter.findings)}</ul>' if chapter.findings else "",
+        markup.layer_buttons(chapter.layers),
+        *map(markup.slider, chapter.sliders),
+        *map(markup.table, tables),
+        _left_out(chapter),
+        _curves(chapter),
+    ]
+    return f'<section id="{question}" tabindex="-1"><h2>{_QUESTIONS[question]}</h2>{"".join(parts)}</section>'
 
 
-def _figure(caption: str, result: Result | pl.DataFrame) -> str:
-    picture = io.BytesIO()
-    save_axes(plot(result, ax=new_axes(4.8, 3.3), kind="curve"), picture, format="svg", metadata={"Date": None})
-    source = f"data:image/svg+xml;base64,{base64.b64encode(picture.getvalue()).decode()}"
-    return f'<figure><img src="{source}" alt="{escape(caption)}"><figcaption>{escape(caption)}</figcaption></figure>'
+def _left_out(chapter: Chapter) -> str:
+    sentences = [f"Left out: {name}. {needs}" for name, needs in chapter.left_out.items()]
+    return f'<ul class="left-out">{markup.items(sentences)}</ul>' if sentences else ""
+
+
+def _curves(chapter: Chapter) -> str:
+    figures = "".join(map(markup.figure, chapter.curves))
+    return f"<details><summary>Curves, for engineers</summary>{figures}</details>" if figures else ""

@@ -14,7 +14,7 @@ from weaklink.region.exits import at_edge, road_ends
 from weaklink.region.facilities import doors_of
 from weaklink.region.lesser import LesserRoads
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Weakness, WeaknessTable
+from weaklink.report.chapter import Brief, Headline, Show, Weakness, WeaknessTable
 from weaklink.wording import capitalised, listed
 
 _BASES = {
@@ -43,7 +43,13 @@ class Describer:
     @cached_property
     def _edge_is_known(self) -> bool:
         view = self.brief.names.view
+        if self.region.is_transit:
+            return True
         return bool(view.outside.any()) and all(caveat.kind != "exits_guessed" for caveat in self.region.caveats)
+
+    @cached_property
+    def _served_intact(self) -> NDArray[np.bool_]:
+        return self.served(np.zeros(0, np.int64))
 
     def served(self, closed: NDArray[np.int64]) -> NDArray[np.bool_]:
         """The nodes that reach a facility with these roads closed."""
@@ -51,23 +57,33 @@ class Describer:
         piece = graph.components(~np.isin(graph.roads, closed))
         return np.isin(piece, piece[[door for doors in self.doors for door in doors]])
 
-    def weakness(self, split: Split, mark: str, table: WeaknessTable = "ranking") -> Weakness:
+    def weakness(self, split: Split, mark: str, table: WeaknessTable = "breakups") -> Weakness:
         names, mainland = self.brief.names, self.brief.ground.mainland
         people, stranded = mainland.graph.people, None
         if self.doors:
-            stranded = names.amount(people.total(self.served(split.roads[:0]) & ~self.served(split.roads)))
+            stranded = float(people.total(self._served_intact & ~self.served(split.roads)))
         return Weakness(
             table=table,
             mark=mark,
             roads=names.closures(split.closures),
             amount=names.amount_in(split.area, mainland.inside | split.area, people),
             where=listed(names.places_in(split.area)),
+            cut_off=people.total(split.area),
             stranded=stranded,
             basis=self._basis(split.area),
             doubts=tuple(self._doubts(split, table)),
-            closed=tuple(names.view.roads.first_link[split.roads].tolist()),
-            area=tuple(np.flatnonzero(split.area & ~names.view.outside).tolist()),
+            closures=split.closures,
+            area=split.area & ~names.view.outside,
         )
+
+    def headline(self, one: Weakness, fate: str = "be cut off", roads: str | None = None) -> Headline:
+        names = self.brief.names
+        where = names.whereabouts(one.area)
+        roads = roads or names.plain_closures(one.closures, with_places=not names.places_in(one.area))
+        if where and roads.endswith(where):
+            roads = f"{roads.removesuffix(where)} there"
+        rest = f"{where} would {fate} if {roads} closed."
+        return Headline(names.plain_amount(one.cut_off), rest.strip(), Show(closed=one.closed), one.doubts, one.area)
 
     def _basis(self, area: NDArray[np.bool_]) -> str:
         nodes = self.brief.names.view.nodes
@@ -83,7 +99,7 @@ class Describer:
             rest = mainland.inside & ~split.area & ~view.outside
             if road := self._lesser.remaining(closed | (view.outside_links & (table == "outside")), split.area, rest):
                 yield f"{capitalised(road)} remains."
-        if table == "ranking" and not split.area[view.outside].any() and not self._edge_is_known:
+        if table == "breakups" and not split.area[view.outside].any() and not self._edge_is_known:
             dead_ends = np.flatnonzero(split.area & (road_ends(view) == 1))
             if at_edge(view, dead_ends[:: len(dead_ends) // _MOST_DEAD_ENDS + 1]).any():
                 yield "It lies at the edge of the mapped roads."

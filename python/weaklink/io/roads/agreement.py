@@ -7,7 +7,7 @@ import polars as pl
 
 from weaklink.caveats import Caveat, Notes
 from weaklink.geometry.crs import LON_LAT, are_degrees, is_geographic
-from weaklink.geometry.lines import Lines
+from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.tips import fit_of, nodes_at_tips
 from weaklink.io.reading import Reading
 from weaklink.io.tables.headers import end_pairs
@@ -80,7 +80,7 @@ def check_drawing(view: NetworkView, notes: Notes) -> None:
 def _check_crs(view: NetworkView, notes: Notes) -> None:
     if view.crs in (None, LON_LAT):
         return
-    points = view.node_points[np.isfinite(view.node_points).all(axis=1)]
+    points = view.node_points[are_known(view.node_points)]
     if (
         len(points) > 1
         and are_degrees(points).all()

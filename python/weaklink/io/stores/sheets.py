@@ -29,11 +29,19 @@ def as_text_cells(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def write_csv(frame: pl.DataFrame, path: Path) -> None:
+    _guarded(frame).write_csv(path)
+
+
+def csv_text(frame: pl.DataFrame) -> str:
+    return _guarded(frame).write_csv()
+
+
+def _guarded(frame: pl.DataFrame) -> pl.DataFrame:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe, which our reader removes."""
     text = pl.selectors.string()
     formula = text.str.contains(r"^'*[=+\-@\t\r]") & ~text.str.contains(r"^-[\d.]+( -?[\d.]+)*$")
     safe = as_text_cells(frame).with_columns(pl.when(formula).then("'" + text).otherwise(text).name.keep())
-    safe.rename(lambda header: "'" + header if header.startswith(tuple("=+-@")) else header).write_csv(path)
+    return safe.rename(lambda header: "'" + header if header.startswith(tuple("=+-@")) else header)
 
 
 class _Exact(float):

@@ -1,16 +1,20 @@
-"""Which facility matters, where another would help, and whom a hazard cuts off from them."""
+"""Which facility matters, and where another would help."""
+
+from dataclasses import replace
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.access.event import isolation_risk, plan_retrofits
 from weaklink.access.removal import facility_access
 from weaklink.network import ids
 from weaklink.network.classes import with_front_doors
 from weaklink.network.view import NetworkView
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Chapter, Curve, Layer
-from weaklink.wording import listed
+from weaklink.report.chapter import Brief, Cell, Chapter, Curve, Headline, Layer, Row, Show, Table
+from weaklink.report.names import Names
+from weaklink.report.tables import TOP_ROWS, percent
+from weaklink.wording import capitalised
 
 
 def access_chapter(region: Region, brief: Brief) -> Chapter:
@@ -28,61 +32,46 @@ def access_chapter(region: Region, brief: Brief) -> Chapter:
         weight=region.weight,
         **brief.running,
     )
-    key = found.facilities.top_k(1, by="loss").row(0, named=True)
-    site = found.sites.filter(_could_be_built_at(names.view)).top_k(1, by="gain").row(0, named=True)
-    name = names.facility(key)
+    name = names.facility(found.facilities.top_k(1, by="loss").row(0, named=True))
+    finding = f"All access depends on {name} alone."
     if len(found.facilities) > 1:
         finding = f"Of the {len(found.facilities)} facilities, {name} matters most."
-    else:
-        finding = f"All access depends on {name} alone."
-    before, after = (f"{found.robustness + gain:.3f}" for gain in (0, site["gain"] or 0))
-    best = []
-    if before != after:
-        finding += (
-            f" Another would help most at {names.node(site['node_id'])}, raising the robustness of access from "
-            f"{before} to {after}."
-        )
-        best = ids.locate(names.view.node_ids, [site["node_id"]], "site", "node").tolist()
-    caption = "The rise in the robustness of access with one more facility there."
-    return Chapter(
+    caption = f"How many more would keep a way to a {names.facility_noun} with a new one there, over all disasters."
+    layer = Layer("Best new sites", caption, found.sites["gain"].to_numpy(), "nodes", "%", "level")
+    chapter = Chapter(
         findings=[finding],
         results={"facility_access": found},
         settings={"Access": f"{runs} runs in {'hazard-weighted' if failure else 'uniform'} order, direction ignored"},
-        layers=[Layer("Best new sites", caption, found.sites["gain"].to_numpy(), marked=best, mark="The best site.")],
+        layers=[layer],
+        tables=[_facility_table(names, found.facilities)] if len(found.facilities) > 1 else [],
         curves=[
             Curve(f"The share of {names.weights.noun} with access to a facility, as roads fail one by one.", found)
         ],
     )
+    site = found.sites.filter(_could_be_built_at(names.view)).top_k(1, by="gain")
+    before, after = (f"{found.robustness + gain:.1%}" for gain in (0, site["gain"][0] or 0))
+    if before == after:
+        return chapter
+    spot = names.node(site["node_id"][0])
+    gain = f"Averaged over disasters from one closure to all, {after} would keep a way to one, up from {before}."
+    show = Show(nodes=ids.positions(names.view.node_ids, site["node_id"]).tolist(), layer=layer.title)
+    return replace(
+        chapter,
+        findings=[f"{finding} Another would help most at {spot}. {gain}"],
+        advice={"site": Headline(f"Consider a new {names.facility_noun} at {spot}.", gain, show)},
+    )
 
 
-def isolation_chapter(region: Region, brief: Brief) -> Chapter:
-    names = brief.names
-    if region.facilities is None or "failure_probability" not in names.view.links:
-        needs = "It needs facilities, and a hazard map (--hazard) or a failure_probability column."
-        return Chapter(left_out={"Isolation risk": needs})
-    risk = isolation_risk(region.net, region.facilities, seed=brief.seed, weight=region.weight, **brief.running)
-    plan = plan_retrofits(
-        region.net, region.facilities, budget=3, seed=brief.seed, weight=region.weight, **brief.running
-    )
-    retrofits = names.road_links(plan["link_id"])
-    finding = f"The hazard cuts {names.amount(risk.expected)} off from every facility on average."
-    if retrofits:
-        roads = listed([names.link(link) for link in retrofits])
-        finding += f" Protecting {roads} would lower that to {names.amount(plan['expected'][-1])}."
-    layer = Layer(
-        "Isolation risk",
-        "The chance of losing the way to every facility in the hazard.",
-        risk.nodes["probability"].to_numpy(),
-        marked=names.view.sources[retrofits].tolist(),
-        mark="Links to protect.",
-    )
-    return Chapter(
-        findings=[finding],
-        results={"isolation_risk": risk, "plan_retrofits": plan},
-        settings={"Isolation risk": f"{risk.runs:,} events, roads failing independently"},
-        layers=[layer],
-        curves=[Curve(f"How many {names.weights.noun} the hazard cuts off from every facility.", risk)],
-    )
+def _facility_table(names: Names, facilities: pl.DataFrame) -> Table:
+    top = facilities.sort("loss", descending=True, maintain_order=True).head(TOP_ROWS)
+    nodes = ids.positions(names.view.node_ids, top["node_id"]).tolist()
+    rows = [
+        Row([Cell(capitalised(names.facility(row))), Cell(percent(row["loss"]))], Show(nodes=[node]))
+        for row, node in zip(top.iter_rows(named=True), nodes, strict=True)
+    ]
+    advice = "The share who could reach that one alone, averaged over disasters from one closure to all."
+    columns = [capitalised(names.facility_noun), "Depend on it"]
+    return Table("facilities", f"Which {names.facility_noun} matters most", advice, columns, rows, top)
 
 
 def _could_be_built_at(view: NetworkView) -> NDArray[np.bool_]:

@@ -5,15 +5,17 @@ import polars as pl
 
 from weaklink.congestion import assign, closure_delays
 from weaklink.congestion.model import has_capacities
-from weaklink.plots.maps import on_links
+from weaklink.plots.maps import on_roads
 from weaklink.region.model import Region
 from weaklink.region.zones import connector_links
-from weaklink.report.chapter import Brief, Chapter, Layer, on_all_links
+from weaklink.report.chapter import Brief, Chapter, Headline, Layer, Show, Topic
+from weaklink.report.tables import Column, percent, road_table
 from weaklink.wording import counted
 
 # A closure's time grows with the origins times the links. This much of that takes some seconds.
 _EFFORT = 1.5e7
 _FEWEST_SOLVED = 10
+_DELAY = "Closure delay"
 
 
 def congestion_chapter(region: Region, brief: Brief) -> Chapter:
@@ -33,31 +35,27 @@ def congestion_chapter(region: Region, brief: Brief) -> Chapter:
         f"With drivers on their best routes, "
         f"{counted(int((found.links['load'] > 1).sum()), 'link is', 'links are')} over capacity."
     )
-    if len(worst := delays.filter(pl.col("loss") > 0).top_k(1, by="loss")):
-        road = names.link(names.road_links(worst["link_id"])[0])
-        finding += (
-            f" Closing {road} jams the others most: all trips together take "
-            f"{worst['loss'][0] / found.total_time:.1%} longer."
-        )
+    headlines: dict[Topic, Headline] = {}
+    shares = delays.with_columns(share=pl.col("loss") / found.total_time)
+    if len(worst := shares.filter(pl.col("loss") > 0).top_k(1, by="loss")):
+        roads, share = names.roads_of(worst["link_id"]), worst["share"][0]
+        finding += f" Closing {names.road(roads[0])} jams the others most: all trips together take {share:.1%} longer."
+        rest = f"would be spent in traffic if {names.plain_roads(roads)} closed."
+        headlines["congestion"] = Headline(f"{percent(share)} more time", rest, Show(closed=roads, layer=_DELAY))
     if cutting := int((delays["unserved"] > 0).sum()):
         finding += f" On {counted(cutting, 'road')}, a closure leaves some trips with no way at all."
+    load = np.zeros(len(view.roads))
+    np.maximum.at(load, view.roads.of_link[~view.outside_links], np.nan_to_num(found.links["load"].to_numpy()))
+    columns = {"share": Column("More time for all trips", percent)}
     scope = "every road" if screen is None else f"the {screen} roads that a screening picks"
     return Chapter(
         findings=[finding],
         results={"assign": found, "closure_delays": delays},
         settings={"Congestion": f"user equilibrium, with {scope} closed in turn"},
+        headlines=headlines,
+        tables=[road_table(names, "jams", "The closures that jam traffic most", shares, columns)],
         layers=[
-            Layer(
-                "Traffic",
-                "The flow over the capacity.",
-                on_all_links(view, found.links["load"].to_numpy()),
-                on_links=True,
-            ),
-            Layer(
-                "Closure delay",
-                "The rise in total travel time if the road closes.",
-                np.maximum(on_links(view, delays, "loss"), 0),
-                on_links=True,
-            ),
+            Layer("Traffic", "The flow over the capacity, in the busier direction.", load, unit="%"),
+            Layer(_DELAY, "The rise in all travel time if the road closes.", on_roads(view, shares, "share"), unit="%"),
         ],
     )

@@ -8,7 +8,7 @@ import numpy as np
 from weaklink.caveats import gathered, is_weighty
 from weaklink.network.view import EXIT
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Chapter, Weakness
+from weaklink.report.chapter import Brief, Chapter, Headline, Show, Topic, Weakness
 from weaklink.report.weaknesses import Describer, cuts_off
 from weaklink.wording import capitalised, counted, listed
 
@@ -26,22 +26,27 @@ def breakups_chapter(region: Region, brief: Brief) -> Chapter:
     worst = ground.worst(most, _TOP)
     rows = [describe.weakness(split, str(rank)) for rank, split in enumerate(worst, start=1)]
     findings = [f"Closing {cuts_off(rows[0])}" if rows else _none_found(region, brief, most)]
+    headlines: dict[Topic, Headline] = {"breakup": describe.headline(rows[0])} if rows else {}
+    if not rows:
+        headlines["sound"] = Headline("No weak spot found.", findings[0], Show())
     stranding = _stranding(brief, describe)
     findings += stranding.findings
     fewer = min(len(worst[0].closures) - 1, 2) if worst else 0
     for split in ground.worst(fewer, 1) if fewer else []:
-        rows.append(describe.weakness(split, "•"))
+        rows.append(describe.weakness(split, "Fewer"))
+        headlines["single"] = describe.headline(rows[-1])
         findings.append(f"With just {counted(len(split.closures), 'closure')}, the worst is this: {cuts_off(rows[-1])}")
     apart = _by_way_of_outside(brief, describe, most)
     distinct: dict[object, Weakness] = {}
     for one in [*rows, *stranding.weaknesses, *apart.weaknesses]:
-        distinct.setdefault((one.closed, one.area), one)
+        distinct.setdefault((tuple(one.closed), one.area.tobytes()), one)
     setting = (
         f"up to {most} closures and two pieces, near-copies grouped; a dual carriageway, bridge or tunnel "
         f"is one closure"
     )
     return Chapter(
         findings=[*findings, *apart.findings, *_what_is_counted(region)],
+        headlines={**headlines, **stranding.headlines, **apart.headlines},
         results={"worst_breakups": ground.frame(worst, most)},
         settings={"Break-ups": setting},
         weaknesses=list(distinct.values()),
@@ -68,7 +73,7 @@ def _what_is_counted(region: Region) -> list[str]:
 
 def _by_way_of_outside(brief: Brief, describe: Describer, most: int) -> Chapter:
     splits = brief.ground.worst_by_way_of_outside(most, _TOP_APART)
-    rows = [describe.weakness(split, "↗", "outside") for split in splits]
+    rows = [describe.weakness(split, str(rank), "outside") for rank, split in enumerate(splits, start=1)]
     if not rows:
         return Chapter()
     where = f" around {rows[0].where}" if rows[0].where else ""
@@ -78,7 +83,8 @@ def _by_way_of_outside(brief: Brief, describe: Describer, most: int) -> Chapter:
     )
     if not brief.names.view.node_flags(EXIT)[~splits[0].area].any():
         finding += " The rest would have no road out of the map."
-    return Chapter(findings=[finding], weaknesses=rows)
+    headline = describe.headline(rows[0], "reach the rest only by leaving the map")
+    return Chapter(findings=[finding], headlines={"outside": headline}, weaknesses=rows)
 
 
 def _stranding(brief: Brief, describe: Describer) -> Chapter:
@@ -91,7 +97,7 @@ def _stranding(brief: Brief, describe: Describer) -> Chapter:
     for most in (1, min(brief.max_closures, 3)):
         split = brief.ground.worst_for_people(doors, most)
         if split is not None and people.total(split.area) > 1.1 * worst:
-            rows.append(describe.weakness(split, "+"))
+            rows.append(describe.weakness(split, "Access"))
             worst = people.total(split.area)
     findings = [
         " ".join([f"Closing {one.roads} would leave {one.amount} with no way to any facility.", *one.doubts])
@@ -99,24 +105,33 @@ def _stranding(brief: Brief, describe: Describer) -> Chapter:
     ]
     if without := people.total(~describe.served(np.zeros(0, np.int64))):
         findings.append(f"With every link open, {brief.names.amount(without)} can reach no facility.")
-    return Chapter.joined([Chapter(findings=findings, weaknesses=rows), _approaches(brief, describe)])
+    fate = f"have no way to any {brief.names.facility_noun}"
+    headlines: dict[Topic, Headline] = {"stranded": describe.headline(rows[-1], fate)} if rows else {}
+    stranding = Chapter(findings=findings, headlines=headlines, weaknesses=rows)
+    return Chapter.joined([stranding, _approaches(brief, describe)])
 
 
 def _approaches(brief: Brief, describe: Describer) -> Chapter:
     """The facilities that one or two closures cut off from nearly everyone."""
     facilities, ground, names = describe.region.facilities, brief.ground, brief.names
     assert facilities is not None
-    rows, findings = [], []
+    rows: list[Weakness] = []
+    findings = []
     for facility, doors in islice(zip(facilities.iter_rows(named=True), describe.doors, strict=True), _MOST_APPROACHES):
         firsts = (split for most in (1, 2) for split in islice(ground.worst_for(doors, most), 1))
         if split := next(filter(ground.is_approach, firsts), None):
-            one = describe.weakness(replace(split, area=ground.mainland.inside & ~split.area), "✚", "approaches")
+            grounds = replace(split, area=ground.mainland.inside & ~split.area)
+            one = describe.weakness(grounds, str(len(rows) + 1), "approaches")
             rows.append(replace(one, amount=names.facility(facility), basis=""))
             findings.append(
                 " ".join(
                     [f"{capitalised(rows[-1].amount)} can itself be cut off, by closing {one.roads}.", *one.doubts]
                 )
             )
+    if not rows:
+        return Chapter()
+    rest = f"would itself be cut off if {names.plain_closures(rows[0].closures)} closed."
+    headline = Headline(rows[0].amount, rest, Show(closed=rows[0].closed), rows[0].doubts)
     if len(findings) > 1:
         findings = [f"One or two closures on their own approach would cut off {listed([one.amount for one in rows])}."]
-    return Chapter(findings=findings, weaknesses=rows)
+    return Chapter(findings=findings, headlines={"approach": headline}, weaknesses=rows)

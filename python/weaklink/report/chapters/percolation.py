@@ -1,14 +1,18 @@
 """The links that hold down the quality of trips."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from weaklink.percolation.reliability import demand_reliability
-from weaklink.plots.maps import link_values
 from weaklink.region.model import Region
 from weaklink.region.zones import connector_links
-from weaklink.report.chapter import Brief, Chapter, Curve, Layer, on_all_links
+from weaklink.report.chapter import Brief, Chapter, Curve, Headline, Layer, Show
+from weaklink.report.tables import percent
 
 
 def bottlenecks_chapter(region: Region, brief: Brief) -> Chapter:
-    view = brief.names.view.inland
+    names, view = brief.names, brief.names.view.inland
     if "quality" not in view.links:
         needs = "It needs a quality column on the links, such as speed over free-flow speed, or TNTP flows."
         return Chapter(left_out={"Bottlenecks": needs})
@@ -17,20 +21,32 @@ def bottlenecks_chapter(region: Region, brief: Brief) -> Chapter:
     if found.unreachable:
         finding += f" {found.unreachable:.1%} of trips have no route at all, and count as 0%."
     shortfall = (found.links["criticality"] * (1 - found.links["quality"])).to_numpy() * ~connector_links(view)
-    if shortfall.any():
-        link = int(shortfall.argmax())
-        finding += (
-            f" The main bottleneck is {brief.names.link(link)}: it runs at {found.links['quality'][link]:.0%}, and "
-            f"is the worst link for {found.links['criticality'][link]:.1%} of trips."
-        )
+    limited = np.zeros(len(names.view.roads))
+    np.add.at(limited, names.view.roads.of_link[~names.view.outside_links], found.links["criticality"].to_numpy())
+    layer = Layer("Bottlenecks", "The share of trips for which the road is the worst part.", limited, unit="%")
     scope = "all pairs of nodes alike" if region.demand is None else "the given demand"
-    caption = "The share of trips whose quality the link limits."
-    return Chapter(
+    chapter = Chapter(
         findings=[finding],
         results={"demand_reliability": found},
         settings={"Bottlenecks": f"{scope}, ties shared over 32 orders"},
-        layers=[
-            Layer("Bottlenecks", caption, on_all_links(brief.names.view, link_values(view, found.links)), on_links=True)
-        ],
+        layers=[layer],
         curves=[Curve("The share of trips that can be made on links of at least a given quality.", found)],
+    )
+    if not shortfall.any():
+        return chapter
+    link = int(shortfall.argmax())
+    quality, share = found.links["quality"][link], found.links["criticality"][link]
+    roads = [int(names.view.roads.of_link[~names.view.outside_links][link])]
+    finding += (
+        f" The main bottleneck is {names.road(roads[0])}: it runs at {quality:.0%}, and is the worst link for "
+        f"{share:.1%} of trips."
+    )
+    which, show = names.plain_roads(roads), Show(roads=roads, layer=layer.title)
+    held = f"are held back by {which}, which runs at {quality:.0%} of its best."
+    gain = f"It is the worst part of {percent(share)} of all trips."
+    return replace(
+        chapter,
+        findings=[finding],
+        headlines={"bottleneck": Headline(f"{percent(share)} of trips", held, show)},
+        advice={"bottleneck": Headline(f"Improve {which}.", gain, show)},
     )

@@ -1,6 +1,6 @@
 """The closures that slow travel most."""
 
-from itertools import islice
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +12,10 @@ from weaklink.network.connectivity import node_weights
 from weaklink.network.ids import Id
 from weaklink.network.traffic import main_component
 from weaklink.network.view import EXIT, NetworkView
-from weaklink.plots.maps import link_values
+from weaklink.plots.maps import on_roads
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Chapter, Layer, on_all_links
+from weaklink.report.chapter import Brief, Chapter, Headline, Layer, Show
+from weaklink.report.tables import percent
 from weaklink.robustness.failures import exact_steps, link_failures
 from weaklink.robustness.trips import Trips
 from weaklink.runtime.jobs import Job
@@ -36,7 +37,7 @@ class _Pairs(NamedTuple):
 
 
 def failures_chapter(region: Region, brief: Brief) -> Chapter:
-    view = brief.names.view.inland
+    names, view = brief.names, brief.names.view.inland
     if view.roads.protected.all() or (region.demand is None and main_component(view).sum() < 2):
         return Chapter(
             left_out={"Link failures": "It needs roads that can fail, between nodes that can drive to each other."}
@@ -51,21 +52,25 @@ def failures_chapter(region: Region, brief: Brief) -> Chapter:
         region.net, max_links=max_links, od=od, demand=demand, top=_MOST_TRIED, max_steps=None, **brief.running
     )
     singles = found.worst.filter(pl.col("loss") > 0, n_links=1).select("links", "loss").rows()
-    within = ", if they keep to the map" if brief.names.view.outside.any() else ""
-    findings = (
-        f"The single closure that slows travel most is {brief.names.link(brief.names.road_links(links)[0])}: "
-        f"{whose} lose {loss:.1%} of their efficiency on average{within}."
-        for links, loss in singles
-        if not _parts_an_exit(view, links)
-    )
-    caption = "The loss of travel efficiency when the road fails, alone or with others."
-    values = on_all_links(brief.names.view, link_values(view, found.links))
-    return Chapter(
-        findings=list(islice(findings, 1)),
+    caption = "How much slower trips become when the road fails, alone or with others."
+    chapter = Chapter(
         results={"link_failures": found},
         settings={"Link failures": f"every failure of up to {counted(max_links, 'road')}, over {scope}"},
-        layers=[Layer("Link criticality", caption, values, on_links=True)],
+        layers=[Layer("Critical roads", caption, on_roads(names.view, found.links, "criticality"), unit="%")],
     )
+    worst = next(((links, loss) for links, loss in singles if not _parts_an_exit(view, links)), None)
+    if worst is None:
+        return chapter
+    roads, loss = names.roads_of(worst[0]), worst[1]
+    within = ", if they keep to the map" if names.view.outside.any() else ""
+    finding = (
+        f"The single closure that slows travel most is {names.road(roads[0])}: {whose} lose {loss:.1%} of their "
+        f"efficiency on average{within}."
+    )
+    rest = f"is what the average trip would be if {names.plain_roads(roads)} closed."
+    doubts = ["A way round outside the map is not counted."] if within else []
+    headline = Headline(f"{percent(loss)} slower", rest, Show(closed=roads), doubts)
+    return replace(chapter, findings=[finding], headlines={"slower": headline})
 
 
 def _parts_an_exit(view: NetworkView, links: list[Id]) -> bool:

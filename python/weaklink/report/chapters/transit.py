@@ -2,13 +2,17 @@
 
 from dataclasses import replace
 
+from weaklink.network import ids
 from weaklink.network.timetable import NEARBY_METRES
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Chapter, Curve, Layer
+from weaklink.report.chapter import Brief, Cell, Chapter, Curve, Headline, Layer, Row, Show, Table
+from weaklink.report.tables import TOP_ROWS, percent
 from weaklink.results import view_behind
 from weaklink.transit.calibration import reliability_curve
-from weaklink.transit.reliability import transit_reliability
+from weaklink.transit.reliability import TransitReliability, transit_reliability
 from weaklink.wording import counted, listed
+
+_RELIABILITY = "Stop reliability"
 
 
 def transit_chapter(region: Region, brief: Brief) -> Chapter:
@@ -20,17 +24,17 @@ def transit_chapter(region: Region, brief: Brief) -> Chapter:
         results={"transit_reliability": found},
         settings={
             "Public transport": f"{timetable.date} at 08:00, up to 5 journeys a pair, waits up to an hour, walks of "
-            "up to {NEARBY_METRES} m between rides"
+            f"up to {NEARBY_METRES} m between rides"
         },
     )
     connected, journeys = found.summary.select("connected", "journeys").row(0)
     if not connected:
         return replace(run, findings=[f"No public transport connects any two stops on {timetable.date} at 08:00."])
     weakest, cut_off = found.weakest_stops(3), int((found.stops["connected"] == 0).sum())
+    worst_served = listed(weakest["name"].fill_null(weakest["stop_id"]).to_list())
     finding = (
         f"At 08:00, public transport connects {connected:.0%} of pairs of stops, by {journeys:.1f} different "
-        "journeys on average. The least reliable connections are at "
-        f"{listed(weakest['name'].fill_null(weakest['stop_id']).to_list())}."
+        f"journeys on average. The least reliable connections are at {worst_served}."
     )
     if cut_off:
         finding += f" {counted(cut_off, 'stop has', 'stops have')} no journey at all then."
@@ -46,5 +50,29 @@ def transit_chapter(region: Region, brief: Brief) -> Chapter:
                 "How alternative journeys shorten the kilometres at risk, by the reliability p of a kilometre.", curve
             )
         )
-    layer = Layer("Stop reliability", caption, values, view=view_behind(found), low_is_bad=True)
-    return replace(run, findings=[finding], layers=[layer], curves=curves)
+    rest = f"of pairs of stops are connected at 08:00. The least reliable connections are at {worst_served}."
+    rows = found.stops["stop_id"].is_in(weakest["stop_id"].implode()).arg_true().to_list()
+    return replace(
+        run,
+        findings=[finding],
+        headlines={"transit" if region.is_transit else "stops": Headline(f"{connected:.0%}", rest, _showing(rows))},
+        tables=[_stop_table(found)],
+        layers=[Layer(_RELIABILITY, caption, values, "stops", "%", "merit")],
+        curves=curves,
+        stops=view_behind(found),
+    )
+
+
+def _showing(stops: list[int]) -> Show:
+    return Show(stops=stops, layer=_RELIABILITY)
+
+
+def _stop_table(found: TransitReliability) -> Table:
+    top = found.weakest_stops(TOP_ROWS).select("stop_id", "name", "connected", "overall_reliability")
+    places = ids.positions(found.stops["stop_id"], top["stop_id"]).tolist()
+    rows = [
+        Row([Cell(name or stop), Cell(percent(reached or 0)), Cell(percent(reliability or 0))], _showing([place]))
+        for (stop, name, reached, reliability), place in zip(top.rows(), places, strict=True)
+    ]
+    advice = "The share of other stops that each reaches, and the chance that a journey to one works."
+    return Table("stops", "The least reliable stops", advice, ["Stop", "Reaches", "Reliability"], rows, top)

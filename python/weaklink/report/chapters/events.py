@@ -1,4 +1,4 @@
-"""Beyond the worst few closures: a large event, a local one, a likely one, and what to protect."""
+"""Beyond the worst few closures: a large event, a local one, and a likely one."""
 
 from dataclasses import replace
 
@@ -9,14 +9,13 @@ from weaklink.cuts.outlook import Outlook
 from weaklink.network.chances import failure_chances
 from weaklink.network.location import is_located
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Chapter, Curve, Layer
+from weaklink.report.chapter import Brief, Chapter, Curve, Show, Slider, Step
+from weaklink.report.names import Names
 from weaklink.report.weaknesses import Describer, cuts_off
 from weaklink.wording import counted
 
 _MOST_CLOSURES = 20
 _LOCAL_METRES = 250
-_BUDGET = 10
-_MOST_NAMED = 4
 _CLEARLY_MORE = 1.25
 
 
@@ -28,7 +27,7 @@ def frontier_chapter(region: Region, brief: Brief) -> Chapter:
         return chapter
     leads_on = " The smaller side may keep a road that leaves the map." if brief.names.view.outside.any() else ""
     caption = f"The most that so many closures can part from the rest.{leads_on}"
-    chapter = replace(chapter, curves=[Curve(caption, rows)])
+    chapter = replace(chapter, curves=[Curve(caption, rows)], sliders=[_closures_slider(brief.names, rows, caption)])
     # The row that does most for each closure is where the network is thinnest for its size.
     known = pl.col("isolated").filter(pl.col("n_links") <= brief.max_closures).max().fill_null(0)
     larger = rows.filter(pl.col("isolated") > _CLEARLY_MORE * known)
@@ -36,10 +35,28 @@ def frontier_chapter(region: Region, brief: Brief) -> Chapter:
     split = outlook.first_inland(map(outlook.split_by, larger["links"]))
     if split is None:
         return chapter
-    one = Describer(region, brief).weakness(split, "Large", "events")
+    describe = Describer(region, brief)
+    one = describe.weakness(split, "Large", "events")
     where = f", around {one.where}" if one.where else ""
     finding = f"A larger event, of {counted(len(split.closures), 'closure')}, could cut off {one.amount}{where}."
-    return replace(chapter, findings=[" ".join([finding, *one.doubts])], weaknesses=[one])
+    headline = describe.headline(one, roads=counted(len(split.closures), f"particular {brief.names.road_noun}"))
+    return replace(
+        chapter, findings=[" ".join([finding, *one.doubts])], headlines={"large": headline}, weaknesses=[one]
+    )
+
+
+def _closures_slider(names: Names, frontier: pl.DataFrame, measure: str) -> Slider:
+    steps = [Step("none", "Slide to see the worst that so many closures can do.", 0, Show())]
+    for most in range(1, frontier["n_links"][-1] + 1):
+        label, within = counted(most, "closure"), frontier.filter(pl.col("n_links") <= most)
+        if within.is_empty():
+            steps.append(Step(label, f"Nothing is cut off by {label}.", 0, Show()))
+            continue
+        row = within.row(-1, named=True)
+        sureness = "" if row["proven"] and row["n_links"] == most else " That is the worst that was found."
+        sentence = f"{label} can cut off {names.plain_amount(row['isolated'])}.{sureness}"
+        steps.append(Step(label, sentence, row["isolated"], Show(closed=names.roads_of(row["links"]))))
+    return Slider("closures", "How many closures at once?", measure, steps)
 
 
 def local_chapter(region: Region, brief: Brief) -> Chapter:
@@ -49,9 +66,10 @@ def local_chapter(region: Region, brief: Brief) -> Chapter:
     split = Outlook(brief.ground).local(brief.max_closures, _LOCAL_METRES)
     if split is None:
         return Chapter(settings=settings)
-    one = Describer(region, brief).weakness(split, "Local", "events")
+    describe = Describer(region, brief)
+    one = describe.weakness(split, "Local", "events")
     finding = f"The worst that one event could do within {_LOCAL_METRES} m: closing {cuts_off(one)}"
-    return Chapter(findings=[finding], settings=settings, weaknesses=[one])
+    return Chapter(findings=[finding], headlines={"local": describe.headline(one)}, settings=settings, weaknesses=[one])
 
 
 def likely_chapter(region: Region, brief: Brief) -> Chapter:
@@ -69,36 +87,3 @@ def likely_chapter(region: Region, brief: Brief) -> Chapter:
         f"closing {cuts_off(one)}"
     )
     return Chapter(findings=[finding], results={"likely_breakups": rows}, weaknesses=[one])
-
-
-def protection_chapter(region: Region, brief: Brief) -> Chapter:
-    names, most = brief.names, min(brief.max_closures, 3)
-    plan = Outlook(brief.ground).protection(most, _BUDGET)
-    chapter = Chapter(
-        results={"plan_protection": plan}, settings={"Protection": f"up to {_BUDGET} roads, against {most} closures"}
-    )
-    if plan.links.is_empty():
-        return chapter
-    roads = names.view.roads.locate(plan.links["link_id"], "links")
-    which = (
-        names.closures(np.split(roads, len(roads)))
-        if len(roads) <= _MOST_NAMED
-        else f"{len(roads)} stretches of road (see the map)"
-    )
-    sureness = (
-        f"No plan of up to {_BUDGET} does better."
-        if plan.optimal
-        else f"The best plan might reach {names.amount(plan.bound)}."
-    )
-    finding = (
-        f"Protecting {which} would lower the most that {most} closures can cut off, from "
-        f"{names.amount(plan.worst_before)} to {names.amount(plan.worst_after)}. {sureness}"
-    )
-    chosen = np.isin(names.view.roads.of_link, roads).astype(float)
-    ends = names.view.sources[names.view.roads.first_link[roads]].tolist()
-    return replace(
-        chapter,
-        findings=[finding],
-        layers=[Layer("Protection", "The roads of the plan.", chosen, on_links=True, marked=ends, mark="Protect")],
-        curves=[Curve(f"The worst that {most} closures can do, by the number of roads protected.", plan)],
-    )

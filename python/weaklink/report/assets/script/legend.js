@@ -1,0 +1,119 @@
+// The choice of layer, and the key to all that the map shows.
+
+/** @import { Stroke } from "./style.js" */
+/** @import { Sign } from "./symbols.js" */
+import { allStops } from "./camera.js";
+import { data } from "./data.js";
+import { all, byId, element, penOf } from "./dom.js";
+import { exits } from "./effects.js";
+import { roadsByKind } from "./ground.js";
+import { classesOf } from "./layers.js";
+import { lookAt } from "./map.js";
+import { FATE } from "./outcome.js";
+import { onMap } from "./overview.js";
+import { hasRailways, hasWater } from "./scenery.js";
+import { onChange, state, update } from "./state.js";
+import { FATE_COLOURS, RAILWAY, ROADS, WATER } from "./style.js";
+import { closure, exit, facility, protection } from "./symbols.js";
+import { travel } from "./travel.js";
+import { capitalised, figure } from "./wording.js";
+
+const FATE_NAMES = [
+  "",
+  "Longer drive",
+  "Way round only off the map",
+  "Cut off from the rest",
+  travel ? `No way to a ${data.words.facility}` : "Cut off",
+];
+
+/** @type {Map<Sign | string, string>} */
+const pictures = new Map();
+
+/** @param {Sign | Stroke} look */
+function pictureOf(look) {
+  const name = typeof look === "function" ? look : JSON.stringify(look);
+  if (!pictures.has(name)) {
+    const sheet = element("canvas", { width: 44, height: 36 });
+    const pen = penOf(sheet);
+    pen.scale(2, 2);
+    if (typeof look === "function") look(pen, { x: 11, y: 9 });
+    else {
+      Object.assign(pen, { strokeStyle: look.colour, lineWidth: look.width }).setLineDash(look.dash ?? []);
+      pen.stroke(new Path2D("M1 9H21"));
+    }
+    pictures.set(name, sheet.toDataURL());
+  }
+  return pictures.get(name);
+}
+
+/** @param {Sign | Stroke} look @param {string} meaning */
+function key(look, meaning) {
+  return element("p", {}, element("img", { src: pictureOf(look), alt: "" }), meaning);
+}
+
+function layerKeys() {
+  if (!state.layer) return [];
+  const { caption, unit } = state.layer;
+  const classes = classesOf(state.layer).filter(({ rows }) => rows.length);
+  const bare = unit === "%" ? unit : "";
+  const title = unit === bare ? caption : `${caption} (${unit.trim()})`;
+  const keys = classes.map(({ colour, from, to }) =>
+    key({ colour, width: 6 }, `${figure(from, bare)}–${figure(to, bare)}`)
+  );
+  return [
+    element("p", { className: "caption" }, title),
+    ...(keys.length ? keys : [element("small", {}, "None anywhere.")]),
+  ];
+}
+
+function closureKeys() {
+  const { closed, outcome, badge } = onMap();
+  const keys = [];
+  if (closed.length) keys.push(key(closure, badge ? `Closed in finding ${badge}` : "Closed"));
+  for (let fate = FATE.cutOff; fate > 0; fate--) {
+    if (outcome.fates.includes(fate) && (!state.layer || fate === FATE.cutOff)) {
+      const meaning = badge && outcome.parted ? "Cut off" : FATE_NAMES[fate];
+      keys.push(key({ colour: FATE_COLOURS[fate], width: 3 }, meaning));
+    }
+  }
+  if (state.protected.length) keys.push(key(protection, "To protect"));
+  return keys;
+}
+
+function groundKeys() {
+  const keys = [];
+  if (data.facilities.length) keys.push(key(facility, capitalised(data.words.facility)));
+  if (exits.length) keys.push(key(exit, "Road leaves the map"));
+  if (state.layer) return keys;
+  const kinds = ROADS.filter((_, kind) => roadsByKind[kind].length);
+  if (data.words.road === "road") keys.push(...kinds.map((stroke) => key(stroke, stroke.name)));
+  else keys.push(key(ROADS[1], "Frequent service"), key(ROADS[3], "Less frequent"));
+  if (hasRailways) keys.push(key(RAILWAY, "Railway"));
+  if (hasWater) keys.push(key({ colour: WATER, width: 7 }, "Water"));
+  return keys;
+}
+
+function listLayers() {
+  const select = /** @type {HTMLSelectElement} */ (byId("layer"));
+  select.append(element("option", { value: "" }, `${capitalised(data.words.road)}s and closures`));
+  for (const chapter of all("section")) {
+    const layers = data.layers.filter((layer) => layer.question === chapter.id);
+    const options = layers.map(({ title }) => element("option", { value: title }, title));
+    if (options.length) select.append(element("optgroup", { label: all("h2", chapter)[0].innerText }, ...options));
+  }
+  select.onchange = () => {
+    update({ layer: data.layers.find((layer) => layer.title === select.value) ?? null, isOverview: false });
+    if (state.layer?.on === "stops") lookAt(allStops);
+  };
+  return select;
+}
+
+export function showLegend() {
+  const select = listLayers();
+  const tell = () => {
+    byId("legend").replaceChildren(...layerKeys(), ...closureKeys(), ...groundKeys());
+    select.value = state.layer?.title ?? "";
+  };
+  tell();
+  onChange(tell);
+}

@@ -1,0 +1,70 @@
+// The map's first view: a pin for each finding, and the first of them acted out.
+
+/** @import { Outcome } from "./outcome.js" */
+/** @import { Point } from "./shapes.js" */
+/** @import { Show } from "./shows.js" */
+import { camera, toScreen } from "./camera.js";
+import { all } from "./dom.js";
+import { nodes, stops } from "./network.js";
+import { FATE, outcomeOf } from "./outcome.js";
+import { parted } from "./pieces.js";
+import { pointOf, roadLines } from "./shapes.js";
+import { state } from "./state.js";
+import { PIN_HEIGHT } from "./symbols.js";
+
+/** Where the things that it names are. @param {Show} show @returns {Point[]} */
+export function spotsOf(show) {
+  const roads = [show.protected ?? [], show.closed ?? [], show.roads ?? []].flat();
+  const spots = [
+    ...roads.map((road) => roadLines.along(road)),
+    ...(show.nodes ?? []).map((node) => pointOf(nodes, node)),
+    ...(show.stops ?? []).map((stop) => pointOf(stops, stop)),
+  ];
+  return spots.filter((spot) => !Number.isNaN(spot.x));
+}
+
+/** @param {Point[]} spots */
+function mostCentral(spots) {
+  const mean = (/** @type {"x" | "y"} */ axis) => spots.reduce((sum, spot) => sum + spot[axis], 0) / spots.length;
+  const [x, y] = [mean("x"), mean("y")];
+  const gap = (/** @type {Point} */ spot) => Math.hypot(spot.x - x, spot.y - y);
+  return spots.reduce((best, spot) => gap(spot) < gap(best) ? spot : best);
+}
+
+const headlines = all(".headline").map((button) => {
+  /** @type {Show} */
+  const show = JSON.parse(button.dataset.show ?? "{}");
+  return { button, show, spots: spotsOf(show) };
+}).filter(({ spots }) => spots.length);
+
+const example = headlines.find(({ show }) => show.closed);
+const closed = example?.show.closed ?? [];
+const actedOut = { closed, outcome: gravestPart(outcomeOf(closed)), badge: example?.button.dataset.badge };
+
+/** A first view has room for one story: who is parted from the rest, or else who loses every facility. @param {Outcome} outcome */
+function gravestPart(outcome) {
+  if (!outcome.parted) return outcome;
+  return { ...outcome, fates: parted(outcome.isClosed).map((isParted) => isParted * FATE.cutOff) };
+}
+
+/** The closures that the map shows, with the finding's number if they are not the reader's. */
+export function onMap() {
+  return state.isOverview ? actedOut : { closed: state.closed, outcome: state.outcome, badge: undefined };
+}
+
+/** On the screen, with heads that keep clear of each other and of the edge. */
+export function pins() {
+  /** @type {{ button: HTMLElement, at: Point, head: Point }[]} */
+  const placed = [];
+  for (const { button, spots } of state.isOverview ? headlines : []) {
+    const at = toScreen(mostCentral(spots));
+    const heads = [0, 1.1, -1.1, 2.2, -2.2, Math.PI].map((angle) => ({
+      x: at.x + PIN_HEIGHT * Math.sin(angle),
+      y: at.y - PIN_HEIGHT * Math.cos(angle),
+    }));
+    const isFree = (/** @type {Point} */ { x, y }) =>
+      y > 12 && x > 12 && x < camera.width - 12 && placed.every(({ head }) => Math.hypot(head.x - x, head.y - y) > 25);
+    placed.push({ button, at, head: heads.find(isFree) ?? heads[0] });
+  }
+  return placed;
+}

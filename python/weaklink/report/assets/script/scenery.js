@@ -1,0 +1,41 @@
+// Water and railways.
+
+import { inView } from "./camera.js";
+import { whole } from "./codec.js";
+import { data } from "./data.js";
+import { rowsWhere } from "./network.js";
+import { Lines } from "./shapes.js";
+import { strokeLines, trace } from "./strokes.js";
+import { RAILWAY, RIVER, STREAM, WATER } from "./style.js";
+
+const KINDS = ["water", "island", "coast", "river", "railway", "stream"];
+const kinds = Array.from(whole(data.scenery?.kinds ?? ""), (kind) => KINDS[kind]);
+const lines = new Lines(data.scenery?.lines ?? { sizes: "", moves: "" }, null);
+
+/** @param {...string} wanted */
+function ofKind(...wanted) {
+  return rowsWhere(lines.count, (line) => wanted.includes(kinds[line]));
+}
+
+const waters = ofKind("water");
+const rivers = ofKind("river", "coast");
+const streams = ofKind("stream");
+const railways = ofKind("railway");
+
+export const hasWater = waters.length + rivers.length + streams.length > 0;
+export const hasRailways = railways.length > 0;
+
+/** @param {CanvasRenderingContext2D} pen */
+export function drawScenery(pen) {
+  const view = inView();
+  strokeLines(pen, lines, streams, STREAM);
+  strokeLines(pen, lines, rivers, RIVER);
+  pen.fillStyle = WATER;
+  for (const water of waters.filter((line) => lines.meets(line, view))) {
+    pen.beginPath();
+    trace(pen, lines, water);
+    for (let hole = water + 1; kinds[hole] === "island"; hole++) trace(pen, lines, hole);
+    pen.fill("evenodd");
+  }
+  strokeLines(pen, lines, railways, RAILWAY);
+}

@@ -1,0 +1,110 @@
+"""What floods of several return periods cost, and which works pay."""
+
+import math
+from dataclasses import replace
+
+import polars as pl
+
+from weaklink.plots.maps import on_roads
+from weaklink.region.model import Region
+from weaklink.report.chapter import Brief, Cell, Chapter, Curve, Headline, Layer, Row, Show, Slider, Step, Table
+from weaklink.report.names import Names
+from weaklink.report.tables import TOP_ROWS, Column, road_table
+from weaklink.results import sentence_of
+from weaklink.risk import AdaptationPlan, HazardRisk, plan_adaptation
+from weaklink.risk.events import flood_risk
+from weaklink.risk.impact import Impact
+from weaklink.runtime.jobs import running
+from weaklink.wording import capitalised, counted, money
+
+_DAMAGE = "Flood damage"
+
+
+def floods_chapter(region: Region, brief: Brief) -> Chapter:
+    if region.floods is None:
+        return Chapter(
+            left_out={"Flood risk": "It needs flood maps (--flood), a damage curve and the cost of a km of road."}
+        )
+    names = brief.names
+    with running("Flooding roads", **brief.running) as job:
+        risk = flood_risk(Impact.of(region, None, None, region.weight, "cost"), region.floods, "cost", job)
+    damage = on_roads(names.view, risk.links, "expected_damage")
+    depths = [_depths(names, risk, period) for period in risk.events["return_period"]]
+    steps = [_event(names, risk, row, one) for row, one in zip(risk.events.iter_rows(named=True), depths, strict=True)]
+    loss = risk.expected_damage + risk.expected_indirect
+    what = "damage and closures" if risk.expected_indirect else "damage to roads"
+    headline = Headline(f"{money(loss)} a year", f"is what floods cost in {what}. {steps[-1].sentence}", steps[-1].show)
+    columns = {"expected_damage": Column("Damage a year", money)}
+    if risk.expected_indirect:
+        columns["expected_indirect"] = Column("Cost of closures", money)
+    table = road_table(
+        names,
+        "damage",
+        "Where floods do most damage",
+        risk.links,
+        columns,
+        lambda road: Show(roads=[road], layer=_DAMAGE),
+    )
+    dry = Step("dry", "Slide to see each flood on the map.", 0, Show())
+    chapter = Chapter(
+        findings=[capitalised(sentence_of(risk))],
+        headlines={"floods": headline},
+        results={"hazard_risk": risk},
+        settings={
+            "Flood risk": f"damage by {risk.curve}; roads close at {risk.threshold:g} m; money is in the currency of "
+            "the costs given"
+        },
+        sliders=[Slider("return-period", "How rare a flood?", "The damage and losses of one flood.", [dry, *steps])],
+        tables=[table],
+        layers=[Layer(_DAMAGE, "The damage in an average year.", damage, unit=" a year"), *depths],
+        curves=[Curve("The loss in one flood, by how rare it is.", risk)],
+    )
+    if region.floods.protection_cost is None:
+        needs = "It needs the cost of protecting a km (--protection-cost)."
+        return replace(chapter, works=Chapter(left_out={"Adaptation": needs}))
+    plan = plan_adaptation(risk, cost=region.floods.protection_cost, per_km=True, budget=math.inf, **brief.running)
+    return replace(chapter, works=_works(names, plan))
+
+
+def _depths(names: Names, risk: HazardRisk, period: float) -> Layer:
+    depth = on_roads(names.view, risk.exposure.filter(return_period=period), "depth")
+    deepest = risk.exposure["depth"].to_numpy().max(initial=0)
+    return Layer(f"{period:,g}-year flood", "The deepest water on the road.", depth, "roads", " m", "depth", deepest)
+
+
+def _event(names: Names, risk: HazardRisk, event: dict[str, float], depths: Layer) -> Step:
+    closed = names.roads_of(risk.exposure.filter("closed", return_period=event["return_period"])["link_id"])
+    sentence = f"A {depths.title} does {money(event['damage'])} of damage"
+    if event["cut_off"]:
+        sentence += f", closes {counted(len(closed), 'road')} and cuts off {names.plain_amount(event['cut_off'])}."
+    else:
+        sentence += f" and closes {counted(len(closed), 'road') if closed else 'no road'}."
+    show = Show(closed=closed, layer=depths.title)
+    return Step(f"once in {event['return_period']:,g} years", sentence, event["damage"] + event["indirect"], show)
+
+
+def _works(names: Names, plan: AdaptationPlan) -> Chapter:
+    chapter = Chapter(
+        findings=[f"Against floods, {sentence_of(plan)}"],
+        results={"plan_adaptation": plan},
+        settings={"Adaptation": "every road that pays for itself in 30 years at 4%"},
+    )
+    if plan.packages.is_empty():
+        return chapter
+    top, rows = plan.packages.head(TOP_ROWS), []
+    for package in top.iter_rows(named=True):
+        roads = names.roads_of(package["links"])
+        cells = [capitalised(names.plain_roads(roads)), money(package["cost"]), money(package["saving"])]
+        rows.append(Row([Cell(text) for text in cells], Show(protected=roads, layer=_DAMAGE)))
+    which, show = names.plain_roads(rows[0].show.protected), rows[0].show
+    payoff = f"saves {money(top['saving'][0])} a year for {money(top['cost'][0])}"
+    called = pl.Series("roads", [row.cells[0].text for row in rows])
+    columns = ["To keep dry", "Cost", "Saves a year"]
+    return replace(
+        chapter,
+        findings=[f"{chapter.findings[0]} Start with {which}, which {payoff}."],
+        advice={"adaptation": Headline(f"Protect {which} from floods.", f"That {payoff}.", show)},
+        tables=[
+            Table("works", "Flood works that pay", "The best value first.", columns, rows, top.with_columns(called))
+        ],
+    )

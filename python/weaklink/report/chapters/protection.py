@@ -1,0 +1,76 @@
+"""The roads to keep open, so that the worst closures do least."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from weaklink.cuts.outlook import Outlook
+from weaklink.cuts.protection import ProtectionPlan
+from weaklink.region.model import Region
+from weaklink.report.chapter import Brief, Cell, Chapter, Curve, Headline, Row, Show, Slider, Step, Table
+from weaklink.report.names import Names
+from weaklink.wording import capitalised, counted
+
+_BUDGET = 10
+_MOST_NAMED = 4
+
+
+def protection_chapter(region: Region, brief: Brief) -> Chapter:
+    names, most = brief.names, min(brief.max_closures, 3)
+    plan = Outlook(brief.ground).protection(most, _BUDGET)
+    chapter = Chapter(
+        results={"plan_protection": plan}, settings={"Protection": f"up to {_BUDGET} roads, against {most} closures"}
+    )
+    if plan.links.is_empty():
+        return chapter
+    roads = names.roads_of(plan.links["link_id"])
+    which = f"{len(roads)} stretches of road (see the map)"
+    if len(roads) <= _MOST_NAMED:
+        which = names.closures([np.array([road]) for road in roads])
+    sureness = f"The best plan might reach {names.amount(plan.bound)}."
+    if plan.optimal:
+        sureness = f"No plan of up to {_BUDGET} does better."
+    finding = (
+        f"Protecting {which} would lower the most that {most} closures can cut off, from "
+        f"{names.amount(plan.worst_before)} to {names.amount(plan.worst_after)}. {sureness}"
+    )
+    return replace(
+        chapter,
+        findings=[finding],
+        advice={"protection": _first_step(names, plan, most)},
+        sliders=[_budget_slider(names, plan, most)],
+        tables=[_plan_table(names, roads)],
+        curves=[Curve(f"The worst that {most} closures can do, by the number of roads protected.", plan)],
+    )
+
+
+def _first_step(names: Names, plan: ProtectionPlan, most: int) -> Headline:
+    """The smallest plan that brings half the gain of the whole."""
+    step = plan.curve.filter(pl.col("worst") <= (plan.worst_before + plan.worst_after) / 2).row(0, named=True)
+    roads = names.roads_of(step["links"])
+    rest = (
+        f"Then {most} closures could cut off {names.plain_amount(step['worst'])} at most, where today they could cut "
+        f"off {names.plain_amount(plan.worst_before)}."
+    )
+    return Headline(f"Protect {names.plain_roads(roads)}.", rest, Show(protected=roads))
+
+
+def _budget_slider(names: Names, plan: ProtectionPlan, most: int) -> Slider:
+    steps = []
+    for row in plan.curve.iter_rows(named=True):
+        roads = names.roads_of(row["links"])
+        which = names.plain_roads(roads) if roads else "nothing"
+        sentence = f"With {which} protected, the worst {most} closures cut off {names.plain_amount(row['worst'])}."
+        show = Show(closed=names.roads_of(row["worst_links"]), protected=roads)
+        steps.append(Step(counted(int(row["budget"]), names.road_noun), sentence, row["worst"], show))
+    measure = f"The most that {most} closures can cut off, if the protected {names.road_noun}s never close."
+    return Slider("budget", "How many can we afford to protect?", measure, steps)
+
+
+def _plan_table(names: Names, roads: list[int]) -> Table:
+    called = [names.road(road) for road in roads]
+    rows = [Row([Cell(capitalised(words))], Show(protected=[road])) for road, words in zip(roads, called, strict=True)]
+    frame = pl.DataFrame({"link_id": names.view.roads.ids.gather(roads), "road": called})
+    advice = "A smaller budget may be best spent on others."
+    return Table("protection", "The whole plan", advice, ["To protect"], rows, frame)

@@ -1,0 +1,60 @@
+"""The minutes to a facility, and what each closure adds to them."""
+
+import numpy as np
+import polars as pl
+
+from weaklink.network.costs import minutes_per_unit
+from weaklink.plots.maps import on_roads
+from weaklink.region.model import Region
+from weaklink.report.chapter import Brief, Chapter, Headline, Layer, Show, Topic
+from weaklink.report.tables import Column, road_table
+from weaklink.risk import facility_detours, travel_times
+from weaklink.wording import duration
+
+_LIMIT_MINUTES = 30
+
+
+def travel_chapter(region: Region, brief: Brief) -> Chapter:
+    if region.facilities is None:
+        return Chapter(left_out={"Travel times": "It needs hospitals or other facilities (--facilities)."})
+    names, view, goal = brief.names, brief.names.view, brief.names.facility_noun
+    minutes = minutes_per_unit(view)
+    times = travel_times(region.net, region.facilities, **brief.running)
+    detours = facility_detours(region.net, region.facilities, weight=region.weight, **brief.running)
+    time = np.full(view.node_count, np.nan)
+    time[~view.outside] = times["time"].to_numpy()
+    people = names.weights.values * np.isfinite(time)
+    mean = duration(np.nansum(time * people) / (people.sum() or 1), minutes)
+    finding = f"The nearest facility is {mean} away on average"
+    if minutes:
+        share = people[time * minutes <= _LIMIT_MINUTES].sum() / (names.weights.values.sum() or 1)
+        finding += f", and {share:.0%} of {names.weights.noun} are within {_LIMIT_MINUTES} minutes"
+    finding += "."
+    unit = " minutes" if minutes else " units of cost"
+    drive = Layer(f"Time to a {goal}", "The drive to the nearest one.", time * (minutes or 1), "nodes", unit, "level")
+    headlines: dict[Topic, Headline] = {
+        "nearness": Headline(mean, f"is the average drive to a {goal}, with every road open.", Show(layer=drive.title))
+    }
+    detours_each = detours.filter(pl.col("delay") > 0).with_columns(each=pl.col("delay") / pl.col("delayed"))
+    if len(worst := detours_each.top_k(1, by="delay")):
+        roads, added, delayed = names.roads_of(worst["link_id"]), worst["each"][0], worst["delayed"][0]
+        finding += (
+            f" The closure that adds most is {names.road(roads[0])}: {duration(added, minutes)} more for "
+            f"{names.amount(delayed)}."
+        )
+        rest = f"on the way to a {goal}, for {names.plain_amount(delayed)}, if {names.plain_roads(roads)} closed."
+        headlines["detour"] = Headline(f"{duration(added, minutes)} more", rest, Show(closed=roads))
+    columns = {
+        "delay": Column("In all", lambda time: duration(time, minutes)),
+        "delayed": Column("Delayed", names.plain_amount),
+        "each": Column("Each", lambda time: duration(time, minutes)),
+    }
+    caption = f"What closing the road adds to the drives to a {goal}, summed over all who are delayed."
+    return Chapter(
+        findings=[finding],
+        headlines=headlines,
+        results={"travel_times": times, "facility_detours": detours},
+        settings={"Travel times": "by car at free flow, one-ways respected"},
+        tables=[road_table(names, "detours", f"The longest detours to a {goal}", detours_each, columns)],
+        layers=[drive, Layer("Detours", caption, on_roads(view, detours, "delay") * (minutes or 1), unit=unit)],
+    )

@@ -1,0 +1,99 @@
+"""The parts of the page as HTML. Users' text is escaped here, and the script sets it only as text."""
+
+import base64
+import io
+import json
+from collections.abc import Iterable, Mapping
+from html import escape
+
+from weaklink.io.stores.sheets import csv_text
+from weaklink.plots import new_axes, plot, save_axes
+from weaklink.report.chapter import Cell, Curve, Headline, Layer, Row, Show, Slider, Table
+from weaklink.wording import capitalised
+
+
+def items(sentences: Iterable[str]) -> str:
+    return "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
+
+
+def terms(meanings: Mapping[str, str]) -> str:
+    return "".join(f"<dt>{escape(term)}</dt><dd>{escape(meaning)}</dd>" for term, meaning in meanings.items())
+
+
+def headline(one: Headline, badge: str) -> str:
+    doubts = f"<small>{escape(' '.join(one.doubts))}</small>" if one.doubts else ""
+    return (
+        f'<button class="headline" {_showing(one.show)} data-badge="{badge}">'
+        f"<b>{escape(capitalised(one.lead))}</b> {escape(one.rest)}{doubts}</button>"
+    )
+
+
+def table(one: Table) -> str:
+    if not one.rows:
+        return ""
+    head = "".join(f'<th scope="col">{escape(column)}</th>' for column in one.columns)
+    source = _data_address("text/csv;charset=utf-8", csv_text(one.frame).encode())
+    return (
+        f'<div class="block"><header><h3>{escape(one.title)}</h3>'
+        f'<a class="download" download="{one.name}.csv" href="{source}" aria-label="{escape(one.title)} as CSV">CSV</a>'
+        f'</header><p class="muted">{escape(one.advice)}</p><div class="wide"><table id="{one.name}">'
+        f"<thead><tr>{head}</tr></thead>"
+        f"<tbody>{''.join(map(_row, one.rows))}</tbody></table></div></div>"
+    )
+
+
+def _row(row: Row) -> str:
+    return f'<tr tabindex="0" {_showing(row.show)}>{"".join(map(_cell, row.cells))}</tr>'
+
+
+def _cell(cell: Cell) -> str:
+    note = f"<small>{escape(cell.note)}</small>" if cell.note else ""
+    return f"<td>{escape(cell.text)}{note}</td>"
+
+
+def slider(one: Slider) -> str:
+    """Each bar carries its step."""
+    if len(one.steps) < 2:
+        return ""
+    highest, first, last = max(step.value for step in one.steps) or 1, one.steps[0], one.steps[-1]
+    bars = "".join(
+        f'<span style="--height:{step.value / highest:.3f}" data-label="{escape(step.label)}" '
+        f'data-sentence="{escape(step.sentence)}" data-step="{_as_attribute(step.show)}"></span>'
+        for step in one.steps
+    )
+    return (
+        f'<div class="block slider" style="--steps:{len(one.steps)}"><h3><label for="{one.name}">{escape(one.title)}'
+        f'</label></h3><p class="muted">{escape(one.measure)}</p><div class="bars" aria-hidden="true">{bars}</div>'
+        f'<input id="{one.name}" type="range" min="{one.first}" max="{one.first + len(one.steps) - 1}" '
+        f'value="{one.first}"><p class="ends"><span>{escape(first.label)}</span><span>{escape(last.label)}</span></p>'
+        f'<output for="{one.name}">{escape(first.sentence)}</output></div>'
+    )
+
+
+def layer_buttons(layers: Iterable[Layer]) -> str:
+    buttons = "".join(
+        f"<button {_showing(Show(layer=layer.title))}>{escape(layer.title)}</button>"
+        for layer in layers
+        if layer.scale != "depth"
+    )
+    return f'<p class="maps"><span class="muted">On the map:</span>{buttons}</p>' if buttons else ""
+
+
+def figure(curve: Curve) -> str:
+    picture = io.BytesIO()
+    ax = plot(curve.result, ax=new_axes(5.2, 3.2), kind="curve")
+    save_axes(ax, picture, format="svg", metadata={"Date": None})
+    source, caption = _data_address("image/svg+xml", picture.getvalue()), escape(curve.caption)
+    return f'<figure><img src="{source}" alt="{caption}"><figcaption>{caption}</figcaption></figure>'
+
+
+def _showing(show: Show) -> str:
+    return f'data-show="{_as_attribute(show)}"'
+
+
+def _as_attribute(show: Show) -> str:
+    return escape(json.dumps({key: value for key, value in vars(show).items() if value}, separators=(",", ":")))
+
+
+def _data_address(kind: str, content: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"

@@ -1,0 +1,59 @@
+"""What the report says, and in which order: a first screen, and then an answer to each question."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import get_args
+
+from weaklink.caveats import Caveat
+from weaklink.region.model import Region
+from weaklink.report.chapter import Chapter, Headline, Question, Remedy, Topic
+from weaklink.report.names import Names
+
+_FEWEST_HEADLINES, _MOST_HEADLINES = 3, 4
+# Two findings whose areas have so much in common tell the same story.
+_SAME_AREA = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    title: str
+    region: Region
+    names: Names
+    answers: Mapping[Question, Chapter]
+    #: All the chapters as one.
+    whole: Chapter
+    caveats: tuple[Caveat, ...]
+    #: Whose data it shows, beyond what the files tell.
+    credit: str | None
+
+    @property
+    def headlines(self) -> list[Headline]:
+        """One that repeats an earlier one serves only to make up the number."""
+        offered = [self.whole.headlines[topic] for topic in get_args(Topic) if topic in self.whole.headlines]
+        fresh: list[Headline] = []
+        for headline in offered:
+            if not any(_repeats(headline, earlier) for earlier in fresh):
+                fresh.append(headline)
+        spare = [headline for headline in offered if headline not in fresh]
+        return fresh[:_MOST_HEADLINES] + spare[: max(_FEWEST_HEADLINES - len(fresh), 0)]
+
+    @property
+    def first_step(self) -> Headline | None:
+        return next((self.whole.advice[remedy] for remedy in get_args(Remedy) if remedy in self.whole.advice), None)
+
+    @property
+    def is_from_osm(self) -> bool:
+        return any(column in self.names.view.links for column in ("way_id", "osmid", "osm_id"))
+
+    @property
+    def attribution(self) -> str:
+        osm = ["© OpenStreetMap contributors, ODbL"] if self.is_from_osm else []
+        return ". ".join([*osm, *([self.credit] if self.credit else [])]) or f"Data: {self.region.name}"
+
+
+def _repeats(headline: Headline, earlier: Headline) -> bool:
+    if headline.show.closed and headline.show.closed == earlier.show.closed:
+        return True
+    if headline.area is None or earlier.area is None:
+        return False
+    return bool((headline.area & earlier.area).sum() > _SAME_AREA * (headline.area | earlier.area).sum())

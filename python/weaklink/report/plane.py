@@ -1,0 +1,89 @@
+"""The map's plane: whole numbers, so that the page stays small, on Web Mercator where the network has a CRS."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink.geometry.crs import in_degrees
+from weaklink.geometry.lines import Lines, are_known
+from weaklink.geometry.wkb import Points
+
+_RADIUS = 6_378_137
+# So many units span the map, but none is shorter than a quarter of a metre.
+_UNITS, _FINEST_METRES = 1_000_000, 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """Its y runs down."""
+
+    left: float
+    top: float
+    unit: float
+    #: None if it has no place on the earth.
+    longitude: float | None
+
+    @classmethod
+    def over(cls, points: Points, crs: str | None) -> "Plane":
+        longitude = None
+        if crs is not None:
+            degrees = in_degrees(points, crs, "The network")
+            longitude = float(degrees[np.isfinite(degrees[:, 0]), 0][0])
+            points = _mercator(degrees, longitude)
+        low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+        unit = float((high - low).max() or 1) / _UNITS
+        return cls(float(low[0]), float(high[1]), unit if crs is None else max(unit, _FINEST_METRES), longitude)
+
+    def points(self, points: Points, crs: str | None) -> Points:
+        """NaN stays."""
+        if self.longitude is not None and crs is not None and len(points):
+            points = _mercator(in_degrees(points, crs, "The map"), self.longitude)
+        return np.asarray(np.rint((points - (self.left, self.top)) / (self.unit, -self.unit)))
+
+    def lines(self, lines: Lines, crs: str | None) -> Lines:
+        placed = Lines(self.points(lines.points, crs), lines.starts)
+        return placed.keeping(are_known(placed.points))
+
+
+def _mercator(degrees: Points, near: float) -> Points:
+    """Longitudes run on past the antimeridian."""
+    lon = (degrees[:, 0] - near + 180) % 360 - 180 + near
+    lat = np.radians(np.clip(degrees[:, 1], -89.9, 89.9))
+    return np.asarray(_RADIUS * np.column_stack([np.radians(lon), np.arcsinh(np.tan(lat))]))
+
+
+class Thinned(NamedTuple):
+    lines: Lines
+    #: Whether more went than an eye could miss.
+    is_rough: bool
+
+
+def thinned(lines: Lines, most_bends: int) -> Thinned:
+    """Drops the bends that matter least. Every line keeps its ends."""
+    tolerance = 1.0
+    lines = _without_slight_bends(lines, tolerance)
+    while _bends(lines).sum() > most_bends:
+        tolerance *= 1.5
+        lines = _without_slight_bends(lines, tolerance)
+    return Thinned(lines, tolerance > 1)
+
+
+def _bends(lines: Lines) -> NDArray[np.bool_]:
+    inner = np.ones(len(lines.points), bool)
+    inner[lines.starts[:-1][lines.drawn]] = inner[lines.starts[1:][lines.drawn] - 1] = False
+    return inner
+
+
+def _without_slight_bends(lines: Lines, tolerance: float) -> Lines:
+    """Every second one at a time, so that each is judged between neighbours that stay."""
+    for parity in (0, 1):
+        at = np.flatnonzero(_bends(lines))[parity::2]
+        before, here, after = (lines.points[at + shift] for shift in (-1, 0, 1))
+        chord, offset = after - before, here - before
+        along = np.clip((offset * chord).sum(axis=1) / np.maximum((chord**2).sum(axis=1), 1e-9), 0, 1)
+        keep = np.ones(len(lines.points), bool)
+        keep[at] = np.linalg.norm(offset - along[:, None] * chord, axis=1) > tolerance
+        lines = lines.keeping(keep)
+    return lines

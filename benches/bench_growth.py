@@ -1,13 +1,8 @@
-"""Each road analysis at ten times the size, and the report."""
-
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
+"""Each road analysis at ten times the size."""
 
 import numpy as np
 import weaklink as wl
-from harness import heading, row, seconds, side_by_side
+from harness import heading, row, side_by_side
 
 JOBS = {
     "100 worst break-ups up to 4 links": wl.worst_breakups,
@@ -32,11 +27,3 @@ def run():
     for name, job in JOBS.items():
         before, after = side_by_side(*(lambda net=net, job=job: job(net) for net in (small, large)))
         row(name, after, after / before, "× the smaller", at_most=12 if job is wl.worst_breakups else None)
-    heading("Report", "The network is the larger of those under Growth.")
-    with tempfile.TemporaryDirectory() as folder:
-        demo = [sys.executable, "-m", "weaklink", "demo", Path(folder) / "demo"]
-        taken = seconds(lambda: subprocess.run(demo, check=True, capture_output=True), 3)
-        row("`weaklink demo`, as a whole process", None, taken, "s", at_most=15)
-        page = Path(folder) / "report.html"
-        taken = seconds(lambda: wl.assess(large, facilities=spread(large, 20)).write(page), 1)
-        row("`assess` with 20 facilities, and the size of its page", taken, page.stat().st_size / 1e6, "MB", at_most=25)

@@ -19,6 +19,7 @@ BENCHES = [
     "risk",
     "congestion",
     "growth",
+    "report",
     "cluster",
 ]
 

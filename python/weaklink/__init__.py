@@ -19,6 +19,7 @@ from weaklink.access import (
 from weaklink.caveats import Caveat
 from weaklink.congestion import Assignment, assign, closure_delays
 from weaklink.cuts import (
+    PastBreakups,
     ProtectionPlan,
     breakup_components,
     breakup_frontier,
@@ -27,6 +28,7 @@ from weaklink.cuts import (
     likely_breakups,
     link_involvement,
     next_breakups,
+    past_breakups,
     plan_protection,
     scan_breakups,
     worst_breakups,
@@ -152,6 +154,7 @@ __all__ = [
     "Network",
     "NetworkSource",
     "OutputError",
+    "PastBreakups",
     "PathSetReliability",
     "PopulationSource",
     "ProtectionPlan",
@@ -206,6 +209,7 @@ __all__ = [
     "network_study",
     "next_breakups",
     "p_from_tradeoff",
+    "past_breakups",
     "path_set_reliability",
     "plan_adaptation",
     "plan_facilities",

@@ -241,3 +241,11 @@ def test_the_hospitals_of_monaco(shared, tmp_path, command):
     status, out, _ = command("access", path, "--facilities", "amenity=hospital", "-o", output)
     assert (status, "Counting nodes" in out) == (0, True)
     assert (gpd.read_file(output, layer="facilities").geometry.x.round() == 7).all()
+
+
+def test_access_vanishes_long_after_its_steepest_fall():
+    found = wl.facility_access(wl.demo_network(), [10, 300], weight=None)
+    assert (found.threshold, found.vanishing_point) == pytest.approx((0.31, 0.80), abs=0.005)
+    # On a star, each road removed takes one node, and the hub keeps its own access.
+    star = wl.Network({"source": [0] * 9, "target": range(1, 10)})
+    assert wl.facility_access(star, [0]).vanishing_point == 1

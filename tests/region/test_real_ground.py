@@ -1,10 +1,12 @@
 """On real extracts, the top findings hold in the larger map, match where the buildings are, and survive a nudge."""
 
 import functools
+from unittest import mock
 
 import judge
 import pytest
 import weaklink as wl
+from weaklink.report import assessment
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -20,7 +22,8 @@ BOXES = {
 
 def top_findings(path, **options):
     """Each of the worst break-ups, as its closed links and the share of people it claims to cut off."""
-    found = wl.assess(path, **options)
+    with mock.patch.object(assessment, "_ANALYSES", {"Break-ups": assessment._ANALYSES["Break-ups"]}):
+        found = wl.assess(path, **options)
     links = {link["link_id"]: link for link in found.region.net.links.iter_rows(named=True)}
     return [
         ([links[link] for link in row["links"]], row["isolated"] / sum(row["populations"]))

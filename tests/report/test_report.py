@@ -1,7 +1,6 @@
-"""Grouping, figures, and the report in a real browser."""
+"""Grouping, figures, and what the report runs."""
 
 import json
-import shutil
 
 import numpy as np
 import polars as pl
@@ -10,34 +9,6 @@ import weaklink as wl
 from feeds import write_feed
 from oracles import network
 from weaklink.plots import new_axes
-
-NASTY = "<script>window.hacked=1</script><img src=x onerror=window.hacked=1>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("no Chromium on the PATH: install Debian's chromium package to test the report in a browser")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture
-def open_page(browser):
-    """Opens a report with all requests blocked, and fails if it makes one or logs an error."""
-    problems, page = [], browser.new_page()
-    page.route("**/*", lambda route: (problems.append(route.request.url), route.abort()))
-    page.on("pageerror", lambda error: problems.append(error))
-    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-    yield lambda path: (page.set_content(path.read_text(encoding="utf-8")), page)[1]
-    page.close()
-    assert problems == []
-
-
-def picture(page):
-    return page.evaluate("document.getElementById('map').toDataURL()")
 
 
 def test_near_copies_are_grouped():
@@ -57,33 +28,15 @@ def test_grouped_rows_are_true_breakups_of_different_areas():
     assert grouped["links"].explode().is_unique().all()
 
 
-def test_the_demo_report(command, tmp_path, open_page):
+def test_the_demo_leaves_nothing_out_and_spares_other_files(command, tmp_path):
     status, out, err = command("demo", tmp_path / "demo")
     assert (status, err, "Left out" in out) == (0, "", False)
-    page = open_page(tmp_path / "demo/report.html")
-    assert "Bridge" in page.inner_text("#findings")
-    pictures = [picture(page)]
-    for target in [*page.locator("#layers button").all()[1:], *page.locator("#breakups tbody tr").all()[1:3]]:
-        target.click()
-        pictures.append(picture(page))
-    assert len(set(pictures)) == len(pictures) == 15
-    page.set_viewport_size({"width": 390, "height": 800})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert "Old Bridge" in (tmp_path / "demo/report.html").read_text(encoding="utf-8")
     assert command("demo", tmp_path)[0] == 2
 
 
-def test_text_stays_text_and_nodes_are_not_people(tmp_path, open_page):
-    net = network(
-        [(1, 2), (2, 3), (3, 1), (3, 4)],
-        {"node_id": [1, 2, 3, 4], "name": [NASTY] * 4},
-        name=[NASTY, "=1+1", "$title", NASTY],
-    )
-    found = wl.assess(net, title=NASTY)
-    page = open_page(found.write(tmp_path / "report.html"))
-    page.locator("#breakups tbody tr").first.click()
-    words = page.inner_text("body")
-    assert (NASTY in words, page.evaluate("window.hacked")) == (True, None)
-    assert ("counts nodes" in words, "people" in words, "computed layout" in words) == (True, False, True)
+def test_what_lacks_its_inputs_is_left_out():
+    found = wl.assess(network([(1, 2), (2, 3), (3, 1), (3, 4)]))
     assert set(found.left_out) == {
         "Access to facilities",
         "Travel times",

@@ -79,7 +79,7 @@ def test_failures_equal_trying_every_scenario(seed):
     net, demand = case(seed)
     if (score := scorer(net, demand)) is None:
         return
-    roads, max_links = np.flatnonzero(~view_of(net).roads.protected).tolist(), [3, 3, 3, 2, 1][seed % 5]
+    roads, max_links = np.flatnonzero(~view_of(net).roads.protected).tolist(), [3, 4, 3, 2, 1][seed % 5]
     found = wl.link_failures(net, demand=demand, max_links=max_links, top=4)
     sampled = wl.link_failures(net, demand=demand, max_links=max_links, samples=4000)
     criticality = np.zeros(len(roads))
@@ -91,7 +91,7 @@ def test_failures_equal_trying_every_scenario(seed):
         criticality += by_road / size
         worst = sorted(
             (closed for closed in losses if losses[closed] > 1e-12), key=lambda closed: -round(losses[closed], 11)
-        )[:4]
+        )[: 4 if size < 4 else 0]
         assert found.worst.filter(n_links=size)["links"].to_list() == [
             view_of(net).roads.ids.gather(closed).to_list() for closed in worst
         ]
@@ -176,7 +176,7 @@ def test_a_cycle_of_free_links_does_no_harm():
         ({"od": [1, 1]}, "at least two nodes"),
         ({"cost": "toll"}, "negative"),
         ({"cost": "time"}, "missing"),
-        ({"max_links": 4}, "at most 3"),
+        ({"max_links": 5}, "at most 4"),
         ({"max_steps": 1}, "samples="),
         ({"od": [1, 2], "demand": {"origin": [1], "destination": [2]}}, "one of them"),
     ],
@@ -243,3 +243,16 @@ def test_betweenness_depends_on_no_unit_and_no_huge_cost():
     assert wl.link_betweenness(miles)["betweenness"].to_list() == pytest.approx(wl.link_betweenness(net)["betweenness"])
     closed = network([(0, 1), (1, 2), (0, 2), (0, 2), (2, 3)], cost=[1.0, 1.0, 3.0, 1e20, 5.0])
     assert wl.link_betweenness(closed)["betweenness"].to_list() == [3, 4, 0, 0, 3]
+
+
+def test_a_study_takes_od_points_and_fits_the_larger_networks_apart():
+    nets = {str(side): wl.grerec(side, 3, 1, 0.1 * side) for side in range(2, 8)}
+    found = wl.network_study(nets, od={"2": [0, 1, 2]}, runs=5)
+    assert found.networks["od_share"].to_list() == [0.5, 1, 1, 1, 1, 1]
+    assert found.networks["robustness_1"][0] == wl.link_failures(nets["2"], od=[0, 1, 2]).summary["mean_robustness"][0]
+    large = found.networks.filter(pl.col("nodes") > 10)
+    fit = found.large_fits.filter(metric="random_attack", characteristic="gamma")
+    assert (len(large), fit["slope"][0]) == (4, pytest.approx(np.polyfit(large["gamma"], large["random_attack"], 1)[0]))
+    assert wl.network_study(nets, od=1 / 3, runs=1).networks["od_share"].to_list() == pytest.approx([1 / 3] * 6)
+    with pytest.raises(wl.InputError, match="no network is called"):
+        wl.network_study(nets, od={"9": [0, 1]})

@@ -19,6 +19,7 @@ from weaklink.runtime.memory import require_memory
 from weaklink.wording import counted
 
 MAX_RUNS = 10**8
+_VANISHED = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -32,6 +33,8 @@ class FacilityAccess(Result):
     #: The share of roads removed at the steepest fall of the robust component, and of the giant component.
     threshold: float
     giant_threshold: float
+    #: The paper's threshold: the share of roads removed at which access has all but vanished.
+    vanishing_point: float
     runs: int
     #: ``node_id``, and ``gain``, the rise of R with a new facility there. It is null for a zone.
     sites: pl.DataFrame
@@ -46,7 +49,8 @@ class FacilityAccess(Result):
         return (
             f"R is {self.robustness:.4f}{error} over {counted(self.runs, 'run')}: the mean share with access "
             "while all roads "
-            f"fail one by one. Access falls fastest at {self.threshold:.0%} of the roads."
+            f"fail one by one. Access falls fastest at {self.threshold:.0%} of the roads, and has all but vanished at "
+            f"{self.vanishing_point:.0%}."
         )
 
 
@@ -110,6 +114,7 @@ def removal(setting: Setting, runs: int, seed: int, job: Job) -> FacilityAccess:
         standard_error=math.sqrt(variance / runs) if runs > 1 else math.nan,
         threshold=threshold,
         giant_threshold=giant_threshold,
+        vanishing_point=vanishing_point(curve),
         runs=runs,
         sites=setting.view.nodes.frame.select(
             "node_id", gain=pl.Series(gain).set(pl.Series(~setting.graph.present | setting.view.outside), None)
@@ -118,6 +123,12 @@ def removal(setting: Setting, runs: int, seed: int, job: Job) -> FacilityAccess:
         curve=curve,
         _view=setting.view,
     )
+
+
+def vanishing_point(curve: pl.DataFrame) -> float:
+    """Those who stand at a facility never lose it, so where they are many, it is enough to come near their share."""
+    limit = max(_VANISHED, curve["mean"][-1] + _VANISHED / 2)
+    return float(curve.filter(pl.col("mean") < limit)["removed"][0])
 
 
 @fork_safe

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from weaklink.access.removal import removal
+from weaklink.access.removal import removal, vanishing_point
 from weaklink.access.setting import Setting
 from weaklink.arguments import random_seed, whole_number
 from weaklink.errors import InputError
@@ -21,7 +21,8 @@ from weaklink.runtime.jobs import Progress, running
 class FacilitySweep(Result):
     """In each table, ``network`` is "road" or "random", for the Erdős–Rényi twin."""
 
-    #: ``network``, ``facilities``, ``robustness`` and its ``standard_error`` between placements (Fig. 6).
+    #: ``network``, ``facilities``, ``robustness``, its ``standard_error`` between placements (Fig. 6), and the
+    #: ``vanishing_point``.
     robustness: pl.DataFrame
     #: ``network``, ``facilities``, ``removed``, and the ``mean`` and ``giant`` shares (Fig. 5).
     curves: pl.DataFrame
@@ -55,7 +56,8 @@ def facility_sweep(
     Parameters
     ----------
     counts
-        The numbers of facilities. By default 1, 2, 5, 10, 20, 50 and 100, as far as there are nodes.
+        The numbers of facilities. By default 1, 2, 5, 10, 20, 50 and 100, as far as there are nodes. The paper
+        goes on to 1,000.
     placements, runs
         How many random placements to try for each number, and how many runs for each placement.
     """
@@ -89,12 +91,12 @@ def facility_sweep(
                     for nodes, stream in draws
                 ]
                 values = np.array([one.robustness for one in found])
-                rows.append((name, count, values.mean(), values.std(ddof=1) / placements**0.5))
                 curve = (
                     pl.concat(one.curve for one in found)
                     .group_by("removed", maintain_order=True)
                     .agg(pl.mean("mean", "giant"))
                 )
+                rows.append((name, count, values.mean(), values.std(ddof=1) / placements**0.5, vanishing_point(curve)))
                 curves.append(
                     curve.select(pl.lit(name).alias("network"), pl.lit(count, pl.Int64).alias("facilities"), pl.all())
                 )
@@ -105,7 +107,9 @@ def facility_sweep(
                     (name, kind, at, share) for at, share in enumerate(np.bincount(degree) / len(degree)) if share
                 ]
     return FacilitySweep(
-        robustness=pl.DataFrame(rows, schema=["network", "facilities", "robustness", "standard_error"], orient="row"),
+        robustness=pl.DataFrame(
+            rows, schema=["network", "facilities", "robustness", "standard_error", "vanishing_point"], orient="row"
+        ),
         curves=pl.concat(curves),
         degrees=pl.DataFrame(degrees, schema=["network", "graph", "degree", "share"], orient="row"),
     )

@@ -48,12 +48,12 @@ def failures(
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:
-    """Rank links under every failure of one, two and three roads.
+    """Rank links under every failure of a few roads.
 
     Parameters
     ----------
     max_links
-        The most roads that fail at once: 1, 2 or 3.
+        The most roads that fail at once: up to 4.
     samples
         Estimate from this many sampled pairs, for a network too large to do exactly.
     od
@@ -153,6 +153,7 @@ def study(
     samples: options.WholeOrNone = None,
     runs: options.Whole = 1000,
     draws: options.Whole = 2,
+    od_share: float | None = None,
     store: Path | None = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
@@ -173,6 +174,8 @@ def study(
         The random attacks on each network.
     draws
         2 reproduces the paper's results; 1 follows its text.
+    od_share
+        For several networks: the share of nodes to draw as OD points. By default those marked od, or all.
     store
         A folder that keeps the work done, so that the same command resumes.
     """
@@ -180,6 +183,8 @@ def study(
         raise InputError("--draws, --store and --scheduler apply only to the GREREC study. Leave them out.")
     if networks[1:] and (samples is not None or source.nodes):
         raise InputError("--samples and --nodes do not apply to several networks. Leave them out.")
+    if od_share is not None and len(networks) < 2:
+        raise InputError("--od-share applies only to several networks. Leave it out.")
     running = options.run_options(threads)
     if len(networks) == 1:
         placed = wl.compare_with_grerec(
@@ -195,9 +200,8 @@ def study(
             say("\nThe percentile is the share of random networks of this size and density that score lower.")
         return
     if networks:
-        found = wl.network_study(
-            {str(path): source.read(path, threads=threads).net for path in networks}, runs=runs, seed=seed, **running
-        )
+        named = {str(path): source.read(path, threads=threads).net for path in networks}
+        found = wl.network_study(named, od=od_share, runs=runs, seed=seed, **running)
     else:
         samples = 300 if samples is None else samples
         found = wl.grerec_study(

@@ -1,6 +1,7 @@
 """Break-ups: every minimal set of a few links that splits a network (Vodák et al. 2019)."""
 
 from weaklink.cuts.frontier import breakup_frontier
+from weaklink.cuts.history import PastBreakups, past_breakups
 from weaklink.cuts.likely import likely_breakups
 from weaklink.cuts.listing import count_breakups, iter_breakups, link_involvement
 from weaklink.cuts.protection import ProtectionPlan, plan_protection
@@ -8,6 +9,7 @@ from weaklink.cuts.ranking import breakup_components, next_breakups, worst_break
 from weaklink.cuts.store import scan_breakups, write_breakups
 
 __all__ = [
+    "PastBreakups",
     "ProtectionPlan",
     "breakup_components",
     "breakup_frontier",
@@ -16,6 +18,7 @@ __all__ = [
     "likely_breakups",
     "link_involvement",
     "next_breakups",
+    "past_breakups",
     "plan_protection",
     "scan_breakups",
     "worst_breakups",

@@ -11,12 +11,12 @@ import polars as pl
 from weaklink.access import FacilityAccess, FacilitySweep, IsolationRisk
 from weaklink.arguments import one_of
 from weaklink.congestion import Assignment
-from weaklink.cuts import ProtectionPlan
+from weaklink.cuts import PastBreakups, ProtectionPlan
 from weaklink.errors import InputError, OutputError, WeaklinkError, require
 from weaklink.io.ledger import note_output
 from weaklink.io.stores.atomic import atomic
 from weaklink.percolation import DemandReliability, ReliabilitySeries
-from weaklink.plots import congestion, curves, decisions, maps, risk
+from weaklink.plots import access, congestion, cuts, percolation, risk, robustness, transit
 from weaklink.results import Result
 from weaklink.risk import AdaptationPlan, HazardRisk, Scenario
 from weaklink.robustness import Attack, LinkFailures, Study
@@ -29,16 +29,17 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FIGURES: dict[type, dict[str, Callable[..., None]]] = {
-    ProtectionPlan: {"curve": decisions.protection, "map": decisions.protection_map},
-    DemandReliability: {"curve": curves.percolation, "map": maps.criticality},
-    ReliabilitySeries: {"curve": curves.series, "map": maps.criticality},
-    FacilityAccess: {"curve": curves.access, "map": maps.sites},
-    IsolationRisk: {"map": maps.isolation, "curve": curves.exceedance},
-    FacilitySweep: {"curve": curves.sweep, "removal": curves.sweep_removal, "degrees": curves.sweep_degrees},
-    LinkFailures: {"map": maps.criticality},
-    Attack: {"curve": curves.attack},
-    Study: {"scatter": curves.study},
-    TransitReliability: {"map": maps.stops},
+    ProtectionPlan: {"curve": cuts.protection, "map": cuts.protection_map},
+    PastBreakups: {"curve": cuts.concurrency, "timeline": cuts.timeline},
+    DemandReliability: {"curve": percolation.curve, "map": percolation.criticality},
+    ReliabilitySeries: {"curve": percolation.series, "map": percolation.criticality},
+    FacilityAccess: {"curve": access.removal, "map": access.sites, "loss": access.losses},
+    IsolationRisk: {"map": access.isolation, "curve": access.exceedance},
+    FacilitySweep: {"curve": access.sweep, "removal": access.sweep_removal, "degrees": access.sweep_degrees},
+    LinkFailures: {"map": robustness.criticality},
+    Attack: {"curve": robustness.attack},
+    Study: {"scatter": robustness.study, "box": robustness.study_boxes, "degrees": robustness.study_degrees},
+    TransitReliability: {"map": transit.stops},
     Assignment: {"map": congestion.flows, "change": congestion.change},
     Scenario: {"map": risk.scenario},
     HazardRisk: {"curve": risk.losses, "map": risk.damage_map},
@@ -46,11 +47,13 @@ _FIGURES: dict[type, dict[str, Callable[..., None]]] = {
 }
 # A table is known by a column that only it has.
 _TABLES: dict[str, dict[str, Callable[..., None]]] = {
-    "populations": {"map": maps.breakup},
-    "proven": {"curve": decisions.frontier, "map": decisions.frontier_map},
-    "expected_isolated": {"map": maps.breakup, "curve": decisions.likely},
-    "geometric_reliability": {"curve": curves.equivalent_elements},
-    "position": {"curve": curves.line_profile},
+    "populations": {"map": cuts.breakup},
+    "max_isolated": {"map": cuts.involvement},
+    "normalised_decrease": {"curve": transit.closed_stops},
+    "proven": {"curve": cuts.frontier, "map": cuts.frontier_map},
+    "expected_isolated": {"map": cuts.breakup, "curve": cuts.likely},
+    "geometric_reliability": {"curve": transit.equivalent_elements},
+    "position": {"curve": transit.line_profile},
     "unserved": {"map": congestion.delays},
     "delayed": {"map": risk.detours},
     "facility_id": {"map": risk.times},
@@ -66,15 +69,11 @@ def plot(
     Parameters
     ----------
     result
-        A result object; or a table from `worst_breakups`, `breakup_frontier`, `likely_breakups`,
-        `travel_times`, `facility_detours`, `closure_delays`,
-        `reliability_curve` or ``line_profile``.
+        A result object, or a table that the manual lists under Figures.
     kind
-        ``"curve"`` or ``"map"``, where a result has both. A facility sweep also has ``"removal"`` and ``"degrees"``,
-        and an assignment with closures ``"change"``.
+        Which figure, where a result has several: mostly ``"curve"`` or ``"map"``.
     options
-        For tables on a map: ``net``, and the ``rank`` to show, or for a frontier the ``n_links``. For a study: the
-        columns ``x`` and ``y``. For stops and line profiles: the ``indicator``.
+        Such as ``net``, for a table on a map. The manual lists them for each figure.
     """
     if forking.is_stranded():
         raise WeaklinkError("Figures cannot be drawn in a forked process. Return the result, and plot it there.")

@@ -8,8 +8,8 @@ import polars as pl
 from weaklink.network import ids
 from weaklink.network.model import Network, view_of
 from weaklink.plots import maps
+from weaklink.plots.axes import labelled
 from weaklink.plots.colours import BLUE, ORANGE, VERMILION
-from weaklink.plots.curves import labelled
 from weaklink.results import view_behind
 from weaklink.risk import AdaptationPlan, HazardRisk, Scenario
 

@@ -20,6 +20,11 @@ def terms(meanings: Mapping[str, str]) -> str:
     return "".join(f"<dt>{escape(term)}</dt><dd>{escape(meaning)}</dd>" for term, meaning in meanings.items())
 
 
+def folded(summary: str, content: str, *, is_open: bool = False) -> str:
+    """The content is markup."""
+    return f"<details{' open' if is_open else ''}><summary>{escape(summary)}</summary>{content}</details>"
+
+
 def headline(one: Headline, badge: str) -> str:
     doubts = f"<small>{escape(' '.join(one.doubts))}</small>" if one.doubts else ""
     return (

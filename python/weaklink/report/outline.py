@@ -48,7 +48,10 @@ class Outline:
     @property
     def attribution(self) -> str:
         osm = ["© OpenStreetMap contributors, ODbL"] if self.is_from_osm else []
-        return ". ".join([*osm, *([self.credit] if self.credit else [])]) or f"Data: {self.region.name}"
+        return (
+            ". ".join([*osm, *([self.credit] if self.credit else [])])
+            or f"Data: {self.region.inputs.get('Network', 'given')}"
+        )
 
 
 def _repeats(headline: Headline, earlier: Headline) -> bool:

@@ -12,7 +12,7 @@ from weaklink.report.map_data import map_data
 from weaklink.report.outline import Outline
 from weaklink.report.script import joined_script
 from weaklink.report.tables import weakness_tables
-from weaklink.wording import counted
+from weaklink.wording import counted, listed
 
 _QUESTIONS: dict[Question, str] = {
     "breaks": "Where does it break?",
@@ -20,6 +20,7 @@ _QUESTIONS: dict[Question, str] = {
     "floods": "What would a flood do?",
     "fix": "What should we fix?",
 }
+_UNFOLDED = 3
 _STYLES = ("page.css", "map.css", "print.css")
 _OSM = '© <a href="https://www.openstreetmap.org/copyright" target="_blank" rel="noopener">OpenStreetMap</a>'
 _STRETCH = ("stretch of road", "stretches of road")
@@ -92,7 +93,7 @@ def _answer(outline: Outline, question: Question) -> str:
     if question == "breaks":
         tables = weakness_tables(outline.names, outline.whole.weaknesses) + tables
     parts = [
-        f'<ul class="findings">{markup.items(chapter.findings)}</ul>' if chapter.findings else "",
+        _findings(chapter),
         markup.layer_buttons(chapter.layers),
         *map(markup.slider, chapter.sliders),
         *map(markup.table, tables),
@@ -102,11 +103,21 @@ def _answer(outline: Outline, question: Question) -> str:
     return f'<section id="{question}" tabindex="-1"><h2>{_QUESTIONS[question]}</h2>{"".join(parts)}</section>'
 
 
+def _findings(chapter: Chapter) -> str:
+    first, more = chapter.findings[:_UNFOLDED], chapter.findings[_UNFOLDED:]
+    folded = markup.folded(counted(len(more), "more finding"), f"<ul>{markup.items(more)}</ul>") if more else ""
+    return f"<ul>{markup.items(first)}</ul>{folded}" if first else ""
+
+
 def _left_out(chapter: Chapter) -> str:
-    sentences = [f"Left out: {name}. {needs}" for name, needs in chapter.left_out.items()]
-    return f'<ul class="left-out">{markup.items(sentences)}</ul>' if sentences else ""
+    if not chapter.left_out:
+        return ""
+    needs = markup.items(f"{name}. {needs}" for name, needs in chapter.left_out.items())
+    return markup.folded(
+        f"Left out: {listed(list(chapter.left_out))}", f"<ul>{needs}</ul>", is_open=not chapter.findings
+    )
 
 
 def _curves(chapter: Chapter) -> str:
     figures = "".join(map(markup.figure, chapter.curves))
-    return f"<details><summary>Curves, for engineers</summary>{figures}</details>" if figures else ""
+    return markup.folded("Curves, for engineers", figures) if figures else ""

@@ -81,18 +81,20 @@ def road_table(
     columns: Mapping[str, Column],
     show: Callable[[int], Show] = lambda road: Show(closed=[road]),
 ) -> Table:
-    """The roads of a frame that are highest in the first of these columns."""
+    """The roads of a frame that are highest in the first of these columns. Of those with one name, only the first."""
     first = next(iter(columns))
-    top = frame.filter(pl.col(first) > 0).sort(first, descending=True, maintain_order=True).head(TOP_ROWS)
-    roads = names.view.roads.locate(top["link_id"], "link_id").tolist()
-    called = [names.road(road) for road in roads]
+    top = frame.filter(pl.col(first) > 0).sort(first, descending=True, maintain_order=True).head(10 * TOP_ROWS)
+    top = top.with_columns(
+        road=pl.Series([names.road(road) for road in names.roads_of(top["link_id"])], dtype=pl.String)
+    )
+    top = top.unique("road", keep="first", maintain_order=True).head(TOP_ROWS).select("link_id", "road", *columns)
+    roads, called = names.roads_of(top["link_id"]), top["road"]
     rows = [
         Row([Cell(capitalised(words)), *(Cell(columns[key].wording(row[key] or 0)) for key in columns)], show(road))
         for road, words, row in zip(roads, called, top.iter_rows(named=True), strict=True)
     ]
     headers = [capitalised(names.road_noun), *(column.title for column in columns.values())]
-    download = top.select("link_id", pl.Series("road", called, pl.String), *columns)
-    return Table(name, title, "Choose one to see it on the map.", headers, rows, download)
+    return Table(name, title, "Choose one to see it on the map.", headers, rows, top)
 
 
 def percent(share: float) -> str:

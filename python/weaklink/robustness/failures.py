@@ -1,4 +1,4 @@
-"""Robustness to every failure of up to three roads."""
+"""Robustness to every failure of a few roads."""
 
 import math
 from collections.abc import Iterable
@@ -25,6 +25,9 @@ from weaklink.wording import counted
 
 MAX_STEPS = 2e9
 _SAMPLE_BYTES = 32
+_MOST_LINKS = 4
+# The weights of the losses in the criticality (Eq. 5).
+_WEIGHTS = 1 / np.arange(1, _MOST_LINKS + 1)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -35,14 +38,15 @@ class LinkFailures(Result):
     left_out: float
     #: None if the result is exact.
     samples: int | None
-    #: For each road: ``link_id``; ``loss_1`` to ``loss_3``, the mean of 1 − RO over the sets that hold it;
+    #: For each road: ``link_id``; ``loss_1``, ``loss_2`` and so on, the mean of 1 − RO over the sets that hold it;
     #: ``criticality``; ``detour``, the cost between its ends without it (infinite if there is no way); and
     #: ``disconnected``, the share of demand that it alone cuts. Sampled results add ``loss_1_error`` and so on.
     links: pl.DataFrame
     #: ``n_links``, ``mean_robustness``, its ``standard_error``, and ``rank_agreement``: Spearman's correlation of
     #: that loss with criticality.
     summary: pl.DataFrame
-    #: The worst sets of each size: ``n_links``, ``rank``, ``links``, ``robustness`` and ``loss``. Empty if sampled.
+    #: The worst sets of up to three roads: ``n_links``, ``rank``, ``links``, ``robustness`` and ``loss``. Empty if
+    #: sampled.
     worst: pl.DataFrame
 
     def _sentence(self) -> str:
@@ -101,13 +105,15 @@ def link_failures(
     progress: Progress = False,
     executor: Executor = None,
 ) -> LinkFailures:
-    """Robustness and link criticality over every failure of up to three roads (Sohouenou et al. 2020).
+    """Robustness and link criticality over every failure of a few roads (Sohouenou et al. 2020).
 
     A road's ``loss_t`` is the mean of 1 − RO (see `robustness_index`) over all sets of t roads that hold it, and
     its ``criticality`` is the sum of ``loss_t / t`` (Eq. 5). Roads fail whole; direction and zones are respected.
 
     Parameters
     ----------
+    max_links
+        At most 4. The paper goes up to 3.
     samples
         Estimate from this many pairs, drawn by their demand, with standard errors. By default it is exact.
     od
@@ -130,7 +136,7 @@ def link_failures(
 
 
 def exact_steps(trips: Trips, job: Job) -> list[float]:
-    """An estimate for up to one, two and three roads, from a few origins."""
+    """An estimate for each ``max_links``, from a few origins."""
     return np.cumsum(trips.core.survey(trips.demand.origins // 24 + 1, job.silent())[3]).tolist()  # type: ignore[no-any-return]
 
 
@@ -138,7 +144,7 @@ def failures(
     trips: Trips, max_links: int, samples: int | None, seed: int, top: int, max_steps: float | None, job: Job
 ) -> LinkFailures:
     trips.require_roads()
-    sizes = min(whole_number("max_links", max_links, highest=3), len(trips.roads))
+    sizes = min(whole_number("max_links", max_links, highest=_MOST_LINKS), len(trips.roads))
     if samples is None:
         if max_steps is not None and (steps := exact_steps(trips, job)[sizes - 1]) > number("max_steps", max_steps):
             raise TooLargeError(
@@ -150,22 +156,24 @@ def failures(
             raise TooLargeError(f"The worst scenarios are limited to 2 million roads. Pass {argument('top', 0)}.")
         share = trips.counted(job)
         flat, _, worst = _losses(trips, sizes, int(top), None, job)
-        sums, errors = flat.reshape(-1, 4), np.zeros((len(trips.roads) + 1, 4))
+        sums, errors = flat.reshape(-1, _MOST_LINKS + 1), np.zeros((len(trips.roads) + 1, _MOST_LINKS + 1))
     else:
         samples = whole_number("samples", samples, 2, 10**9)
         require_memory(_SAMPLE_BYTES * samples, f"Drawing {samples:,} samples", f"Lower {option('samples')}.")
         flat, squares, worst = _losses(trips, sizes, 0, (samples, random_seed(seed)), job)
-        sums = flat.reshape(-1, 4)
-        share = round(sums[-1, 3] * samples) / samples
+        sums = flat.reshape(-1, _MOST_LINKS + 1)
+        share = round(sums[-1, -1] * samples) / samples
         trips.reported(share, f"about {1 - share:.2%} has no path or costs nothing" if share < 1 else "")
-        means = np.column_stack([sums[:, :3], sums[:, :3] @ [1, 1 / 2, 1 / 3]]) / share
-        errors = np.sqrt(np.maximum(squares.reshape(-1, 4) / share - means**2, 0) / max(share * samples - 1, 1))
+        means = np.column_stack([sums[:, :-1], sums[:, :-1] @ _WEIGHTS]) / share
+        errors = np.sqrt(np.maximum(squares.reshape(sums.shape) / share - means**2, 0) / max(share * samples - 1, 1))
     sums = np.maximum(sums / share, 0)
     columns = {f"loss_{t + 1}": sums[:-1, t] if t < sizes else sums[:-1, 0] * math.nan for t in range(max_links)}
-    criticality = sums[:-1, :3] @ [1, 1 / 2, 1 / 3]
-    columns |= {"criticality": criticality, "detour": trips.core.detours(job.silent()), "disconnected": sums[:-1, 3]}
+    criticality = sums[:-1, :-1] @ _WEIGHTS
+    columns |= {"criticality": criticality, "detour": trips.core.detours(job.silent()), "disconnected": sums[:-1, -1]}
     if samples is not None:
-        columns |= {f"loss_{t + 1}_error": errors[:-1, t] for t in range(sizes)} | {"criticality_error": errors[:-1, 3]}
+        columns |= {f"loss_{t + 1}_error": errors[:-1, t] for t in range(sizes)} | {
+            "criticality_error": errors[:-1, -1]
+        }
     summary = {
         "n_links": np.arange(1, sizes + 1),
         "mean_robustness": 1 - sums[-1, :sizes],

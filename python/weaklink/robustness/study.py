@@ -14,12 +14,14 @@ import numpy as np
 import polars as pl
 
 from weaklink import _core
-from weaklink.arguments import random_seed, whole_number
+from weaklink.arguments import number, random_seed, whole_number
 from weaklink.errors import InputError, require
 from weaklink.io.files import PathLike, reading
 from weaklink.io.stores.atomic import atomic
 from weaklink.io.stores.folders import Store
-from weaklink.network.model import Network, view_of
+from weaklink.network import ids
+from weaklink.network.ids import Id
+from weaklink.network.model import Network, network_of, view_of
 from weaklink.results import Result
 from weaklink.robustness import tables
 from weaklink.robustness.attacks import attacked, extended_impact
@@ -29,7 +31,7 @@ from weaklink.robustness.shape import degrees, topology
 from weaklink.robustness.trips import Trips
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, running
-from weaklink.wording import counted
+from weaklink.wording import counted, sample
 
 _TRIES_FOR_EACH_TWIN = 400
 # Stored rows of two editions cannot be mixed. Raise this whenever a network's row changes.
@@ -51,6 +53,8 @@ class Study(Result):
     rankings: pl.DataFrame
     #: The linear and piecewise fits of section 4.2, and the degree frequencies by group of Fig. 5.
     fits: pl.DataFrame
+    #: The same fits over the networks with more than 10 nodes, as in Fig. 8a.
+    large_fits: pl.DataFrame
     degrees: pl.DataFrame
     #: The spread of the characteristics, and their correlations with each other (Appendix A.2).
     histograms: pl.DataFrame
@@ -93,6 +97,7 @@ def _study(samples: int, rows: list[dict[str, Any]]) -> Study:
         correlations=tables.correlations(networks),
         rankings=tables.rankings(networks),
         fits=tables.fits(networks),
+        large_fits=tables.fits(networks.filter(pl.col("nodes") > tables.SMALL_NODES)),
         degrees=tables.degree_frequencies(networks),
         histograms=tables.histograms(networks),
         attributes=tables.attribute_correlations(networks),
@@ -161,42 +166,62 @@ def grerec_study(
     fingerprint = hashlib.sha256(json.dumps([_EDITION, drawn]).encode()).hexdigest()
     with ExitStack() as held:
         kept = None if store is None else held.enter_context(Store.open(store, "weaklink-study", settings, fingerprint))
-        files = [kept.part(number, ".json") for number in range(len(drawn))] if kept else []
+        files = [kept.part(at, ".json") for at in range(len(drawn))] if kept else []
         rows = {}
-        for number, file in enumerate(files):
+        for at, file in enumerate(files):
             if file.exists():
                 with reading(file, "JSON", ValueError):
-                    rows[number] = json.loads(file.read_bytes())
-        missing = [number for number in range(len(drawn)) if number not in rows]
+                    rows[at] = json.loads(file.read_bytes())
+        missing = [at for at in range(len(drawn)) if at not in rows]
         with running("Studying networks", threads, progress, executor) as job:
-            found = job.map(partial(_grerec_row, draws, runs), [drawn[number] for number in missing])
-            for number, row in zip(missing, found, strict=True):
-                rows[number] = row
+            found = job.map(partial(_grerec_row, draws, runs), [drawn[at] for at in missing])
+            for at, row in zip(missing, found, strict=True):
+                rows[at] = row
                 if kept:
-                    with atomic(files[number]) as scratch:
+                    with atomic(files[at]) as scratch:
                         scratch.write_text(json.dumps(row), encoding="utf-8")
         if kept:
             kept.finish(files)
-    return _study(len(drawn), [rows[number] for number in sorted(rows) if rows[number]])
+    return _study(len(drawn), [rows[at] for at in sorted(rows) if rows[at]])
 
 
 @fork_safe
 def network_study(
     networks: Mapping[str, Network] | Iterable[Network],
     *,
+    od: float | Mapping[str, Iterable[Id]] | None = None,
     seed: int = 0,
     runs: int = 1000,
     threads: int | None = None,
     progress: Progress = False,
 ) -> Study:
-    """The same study on your own networks (Tables 4 and 5), given as a list or by name. They form one group."""
+    """The same study on your own networks (Tables 4 and 5), given as a list or by name. They form one group.
+
+    ``od`` gives the OD points: the share of each network's nodes to draw, as the paper does; or node ids by the name
+    of their network. By default they are the nodes marked ``od``, or else all.
+    """
     networks = [networks] if isinstance(networks, Network) else networks
     named, rows = list(networks.items() if isinstance(networks, Mapping) else enumerate(networks)), []
+    if isinstance(od, Mapping) and (unknown := set(od) - {name for name, _ in named}):
+        raise InputError(f"od names {sample(sorted(unknown, key=str))}, which no network is called. Correct the name.")
+    random = np.random.default_rng(random_seed(seed))
     with running("Studying networks", threads, progress) as job:
         for name, net in named:
+            net = _with_od_points(net, od.get(name) if isinstance(od, Mapping) else od, random)  # type: ignore[arg-type]
             rows.append({"network": name, "group": "real"} | measured(net, runs, seed, job.silent()))
             job.tell(len(rows), len(named))
     return _study(len(rows), rows)
+
+
+def _with_od_points(net: Network, od: float | Iterable[Id] | None, random: np.random.Generator) -> Network:
+    if od is None:
+        return net
+    view = view_of(net).inland
+    if isinstance(od, Iterable):
+        chosen = ids.locate(view.node_ids, od, "od", "node")
+    else:
+        chosen = random.permutation(view.node_count)[: max(round(number("od", od, 0, 1) * view.node_count), 2)]
+    return network_of(view.with_columns(nodes=[pl.Series("od", np.isin(np.arange(view.node_count), chosen))]))
 
 
 @fork_safe

@@ -23,6 +23,8 @@ METRICS = (
     "random_attack",
     "extended_impact",
 )
+#: The paper leaves networks of up to so many nodes out of one fit.
+SMALL_NODES = 10
 _FITS = (
     *((f"robustness_{size}", by, True) for by in ("beta", "nodes") for size in (1, 2, 3)),
     ("agreement_1", "od_share", False),

@@ -14,7 +14,7 @@ use crate::traffic::{Demand, Traffic, one_each};
 type Failed<'py> = (Output<'py, f64>, Output<'py, f64>, Vec<(Vec<usize>, f64)>);
 
 /// A shard's sums and squares in fixed point, and the keys and coefficients of its interactions.
-type Part<Keys, Coefficients> = ([Vec<[i128; 4]>; 2], Keys, Coefficients);
+type Part<Keys, Coefficients> = ([Vec<[i128; robustness::MAX_LINKS + 1]>; 2], Keys, Coefficients);
 type Samples = Option<(usize, u64)>;
 
 #[pyclass(frozen, module = "weaklink._core")]
@@ -79,7 +79,12 @@ impl Robustness {
     }
 
     /// The demand that counts, has no path and costs nothing, and the branches of an exact job by its size.
-    fn survey(&self, py: Python<'_>, stride: usize, job: Job) -> PyResult<(f64, f64, f64, [f64; 3])> {
+    fn survey(
+        &self,
+        py: Python<'_>,
+        stride: usize,
+        job: Job,
+    ) -> PyResult<(f64, f64, f64, [f64; robustness::MAX_LINKS])> {
         let survey = job.run(py, |control| self.trips().survey(stride, control))?;
         Ok((survey.counted, survey.unreachable, survey.free, survey.branches))
     }

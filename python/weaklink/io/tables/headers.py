@@ -158,6 +158,17 @@ QUALITIES = Headers(
 
 CLOSURES = Headers("closures", {"link_id": "edgeid id link links edge roadid road closed"}, ("link_id",), ("link_id",))
 
+HISTORY = Headers(
+    "closures",
+    {
+        "link_id": "edgeid link edge roadid road id",
+        "start": "startdate starttime from begin closed closedfrom closedon date day",
+        "end": "enddate endtime to until reopened closedto closeduntil",
+    },
+    required=("link_id", "start"),
+    ids=("link_id", "start", "end"),
+)
+
 
 def end_pairs(headers: Sequence[str]) -> Iterator[tuple[str, str]]:
     """The pairs of headers that could be a link's ends. Alone, a "source" may well be that of the data."""

@@ -56,7 +56,7 @@ def _closures_slider(names: Names, frontier: pl.DataFrame, measure: str) -> Slid
         sureness = "" if row["proven"] and row["n_links"] == most else " That is the worst that was found."
         sentence = f"{label} can cut off {names.plain_amount(row['isolated'])}.{sureness}"
         steps.append(Step(label, sentence, row["isolated"], Show(closed=names.roads_of(row["links"]))))
-    return Slider("closures", "How many closures at once?", measure, steps)
+    return Slider("closure-count", "How many closures at once?", measure, steps)
 
 
 def local_chapter(region: Region, brief: Brief) -> Chapter:

@@ -47,7 +47,7 @@ def failures_chapter(region: Region, brief: Brief) -> Chapter:
         return Chapter(left_out={"Link failures": advice})
     od, demand, scope, whose = _pairs(region, brief, view)
     steps = exact_steps(Trips.of(view, od, demand, "cost"), Job(1))
-    max_links = 1 + sum(count * max(1, view.node_count / 1000) < _FAILURE_STEPS for count in steps[1:])
+    max_links = 1 + sum(count * max(1, view.node_count / 1000) < _FAILURE_STEPS for count in steps[1:3])
     found = link_failures(
         region.net, max_links=max_links, od=od, demand=demand, top=_MOST_TRIED, max_steps=None, **brief.running
     )

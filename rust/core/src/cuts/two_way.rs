@@ -41,6 +41,7 @@ pub fn visit_bonds<V: Visitor + Send>(
             }
             sides.visit(&mut visitor)?;
         }
+        control.spend(sides.halvings);
         Ok(visitor)
     };
     (0..families.div_ceil(FAMILIES_PER_VISITOR)).into_par_iter().map(visit).collect()

@@ -1,4 +1,4 @@
-//! Mean losses over all sets of up to three roads, without visiting the sets.
+//! Mean losses over all sets of up to four roads, without visiting the sets.
 //!
 //! Only a failure on a pair's current shortest path matters. So branch on which road of that path is the
 //! *first* to fail, keeping the earlier ones open. A branch's further loss then holds in exactly the scenarios
@@ -14,14 +14,14 @@ use crate::random::Stream;
 use crate::sums::{Fixed, add_all, share_out};
 use crate::{NONE, Result};
 
-pub const MAX_LINKS: usize = 3;
+pub const MAX_LINKS: usize = 4;
 
 /// Sums over origins or samples. A row for each road and a last for the whole network holds the mean loss for
-/// one, two and three failures, and the share of demand that one failure disconnects.
+/// each number of failures, and the share of demand that one failure disconnects.
 #[derive(Debug, Default)]
 pub struct Losses {
     pub sums: Vec<[Fixed; MAX_LINKS + 1]>,
-    /// For samples: the squares of the three losses, and of the criticality.
+    /// For samples: the squares of the losses, and of the criticality.
     pub squares: Vec<[Fixed; MAX_LINKS + 1]>,
     pub interactions: Interactions,
 }
@@ -56,9 +56,9 @@ struct Ledger {
     terms: Option<Terms>,
 }
 
-/// The ways to choose k of n, for k up to 3.
+/// The ways to choose k of n, for k up to 4.
 fn choose(n: usize, k: usize) -> f64 {
-    (0..k).map(|i| n.saturating_sub(i) as f64).product::<f64>() / [1.0, 1.0, 2.0, 6.0][k]
+    (0..k).map(|i| n.saturating_sub(i) as f64).product::<f64>() / [1.0, 1.0, 2.0, 6.0, 24.0][k]
 }
 
 impl Ledger {
@@ -110,7 +110,7 @@ impl Ledger {
             add_all(&mut row, if at < roads { &everywhere } else { &[] });
             add_all(&mut losses.sums[at], &row.map(|value| Fixed::new(value / samples.unwrap_or(1.0))));
             if let Some(samples) = samples {
-                row[MAX_LINKS] = row[0] + row[1] / 2.0 + row[2] / 3.0;
+                row[MAX_LINKS] = row[..MAX_LINKS].iter().zip(1..).map(|(loss, size)| loss / f64::from(size)).sum();
                 add_all(&mut losses.squares[at], &row.map(|value| Fixed::new(value * value / samples)));
             }
         }

@@ -1,7 +1,7 @@
 //! Robustness to link failures and attacks (Sohouenou et al. 2020).
 //!
 //! RO is the weighted mean over pairs of cost before over cost after. `branching` averages it over all sets of
-//! up to three roads without visiting them (`singles` is its short cut for one), `worst` finds the worst of those sets, and `attack` follows it as
+//! up to four roads without visiting them (`singles` is its short cut for one), `worst` finds the worst sets of up to three, and `attack` follows it as
 //! all roads are removed.
 
 mod attack;
@@ -112,7 +112,7 @@ pub struct Survey {
     pub counted: f64,
     pub unreachable: f64,
     pub free: f64,
-    /// About how many branches an exact job takes for up to one, two and three roads.
+    /// About how many branches an exact job takes for each number of roads.
     pub branches: [f64; MAX_LINKS],
 }
 
@@ -156,17 +156,20 @@ impl Trips<'_> {
     pub fn survey(&self, stride: usize, control: &Control) -> Result<Survey> {
         let places: Vec<_> = (0..self.demand.origins().len()).step_by(stride).collect();
         let rows = self.each_origin(&places, control, |place, tree| {
-            let (mut row, hops) = ([0.0; 6], tree.hops());
+            let (mut row, hops) = ([0.0; 3 + MAX_LINKS], tree.hops());
             for (to, weight) in self.from(place) {
                 let (cost, hops) = (tree.cost(to), f64::from(hops[to as usize]));
                 row[if cost == 0.0 { 2 } else { usize::from(cost.is_infinite()) }] += weight;
-                crate::sums::add_all(&mut row[3..], &[hops, hops.powi(2) / 1.5, hops.powi(3) / 3.0]);
+                crate::sums::add_all(
+                    &mut row[3..],
+                    &[hops, hops.powi(2) / 1.5, hops.powi(3) / 3.0, hops.powi(4) / 7.5],
+                );
             }
             row
         })?;
         let scale = self.demand.origins().len() as f64 / places.len() as f64;
         let [counted, unreachable, free, branches @ ..] =
-            std::array::from_fn::<_, 6, _>(|at| rows.iter().map(|row| row[at]).sum::<f64>() * scale);
+            std::array::from_fn::<_, { 3 + MAX_LINKS }, _>(|at| rows.iter().map(|row| row[at]).sum::<f64>() * scale);
         Ok(Survey { counted, unreachable, free, branches })
     }
 

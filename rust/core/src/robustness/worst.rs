@@ -12,6 +12,8 @@ use crate::Result;
 use crate::control::Control;
 use crate::random::scramble;
 
+/// The worst scenarios are found for up to so many roads.
+const DEGREE: usize = 3;
 /// Roads are packed three to a word, so there may be at most 2^21 - 1.
 const BITS: u32 = 21;
 const BUCKETS: usize = 256;
@@ -68,6 +70,10 @@ impl Terms {
     }
 
     pub fn expand(&mut self, closed: &[u32], open: &[u32], max_links: usize, loss: f64) {
+        if closed.len() > DEGREE {
+            return;
+        }
+        let max_links = max_links.min(DEGREE);
         let (coefficient, mut roads, size) = ((loss * SCALE) as i64, [0; 3], closed.len());
         roads[..size].copy_from_slice(closed);
         self.push(key(closed), coefficient);
@@ -147,7 +153,7 @@ pub fn worst_scenarios(
     top: usize,
     control: &Control,
 ) -> Result<Vec<Scenario>> {
-    let buckets = interactions.into_buckets();
+    let (buckets, max_links) = (interactions.into_buckets(), max_links.min(DEGREE));
     let coefficient = |roads: &[usize]| {
         let key = key(&[0, 1, 2].map(|at| roads.get(at).map_or(0, |&road| road as u32))[..roads.len()]);
         (key, buckets[bucket(key)].get(&key).copied().unwrap_or(0))

@@ -33,18 +33,21 @@ class Writer {
     this.count = 0;
   }
 
+  /** @param {number} x @param {number} y @param {number} across @param {number} down */
+  covers(x, y, across, down) {
+    return this.taken.some((box) => Math.abs(box.x - x) < box.across + across && Math.abs(box.y - y) < box.down + down);
+  }
+
   /** Returns whether there was room. @param {string} text @param {Point} at @param {Lettering} style */
   write(text, { x, y }, style, angle = 0) {
     const { pen } = this;
     if (this.count > MOST_LABELS || !(x > 0 && y > 8 && x < camera.width && y < camera.height - 8)) return false;
+    if (this.covers(x, y, style.room, style.height / 2)) return false;
     pen.font = `${style.font} ${FONT}`;
     const half = pen.measureText(text).width / 2;
     const across = half * Math.cos(angle) + style.room;
     const down = half * Math.abs(Math.sin(angle)) + (style.height + style.room) / 2;
-    const covers = this.taken.some((box) =>
-      Math.abs(box.x - x) < box.across + across && Math.abs(box.y - y) < box.down + down
-    );
-    if (covers || x < half || x > camera.width - half) return false;
+    if (this.covers(x, y, across, down) || x < half || x > camera.width - half) return false;
     this.taken.push({ x, y, across, down });
     this.count++;
     pen.save();
@@ -115,5 +118,7 @@ export function drawScale(pen) {
   const metres = power * ([5, 2].find((step) => step * power <= most) ?? 1);
   Object.assign(pen, { fillStyle: INK, font: `11px ${FONT}`, textAlign: "left", textBaseline: "alphabetic" });
   pen.fillRect(12, camera.height - 10, metres / unit * camera.scale, 2);
-  pen.fillText(metres < 1000 ? `${metres} m` : `${metres / 1000} km`, 12, camera.height - 14);
+  const text = metres < 1000 ? `${metres} m` : `${metres / 1000} km`;
+  Object.assign(pen, { strokeStyle: LAND, lineWidth: 3 }).strokeText(text, 12, camera.height - 14);
+  pen.fillText(text, 12, camera.height - 14);
 }

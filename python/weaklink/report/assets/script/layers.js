@@ -7,6 +7,8 @@ import { DEPTHS, RAMP } from "./style.js";
 
 // Where the middle value is below this share of the highest, each class is a multiple of the one before.
 const SKEWED = 0.1;
+// Where low is bad, the classes end at these shares of the values, so that the worst few stand out.
+const MERIT_SHARES = [0.02, 0.06, 0.15, 0.3, 0.6];
 
 /** @type {Map<Layer, Float64Array>} */
 const unpacked = new Map();
@@ -34,14 +36,22 @@ function drawnValues(layer) {
   });
 }
 
+/** The next round number up. @param {number} value */
+function roundedUp(value) {
+  const power = 10 ** Math.floor(Math.log10(value));
+  return power * ([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8].find((step) => step * power >= value) ?? 10);
+}
+
 /** @param {Layer} layer */
 function limitsOf(layer) {
   const sorted = valuesOf(layer).filter(Number.isFinite).sort();
   const high = layer.top ?? sorted.at(-1) ?? 0;
-  const low = layer.scale === "merit" ? sorted[0] ?? 0 : 0;
   const isSkewed = layer.scale === "harm" && sorted[sorted.length >> 1] < SKEWED * high;
-  const inner = [1, 2, 3, 4, 5].map((step) => isSkewed ? high / 2.5 ** (6 - step) : low + (high - low) * step / 6);
-  return [low, ...inner.map((limit) => Number(limit.toPrecision(2))), high];
+  const inner = [1, 2, 3, 4, 5].map((step) => {
+    if (layer.scale === "merit") return sorted[Math.floor(sorted.length * MERIT_SHARES[step - 1])];
+    return isSkewed ? roundedUp(high / 2.5 ** (6 - step)) : step * roundedUp(high / 6);
+  });
+  return [layer.scale === "merit" ? sorted[0] : 0, ...inner.map((limit) => Math.min(limit, high)), high];
 }
 
 /** From slight to grave, each with its roads or stops. @param {Layer} layer */

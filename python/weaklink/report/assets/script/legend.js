@@ -56,7 +56,7 @@ function layerKeys() {
   const { caption, unit } = state.layer;
   const classes = classesOf(state.layer).filter(({ rows }) => rows.length);
   const bare = unit === "%" ? unit : "";
-  const title = unit === bare ? caption : `${caption} (${unit.trim()})`;
+  const title = unit === bare ? caption : `${caption.replace(/\.$/, "")} (${unit.trim()})`;
   const keys = classes.map(({ colour, from, to }) =>
     key({ colour, width: 6 }, `${figure(from, bare)}–${figure(to, bare)}`)
   );

@@ -21,6 +21,37 @@ const ROUNDING = 1e-12;
  * @property {number} delay Summed over the delayed.
  */
 
+/** Gives those nodes that fate, unless they have met a worse one, and returns their weight.
+ * @param {Uint8Array} fates @param {Uint8Array} chosen @param {number} fate */
+function befall(fates, chosen, fate) {
+  const weights = nodes.weightsAtRoads;
+  let sum = 0;
+  for (let node = chosen.indexOf(1); node >= 0; node = chosen.indexOf(1, node + 1)) {
+    if (fates[node]) continue;
+    fates[node] = fate;
+    sum += weights[node];
+  }
+  return sum;
+}
+
+/** Marks who is cut off and who is delayed. @param {Uint8Array} fates @param {Float64Array} before @param {Float64Array} after */
+function compareDrives(fates, before, after) {
+  const { weights } = nodes;
+  let [cutOff, delayed, delay] = [0, 0, 0];
+  for (let node = 0; node < after.length; node++) {
+    if (!(after[node] > before[node] * (1 + ROUNDING))) continue;
+    if (after[node] === Infinity) {
+      fates[node] = FATE.cutOff;
+      cutOff += weights[node];
+    } else {
+      fates[node] ||= FATE.delayed;
+      delayed += weights[node];
+      delay += weights[node] * (after[node] - before[node]);
+    }
+  }
+  return { cutOff, delayed, delay };
+}
+
 /** @param {number[]} closed @returns {Outcome} */
 export function outcomeOf(closed) {
   const isClosed = new Uint8Array(roads.count);
@@ -29,32 +60,12 @@ export function outcomeOf(closed) {
   const sums = { cutOff: 0, parted: 0, byOutside: 0, delayed: 0, delay: 0 };
   if (!closed.length) return { isClosed, fates, times: travel && travel.usual, ...sums };
 
-  const isParted = parted(isClosed);
-  const isPartedOnMap = partedOnMap ? partedOnMap(isClosed) : isParted;
-  for (let node = 0; node < nodes.count; node++) {
-    if (isParted[node]) {
-      fates[node] = travel ? FATE.parted : FATE.cutOff;
-      sums.parted += nodes.weightsAtRoads[node];
-    } else if (isPartedOnMap[node]) {
-      fates[node] = FATE.byOutside;
-      sums.byOutside += nodes.weightsAtRoads[node];
-    }
-  }
+  sums.parted = befall(fates, parted(isClosed), travel ? FATE.parted : FATE.cutOff);
+  if (partedOnMap) sums.byOutside = befall(fates, partedOnMap(isClosed), FATE.byOutside);
   if (!travel) return { isClosed, fates, times: null, ...sums, cutOff: sums.parted };
 
   const times = travel.timesWith(isClosed);
-  for (let node = 0; node < nodes.count; node++) {
-    if (!(times[node] > travel.usual[node] * (1 + ROUNDING))) continue;
-    if (times[node] === Infinity) {
-      fates[node] = FATE.cutOff;
-      sums.cutOff += nodes.weights[node];
-    } else {
-      fates[node] ||= FATE.delayed;
-      sums.delayed += nodes.weights[node];
-      sums.delay += nodes.weights[node] * (times[node] - travel.usual[node]);
-    }
-  }
-  return { isClosed, fates, times, ...sums };
+  return { isClosed, fates, times, ...sums, ...compareDrives(fates, travel.usual, times) };
 }
 
 /** Up to three places, each with a tenth or more of those who meet this fate. @param {Outcome} outcome @param {number} fate */

@@ -21,7 +21,7 @@ function total() {
   const verb = matchMedia("(pointer: coarse)").matches ? "Tap" : "Click";
   if (!state.closed.length) return [element("b", {}, "What if?"), ` ${verb} any ${ROAD} to close it.`];
   const goal = travel ? `every ${FACILITY}${exits.length ? " on the map" : ""}` : "the rest";
-  const rest = ` cut off from ${goal}${around(FATE.cutOff)}, with ${counted(state.closed.length, ROAD)} closed.`;
+  const rest = ` cut off from ${goal}${around(FATE.cutOff)}.`;
   return [element("b", {}, amount(state.outcome.cutOff)), rest];
 }
 
@@ -44,7 +44,8 @@ function effects() {
 
 function closures() {
   if (!state.closed.length) return [];
-  const reopenAll = element("button", { onclick: () => update({ closed: [], unknown: [] }) }, "Reopen all");
+  const label = `Reopen ${counted(state.closed.length, ROAD)}`;
+  const reopenAll = element("button", { onclick: () => update({ closed: [], unknown: [] }) }, label);
   const each = state.closed.slice(0, MOST_LISTED).map((road) => {
     const properties = { className: "closure", ariaLabel: `Reopen ${roadName(road)}`, onclick: () => toggle(road) };
     return element("button", properties, `${roadName(road)} ×`);

@@ -42,17 +42,21 @@ function largest(pieces, among) {
   return best;
 }
 
+/** @param {Int32Array} pieces @param {number} piece @param {Uint8Array} among */
+function allBut(pieces, piece, among) {
+  const others = new Uint8Array(pieces.length);
+  for (let node = 0; node < others.length; node++) others[node] = pieces[node] === piece ? 0 : among[node];
+  return others;
+}
+
 /** Gives a function from closed roads to the nodes that they part from the largest piece. @param {boolean} withOutside */
 function parting(withOutside) {
   const intact = piecesOf(new Uint8Array(roads.count), withOutside);
-  const main = largest(intact, new Uint8Array(nodes.count).fill(1));
-  const mainland = new Uint8Array(nodes.count).map((_, node) => Number(intact[node] === main));
+  const everyNode = new Uint8Array(nodes.count).fill(1);
+  const mainland = allBut(intact, largest(intact, everyNode), everyNode).map((isIsland) => 1 - isIsland);
   return (/** @type {Uint8Array} */ isClosed) => {
     const pieces = piecesOf(isClosed, withOutside);
-    const kept = largest(pieces, mainland);
-    const isParted = new Uint8Array(nodes.count);
-    for (let node = 0; node < nodes.count; node++) isParted[node] = pieces[node] === kept ? 0 : mainland[node];
-    return isParted;
+    return allBut(pieces, largest(pieces, mainland), mainland);
   };
 }
 

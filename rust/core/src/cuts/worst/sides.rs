@@ -61,6 +61,8 @@ pub struct Sides<'a, 'b> {
     offset: i64,
     subtrees: Vec<Subtree>,
     links: Vec<u32>,
+    /// How often it has halved a choice: along long chains, that is most of the work.
+    pub halvings: u64,
 }
 
 impl<'a, 'b> Sides<'a, 'b> {
@@ -72,6 +74,7 @@ impl<'a, 'b> Sides<'a, 'b> {
             closed,
             cap: problem.max_isolated,
             control,
+            halvings: 0,
             slots,
             is_pair: false,
             component: 0,
@@ -176,6 +179,7 @@ impl<'a, 'b> Sides<'a, 'b> {
             }
             return Ok(());
         };
+        self.halvings += 1;
         let middle = whole.first.midpoint(whole.last);
         let mut halves = [(whole.first, middle), (middle + 1, whole.last)].map(|(first, last)| {
             self.slots[index] = slot(self.remains, self.component, whole.members, whole.negative, first, last);

@@ -1,0 +1,39 @@
+"""weaklink history"""
+
+from functools import partial
+from pathlib import Path
+
+from weaklink.cli import options
+from weaklink.cli.display import deliver, print_table, say, with_names
+from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
+from weaklink.cuts import past_breakups
+from weaklink.plots import save_figure
+from weaklink.results import sentence_of
+from weaklink.wording import capitalised
+
+
+def history(
+    network: options.NetworkPath,
+    closures: Path,
+    /,
+    *,
+    source: NetworkFlags = NETWORK_DEFAULTS,
+    weight: options.Weight = "population",
+    top: options.Top = 10,
+    plot: options.Plot = None,
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find the break-ups that really happened, from a record of closures.
+
+    Parameters
+    ----------
+    closures
+        A table of link_id, start and end, as ISO dates or times.
+    """
+    net = source.read(network, threads=None).net
+    found = past_breakups(net, closures, weight=weight, progress=options.run_options(None)["progress"])
+    if deliver(found, output, as_json, partial(save_figure, plot, found)):
+        if len(worst := found.breakups.sort("isolated", descending=True, maintain_order=True).head(top)):
+            print_table(with_names(net, worst), top)
+        say(capitalised(sentence_of(found)))

@@ -1,0 +1,43 @@
+"""Figures of percolation."""
+
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from weaklink.percolation import DemandReliability, ReliabilitySeries
+from weaklink.plots import maps
+from weaklink.plots.axes import labelled
+from weaklink.plots.colours import BLUE, GREY, ORANGE, VERMILION
+from weaklink.plots.text import as_typed
+from weaklink.results import view_behind
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def curve(ax: "Axes", result: DemandReliability) -> None:
+    rows = result.curve.gather_every(len(result.curve) // 2000 + 1)
+    thresholds = [0, *rows["threshold"], 1]
+    view = view_behind(result)
+    nodes = view.node_count if view else 1
+    lines = (
+        ("connected", 1, "Demand connected", BLUE, "-"),
+        ("largest", nodes, "Largest component", ORANGE, "--"),
+        ("second", nodes, "Second component", VERMILION, ":"),
+    )
+    for column, whole, label, colour, style in lines:
+        shares = rows[column] / whole
+        ax.step(thresholds, [shares[0], *shares, 0], style, where="pre", color=colour, label=label)
+    ax.axvline(result.threshold, color=GREY, linewidth=1, label="Percolation threshold")
+    labelled(ax, "Lowest link quality allowed", f"Share (alpha = {result.alpha:.3f})")
+
+
+def series(ax: "Axes", result: ReliabilitySeries) -> None:
+    ax.plot(list(map(as_typed, result.series["time"].cast(pl.String))), result.series["alpha"], "o-", color=BLUE)
+    ax.set_xticks(range(0, len(result.series), len(result.series) // 8 + 1))
+    labelled(ax, "Time", "Alpha")
+
+
+def criticality(ax: "Axes", result: DemandReliability | ReliabilitySeries) -> None:
+    drawing = maps.base(ax, view_behind(result))[1]
+    maps.links_by(ax, drawing, result.links["criticality"].fill_null(0).to_numpy(), "Criticality")

@@ -94,7 +94,8 @@ def past_breakups(
             periods.append(_period(mainland, start, end, np.unique(roads[(starts <= now) & (now < ends)])))
             job.tell(len(periods), len(moments) - 1)
     days = (pl.col("end") - pl.col("start")).dt.total_microseconds() / 1e6 / _DAY_SECONDS
-    frame = pl.DataFrame(periods, schema_overrides={"links": pl.List(pl.Int64)}, orient="row").with_columns(days=days)
+    types = pl.Schema({"links": pl.List(pl.Int64), "isolated": pl.Float64 if mainland.graph.people.scale else pl.Int64})
+    frame = pl.DataFrame(periods, schema_overrides=types, orient="row").with_columns(days=days)
     return PastBreakups(
         breakups=_breakups(view, frame),
         concurrency=_concurrency(frame),

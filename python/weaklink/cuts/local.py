@@ -27,7 +27,7 @@ class Layout:
     def of(cls, view: NetworkView, within: float) -> "Layout":
         distance = min(number("within", within), _FARTHEST)
         require_located(view, option("within"))
-        lines, first = _on_plane(view), view.roads.first_link
+        lines, first = _road_lines(view), view.roads.first_link
         may_close = ~view.roads.protected & view.through[view.sources[first]] & view.through[view.targets[first]]
         problem = f"the link has no coordinates, which {option('within')} needs. Give its ends x and y."
         view.links.refuse(None, (may_close & ~lines.drawn)[view.roads.of_link], problem)
@@ -38,7 +38,7 @@ class Layout:
         return np.ascontiguousarray(lines.points, float).ravel(), lines.starts.astype(np.int64), self.distance
 
 
-def _on_plane(view: NetworkView) -> Lines:
+def _road_lines(view: NetworkView) -> Lines:
     crs, first = working_crs(view), view.roads.first_link
     if "geometry" in view.links:
         lines = view.link_lines.gather(first)

@@ -35,8 +35,9 @@ from weaklink.region.hazard import with_hazard
 from weaklink.region.model import Region
 from weaklink.region.outside import IntoExits, connect_outside
 from weaklink.region.overlays import IntoLayer
+from weaklink.region.place_names import by_size
 from weaklink.region.population import with_population
-from weaklink.region.settlements import NAME_REACH, SETTLEMENTS_TAG
+from weaklink.region.settlements import SETTLEMENTS_TAG
 from weaklink.region.sources import (
     DemandSource,
     FacilitySource,
@@ -211,9 +212,7 @@ class Assembly:
         if self.extract is not None:
             countries = self.extract.nodes.table("place", "name").filter(place="country")["name"].drop_nulls().to_list()
         if self.places is not None:
-            size = pl.col("place").replace_strict(NAME_REACH, default=0)
-            largest = self.places.drop_nulls("name").sort(size, "population", descending=True, nulls_last=True)
-            settlements = largest["name"].to_list()
+            settlements = by_size(self.places)["name"].to_list()
         return title_of(self.path.resolve().name if self.path else "", countries, settlements)
 
     def choose_weight(self, *, infer: bool) -> None:

@@ -14,8 +14,6 @@ _SETTLEMENTS = {"city": 100_000, "town": 5000, "village": 500, "hamlet": 50}
 _PARTS = ("borough", "suburb", "quarter", "neighbourhood", "city_block")
 _DISTRICTS = ("municipality", "district", "county", "province", "state", "region", "country", "continent")
 SETTLEMENTS_TAG = f"place={','.join(_SETTLEMENTS)},suburb"
-#: How many metres from its label each kind lends its name to a spot, from the largest.
-NAME_REACH = {"city": 8000, "town": 4000, "village": 2500, "suburb": 1200, "hamlet": 800}
 # People to a square kilometre: few enough to take in a place's outskirts, and enough to fill its core.
 _SPARSE, _DENSE = 250, 8000
 _LEAST_REACH_METRES = 1500

@@ -62,12 +62,12 @@ def slider(one: Slider) -> str:
         return ""
     highest, first, last = max(step.value for step in one.steps) or 1, one.steps[0], one.steps[-1]
     bars = "".join(
-        f'<span style="--height:{step.value / highest:.3f}" data-label="{escape(step.label)}" '
+        f'<span style="height:{step.value / highest:.1%}" data-label="{escape(step.label)}" '
         f'data-sentence="{escape(step.sentence)}" data-step="{_as_attribute(step.show)}"></span>'
         for step in one.steps
     )
     return (
-        f'<div class="block slider" style="--steps:{len(one.steps)}"><h3><label for="{one.name}">{escape(one.title)}'
+        f'<div class="block slider"><h3><label for="{one.name}">{escape(one.title)}'
         f'</label></h3><p class="muted">{escape(one.measure)}</p><div class="bars" aria-hidden="true">{bars}</div>'
         f'<input id="{one.name}" type="range" min="{one.first}" max="{one.first + len(one.steps) - 1}" '
         f'value="{one.first}"><p class="ends"><span>{escape(first.label)}</span><span>{escape(last.label)}</span></p>'

@@ -10,17 +10,15 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.geometry.crs import LON_LAT
 from weaklink.geometry.lines import are_known
-from weaklink.geometry.nearest import in_space, nearest_points
 from weaklink.network import ids
 from weaklink.network.classes import flagged, link_names, road_ranks, whole_bridges
 from weaklink.network.connectivity import People, node_weights
 from weaklink.network.ids import Id, IntoIds
-from weaklink.network.location import drawing_of, on_plane
+from weaklink.network.location import drawing_of
 from weaklink.network.model import view_of
 from weaklink.region.model import Region
-from weaklink.region.settlements import NAME_REACH
+from weaklink.region.place_names import by_size, places_of
 from weaklink.wording import amount, counted, listed
 
 _STRUCTURES = ("ferry", "bridge", "tunnel")
@@ -56,39 +54,20 @@ class Names:
         self._structures = {kind: flagged(self.view, kind) for kind in _STRUCTURES}
         self._structures["bridge"] = whole_bridges(self.view)
         self._ranks = road_ranks(self.view)
+        #: The place of each node, or null.
+        self.places = places_of(self.view, region.places, within_reach=True)
         #: The largest first.
         self.labels = self._node_labels() if region.places is None else _place_labels(region.places)
-        #: The place of each node, or null.
-        self.places = self._node_names() if region.places is None else self._nearest_places(region.places)
-
-    def _node_names(self) -> pl.Series:
-        if "name" in self.view.nodes:
-            return self.view.nodes.frame["name"].cast(pl.String)
-        return pl.Series("name", dtype=pl.String).clear(self.view.node_count)
 
     def _node_labels(self) -> list[Label]:
         """Where each name is most populous, or among equals best connected."""
         ends = np.bincount(np.append(self.view.sources, self.view.targets), minlength=self.view.node_count)
-        nodes = pl.DataFrame({"name": self._node_names(), "size": self.weights.values, "ends": ends}).with_row_index()
+        nodes = pl.DataFrame({"name": self.places, "size": self.weights.values, "ends": ends}).with_row_index()
         nodes = nodes.filter(are_known(self.drawing.points)).drop_nulls()
         nodes = nodes.sort("size", "ends", descending=True, maintain_order=True)
         largest = nodes.unique("name", keep="first", maintain_order=True)
         rank = 1 if len(largest) < 30 else 3
         return [Label(name, row, rank) for name, row in largest.head(_MOST_NODE_LABELS).select("name", "index").rows()]
-
-    def _nearest_places(self, places: pl.DataFrame) -> pl.Series:
-        """The nearest within whose reach it lies. A small place must be that much nearer than a large one."""
-        sites = in_space(on_plane(self.view, places.select("lon", "lat").to_numpy(), LON_LAT, "The places"), None, "")
-        nodes = np.flatnonzero(are_known(self.drawing.points))
-        queries = in_space(self.drawing.points[nodes], None, "")
-        best, chosen = np.full(len(nodes), np.inf), np.full(self.view.node_count, -1)
-        for rank, reach in enumerate(NAME_REACH.values()):
-            if len(rows := np.array([label.row for label in self.labels if label.rank == rank])):
-                found = nearest_points(sites[rows], queries)
-                score = np.where(found.distance <= reach, found.distance / reach**0.25, np.inf)
-                chosen[nodes[score < best]] = rows[found.which[score < best]]
-                best = np.minimum(best, score)
-        return places["name"].gather(pl.Series(chosen).set(pl.Series(chosen < 0), None))
 
     def amount(self, weight: float) -> str:
         noun = self.weights.noun
@@ -213,10 +192,7 @@ class Names:
 
 
 def _place_labels(places: pl.DataFrame) -> list[Label]:
-    rank = pl.col("place").replace_strict(list(NAME_REACH), range(len(NAME_REACH)), default=len(NAME_REACH) - 1)
-    named = places.with_row_index().drop_nulls("name").with_columns(rank=rank)
-    named = named.sort("rank", "population", descending=[False, True], nulls_last=True, maintain_order=True)
-    return [Label(*row) for row in named.select("name", "index", "rank").rows()]
+    return [Label(*row) for row in by_size(places).select("name", "row", "rank").rows()]
 
 
 def _in_one_script(name: str | None) -> str | None:

@@ -17,7 +17,7 @@ from weaklink.network.model import Network, network_of
 from weaklink.region.closing import IntoClosed, closed_roads
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.model import Region
-from weaklink.region.place_names import nearest_places
+from weaklink.region.place_names import places_of
 from weaklink.remedies import option
 from weaklink.results import Result
 from weaklink.risk.groups import IntoGroups, splits
@@ -191,7 +191,7 @@ def _areas(nodes: pl.DataFrame, impact: Impact, places: pl.DataFrame | None) -> 
         .agg(pl.sum("population"), pl.len().cast(pl.Int64).alias("nodes"), pl.first("node_id", "row"))
         .sort("area")
     )
-    return areas.drop("row").insert_column(1, nearest_places(impact.view, places, areas["row"].to_numpy()))
+    return areas.drop("row").insert_column(1, places_of(impact.view, places, within_reach=False)[areas["row"]])
 
 
 def _catchments(impact: Impact, nodes: pl.DataFrame) -> pl.DataFrame:

@@ -4,7 +4,8 @@ from weaklink.robustness.attacks import Attack, attack, extended_impact, link_be
 from weaklink.robustness.failures import LinkFailures, link_failures, robustness_index
 from weaklink.robustness.generator import grerec, grerec_connectedness
 from weaklink.robustness.shape import topology
-from weaklink.robustness.study import Study, compare_with_grerec, grerec_study, network_study
+from weaklink.robustness.study import Study, grerec_study, network_study
+from weaklink.robustness.twins import compare_with_grerec
 
 __all__ = [
     "Attack",

@@ -7,13 +7,15 @@
 mod attack;
 mod betweenness;
 mod branching;
+mod ledger;
 mod singles;
 mod tree;
 mod worst;
 
 pub use attack::{Curve, random_attacks, robustness_curve};
 pub use betweenness::{betweenness, betweenness_order};
-pub use branching::{Losses, MAX_LINKS, exact_losses, sampled_losses};
+pub use branching::{exact_losses, sampled_losses};
+pub use ledger::{Losses, MAX_LINKS};
 pub use worst::{Scenario, worst_scenarios};
 
 use rayon::prelude::*;

@@ -51,6 +51,7 @@ function choose(chosen) {
 function listenToSlider(slider) {
   const input = /** @type {HTMLInputElement} */ (all("input", slider)[0]);
   const bars = all(".bars span", slider);
+  slider.style.setProperty("--steps", `${bars.length}`);
   const chosen = () => bars[input.valueAsNumber - Number(input.min)];
   const tell = () => {
     for (const bar of bars) bar.classList.toggle("chosen", bar === chosen());

@@ -1,7 +1,8 @@
-"""Which settlement each node lies in."""
+"""Which settlement a node lies in."""
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from weaklink.geometry.crs import LON_LAT
 from weaklink.geometry.lines import are_known
@@ -20,18 +21,20 @@ def by_size(places: pl.DataFrame) -> pl.DataFrame:
     return named.sort("rank", "population", descending=[False, True], nulls_last=True, maintain_order=True)
 
 
-def places_of(view: NetworkView, places: pl.DataFrame | None, *, within_reach: bool) -> pl.Series:
+def places_of(
+    view: NetworkView, places: pl.DataFrame | None, nodes: NDArray[np.integer], *, within_reach: bool
+) -> pl.Series:
     """The nearest settlement, or without any the node's own name. A small place must be nearer than a large one."""
     if places is None:
-        names = view.nodes.frame.get_column("name", default=None)
-        return (pl.Series().clear(view.node_count) if names is None else names).cast(pl.String).alias("place")
-    nodes = np.flatnonzero(are_known(view.node_points))
-    queries = in_space(view.node_points[nodes], likely_crs(view), "The network")
-    best, chosen = np.full(len(nodes), np.inf), np.full(view.node_count, -1)
+        names = view.nodes.frame["name"].gather(nodes) if "name" in view.nodes else pl.Series().clear(len(nodes))
+        return names.cast(pl.String).alias("place")
+    known = np.flatnonzero(are_known(view.node_points[nodes]))
+    queries = in_space(view.node_points[nodes[known]], likely_crs(view), "The network")
+    best, chosen = np.full(len(known), np.inf), np.full(len(nodes), -1)
     for own in by_size(places).partition_by("rank"):
         reach = list(NAME_REACH.values())[own["rank"][0]]
         found = nearest_points(in_space(own.select("lon", "lat").to_numpy(), LON_LAT, "The places"), queries)
         score = np.where(within_reach & (found.distance > reach), np.inf, found.distance / reach**0.25)
-        chosen[nodes[score < best]] = own["row"].to_numpy()[found.which[score < best]]
+        chosen[known[score < best]] = own["row"].to_numpy()[found.which[score < best]]
         best = np.minimum(best, score)
     return places["name"].gather(pl.Series(chosen).set(pl.Series(chosen < 0), None)).alias("place")

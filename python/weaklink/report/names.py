@@ -24,11 +24,11 @@ from weaklink.wording import amount, counted, listed
 _STRUCTURES = ("ferry", "bridge", "tunnel")
 _COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 # Within this share of the way from the middle of the map to its edge, a spot is in the centre.
-_CENTRE = 0.3
+_CENTRE = 0.15
 _MOST_NODE_LABELS = 300
 # Roads are named until their names have so many letters.
 _MOST_LETTERS = 64
-_BILINGUAL = re.compile(r"(.*[A-Za-z].*?)[\s/-]+[\u0590-\u08ff][^A-Za-z]*")
+_RIGHT_TO_LEFT = re.compile(r"[\s/-]*[\u0590-\u08ff][\u0590-\u08ff\s/-]*")
 
 
 class Label(NamedTuple):
@@ -55,7 +55,7 @@ class Names:
         self._structures["bridge"] = whole_bridges(self.view)
         self._ranks = road_ranks(self.view)
         #: The place of each node, or null.
-        self.places = places_of(self.view, region.places, within_reach=True)
+        self.places = places_of(self.view, region.places, np.arange(self.view.node_count), within_reach=True)
         #: The largest first.
         self.labels = self._node_labels() if region.places is None else _place_labels(region.places)
 
@@ -99,11 +99,13 @@ class Names:
 
     def _bearing(self, nodes: NDArray[np.integer]) -> str:
         points = self.drawing.points
-        own = points[nodes][are_known(points[nodes])]
-        if self.drawing.computed or not len(own):
+        nodes = nodes[are_known(points[nodes])]
+        if self.drawing.computed or not len(nodes):
             return ""
+        weights = self.weights.values[nodes]
+        middle = np.average(points[nodes], axis=0, weights=weights if weights.any() else None)
         low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
-        east, north = (own.min(axis=0) + own.max(axis=0) - low - high) / np.where(high > low, high - low, 1)
+        east, north = (2 * middle - low - high) / np.where(high > low, high - low, 1)
         if math.hypot(east, north) < _CENTRE:
             return " in the centre"
         return f" in the {_COMPASS[round(math.atan2(north, east) / math.pi * 4) % 8]}"
@@ -198,11 +200,12 @@ def _place_labels(places: pl.DataFrame) -> list[Label]:
 def _in_one_script(name: str | None) -> str | None:
     """Of a name in both Latin and right-to-left letters, the Latin part: the other would jumble a sentence.
 
-    >>> _in_one_script("Route 9 / طريق ٩"), _in_one_script("طريق ٩")
-    ('Route 9', 'طريق ٩')
+    >>> [_in_one_script(name) for name in ("Route 9 / طريق 9", "Route طريق 9", "طريق 9")]
+    ['Route 9', 'Route 9', 'طريق 9']
     """
-    found = _BILINGUAL.fullmatch(name or "")
-    return found[1] if found else name
+    if name is None or not re.search("[A-Za-z]", name) or not _RIGHT_TO_LEFT.search(name):
+        return name
+    return " ".join(dict.fromkeys(_RIGHT_TO_LEFT.sub(" ", name).split()))
 
 
 def _told_once(names: Iterable[str]) -> list[str]:

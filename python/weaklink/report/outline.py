@@ -47,11 +47,8 @@ class Outline:
 
     @property
     def attribution(self) -> str:
-        osm = ["© OpenStreetMap contributors, ODbL"] if self.is_from_osm else []
-        return (
-            ". ".join([*osm, *([self.credit] if self.credit else [])])
-            or f"Data: {self.region.inputs.get('Network', 'given')}"
-        )
+        credits = ["© OpenStreetMap contributors, ODbL" if self.is_from_osm else None, self.credit]
+        return ". ".join(filter(None, credits)) or f"Network: {self.region.inputs.get('Network', 'not named')}"
 
 
 def _repeats(headline: Headline, earlier: Headline) -> bool:

@@ -61,7 +61,8 @@ def framed(page: str) -> str:
 def _scope(outline: Outline, is_thinned: bool) -> str:
     names = outline.names
     roads = counted(len(names.view.inland.roads), *(("link",) if outline.region.is_transit else _STRETCH))
-    sentences = [f"{roads} and {names.plain_amount(names.weights.values.sum())}."]
+    total = names.plain_amount(names.weights.values.sum())
+    sentences = [f"{total}." if outline.region.weight == "street_km" else f"{roads} and {total}."]
     if outline.region.weight != "population" and not outline.region.is_transit:
         sentences.append("No population was given.")
     if names.drawing.computed:

@@ -73,6 +73,14 @@ class Crossings(NamedTuple):
             yield frozenset(roads), self.stakes[first]
 
 
+@dataclass
+class _Intact:
+    """The times with every road open, once they are known."""
+
+    people: Floats | None = None
+    trips: Floats | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Impact(Portable):
     """Without facilities, people are cut off when they are parted from the largest piece."""
@@ -123,8 +131,8 @@ class Impact(Portable):
         return Connectivity.of(self.view, self.weight)
 
     @cached_property
-    def _intact(self) -> dict[str, Floats]:
-        return {}
+    def _intact(self) -> _Intact:
+        return _Intact()
 
     @property
     def nothing(self) -> Closed:
@@ -141,29 +149,30 @@ class Impact(Portable):
         return time, self.facilities["facility_id"].gather(rows)
 
     def of_people(self, closed: Closed, job: Job) -> Change:
-        def times(roads: Closed) -> Floats:
-            if self.facilities is not None:
-                return self.travel.nearest(self.costs(roads), self.doors[0], job.silent())[0]
-            pieces = self._graph.components(~roads[self._graph.roads])
-            if roads.any():
-                # A piece of the mainland may now be smaller than an island.
-                return np.where(pieces == pieces[np.isfinite(self._intact["people"])].min(), 0, np.inf)
-            return np.where(pieces == 0, 0, np.inf)
+        if self._intact.people is None:
+            self._intact.people = self._times_of_people(self.nothing, None, job)
+        before = self._intact.people
+        after = self._times_of_people(closed, before, job) if closed.any() else before
+        if self.facilities is not None:
+            return Change(self.people.values.astype(float), before, after)
+        people = self._graph.people
+        return Change(people.from_units(people.units.astype(np.int64)).astype(float), before, after)
 
-        if "people" not in self._intact:
-            self._intact["people"] = times(self.nothing)
-        people = self._graph.people if self.facilities is None else None
-        weights = self.people.values if people is None else people.from_units(people.units.astype(np.int64))
-        return Change(
-            weights.astype(float), self._intact["people"], times(closed) if closed.any() else self._intact["people"]
-        )
+    def _times_of_people(self, closed: Closed, before: Floats | None, job: Job) -> Floats:
+        """Without facilities, 0 in the largest piece."""
+        if self.facilities is not None:
+            return self.travel.nearest(self.costs(closed), self.doors[0], job.silent())[0]
+        pieces = self._graph.components(~closed[self._graph.roads])
+        # A piece of the mainland may now be smaller than an island.
+        largest = 0 if before is None else pieces[np.isfinite(before)].min()
+        return np.where(pieces == largest, 0, np.inf)
 
     def of_trips(self, closed: Closed, job: Job) -> Change | None:
         if self.trips is None or not isinstance(self.trips.trips, Pairs):
             return None
-        if "trips" not in self._intact:
-            self._intact["trips"] = self.travel.trip_times(self.cost, self.trips.core, job.silent())
-        before = self._intact["trips"]
+        if self._intact.trips is None:
+            self._intact.trips = self.travel.trip_times(self.cost, self.trips.core, job.silent())
+        before = self._intact.trips
         after = self.travel.trip_times(self.costs(closed), self.trips.core, job.silent()) if closed.any() else before
         return Change(self.trips.trips.weights, before, after)
 

@@ -191,7 +191,9 @@ def _areas(nodes: pl.DataFrame, impact: Impact, places: pl.DataFrame | None) -> 
         .agg(pl.sum("population"), pl.len().cast(pl.Int64).alias("nodes"), pl.first("node_id", "row"))
         .sort("area")
     )
-    return areas.drop("row").insert_column(1, places_of(impact.view, places, within_reach=False)[areas["row"]])
+    return areas.drop("row").insert_column(
+        1, places_of(impact.view, places, areas["row"].to_numpy(), within_reach=False)
+    )
 
 
 def _catchments(impact: Impact, nodes: pl.DataFrame) -> pl.DataFrame:

@@ -1,6 +1,7 @@
 """Water and railways, which a map shows beside the roads."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ _KIND = (
 # A face with more than this share of the road nodes is land, whatever a broken coast says.
 _MOST_ROADS_AT_SEA = 0.05
 _OFFSHORE_DEGREES = 1e-6
+_MOST_VOTES = 20_000
 
 
 class _Ring(NamedTuple):
@@ -51,9 +53,8 @@ def read_scenery(extract: Extract, road_nodes: Points) -> pl.DataFrame:
     kinds = ways.table(*WANTED_WATER, "railway", "service", "tunnel").select(kind=_KIND)["kind"]
     chosen = kinds.is_not_null().arg_true().cast(pl.Int64).to_numpy()
     kinds, lines = kinds.gather(chosen), ways.lines.gather(chosen)
-    is_ring = (
-        ways.refs[ways.lines.starts[chosen] % max(len(ways.refs), 1)] == ways.refs[ways.lines.starts[chosen + 1] - 1]
-    )
+    is_ring = np.zeros(len(lines), bool)
+    is_ring[lines.drawn] = (lines.tips()[:, 0] == lines.tips()[:, 1]).all(axis=1)
     lines = lines.keeping(~np.isnan(lines.points[:, 0]))
     usable = (np.diff(lines.starts) > 1) & (is_ring | (kinds != "water").to_numpy())
     coast = lines.gather(np.flatnonzero(usable & (kinds == "coast").to_numpy()))
@@ -78,7 +79,9 @@ def _lakes(relations: Objects) -> Shapes:
         refs, outline = relations.nodes_of(np.array([at]))
         starts = _member_starts(refs)
         if starts is not None and not np.isnan(outline.points).any():
-            lakes.append(shapely.build_area(shapely.multilinestrings(Lines(outline.points, starts).to_shapely())))
+            # Scenery is not worth an error.
+            with suppress(shapely.errors.GEOSException):
+                lakes.append(shapely.build_area(shapely.multilinestrings(Lines(outline.points, starts).to_shapely())))
     return np.array(lakes, object)
 
 
@@ -105,7 +108,7 @@ def _sea(coast: Lines, road_nodes: Points) -> Shapes:
     # A little beyond the edge, so that rounding leaves no gap.
     ways_out = shapely.shortest_line(loose_ends, shapely.buffer(shapely.polygons(edge), 0.001).exterior)
     faces = shapely.get_parts(shapely.polygonize([shapely.union_all([edge, *stretches, *ways_out])]))
-    _, starts, ends = coast.segments()
+    starts, ends = (tips[:: len(coast.points) // _MOST_VOTES + 1] for tips in coast.segments()[1:])
     step = ends - starts
     right = step[:, ::-1] * (1, -1) / np.maximum(np.linalg.norm(step, axis=1, keepdims=True), 1e-12)
 
@@ -113,5 +116,5 @@ def _sea(coast: Lines, road_nodes: Points) -> Shapes:
         return np.bincount(shapely.STRtree(shapely.points(points)).query(faces, "contains")[0], minlength=len(faces))
 
     offshore, onshore = (held((starts + ends) / 2 + side * _OFFSHORE_DEGREES * right) for side in (1, -1))
-    sampled = road_nodes[:: len(road_nodes) // 2000 + 1]
+    sampled = road_nodes[:: len(road_nodes) // _MOST_VOTES + 1]
     return np.asarray(faces[(offshore > 10 * onshore) & (held(sampled) <= _MOST_ROADS_AT_SEA * len(sampled))])

@@ -74,7 +74,7 @@ def _depths(names: Names, risk: HazardRisk, period: float) -> Layer:
 
 def _event(names: Names, risk: HazardRisk, event: dict[str, float], depths: Layer) -> Step:
     closed = names.roads_of(risk.exposure.filter("closed", return_period=event["return_period"])["link_id"])
-    sentence = f"A {depths.title} does {money(event['damage'])} of damage"
+    sentence = f"The {depths.title} does {money(event['damage'])} of damage"
     if event["cut_off"]:
         sentence += f", closes {counted(len(closed), 'road')} and cuts off {names.plain_amount(event['cut_off'])}."
     else:

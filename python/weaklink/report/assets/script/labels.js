@@ -91,16 +91,17 @@ function nameRoads(writer) {
   }
 }
 
-/** Of a name in both Latin and Arabic letters, the Latin part, as names.py does. @param {string} name */
+/** Of a name in both Latin and right-to-left letters, the Latin part, as names.py does. @param {string} name */
 function inOneScript(name) {
-  return name.match(/^(.*[A-Za-z].*?)[\s/-]+[\u0590-\u08ff][^A-Za-z]*$/)?.[1] ?? name;
+  const latin = name.replace(/[\s/-]*[\u0590-\u08ff][\u0590-\u08ff\s/-]*/g, " ");
+  return latin === name || !/[A-Za-z]/.test(name) ? name : [...new Set(latin.trim().split(/\s+/))].join(" ");
 }
 
 /** @param {CanvasRenderingContext2D} pen @param {Point[]} signs On the screen. */
 export function drawLabels(pen, signs) {
   const writer = new Writer(pen, signs);
   const nameAll = (/** @type {typeof data.labels} */ labels) =>
-    labels.forEach((label) => writer.beside(label.name, label, PLACES[label.rank]));
+    labels.forEach((label) => writer.beside(inOneScript(label.name), label, PLACES[label.rank]));
   nameAll(data.labels.filter((label) => label.rank < 3));
   for (const { name, node } of data.facilities.length <= MOST_NAMED_FACILITIES ? data.facilities : []) {
     if (name) writer.beside(name, pointOf(nodes, node), FACILITY);

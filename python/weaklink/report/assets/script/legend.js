@@ -72,7 +72,7 @@ function closureKeys() {
   if (closed.length) keys.push(key(closure, badge ? `Closed in finding ${badge}` : "Closed"));
   for (let fate = FATE.cutOff; fate > 0; fate--) {
     if (outcome.fates.includes(fate) && (!state.layer || fate === FATE.cutOff)) {
-      const meaning = badge && outcome.parted ? "Cut off" : FATE_NAMES[fate];
+      const meaning = "isOnlyParted" in outcome ? "Cut off" : FATE_NAMES[fate];
       keys.push(key({ colour: FATE_COLOURS[fate], width: 3 }, meaning));
     }
   }

@@ -1,6 +1,5 @@
 // The map's first view: a pin for each finding, and the first of them acted out.
 
-/** @import { Outcome } from "./outcome.js" */
 /** @import { Point } from "./shapes.js" */
 /** @import { Show } from "./shows.js" */
 import { camera, toScreen } from "./camera.js";
@@ -39,12 +38,15 @@ const headlines = all(".headline").map((button) => {
 
 const example = headlines.find(({ show }) => show.closed);
 const closed = example?.show.closed ?? [];
-const actedOut = { closed, outcome: gravestPart(outcomeOf(closed)), badge: example?.button.dataset.badge };
+const actedOut = { closed, outcome: oneStory(closed), badge: example?.button.dataset.badge };
 
-/** A first view has room for one story: who is parted from the rest, or else who loses every facility. @param {Outcome} outcome */
-function gravestPart(outcome) {
-  if (!outcome.parted) return outcome;
-  return { ...outcome, fates: parted(outcome.isClosed).map((isParted) => isParted * FATE.cutOff) };
+/** A first view has room for who is parted from the rest, or else for what becomes of drives. @param {number[]} closed */
+function oneStory(closed) {
+  const intact = outcomeOf([]);
+  for (const road of closed) intact.isClosed[road] = 1;
+  const isParted = parted(intact.isClosed);
+  if (!isParted.includes(1)) return outcomeOf(closed);
+  return { ...intact, isOnlyParted: true, fates: isParted.map((flag) => flag * FATE.cutOff) };
 }
 
 /** The closures that the map shows, with the finding's number if they are not the reader's. */

@@ -1,6 +1,6 @@
 // Water and railways.
 
-import { inView } from "./camera.js";
+import { camera, inView } from "./camera.js";
 import { whole } from "./codec.js";
 import { data } from "./data.js";
 import { rowsWhere } from "./network.js";
@@ -28,10 +28,12 @@ export const hasRailways = railways.length > 0;
 /** @param {CanvasRenderingContext2D} pen */
 export function drawScenery(pen) {
   const view = inView();
-  strokeLines(pen, lines, streams, STREAM);
+  const largeEnough = (/** @type {number[]} */ chosen, /** @type {number} */ pixels) =>
+    chosen.filter((line) => lines.meets(line, view) && lines.extent(line) * camera.scale > pixels);
+  strokeLines(pen, lines, largeEnough(streams, 6), STREAM);
   strokeLines(pen, lines, rivers, RIVER);
   pen.fillStyle = WATER;
-  for (const water of waters.filter((line) => lines.meets(line, view))) {
+  for (const water of largeEnough(waters, 1.5)) {
     pen.beginPath();
     trace(pen, lines, water);
     for (let hole = water + 1; kinds[hole] === "island"; hole++) trace(pen, lines, hole);

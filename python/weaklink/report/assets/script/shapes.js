@@ -65,6 +65,12 @@ export class Lines {
     return Array.from(this.x.subarray(first, this.starts[line + 1]), (x, at) => ({ x, y: this.y[first + at] }));
   }
 
+  /** The longer side of its box. @param {number} line */
+  extent(line) {
+    const { boxes } = this;
+    return Math.max(boxes[4 * line + 2] - boxes[4 * line], boxes[4 * line + 3] - boxes[4 * line + 1]);
+  }
+
   /** In units of the plane. @param {number} line */
   length(line) {
     let sum = 0;

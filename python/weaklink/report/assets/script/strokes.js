@@ -31,7 +31,7 @@ function thinned(lines, chosen) {
   const tiny = CELL_PIXELS / camera.scale;
   const { boxes } = lines;
   return chosen.filter((line) => {
-    if (boxes[4 * line + 2] - boxes[4 * line] > tiny || boxes[4 * line + 3] - boxes[4 * line + 1] > tiny) return true;
+    if (lines.extent(line) > tiny) return true;
     const column = Math.floor((boxes[4 * line] * camera.scale + camera.x) / CELL_PIXELS);
     const cell = column + columns * Math.floor((boxes[4 * line + 1] * camera.scale + camera.y) / CELL_PIXELS);
     const isFirst = inked[cell] === 0;

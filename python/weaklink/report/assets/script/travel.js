@@ -31,32 +31,71 @@ function arrivals(costs) {
   return arcs;
 }
 
-/** @param {Float64Array} costs */
-function searching(costs) {
-  const arcs = arrivals(costs);
-  const doors = data.facilities.flatMap((facility) => facility.doors);
-  const queue = new Queue(arcs.tails.length + doors.length);
-  // A zone carries no traffic, unless it is where the facility stands.
-  const isDeadEnd = nodes.isZone.slice();
-  for (const door of doors) isDeadEnd[door] = 0;
-  const timesWith = (/** @type {Uint8Array} */ isClosed) => {
-    const times = new Float64Array(nodes.count).fill(Infinity);
-    for (const door of doors) queue.push(times[door] = 0, door);
+/**
+ * With every road open: the next node and road of each drive, and the nodes from the nearest.
+ * @typedef {{ next: Int32Array, road: Int32Array, order: number[] }} Tree
+ */
+
+class Travel {
+  /** @param {Float64Array} costs */
+  constructor(costs) {
+    const doors = data.facilities.flatMap((facility) => facility.doors);
+    this.arcs = arrivals(costs);
+    this.queue = new Queue(this.arcs.tails.length + nodes.count);
+    // A zone carries no traffic, unless it is where the facility stands.
+    this.isDeadEnd = nodes.isZone.slice();
+    this.usual = new Float64Array(nodes.count).fill(Infinity);
+    for (const door of new Set(doors)) {
+      this.isDeadEnd[door] = this.usual[door] = 0;
+      this.queue.push(0, door);
+    }
+    /** @type {Tree} */
+    this.tree = { next: new Int32Array(nodes.count).fill(-1), road: new Int32Array(nodes.count), order: [] };
+    this.#spread(this.usual, new Uint8Array(roads.count), this.tree);
+  }
+
+  /** Only the drives that used a closed road are searched again. @param {Uint8Array} isClosed */
+  timesWith(isClosed) {
+    const { next, road, order } = this.tree;
+    const { starts, tails } = this.arcs;
+    const times = this.usual.slice();
+    for (const node of order) {
+      if (next[node] >= 0 && (isClosed[road[node]] || times[next[node]] === Infinity)) times[node] = Infinity;
+    }
+    for (const node of order) {
+      if (times[node] === Infinity) continue;
+      for (let arc = starts[node]; arc < starts[node + 1]; arc++) {
+        if (times[tails[arc]] !== Infinity) continue;
+        this.queue.push(times[node], node);
+        break;
+      }
+    }
+    this.#spread(times, isClosed, null);
+    return times;
+  }
+
+  /** Dijkstra's search from the queue. @param {Float64Array} times @param {Uint8Array} isClosed @param {Tree | null} tree To fill. */
+  #spread(times, isClosed, tree) {
+    const { arcs, queue } = this;
     while (queue.size) {
       const time = queue.times[0];
       const node = queue.nodes[0];
       queue.pop();
-      if (time > times[node] || isDeadEnd[node]) continue;
+      if (time > times[node]) continue;
+      tree?.order.push(node);
+      if (this.isDeadEnd[node]) continue;
       for (let arc = arcs.starts[node]; arc < arcs.starts[node + 1]; arc++) {
         const later = time + arcs.costs[arc];
         const tail = arcs.tails[arc];
-        if (later < times[tail] && !isClosed[arcs.roads[arc]]) queue.push(times[tail] = later, tail);
+        if (later >= times[tail] || isClosed[arcs.roads[arc]]) continue;
+        queue.push(times[tail] = later, tail);
+        if (!tree) continue;
+        tree.next[tail] = node;
+        tree.road[tail] = arcs.roads[arc];
       }
     }
-    return times;
-  };
-  return { timesWith, usual: timesWith(new Uint8Array(roads.count)) };
+  }
 }
 
 /** Null without facilities. A node with no way has an infinite time. */
-export const travel = data.links.costs && searching(numbers(data.links.costs));
+export const travel = data.links.costs && new Travel(numbers(data.links.costs));

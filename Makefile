@@ -10,14 +10,15 @@ export PYO3_PYTHON := $(abspath $(BIN)/python)
 demo: build
 	$(BIN)/weaklink demo
 
-# Building, installing and type checking each leave a core idle, so the Rust checks run beside them.
+# Building, installing and type checking each leave a core idle, so the Rust checks fill it, at a low priority.
+# Idle threads of the linear algebra library would spin.
 test: $(VENV)/.tools
 	$(MAKE) --jobs 2 lint-page test-rust
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # The other crates are tested through Python.
 test-rust: lint-rust
-	MAKEFLAGS= cargo test --package weaklink-core
+	MAKEFLAGS= nice cargo test --package weaklink-core
 
 # One analysis alone: make bench ONLY=cuts
 bench: build $(VENV)/.test
@@ -45,7 +46,7 @@ lint-page: lint-python
 
 lint-rust: $(VENV)/.tools
 	cargo fmt --all --check
-	MAKEFLAGS= cargo clippy --workspace --all-targets -- -D warnings
+	MAKEFLAGS= nice cargo clippy --workspace --all-targets -- -D warnings
 
 format: $(VENV)/.test
 	$(BIN)/ruff check --quiet --fix-only .

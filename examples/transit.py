@@ -17,7 +17,7 @@ out = Folder(given.output)
 if given.feed:
     timetable = wl.read_gtfs(given.feed, date=given.date)
 else:
-    subprocess.run([sys.executable, "-m", "weaklink", "demo", out.path / "demo"], check=True, capture_output=True)
+    subprocess.run([sys.executable, "-m", "weaklink", "demo", out.path / "demo", "--files-only"], check=True)
     timetable = wl.read_gtfs(out.path / "demo" / "buses.zip", date="2030-06-04")
 
 with out.figure("fig1", "The length of the one path that is as reliable as all") as ax:

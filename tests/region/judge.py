@@ -1,5 +1,6 @@
 """A second opinion on findings, from the OpenStreetMap file alone. It shares no code and no model with weaklink."""
 
+import functools
 import math
 from collections import Counter
 from itertools import pairwise, product
@@ -14,29 +15,40 @@ DRIVABLE = {*MAIN, *(f"{kind}_link" for kind in MAIN), "unclassified", "resident
 METRES_PER_DEGREE = 111_195
 
 
+@functools.cache
+def contents(source, box):
+    """The nodes in the box, the nodes of each way, and the members of each relation."""
+    west, south, east, north = box
+    nodes, ways, relations = (
+        osmium.FileProcessor(source, kind) for kind in (osmium.osm.NODE, osmium.osm.WAY, osmium.osm.RELATION)
+    )
+    return (
+        {node.id for node in nodes if west <= node.lon <= east and south <= node.lat <= north},
+        {way.id: [node.ref for node in way.nodes] for way in ways},
+        {relation.id: [(member.type, member.ref) for member in relation.members] for relation in relations},
+    )
+
+
 def clip(source, target, box, *, bounds, ways):
     """Writes what lies in the box. Ways that leave it stay "whole", are "cut" (nodes absent) or are "shortened"."""
-    west, south, east, north = box
-    everything = osmium.FileProcessor(source, osmium.osm.NODE)
-    inside = {node.id for node in everything if west <= node.lon <= east and south <= node.lat <= north}
+    inside, nodes_of, members_of = contents(source, box)
     kept = {"n": set(inside), "w": set(), "r": set()}
-    for way in osmium.FileProcessor(source, osmium.osm.WAY):
-        nodes = [node.ref for node in way.nodes]
+    for way, nodes in nodes_of.items():
         if sum(node in inside for node in nodes) >= (2 if ways == "shortened" else 1):
-            kept["w"].add(way.id)
+            kept["w"].add(way)
             kept["n"].update(nodes if ways == "whole" else ())
+    kept["r"] = {one for one, members in members_of.items() if any(ref in kept[kind] for kind, ref in members)}
     header = osmium.io.Header()
     if bounds:
         header.add_box(osmium.osm.Box(*box))
+    items = osmium.FileProcessor(source)
+    for letter, kind in zip("nwr", (osmium.osm.NODE, osmium.osm.WAY, osmium.osm.RELATION), strict=True):
+        items.with_filter(osmium.filter.IdFilter(kept[letter]).enable_for(kind))
     with osmium.SimpleWriter(target, header=header) as writer:
-        for item in osmium.FileProcessor(source):
-            if item.is_relation():
-                if any(member.ref in kept[member.type] for member in item.members):
-                    writer.add(item)
-            elif item.id in kept[item.type_str()]:
-                if item.is_way() and ways == "shortened":
-                    item = item.replace(nodes=[node.ref for node in item.nodes if node.ref in inside])
-                writer.add(item)
+        for item in items:
+            if ways == "shortened" and item.is_way():
+                item = item.replace(nodes=[node for node in nodes_of[item.id] if node in inside])
+            writer.add(item)
 
 
 def move_labels(source, target, metres, seed):

@@ -141,9 +141,9 @@ def test_what_is_lost_stands_beside_the_findings_and_bars_an_all_clear(file, tmp
     places = [village(31, 0, 0.1, "Port", 1000), village(32, 10, 10.1, "Mill"), village(33, 60, 0, "Upland", 4000)]
     found = wl.assess(file(osm(RING, *places, *ring_roads()), "valley.osm"), population="place=village")
     page = found.write(tmp_path / "report.html").read_text(encoding="utf-8")
-    shown, folded = page.split("<details>")
+    shown, folded = page.split("<details><summary>Methods and settings")
     assert "no all-clear" in found.findings[0]
-    assert ("80.0%" in shown.split('class="explorer"')[0], "Mill" in shown) == (True, True)
+    assert ("80.0%" in shown.split("<nav")[0], "Mill" in shown) == (True, True)
     assert ("valley.osm" in folded, str(tmp_path) in page) == (True, False)
 
 

@@ -75,17 +75,18 @@ def check_what_ifs(page, region, closures):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_what_ifs_equal_the_librarys_on_untidy_graphs(open_page, tmp_path, monkeypatch):
+def test_what_ifs_equal_the_librarys_on_untidy_graphs(open_page, file, tmp_path, monkeypatch):
     """With parallel links, loops, ties, islands, one-ways and zones. A what-if needs no chapter."""
     monkeypatch.setattr(assessment, "_ANALYSES", {})
-    harmful = 0
+    harmful, page = 0, open_page(file('<link rel="icon" href="data:,">', "blank.html"))
     for seed in range(18):
         net, draw = (random_traffic if seed % 2 else random_multigraph)(seed), random.Random(seed)
         facilities = draw.sample(net.nodes["node_id"].to_list(), 1 + seed % 2) if seed % 3 else None
         found = wl.assess(net, facilities=facilities)
         ids = view_of(found.region.net).roads.ids.to_list()
         closures = [draw.sample(ids, draw.randint(1, min(len(ids), 4))) for _ in range(6)]
-        harmful += check_what_ifs(open_page(found.write(tmp_path / f"{seed}.html")), found.region, closures)
+        page.goto(found.write(tmp_path / f"{seed}.html").as_uri())
+        harmful += check_what_ifs(page, found.region, closures)
     assert harmful > 20
 
 

@@ -95,13 +95,15 @@ def _hand_over(found: report.Assessment, outputs: list[Path], tiles: str | None,
     say(f"\nThe report is {listed([str(path) for path in outputs])}.")
 
 
-def demo(folder: Path = Path("weaklink-demo")) -> None:
+def demo(folder: Path = Path("weaklink-demo"), *, files_only: bool = False) -> None:
     """Make up a region, write its files as examples, and assess it with every analysis.
 
     Parameters
     ----------
     folder
         Where to write the files and the report.
+    files_only
+        Write the files, and no report.
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -113,7 +115,9 @@ def demo(folder: Path = Path("weaklink-demo")) -> None:
     # In a ledger of its own, as these files are read next.
     with guarding_inputs():
         write_inputs(folder)
-    say(f"A made-up region, with its files in {folder}:\n")
+    say(f"A made-up region, with its files in {folder}.\n")
+    if files_only:
+        return
     output = check_report(folder / "report.html")
     found = report.assess(
         demo_region(folder), title="A made-up region", credit="Made-up data", **options.run_options(None)

@@ -84,8 +84,8 @@ def fits(networks: pl.DataFrame) -> pl.DataFrame:
         x, y = networks.select(characteristic, metric).drop_nulls().to_numpy().astype(float).T
         if len(np.unique(x)) > 1:
             rows.append({"metric": metric, "characteristic": characteristic, **fit(x, y, piecewise=piecewise)})
-    figures = dict.fromkeys(("intercept", "slope", "breakpoint", "slope_after", "r_squared"), pl.Float64())
-    return pl.DataFrame(rows, schema={"metric": pl.String(), "characteristic": pl.String(), **figures})
+    columns = ["metric", "characteristic", "intercept", "slope", "breakpoint", "slope_after", "r_squared"]
+    return pl.DataFrame(rows, schema=columns, infer_schema_length=None)
 
 
 def degree_frequencies(networks: pl.DataFrame) -> pl.DataFrame:

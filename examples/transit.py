@@ -2,15 +2,17 @@
 
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
+import polars as pl
 import weaklink as wl
 from common import Folder, parser
 
 flags = parser("transit", __doc__)
 flags.add_argument("feed", nargs="?", help="a GTFS feed; by default a made-up one")
 flags.add_argument("--date", help="by default an ordinary weekday")
-flags.add_argument("--route", help="the line of Figs. 4 and 6; by default the first")
+flags.add_argument("--route", help="the line of Figs. 4 and 6; by default the longest")
 given = flags.parse_args()
 out = Folder(given.output)
 
@@ -28,7 +30,17 @@ found = wl.transit_reliability(timetable, p=wl.calibrate_p(timetable, bus_elemen
 out.table("table1", found.summary)
 out.table("table2", wl.transit_reliability(timetable, max_walk=400, bus_elements="lines").summary)
 
-profile = found.line_profile(given.route or timetable.routes["route_id"][0])
+
+def longest_line() -> pl.DataFrame:
+    profiles = []
+    for route in timetable.routes["route_id"]:
+        # Some routes do not run that day.
+        with suppress(wl.InputError):
+            profiles.append(found.line_profile(route))
+    return max(profiles, key=len)
+
+
+profile = found.line_profile(given.route) if given.route else longest_line()
 with out.figure("fig4", "The stops of one line") as ax:
     wl.plot(profile, ax=ax, indicator=["bus", "length", "standard"])
 

@@ -33,5 +33,10 @@ def test_on_made_up_data(name, tmp_path):
     assert run(name, tmp_path) >= set(LEFT[name].split())
 
 
+def test_a_feed_with_routes_that_do_not_run_that_day(shared, tmp_path):
+    feed = shared / "data/gtfs/google_sample_feed.zip"
+    assert run("transit", tmp_path, feed, "--date", "2007-06-05") >= set(LEFT["transit"].split())
+
+
 def test_on_real_data(shared, tmp_path):
     assert run("percolation", tmp_path, shared / "data/tntp/Anaheim") >= set(LEFT["percolation"].split())

@@ -70,6 +70,7 @@ def test_the_verb_takes_a_row_for_each_day(command, file, tmp_path):
         file("u,v\n1,2\n2,3\n3,1\n"),
         file("Date;Link\n2020-01-01;0\n2020-01-02;0\n2020-01-02;1\n", "c.csv"),
     )
-    status, out, _ = command("history", links, closures, "--json", "--plot", tmp_path / "days.png")
+    status, out, err = command("history", links, closures, "--json", "--plot", tmp_path / "days.png")
     assert (status, json.loads(out)["days"], json.loads(out)["breakups"][0]["links"]) == (0, 2, [0, 1])
+    assert "each row is taken as one day" in err
     assert "split on 1.0 of 2 days" in command("history", links, closures, "-o", tmp_path / "past.xlsx")[1]

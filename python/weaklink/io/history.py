@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
 from weaklink.io.files import PathLike, existing, is_path
 from weaklink.io.reading import Reading
@@ -38,6 +39,9 @@ def read_spells(closures: PathLike | IntoTable) -> Spells:
     are_days = (pl.concat([starts, ends]).drop_nulls().dt.time() == time()).all()
     if last == "start" and not are_days:
         raise InputError(f"{table.name} has times but no column end. Add one, or give a row for each day closed.")
+    if last == "start":
+        text = f"{table.label} has no column end, so each row is taken as one day."
+        warn(Caveat("closures_daily", text, "If closures last longer, give their last day in a column end."))
     is_day = (_text(table, last).str.len_chars() == len("2020-01-31")) | are_days
     ends = (ends + _DAY).zip_with(is_day.fill_null(False), ends)
     wrong = ((ends < starts) | (is_day & (ends == starts))).fill_null(False)

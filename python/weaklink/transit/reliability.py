@@ -75,7 +75,8 @@ class TransitReliability(Result):
             .sort("calls", "trip")
         )
         if trips.is_empty():
-            raise InputError(f"No route {route!r} runs that day. The routes are {sample(routes['name'], 12)}.")
+            served = routes.join(service_of(self._timetable).trips, on="route", how="semi")
+            raise InputError(f"No route {route!r} runs that day. The routes are {sample(served['name'], 12)}.")
         calls = service_of(self._timetable).calls.filter(trip=trips["trip"][-1])
         return self.stops[calls["stop"]].insert_column(0, pl.int_range(1, len(calls) + 1, eager=True).alias("position"))
 

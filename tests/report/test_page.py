@@ -50,8 +50,13 @@ def cut_off(page):
     return float(page.get_attribute("[data-cut-off]", "data-cut-off"))
 
 
+def address(page):
+    """Playwright's own copy lags behind the page."""
+    return page.evaluate("location.hash")
+
+
 def closed_ids(page):
-    return [int(link) for link in re.findall(r"\d+", re.search(r"closed=([^&]*)|$", page.url)[1] or "")]
+    return [int(link) for link in re.findall(r"\d+", re.search(r"closed=([^&]*)|$", address(page))[1] or "")]
 
 
 def downloaded(page, selector):
@@ -190,9 +195,9 @@ def test_the_mouse_names_closes_and_reopens_a_road(dale, open_page):
     page.mouse.click(*spot)
     assert closed_ids(page) == dale[0].region.net.links.filter(name="Dale Road")["link_id"].to_list()
     assert page.inner_text("#total") == "100 people cut off from every facility, around Dålé."
-    assert cut_off(open_page(dale[1], page.url[page.url.index("#") :])) == 100
+    assert cut_off(open_page(dale[1], address(page))) == 100
     page.mouse.click(*spot)
-    assert (cut_off(page), "#" in page.url) == (0, False)
+    assert (cut_off(page), address(page)) == (0, "")
 
 
 def test_keys_alone_close_a_road(dale, open_page):

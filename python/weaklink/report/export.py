@@ -29,7 +29,7 @@ def write_findings(outline: Outline, path: Path) -> None:
     view = outline.names.view
     crs, layers = likely_crs(view), {}
     mappers: dict[NetworkView, Mapper] = {}
-    for name, frame, own in [*_findings(outline), *_results(outline), *_about(outline)]:
+    for name, frame, own in [*_findings(outline), *_results(outline), _about(outline)]:
         # Stops cannot share the layers' CRS if the roads have none.
         if own is not None and is_located(own) and (likely_crs(own) is None) == (crs is None):
             frame = mappers.setdefault(own, Mapper(own, crs)).with_geometry(frame)
@@ -72,7 +72,7 @@ def _results(outline: Outline) -> Iterator[_Sheet]:
     yield _Sheet("figures", pl.DataFrame(figures, schema=schema, orient="row"))
 
 
-def _about(outline: Outline) -> Iterator[_Sheet]:
+def _about(outline: Outline) -> _Sheet:
     about = [
         ("Title", outline.title),
         ("Credit", outline.attribution),
@@ -81,4 +81,4 @@ def _about(outline: Outline) -> Iterator[_Sheet]:
         *((f"Left out: {name}", needs) for name, needs in outline.whole.left_out.items()),
         *(("Caveat", str(caveat)) for caveat in outline.caveats),
     ]
-    yield _Sheet("about", pl.DataFrame(about, schema=["item", "text"], orient="row"))
+    return _Sheet("about", pl.DataFrame(about, schema=["item", "text"], orient="row"))

@@ -67,7 +67,6 @@ def map_data(outline: Outline, tiles: str | None) -> MapData:
             "unit": plane.unit,
             "kind": "computed" if names.drawing.computed else "earth" if crs else "own",
         },
-        "isThinned": is_large,
         "nodes": _nodes(names, nodes, region.weight),
         "links": _links(view, has_goals=region.facilities is not None),
         "roads": _roads(names, shapes.lines, nodes),

@@ -23,7 +23,6 @@ _QUESTIONS: dict[Question, str] = {
 _UNFOLDED = 3
 _STYLES = ("page.css", "map.css", "print.css")
 _OSM = '© <a href="https://www.openstreetmap.org/copyright" target="_blank" rel="noopener">OpenStreetMap</a>'
-_STRETCH = ("stretch of road", "stretches of road")
 
 
 def render(outline: Outline, tiles: str | None = None) -> str:
@@ -60,7 +59,10 @@ def framed(page: str) -> str:
 
 def _scope(outline: Outline, is_thinned: bool) -> str:
     names = outline.names
-    roads = counted(len(names.view.inland.roads), *(("link",) if outline.region.is_transit else _STRETCH))
+    count = len(names.view.inland.roads)
+    roads = (
+        counted(count, "link") if outline.region.is_transit else counted(count, "stretch of road", "stretches of road")
+    )
     total = names.plain_amount(names.weights.values.sum())
     sentences = [f"{total}." if outline.region.weight == "street_km" else f"{roads} and {total}."]
     if outline.region.weight != "population" and not outline.region.is_transit:

@@ -43,7 +43,6 @@
  * @property {string | null} tiles
  * @property {{ one: string, many: string, road: string, facility: string }} words
  * @property {{ left: number, top: number, unit: number, kind: "earth" | "own" | "computed" }} plane
- * @property {boolean} isThinned
  * @property {Nodes} nodes
  * @property {Links} links
  * @property {{ kinds: string, names: PackedWords, bends: PackedLines }} roads

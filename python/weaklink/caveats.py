@@ -3,14 +3,14 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import FrameType
 
-from weaklink.errors import InputWarning, WeaklinkWarning
+from weaklink.errors import InputWarning, WeaklinkError, WeaklinkWarning
 
 _WEIGHTY_SHARE = 0.03
 _PACKAGE = str(Path(__file__).parent)
@@ -78,6 +78,19 @@ def warn(caveat: Caveat, category: type[WeaklinkWarning] = InputWarning) -> None
             return
         block = block.outer
     warn_user(str(caveat), category)
+
+
+@contextmanager
+def advisory(subject: str, tell: Callable[[Caveat], None] = warn) -> Iterator[None]:
+    """Wraps a check that only serves a warning. If the check fails, that is told, and the run goes on."""
+    try:
+        yield
+    except Warning:
+        # The user has asked for warnings to be errors.
+        raise
+    except Exception as error:
+        cause = str(error) if isinstance(error, WeaklinkError) else f"The check failed with {error!r}."
+        tell(Caveat("not_checked", f"It was not checked {subject}.", cause))
 
 
 def warn_user(message: str, category: type[WeaklinkWarning]) -> None:

@@ -6,7 +6,7 @@ from weaklink.caveats import gathering
 from weaklink.cli import options
 from weaklink.cli.display import print_json, say
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
-from weaklink.errors import MissingExtraError
+from weaklink.errors import InputError, MissingExtraError
 from weaklink.geometry.crs import LON_LAT, parsed
 from weaklink.io.stores.networks import write_network
 from weaklink.network.location import is_located, likely_crs
@@ -92,4 +92,6 @@ def _crs(view: NetworkView) -> str:
         name = "longitude and latitude" if view.crs == LON_LAT else parsed(view.crs).name
     except MissingExtraError:
         return view.crs
+    except InputError:
+        return f"{view.crs} (unknown; give --crs before drawing or placing anything)"
     return view.crs if name == "unknown" else f"{view.crs} ({name})" if len(view.crs) < 100 else name

@@ -1,5 +1,7 @@
 """Coordinate reference systems. Longitude and latitude need no library; others need pyproj."""
 
+import ast
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Protocol, TypeAlias
 
@@ -26,13 +28,35 @@ IntoCrs: TypeAlias = str | int | CrsObject
 
 
 def crs_name(crs: IntoCrs | None) -> str | None:
-    """A CRS as text, from text, an EPSG number or a pyproj object."""
+    """A CRS as text, from text, an EPSG number, PROJ parameters or a pyproj object."""
     if crs is None or not (text := str(crs).strip()):
         return None
-    text = f"EPSG:{text}" if text.isdigit() else text
+    text = f"EPSG:{text}" if text.isdigit() else _from_parameters(text)
     if text.upper().endswith(("CRS84", "EPSG:4326", "EPSG::4326")) or text.upper() in ("WGS84", "WGS 84"):
         return LON_LAT
     return text.upper() if text.upper().startswith("EPSG:") else text
+
+
+def _from_parameters(text: str) -> str:
+    """PROJ parameters in a Python dict, as older versions of OSMnx and geopandas give them. Other text stays.
+
+    >>> _from_parameters("{'proj': 'utm', 'zone': 29, 'south': True}"), _from_parameters("{'init': 'epsg:3763'}")
+    ('+proj=utm +zone=29 +south', 'epsg:3763')
+    """
+    try:
+        given = ast.literal_eval(text) if text.startswith("{") else None
+    except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+        return text
+    if isinstance(given, dict) and given.keys() & {"proj", "init"}:
+        parts = sorted(given.items(), key=lambda part: part[0] not in ("proj", "init"))
+        text = " ".join(
+            f"+{key}" if value is True else f"+{key}={value}"
+            for key, value in parts
+            if value is not False and value is not None
+        )
+    # pyproj warns of +init.
+    code = re.fullmatch(r"(?i)\+init=(epsg:\d+)(?: +\+no_defs| +\+type=crs)*", text)
+    return code[1] if code else text
 
 
 def parsed(crs: str) -> Any:

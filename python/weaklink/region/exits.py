@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.caveats import Caveat, warn
+from weaklink.caveats import Caveat, advisory, warn
 from weaklink.geometry.lines import are_known
 from weaklink.network.classes import main_roads, through_roads
 from weaklink.network.location import likely_crs, on_plane
@@ -84,10 +84,12 @@ def _open_angles(view: NetworkView, nodes: NDArray[np.int64]) -> NDArray[np.floa
 
 
 def open_exits(view: NetworkView) -> NDArray[np.bool_]:
-    """The exits of a network that has been neither joined to the outside nor protected at its edge."""
+    """For a warning: the exits of a network that is neither joined to the outside nor protected at its edge."""
     if view.outside.any():
         return np.zeros(view.node_count, bool)
-    exits = known_exits(view) | guessed_exits(view)
+    exits = known_exits(view)
+    with advisory("whether through roads end at the edge of the map"):
+        exits = exits | guessed_exits(view)
     if exits.any() and view.roads.protected.any():
         can_fail = ~view.roads.protected[view.roads.of_link]
         exits &= np.isin(np.arange(view.node_count), np.append(view.sources[can_fail], view.targets[can_fail]))

@@ -1,13 +1,14 @@
 """What in a network is worth a second look before its results are trusted."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.errors import MissingExtraError
+from weaklink.caveats import Caveat, advisory
 from weaklink.geometry.crs import in_metres
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.noding import NEAR_MISS, near_misses, stacked
@@ -45,12 +46,17 @@ def inspect_network(net: Network) -> pl.DataFrame:
     """
     view = view_of(net).inland
     ids = {"nodes": view.node_ids.cast(pl.String), "links": view.link_ids.cast(pl.String)}
-    findings = list(_topology(view))
     skipped: list[tuple[object, ...]] = []
-    try:
+
+    def skip(name: str, caveat: Caveat) -> None:
+        skipped.append((name, None, "nodes", [], f"Not checked. {caveat.remedy}"))
+
+    exits = known_exits(view)
+    with advisory("for exits", partial(skip, "exits")):
+        exits = exits | guessed_exits(view)
+    findings = list(_topology(view, exits))
+    with advisory("for near misses", partial(skip, "near misses")):
         findings += _geometry(view)
-    except MissingExtraError as error:
-        skipped.append(("near misses", None, "nodes", [], f"Not checked. {error}"))
     rows = [
         (name, int(which.sum()), of, ids[of].filter(which).to_list(), advice) for name, of, which, advice in findings
     ]
@@ -64,7 +70,7 @@ def inspect_network(net: Network) -> pl.DataFrame:
     return pl.DataFrame([*(row for row in rows if row[1]), *skipped], schema=pl.Schema(schema), orient="row")
 
 
-def _topology(view: NetworkView) -> Iterator[Doubt]:
+def _topology(view: NetworkView, exits: NDArray[np.bool_]) -> Iterator[Doubt]:
     graph, through = Connectivity.of(view, "population"), view.through
     component = graph.components()
     island = graph.present & (component > 0)
@@ -88,7 +94,7 @@ def _topology(view: NetworkView) -> Iterator[Doubt]:
     yield Doubt(
         "exits",
         "nodes",
-        known_exits(view) | guessed_exits(view),
+        exits,
         "Roads leave the map here, so these are no dead ends. The report joins them beyond the edge; so does "
         "connect_outside (--outside auto).",
     )

@@ -4,7 +4,7 @@ from weakref import WeakKeyDictionary
 
 import polars as pl
 
-from weaklink.caveats import Caveat, warn
+from weaklink.caveats import Caveat, advisory, warn
 from weaklink.network.timetable import NEARBY_METRES, Timetable, service_of
 from weaklink.remedies import option
 from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
@@ -17,12 +17,15 @@ _unjoined = WeakKeyDictionary[Timetable, Caveat | None]()
 
 def checked_rules(timetable: Timetable, departure: Departure, options: SearchOptions) -> Rules:
     rules = Rules.of(departure, options)
-    _check_departure(as_timetable(timetable), rules)
+    timetable = as_timetable(timetable)
+    with advisory("whether anything leaves near the time of departure"):
+        _check_departure(timetable, rules)
     if not rules.transfer_walk:
-        if timetable not in _unjoined:
-            _unjoined[timetable] = _unjoined_stops(timetable)
-        if caveat := _unjoined[timetable]:
-            warn(caveat)
+        with advisory("whether riders can change between nearby stops"):
+            if timetable not in _unjoined:
+                _unjoined[timetable] = _unjoined_stops(timetable)
+            if caveat := _unjoined[timetable]:
+                warn(caveat)
     return rules
 
 

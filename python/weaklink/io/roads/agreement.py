@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from weaklink.caveats import Caveat, Notes
+from weaklink.caveats import Caveat, Notes, advisory
 from weaklink.geometry.crs import LON_LAT, are_degrees, is_geographic
 from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.tips import fit_of, nodes_at_tips
@@ -54,9 +54,14 @@ def _misfits(table: Table, pair: tuple[str, str], lines: Lines) -> int:
 
 
 def check_drawing(view: NetworkView, notes: Notes) -> None:
-    _check_crs(view, notes)
-    if "geometry" not in view.links:
-        return
+    with advisory("whether the coordinates suit the CRS", notes.warn):
+        _check_crs(view, notes)
+    if "geometry" in view.links:
+        with advisory("whether the lines meet their nodes", notes.warn):
+            _check_lines(view, notes)
+
+
+def _check_lines(view: NetworkView, notes: Notes) -> None:
     lines, label = view.link_lines, view.links.label
     fit, drawn = fit_of(lines, view.sources, view.targets, view.node_points), view.link_ids.filter(lines.drawn)
     if count := int(fit.astray.sum()):

@@ -57,9 +57,10 @@ class NetworkFlags:
     highways
         The classes of way to read, with commas between, or all.
     ferries
-        For OSM, the ferries to read. By default those that take cars in a report, and else none.
+        For OSM, the ferries to read. By default cars in assess, detours, scenario and risk, and else none.
     outside
-        Join the roads that leave the map: auto, none, or the exits as a file or node ids. By default auto in a report.
+        Join the roads that leave the map: auto, none, or the exits as a file or node ids. By default auto in assess,
+        detours, scenario and risk.
     population
         Points, polygons or a raster of people; or for OSM a tag, such as place=town,village.
     outside_crs

@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 from weaklink.network import ids
 
+#: A link column: for a piece that a ferry's landing has split off, the id of its link.
+SPLIT_FROM = "split_from_id"
+
 
 @dataclass(frozen=True, eq=False)
 class Roads:
@@ -19,6 +22,8 @@ class Roads:
     protected: NDArray[np.bool_]
     #: The link ids, where any link of a road may name it.
     aliases: pl.Series | None
+    #: Rows of a piece that a ferry's landing has split off a road, and that road.
+    pieces: NDArray[np.int64]
 
     @classmethod
     def of(
@@ -35,7 +40,11 @@ class Roads:
         if "protected" in links.columns:
             protected[of_link[links["protected"].to_numpy()]] = True
         names = links["road_id" if own_ids else "link_id"].alias("link_id")
-        return cls(names.gather(first_link), first_link, of_link, protected, None if own_ids else names)
+        pieces = np.empty((0, 2), np.int64)
+        if SPLIT_FROM in links.columns:
+            whole = ids.positions(links["link_id"], ids.normalised(links[SPLIT_FROM]))
+            pieces = of_link[np.column_stack([np.arange(len(links)), whole])[whole >= 0]]
+        return cls(names.gather(first_link), first_link, of_link, protected, None if own_ids else names, pieces)
 
     def __len__(self) -> int:
         return len(self.first_link)
@@ -45,6 +54,14 @@ class Roads:
         if self.aliases is None:
             return ids.locate(self.ids, values, argument, "road_id")
         return self.of_link[ids.locate(self.aliases, values, argument, "link")]
+
+    def closed_by(self, values: object, argument: str) -> NDArray[np.int64]:
+        """The roads that close when an argument names these."""
+        return self.with_pieces(self.locate(values, argument))
+
+    def with_pieces(self, roads: NDArray[np.int64]) -> NDArray[np.int64]:
+        """An id names the whole link that it names in the network without ferries."""
+        return np.append(roads, np.setdiff1d(self.pieces[np.isin(self.pieces[:, 1], roads), 0], roads))
 
 
 def _opposite_pairs(sources: NDArray[np.uint32], targets: NDArray[np.uint32]) -> pl.DataFrame:
@@ -75,9 +92,15 @@ def with_street_ids(arcs: pl.DataFrame) -> pl.DataFrame:
     if "road_id" in arcs.columns or "osmid" not in arcs.columns or arcs.schema.get("oneway") != pl.Boolean:
         return arcs
     link_ids = arcs["link_id"] if "link_id" in arcs.columns else pl.int_range(len(arcs), eager=True)
-    ways = pl.col("osmid").cast(pl.String).str.extract_all(r"\d+").list.sort().list.join(" ")
-    street = arcs.select(pl.when(~pl.col("oneway")).then(ways)).to_series()
+    street = arcs.select(pl.when(~pl.col("oneway")).then(osm_ways(arcs))).to_series()
     return arcs.with_columns(paired_ids(link_ids, arcs["source"], arcs["target"], street))
+
+
+def osm_ways(arcs: pl.DataFrame) -> pl.Expr:
+    """OSMnx's ``osmid``, which may be a list in any order, as text that is equal for both directions of a street."""
+    ways = pl.col("osmid")
+    text = ways.cast(pl.List(pl.String)).list.join(" ") if arcs.schema["osmid"] == pl.List else ways.cast(pl.String)
+    return text.str.extract_all(r"\d+").list.sort().list.join(" ")
 
 
 def looks_directed(sources: NDArray[np.uint32], targets: NDArray[np.uint32]) -> bool:

@@ -32,9 +32,9 @@ def closed_roads(view: NetworkView, closed: IntoClosed) -> NDArray[np.bool_]:
     is_closed = np.zeros(len(view.roads), bool)
     if isinstance(closed, HazardSource):
         with about("hazard"):
-            is_closed[view.roads.of_link[_exposed(view, closed)]] = True
+            is_closed[view.roads.with_pieces(view.roads.of_link[_exposed(view, closed)])] = True
         return is_closed & ~view.roads.protected
-    is_closed[_named(view, ids.as_ids(closed))] = True
+    is_closed[view.roads.with_pieces(_named(view, ids.as_ids(closed)))] = True
     return is_closed
 
 

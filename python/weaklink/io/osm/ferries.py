@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from weaklink.caveats import Caveat, Notes
 from weaklink.geometry.crs import on_globe
@@ -40,3 +41,26 @@ def ferry_paths(extract: Extract, roads: Paths, ferries: Ferries, notes: Notes) 
     berths, quays = ends[loose][near], ashore.gather(landing.which[near])
     places = np.append(np.arange(len(paths.way)), berths + np.where(np.isin(berths, firsts), -0.25, 0.25))
     return (paths + replace(quays, way=paths.way[berths])).gather(np.argsort(places))
+
+
+def with_landings(
+    paths: Paths, links: NDArray[np.int64], spans: NDArray[np.int64]
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The spans of a network with ferries, in an order in which the links of the one without keep their rows.
+
+    A link on which a ferry lands keeps one of its pieces. The other pieces follow the last link, and then the ferries.
+    Also gives, for each of those other pieces, the row of its link; and else -1.
+    """
+    if not len(links):
+        return spans, np.full(len(spans), -1)
+    ends = paths.refs[links]
+    nodes, arms = np.unique(ends, return_counts=True)
+    # On a dead end, the piece at the junction cuts off as much as the whole link does.
+    starts_at_dead_end = np.isin(ends[:, 0], nodes[arms == 1])
+    kept = np.where(
+        starts_at_dead_end, np.searchsorted(spans[:, 1], links[:, 1]), np.searchsorted(spans[:, 0], links[:, 0])
+    )
+    added = np.delete(spans, kept, axis=0)
+    link = np.searchsorted(links[:, 0], added[:, 0], side="right") - 1
+    split_from = np.where(added[:, 1] <= links[-1, 1], link, -1)
+    return np.vstack([spans[kept], added]), np.append(np.full(len(links), -1), split_from)

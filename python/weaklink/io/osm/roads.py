@@ -13,7 +13,7 @@ from weaklink.geometry.crs import EARTH_RADIUS, LON_LAT, lengths
 from weaklink.geometry.lines import Lines
 from weaklink.io.osm.decoder import read_extract
 from weaklink.io.osm.extract import Extract, Wanted, wanting
-from weaklink.io.osm.ferries import ferry_paths
+from weaklink.io.osm.ferries import ferry_paths, with_landings
 from weaklink.io.osm.paths import Paths
 from weaklink.io.reading import Reading
 from weaklink.io.roads.cars import (
@@ -30,6 +30,7 @@ from weaklink.io.roads.cars import (
 from weaklink.io.roads.draft import Draft
 from weaklink.io.roads.streets import with_street_attributes
 from weaklink.network.classes import THROUGH_CLASSES
+from weaklink.network.roads import SPLIT_FROM
 from weaklink.network.table import Table
 from weaklink.network.view import EXIT
 from weaklink.remedies import option
@@ -66,6 +67,8 @@ class OsmRoads:
     #: The steps that a barrier shuts, and the first and last position of each link.
     blocked: NDArray[np.bool_]
     spans: NDArray[np.int64]
+    #: For a piece that a ferry's landing has split off, the row of its link; else -1.
+    split_from: NDArray[np.int64]
 
     @classmethod
     def of(cls, extract: Extract, how: Reading) -> "OsmRoads":
@@ -82,8 +85,8 @@ class OsmRoads:
             f"{label}: read {counted(int(used.sum()), 'way')}, and left out {(chosen & ~used).sum():,} that are "
             "closed to cars."
         )
-        paths = Paths.of(extract.ways, used)
-        paths = (paths + ferry_paths(extract, paths, how.ferries, how.notes)).with_rings_turned()
+        roads = Paths.of(extract.ways, used).with_rings_turned()
+        paths = roads + ferry_paths(extract, roads, how.ferries, how.notes)
         if clipped := len(np.unique(paths.way[paths.missing])):
             text = (
                 f"{label} lacks nodes of {counted(clipped, 'way')}, as a clipped extract does. The parts that it "
@@ -91,12 +94,19 @@ class OsmRoads:
             )
             how.notes.warn(Caveat("clipped", text, "For findings near the edge, use a wider extract.", clipped))
         barriers = extract.nodes.ids[blocks_cars(extract.nodes.table(*BARRIER_KEYS)) & (how.highways is None)]
-        blocked = paths.blocked_steps(barriers)
+        # The roads are read as if there were no ferry, so that their links and ids never depend on one.
+        blocked = roads.blocked_steps(barriers)
+        spans = roads.spans(roads.steps & ~blocked)
+        split_from = np.full(len(spans), -1)
+        if len(paths.way) > len(roads.way):
+            at_barrier = np.isin(paths.refs, barriers)
+            blocked = np.append(blocked, (paths.steps & (at_barrier[:-1] | at_barrier[1:]))[len(blocked) :])
+            spans, split_from = with_landings(paths, spans, paths.spans(paths.steps & ~blocked))
         if blocked.any():
             how.notes.add(
                 f"{label}: bollards, locked gates and the like end a road at {counted(int(blocked.sum()), 'place')}."
             )
-        return cls(extract, used, paths, blocked, paths.spans(paths.steps & ~blocked))
+        return cls(extract, used, paths, blocked, spans, split_from)
 
     def draft(self, notes: Notes) -> Draft:
         paths, origin, spans = self.paths, self.extract.origin, self.spans.copy()
@@ -125,6 +135,13 @@ class OsmRoads:
         frame = frame.with_columns(frame["maxspeed"].fill_null(one_sided.to_series().replace("", None)))
         if (ferry := ~self.used[way]).any():
             frame = frame.with_columns(ferry=ferry)
+        if (is_piece := self.split_from >= 0).any():
+            frame = frame.with_columns(pl.Series(SPLIT_FROM, self.split_from).set(pl.Series(~is_piece), None))
+            pairs = ", ".join(f"{piece} of {self.split_from[piece]}" for piece in np.flatnonzero(is_piece)[:10])
+            notes.add(
+                f"{origin.label}: ferry landings split {counted(int(is_piece.sum()), 'piece')} off links ({pairs}; see "
+                f"{SPLIT_FROM}). Closing a link by its id closes its pieces too."
+            )
         node_ids, first = np.unique(paths.refs[spans.ravel()], return_index=True)
         x, y = paths.points[spans.ravel()[first]].T
         nodes = pl.DataFrame({"node_id": node_ids, "x": x, "y": y})

@@ -1,6 +1,7 @@
 // What the reader has chosen. All else on the page follows from it.
 
 /** @import { Layer } from "./data.js" */
+import { roads } from "./network.js";
 import { outcomeOf } from "./outcome.js";
 
 export const state = {
@@ -39,6 +40,7 @@ export function update(changes) {
 
 /** @param {number} road */
 export function toggle(road) {
-  const others = state.closed.filter((closed) => closed !== road);
+  const whole = roads.pieces.find(([piece]) => piece === road)?.[1];
+  const others = state.closed.filter((closed) => closed !== road && closed !== whole);
   update({ closed: state.outcome.isClosed[road] ? others : [...others, road], unknown: [], isOverview: false });
 }

@@ -53,7 +53,8 @@ def from_rustworkx(graph: object) -> tuple[pl.DataFrame, pl.DataFrame, bool]:
         }
         for index, (source, target, payload) in graph.edge_index_map().items()
     ]
-    return _links_frame(links), from_records(list(nodes.values())), isinstance(graph, rustworkx.PyDiGraph)
+    frame, directed = _links_frame(links), isinstance(graph, rustworkx.PyDiGraph)
+    return with_street_ids(frame) if directed else frame, from_records(list(nodes.values())), directed
 
 
 def _as_row(payload: object, column: str | None) -> Mapping[str, Any]:
@@ -103,3 +104,15 @@ def from_geopandas(frame: PandasFrame, name: str, names: Mapping[str, str]) -> T
         if theirs in table and ours not in table:
             table = replace(table, frame=table.frame.rename({theirs: ours}))
     return table
+
+
+def as_drawn(links: Table) -> Table:
+    """In an undirected OSMnx graph, ``u`` and ``v`` are in any order. A one-way runs by ``from`` and ``to``."""
+    if not all(name in links for name in ("osmid", "source", "target", "from", "to")):
+        return links
+    source, target = links.frame["source"], links.frame["target"]
+    first, last = (links.frame[end].cast(pl.String) for end in ("from", "to"))
+    turned = first.eq_missing(target.cast(pl.String)) & last.eq_missing(source.cast(pl.String))
+    return links.with_columns(
+        target.zip_with(turned, source).alias("source"), source.zip_with(turned, target).alias("target")
+    )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
@@ -12,12 +11,13 @@ from weaklink.errors import InputError
 from weaklink.geometry.crs import IntoCrs, crs_name
 from weaklink.geometry.wkb import points_to_wkb
 from weaklink.network import exchange
+from weaklink.network.arcs import as_arcs, with_arcs_recognised
 from weaklink.network.centre_lines import noded
 from weaklink.network.checks import checked_view, with_point_axes
 from weaklink.network.frames import PandasFrame
-from weaklink.network.roads import with_street_ids
 from weaklink.network.table import IntoTable
 from weaklink.network.view import NetworkView
+from weaklink.remedies import argument
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted
 
@@ -142,17 +142,22 @@ class Network:
         """A network from GeoDataFrames of lines and, optionally, points.
 
         The ends are ``source`` and ``target``, or ``u`` and ``v`` as in OSMnx. Lines with neither are joined as
-        `read_network` joins them.
+        `read_network` joins them. The edges of a directed OSMnx graph have a row for each direction of a street, and
+        are always taken as arcs, as `from_networkx` takes the graph.
         """
         table, crs = exchange.from_geopandas(links, "links", {"u": "source", "v": "target"}), crs_name(links.crs)
+        notes, points = Notes(), None
         if "source" not in table or "target" not in table:
-            return cls(*noded(table, crs, tolerance, split_crossings, Notes()), directed=directed, crs=crs)
-        if directed:
-            table = replace(table, frame=with_street_ids(table.frame))
-        if nodes is None:
-            return cls(table, directed=directed, crs=crs)
-        points = exchange.from_geopandas(nodes.to_crs(crs) if crs else nodes, "nodes", {"osmid": "node_id"})
-        return cls(table, with_point_axes(points), directed=directed, crs=crs)
+            table, points = noded(table, crs, tolerance, split_crossings, notes)
+        elif nodes is not None:
+            given = nodes.to_crs(crs) if crs else nodes
+            points = with_point_axes(exchange.from_geopandas(given, "nodes", {"osmid": "node_id"}))
+        net = cls(table if directed else exchange.as_drawn(table), points, directed=directed, crs=crs)
+        remedy = f"pass {argument('directed', True)}. If they are separate roads, use Network(links, nodes)."
+        net._view = (as_arcs(net._view) if directed else with_arcs_recognised(net._view, notes, remedy)).with_notes(
+            notes
+        )
+        return net
 
 
 def view_of(net: Network) -> NetworkView:

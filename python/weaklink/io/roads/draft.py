@@ -11,9 +11,9 @@ from weaklink.io.roads.agreement import check_drawing
 from weaklink.io.roads.selection import car_links
 from weaklink.io.tables.headers import squashed
 from weaklink.network import ids
+from weaklink.network.arcs import as_arcs, with_arcs_recognised
 from weaklink.network.checks import checked_view
 from weaklink.network.model import Network, network_of
-from weaklink.network.roads import looks_directed
 from weaklink.network.table import Table
 from weaklink.remedies import option
 from weaklink.wording import counted
@@ -75,15 +75,14 @@ class Draft:
         links = with_cost(self.links, how.notes) if fill_cost else self.links
         directed = self.directed if how.directed is None else how.directed
         view = checked_view(links, self.nodes, directed, how.crs or self.crs)
-        if how.directed is None and not directed and fill_cost and looks_directed(view.sources, view.targets):
-            how.notes.warn(
-                Caveat(
-                    "looks_directed",
-                    f"{links.label}: most rows have an opposite row, and each counts as a road of its own.",
-                    f"If they are the two directions of one road, pass {option('directed', True, flag='--arcs')}. "
-                    f"{option('directed', False, flag='--undirected')} silences this.",
-                )
+        if directed and fill_cost:
+            view = as_arcs(view)
+        elif how.directed is None and fill_cost:
+            remedy = (
+                f"pass {option('directed', True, flag='--arcs')}. "
+                f"{option('directed', False, flag='--undirected')} silences this."
             )
+            view = with_arcs_recognised(view, how.notes, remedy)
         if self.needs_checking:
             check_drawing(view, how.notes)
         return network_of(view.with_notes(how.notes))

@@ -17,7 +17,6 @@ from weaklink.io.roads.streets import list_value, with_street_attributes
 from weaklink.io.tables.headers import LINKS, NODES, Headers, squashed
 from weaklink.io.tables.reader import renamed, typed
 from weaklink.network.frames import from_records
-from weaklink.network.roads import with_street_ids
 from weaklink.network.table import Table
 
 
@@ -78,8 +77,7 @@ def read_graphml(path: Path, how: Reading) -> Draft:
     table = _typed(Table(nodes, Origin.of(path, " (nodes)"), rows=1), NODES, how)
     implied = LON_LAT if squashed(table.headers.get("y", "")).startswith("lat") else None
     draft = Draft(links, table, directed, crs_name(graph.attributes.get("crs")) or implied).for_cars(how)
-    links = with_street_attributes(draft.links, how.notes)
-    return replace(draft, links=replace(links, frame=with_street_ids(links.frame)) if directed else links)
+    return replace(draft, links=with_street_attributes(draft.links, how.notes))
 
 
 def _typed(table: Table, known: Headers, how: Reading) -> Table:

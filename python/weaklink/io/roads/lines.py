@@ -21,7 +21,6 @@ from weaklink.io.tables.headers import LINES, LINKS, NODES, squashed
 from weaklink.io.tables.reader import read_table, renamed, with_typed_ids
 from weaklink.network.centre_lines import noded
 from weaklink.network.checks import with_point_axes
-from weaklink.network.roads import with_street_ids
 from weaklink.network.table import Table
 from weaklink.remedies import option
 
@@ -57,7 +56,7 @@ def read_lines(path: Path, how: Reading) -> Draft:
     if "source" not in links:
         links, nodes = noded(links, crs, how.tolerance, how.split_crossings, how.notes)
         return Draft(links, nodes, crs=crs)
-    return replace(draft, links=replace(links, frame=with_street_ids(links.frame)) if how.directed else links)
+    return replace(draft, links=links)
 
 
 def _without_false_ends(table: Table, how: Reading) -> Table:

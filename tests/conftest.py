@@ -35,11 +35,13 @@ def file(tmp_path):
 
 
 @pytest.fixture
-def command(capsys):
-    """Runs the command in this process, and returns its status, output and errors."""
+def command(capsys, request):
+    """Runs the command in this process, and returns its status, output and errors. A failure shows all three."""
 
     def call(*arguments):
-        status = run([str(argument) for argument in arguments])
-        return status, *capsys.readouterr()
+        words = [str(argument) for argument in arguments]
+        status, (out, err) = run(words), capsys.readouterr()
+        request.node.add_report_section("call", "command", f"$ weaklink {' '.join(words)}\n{out}{err}status {status}")
+        return status, out, err
 
     return call

@@ -231,7 +231,8 @@ def test_the_command_with_a_hazard(tmp_path, command):
     status, out, _ = command(
         "access", path, *flags, "--median", 2, "--budget", 2, "--directed", "-o", tmp_path / "out.gpkg"
     )
-    assert (status, "the event cuts off" in out) == (0, True)
+    assert status == 0
+    assert "the event cuts off" in out
     assert {"sites", "facilities", "risk_nodes", "retrofits"} <= set(gpd.list_layers(tmp_path / "out.gpkg")["name"])
     assert "no probabilities" in command("access", path, *flags)[2]
 
@@ -239,7 +240,8 @@ def test_the_command_with_a_hazard(tmp_path, command):
 def test_the_hospitals_of_monaco(shared, tmp_path, command):
     path, output = shared / "data/osm/monaco.osm.pbf", tmp_path / "access.gpkg"
     status, out, _ = command("access", path, "--facilities", "amenity=hospital", "-o", output)
-    assert (status, "Counting nodes" in out) == (0, True)
+    assert status == 0
+    assert "Counting nodes" in out
     assert (gpd.read_file(output, layer="facilities").geometry.x.round() == 7).all()
 
 

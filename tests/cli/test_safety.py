@@ -45,7 +45,9 @@ def test_no_output_replaces_an_input(command, file, tmp_path, monkeypatch, argum
     file("link_id,from_node_id,to_node_id,directed\n1,1,2,0\n", "gmns/link.csv")
     before = contents(tmp_path)
     status, _, err = command(*arguments.split())
-    assert (status, "is also an input" in err, contents(tmp_path)) == (2, True, before)
+    assert status == 2
+    assert "is also an input" in err
+    assert contents(tmp_path) == before
 
 
 @pytest.mark.parametrize("locked", ["roads.csv", "roads.nodes.csv", "roads.weaklink.json"])
@@ -124,7 +126,8 @@ def test_a_job_too_large_for_the_process_is_refused(file, tmp_path, job):
         "zip": ["inspect", tmp_path / "a.zip"],
     }
     done = capped(*arguments[job])
-    assert (done.returncode, "GB left" in done.stderr) == (2, True), done.stderr
+    assert done.returncode == 2, done.stderr
+    assert "GB left" in done.stderr
 
 
 def test_the_limits_of_control_groups(tmp_path):
@@ -154,7 +157,8 @@ def test_ctrl_c_is_quiet_while_the_command_loads(tmp_path):
 @pytest.mark.parametrize("arguments", ["breakups {} --max-links 1.5", "breakups {} --threads 1.5", "grerec 4.6 4 1 0"])
 def test_fractions_are_not_rounded(command, file, arguments):
     status, _, err = command(*arguments.format(file(LINKS)).split())
-    assert (status, "must be a whole number, not" in err) == (2, True)
+    assert status == 2
+    assert "must be a whole number, not" in err
 
 
 def test_dollar_signs_are_drawn_as_typed(command, file, tmp_path):

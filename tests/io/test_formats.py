@@ -207,9 +207,11 @@ def test_every_real_network_goes_through_the_commands(shared, command, pattern):
     assert paths
     for path in paths:
         status, out, _ = command("breakups", path, "--max-links", 3)
-        assert (status, "Worst: closing" in out) == (0, True)
+        assert status == 0
+        assert "Worst: closing" in out
         status, out, _ = command("inspect", path)
-        assert (status, "cost is" in out) == (0, True)
+        assert status == 0
+        assert "cost is" in out
 
 
 def test_three_saves_of_piedmont_agree(shared):

@@ -214,7 +214,8 @@ def test_results_print_and_write(tmp_path, file, command):
     assert "alpha is 0.3333" in repr(found)
     assert "<table" in found._repr_html_()
     status, out, _ = command("percolation", path, "--budget", 1, "-o", tmp_path / "out.csv")
-    assert (status, "Links to raise" in out) == (0, True)
+    assert status == 0
+    assert "Links to raise" in out
     assert pl.read_csv(tmp_path / "out.plan.csv")["link_id"].to_list() == [1]
     assert pl.read_csv(tmp_path / "out.figures.csv")["alpha"][0] == found.alpha
 

@@ -117,7 +117,8 @@ def test_nested_places_count_once_and_places_with_no_figure_get_nobody(file):
     assert people(region.net) == pytest.approx(dict.fromkeys([1, 2, 3, 11, 12, 13], 500 / 6))
     assert caveat(region, "nested_places").count == 2
     unpeopled = caveat(region, "places_without_people")
-    assert ("'Bton'" in unpeopled.text, unpeopled.share) == (True, pytest.approx(0.4))
+    assert "'Bton'" in unpeopled.text
+    assert unpeopled.share == pytest.approx(0.4)
 
 
 def test_a_settlement_stands_at_its_label_and_not_in_its_fields(file):
@@ -143,8 +144,10 @@ def test_what_is_lost_stands_beside_the_findings_and_bars_an_all_clear(file, tmp
     page = found.write(tmp_path / "report.html").read_text(encoding="utf-8")
     shown, folded = page.split("<details><summary>Methods and settings")
     assert "no all-clear" in found.findings[0]
-    assert ("80.0%" in shown.split("<nav")[0], "Mill" in shown) == (True, True)
-    assert ("valley.osm" in folded, str(tmp_path) in page) == (True, False)
+    assert "80.0%" in shown.split("<nav")[0]
+    assert "Mill" in shown
+    assert "valley.osm" in folded
+    assert str(tmp_path) not in page
 
 
 def test_a_tables_own_node_ids_are_not_the_networks(file):
@@ -159,9 +162,11 @@ def test_one_far_facility_is_left_out_and_named(file, command, tmp_path):
     status, out, err = command(
         "assess", file(ring_geojson(), "roads.geojson"), "--facilities", hospitals, "-o", tmp_path / "r.html"
     )
-    assert (status, "depends on Town alone" in out) == (0, True)
+    assert status == 0
+    assert "depends on Town alone" in out
     for said in (err, (tmp_path / "r.html").read_text(encoding="utf-8")):
-        assert ("1 facility of 2 left out" in said, "Hill Sanatorium" in said) == (True, True)
+        assert "1 facility of 2 left out" in said
+        assert "Hill Sanatorium" in said
 
 
 def test_grounds_have_a_way_in_from_every_road_that_borders_them(file):

@@ -42,7 +42,8 @@ def test_library_terminal_json_and_page_give_the_same_caveats(inputs, command, t
         "assess", network.source, "--nodes", network.nodes, "--population", people, "-o", page, "--json"
     )
     printed, text = [wl.Caveat(**one) for one in json.loads(out)["caveats"]], page.read_text(encoding="utf-8")
-    assert (status, {one.kind for one in printed} >= {"people_left_out", "islands"}) == (0, True)
+    assert status == 0
+    assert {one.kind for one in printed} >= {"people_left_out", "islands"}
     assert [(one.kind, one.text, one.count, one.share) for one in printed] == [
         (one.kind, one.text, one.count, one.share) for one in found.caveats
     ]

@@ -77,7 +77,8 @@ def test_names_are_real_and_places_near(file):
     assert "B 12 would cut off 1 node" in " ".join(wl.assess(spur).findings)
     far = osm(RING, village(31, 400, 0, "Farhaven"), *ring_roads(), road(1, [2, 5], name="Quarry Lane"))
     findings = " ".join(wl.assess(file(far, "map.osm")).findings)
-    assert ("Quarry Lane would cut off 0.6 km of street" in findings, "Farhaven" in findings) == (True, False)
+    assert "Quarry Lane would cut off 0.6 km of street" in findings
+    assert "Farhaven" not in findings
     assert "counts kilometres of street" in findings
 
 
@@ -106,7 +107,8 @@ def test_trips_weigh_where_there_is_no_population_and_no_connector_is_named():
     }
     net = wl.Network(links, {"node_id": ["A", "B", "1", "2", "3"], "through": [False, False, True, True, True]})
     found = wl.assess(net, demand={"origin": ["A"], "destination": ["B"], "demand": [80]})
-    assert (found.region.weight, "40 trips (50.0%)" in found.findings[0]) == ("trips", True)
+    assert found.region.weight == "trips"
+    assert "40 trips (50.0%)" in found.findings[0]
     assert "connector" not in " ".join(found.findings)
 
 

@@ -212,14 +212,16 @@ def test_keys_alone_close_a_road(dale, open_page):
     before = picture(page)
     page.keyboard.press("ArrowLeft")
     page.keyboard.press("Enter")
-    assert (cut_off(page), picture(page) == before) == (0, False)
+    assert cut_off(page) == 0
+    assert picture(page) != before
 
 
 def test_a_tap_names_a_road_before_it_closes(dale, demo, open_page):
     page = open_page(dale[1], **PHONE)
     page.touchscreen.tap(*spot_on_the_spur(page))
     page.wait_for_selector("#tooltip button")
-    assert ("Dale Road" in page.inner_text("#tooltip"), cut_off(page)) == (True, 0)
+    assert "Dale Road" in page.inner_text("#tooltip")
+    assert cut_off(page) == 0
     page.tap("#tooltip button")
     assert cut_off(page) == 100
     assert open_page(demo[1], **PHONE).evaluate("document.documentElement.scrollWidth") <= 390
@@ -231,14 +233,18 @@ def test_text_stays_text_and_nodes_are_not_people(tmp_path, open_page):
     net = wl.Network(links, {"node_id": [1, 2, 3, 4], "name": [NASTY] * 4})
     found = wl.assess(net, title=NASTY, credit=NASTY)
     page = open_page(found.write(tmp_path / "report.html"), f"#closed={quote(NASTY + '?')},a%2Cb,%23%26%25,%E0")
-    assert (cut_off(page), f"not here: {NASTY}?, %E0" in page.inner_text("#effects")) == (1, True)
+    assert cut_off(page) == 1
+    assert f"not here: {NASTY}?, %E0" in page.inner_text("#effects")
     page.fill("#search", "<script")
     page.locator("#matches li").nth(1).click()
     assert NASTY in page.inner_text("#tooltip")
     assert [one["properties"]["link_id"] for one in json.loads(downloaded(page, "#geojson"))["features"]] == ids
     words = page.text_content("main") + page.inner_text(".title")
-    assert (NASTY in words, page.evaluate("window.hacked")) == (True, None)
-    assert ("counts nodes" in words, "people" in words, "computed layout" in words) == (True, False, True)
+    assert NASTY in words
+    assert page.evaluate("window.hacked") is None
+    assert "counts nodes" in words
+    assert "people" not in words
+    assert "computed layout" in words
     formula = wl.assess(network([(1, 2)], name=["=1+1"])).write(tmp_path / "formula.html")
     assert ",'=1+1," in downloaded(open_page(formula), "[download='breakups.csv']")
 
@@ -251,7 +257,8 @@ def test_water_is_drawn_where_it_is(file, tmp_path, open_page):
     page = open_page(wl.assess(file(content, "lake.osm")).write(tmp_path / "report.html"))
     picture(page)
     middle = page.evaluate("[...map.getContext('2d').getImageData(map.width / 2, map.height / 2, 1, 1).data]")
-    assert (middle, "Water" in page.inner_text("#legend")) == ([0xB4, 0xD4, 0xE8, 255], True)
+    assert middle == [0xB4, 0xD4, 0xE8, 255]
+    assert "Water" in page.inner_text("#legend")
 
 
 def test_tiles_are_fetched_only_when_the_reader_asks(dale, tmp_path, open_page):

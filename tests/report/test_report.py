@@ -30,7 +30,9 @@ def test_grouped_rows_are_true_breakups_of_different_areas():
 
 def test_the_demo_leaves_nothing_out_and_spares_other_files(command, tmp_path):
     status, out, err = command("demo", tmp_path / "demo")
-    assert (status, err, "Left out" in out) == (0, "", False)
+    assert status == 0
+    assert err == ""
+    assert "Left out" not in out
     assert "Old Bridge" in (tmp_path / "demo/report.html").read_text(encoding="utf-8")
     assert command("demo", tmp_path)[0] == 2
 
@@ -58,7 +60,8 @@ def test_what_lacks_its_inputs_is_left_out():
 )
 def test_real_inputs_alone(shared, command, tmp_path, name, said):
     status, out, _ = command("assess", shared / "data" / name, "-o", tmp_path / "report.html", "--json")
-    assert (status, said in " ".join(json.loads(out)["findings"])) == (0, True)
+    assert status == 0
+    assert said in " ".join(json.loads(out)["findings"])
     assert "people" not in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
@@ -116,7 +119,8 @@ def test_an_analysis_that_cannot_run_is_left_out_with_its_reason():
 
 def test_no_bottleneck_is_named_where_there_is_none():
     findings = " ".join(wl.assess(network([(1, 3), (1, 2), (2, 3)], quality=[0.2, 1.0, 1.0])).findings)
-    assert ("100% of its full quality" in findings, "main bottleneck" in findings) == (True, False)
+    assert "100% of its full quality" in findings
+    assert "main bottleneck" not in findings
 
 
 def test_a_folders_demand_can_be_ignored(shared, command, tmp_path):

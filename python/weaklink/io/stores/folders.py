@@ -16,7 +16,7 @@ from typing import Any
 
 from weaklink.errors import InputError, OutputError
 from weaklink.io.files import PathLike, as_path, existing, is_clutter, reading
-from weaklink.io.ledger import writing_own_files
+from weaklink.io.ledger import note_output, writing_own_files
 from weaklink.io.stores.atomic import SCRATCH_PREFIX, atomic
 from weaklink.remedies import option
 
@@ -73,6 +73,8 @@ class Store:
             stale = parts
         else:
             stale = _damaged(self.folder, manifest)
+        for part in stale:
+            note_output(part)
         for part in stale:
             part.unlink(missing_ok=True)
         self._sweep()

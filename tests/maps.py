@@ -62,3 +62,13 @@ def line(*points):
 def ring_geojson(ends=RING_ENDS, points=RING, **columns):
     ids = {"id": range(1, len(ends) + 1), "u": [a for a, _ in ends], "v": [b for _, b in ends]}
     return features([line(points[a], points[b]) for a, b in ends], **ids | columns)
+
+
+#: A ferry that lands in the middle of Shore, and comes first in the file.
+SHORE = osm(
+    {1: (0, 0), 2: (10, 0), 3: (10, 10), 4: (20, -10), 5: (30, -10), 6: (5, 0)},
+    way(1, [6, 4], route="ferry", motorcar="yes", name="Ferry"),
+    road(2, [1, 6, 2], "residential", name="Shore"),
+    road(3, [2, 3], "residential", name="Hill"),
+    road(4, [4, 5], "residential", name="Isle"),
+)

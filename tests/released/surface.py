@@ -1,11 +1,10 @@
-"""Describes what a program can rely on, as lines of text. Run it at a release to write that release's pin."""
+"""Describes what a program can rely on, as lines of text. record.py writes a release's pin from them."""
 
 import contextlib
 import dataclasses
 import inspect
 import io
 import json
-import sys
 import tempfile
 import warnings
 from pathlib import Path
@@ -132,6 +131,31 @@ def results(demo):
     }
     for name, value in found.items():
         yield from _shape(name, value)
+    yield from _decisions(demo, risky, feed)
+
+
+def _decisions(demo, net, feed):
+    region = wl.read_region(net, facilities=demo / "hospitals.csv")
+    risk = wl.hazard_risk(region, {10: demo / "river_rp10.tif"}, curve="C5", rebuild_cost=1e6, bridges="clear")
+    trips = {"origin": [0], "destination": [9], "demand": [100]}
+    found = {
+        "read_region": region,
+        "connect_outside": wl.connect_outside(net, [0, 25]),
+        "breakup_frontier": wl.breakup_frontier(net, max_links=3),
+        "plan_protection": wl.plan_protection(net, max_links=2, budget=1),
+        "likely_breakups": wl.likely_breakups(net, max_links=2),
+        "past_breakups": wl.past_breakups(net, {"link_id": [0], "start": ["2030-01-01"], "end": ["2030-01-02"]}),
+        "travel_times": wl.travel_times(net, region.facilities),
+        "facility_detours": wl.facility_detours(net, region.facilities, within=600),
+        "scenario": wl.scenario(region, [0], demand=trips, within=600, reopen=True),
+        "hazard_risk": risk,
+        "plan_adaptation": wl.plan_adaptation(risk, cost=1, budget=1),
+        "assign": wl.assign(net, trips, closed=[0]),
+        "closure_delays": wl.closure_delays(net, trips, links=[0], screen=1),
+        "transit_closures": wl.transit_closures(feed, routes=["1"]),
+    }
+    for name, value in found.items():
+        yield from _shape(name, value)
 
 
 def json_keys(demo):
@@ -167,9 +191,5 @@ def _printed(arguments):
 def surface():
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        _printed(["demo", folder])
+        _printed(["demo", folder, "--files-only"])
         return sorted({*signatures(), *flags(), *results(Path(folder)), *json_keys(Path(folder))})
-
-
-if __name__ == "__main__":
-    Path(sys.argv[1]).write_text("\n".join(surface()) + "\n", encoding="utf-8")

@@ -5,6 +5,8 @@
 mod event;
 mod removal;
 mod restore;
+#[cfg(test)]
+mod tests;
 
 pub use event::{Risk, isolation_risk, reachable, retrofit_gains};
 pub use removal::{Outcome, removal_order, remove_roads};

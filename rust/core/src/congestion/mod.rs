@@ -8,6 +8,8 @@ mod bush;
 mod closures;
 mod equilibrium;
 mod pairs;
+#[cfg(test)]
+mod tests;
 
 pub use arcs::{Bpr, Model};
 pub use closures::{Closure, Outcome, estimates, outcomes};

@@ -7,7 +7,7 @@ pub(crate) mod queue;
 mod sets;
 pub mod strong;
 #[cfg(test)]
-mod testing;
+pub(crate) mod testing;
 pub mod traffic;
 
 pub use path_finder::PathFinder;

@@ -10,6 +10,8 @@ mod hub;
 mod kruskal;
 mod order;
 mod paths;
+#[cfg(test)]
+mod tests;
 
 pub use gain::{Gain, gains};
 pub use hub::fill_matrix;

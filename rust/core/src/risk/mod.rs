@@ -5,6 +5,8 @@
 
 mod cells;
 mod detours;
+#[cfg(test)]
+mod tests;
 mod travel;
 
 pub use cells::{Pieces, cut_at_cells};

@@ -9,6 +9,8 @@ mod betweenness;
 mod branching;
 mod ledger;
 mod singles;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod worst;
 

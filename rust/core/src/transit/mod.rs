@@ -19,6 +19,8 @@ mod patterns;
 mod rules;
 mod schedule;
 mod search;
+#[cfg(test)]
+mod tests;
 mod timetable;
 mod transfers;
 

@@ -1,0 +1,92 @@
+use proptest::prelude::*;
+
+use super::{Call, Feed, PathSet, Rules, Search, Time, Timetable};
+use crate::control::Control;
+use crate::graph::testing::{is_near, seeded};
+
+const STOPS: u32 = 6;
+const RULES: Rules = Rules {
+    departure: 0,
+    window: 0,
+    k: 1,
+    max_wait: Time::MAX,
+    max_total_wait: Time::MAX,
+    max_boardings: 8,
+    max_duration: 10_000,
+    max_detour: None,
+    arrival_first: true,
+    by_lines: false,
+    exact: true,
+    lines_fail: false,
+};
+
+/// Each as its stops and their times. Every trip is a route of its own, and takes a minute for a hop.
+fn trips() -> impl Strategy<Value = Vec<Vec<(u32, Time)>>> {
+    let stops = prop::sample::subsequence((0..STOPS).collect::<Vec<_>>(), 2..5).prop_shuffle();
+    let trip =
+        (stops, 0..10).prop_map(|(stops, start)| stops.into_iter().zip((start..).map(|minute| 60 * minute)).collect());
+    prop::collection::vec(trip, 1..8)
+}
+
+fn feed(trips: &[Vec<(u32, Time)>]) -> Feed {
+    let call = |trip: &[(u32, Time)], at: usize| {
+        let ((stop, time), before) = (trip[at], trip[at.saturating_sub(1)].0);
+        Call {
+            stop,
+            platform: stop,
+            link: before * STOPS + stop,
+            arrival: time,
+            departure: time,
+            pickup: true,
+            drop_off: true,
+        }
+    };
+    Feed {
+        places: (0..STOPS).map(|stop| [6.4e6, f64::from(stop), 0.0]).collect(),
+        trips: (0..).zip(trips.iter().map(Vec::len)).collect(),
+        calls: trips.iter().flat_map(|trip| (0..trip.len()).map(|at| call(trip, at))).collect(),
+        runs: (0..trips.len() as u32).map(|trip| (trip, 0)).collect(),
+        lengths: vec![1000; (STOPS * STOPS) as usize],
+        ..Feed::default()
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn the_first_journey_arrives_as_early_as_any_series_of_hops(trips in trips()) {
+        let mut earliest = [None; STOPS as usize];
+        earliest[0] = Some(0);
+        for hop in (0..STOPS).flat_map(|_| trips.iter().flat_map(|trip| trip.windows(2))) {
+            let ((from, leaves), (to, arrives)) = (hop[0], hop[1]);
+            if earliest[from as usize].is_some_and(|ready| ready <= leaves) {
+                earliest[to as usize] = Some(earliest[to as usize].map_or(arrives, |known: Time| known.min(arrives)));
+            }
+        }
+        let timetable = Timetable::new(feed(&trips), &RULES);
+        let mut search = Search::new(&timetable, RULES);
+        search.run(0, &Control::default()).unwrap();
+        for stop in 1..STOPS {
+            let arrival = search.describe(stop).next().map(|journey| journey.legs.last().unwrap().arrival);
+            prop_assert_eq!(arrival, earliest[stop as usize]);
+        }
+    }
+
+    #[test]
+    fn reliability_is_the_chance_of_the_states_in_which_a_path_works(groups in prop::collection::vec((1..16u32, 0.01..3.0f64), 1..7)) {
+        let mut expected = 0.0;
+        for failed in 0..1u32 << groups.len() {
+            let (mut chance, mut broken) = (1.0, 0);
+            for (at, &(paths, hazard)) in groups.iter().enumerate() {
+                let fails = failed >> at & 1 == 1;
+                chance *= if fails { 1.0 - (-hazard).exp() } else { (-hazard).exp() };
+                broken |= if fails { paths } else { 0 };
+            }
+            expected += if broken == 15 { 0.0 } else { chance };
+        }
+        let mut set = PathSet::default();
+        set.solve(4, &groups, &Control::default()).unwrap();
+        prop_assert!(is_near(set.reliability, expected) && is_near(set.unreliability, 1.0 - expected), "{set:?} for {expected}");
+    }
+}

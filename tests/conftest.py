@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -5,9 +6,37 @@ import pytest
 import weaklink as wl
 from hypothesis import settings
 from weaklink.cli import run
+from weaklink.report import assessment
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+#: What `--quick` leaves out: the tests with these fixtures, those marked slow, and the later seeds.
+SLOW_FIXTURES, QUICK_SEEDS = {"shared", "browser", "demo"}, 3
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="only the tests of make check")
+
+
+def pytest_configure():
+    # With so many libraries loaded, the collector's default pace takes a tenth of the time.
+    gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+def is_quick(item):
+    seed = item.callspec.params.get("seed", 0) if hasattr(item, "callspec") else 0
+    return seed < QUICK_SEEDS and not item.get_closest_marker("slow") and SLOW_FIXTURES.isdisjoint(item.fixturenames)
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
+        items[:] = filter(is_quick, items)
 
 
 @pytest.fixture(scope="session")
@@ -32,6 +61,16 @@ def file(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def only_chapters(monkeypatch):
+    """Spares a test the chapters of the report that it does not read."""
+
+    def keep(*names):
+        monkeypatch.setattr(assessment, "_ANALYSES", {name: assessment._ANALYSES[name] for name in names})
+
+    return keep
 
 
 @pytest.fixture

@@ -1,6 +1,8 @@
 """On real extracts, the top findings hold in the larger map, match where the buildings are, and survive a nudge."""
 
 import functools
+import re
+from pathlib import Path
 from unittest import mock
 
 import judge
@@ -56,10 +58,23 @@ def whole(maps):
     return findings
 
 
+def promised(check):
+    """The figure that the manual gives for the check with these words."""
+    page = (Path(__file__).parents[2] / "docs/ground.md").read_text(encoding="utf-8")
+    return int(re.search(rf"^\| [^|]*{check}[^|]*\| (\d+) of", page, re.MULTILINE)[1])
+
+
 @pytest.mark.parametrize(
-    ("bounds", "ways"), [(True, "whole"), (True, "cut"), (False, "cut"), (True, "shortened"), (False, "whole")]
+    ("bounds", "ways", "check"),
+    [
+        (True, "whole", "has bounds"),
+        (True, "cut", "has bounds"),
+        (False, "cut", "names missing nodes"),
+        (True, "shortened", "ways shortened"),
+        (False, "whole", "no bounds"),
+    ],
 )
-def test_a_clips_findings_cut_something_off_in_the_larger_map(maps, ground, tmp_path, bounds, ways):
+def test_a_clips_findings_cut_something_off_in_the_larger_map(maps, ground, tmp_path, bounds, ways, check):
     judged, false = 0, []
     for name, box in BOXES.items():
         path = tmp_path / f"{name.partition('.')[0]}.osm.pbf"
@@ -70,6 +85,7 @@ def test_a_clips_findings_cut_something_off_in_the_larger_map(maps, ground, tmp_
                 false.append((name, rank, identity(links)))
     print(f"bounds={bounds}, ways {ways}: {judged - len(false)} of {judged} cut something off", *false, sep="\n")
     assert judged == 30
+    assert judged - len(false) == promised(check)
     # With neither sign the file does not say where it ends, so exits are a guess.
     if bounds or ways == "cut":
         assert judged - len(false) >= 28
@@ -84,7 +100,7 @@ def test_the_people_cut_off_match_the_buildings_cut_off(ground, whole):
         *(f"{a:.1%} of people, {b:.1%} of buildings" for a, b in shares),
         sep="\n",
     )
-    assert close >= 9
+    assert close == promised("factor of 3") >= 9
 
 
 @pytest.mark.parametrize("seed", [1, 2])
@@ -94,4 +110,4 @@ def test_moving_the_labels_leaves_the_findings(maps, whole, tmp_path, seed):
     after = {identity(links) for links, _ in top_findings(path, population=PLACES)}
     gone = [(rank, identity(links)) for rank, (links, _) in enumerate(whole, 1) if identity(links) not in after]
     print(f"seed {seed}: {10 - len(gone)} of 10 stay", *gone, sep="\n")
-    assert 10 - len(gone) >= 8
+    assert 10 - len(gone) >= promised("moves 100 m") >= 9

@@ -1,14 +1,49 @@
+import contextlib
+import io
 import shutil
+from pathlib import Path
+from typing import NamedTuple
+from unittest import mock
 
 import pytest
+import weaklink as wl
+from weaklink.cli import run
+
+
+class Demo(NamedTuple):
+    found: wl.Assessment
+    page: Path
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """One run of the command, with the assessment behind its page."""
+    folder, made = tmp_path_factory.mktemp("demo"), []
+
+    def assess(*given, **named):
+        made.append(wl.assess(*given, **named))
+        return made[0]
+
+    with (
+        mock.patch("weaklink.report.assess", assess),
+        contextlib.redirect_stdout(io.StringIO()) as out,
+        contextlib.redirect_stderr(io.StringIO()) as err,
+    ):
+        status = run(["demo", str(folder)])
+    return Demo(made[0], folder / "report.html", status, out.getvalue(), err.getvalue())
 
 
 @pytest.fixture(scope="module")
 def browser():
     from playwright.sync_api import sync_playwright
 
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("no Chromium on the PATH: install Debian's chromium package to test the report in a browser")
+    # The shell is the same engine, and opens a page in less than half the time.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser")
+    if not (chromium := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("no Chromium on the PATH: install Debian's chromium-headless-shell to test the report in a browser")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium)
 

@@ -43,7 +43,7 @@ def test_tunnels_and_sidings_are_no_scenery(file):
 def test_thinning_keeps_ends_and_meets_its_budget():
     walks = Lines.of(np.random.default_rng(size).normal(0, 30, (size, 2)).cumsum(axis=0) for size in (0, 2, 500, 900))
     found = thinned(walks, 100)
-    assert found.is_rough == True
+    assert found.is_rough
     assert 20 < len(found.lines.points) - 6 <= 100
     assert (found.lines.tips() == walks.tips()).all()
     assert not thinned(walks, 2000).is_rough

@@ -114,7 +114,8 @@ def test_trips_weigh_where_there_is_no_population_and_no_connector_is_named():
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("seed", range(20))
-def test_the_ranking_is_that_of_the_plain_call_where_nothing_fails_together(seed):
+def test_the_ranking_is_that_of_the_plain_call_where_nothing_fails_together(only_chapters, seed):
+    only_chapters("Break-ups")
     net = random_multigraph(seed)
     ours = wl.assess(net).results["worst_breakups"]
     plain = wl.worst_breakups(net, max_components=2, top=1).filter(pl.col("isolated") > 0)

@@ -3,22 +3,24 @@
 import csv
 import io
 import json
+import math
 import random
 import re
+import time
+from collections import deque
 from urllib.parse import quote
 
 import numpy as np
 import polars as pl
 import pytest
 import weaklink as wl
-from maps import RING, osm, ring_roads, road, village, way
+from maps import RING, SHORE, osm, ring_roads, road, village, way
 from oracles import network, random_multigraph, random_traffic
-from weaklink.demo.inputs import demo_region, write_inputs
 from weaklink.network.model import view_of
-from weaklink.report import assessment
 
 NASTY = "<script>window.hacked=1</script><img src=x onerror=window.hacked=1>"
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
+LAST_DOWNLOADS = deque([-math.inf] * 9, maxlen=9)
 GO_TO = """(hash) => new Promise((done) => {
   addEventListener("hashchange", () => done({ ...document.querySelector("[data-cut-off]").dataset }), { once: true });
   location.hash = hash;
@@ -26,20 +28,13 @@ GO_TO = """(hash) => new Promise((done) => {
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    write_inputs(folder)
-    found = wl.assess(demo_region(folder))
-    return found, found.write(folder / "report.html")
-
-
-@pytest.fixture
-def dale(file, tmp_path):
+def dale(tmp_path_factory):
     """A ring, and a spur whose middle is the middle of the map's right half."""
     people = [village(31, 0, 0.1, "Port", 900), village(32, 20, 0.1, "Dålé", 100)]
-    content = osm(RING, *people, *ring_roads(), road(1, [2, 5], name="Dale Road"))
-    found = wl.assess(file(content, "dale-latest.osm"), population="place=village", facilities=[1])
-    return found, found.write(tmp_path / "dale.html")
+    path = tmp_path_factory.mktemp("dale") / "dale-latest.osm"
+    path.write_text(osm(RING, *people, *ring_roads(), road(1, [2, 5], name="Dale Road")), encoding="utf-8")
+    found = wl.assess(path, population="place=village", facilities=[1])
+    return found, found.write(path.with_name("dale.html"))
 
 
 def picture(page):
@@ -60,8 +55,11 @@ def closed_ids(page):
 
 
 def downloaded(page, selector):
+    # Chromium drops a download that follows ten others within a second.
+    time.sleep(max(0, LAST_DOWNLOADS[0] + 1.1 - time.monotonic()))
     with page.expect_download() as download:
         page.locator(selector).click()
+    LAST_DOWNLOADS.append(time.monotonic())
     return download.value.path().read_text(encoding="utf-8")
 
 
@@ -80,9 +78,9 @@ def check_what_ifs(page, region, closures):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_what_ifs_equal_the_librarys_on_untidy_graphs(open_page, file, tmp_path, monkeypatch):
+def test_what_ifs_equal_the_librarys_on_untidy_graphs(open_page, file, tmp_path, only_chapters):
     """With parallel links, loops, ties, islands, one-ways and zones. A what-if needs no chapter."""
-    monkeypatch.setattr(assessment, "_ANALYSES", {})
+    only_chapters()
     harmful, page = 0, open_page(file('<link rel="icon" href="data:,">', "blank.html"))
     for seed in range(18):
         net, draw = (random_traffic if seed % 2 else random_multigraph)(seed), random.Random(seed)
@@ -113,6 +111,14 @@ def test_what_ifs_equal_the_librarys_on_real_maps(shared, open_page, tmp_path, n
     assert not re.search(
         r"\b(nodes?|link \d|robustness)\b", page.inner_text("#findings") + page.inner_text("#first-step")
     )
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_an_id_closes_the_pieces_that_a_ferry_splits_off(open_page, file, tmp_path, only_chapters):
+    only_chapters()
+    found = wl.assess(file(SHORE, "shore.osm"), outside=None)
+    page = open_page(found.write(tmp_path / "report.html"))
+    assert check_what_ifs(page, found.region, [[0], [3], [0, 1], [4]]) == 4
 
 
 def test_the_first_screen_has_findings_advice_and_the_map(demo, open_page):
@@ -158,10 +164,45 @@ def test_every_table_downloads_and_its_rows_close_roads(demo, open_page):
         )
         == 0
     )
-    for row, values in zip(page.locator("#breakups tbody tr").all()[:3], tables["breakups"], strict=False):
+    for name in ("breakups", "events"):
+        check_rows(page, name)
+
+
+def check_rows(page, name):
+    """A click on a row closes its roads, and shows as many people with no facility as the row says."""
+    table = list(csv.DictReader(io.StringIO(downloaded(page, f"[download='{name}.csv']"))))
+    assert table
+    for row, values in zip(page.locator(f"#{name} tbody tr").all(), table, strict=True):
         row.press("Enter")
         assert closed_ids(page) == list(map(int, values["links"].split()))
         assert cut_off(page) == float(values["with_no_facility"])
+
+
+@pytest.fixture(scope="module")
+def border(tmp_path_factory):
+    """Roads leave the map at the hospital's town, and beyond the end of the spur."""
+    people = [village(31, 0, 0.1, "Port", 900), village(32, 20, 0.1, "Dale", 100), village(33, 0, 20.1, "Fell", 50)]
+    roads = [road(1, [2, 5], name="Dale Road"), road(2, [4, 6], name="Fell Road"), road(3, [1, 7], name="Drive")]
+    path = tmp_path_factory.mktemp("border") / "border.osm"
+    path.write_text(osm(RING | {6: (0, 20), 7: (-3, 0)}, *people, *ring_roads(), *roads), encoding="utf-8")
+    return wl.assess(path, population="place=village", facilities=[7], outside=[1, 5]).write(path.with_suffix(".html"))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "breakups",
+        "approaches",
+        pytest.param(
+            "outside",
+            marks=pytest.mark.xfail(
+                strict=True, raises=AssertionError, reason="the table goes by way of the outside, and a click does not"
+            ),
+        ),
+    ],
+)
+def test_the_tables_of_a_map_with_exits_agree_with_a_click(border, open_page, name):
+    check_rows(open_page(border), name)
 
 
 def test_sliders_show_the_librarys_results(demo, open_page):

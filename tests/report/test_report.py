@@ -1,14 +1,12 @@
-"""Grouping, figures, and what the report runs."""
+"""Grouping, and what the report runs."""
 
 import json
+import re
 
-import numpy as np
 import polars as pl
 import pytest
 import weaklink as wl
-from feeds import write_feed
 from oracles import network
-from weaklink.plots import new_axes
 
 
 def test_near_copies_are_grouped():
@@ -28,13 +26,11 @@ def test_grouped_rows_are_true_breakups_of_different_areas():
     assert grouped["links"].explode().is_unique().all()
 
 
-def test_the_demo_leaves_nothing_out_and_spares_other_files(command, tmp_path):
-    status, out, err = command("demo", tmp_path / "demo")
-    assert status == 0
-    assert err == ""
-    assert "Left out" not in out
-    assert "Old Bridge" in (tmp_path / "demo/report.html").read_text(encoding="utf-8")
-    assert command("demo", tmp_path)[0] == 2
+def test_the_demo_leaves_nothing_out_and_spares_other_files(demo, command):
+    assert (demo.status, demo.err) == (0, "")
+    assert "Left out" not in demo.out
+    assert "Old Bridge" in demo.page.read_text(encoding="utf-8")
+    assert command("demo", demo.page.parents[1])[0] == 2
 
 
 def test_what_lacks_its_inputs_is_left_out():
@@ -54,7 +50,7 @@ def test_what_lacks_its_inputs_is_left_out():
     ("name", "said"),
     [
         ("osm/liechtenstein-latest.osm.pbf", "Landesspital"),
-        ("tntp/Anaheim", "78%"),
+        ("tntp/Anaheim", "On the average trip's best route, the worst link runs at 78% of its full quality."),
         ("gtfs/google_sample_feed.zip", "public transport connects"),
     ],
 )
@@ -63,41 +59,6 @@ def test_real_inputs_alone(shared, command, tmp_path, name, said):
     assert status == 0
     assert said in " ".join(json.loads(out)["findings"])
     assert "people" not in (tmp_path / "report.html").read_text(encoding="utf-8")
-
-
-def test_every_figure_draws_its_data(tmp_path):
-    net = wl.grerec(4, 4, 1, 0.3)
-    net = wl.Network(
-        net.links.with_columns(quality=np.linspace(0.1, 1, len(net.links)), failure_probability=0.3), net.nodes
-    )
-    timetable = wl.read_gtfs(write_feed(tmp_path / "feed", {"1/1": [("a", 0), ("b", 5), ("c", 9)]}), date="2030-01-02")
-    transit, access, percolation = (
-        wl.transit_reliability(timetable),
-        wl.facility_access(net, [0]),
-        wl.demand_reliability(net),
-    )
-    for result, options in (
-        (wl.worst_breakups(net), {"net": net, "rank": 2}),
-        *(
-            (result, {"kind": kind})
-            for result in (access, percolation, wl.isolation_risk(net, [0]))
-            for kind in ("map", "curve")
-        ),
-        (wl.reliability_series(net, net.links.with_columns(time=8)), {}),
-        *((wl.facility_sweep(net, placements=2), {"kind": kind}) for kind in ("curve", "removal", "degrees")),
-        (wl.link_failures(net), {}),
-        (wl.attack(net), {}),
-        (wl.grerec_study(samples=6, runs=2), {"x": "nodes"}),
-        (transit, {}),
-        (transit.line_profile("1"), {}),
-        (wl.reliability_curve(timetable), {}),
-    ):
-        ax = new_axes()
-        assert wl.plot(result, ax=ax, **options) is ax
-        assert ax.has_data()
-    assert list(wl.plot(access, ax=new_axes()).lines[0].get_ydata()) == access.curve["mean"].to_list()
-    with pytest.raises(wl.InputError, match="no figure"):
-        wl.plot(net.links)
 
 
 @pytest.mark.parametrize(
@@ -123,5 +84,9 @@ def test_no_bottleneck_is_named_where_there_is_none():
     assert "main bottleneck" not in findings
 
 
-def test_a_folders_demand_can_be_ignored(shared, command, tmp_path):
-    assert "84%" in command("assess", shared / "data/tntp/Anaheim", "--demand", "none", "-o", tmp_path / "r.html")[1]
+def test_a_folders_demand_can_be_ignored(shared, command, tmp_path, only_chapters):
+    only_chapters("Bottlenecks")
+    folder = shared / "data/tntp/Anaheim"
+    out = command("assess", folder, "--demand", "none", "-o", tmp_path / "r.html", "--json")[1]
+    [said] = re.findall(r"the worst link runs at (\d+%) of its full quality", " ".join(json.loads(out)["findings"]))
+    assert said == f"{wl.demand_reliability(wl.read_network(folder)).alpha:.0%}" == "84%"

@@ -113,9 +113,18 @@ def test_a_plan_equals_the_best_of_all_choices(tmp_path, seed):
     options = {"curve": STRAIGHT, "rebuild_cost": 100, "facilities": [0], "cut_off_cost": 10, "days": 1}
 
     def loss(chosen):
+        """Everyone beyond the first closed link is cut off. The rarer flood counts alone up to a chance of 1 in 50."""
+        losses = []
+        for scale in (1, 2):
+            wet = [0 if link in chosen else scale * depth for link, depth in enumerate(depths)]
+            first_closed = next((link for link, depth in enumerate(wet) if depth >= 0.3), 5)
+            losses.append(100 * sum(wet) / 10 + 10 * (5 - first_closed))
+        return (1 / 10 - 1 / 50) * sum(losses) / 2 + losses[1] / 50
+
+    for chosen in ((), (0, 3)):
         standards = wl.Network(net.links.with_columns(years=pl.col("link_id").is_in(chosen) * 1e18), net.nodes, crs=UTM)
         risk = wl.hazard_risk(standards, events, standard="years", **options)
-        return risk.expected_damage + risk.expected_indirect
+        assert risk.expected_damage + risk.expected_indirect == pytest.approx(loss(chosen))
 
     choices = (some for size in range(6) for some in itertools.combinations(range(5), size))
     costs = {some: net.links["works"].gather(some).sum() for some in choices}
@@ -124,6 +133,25 @@ def test_a_plan_equals_the_best_of_all_choices(tmp_path, seed):
         wl.hazard_risk(net, events, **options), cost="works", budget=60, years=20, discount_rate=0
     )
     assert (plan.optimal, 20 * plan.loss_after + plan.cost) == (True, pytest.approx(best))
+
+
+DISAGREES = pytest.mark.xfail(strict=True, raises=AssertionError, reason="scenario and hazard_risk differ here")
+
+
+@pytest.mark.parametrize(
+    ("depth", "columns"),
+    [
+        (0.6, {}),
+        (0.8, {}),
+        pytest.param(np.float32(0.7), {}, marks=DISAGREES, id="single precision"),
+        pytest.param(2, {"ferry": [False, True, False]}, marks=DISAGREES, id="ferry"),
+    ],
+)
+def test_one_map_and_threshold_close_the_same_roads_in_a_scenario_and_in_a_flood(tmp_path, depth, columns):
+    net, path = road(3, **columns), raster(tmp_path / "a.tif", [0, depth, 0])
+    closure = wl.scenario(net, wl.HazardSource(path, threshold=0.7), facilities=[0])
+    risk = wl.hazard_risk(net, {10: path}, curve=STRAIGHT, rebuild_cost=1, threshold=0.7, facilities=[0])
+    assert risk.events["cut_off"][0] == closure.summary["cut_off"][0]
 
 
 def test_a_greedy_plan_finds_two_dips_on_one_route(tmp_path):

@@ -1,42 +1,74 @@
 """Long calls: progress, Ctrl-C and the GIL."""
 
+import inspect
+import itertools
+import json
+import os
 import signal
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 import weaklink as wl
 
+pytestmark = pytest.mark.slow
+
 ENDLESS = """
+import sys
 import weaklink as wl
-def started(done, total):
-    print(flush=True)
-try:
-    wl.{call}
-except KeyboardInterrupt:
-    raise SystemExit(130)
+
+for call in sys.argv[1:]:
+    try:
+        eval(f"lambda started: wl.{call}")(lambda done, total: print("working", flush=True))
+    except KeyboardInterrupt:
+        print("stopped", flush=True)
 """
 
 
-@pytest.mark.parametrize(
-    "call",
-    [
+def test_ctrl_c_stops_a_call_that_would_run_for_hours():
+    calls = [
         "count_breakups(wl.demo_network(), max_links=22, progress=started)",
         "worst_breakups(wl.demo_network(), max_links=22, progress=started)",
         "worst_breakups(wl.demo_network(), max_links=8, method='cycles', progress=started)",
         "link_involvement(wl.demo_network(), max_links=8, max_rows=None, progress=started)",
-    ],
-)
-def test_ctrl_c_stops_a_call_that_would_run_for_hours(call):
-    with subprocess.Popen([sys.executable, "-c", ENDLESS.format(call=call)], stdout=subprocess.PIPE) as process:
+    ]
+    with subprocess.Popen([sys.executable, "-c", ENDLESS, *calls], stdout=subprocess.PIPE, text=True) as process:
         try:
-            process.stdout.readline()
-            process.send_signal(signal.SIGINT)
-            assert process.wait(timeout=20) == 130
+            for call in calls:
+                assert process.stdout.readline() == "working\n", call
+                process.send_signal(signal.SIGINT)
+                # Progress is told of 20 times a second, so this allows 20 seconds.
+                assert any(line.endswith("stopped\n") for line in itertools.islice(process.stdout, 400)), call
+            assert process.wait(timeout=20) == 0
         finally:
             process.kill()
+
+
+#: Their work grows only as their input or their output does, so no small test can keep them busy.
+BRIEF = {
+    *("read_network", "read_region", "past_breakups", "max_capacity_matrix", "journeys", "first_journeys"),
+    *("travel_times", "facility_detours", "hazard_risk", "plan_adaptation"),
+}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a timer of the processor")
+def test_every_long_call_stops_within_a_second(tmp_path):
+    script = Path(__file__).with_name("long_calls.py")
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(script.parents[1]), *sys.path])}
+    done = subprocess.run(
+        [sys.executable, script, tmp_path], env=environment, capture_output=True, text=True, timeout=300
+    )
+    assert done.returncode == 0, done.stderr
+    seconds = dict(map(json.loads, done.stdout.splitlines()))
+    assert {name: took for name, took in seconds.items() if took is None or took > 1} == {}
+    functions = [name for name in wl.__all__ if inspect.isfunction(getattr(wl, name))]
+    assert {name for name in functions if "progress" in inspect.signature(getattr(wl, name)).parameters} == {
+        *seconds,
+        *BRIEF,
+    }
 
 
 def test_progress_ends_complete():

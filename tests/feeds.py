@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import functools
 import io
 import itertools
 import math
@@ -67,7 +68,8 @@ class RawFeed:
         filled = dict(zip(service_of(timetable).trips["trip_id"], filled.to_list(), strict=True))
         calls, starts, kinds = defaultdict(list), defaultdict(list), defaultdict(set)
         for row in self.rows("stop_times"):
-            calls[row["trip_id"]].append(row)
+            if row["trip_id"] in filled:
+                calls[row["trip_id"]].append(row)
         for row in self.rows("frequencies"):
             starts[row["trip_id"]] += range(
                 self.seconds(row["start_time"]), self.seconds(row["end_time"]), int(row["headway_secs"])
@@ -76,9 +78,10 @@ class RawFeed:
             name: [row["stop_id"] for _, row in sorted({int(row["stop_sequence"]): row for row in rows}.items())]
             for name, rows in calls.items()
         }
-        self.routes = {trip["trip_id"]: trip["route_id"] for trip in self.rows("trips")}
+        trips = self.rows("trips")
+        self.routes = {trip["trip_id"]: trip["route_id"] for trip in trips}
         services = {day: self.services(timetable.date + datetime.timedelta(day)) for day in (-1, 0, 1)}
-        for trip in (trip for trip in self.rows("trips") if trip["trip_id"] in filled):
+        for trip in (trip for trip in trips if trip["trip_id"] in filled):
             name = trip["trip_id"]
             rows = sorted({int(row["stop_sequence"]): row for row in calls[name]}.items())
             times = [
@@ -86,11 +89,11 @@ class RawFeed:
                 for at, (_, row) in enumerate(rows)
             ]
             allowed = tuple((row.get("pickup_type") != "1", row.get("drop_off_type") != "1") for _, row in rows)
+            stops, flat = tuple(self.stop[row["stop_id"]] for _, row in rows), [t for pair in times for t in pair[::-1]]
             for start, day in itertools.product(starts.get(name, [times[0][0]]), services):
                 shift = start - times[0][0] + 86400 * day
                 if trip["service_id"] in services[day] and times[-1][1] + shift >= 0:
-                    run = tuple(time + shift for leaves, arrives in times for time in (arrives, leaves))
-                    stops = tuple(self.stop[row["stop_id"]] for _, row in rows)
+                    run = tuple([time + shift for time in flat])
                     kinds[trip["route_id"], stops, tuple(drop for _, drop in allowed[1:])].add(
                         (run[1:], name, run, allowed)
                     )
@@ -109,9 +112,11 @@ class RawFeed:
         else:
             with zipfile.ZipFile(self.path) as archive:
                 data = archive.read(f"{name}.txt") if f"{name}.txt" in archive.namelist() else b""
-        return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig", "replace"))))
+        header, *rows = [*filter(None, csv.reader(io.StringIO(data.decode("utf-8-sig", "replace"))))] or [[]]
+        return [dict(itertools.zip_longest(header, row)) for row in rows]
 
     @staticmethod
+    @functools.cache
     def seconds(text):
         return sum(int(part) * unit for part, unit in zip(text.split(":"), (3600, 60, 1), strict=True))
 
@@ -126,12 +131,14 @@ class RawFeed:
             (running.add if row["exception_type"] == "1" else running.discard)(row["service_id"])
         return running
 
-    def rides(self, touched, ready, latest, left):
+    def rides(self, touched, ready, latest, left, route=None):
         """Each admissible ride from the last stop touched: where it is left, its trip, departure, arrival and stops.
 
         `ready` gives the time from which a trip can be boarded at a call, and `left` is a pattern and a call.
         """
         for pattern, stops, at in self.boardings[touched[-1]]:
+            if route not in (None, self.routes[pattern[0][0]]):
+                continue
             run = next((run for run in pattern if run[1][2 * at + 1] >= ready(run[0], at) and run[2][at][0]), None)
             if run and (left is None or pattern is not left[0] or at < left[1]) and run[1][2 * at + 1] <= latest:
                 for end in itertools.takewhile(
@@ -179,7 +186,9 @@ class RawFeed:
             wanted = (leg["departure"], leg["arrival"], leg["to_stop"])
             found = [
                 ride
-                for ride in self.rides(touched, lambda *_, ready=ready: ready, time + 3600, left)
+                for ride in self.rides(
+                    touched, lambda *_, ready=ready: ready, time + 3600, left, self.routes[leg["trip_id"]]
+                )
                 if (*ride[2:4], ride[4][-1]) == wanted
             ]
             found = [

@@ -37,6 +37,16 @@ def random_multigraph(seed, most_nodes=9, most_links=13):
     )
 
 
+def same_rows(found, expected):
+    """As `equals`, which takes seconds on a million rows of lists."""
+
+    def flat(frame):
+        for column in frame:
+            yield from (column.list.len(), column.explode()) if column.dtype == pl.List else (column,)
+
+    return found.schema == expected.schema and all(map(pl.Series.equals, flat(found), flat(expected)))
+
+
 def pieces(nodes, ends):
     """The connected components as sets, in order of their first nodes."""
     found = [{node} for node in nodes]

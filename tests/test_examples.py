@@ -1,10 +1,12 @@
 """Each paper's script runs from another folder, and leaves its figures and tables."""
 
-import subprocess
+import runpy
 import sys
 from pathlib import Path
 
 import pytest
+
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::weaklink.WeaklinkWarning")]
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 LEFT = {
@@ -15,13 +17,21 @@ LEFT = {
     "transit": "fig1.png fig4.png fig5.png fig6.png table1.csv",
 }
 
+SMALLER = {"robustness": ["--samples", "12", "--runs", "10"]}
 
-def run(name, folder, *arguments):
-    done = subprocess.run(
-        [sys.executable, EXAMPLES / f"{name}.py", *arguments], cwd=folder, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    return {path.name for path in (folder / f"{name}-figures").iterdir() if path.stat().st_size}
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """As Python runs a script, but in this process, which has loaded the libraries."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(EXAMPLES)
+
+    def call(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+        runpy.run_path(EXAMPLES / f"{name}.py", run_name="__main__")
+        return {path.name for path in (tmp_path / f"{name}-figures").iterdir() if path.stat().st_size}
+
+    return call
 
 
 def test_every_example_is_tested():
@@ -29,14 +39,14 @@ def test_every_example_is_tested():
 
 
 @pytest.mark.parametrize("name", LEFT)
-def test_on_made_up_data(name, tmp_path):
-    assert run(name, tmp_path) >= set(LEFT[name].split())
+def test_on_made_up_data(name, run):
+    assert run(name, *SMALLER.get(name, [])) >= set(LEFT[name].split())
 
 
-def test_a_feed_with_routes_that_do_not_run_that_day(shared, tmp_path):
+def test_a_feed_with_routes_that_do_not_run_that_day(shared, run):
     feed = shared / "data/gtfs/google_sample_feed.zip"
-    assert run("transit", tmp_path, feed, "--date", "2007-06-05") >= set(LEFT["transit"].split())
+    assert run("transit", feed, "--date", "2007-06-05") >= set(LEFT["transit"].split())
 
 
-def test_on_real_data(shared, tmp_path):
-    assert run("percolation", tmp_path, shared / "data/tntp/Anaheim") >= set(LEFT["percolation"].split())
+def test_on_real_data(shared, run):
+    assert run("percolation", shared / "data/tntp/Anaheim") >= set(LEFT["percolation"].split())

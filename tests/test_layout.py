@@ -1,8 +1,10 @@
 """The tree keeps its design: imports run one way, rooms keep to themselves, and inputs come in one way."""
 
 import ast
+import functools
 import graphlib
 import re
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -31,18 +33,23 @@ LAYERS = [
     {"__main__"},
 ]
 HEIGHT = {place: height for height, places in enumerate(LAYERS) for place in places}
-TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py")}
 
 
 def place_of(path):
     return Path(path.relative_to(PACKAGE).parts[0]).stem
 
 
+@functools.cache
+def syntax():
+    found = defaultdict(list)
+    for path in PACKAGE.rglob("*.py"):
+        found[place_of(path)] += ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    return found
+
+
 def nodes(*kinds):
     """Each syntax node of these kinds, with the place of its module."""
-    return [
-        (place_of(path), node) for path, tree in TREES.items() for node in ast.walk(tree) if isinstance(node, kinds)
-    ]
+    return [(place, node) for place, own in syntax().items() for node in own if isinstance(node, kinds)]
 
 
 def imported_places(node):

@@ -2,6 +2,7 @@
 
 import ast
 import dataclasses
+import functools
 import inspect
 import re
 from pathlib import Path
@@ -15,12 +16,6 @@ from weaklink.cli import app
 from weaklink.remedies import SOURCES, flag_of
 
 PACKAGE = Path(wl.__file__).parent
-TREES = {path.relative_to(PACKAGE): ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py")}
-FLAGS = {
-    verb: {name for one in app[verb].assemble_argument_collection() for name in one.names}
-    for verb in app
-    if verb[0] != "-"
-}
 ROAD_VERBS = [
     "assess",
     "inspect",
@@ -50,14 +45,29 @@ VERBS = {
 }
 
 
+@functools.cache
+def syntax():
+    """All the syntax nodes of each module."""
+    texts = {path.relative_to(PACKAGE): path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py")}
+    return {path: list(ast.walk(ast.parse(text))) for path, text in texts.items()}
+
+
+@functools.cache
+def flags_of(*verbs):
+    """By default, of all verbs."""
+    if len(verbs) == 1:
+        return {name for one in app[verbs[0]].assemble_argument_collection() for name in one.names}
+    return set().union(*map(flags_of, verbs or (verb for verb in app if verb[0] != "-")))
+
+
 def fields(name):
     return {field.name for field in dataclasses.fields(getattr(wl, name))} - {"source"}
 
 
 def calls(name):
-    for path, tree in TREES.items():
-        for node in ast.walk(tree):
-            if isinstance(node, ast.Call) and ast.unparse(node.func) == name:
+    for path, nodes in syntax().items():
+        for node in nodes:
+            if isinstance(node, ast.Call) and getattr(node.func, "id", None) == name:
                 parts = {one.arg: one.value for one in node.keywords} | {"name": node.args[0]}
                 spelt = {key: part.value for key, part in parts.items() if isinstance(part, ast.Constant)}
                 if "name" in spelt:
@@ -72,7 +82,7 @@ def test_every_option_of_every_input_has_a_flag(name):
         "gtfs": ["assess"],
     }.get(name, ROAD_VERBS)
     flags = {flag_of(option, name) for option in fields(SOURCES[name])}
-    assert {verb: flags - FLAGS[verb] for verb in verbs} == {verb: set() for verb in verbs}
+    assert {verb: flags - flags_of(verb) for verb in verbs} == {verb: set() for verb in verbs}
 
 
 def test_every_remedy_names_an_argument_and_a_flag_that_exist():
@@ -83,7 +93,7 @@ def test_every_remedy_names_an_argument_and_a_flag_that_exist():
     for path, name, given in calls("option"):
         inputs = [given["of"]] if "of" in given else [None, *(of for of in SOURCES if name in fields(SOURCES[of]))]
         flags = {given["flag"].split()[0]} if "flag" in given else {flag_of(name, of) for of in inputs}
-        offered = set().union(*(FLAGS[verb] for verb in VERBS.get(path.parts[0], ["assess", "breakups", "access"])))
+        offered = flags_of(*VERBS.get(path.parts[0], ["assess", "breakups", "access"]))
         missing += [(path, flag) for flag in flags - offered]
     assert missing == []
 
@@ -91,9 +101,9 @@ def test_every_remedy_names_an_argument_and_a_flag_that_exist():
 def test_no_message_names_an_option_by_hand():
     """Those in the command and the report name only flags, which must exist."""
     by_hand = []
-    for path, tree in TREES.items():
-        docs = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
-        for node in ast.walk(tree):
+    for path, nodes in syntax().items():
+        docs = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
+        for node in nodes:
             if (
                 isinstance(node, ast.Constant)
                 and isinstance(node.value, str)
@@ -101,7 +111,7 @@ def test_no_message_names_an_option_by_hand():
                 and " " in node.value
             ):
                 named = re.findall(r"(?<![\w\"-])([a-z_]+)=(?=[ .,)]|True|False|None|\d|$)", node.value)
-                unknown = set(re.findall(r"--[a-z][a-z-]+", node.value)) - set().union(*FLAGS.values()) - {"--help"}
+                unknown = set(re.findall(r"--[a-z][a-z-]+", node.value)) - flags_of() - {"--help"}
                 by_hand += [(path, word) for word in [*named, *unknown]]
     assert by_hand == []
 

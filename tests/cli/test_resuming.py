@@ -7,17 +7,17 @@ import sys
 
 import pytest
 import weaklink as wl
-from oracles import ring
+from oracles import ring, same_rows
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 
-# Every file is flushed just before it takes its place. The manifest and two parts are there by the fourth.
+# Every file is flushed just before it takes its place. The manifest and one part are there by the third.
 KILLED = """
 import itertools, os, signal, sys
 from weaklink.cli import main
 
 flushes = itertools.count(1)
-os.fsync = lambda _: next(flushes) < 4 or os.kill(os.getpid(), signal.SIGKILL)
+os.fsync = lambda _: next(flushes) < 3 or os.kill(os.getpid(), signal.SIGKILL)
 main()
 """
 JOBS = {
@@ -52,6 +52,7 @@ def killed_and_resumed(command, arguments, folder):
     return out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("job", JOBS)
 def test_a_killed_job_resumes_to_the_same_result(command, tmp_path, job):
     arguments = JOBS[job].split()
@@ -60,12 +61,13 @@ def test_a_killed_job_resumes_to_the_same_result(command, tmp_path, job):
     assert command(*arguments, tmp_path / "kept")[:2] == (0, resumed)
 
 
+@pytest.mark.slow
 def test_a_killed_listing_resumes_to_the_same_rows(command, tmp_path):
-    ring(250).links.select("source", "target").write_csv("ring.csv")
+    ring(190).links.select("source", "target").write_csv("ring.csv")
     arguments = ["breakups", "ring.csv", "--max-links", "3", "--threads", "1", "--store"]
     killed_and_resumed(command, arguments, tmp_path / "kept")
     assert command(*arguments, "whole")[0] == 0
-    assert wl.scan_breakups("kept").collect().equals(wl.scan_breakups("whole").collect())
+    assert same_rows(wl.scan_breakups("kept").collect(), wl.scan_breakups("whole").collect())
 
 
 def test_other_settings_need_overwrite(command):

@@ -77,6 +77,7 @@ def test_a_store_has_one_writer_and_ignores_clutter(tmp_path):
 
 
 @on_linux
+@pytest.mark.slow
 def test_watch_gives_no_all_clear_while_its_file_is_rewritten(file):
     closed = file("link_id,closed\n4,yes\n", "closed.csv")
     arguments = ["-m", "weaklink", "watch", file(LINKS), closed, "--json", "--interval", "0.05", "--alert", "1"]
@@ -105,6 +106,7 @@ def capped(*arguments):
 
 @on_linux
 @pytest.mark.parametrize("job", ["samples", "grid", "top", "runs", "headways", "zip"])
+@pytest.mark.slow
 def test_a_job_too_large_for_the_process_is_refused(file, tmp_path, job):
     trips = {f"1/{trip}": [(f"s{stop}", stop + trip) for stop in range(40)] for trip in range(30)}
     headways = ["trip_id,start_time,end_time,headway_secs", *(f"{trip},5:00:00,24:00:00,1" for trip in trips)]

@@ -98,6 +98,7 @@ def test_components_match_the_populations():
         )
 
 
+@pytest.mark.slow
 def test_a_path_and_a_ring_of_a_million_nodes():
     size = 1_000_000
     path, circle = ring(size, closed=False), ring(size)

@@ -5,13 +5,13 @@ import json
 import polars as pl
 import pytest
 import weaklink as wl
-from oracles import network, ring
+from oracles import network, ring, same_rows
 
 
 @pytest.mark.parametrize("net", [ring(200), network([(1, 2)], link_id=["007"]), network([(1, 1)])])
 def test_a_listing_reads_back_equal(tmp_path, net):
     folder = wl.write_breakups(net, tmp_path / "all [v1]", max_links=3)
-    assert wl.scan_breakups(folder).collect().equals(pl.concat(wl.iter_breakups(net, max_links=3)))
+    assert same_rows(wl.scan_breakups(folder).collect(), pl.concat(wl.iter_breakups(net, max_links=3)))
 
 
 def test_nothing_is_overwritten_unasked(tmp_path):

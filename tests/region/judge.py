@@ -2,13 +2,15 @@
 
 import functools
 import math
-from collections import Counter
-from itertools import pairwise, product
+import tempfile
+from itertools import chain, groupby, pairwise, product
+from pathlib import Path
 
-import networkx as nx
 import numpy as np
 import osmium
 import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 MAIN = ["motorway", "trunk", "primary", "secondary", "tertiary"]
 DRIVABLE = {*MAIN, *(f"{kind}_link" for kind in MAIN), "unclassified", "residential", "living_street"}
@@ -16,47 +18,50 @@ METRES_PER_DEGREE = 111_195
 
 
 @functools.cache
-def contents(source, box):
-    """The nodes in the box, the nodes of each way, and the members of each relation."""
+def contents(source):
+    """The file in osmium's text format, OPL: for each of n, w and r, the line of each id."""
+    with tempfile.TemporaryDirectory() as folder:
+        with osmium.SimpleWriter(osmium.io.File(f"{folder}/all.opl", "opl,add_metadata=false")) as writer:
+            osmium.apply(source, writer)
+        lines = Path(folder, "all.opl").read_text(encoding="utf-8").split("\n")[:-1]
+    return {kind: {line.partition(" ")[0]: line for line in own} for kind, own in groupby(lines, lambda line: line[0])}
+
+
+@functools.cache
+def in_box(source, box):
+    """The nodes in the box, and all nodes of each way that has one of them."""
     west, south, east, north = box
-    nodes, ways, relations = (
-        osmium.FileProcessor(source, kind) for kind in (osmium.osm.NODE, osmium.osm.WAY, osmium.osm.RELATION)
-    )
-    return (
-        {node.id for node in nodes if west <= node.lon <= east and south <= node.lat <= north},
-        {way.id: [node.ref for node in way.nodes] for way in ways},
-        {relation.id: [(member.type, member.ref) for member in relation.members] for relation in relations},
-    )
+    places = ((node, line.rsplit(" ", 2)[1:]) for node, line in contents(source)["n"].items())
+    inside = {node for node, (x, y) in places if west <= float(x[1:]) <= east and south <= float(y[1:]) <= north}
+    ways = ((way, line.rpartition(" N")[2].split(",")) for way, line in contents(source)["w"].items())
+    return inside, {way: nodes for way, nodes in ways if not inside.isdisjoint(nodes)}
 
 
 def clip(source, target, box, *, bounds, ways):
     """Writes what lies in the box. Ways that leave it stay "whole", are "cut" (nodes absent) or are "shortened"."""
-    inside, nodes_of, members_of = contents(source, box)
-    kept = {"n": set(inside), "w": set(), "r": set()}
-    for way, nodes in nodes_of.items():
-        if sum(node in inside for node in nodes) >= (2 if ways == "shortened" else 1):
-            kept["w"].add(way)
-            kept["n"].update(nodes if ways == "whole" else ())
-    kept["r"] = {one for one, members in members_of.items() if any(ref in kept[kind] for kind, ref in members)}
+    lines, (inside, nodes_of) = contents(source), in_box(source, box)
+    if ways == "shortened":
+        shortened = {way: [node for node in nodes if node in inside] for way, nodes in nodes_of.items()}
+        nodes_of = {way: nodes for way, nodes in shortened.items() if len(nodes) >= 2}
+    kept = inside.union(nodes_of, *(nodes_of.values() if ways == "whole" else ()))
+    text = [line for node, line in lines["n"].items() if node in kept]
+    text += [f"{lines['w'][way].rpartition(' N')[0]} N{','.join(nodes)}" for way, nodes in nodes_of.items()]
+    for line in lines["r"].values():
+        if any(member.partition("@")[0] in kept for member in line.rpartition(" M")[2].split(",")):
+            text.append(line)
     header = osmium.io.Header()
     if bounds:
         header.add_box(osmium.osm.Box(*box))
-    items = osmium.FileProcessor(source)
-    for letter, kind in zip("nwr", (osmium.osm.NODE, osmium.osm.WAY, osmium.osm.RELATION), strict=True):
-        items.with_filter(osmium.filter.IdFilter(kept[letter]).enable_for(kind))
     with osmium.SimpleWriter(target, header=header) as writer:
-        for item in items:
-            if ways == "shortened" and item.is_way():
-                item = item.replace(nodes=[node for node in nodes_of[item.id] if node in inside])
-            writer.add(item)
+        osmium.apply(osmium.io.FileBuffer("\n".join(text).encode(), "opl"), writer)
 
 
 def move_labels(source, target, metres, seed):
     """Writes a copy with each place and hospital node moved in a random direction, and returns how many moved."""
     random, moved = np.random.default_rng(seed), 0
-    original = osmium.FileProcessor(source)
+    original = osmium.FileProcessor(source).with_filter(osmium.filter.KeyFilter("place", "amenity"))
     with osmium.SimpleWriter(target, header=original.header) as writer:
-        for item in original:
+        for item in original.handler_for_filtered(writer):
             if item.is_node() and ("place" in item.tags or item.tags.get("amenity") == "hospital"):
                 angle, step = random.uniform(0, math.tau), metres / METRES_PER_DEGREE
                 lon = item.lon + step * math.cos(angle) / math.cos(math.radians(item.lat))
@@ -76,7 +81,8 @@ class Ground:
 
     def __init__(self, path):
         self.spots, self.ends, lines, buildings, barriers = {}, {}, [], [], set()
-        for item in osmium.FileProcessor(path, osmium.osm.NODE | osmium.osm.WAY).with_locations():
+        items = osmium.FileProcessor(path, osmium.osm.NODE | osmium.osm.WAY).with_locations()
+        for item in items.with_filter(osmium.filter.KeyFilter("building", "barrier", "highway", "route")):
             tags = item.tags
             if tags.get("building", "no") != "no":
                 buildings.append(np.mean([(n.lon, n.lat) for n in (item.nodes if item.is_way() else [item])], axis=0))
@@ -90,10 +96,13 @@ class Ground:
                         # Each segment gets its own copy of a barrier, so nothing passes through.
                         self.ends[item.id, at] = [(n.ref, item.id, at) if n.ref in barriers else n.ref for n in pair]
                         lines.append([(node.lon, node.lat) for node in pair])
-        self.graph = nx.MultiGraph((*ends, segment, {}) for segment, ends in self.ends.items())
+        numbers = {}
+        #: The two ends of each segment, numbered from 0.
+        self.nodes = np.array([[numbers.setdefault(end, len(numbers)) for end in ends] for ends in self.ends.values()])
+        self.rows = {segment: row for row, segment in enumerate(self.ends)}
         flat = np.array([math.cos(math.radians(lines[0][0][1])), 1])
-        tree, segments = shapely.STRtree(shapely.linestrings(lines * flat)), list(self.ends)
-        self.buildings = Counter(segments[at] for at in tree.nearest(shapely.points(buildings * flat)))
+        tree = shapely.STRtree(shapely.linestrings(lines * flat))
+        self.buildings = np.bincount(tree.nearest(shapely.points(buildings * flat)), minlength=len(lines))
 
     def stretch(self, way, geometry):
         """The segments of a way under a WKB line. End nodes alone would not tell the two halves of a ring apart."""
@@ -102,25 +111,31 @@ class Ground:
         assert all(places), f"the line strays from way {way}"
         # A shortened way skips nodes, so neighbours on the line may be far apart in the way.
         steps = [min(product(*pair), key=lambda step: abs(step[0] - step[1])) for pair in pairwise(places)]
-        return {(way, at) for step in steps for at in range(min(step), max(step))} & self.ends.keys()
+        segments = ((way, at) for step in steps for at in range(min(step), max(step)))
+        return [self.rows[segment] for segment in segments if segment in self.rows]
+
+    def pieces(self, is_open):
+        """For each segment, the connected piece that its first end lies in."""
+        size = self.nodes.max() + 1
+        graph = coo_array((np.ones(is_open.sum()), self.nodes[is_open].T), shape=(size, size))
+        return connected_components(graph, directed=False)[1][self.nodes[:, 0]]
 
     def cut_off(self, closed):
         """The segments that closing these (way id, WKB line) pairs parts from the piece with the most buildings."""
         stretches = [self.stretch(*link) for link in closed]
-        shut = set().union(*stretches)
-        rest = self.graph.copy()
-        rest.remove_edges_from((*self.ends[segment], segment) for segment in shut)
+        is_open = ~np.isin(np.arange(len(self.nodes)), list(chain(*stretches)))
+        before, after = self.pieces(np.ones(len(self.nodes), bool)), self.pieces(is_open)
         lost = set()
-        for before in nx.connected_components(self.graph):
-            parts = nx.connected_components(rest.subgraph(before))
-            pieces = [{segment for *_, segment in rest.edges(part, keys=True)} for part in parts]
+        for whole in np.unique(before[~is_open]):
+            parts = np.unique(after[is_open & (before == whole)])
+            pieces = [np.flatnonzero(is_open & (after == part)).tolist() for part in parts]
             pieces.sort(key=lambda piece: (self.share_of_buildings(piece), len(piece)))
             lost.update(*pieces[:-1])
         # A closed road is not itself cut off, or any closure would pass, unless it leads to a dead end.
         for stretch in stretches:
-            if any(self.graph.degree(node) == 1 for segment in stretch for node in self.ends[segment]):
-                lost |= stretch
+            if (np.bincount(self.nodes.ravel())[self.nodes[stretch]] == 1).any():
+                lost.update(stretch)
         return lost
 
     def share_of_buildings(self, segments):
-        return sum(self.buildings[segment] for segment in segments) / self.buildings.total()
+        return self.buildings[list(segments)].sum() / self.buildings.sum()

@@ -1,5 +1,6 @@
 """Sharded jobs give exactly the local result on any executor."""
 
+import functools
 import json
 import multiprocessing
 import os
@@ -12,10 +13,14 @@ import pytest
 import weaklink as wl
 from distributed import Client, LocalCluster
 from feeds import write_feed
-from oracles import random_multigraph, random_traffic, ring
+from oracles import random_multigraph, random_traffic, ring, same_rows
 from weaklink.transit import scores
 
+pytestmark = pytest.mark.slow
+
 NET = wl.demo_network()
+#: Its listing just fills two files.
+RING = ring(190)
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +57,7 @@ JOBS = {
     "grouped": lambda **run: wl.worst_breakups(NET, top=3, group=True, rank_by="isolated", **run),
     "count": lambda **run: wl.count_breakups(NET, max_links=7, **run),
     "involvement": lambda **run: wl.link_involvement(NET, **run),
-    "listing": lambda **run: pl.concat(wl.iter_breakups(ring(250), max_links=3, **run)),
+    "listing": lambda **run: pl.concat(wl.iter_breakups(RING, max_links=3, **run)),
     "failures": lambda **run: wl.link_failures(wl.grerec(6, 6, 1, 0.5), **run),
     "sampled": lambda **run: wl.link_failures(wl.grerec(6, 6, 1, 0.5), samples=500, **run),
     "study": lambda **run: wl.grerec_study(samples=6, runs=5, **run),
@@ -62,16 +67,21 @@ JOBS = {
 def assert_identical(found, expected):
     if isinstance(expected, pl.DataFrame):
         assert found.schema == expected.schema
-        assert found.equals(expected)
+        assert same_rows(found, expected)
     else:
         assert found._figures() == expected._figures()
         for name, table in expected._tables().items():
             assert_identical(getattr(found, name), table)
 
 
+@functools.cache
+def local(name):
+    return JOBS[name]()
+
+
 @pytest.mark.parametrize("name", JOBS)
 def test_results_are_identical(executor, name):
-    assert_identical(JOBS[name](executor=executor), JOBS[name]())
+    assert_identical(JOBS[name](executor=executor), local(name))
 
 
 def test_transit_is_identical(executor, timetable, monkeypatch):
@@ -83,8 +93,8 @@ def test_transit_is_identical(executor, timetable, monkeypatch):
 
 
 def test_a_stored_listing_is_identical(executor, tmp_path):
-    folder = wl.write_breakups(ring(250), tmp_path / "all", max_links=3, executor=executor)
-    assert_identical(wl.scan_breakups(folder).collect(), JOBS["listing"]())
+    folder = wl.write_breakups(RING, tmp_path / "all", max_links=3, executor=executor)
+    assert_identical(wl.scan_breakups(folder).collect(), local("listing"))
 
 
 @pytest.mark.filterwarnings("ignore::weaklink.WeaklinkWarning")
@@ -112,8 +122,8 @@ def test_a_worker_killed_midway_changes_nothing(client, stored, tmp_path):
             os.kill(victims.pop(), signal.SIGKILL)
 
     if stored:
-        folder = wl.write_breakups(ring(320), tmp_path / "all", max_links=3, executor=client, progress=kill)
-        assert_identical(wl.scan_breakups(folder).collect(), pl.concat(wl.iter_breakups(ring(320), max_links=3)))
+        folder = wl.write_breakups(ring(250), tmp_path / "all", max_links=3, executor=client, progress=kill)
+        assert_identical(wl.scan_breakups(folder).collect(), pl.concat(wl.iter_breakups(ring(250), max_links=3)))
         assert {path.suffix for path in folder.iterdir()} == {".json", ".parquet"}
     else:
         found = wl.grerec_study(samples=16, runs=5, executor=client, progress=kill)

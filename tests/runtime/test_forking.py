@@ -9,6 +9,8 @@ import pytest
 import weaklink as wl
 from oracles import network
 
+pytestmark = pytest.mark.slow
+
 NET = wl.demo_network()
 QUALITY = wl.Network(NET.links.with_columns(quality=pl.int_range(pl.len()) % 7 / 7), NET.nodes)
 

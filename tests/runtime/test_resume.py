@@ -10,7 +10,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 import weaklink as wl
-from oracles import network, ring
+from oracles import network, ring, same_rows
 
 STORED = Path(__file__).parents[1] / "stored"
 
@@ -53,6 +53,7 @@ def parts(folder):
 
 
 @pytest.mark.parametrize("trouble", [KILL, FILL_DISK], ids=["kill", "full disk"])
+@pytest.mark.slow
 def test_a_listing_resumes(tmp_path, trouble):
     folder = tmp_path / "all"
     interrupted(f"write_breakups(ring(250), {str(folder)!r}, max_links=3)", trouble)
@@ -63,10 +64,11 @@ def test_a_listing_resumes(tmp_path, trouble):
     assert kept
     assert kept.items() < parts(folder).items()
     assert {path.name for path in folder.iterdir()} == {"_manifest.json", *parts(folder)}
-    assert wl.scan_breakups(folder).collect().equals(pl.concat(wl.iter_breakups(ring(250), max_links=3)))
+    assert same_rows(wl.scan_breakups(folder).collect(), pl.concat(wl.iter_breakups(ring(250), max_links=3)))
 
 
 @pytest.mark.parametrize("trouble", [KILL, FILL_DISK], ids=["kill", "full disk"])
+@pytest.mark.slow
 def test_the_study_resumes(tmp_path, trouble):
     folder = tmp_path / "study"
     interrupted(f"grerec_study(samples=6, runs=5, store={str(folder)!r})", trouble)

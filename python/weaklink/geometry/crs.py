@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -59,6 +60,7 @@ def _from_parameters(text: str) -> str:
     return code[1] if code else text
 
 
+@lru_cache(maxsize=32)
 def parsed(crs: str) -> Any:
     pyproj = require("pyproj", "geo")
     try:

@@ -4,71 +4,88 @@ BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 export DENO_NO_UPDATE_CHECK := 1
 export PYO3_PYTHON := $(abspath $(BIN)/python)
+# Only the modules that are used get compiled, and each of them once.
+unexport PYTHONDONTWRITEBYTECODE
+INSTALL := MAKEFLAGS= $(BIN)/pip install --quiet --no-compile
+CARGO := MAKEFLAGS= cargo
+RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 
-.PHONY: demo test test-rust bench installs build lint lint-python lint-page lint-rust format clean
+.PHONY: demo test check test-python test-rust bench installs build lint lint-python lint-page lint-rust format clean
 
 demo: build
 	$(BIN)/weaklink demo
 
-# Building, installing and type checking each leave a core idle, so the Rust checks fill it, at a low priority.
-# Idle threads of the linear algebra library would spin.
+# Side by side, since building, installing and type checking each leave a core idle.
 test: $(VENV)/.tools
-	$(MAKE) --jobs 2 lint-page test-rust
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(MAKE) --jobs 3 test-python test-rust lint-python lint-page
 
-# The other crates are tested through Python.
-test-rust: lint-rust
-	MAKEFLAGS= nice cargo test --package weaklink-core
+# Between commits: every lint, and the tests that need no real data, browser or other process, on their first seeds.
+check: $(VENV)/.tools
+	PROPTEST_CASES=100 $(MAKE) test PYTEST_FLAGS=--quick
+
+# Idle threads of the linear algebra library would spin.
+test-python: $(VENV)/.dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(PYTEST_FLAGS)
+
+# The other crates are tested through Python. The brute-force tests of cuts share the extension's optimised core.
+test-rust: lint-rust $(VENV)/.dev
+	$(CARGO) test --quiet --package weaklink-core --lib
+	$(CARGO) test --quiet --workspace --profile dev --test cuts
 
 # One analysis alone: make bench ONLY=cuts
-bench: build $(VENV)/.test
-	$(BIN)/pip install --quiet --group bench
+bench: build
+	$(INSTALL) --group test --group bench
 	$(BIN)/python benches/run.py $(ONLY)
 
 installs: $(VENV)/.tools
 	$(BIN)/python tests/check_installs.py
 
-lint: lint-page lint-rust
+lint: lint-python lint-page lint-rust
 
-# One after the other, as both install into the same place.
-lint-python: build
-	$(MAKE) $(VENV)/.test
+lint-python: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(MAKE) $(VENV)/.stubs
+
+$(VENV)/.stubs: $(VENV)/.dev python/weaklink/_core.pyi
 	$(BIN)/python -m mypy.stubtest weaklink._core
+	touch $@
 
 # The report's script and styles. Deno comes with the test tools.
-lint-page: lint-python
+lint-page: $(VENV)/.dev
 	$(BIN)/deno fmt --check --quiet
 	$(BIN)/deno lint --quiet
 	$(BIN)/deno check --quiet python/weaklink/report/assets/script/main.js
 
 lint-rust: $(VENV)/.tools
-	cargo fmt --all --check
-	MAKEFLAGS= nice cargo clippy --workspace --all-targets -- -D warnings
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --quiet --workspace --all-targets -- -D warnings
 
-format: $(VENV)/.test
+format: $(VENV)/.dev
 	$(BIN)/ruff check --quiet --fix-only .
 	$(BIN)/ruff format --quiet .
 	$(BIN)/deno fmt --quiet
-	cargo fmt --all
+	$(CARGO) fmt --all
 
-build: $(VENV)/.build
+build: $(VENV)/.release
 
-$(VENV)/.build: $(VENV)/.tools Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
-	MAKEFLAGS= $(BIN)/pip install --quiet --no-build-isolation --editable ".[all]"
+# The two builds install the same file, so each outdates the other.
+$(VENV)/.release: $(VENV)/.tools $(RUST)
+	rm -f $(VENV)/.dev
+	$(INSTALL) --no-build-isolation --editable ".[all]"
 	touch $@
 
-$(VENV)/.test: $(VENV)/.tools
-	$(BIN)/pip install --quiet --group test
+$(VENV)/.dev: $(VENV)/.tools $(RUST)
+	rm -f $(VENV)/.release
+	$(INSTALL) --no-build-isolation --editable ".[all]" --group test --config-settings build-args="--profile dev"
 	touch $@
 
 # Dependency groups need pip 25.1.
 $(VENV)/.tools: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet "pip>=25.1"
-	$(BIN)/pip install --quiet --group build
+	$(INSTALL) --group build
 	touch $@
 
 clean:

@@ -7,6 +7,7 @@ import pytest
 import weaklink as wl
 from feeds import DAY, write_feed
 from maps import ring_geojson
+from weaklink.geometry.crs import parsed
 
 
 @pytest.fixture
@@ -38,6 +39,7 @@ def test_a_check_that_fails_changes_no_result(jobs, monkeypatch, check, job):
 
 def test_a_missing_extra_stops_no_check_but_its_own(file, monkeypatch):
     nodes = file("id,x,y\n1,500000,0\n2,501000,0\n3,501000,1000\n", "nodes.csv")
+    parsed.cache_clear()
     monkeypatch.setitem(sys.modules, "pyproj", None)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", wl.InputWarning)

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 import weaklink as wl
-from maps import RING, osm, ring_geojson, road
+from maps import RING, features, line, osm, ring_geojson, road
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:geopandas", "ignore::RuntimeWarning")
 
@@ -55,6 +55,26 @@ def test_edges_give_the_network_of_the_graph(graph, tmp_path):
         assert summary(net) == expected
     assert "the rows are arcs" in " ".join(wl.Network.from_geopandas(edges).notes)
     assert not wl.read_network(tmp_path / "edges.gpkg", directed=False).directed
+
+
+def test_either_row_of_a_street_names_it_whatever_road_id_the_user_has(graph):
+    import osmnx
+
+    edges = osmnx.graph_to_gdfs(graph, nodes=False)
+    for own in ({}, {"road_id": None}, {"road_id": "main"}, {"road_id": range(len(edges))}):
+        net = wl.connect_outside(wl.Network.from_geopandas(edges.assign(**own)), exits=[9])
+        rows = net.links.filter(pl.max_horizontal("source", "target") == 8)["link_id"]
+        assert [(wl.breakup_components(net, [row])["component"] > 0).sum() for row in rows] == [1, 1]
+        assert ("own_road_id" in net.links.columns) == bool(own)
+    assert "own_road_id" not in wl.Network.from_geopandas(*wl.Network.from_geopandas(edges).to_geopandas()).links
+
+
+def test_two_roads_between_the_same_nodes_are_no_street_of_osmnx(file):
+    import geopandas as gpd
+
+    shapes = [line((0, 0), (10, 0)), line((10, 0), (5, 5), (0, 0))]
+    net = wl.Network.from_geopandas(gpd.read_file(file(features(shapes, u=[1, 2], v=[2, 1], key=[0, 0]), "a.geojson")))
+    assert wl.worst_breakups(net, max_links=1).is_empty()
 
 
 def test_other_tables_that_look_doubled_stay_roads_with_a_warning(file):

@@ -2,6 +2,7 @@
 
 import json
 import random
+import warnings
 from itertools import pairwise
 
 import polars as pl
@@ -54,19 +55,22 @@ def test_ferries_change_no_id(file):
     assert pieces > 20
 
 
-def test_an_id_closes_its_whole_link(file):
+def test_a_piece_closes_alone_in_every_call_and_a_scenario_says_so(file):
     path = file(SHORE, "shore.osm")
     plain, region = wl.read_network(path), wl.read_region(path, outside=None)
     assert plain.links["name"].to_list() == ["Shore", "Hill", "Isle"]
     assert region.net.links.select("name", "split_from_id").rows()[3:] == [("Shore", 0), ("Ferry", None)]
     check_ids(plain.links, region.net.links)
-    assert wl.scenario(region, [0]).links["link_id"].sort().to_list() == [0, 3]
-    assert wl.scenario(region, [3]).links["link_id"].to_list() == [3]
-    assert wl.breakup_components(region.net, [0])["component"].n_unique() == 3
-    assert wl.robust_component(region.net, [1], closed=[0])["reachable"].sum() == 1
-    assert wl.robustness_index(region.net, [0]) == wl.robustness_index(region.net, [0, 3])
-    saved = wl.read_network(wl.write_network(region.net, path.with_name("saved.gpkg")))
-    assert wl.scenario(saved, [0]).links["link_id"].sort().to_list() == [0, 3]
+    for net in (region.net, wl.read_network(wl.write_network(region.net, path.with_name("saved.gpkg")))):
+        with pytest.warns(wl.InputWarning, match="middle of link 0.*close 3 too"):
+            assert wl.scenario(net, [0]).links["link_id"].to_list() == [0]
+    for links, isolated in wl.worst_breakups(region.net, max_links=1).select("links", "isolated").rows():
+        assert wl.scenario(region.net, links).summary["cut_off"][0] == isolated
+        assert (wl.breakup_components(region.net, links)["component"] > 0).sum() == isolated
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert wl.scenario(region, "Shore").links["link_id"].sort().to_list() == [0, 3]
+        assert wl.scenario(region, shapely.box(0.007, -1e-4, 0.008, 1e-4)).links["link_id"].to_list() == [0]
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ import numpy as np
 import polars as pl
 import pytest
 import weaklink as wl
-from maps import RING, SHORE, osm, ring_roads, road, village, way
+from maps import RING, osm, ring_roads, road, village, way
 from oracles import network, random_multigraph, random_traffic
 from weaklink.network.model import view_of
 
@@ -111,14 +111,6 @@ def test_what_ifs_equal_the_librarys_on_real_maps(shared, open_page, tmp_path, n
     assert not re.search(
         r"\b(nodes?|link \d|robustness)\b", page.inner_text("#findings") + page.inner_text("#first-step")
     )
-
-
-@pytest.mark.filterwarnings("ignore")
-def test_an_id_closes_the_pieces_that_a_ferry_splits_off(open_page, file, tmp_path, only_chapters):
-    only_chapters()
-    found = wl.assess(file(SHORE, "shore.osm"), outside=None)
-    page = open_page(found.write(tmp_path / "report.html"))
-    assert check_what_ifs(page, found.region, [[0], [3], [0, 1], [4]]) == 4
 
 
 def test_the_first_screen_has_findings_advice_and_the_map(demo, open_page):

@@ -72,7 +72,7 @@ def robust_component(
     """
     view = view_of(net)
     setting = Setting.of(view, facilities, None, None, directed)
-    shut = np.isin(view.roads.of_link[setting.links], view.roads.closed_by(closed, "closed"))
+    shut = np.isin(view.roads.of_link[setting.links], view.roads.locate(closed, "closed"))
     served = setting.core().reachable(~shut, Job(1))
     _check_edge(view, served)
     return view.nodes.frame.select("node_id", reachable=setting.for_zones_too(served) > 0)

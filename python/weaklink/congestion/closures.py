@@ -107,7 +107,7 @@ def _closures(model: Model, links: IntoIds | None, sets: Iterable[IntoIds] | Non
         part.tolist() for part in np.split(np.argsort(road_of, kind="stable"), np.cumsum(np.bincount(road_of))[:-1])
     ]
     if sets is not None:
-        roads = [view.roads.closed_by(one, "sets").tolist() for one in sets]
+        roads = [view.roads.locate(one, "sets").tolist() for one in sets]
         names = pl.Series(
             "links", [view.roads.ids.gather(one).to_list() for one in roads], pl.List(view.roads.ids.dtype)
         )

@@ -101,7 +101,7 @@ class Mainland:
 
     def closing(self, links: IntoIds, argument: str) -> "Mainland":
         closed = np.zeros(len(self.view.roads), bool)
-        closed[self.view.roads.closed_by(links, argument)] = True
+        closed[self.view.roads.locate(links, argument)] = True
         return replace(self, open=self.open & ~closed[self.graph.roads])
 
     def cut_off_by(self, links: IntoIds) -> NDArray[np.bool_]:

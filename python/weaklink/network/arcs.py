@@ -25,11 +25,24 @@ def with_arcs_recognised(view: NetworkView, notes: Notes, remedy: str) -> Networ
     """The edges of an OSMnx graph become arcs. Other tables that look like arcs stay roads, with a warning."""
     if _are_osmnx_arcs(view):
         notes.add(f"{view.links.label}: as in OSMnx, a two-way street has a row each way, so the rows are arcs.")
-        return as_arcs(view)
+        return as_arcs(_without_foreign_road_ids(view, notes))
     if looks_directed(view.sources, view.targets):
         text = f"{view.links.label}: most rows have an opposite row, and each counts as a road of its own."
         notes.warn(Caveat("looks_directed", text, f"If they are the two directions of one road, {remedy}"))
     return view
+
+
+def _without_foreign_road_ids(view: NetworkView, notes: Notes) -> NetworkView:
+    """A road_id means nothing in a table of roads, so the user's may be anything."""
+    frame = view.links.frame
+    if "road_id" not in frame.columns:
+        return view
+    if (ours := with_street_ids(frame.drop("road_id")).get_column("road_id", default=None)) is not None and ours.equals(
+        frame["road_id"]
+    ):
+        return view
+    notes.add(f"{view.links.label}: its road_id does not pair the two directions of a street, and is now own_road_id.")
+    return replace(view, links=replace(view.links, frame=frame.rename({"road_id": "own_road_id"})))
 
 
 def _are_osmnx_arcs(view: NetworkView) -> bool:
@@ -42,6 +55,8 @@ def _are_osmnx_arcs(view: NetworkView) -> bool:
         v=view.targets,
         ways=osm_ways(links.frame) if "osmid" in links else pl.lit(""),
         length=pl.col("length").cast(pl.Float64).round(2) if "length" in links else pl.lit(0),
+        # With no ways to go by, the two rows must be one line.
+        drawn=pl.lit(0) if "osmid" in links else pl.Series(view.link_lines.lengths()).round_sig_figs(7),
     ).filter(view.two_way & (view.sources != view.targets))
     opposed = rows.join(rows.rename({"u": "v", "v": "u"}), on=rows.columns, how="semi")
     return len(opposed) > _OPPOSED_SHARE * len(rows)

@@ -153,7 +153,7 @@ class Network:
             given = nodes.to_crs(crs) if crs else nodes
             points = with_point_axes(exchange.from_geopandas(given, "nodes", {"osmid": "node_id"}))
         net = cls(table if directed else exchange.as_drawn(table), points, directed=directed, crs=crs)
-        remedy = f"pass {argument('directed', True)}. If they are separate roads, use Network(links, nodes)."
+        remedy = f"pass {argument('directed', True)}. Network() itself takes the rows as roads, and does not warn."
         net._view = (as_arcs(net._view) if directed else with_arcs_recognised(net._view, notes, remedy)).with_notes(
             notes
         )

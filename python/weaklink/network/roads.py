@@ -22,8 +22,6 @@ class Roads:
     protected: NDArray[np.bool_]
     #: The link ids, where any link of a road may name it.
     aliases: pl.Series | None
-    #: Rows of a piece that a ferry's landing has split off a road, and that road.
-    pieces: NDArray[np.int64]
 
     @classmethod
     def of(
@@ -40,11 +38,10 @@ class Roads:
         if "protected" in links.columns:
             protected[of_link[links["protected"].to_numpy()]] = True
         names = links["road_id" if own_ids else "link_id"].alias("link_id")
-        pieces = np.empty((0, 2), np.int64)
-        if SPLIT_FROM in links.columns:
-            whole = ids.positions(links["link_id"], ids.normalised(links[SPLIT_FROM]))
-            pieces = of_link[np.column_stack([np.arange(len(links)), whole])[whole >= 0]]
-        return cls(names.gather(first_link), first_link, of_link, protected, None if own_ids else names, pieces)
+        road_ids = names.gather(first_link)
+        # Where each road has the id of its first link, no link's id can be taken for another road's.
+        is_clear = not own_ids or road_ids.equals(links["link_id"].gather(first_link))
+        return cls(road_ids, first_link, of_link, protected, links["link_id"] if is_clear else None)
 
     def __len__(self) -> int:
         return len(self.first_link)
@@ -54,14 +51,6 @@ class Roads:
         if self.aliases is None:
             return ids.locate(self.ids, values, argument, "road_id")
         return self.of_link[ids.locate(self.aliases, values, argument, "link")]
-
-    def closed_by(self, values: object, argument: str) -> NDArray[np.int64]:
-        """The roads that close when an argument names these."""
-        return self.with_pieces(self.locate(values, argument))
-
-    def with_pieces(self, roads: NDArray[np.int64]) -> NDArray[np.int64]:
-        """An id names the whole link that it names in the network without ferries."""
-        return np.append(roads, np.setdiff1d(self.pieces[np.isin(self.pieces[:, 1], roads), 0], roads))
 
 
 def _opposite_pairs(sources: NDArray[np.uint32], targets: NDArray[np.uint32]) -> pl.DataFrame:

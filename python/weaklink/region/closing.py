@@ -6,11 +6,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from weaklink.caveats import Caveat, advisory, warn
 from weaklink.errors import InputError
 from weaklink.io.files import as_path, is_path
 from weaklink.network import ids
 from weaklink.network.ids import IntoIds
 from weaklink.network.model import network_of
+from weaklink.network.roads import SPLIT_FROM
 from weaklink.network.table import is_table
 from weaklink.network.view import NetworkView
 from weaklink.region.fragility import hazard_threshold
@@ -18,6 +20,7 @@ from weaklink.region.hazard import with_hazard
 from weaklink.region.overlays import IntoLayer
 from weaklink.region.sources import HazardSource
 from weaklink.remedies import about, option
+from weaklink.wording import sample
 
 IntoClosed: TypeAlias = IntoIds | IntoLayer | HazardSource
 
@@ -32,10 +35,28 @@ def closed_roads(view: NetworkView, closed: IntoClosed) -> NDArray[np.bool_]:
     is_closed = np.zeros(len(view.roads), bool)
     if isinstance(closed, HazardSource):
         with about("hazard"):
-            is_closed[view.roads.with_pieces(view.roads.of_link[_exposed(view, closed)])] = True
+            is_closed[view.roads.of_link[_exposed(view, closed)]] = True
         return is_closed & ~view.roads.protected
-    is_closed[view.roads.with_pieces(_named(view, ids.as_ids(closed)))] = True
+    is_closed[_named(view, ids.as_ids(closed))] = True
+    if SPLIT_FROM in view.links:
+        with advisory("whether a ferry lands on a closed link"):
+            _check_pieces(view, is_closed[view.roads.of_link])
     return is_closed
+
+
+def _check_pieces(view: NetworkView, is_closed: NDArray[np.bool_]) -> None:
+    """An id from a network with no ferries names only one piece of a link on which a ferry lands."""
+    whole = ids.positions(view.link_ids, ids.normalised(view.links.frame[SPLIT_FROM]))
+    if (is_left := (whole >= 0) & is_closed[whole] & ~is_closed).any():
+        links = view.link_ids.gather(np.unique(whole[is_left]))
+        warn(
+            Caveat(
+                "piece_left_open",
+                f"A ferry lands in the middle of link {sample(links)}, and only one side of that is closed.",
+                f"To close it from junction to junction, close {sample(view.link_ids.filter(is_left))} too.",
+                len(links),
+            )
+        )
 
 
 def _exposed(view: NetworkView, hazard: HazardSource) -> NDArray[np.bool_]:

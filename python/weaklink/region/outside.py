@@ -102,7 +102,8 @@ def _with_outside(view: NetworkView, exits: NDArray[np.bool_]) -> tuple[Table, T
     inner, beyond = view.node_ids.filter(exits), outside.gather(np.zeros(exits.sum(), np.int64))
     added = pl.DataFrame({"source": inner, "target": beyond, "protected": True, "quality": 1})
     if "road_id" in view.links and view.directed:
-        added = added.with_columns(road_id=_new_ids(view.links.frame["road_id"], len(added)))
+        taken = view.links.frame["road_id"] if view.roads.aliases is None else view.link_ids
+        added = added.with_columns(road_id=_new_ids(taken, len(added)))
     if view.directed:
         added = pl.concat([added, added.with_columns(source="target", target="source")])
     added = added.with_columns(link_id=_new_ids(view.link_ids, len(added)))

@@ -126,7 +126,6 @@ def _roads(names: Names, lines: Lines, nodes: Points) -> Json:
     return {
         "kinds": packing.whole(kinds[first]),
         "names": packing.words(names.link_names.gather(first)),
-        "pieces": view.roads.pieces.tolist(),
         "bends": _lines(bends, np.nan_to_num(nodes[view.sources[first]])),
     }
 

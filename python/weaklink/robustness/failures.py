@@ -82,7 +82,7 @@ def robustness_index(
     """
     view = view_of(net).inland
     trips = Trips.of(view, od, demand, cost)
-    roads = view.roads.closed_by(closed, "closed").tolist()
+    roads = view.roads.locate(closed, "closed").tolist()
     trips = replace(trips, roads=np.arange(len(view.roads)))
     with running("Finding detours", threads, progress) as job:
         total = trips.counted(job) * trips.demand.total

@@ -140,7 +140,7 @@ class OsmRoads:
             pairs = ", ".join(f"{piece} of {self.split_from[piece]}" for piece in np.flatnonzero(is_piece)[:10])
             notes.add(
                 f"{origin.label}: ferry landings split {counted(int(is_piece.sum()), 'piece')} off links ({pairs}; see "
-                f"{SPLIT_FROM}). Closing a link by its id closes its pieces too."
+                f"{SPLIT_FROM})."
             )
         node_ids, first = np.unique(paths.refs[spans.ravel()], return_index=True)
         x, y = paths.points[spans.ravel()[first]].T

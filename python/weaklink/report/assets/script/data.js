@@ -45,7 +45,7 @@
  * @property {{ left: number, top: number, unit: number, kind: "earth" | "own" | "computed" }} plane
  * @property {Nodes} nodes
  * @property {Links} links
- * @property {{ kinds: string, names: PackedWords, pieces: number[][], bends: PackedLines }} roads
+ * @property {{ kinds: string, names: PackedWords, bends: PackedLines }} roads
  * @property {{ name: string | null, node: number, doors: number[] }[]} facilities
  * @property {{ name: string, x: number, y: number, rank: number }[]} labels
  * @property {{ kinds: string, lines: PackedLines } | null} scenery

@@ -41,8 +41,6 @@ export const roads = {
   sources: firstLinks.map((link) => links.sources[link]),
   targets: firstLinks.map((link) => links.targets[link]),
   nameOf: words(data.roads.names),
-  /** Each piece that a ferry's landing has split off a road, and that road, with which it closes. */
-  pieces: data.roads.pieces,
 };
 
 const given = data.stops;

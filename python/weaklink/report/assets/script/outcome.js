@@ -56,7 +56,6 @@ function compareDrives(fates, before, after) {
 export function outcomeOf(closed) {
   const isClosed = new Uint8Array(roads.count);
   for (const road of closed) isClosed[road] = 1;
-  for (const [piece, road] of roads.pieces) isClosed[piece] ||= isClosed[road];
   const fates = new Uint8Array(nodes.count);
   const sums = { cutOff: 0, parted: 0, byOutside: 0, delayed: 0, delay: 0 };
   if (!closed.length) return { isClosed, fates, times: travel && travel.usual, ...sums };

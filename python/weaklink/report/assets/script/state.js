@@ -1,7 +1,6 @@
 // What the reader has chosen. All else on the page follows from it.
 
 /** @import { Layer } from "./data.js" */
-import { roads } from "./network.js";
 import { outcomeOf } from "./outcome.js";
 
 export const state = {
@@ -40,7 +39,6 @@ export function update(changes) {
 
 /** @param {number} road */
 export function toggle(road) {
-  const whole = roads.pieces.find(([piece]) => piece === road)?.[1];
-  const others = state.closed.filter((closed) => closed !== road && closed !== whole);
+  const others = state.closed.filter((closed) => closed !== road);
   update({ closed: state.outcome.isClosed[road] ? others : [...others, road], unknown: [], isOverview: false });
 }

@@ -48,8 +48,9 @@ lint-python: $(VENV)/.dev
 	$(BIN)/mypy
 	$(MAKE) $(VENV)/.stubs
 
+# From another folder, or it would replace mypy's cache.
 $(VENV)/.stubs: $(VENV)/.dev python/weaklink/_core.pyi
-	$(BIN)/python -m mypy.stubtest weaklink._core
+	cd $(VENV) && bin/python -m mypy.stubtest weaklink._core
 	touch $@
 
 # The report's script and styles. Deno comes with the test tools.
@@ -58,9 +59,13 @@ lint-page: $(VENV)/.dev
 	$(BIN)/deno lint --quiet
 	$(BIN)/deno check --quiet python/weaklink/report/assets/script/main.js
 
-lint-rust: $(VENV)/.tools
+lint-rust: $(VENV)/.clippy
 	$(CARGO) fmt --all --check
+
+# Cargo would check PyO3 again after every build, since maturin configures it differently.
+$(VENV)/.clippy: $(VENV)/.tools $(RUST)
 	$(CARGO) clippy --quiet --workspace --all-targets -- -D warnings
+	touch $@
 
 format: $(VENV)/.dev
 	$(BIN)/ruff check --quiet --fix-only .

@@ -21,7 +21,7 @@ def pytest_addoption(parser):
 
 def pytest_configure():
     # With so many libraries loaded, the collector's default pace takes a tenth of the time.
-    gc.set_threshold(50_000)
+    gc.set_threshold(100_000, 50)
 
 
 def pytest_collection_finish():

@@ -35,4 +35,5 @@ def costs_from(net, origin, arcs):
 
 def times_to(net, facilities, closed=()):
     arcs = [(tail, head, net.links["cost"][link]) for link, tail, head in arcs_of(net, closed)]
-    return [min(costs_from(net, node, arcs)[one] for one in facilities) for node in range(len(net.nodes))]
+    each = (costs_from(net, node, arcs) for node in range(len(net.nodes)))
+    return [min(costs[one] for one in facilities) for costs in each]

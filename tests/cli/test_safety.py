@@ -91,45 +91,46 @@ def test_watch_gives_no_all_clear_while_its_file_is_rewritten(file):
             process.kill()
 
 
-def capped(*arguments):
-    """The command, with two gigabytes more address space than it starts with."""
-    program = (
-        "import re, resource, sys, weaklink.cli\n"
-        "size = int(re.search(r'VmSize:\\s+(\\d+)', open('/proc/self/status').read())[1]) * 1024\n"
-        "resource.setrlimit(resource.RLIMIT_AS, (size + 2**30 * 2,) * 2)\n"
-        "sys.exit(weaklink.cli.run(sys.argv[1:]))"
-    )
-    return subprocess.run(
-        [sys.executable, "-c", program, *map(str, arguments)], capture_output=True, text=True, timeout=120
-    )
+# Runs commands with two gigabytes more address space than the process starts with.
+CAPPED = r"""
+import contextlib, io, json, re, resource, sys, weaklink.cli
+
+size = int(re.search(r"VmSize:\s+(\d+)", open("/proc/self/status").read())[1]) * 1024
+resource.setrlimit(resource.RLIMIT_AS, (size + 2**30 * 2,) * 2)
+for arguments in json.loads(sys.argv[1]):
+    with contextlib.redirect_stderr(io.StringIO()) as errors:
+        status = weaklink.cli.run(arguments)
+    print(json.dumps([status, errors.getvalue()]), file=sys.stderr)
+"""
 
 
 @on_linux
-@pytest.mark.parametrize("job", ["samples", "grid", "top", "runs", "headways", "zip"])
 @pytest.mark.slow
-def test_a_job_too_large_for_the_process_is_refused(file, tmp_path, job):
+def test_a_job_too_large_for_the_process_is_refused(file, tmp_path):
     trips = {f"1/{trip}": [(f"s{stop}", stop + trip) for stop in range(40)] for trip in range(30)}
     headways = ["trip_id,start_time,end_time,headway_secs", *(f"{trip},5:00:00,24:00:00,1" for trip in trips)]
     feed = write_feed(tmp_path / "feed", trips, frequencies=headways)
-    if job == "zip":
-        with (
-            zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-            archive.open("trips.txt", "w") as member,
-        ):
-            for _ in range(50):
-                member.write(b"\n" * 10**7)
+    with (
+        zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("trips.txt", "w") as member,
+    ):
+        for _ in range(50):
+            member.write(b"\n" * 10**7)
     star = file("u,v\n" + "".join(f"0,{leaf}\n" for leaf in range(1, 120)))
-    arguments = {
-        "samples": ["failures", star, "--samples", 2 * 10**8],
-        "grid": ["grerec", 3000, 3000, 0.8, 0.3],
-        "top": ["breakups", star, "--top", 10**9],
-        "runs": ["access", star, "--facilities", 0, "--runs", 10**7],
-        "headways": ["inspect", feed, "--date", "2030-01-02"],
-        "zip": ["inspect", tmp_path / "a.zip"],
-    }
-    done = capped(*arguments[job])
-    assert done.returncode == 2, done.stderr
-    assert "GB left" in done.stderr
+    jobs = [
+        ["failures", star, "--samples", 2 * 10**8],
+        ["grerec", 3000, 3000, 0.8, 0.3],
+        ["breakups", star, "--top", 10**9],
+        ["access", star, "--facilities", 0, "--runs", 10**7],
+        ["inspect", feed, "--date", "2030-01-02"],
+        ["inspect", tmp_path / "a.zip"],
+    ]
+    given = json.dumps([list(map(str, job)) for job in jobs])
+    done = subprocess.run([sys.executable, "-c", CAPPED, given], capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0, done.stderr
+    for job, (status, errors) in zip(jobs, map(json.loads, done.stderr.splitlines()), strict=True):
+        assert status == 2, job
+        assert "GB left" in errors, job
 
 
 def test_the_limits_of_control_groups(tmp_path):

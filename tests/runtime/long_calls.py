@@ -19,7 +19,7 @@ import weaklink as wl
 from feeds import DAY, write_feed
 
 #: The signal comes so many seconds after the call starts, or so many after it first tells of progress.
-AT_LATEST, AFTER_PROGRESS = 0.25, 0.02
+AT_LATEST, AFTER_PROGRESS = 0.15, 0.02
 
 
 def grid(side):

@@ -12,7 +12,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 #: What `--quick` leaves out: the tests with these fixtures, those marked slow, and the later seeds.
-SLOW_FIXTURES, QUICK_SEEDS = {"shared", "browser", "demo"}, 3
+SLOW_FIXTURES, QUICK_SEEDS = {"shared", "browser", "demo"}, 2
 
 
 def pytest_addoption(parser):

@@ -119,6 +119,7 @@ def check_transit(made, out):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+@pytest.mark.slow
 def test_python_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -137,6 +138,7 @@ def test_python_examples(page, tmp_path, monkeypatch, capsys):
         for line in re.findall("^weaklink (.*)", block, re.MULTILINE)
     ],
 )
+@pytest.mark.slow
 def test_shell_examples(line, command, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(ROOT / "tests/released/inputs", tmp_path / "work"))
     nodes = pl.read_csv("nodes.csv").select(node="node_id", x="lon", y="lat")

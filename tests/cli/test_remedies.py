@@ -128,6 +128,7 @@ def test_no_message_names_an_option_by_hand():
         ("--boundary two.gpkg", "--boundary-layer", "a"),
     ],
 )
+@pytest.mark.slow
 def test_following_the_advice_ends_the_complaint(command, file, tmp_path, monkeypatch, flags, advice, value):
     monkeypatch.chdir(tmp_path)
     file("lon,lat,pop\n0,0,600\n0.045,0,400\n", "people.csv")

@@ -66,6 +66,7 @@ def test_tntp_cut_anywhere_is_an_error_or_whole(file):
 @given(
     st.integers(0, len(NET)), st.integers(0, 4), st.text("0123456789.-e;:~<> \t\nx", max_size=4) | st.text(max_size=3)
 )
+@pytest.mark.slow
 def test_damaged_tntp_never_gives_a_partial_result(file, at, removed, inserted):
     def damaged(text):
         place = at % len(text)

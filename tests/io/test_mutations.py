@@ -8,7 +8,7 @@ import shapely
 import weaklink as wl
 from feeds import write_feed
 
-pytestmark = pytest.mark.filterwarnings("ignore::weaklink.WeaklinkWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::weaklink.WeaklinkWarning")]
 
 PIECES = [
     b"",

@@ -127,6 +127,7 @@ def test_the_crs_of_older_versions(file, crs):
 
 
 @pytest.mark.parametrize("crs", ["{'proj': 'none such'}", "{'proj': ", "local grid"])
+@pytest.mark.slow
 def test_an_unknown_crs_stops_only_what_needs_it(command, file, crs):
     path = file(graphml(crs, (-8.6, 41.1), 0.001), "old.graphml")
     status, out, err = command("breakups", path, "--max-links", 1, "--json")

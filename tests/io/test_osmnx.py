@@ -91,11 +91,13 @@ def test_krems(shared, file):
     import osmnx
 
     graph = graph_of(file(gzip.decompress((shared / "data/osm/krems.osm.gz").read_bytes()), "krems.osm"))
+    graph.remove_edges_from([edge for *edge, tags in graph.edges(keys=True, data=True) if "highway" not in tags])
+    graph = osmnx.truncate.largest_component(graph)
     nodes, edges = osmnx.graph_to_gdfs(graph)
     by_edges, by_graph = wl.Network.from_geopandas(edges, nodes), wl.Network.from_networkx(graph)
     worst = [wl.worst_breakups(net, max_links=1, top=5)["isolated"].to_list() for net in (by_edges, by_graph)]
     assert worst[0] == worst[1]
-    assert worst[0][0] > 1
+    assert worst[0][0] == 37
 
 
 def graphml(crs, origin=(530_000, 4_556_000), scale=100):

@@ -19,7 +19,7 @@ demo: build
 test: $(VENV)/.tools
 	$(MAKE) --jobs 3 test-python test-rust lint-python lint-page
 
-# Between commits: every lint, and the tests that need no real data, browser or other process, on their first seeds.
+# Between commits: every lint, and the tests that need no real data or browser and are not slow, on their first seeds.
 check: $(VENV)/.tools
 	PROPTEST_CASES=100 $(MAKE) test PYTEST_FLAGS=--quick
 

@@ -57,6 +57,13 @@ def pieces(nodes, ends):
     return found
 
 
+def cut_off(net, links):
+    """The people outside the most populous component, with these links closed."""
+    people = dict(net.nodes.select("node_id", "population").rows())
+    left = [(a, b) for link, a, b in net.links.select("link_id", "source", "target").rows() if link not in links]
+    return sum(people.values()) - max(sum(map(people.get, piece)) for piece in pieces(people, left))
+
+
 def breakups(net, max_links, max_components=None, closed=(), rank_by="spread"):
     """Every break-up of the most populous component, as rows in rank order."""
     people = dict(net.nodes.select("node_id", "population").rows())

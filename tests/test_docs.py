@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import polars as pl
 import pytest
 import weaklink as wl
-from oracles import pieces
+from oracles import cut_off
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -35,12 +35,6 @@ SHORTER = {"study": ["--samples", "6", "--runs", "2"], "watch": ["--once"]}
 
 def examples(page, language="python"):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-
-
-def cut_off(net, links):
-    people = dict(net.nodes.select("node_id", "population").rows())
-    left = [(a, b) for link, a, b in net.links.select("link_id", "source", "target").rows() if link not in links]
-    return sum(people.values()) - max(sum(map(people.get, piece)) for piece in pieces(people, left))
 
 
 def check_readme(made, out):

@@ -1,14 +1,13 @@
 """The tree keeps its design: imports run one way, rooms keep to themselves, and inputs come in one way."""
 
 import ast
-import functools
 import graphlib
 import re
-from collections import defaultdict
 from pathlib import Path
 
 import pytest
 import weaklink as wl
+from sources import syntax
 from weaklink.cli import app
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -36,20 +35,12 @@ HEIGHT = {place: height for height, places in enumerate(LAYERS) for place in pla
 
 
 def place_of(path):
-    return Path(path.relative_to(PACKAGE).parts[0]).stem
-
-
-@functools.cache
-def syntax():
-    found = defaultdict(list)
-    for path in PACKAGE.rglob("*.py"):
-        found[place_of(path)] += ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-    return found
+    return Path(path.parts[0]).stem
 
 
 def nodes(*kinds):
     """Each syntax node of these kinds, with the place of its module."""
-    return [(place, node) for place, own in syntax().items() for node in own if isinstance(node, kinds)]
+    return [(place_of(path), node) for path, own in syntax().items() for node in own if isinstance(node, kinds)]
 
 
 def imported_places(node):

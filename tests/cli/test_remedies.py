@@ -5,17 +5,16 @@ import dataclasses
 import functools
 import inspect
 import re
-from pathlib import Path
 
 import geopandas as gpd
 import pytest
 import shapely
 import weaklink as wl
 from maps import ring_geojson
+from sources import syntax
 from weaklink.cli import app
 from weaklink.remedies import SOURCES, flag_of
 
-PACKAGE = Path(wl.__file__).parent
 ROAD_VERBS = [
     "assess",
     "inspect",
@@ -46,18 +45,13 @@ VERBS = {
 
 
 @functools.cache
-def syntax():
-    """All the syntax nodes of each module."""
-    texts = {path.relative_to(PACKAGE): path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py")}
-    return {path: list(ast.walk(ast.parse(text))) for path, text in texts.items()}
+def flags_by_verb():
+    verbs = (verb for verb in app if verb[0] != "-")
+    return {verb: {name for one in app[verb].assemble_argument_collection() for name in one.names} for verb in verbs}
 
 
-@functools.cache
 def flags_of(*verbs):
-    """By default, of all verbs."""
-    if len(verbs) == 1:
-        return {name for one in app[verbs[0]].assemble_argument_collection() for name in one.names}
-    return set().union(*map(flags_of, verbs or (verb for verb in app if verb[0] != "-")))
+    return set().union(*(flags_by_verb()[verb] for verb in verbs))
 
 
 def fields(name):
@@ -100,7 +94,7 @@ def test_every_remedy_names_an_argument_and_a_flag_that_exist():
 
 def test_no_message_names_an_option_by_hand():
     """Those in the command and the report name only flags, which must exist."""
-    by_hand = []
+    by_hand, known = [], flags_of(*flags_by_verb())
     for path, nodes in syntax().items():
         docs = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
         for node in nodes:
@@ -111,7 +105,7 @@ def test_no_message_names_an_option_by_hand():
                 and " " in node.value
             ):
                 named = re.findall(r"(?<![\w\"-])([a-z_]+)=(?=[ .,)]|True|False|None|\d|$)", node.value)
-                unknown = set(re.findall(r"--[a-z][a-z-]+", node.value)) - flags_of() - {"--help"}
+                unknown = set(re.findall(r"--[a-z][a-z-]+", node.value)) - known - {"--help"}
                 by_hand += [(path, word) for word in [*named, *unknown]]
     assert by_hand == []
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import shapely
 import weaklink as wl
-from oracles import pieces
+from oracles import cut_off, pieces
 
 pytestmark = pytest.mark.filterwarnings("ignore::weaklink.WeaklinkWarning")
 
@@ -80,12 +80,6 @@ def splits(people, closures):
             if len(pieces(people, [one.ends for at, one in enumerate(closures) if at not in cut])) == 2:
                 inside = sum(people[node] for node in side)
                 yield cut, min(inside, sum(people.values()) - inside)
-
-
-def cut_off(net, links):
-    people = dict(net.nodes.select("node_id", "population").rows())
-    left = [(a, b) for link, a, b in net.links.select("link_id", "source", "target").rows() if link not in links]
-    return sum(people.values()) - max(sum(map(people.get, piece)) for piece in pieces(people, left))
 
 
 @pytest.mark.parametrize("seed", range(10))

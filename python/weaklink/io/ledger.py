@@ -1,7 +1,7 @@
 """Knows every file that a command reads and every one that it is to write, so that no result replaces an input."""
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,21 +19,12 @@ _ledger = ContextVar[_Ledger | None]("ledger", default=None)
 
 
 @contextmanager
-def _keeping(ledger: _Ledger | None) -> Iterator[None]:
-    token = _ledger.set(ledger)
+def guarding_inputs() -> Iterator[None]:
+    token = _ledger.set(_Ledger())
     try:
         yield
     finally:
         _ledger.reset(token)
-
-
-def guarding_inputs() -> AbstractContextManager[None]:
-    return _keeping(_Ledger())
-
-
-def writing_own_files() -> AbstractContextManager[None]:
-    """For files that the command both writes and reads by design, such as the manifest of a store."""
-    return _keeping(None)
 
 
 def note_input(path: Path) -> None:

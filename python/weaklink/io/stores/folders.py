@@ -16,7 +16,7 @@ from typing import Any
 
 from weaklink.errors import InputError, OutputError
 from weaklink.io.files import PathLike, as_path, existing, is_clutter, reading
-from weaklink.io.ledger import note_output, writing_own_files
+from weaklink.io.ledger import guarding_inputs, note_output
 from weaklink.io.stores.atomic import SCRATCH_PREFIX, atomic
 from weaklink.remedies import option
 
@@ -94,7 +94,8 @@ class Store:
         self._write_manifest({part.name: part.stat().st_size for part in parts})
 
     def _write_manifest(self, sizes: dict[str, int] | None) -> None:
-        with writing_own_files(), atomic(self.folder / MANIFEST) as scratch:
+        # In a ledger of its own, as a job that resumes has read this file.
+        with guarding_inputs(), atomic(self.folder / MANIFEST) as scratch:
             scratch.write_text(json.dumps(self.identity | {"parts": sizes}, indent=1), encoding="utf-8")
 
 

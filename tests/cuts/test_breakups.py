@@ -145,6 +145,8 @@ def test_opposite_arcs_are_one_road_and_parallels_stay_apart():
     assert wl.worst_breakups(named)["links"].to_list() == [["y"]]
     with pytest.raises(wl.InputError, match="different pairs of nodes"):
         wl.worst_breakups(network(arcs, directed=True, road_id=list("xxxyy")))
+    with pytest.raises(wl.InputError, match="different pairs of nodes"):
+        wl.worst_breakups(network(arcs, directed=True, road_id=[0, 0, 0, 3, 3]))
 
 
 def test_a_zone_spreads_its_people_and_is_no_way_round():

@@ -110,7 +110,7 @@ def connectors(view: NetworkView) -> tuple[NDArray[np.uint32], NDArray[np.uint32
 
 
 def _check_roads_have_two_ends(view: NetworkView) -> None:
-    if view.roads.aliases is None:
+    if view.directed and "road_id" in view.links:
         ends = np.sort(np.column_stack([view.sources, view.targets]), axis=1)
         view.links.refuse(
             "road_id",

@@ -70,7 +70,16 @@ def test_a_piece_closes_alone_in_every_call_and_a_scenario_says_so(file):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert wl.scenario(region, "Shore").links["link_id"].sort().to_list() == [0, 3]
+    with pytest.warns(wl.InputWarning, match="close 3 too"):
         assert wl.scenario(region, shapely.box(0.007, -1e-4, 0.008, 1e-4)).links["link_id"].to_list() == [0]
+
+
+def test_the_command_judges_all_its_closures_together(command, file):
+    path = file(SHORE, "shore.osm")
+    assert "close 3 too" in command("scenario", path, "--close", 0)[2]
+    status, _, err = command("scenario", path, "--close", 0, "--close", 3)
+    assert status == 0
+    assert "ferry lands" not in err
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ from weaklink.io.reading import Reading
 from weaklink.network.costs import TimeUnit, minutes_per_unit
 from weaklink.network.model import view_of
 from weaklink.plots import save_figure
-from weaklink.region.closing import IntoClosed, closed_roads
+from weaklink.region.closing import IntoClosed, selected_roads
 from weaklink.region.model import Region
 from weaklink.results import Bundle, sentence_of
 from weaklink.risk.events import flood_risk
@@ -137,7 +137,7 @@ def scenario(
         close_area,
         hazard.source(source),
     ]
-    if not (parts := [closed_roads(view, one) for one in given if one is not None]):
+    if not (parts := [selected_roads(view, one) for one in given if one is not None]):
         raise InputError("Nothing is closed. Give --close, --close-list, --close-area, or --hazard with --threshold.")
     closed, minutes = view.roads.ids.filter(np.logical_or.reduce(parts)), minutes_per_unit(view, cost, time_unit)
     found = analyses.scenario(

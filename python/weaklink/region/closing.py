@@ -26,6 +26,15 @@ IntoClosed: TypeAlias = IntoIds | IntoLayer | HazardSource
 
 
 def closed_roads(view: NetworkView, closed: IntoClosed) -> NDArray[np.bool_]:
+    """All that an analysis closes, with a warning if that is only part of a link on which a ferry lands."""
+    is_closed = selected_roads(view, closed)
+    if SPLIT_FROM in view.links:
+        with advisory("whether a ferry lands on a closed link"):
+            _check_pieces(view, is_closed[view.roads.of_link])
+    return is_closed
+
+
+def selected_roads(view: NetworkView, closed: IntoClosed) -> NDArray[np.bool_]:
     """A protected road closes only if it is named."""
     is_file = is_path(closed) and (
         not isinstance(closed, str) or (bool(as_path(closed).suffix) and as_path(closed).exists())
@@ -38,9 +47,6 @@ def closed_roads(view: NetworkView, closed: IntoClosed) -> NDArray[np.bool_]:
             is_closed[view.roads.of_link[_exposed(view, closed)]] = True
         return is_closed & ~view.roads.protected
     is_closed[_named(view, ids.as_ids(closed))] = True
-    if SPLIT_FROM in view.links:
-        with advisory("whether a ferry lands on a closed link"):
-            _check_pieces(view, is_closed[view.roads.of_link])
     return is_closed
 
 

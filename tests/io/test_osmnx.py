@@ -67,6 +67,8 @@ def test_either_row_of_a_street_names_it_whatever_road_id_the_user_has(graph):
         assert [(wl.breakup_components(net, [row])["component"] > 0).sum() for row in rows] == [1, 1]
         assert ("own_road_id" in net.links.columns) == bool(own)
     assert "own_road_id" not in wl.Network.from_geopandas(*wl.Network.from_geopandas(edges).to_geopandas()).links
+    once = wl.Network.from_geopandas(edges.assign(road_id="main")).to_geopandas()[0]
+    assert set(wl.Network.from_geopandas(once.iloc[1:]).links["own_road_id"]) == {"main"}
 
 
 def test_two_roads_between_the_same_nodes_are_no_street_of_osmnx(file):

@@ -37,12 +37,13 @@ def _without_foreign_road_ids(view: NetworkView, notes: Notes) -> NetworkView:
     frame = view.links.frame
     if "road_id" not in frame.columns:
         return view
-    if (ours := with_street_ids(frame.drop("road_id")).get_column("road_id", default=None)) is not None and ours.equals(
-        frame["road_id"]
-    ):
-        return view
-    notes.add(f"{view.links.label}: its road_id does not pair the two directions of a street, and is now own_road_id.")
-    return replace(view, links=replace(view.links, frame=frame.rename({"road_id": "own_road_id"})))
+    rest = frame.drop("road_id")
+    ours = with_street_ids(rest).get_column("road_id", default=None)
+    # Beside own_road_id, it is from an earlier reading.
+    if "own_road_id" not in rest.columns and (ours is None or not ours.equals(frame["road_id"])):
+        notes.add(f"{view.links.label}: its road_id is now own_road_id, as the arcs are paired by street.")
+        rest = frame.rename({"road_id": "own_road_id"})
+    return replace(view, links=replace(view.links, frame=rest))
 
 
 def _are_osmnx_arcs(view: NetworkView) -> bool:

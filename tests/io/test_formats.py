@@ -6,7 +6,6 @@ import pytest
 import weaklink as wl
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from weaklink.io.roads.reader import network_from
 
 reuses_files = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=120)
 
@@ -204,15 +203,7 @@ def test_real_demand(shared, folder, total):
         "czech/*links.csv",
     ],
 )
-def test_every_real_network_goes_through_the_commands(shared, command, pattern, monkeypatch):
-    read = {}
-
-    def read_once(source, *given, **named):
-        if str(source) not in read:
-            read[str(source)] = network_from(source, *given, **named)
-        return read[str(source)]
-
-    monkeypatch.setattr("weaklink.region.assembly.network_from", read_once)
+def test_every_real_network_goes_through_the_commands(shared, command, pattern):
     paths = list((shared / "data").glob(pattern))
     assert paths
     for path in paths:

@@ -1,7 +1,6 @@
 """Long calls: progress, Ctrl-C and the GIL."""
 
 import inspect
-import itertools
 import json
 import os
 import signal
@@ -40,8 +39,11 @@ def test_ctrl_c_stops_a_call_that_would_run_for_hours():
             for call in calls:
                 assert process.stdout.readline() == "working\n", call
                 process.send_signal(signal.SIGINT)
-                # Progress is told of 20 times a second, so this allows 20 seconds.
-                assert any(line.endswith("stopped\n") for line in itertools.islice(process.stdout, 400)), call
+                deadline = threading.Timer(20, process.kill)
+                deadline.start()
+                has_stopped = any(line.endswith("stopped\n") for line in process.stdout)
+                deadline.cancel()
+                assert has_stopped, call
             assert process.wait(timeout=20) == 0
         finally:
             process.kill()

@@ -49,7 +49,9 @@ impl Setting {
     fn columns(&self, rows: Rows) -> Vec<Columns> {
         let signed = |values: Vec<u64>| values.into_iter().map(u64::cast_signed).collect();
         let columns = rows.blocks.into_iter().map(|block| {
-            let (isolated, spread) = (block.isolated(), block.spread(self.slots));
+            let inland: Option<_> =
+                block.links.chunks_exact(block.n_links).map(|links| self.problem.isolated_inland(links)).collect();
+            let (isolated, spread) = (inland.unwrap_or_else(|| block.isolated()), block.spread(self.slots));
             let links = block.links.iter().map(|&link| self.names[link as usize]).collect();
             (links, signed(block.populations), signed(isolated), spread)
         });
@@ -70,7 +72,7 @@ pub struct Breakups(Arc<Setting>);
 #[pymethods]
 impl Breakups {
     #[new]
-    #[pyo3(signature = (sources, targets, protected, names, population, max_links, max_splits, slots, layout=None, max_isolated=None))]
+    #[pyo3(signature = (sources, targets, protected, names, population, max_links, max_splits, slots, layout=None, max_isolated=None, outside=None))]
     #[expect(clippy::too_many_arguments, reason = "Python passes them by keyword")]
     fn new(
         sources: Input<u32>,
@@ -83,10 +85,15 @@ impl Breakups {
         slots: usize,
         layout: Option<PlainLayout>,
         max_isolated: Option<u64>,
+        outside: Option<u32>,
     ) -> PyResult<Self> {
         let population = population.as_slice()?;
         let ends = ends(population.len(), &sources, &targets)?;
-        let mut problem = Problem::new(&ends, protected.as_slice()?, population, max_links, max_splits);
+        let protected = protected.as_slice()?;
+        let mut problem = match outside {
+            Some(outside) => Problem::with_outside(&ends, protected, population, outside, max_links, max_splits),
+            None => Problem::new(&ends, protected, population, max_links, max_splits),
+        };
         if let Some(most) = max_isolated {
             problem = problem.map(|problem| problem.capped(most));
         }

@@ -46,7 +46,11 @@ pub fn count(problem: &Problem, control: &Control) -> Result<Vec<Count>> {
 pub fn worst(problem: &Problem, top: usize, ranking: Ranking, control: &Control) -> Result<Vec<Breakup>> {
     let empty = || Best::new(top, None);
     let offer = |best: &mut Best<Vec<u64>>, links: &[u32], populations: &[u64]| {
-        best.offer(Rank { cost: ranking.cost(populations), links: links.to_vec() }, || populations.to_vec());
+        if best.might_admit((ranking.cost(populations), links.len()))
+            && let Some(populations) = problem.scored(links, || populations.to_vec())
+        {
+            best.offer(Rank { cost: ranking.cost(&populations), links: links.to_vec() }, || populations);
+        }
     };
     let best = each_start(problem, 0..starts(problem), control, empty, offer).try_reduce(empty, |mut a, b| {
         a.absorb(b);

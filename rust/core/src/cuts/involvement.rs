@@ -23,15 +23,21 @@ impl Involvement {
     }
 }
 
-struct Tally {
+struct Tally<'a> {
+    problem: &'a Problem,
     people: u64,
     links: Vec<Involvement>,
 }
 
-impl Sink for Tally {
+impl Sink for Tally<'_> {
     #[inline(always)]
     fn push(&mut self, links: &[u32], populations: &[u64]) {
-        let one = Involvement { breakups: 1, max_isolated: self.people - populations[0] };
+        let mut one = Involvement { breakups: 1, max_isolated: self.people - populations[0] };
+        if self.problem.exits.is_some()
+            && links.iter().any(|&link| self.links[link as usize].max_isolated < one.max_isolated)
+        {
+            one.max_isolated = self.problem.isolated_inland(links).unwrap_or(one.max_isolated);
+        }
         links.iter().for_each(|&link| self.links[link as usize].absorb(one));
     }
 }
@@ -52,7 +58,7 @@ pub fn involvement(
     control.expect(rows / shard.count as u64);
     let tallies = control.share_out(
         tasks,
-        || Tally { people, links: nothing() },
+        || Tally { problem, people, links: nothing() },
         |tally, task| {
             let stretch = shard.divided(task, tasks).index;
             let mut cursor = listing.seek(sizes, first_row(stretch), control)?;

@@ -32,7 +32,7 @@ pub fn likeliest(problem: &Problem, probability: &[f64], top: usize, control: &C
     let search = |tile: &Problem, to_beat: Option<Rank>| {
         let probability: Vec<f64> =
             (0..tile.graph.links() as u32).map(|link| probability[tile.name(link) as usize]).collect();
-        let keeper = || Keeper { probability: &probability, best: Best::new(top, to_beat.clone()) };
+        let keeper = || Keeper { problem: tile, probability: &probability, best: Best::new(top, to_beat.clone()) };
         let mut best = keeper().best;
         visit_bonds(tile, tile.max_links, control, keeper)?.into_iter().for_each(|keeper| best.absorb(keeper.best));
         Ok(best)
@@ -56,6 +56,7 @@ fn cost(expected: f64) -> u128 {
 }
 
 struct Keeper<'a> {
+    problem: &'a Problem,
     probability: &'a [f64],
     best: Best<u64>,
 }
@@ -78,6 +79,9 @@ impl Visitor for Keeper<'_> {
     }
 
     fn take(&mut self, split: Split, links: &[u32]) {
+        if !self.problem.keeps_exit(links) {
+            return;
+        }
         let mut links = links.to_vec();
         links.sort_unstable();
         let expected = chance(self.probability, &links) * split.weight as f64;

@@ -8,7 +8,8 @@
 //! - `classes` collapses links in series, and `bonds` lists the bonds between classes, by way of `faces`;
 //! - `unions` combines those, `count` counts what they expand to, and `patterns` and `listing` expand them;
 //! - `worst` finds the head of the ranking without listing the rest, and `near` confines it to local events;
-//! - `two_way` shows the bonds alone to `likely` and `frontier`.
+//! - `two_way` shows the bonds alone to `likely` and `frontier`;
+//! - `exits` scores what any of them finds on a map whose roads lead on beyond its edge.
 //!
 //! `cycles` is the paper's own algorithm, and shares none of that.
 
@@ -16,6 +17,7 @@ mod bonds;
 mod classes;
 mod count;
 pub mod cycles;
+mod exits;
 mod faces;
 mod forest;
 mod frontier;
@@ -43,6 +45,7 @@ pub use worst::{Batch, Catalogue, Ranker, worst, worst_of};
 
 use std::sync::Arc;
 
+use self::exits::Exits;
 use self::near::Near;
 use crate::control::Shard;
 use crate::graph::{Graph, components};
@@ -53,6 +56,9 @@ pub const MAX_LINKS: usize = 32;
 
 /// The highest total population for which squares, times the number of components, fit 128 bits.
 pub const MAX_POPULATION: u64 = 1 << 50;
+
+/// Up to so many sets of links, a ranking can afford to go on from closures that leave the most populous piece no exit.
+const FEW_SETS: f64 = 1e8;
 
 /// A network and the limits on its break-ups.
 #[derive(Debug, Clone)]
@@ -69,6 +75,10 @@ pub struct Problem {
     near: Option<Near>,
     /// A bond whose lighter side is heavier than this is not ranked.
     max_isolated: u64,
+    /// With this, pieces that have an exit are not isolated.
+    exits: Option<Arc<Exits>>,
+    /// Whether a ranking goes on from every closure.
+    is_small: bool,
 }
 
 impl Problem {
@@ -86,7 +96,8 @@ impl Problem {
         let kept_open = ends.iter().zip(protected).filter(|&(_, &flag)| flag).map(|(&link, _)| link);
         let (nodes, merged) = components(population.len(), kept_open);
         let ends: Vec<_> = ends.iter().map(|link| link.map(|node| merged[node as usize])).collect();
-        let max_links = max_links.min(ends.iter().filter(|[a, b]| a != b).count());
+        let closable = ends.iter().filter(|[a, b]| a != b).count();
+        let max_links = max_links.min(closable);
         if max_links > MAX_LINKS {
             return Err(Error::TooLarge(format!("max_links is limited to {MAX_LINKS}. Choose a lower value.")));
         }
@@ -98,7 +109,37 @@ impl Problem {
             shard: Shard::WHOLE,
             near: None,
             max_isolated: u64::MAX,
+            exits: None,
+            is_small: (closable as f64).powi(max_links as i32) <= FEW_SETS,
         })
+    }
+
+    /// As `new`, where the links to one node, the outside, mark the exits.
+    pub fn with_outside(
+        ends: &[[u32; 2]],
+        protected: &[bool],
+        population: &[u64],
+        outside: u32,
+        max_links: usize,
+        max_splits: usize,
+    ) -> Result<Self> {
+        let joined = Self::new(ends, protected, population, max_links, max_splits)?;
+        Ok(Self { exits: Some(Arc::new(Exits::new(ends, protected, population, outside)?)), ..joined })
+    }
+
+    /// Those whom these links isolate, if the network has exits.
+    pub fn isolated_inland(&self, links: &[u32]) -> Option<u64> {
+        self.exits.as_ref().map(|exits| exits.isolated(&self.names(links)))
+    }
+
+    /// A break-up as a ranking keeps it, given its components. None if it does not count.
+    fn scored(&self, links: &[u32], components: impl FnOnce() -> Vec<u64>) -> Option<Vec<u64>> {
+        self.exits.as_ref().map_or_else(|| Some(components()), |exits| exits.score(&self.names(links)))
+    }
+
+    /// Whether the most populous piece keeps an exit, if there are any. A bond that leaves it none isolates nobody.
+    fn keeps_exit(&self, links: &[u32]) -> bool {
+        self.exits.as_ref().is_none_or(|exits| exits.keeps_exit(&self.names(links)))
     }
 
     /// The counts of all shards add up to the whole.
@@ -132,6 +173,7 @@ impl Problem {
             graph: Graph::new(nodes, ends),
             population: totals(nodes, &merged, &self.population),
             near: self.near.as_ref().map(|near| Near { layout: Arc::clone(&near.layout), names }),
+            exits: self.exits.clone(),
             ..*self
         }
     }
@@ -144,6 +186,10 @@ impl Problem {
     /// A link's number in the problem that this is a tile of.
     fn name(&self, link: u32) -> u32 {
         self.near.as_ref().map_or(link, |near| near.names[link as usize])
+    }
+
+    fn names(&self, links: &[u32]) -> Vec<u32> {
+        links.iter().map(|&link| self.name(link)).collect()
     }
 }
 

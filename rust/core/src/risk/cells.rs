@@ -6,8 +6,11 @@ use crate::Result;
 use crate::control::Control;
 
 const LINES_PER_TASK: usize = 1 << 12;
+/// In cells. A line this close to a border lies along it.
+const ON_BORDER: f64 = 1e-6;
 
-/// The parts of lines that lie on the grid. Those that follow each other in one cell are one.
+/// The parts of lines that lie on the grid. Those that follow each other in one cell are one. A part
+/// along a border touches the cell across it too, in a piece of no length.
 #[derive(Debug, Default)]
 pub struct Pieces {
     pub lines: Vec<u32>,
@@ -67,6 +70,10 @@ fn walk(from: [f64; 2], to: [f64; 2], size: [u32; 2], mut visit: impl FnMut([u32
     if !(step[0] + step[1]).is_finite() {
         return;
     }
+    let span = (step[0] * step[0] + step[1] * step[1]).sqrt();
+    let cell = |point: [f64; 2]| {
+        (0..2).all(|axis| (0.0..f64::from(size[axis])).contains(&point[axis])).then(|| point.map(|place| place as u32))
+    };
     let reaches = |axis: usize, border: f64| (border - from[axis]) / step[axis];
     let (mut done, mut end, mut next, mut borders) = (0f64, 1f64, [f64::INFINITY; 2], [0.0; 2]);
     for axis in (0..2).filter(|&axis| step[axis] != 0.0) {
@@ -83,8 +90,11 @@ fn walk(from: [f64; 2], to: [f64; 2], size: [u32; 2], mut visit: impl FnMut([u32
         let until = next[axis].min(end);
         let middle = [0, 1].map(|axis| from[axis] + done.midpoint(until) * step[axis]);
         // Passing through a corner is not passing through the cells beside it.
-        if until - done > 1e-9 && (0..2).all(|axis| (0.0..f64::from(size[axis])).contains(&middle[axis])) {
-            visit(middle.map(|place| place as u32), until - done);
+        if (until - done) * span > 4.0 * ON_BORDER || (span <= 4.0 * ON_BORDER && until > done) {
+            let [own, before, after] =
+                [0.0, -ON_BORDER, ON_BORDER].map(|shift| cell(middle.map(|place| place + shift)));
+            own.into_iter().for_each(|own| visit(own, until - done));
+            [before, after].into_iter().filter(|&other| other != own).flatten().for_each(|other| visit(other, 0.0));
         }
         done = done.max(until);
         borders[axis] += step[axis].signum();

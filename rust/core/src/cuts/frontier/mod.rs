@@ -6,6 +6,9 @@
 mod cutter;
 mod trials;
 
+use std::sync::Arc;
+
+use super::exits::Exits;
 use super::two_way::visit_bonds;
 use super::worst::{Split, Visitor};
 use super::{MAX_LINKS, Problem};
@@ -42,23 +45,27 @@ struct Records {
     weights: Vec<u64>,
     /// Empty where a smaller bond holds the record.
     bonds: Vec<Vec<u32>>,
+    exits: Option<Arc<Exits>>,
 }
 
 impl Records {
-    fn new(max_links: usize) -> Self {
-        Self { weights: vec![0; max_links + 1], bonds: vec![Vec::new(); max_links + 1] }
+    fn new(max_links: usize, exits: Option<Arc<Exits>>) -> Self {
+        Self { weights: vec![0; max_links + 1], bonds: vec![Vec::new(); max_links + 1], exits }
     }
 
     fn offer(&mut self, weight: u64, links: impl ExactSizeIterator<Item = u32>) {
         let size = links.len();
-        if self.weights.get(size).is_some_and(|&record| weight > record) {
+        if self.weights.get(size).is_some_and(|&record| weight > record)
+            && let links = links.collect::<Vec<_>>()
+            && self.exits.as_ref().is_none_or(|exits| exits.keeps_exit(&links))
+        {
             for larger in
                 (size..self.weights.len()).filter(|&larger| self.weights[larger] <= weight).collect::<Vec<_>>()
             {
                 self.weights[larger] = weight;
                 self.bonds[larger].clear();
             }
-            self.bonds[size].extend(links);
+            self.bonds[size] = links;
         }
     }
 
@@ -100,7 +107,7 @@ pub fn frontier(problem: &Problem, effort: Effort, control: &Control) -> Result<
     }
     let ceiling = ceiling(problem);
 
-    let mut records = Records::new(max_links);
+    let mut records = Records::new(max_links, problem.exits.clone());
     let depth = match effort.prove {
         Some(depth) => prove(problem, depth.min(max_links), &mut records, control)?,
         None => prove_while_cheap(problem, max_links.min(MAX_LINKS), ceiling, &mut records, control)?,

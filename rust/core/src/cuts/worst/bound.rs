@@ -42,7 +42,7 @@ struct Outcome {
 
 #[derive(Debug)]
 pub struct Bound<'a> {
-    ranking: Ranking,
+    pub ranking: Ranking,
     populations: &'a [u64],
     pub max_links: usize,
     max_splits: usize,

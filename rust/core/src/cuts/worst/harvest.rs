@@ -6,9 +6,11 @@ use super::best::Best;
 use super::bound::Bound;
 use super::lead::{Lead, Look};
 use super::sides::{Split, Visitor};
+use crate::cuts::Problem;
 use crate::cuts::rows::Rank;
 
 pub struct Harvester<'a> {
+    problem: &'a Problem,
     look: &'a Look,
     populations: &'a [u64],
     bound: Bound<'a>,
@@ -20,9 +22,15 @@ pub struct Harvester<'a> {
 }
 
 impl<'a> Harvester<'a> {
-    pub fn new(look: &'a Look, populations: &'a [u64], bound: Bound<'a>, best: &'a mut Best<Vec<u64>>) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        look: &'a Look,
+        populations: &'a [u64],
+        bound: Bound<'a>,
+        best: &'a mut Best<Vec<u64>>,
+    ) -> Self {
         let too_light = vec![None; populations.len() * bound.max_links];
-        Self { look, populations, bound, best, leads: BinaryHeap::new(), too_light }
+        Self { problem, look, populations, bound, best, leads: BinaryHeap::new(), too_light }
     }
 
     /// The closures to look at in turn.
@@ -66,14 +74,20 @@ impl Visitor for Harvester<'_> {
 
     fn take(&mut self, split: Split, links: &[u32]) {
         let (cost, n_links) = (self.bound.cost(split), self.look.closed.len() + links.len());
-        if self.best.might_admit((cost, n_links)) {
-            self.best.offer(Rank { cost, links: self.with_closed(links.iter().copied()) }, || {
+        if self.best.might_admit((cost, n_links))
+            && let rank = (Rank { cost, links: self.with_closed(links.iter().copied()) })
+            && self.best.admits(&rank)
+        {
+            let components = || {
                 let mut populations = self.populations.to_vec();
                 populations[split.component] -= split.weight;
                 populations.push(split.weight);
                 populations.sort_unstable_by(|a, b| b.cmp(a));
                 populations
-            });
+            };
+            if let Some(populations) = self.problem.scored(&rank.links, components) {
+                self.best.offer(Rank { cost: self.bound.ranking.cost(&populations), ..rank }, || populations);
+            }
         }
         let lowest_link = links.iter().copied().fold(u32::MAX, u32::min);
         if let Some(hope) = self.bound.hope(split, lowest_link)
@@ -83,6 +97,10 @@ impl Visitor for Harvester<'_> {
             let hope = Rank { cost: hope.cost, links: self.with_closed(hoped_links) };
             if self.best.admits(&hope) && self.last_kept().is_none_or(|last| hope < *last) {
                 let closed = self.with_closed(links.iter().copied());
+                // Its bound would count those who keep an exit, and so let every further closure through.
+                if !self.problem.is_small && !self.problem.keeps_exit(&closed) {
+                    return;
+                }
                 // In a network of one piece, a break-up's heaviest bond leads.
                 let cap = if self.populations.len() == 1 { split.weight } else { self.look.cap };
                 self.leads.push(Lead::new(hope, closed, self.look.splits + 1, cap));

@@ -113,7 +113,7 @@ impl Tracker<'_> {
         let mut sides = Sides::new(&remains, &ranker.problem, &look.closed, control).capped(look.cap);
         let followers = followers(ranker, look, &remains, &mut sequels, &mut sides, FOLLOWERS)?;
         let bound = Bound::new(ranker.ranking, &remains.populations, room, ranker.splits_left(look), &followers);
-        let mut harvester = Harvester::new(look, &remains.populations, bound, best);
+        let mut harvester = Harvester::new(&ranker.problem, look, &remains.populations, bound, best);
         if let Some(share) = look.share {
             sequels.visit_share(share, room, &mut self.search, &mut sides, &mut harvester)?;
             return Ok(harvester.into_leads());
@@ -139,7 +139,7 @@ impl Tracker<'_> {
         let remains = Remains::new(&base.forest, &[]);
         let bound =
             Bound::new(ranker.ranking, &remains.populations, base.max_links, ranker.splits_left(look), followers);
-        let mut harvester = Harvester::new(look, &remains.populations, bound, best);
+        let mut harvester = Harvester::new(&ranker.problem, look, &remains.populations, bound, best);
         let mut sides = Sides::new(&remains, &ranker.problem, &look.closed, control).capped(look.cap);
         let mut sequels = Sequels::of_intact(base, catalogue, &remains);
         if let Some(size) = shelf {

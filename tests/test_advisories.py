@@ -26,8 +26,8 @@ def jobs(file, tmp_path):
         ("io.roads.agreement._check_crs", "ranking"),
         ("io.roads.agreement._check_lines", "ranking"),
         ("region.exits.guessed_exits", "ranking"),
-        ("transit.doubts._check_departure", "journeys"),
-        ("transit.doubts._unjoined_stops", "journeys"),
+        ("transit.warnings._check_departure", "journeys"),
+        ("transit.warnings._unjoined_stops", "journeys"),
     ],
 )
 def test_a_check_that_fails_changes_no_result(jobs, monkeypatch, check, job):

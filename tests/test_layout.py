@@ -16,7 +16,7 @@ CORE = ROOT / "rust" / "core" / "src"
 METHODS = {"cuts", "percolation", "access", "robustness", "transit", "risk", "congestion"}
 # A module may import only from its own place, and from earlier lines.
 LAYERS = [
-    {"_core", "errors", "wording", "remedies", "startup"},
+    {"_core", "errors", "wording", "option_names", "startup"},
     {"arguments", "caveats"},
     {"runtime"},
     {"geometry"},

@@ -13,7 +13,7 @@ import weaklink as wl
 from maps import ring_geojson
 from sources import syntax
 from weaklink.cli import app
-from weaklink.remedies import SOURCES, flag_of
+from weaklink.option_names import SOURCES, flag_of
 
 ROAD_VERBS = [
     "assess",

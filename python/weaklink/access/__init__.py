@@ -1,6 +1,6 @@
 """Access to critical facilities as roads fail (Dong et al. 2019)."""
 
-from weaklink.access.event import IsolationRisk, isolation_risk, plan_retrofits, robust_component
+from weaklink.access.isolation import IsolationRisk, isolation_risk, plan_retrofits, robust_component
 from weaklink.access.removal import FacilityAccess, facility_access, plan_facilities
 from weaklink.access.sweep import FacilitySweep, facility_sweep
 

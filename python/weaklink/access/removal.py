@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from weaklink.access.setting import Setting
+from weaklink.access.problem import AccessProblem
 from weaklink.arguments import random_seed, whole_number
 from weaklink.errors import InputError
 from weaklink.network.model import Network, view_of
+from weaklink.option_names import option
 from weaklink.region.facilities import IntoFacilities
-from weaklink.remedies import option
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
@@ -91,19 +91,19 @@ def facility_access(
     0.5
     """
     view = view_of(net)
-    setting = Setting.of(view, facilities, failure, weight, directed)
+    problem = AccessProblem.of(view, facilities, failure, weight, directed)
     with running("Removing roads", threads, progress) as job:
-        return removal(setting, runs, seed, job)
+        return removal(problem, runs, seed, job)
 
 
-def removal(setting: Setting, runs: int, seed: int, job: Job) -> FacilityAccess:
-    if not len(setting.roads):
+def removal(problem: AccessProblem, runs: int, seed: int, job: Job) -> FacilityAccess:
+    if not len(problem.roads):
         raise InputError("No road can fail: all are protected, or are zone connectors. Unprotect some.")
     runs = whole_number("runs", runs, highest=MAX_RUNS)
     # Each run keeps its curve, for the quantiles.
     require_memory(2000 * runs, f"Keeping {runs:,} runs", f"Lower {option('runs')}.")
-    robustness, variance, loss, gain, points = setting.core().remove_roads(runs, random_seed(seed), job)
-    rows = [(removed / len(setting.roads), mean, *quantiles, giant) for removed, mean, giant, quantiles in points]
+    robustness, variance, loss, gain, points = problem.core().remove_roads(runs, random_seed(seed), job)
+    rows = [(removed / len(problem.roads), mean, *quantiles, giant) for removed, mean, giant, quantiles in points]
     curve = pl.DataFrame(rows, schema=["removed", "mean", "q05", "q50", "q95", "giant"], orient="row")
     steepest = (
         int((curve[size].diff() / curve["removed"].diff()).to_numpy()[1:].argmin()) + 1 for size in ("mean", "giant")
@@ -116,12 +116,12 @@ def removal(setting: Setting, runs: int, seed: int, job: Job) -> FacilityAccess:
         giant_threshold=giant_threshold,
         vanishing_point=vanishing_point(curve),
         runs=runs,
-        sites=setting.view.nodes.frame.select(
-            "node_id", gain=pl.Series(gain).set(pl.Series(~setting.graph.present | setting.view.outside), None)
+        sites=problem.view.nodes.frame.select(
+            "node_id", gain=pl.Series(gain).set(pl.Series(~problem.graph.present | problem.view.outside), None)
         ),
-        facilities=setting.facilities.clone().insert_column(2, pl.Series("loss", loss[: len(setting.facilities)])),
+        facilities=problem.facilities.clone().insert_column(2, pl.Series("loss", loss[: len(problem.facilities)])),
         curve=curve,
-        _view=setting.view,
+        _view=problem.view,
     )
 
 
@@ -155,16 +155,16 @@ def plan_facilities(
         ``step`` (from 1), ``node_id``, its ``gain``, and ``robustness`` after it.
     """
     view = view_of(net)
-    setting, rows = Setting.of(view, facilities, failure, weight, directed), []
+    problem, rows = AccessProblem.of(view, facilities, failure, weight, directed), []
     with running("Choosing sites", threads, progress) as job:
         for step in range(1, whole_number("budget", budget, 0) + 1):
-            found = removal(setting, runs, seed, job)
+            found = removal(problem, runs, seed, job)
             gains = found.sites["gain"].fill_null(0).to_numpy()
             if not gains.any():
                 break
             best = int(np.argmax(gains))
             rows.append((step, found.sites["node_id"][best], gains[best], found.robustness + gains[best]))
-            setting = setting.with_doors([*setting.doors, [best]])
+            problem = problem.with_doors([*problem.doors, [best]])
     schema: dict[str, pl.DataType | type[pl.DataType]] = {
         "step": pl.Int64,
         "node_id": view.node_ids.dtype,

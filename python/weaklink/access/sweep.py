@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from weaklink.access.problem import AccessProblem
 from weaklink.access.removal import removal, vanishing_point
-from weaklink.access.setting import Setting
 from weaklink.arguments import random_seed, whole_number
 from weaklink.errors import InputError
 from weaklink.network.connectivity import Connectivity
@@ -79,7 +79,7 @@ def facility_sweep(
     with running("Placing facilities", threads, progress) as job:
         for name, pairs in (("road", ends), ("random", twin)):
             links = {"source": pairs[:, 0], "target": pairs[:, 1], "protected": view.roads.protected[graph.roads]}
-            setting = Setting.of(view_of(Network(links, {"node_id": np.arange(size)})), [0], None, None, False)
+            problem = AccessProblem.of(view_of(Network(links, {"node_id": np.arange(size)})), [0], None, None, False)
             # Each placement grows by one facility after another, on the same runs, so that counts compare fairly.
             draws = [
                 (random.permutation(size)[: counts[-1]].tolist(), int(random.integers(2**63)))
@@ -87,7 +87,7 @@ def facility_sweep(
             ]
             for count in counts:
                 found = [
-                    removal(setting.with_doors([[node] for node in nodes[:count]]), runs, stream, job.silent())
+                    removal(problem.with_doors([[node] for node in nodes[:count]]), runs, stream, job.silent())
                     for nodes, stream in draws
                 ]
                 values = np.array([one.robustness for one in found])

@@ -28,7 +28,7 @@ from weaklink.cli import (
 from weaklink.cli.cluster import connections
 from weaklink.cli.display import complain
 from weaklink.errors import WeaklinkError, WeaklinkWarning
-from weaklink.io.ledger import guarding_inputs
+from weaklink.io.overwrite_guard import guarding_inputs
 
 app = cyclopts.App(
     name="weaklink",

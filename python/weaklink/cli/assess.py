@@ -9,7 +9,7 @@ from cyclopts import Parameter
 from weaklink import report
 from weaklink.cli import options
 from weaklink.cli.display import print_json, say
-from weaklink.cli.floods import FLOOD_DEFAULTS, FloodFlags
+from weaklink.cli.flood_flags import FLOOD_DEFAULTS, FloodFlags
 from weaklink.cli.inputs import (
     FACILITY_DEFAULTS,
     FEED_DEFAULTS,
@@ -22,7 +22,7 @@ from weaklink.cli.inputs import (
 )
 from weaklink.demo.inputs import demo_region, write_inputs
 from weaklink.errors import OutputError
-from weaklink.io.ledger import guarding_inputs
+from weaklink.io.overwrite_guard import guarding_inputs
 from weaklink.report.assessment import check_report
 from weaklink.wording import listed
 
@@ -112,7 +112,7 @@ def demo(folder: Path = Path("weaklink-demo"), *, files_only: bool = False) -> N
         (folder / _DEMO_MARK).write_text("Everything in this folder is made up, by weaklink demo.\n", encoding="utf-8")
     except OSError as error:
         raise OutputError(str(error)) from error
-    # In a ledger of its own, as these files are read next.
+    # Under a guard of its own, as these files are read next.
     with guarding_inputs():
         write_inputs(folder)
     say(f"A made-up region, with its files in {folder}.\n")

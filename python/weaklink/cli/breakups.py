@@ -12,7 +12,7 @@ from weaklink.cli.display import print_json, print_table, say, with_names
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
 from weaklink.cuts import count_breakups, worst_breakups, write_breakups
 from weaklink.cuts.listing import MAX_ROWS
-from weaklink.cuts.mainland import Method
+from weaklink.cuts.problem import Method
 from weaklink.cuts.ranking import RankBy
 from weaklink.errors import InputError
 from weaklink.io.stores.output import write_table

@@ -10,7 +10,7 @@ from cyclopts import Parameter
 from weaklink.cli.display import complain
 from weaklink.cli.options import run_options
 from weaklink.errors import InputError
-from weaklink.io.closures import split_ids
+from weaklink.io.closure_lists import split_ids
 from weaklink.io.osm.places import is_tag
 from weaklink.io.reading import Ferries, Reading
 from weaklink.io.tables.headers import DEMAND, Headers

@@ -13,7 +13,7 @@ from weaklink import risk as analyses
 from weaklink.cli import options
 from weaklink.cli.decisions import Kind
 from weaklink.cli.display import deliver, print_table, say, with_names
-from weaklink.cli.floods import FLOOD_DEFAULTS, FloodFlags
+from weaklink.cli.flood_flags import FLOOD_DEFAULTS, FloodFlags
 from weaklink.cli.inputs import (
     FACILITY_DEFAULTS,
     HAZARD_DEFAULTS,
@@ -24,16 +24,16 @@ from weaklink.cli.inputs import (
     comma_list,
 )
 from weaklink.errors import InputError
-from weaklink.io.closures import read_closures
+from weaklink.io.closure_lists import read_closures
 from weaklink.io.files import existing
 from weaklink.io.reading import Reading
 from weaklink.network.costs import TimeUnit, minutes_per_unit
 from weaklink.network.model import view_of
 from weaklink.plots import save_figure
-from weaklink.region.closing import IntoClosed, selected_roads
 from weaklink.region.model import Region
+from weaklink.region.selection import IntoClosed, selected_roads
 from weaklink.results import Bundle, sentence_of
-from weaklink.risk.events import flood_risk
+from weaklink.risk.flood_risk import flood_risk
 from weaklink.risk.impact import Impact
 from weaklink.runtime.jobs import running
 from weaklink.wording import capitalised

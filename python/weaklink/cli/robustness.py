@@ -11,7 +11,7 @@ from weaklink.cli.cluster import cluster
 from weaklink.cli.display import deliver, print_json, print_table, say, with_names
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
 from weaklink.errors import InputError
-from weaklink.io.closures import split_ids
+from weaklink.io.closure_lists import split_ids
 from weaklink.network.ids import Id
 from weaklink.plots import save_figure
 from weaklink.results import Bundle, sentence_of

@@ -13,7 +13,7 @@ from weaklink.cli import options
 from weaklink.cli.cluster import cluster
 from weaklink.cli.display import deliver, print_table, say
 from weaklink.cli.inputs import NetworkFlags, comma_list
-from weaklink.cli.timetables import print_closures, print_journeys, print_reliability
+from weaklink.cli.transit_display import print_closures, print_journeys, print_reliability
 from weaklink.errors import InputError
 from weaklink.network.model import view_of
 from weaklink.network.timetable import kind_of_day

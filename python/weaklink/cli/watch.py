@@ -14,10 +14,10 @@ import polars as pl
 from weaklink.cli import options
 from weaklink.cli.display import complain, print_json, print_table, say, with_names
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
-from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.problem import CutProblem
 from weaklink.cuts.ranking import RankBy, components, ranked, with_newly_isolated
 from weaklink.errors import InputError
-from weaklink.io.closures import is_comment, read_closures, split_ids
+from weaklink.io.closure_lists import is_comment, read_closures, split_ids
 from weaklink.io.files import existing, head, reading
 from weaklink.io.reading import Reading
 from weaklink.network.ids import Id
@@ -71,9 +71,9 @@ def watch(
     """
     if not 0 < interval < 1e6 or not (alert is None or alert >= 0):
         raise InputError("--interval must be a positive number of seconds, and --alert 0 or more.")
-    intact = Mainland.of(view_of(source.read(network, threads=threads).net), options.weight_column(weight))
+    intact = CutProblem.of(view_of(source.read(network, threads=threads).net), options.weight_column(weight))
 
-    def further(today: Mainland, top: int, rank_by: RankBy) -> pl.DataFrame:
+    def further(today: CutProblem, top: int, rank_by: RankBy) -> pl.DataFrame:
         return with_newly_isolated(
             today, ranked(today, max_links, top, rank_by, max_components, "labels", threads, False)
         )
@@ -172,8 +172,8 @@ class _State(NamedTuple):
 def _state(
     now: str,
     closed: list[Id],
-    today: Mainland,
-    further: Callable[[Mainland, int, RankBy], pl.DataFrame],
+    today: CutProblem,
+    further: Callable[[CutProblem, int, RankBy], pl.DataFrame],
     top: int,
     rank_by: RankBy,
     alert: float | None,
@@ -199,7 +199,7 @@ def _state(
     )
 
 
-def _print_state(intact: Mainland, state: _State, max_links: int) -> None:
+def _print_state(intact: CutProblem, state: _State, max_links: int) -> None:
     noun = state.counting
     say(f"{state.time}  Closed: {', '.join(map(str, state.closed)) or 'nothing'}")
     if state.alert:

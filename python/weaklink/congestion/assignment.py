@@ -11,7 +11,7 @@ from weaklink.network import ids
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.view import NetworkView
-from weaklink.region.closing import IntoClosed, closed_roads
+from weaklink.region.selection import IntoClosed, closed_roads
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running

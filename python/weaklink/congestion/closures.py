@@ -16,7 +16,7 @@ from weaklink.io.stores.checkpoints import Checkpoint
 from weaklink.network.demand import IntoDemand
 from weaklink.network.ids import IntoIds
 from weaklink.network.model import Network, view_of
-from weaklink.remedies import argument, option
+from weaklink.option_names import argument, option
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, running
 

@@ -16,7 +16,7 @@ from weaklink.network.costs import link_costs
 from weaklink.network.demand import Demand, IntoDemand
 from weaklink.network.traffic import Arcs
 from weaklink.network.view import NetworkView
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.runtime.jobs import Job, Portable
 from weaklink.runtime.memory import require_memory
 from weaklink.wording import counted, sample

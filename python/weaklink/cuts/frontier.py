@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from weaklink.arguments import random_seed, whole_number
-from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.problem import CutProblem
 from weaklink.cuts.ranking import check_edge
 from weaklink.network.model import Network, view_of
 from weaklink.runtime.forking import fork_safe
@@ -50,14 +50,14 @@ def breakup_frontier(
     >>> breakup_frontier(kite).select("n_links", "isolated", "proven").rows()
     [(1, 1, True), (2, 2, True)]
     """
-    mainland = Mainland.of(view_of(net), weight)
-    found = frontier_of(mainland, max_links, prove, pairs, seed, threads, progress)
-    check_edge(mainland, found.reverse())
+    problem = CutProblem.of(view_of(net), weight)
+    found = frontier_of(problem, max_links, prove, pairs, seed, threads, progress)
+    check_edge(problem, found.reverse())
     return found
 
 
 def frontier_of(
-    mainland: Mainland,
+    problem: CutProblem,
     max_links: int,
     prove: int | None,
     pairs: int,
@@ -68,13 +68,13 @@ def frontier_of(
     max_links, pairs = whole_number("max_links", max_links), whole_number("pairs", pairs, highest=10**5)
     depth = None if prove is None else whole_number("prove", prove, 0)
     with running("Tracing the frontier", threads, progress) as job:
-        rows = mainland.problem(1, 2)().frontier(max_links, depth, pairs, random_seed(seed), job)
+        rows = problem.core(1, 2)().frontier(max_links, depth, pairs, random_seed(seed), job)
     units = np.array([isolated for _, isolated, _ in rows], np.int64)
     return pl.DataFrame(
         [
             pl.Series("n_links", [len(links) for links, _, _ in rows], pl.Int64),
-            mainland.named([links for links, _, _ in rows]),
-            pl.Series("isolated", mainland.graph.people.from_units(units)),
+            problem.named([links for links, _, _ in rows]),
+            pl.Series("isolated", problem.graph.people.from_units(units)),
             pl.Series("proven", [proven for _, _, proven in rows], pl.Boolean),
         ]
     )

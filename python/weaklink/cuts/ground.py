@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 from weaklink import _core
 from weaklink.caveats import gathering
 from weaklink.cuts.grouping import distinct_rows
-from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.problem import CutProblem
 from weaklink.cuts.ranking import ranked
 from weaklink.network.checks import checked_view
 from weaklink.network.view import EXIT
-from weaklink.region.together import Together
+from weaklink.region.failure_units import Together
 from weaklink.runtime.jobs import RunOptions
 
 # So many rows of a ranking may be passed over, in the search for those of one kind.
@@ -45,7 +45,7 @@ class Split:
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    mainland: Mainland
+    problem: CutProblem
     together: Together
     running: RunOptions
 
@@ -55,11 +55,11 @@ class Ground:
 
     def is_inland(self, split: Split) -> bool:
         """Whether it cuts people off whatever lies beyond the map."""
-        return not self.mainland.view.outside[split.area].any()
+        return not self.problem.view.outside[split.area].any()
 
     def worst_by_way_of_outside(self, max_closures: int, top: int) -> list[Split]:
         """Different areas that are parted from the rest of the map, but keep a road that leaves it."""
-        view = self.mainland.view
+        view = self.problem.view
         if not view.outside.any():
             return []
         splits = self._distinct(self._fold(with_outside=False), max_closures, top)
@@ -74,8 +74,8 @@ class Ground:
             spared[folded.view.roads.locate(found["links"][0], "links")] = True
 
     def is_approach(self, split: Split) -> bool:
-        people = self.mainland.graph.people
-        return people.total(split.area) > (1 - _APPROACH_SHARE) * people.total(self.mainland.inside)
+        people = self.problem.graph.people
+        return people.total(split.area) > (1 - _APPROACH_SHARE) * people.total(self.problem.inside)
 
     def worst_for_people(self, doors: Sequence[int], max_closures: int) -> Split | None:
         """The first of `worst_for` that is more than the facilities' own approach."""
@@ -84,36 +84,36 @@ class Ground:
 
     def frame(self, splits: Sequence[Split], max_closures: int) -> pl.DataFrame:
         """As `worst_breakups` gives it, with the number of ``closures``."""
-        blocks, names = [], self.mainland.view.roads.ids
+        blocks, names = [], self.problem.view.roads.ids
         for split in splits:
-            pieces = self.mainland.closing(names.gather(split.roads), "links").populations
+            pieces = self.problem.closing(names.gather(split.roads), "links").populations
             padded = np.pad(pieces, (0, max(max_closures + 1 - len(pieces), 0)))
             links = names.to_numpy()[split.roads] if names.dtype == pl.Int64 else split.roads
             blocks.append((links, pieces, pieces[1:].sum(keepdims=True), padded.std(ddof=1, keepdims=True)))
         closures = pl.Series("closures", [len(split.closures) for split in splits], dtype=pl.Int64)
         ranks = pl.int_range(1, len(splits) + 1, eager=True).alias("rank")
-        return self.mainland.frame(blocks).insert_column(0, ranks).with_columns(closures)
+        return self.problem.frame(blocks).insert_column(0, ranks).with_columns(closures)
 
-    def _distinct(self, folded: Mainland, max_closures: int, top: int) -> Iterator[Split]:
+    def _distinct(self, folded: CutProblem, max_closures: int, top: int) -> Iterator[Split]:
         rows = distinct_rows(
             folded, lambda rest: self.ranked(rest, max_closures, 100).filter(pl.col("isolated") > 0), _OVERLAP
         )
         return (self.split(folded, row["links"][0]) for row in islice(rows, top + _MOST_PASSED))
 
-    def ranked(self, folded: Mainland, max_closures: int, top: int) -> pl.DataFrame:
+    def ranked(self, folded: CutProblem, max_closures: int, top: int) -> pl.DataFrame:
         # Two pieces, so that a row is one weakness and not a bundle of unrelated ones.
         return ranked(folded, max_closures, top, "isolated", 2, "labels", **self.running)
 
     @cached_property
-    def folded(self) -> Mainland:
+    def folded(self) -> CutProblem:
         return self._fold(with_outside=True)
 
-    def _fold(self, *, with_outside: bool, doors: Sequence[int] = ()) -> Mainland:
+    def _fold(self, *, with_outside: bool, doors: Sequence[int] = ()) -> CutProblem:
         """Its links are known by their roads' numbers.
 
         With doors, a last node outweighs all, and has a safe link to each.
         """
-        view, graph, merged = self.mainland.view, self.mainland.graph, self.together.merged
+        view, graph, merged = self.problem.view, self.problem.graph, self.together.merged
         ends = np.zeros((len(view.roads), 2), np.int64)
         ends[graph.roads] = np.sort(np.column_stack([merged[graph.sources], merged[graph.targets]]))
         twins = self.together.twins[(ends[self.together.twins[:, 0]] == ends[self.together.twins[:, 1]]).all(axis=1)]
@@ -133,13 +133,13 @@ class Ground:
         people = np.append(people, 2 * people.sum() if len(doors) else 0).astype(np.int64)
         # Its islands are those of the real network, which have been told of.
         with gathering(passes_on=False):
-            return Mainland.of(
+            return CutProblem.of(
                 checked_view(links, {"node_id": np.arange(len(people)), "population": people}, False, None),
                 "population",
             )
 
-    def split(self, folded: Mainland, links: pl.Series) -> Split:
-        graph, view = self.mainland.graph, self.mainland.view
+    def split(self, folded: CutProblem, links: pl.Series) -> Split:
+        graph, view = self.problem.graph, self.problem.view
         area = folded.cut_off_by(links)[self.together.merged]
         crossing = graph.roads[area[graph.sources] != area[graph.targets]]
         roads = self.together.with_structures(crossing[~view.outside_links[view.roads.first_link[crossing]]])

@@ -9,38 +9,38 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.problem import CutProblem
 
 Area: TypeAlias = NDArray[np.bool_]
 
 
-def distinct_weaknesses(mainland: Mainland, top: int, rank: Callable[[Mainland], pl.DataFrame]) -> pl.DataFrame:
-    rows = list(islice(distinct_rows(mainland, rank, 1 / 2), top))
-    found = pl.concat(rows) if rows else rank(mainland)
+def distinct_weaknesses(problem: CutProblem, top: int, rank: Callable[[CutProblem], pl.DataFrame]) -> pl.DataFrame:
+    rows = list(islice(distinct_rows(problem, rank, 1 / 2), top))
+    found = pl.concat(rows) if rows else rank(problem)
     return found.with_columns(rank=pl.int_range(1, pl.len() + 1))
 
 
 def distinct_rows(
-    mainland: Mainland, rank: Callable[[Mainland], pl.DataFrame], overlap: float
+    problem: CutProblem, rank: Callable[[CutProblem], pl.DataFrame], overlap: float
 ) -> Iterator[pl.DataFrame]:
     """Goes down the ranking, setting aside the links that are shown, or that border a shown area again.
 
     Two areas are one if they have more than the share ``overlap`` of their people in common.
     """
-    graph, weights = mainland.graph, mainland.graph.people.units + 1e-6
+    graph, weights = problem.graph, problem.graph.people.units + 1e-6
     shown: list[Area] = []
-    spent = np.zeros(len(mainland.view.roads), bool)
+    spent = np.zeros(len(problem.view.roads), bool)
 
     def is_shown(area: Area) -> bool:
         return any(weights[area & other].sum() > overlap * weights[area | other].sum() for other in shown)
 
-    while len(ranking := rank(replace(mainland, spared=spent.copy()))):
+    while len(ranking := rank(replace(problem, spared=spent.copy()))):
         for at, links in enumerate(ranking["links"]):
-            roads = mainland.view.roads.locate(links, "links")
+            roads = problem.view.roads.locate(links, "links")
             if spent[roads].any():
                 continue
             closed, piece = np.isin(graph.roads, roads), np.full(len(weights), -1)
-            piece[mainland.inside] = replace(mainland, open=mainland.open & ~closed).component
+            piece[problem.inside] = replace(problem, open=problem.open & ~closed).component
             areas = [piece == number for number in range(1, piece.max() + 1)]
             # In a near-even split, the same weakness may leave either side the larger.
             if weights[piece == 0].sum() < weights[piece > 0].sum() * 2:

@@ -10,10 +10,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.caveats import Caveat, warn
-from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.problem import CutProblem
 from weaklink.errors import InputError
+from weaklink.io.closure_records import Spells, read_spells
 from weaklink.io.files import PathLike
-from weaklink.io.history import Spells, read_spells
 from weaklink.network.model import Network, view_of
 from weaklink.network.table import IntoTable
 from weaklink.network.view import NetworkView
@@ -79,7 +79,7 @@ def past_breakups(
     [(2.0, [0, 1], 1)]
     """
     view, spells = view_of(net), read_spells(closures)
-    mainland, roads = Mainland.of(view, weight), _roads_of(view, spells)
+    problem, roads = CutProblem.of(view, weight), _roads_of(view, spells)
     moments = pl.concat([spells.starts, spells.ends]).drop_nulls().unique().sort()
     if len(moments) < 2:
         raise InputError(f"{spells.table.name} covers no stretch of time. Give at least one closure an end.")
@@ -91,16 +91,16 @@ def past_breakups(
     with running("Replaying closures", None, progress) as job:
         for start, end in pairwise(moments):
             now = np.datetime64(start)
-            periods.append(_period(mainland, start, end, np.unique(roads[(starts <= now) & (now < ends)])))
+            periods.append(_period(problem, start, end, np.unique(roads[(starts <= now) & (now < ends)])))
             job.tell(len(periods), len(moments) - 1)
     days = (pl.col("end") - pl.col("start")).dt.total_microseconds() / 1e6 / _DAY_SECONDS
-    types = pl.Schema({"links": pl.List(pl.Int64), "isolated": pl.Float64 if mainland.graph.people.scale else pl.Int64})
+    types = pl.Schema({"links": pl.List(pl.Int64), "isolated": pl.Float64 if problem.graph.people.scale else pl.Int64})
     frame = pl.DataFrame(periods, schema_overrides=types, orient="row").with_columns(days=days)
     return PastBreakups(
         breakups=_breakups(view, frame),
         concurrency=_concurrency(frame),
         days=float(frame["days"].sum()),
-        _noun=mainland.graph.people.noun,
+        _noun=problem.graph.people.noun,
         _view=view,
     )
 
@@ -111,9 +111,9 @@ def _roads_of(view: NetworkView, spells: Spells) -> NDArray[np.int64]:
     return view.roads.of_link[spells.table.positions("link_id", view.roads.aliases, "the network's links")]
 
 
-def _period(mainland: Mainland, start: datetime, end: datetime, closed: NDArray[np.int64]) -> _Period:
-    graph, piece = mainland.graph, np.zeros(len(mainland.inside), np.int64)
-    piece[mainland.inside] = mainland.closing(mainland.view.roads.ids.gather(closed), "link_id").component
+def _period(problem: CutProblem, start: datetime, end: datetime, closed: NDArray[np.int64]) -> _Period:
+    graph, piece = problem.graph, np.zeros(len(problem.inside), np.int64)
+    piece[problem.inside] = problem.closing(problem.view.roads.ids.gather(closed), "link_id").component
     between = graph.roads[piece[graph.sources] != piece[graph.targets]]
     return _Period(start, end, len(closed), between.tolist(), int(piece.max()) + 1, graph.people.total(piece > 0))
 

@@ -7,7 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.arguments import whole_number
-from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.problem import CutProblem
 from weaklink.cuts.ranking import check_edge, check_room
 from weaklink.network.chances import failure_chances
 from weaklink.network.model import Network, view_of
@@ -51,27 +51,27 @@ def likely_breakups(
     """
     view = view_of(net)
     chances = failure_chances(view, failure)
-    mainland = Mainland.of(view, weight).confined(within)
-    found = likeliest(mainland, chances, max_links, top, threads, progress)
-    check_edge(mainland, found)
+    problem = CutProblem.of(view, weight).confined(within)
+    found = likeliest(problem, chances, max_links, top, threads, progress)
+    check_edge(problem, found)
     return found
 
 
 def likeliest(
-    mainland: Mainland, chances: NDArray[np.float64], max_links: int, top: int, threads: int | None, progress: Progress
+    problem: CutProblem, chances: NDArray[np.float64], max_links: int, top: int, threads: int | None, progress: Progress
 ) -> pl.DataFrame:
     """``chances`` has a probability for each road."""
-    breakups = replace(mainland, spared=chances == 0).problem(max_links, 2)()
+    breakups = replace(problem, spared=chances == 0).core(max_links, 2)()
     check_room(breakups, whole_number("top", top), max_links, threads)
     with running("Ranking likely break-ups", threads, progress) as job:
-        rows = breakups.likeliest(chances[mainland.roads], top, job)
+        rows = breakups.likeliest(chances[problem.roads], top, job)
     units = np.array([isolated for _, _, isolated in rows], np.int64)
     found = pl.DataFrame(
         [
             pl.Series("rank", np.arange(1, len(rows) + 1, dtype=np.int64)),
-            mainland.named([links for links, _, _ in rows]),
+            problem.named([links for links, _, _ in rows]),
             pl.Series("probability", [probability for _, probability, _ in rows], pl.Float64),
-            pl.Series("isolated", mainland.graph.people.from_units(units)),
+            pl.Series("isolated", problem.graph.people.from_units(units)),
         ]
     )
     return found.with_columns(expected_isolated=pl.col("probability") * pl.col("isolated"))

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.arguments import whole_number
-from weaklink.cuts.mainland import SHARD_EDITION, SHARDS, Block, Mainland, Method, Problem, by_cycles, limits
+from weaklink.cuts.problem import SHARD_EDITION, SHARDS, Block, CutProblem, MakeCore, Method, by_cycles, limits
 from weaklink.errors import TooLargeError
 from weaklink.io.files import PathLike
 from weaklink.io.stores.checkpoints import Checkpoint
 from weaklink.network.model import Network, view_of
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import WHOLE, Executor, Job, Portable, Progress, Shard, running, thread_count
 
@@ -59,15 +59,15 @@ def count_breakups(
     [(2, 2, 6), (3, 3, 4)]
     """
     view = view_of(net)
-    mainland = Mainland.of(view, weight)
+    problem = CutProblem.of(view, weight)
     cycles = by_cycles(method, executor, checkpoint)
-    work = partial(_count_shard, mainland.problem(max_links, max_components), cycles)
+    work = partial(_count_shard, problem.core(max_links, max_components), cycles)
     with running("Counting break-ups", threads, progress, executor) as job:
         if checkpoint is None:
             parts = list(job.map(work, job.shards()))
         else:
             with Checkpoint.open(
-                checkpoint, limits(max_links, max_components, weight), mainland.fingerprint(SHARD_EDITION)
+                checkpoint, limits(max_links, max_components, weight), problem.fingerprint(SHARD_EDITION)
             ) as kept:
                 for part in job.map(work, SHARDS[len(kept.parts) :]):
                     kept.add(part)
@@ -113,8 +113,8 @@ def iter_breakups(
     10
     """
     view = view_of(net)
-    mainland = Mainland.of(view, weight)
-    listing = Listing.checked(mainland, max_links, max_components, max_rows, Job(thread_count(threads)))
+    problem = CutProblem.of(view, weight)
+    listing = Listing.checked(problem, max_links, max_components, max_rows, Job(thread_count(threads)))
     return listing.frames(by_cycles(method, executor), threads, progress, executor)
 
 
@@ -145,15 +145,15 @@ def link_involvement(
     [(0, 2, 2), (1, 2, 2)]
     """
     view = view_of(net)
-    mainland = Mainland.of(view, weight)
-    breakups, isolated = np.zeros((2, len(mainland.roads)), np.int64)
+    problem = CutProblem.of(view, weight)
+    breakups, isolated = np.zeros((2, len(problem.roads)), np.int64)
     with running("Tallying break-ups", threads, progress, executor) as job:
-        listing = Listing.checked(mainland, max_links, max_components, max_rows, job).indexed(job)
+        listing = Listing.checked(problem, max_links, max_components, max_rows, job).indexed(job)
         for more, most in job.map(listing.tally, job.shards(_TALLIES_PER_WORKER)):
             breakups, isolated = breakups + more, np.maximum(isolated, most)
-    scores = pl.DataFrame({"breakups": breakups, "max_isolated": mainland.graph.people.from_units(isolated)})
+    scores = pl.DataFrame({"breakups": breakups, "max_isolated": problem.graph.people.from_units(isolated)})
     row = np.full(len(view.roads), -1)
-    row[mainland.roads] = np.arange(len(mainland.roads))
+    row[problem.roads] = np.arange(len(problem.roads))
     rows = pl.Series(row).set(pl.Series((row < 0) | view.roads.protected), None)
     return scores.select(pl.all().gather(rows)).insert_column(0, view.roads.ids)
 
@@ -162,32 +162,32 @@ def link_involvement(
 class Listing(Portable):
     """All the break-ups in a fixed order, as numbered parts of FRAME_ROWS rows."""
 
-    mainland: Mainland
-    problem: Problem
+    problem: CutProblem
+    core: MakeCore
     rows: int
-    #: The rows of each chapter, once indexed.
+    #: The rows of each segment, once indexed.
     sizes: NDArray[np.uint64] = field(default_factory=lambda: np.zeros(0, np.uint64))
     _source: _core.BreakupListing | None = None
 
     @classmethod
     def checked(
-        cls, mainland: Mainland, max_links: int, max_components: int | None, max_rows: int | None, job: Job
+        cls, problem: CutProblem, max_links: int, max_components: int | None, max_rows: int | None, job: Job
     ) -> "Listing":
         """Counts the rows, and refuses too many."""
-        problem = mainland.problem(max_links, max_components)
+        core = problem.core(max_links, max_components)
 
-        def total(of: Problem) -> int:
+        def total(of: MakeCore) -> int:
             return sum(count for _, _, count in _count_shard(of, False, WHOLE, job.silent()))
 
         if max_rows is not None:
             limit = whole_number("max_rows", max_rows, 0)
-            for fewer in range(4, min(max_links, len(mainland.roads))):
-                if (rows := total(mainland.problem(fewer, max_components))) > max(limit, _HOPELESS):
+            for fewer in range(4, min(max_links, len(problem.roads))):
+                if (rows := total(problem.core(fewer, max_components))) > max(limit, _HOPELESS):
                     raise _refusal(f"more than {rows:,}", max_links, limit)
-        rows = total(problem)
+        rows = total(core)
         if max_rows is not None and rows > max_rows:
             raise _refusal(f"{rows:,}", max_links, max_rows)
-        return cls(mainland, problem, rows)
+        return cls(problem, core, rows)
 
     @property
     def volumes(self) -> int:
@@ -197,14 +197,14 @@ class Listing(Portable):
         self, cycles: bool, threads: int | None, progress: Progress, executor: Executor
     ) -> Iterator[pl.DataFrame]:
         if self.rows == 0:
-            yield self.mainland.frame([])
+            yield self.problem.frame([])
             return
         with running("Listing break-ups", threads, progress, executor) as job:
             if executor is None:
                 # Ctrl-C reaches only this thread, so the slow parts of the paper's method are not made ahead.
-                start = self.problem().by_cycles() if cycles else self._seek(0, job.silent())
+                start = self.core().by_cycles() if cycles else self._seek(0, job.silent())
                 batches = _batches(start, job.silent(), ahead=job.threads > 1 and not cycles)
-                frames = (self.mainland.frame(part) for parts in batches for part in parts)
+                frames = (self.problem.frame(part) for parts in batches for part in parts)
             else:
                 volumes = job.silent().map(self.indexed(job).volume, range(self.volumes))
                 frames = (frame for volume in volumes for frame in volume)
@@ -221,7 +221,7 @@ class Listing(Portable):
 
     def volume(self, number: int, job: Job) -> list[pl.DataFrame]:
         parts = self._seek(number * VOLUME_PARTS * FRAME_ROWS, job).next_parts(VOLUME_PARTS, job)
-        return [self.mainland.frame(part) for part in parts or [[]]]
+        return [self.problem.frame(part) for part in parts or [[]]]
 
     def tally(self, shard: Shard, job: Job) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """For each link, its break-ups in a shard, and the most that one of them isolates."""
@@ -235,7 +235,7 @@ class Listing(Portable):
 
     def _prepared(self, job: Job) -> _core.BreakupListing:
         if self._source is None:
-            self._source = self.problem().listing(job.silent())
+            self._source = self.core().listing(job.silent())
         return self._source
 
 
@@ -252,8 +252,8 @@ def _batches(source: _core.BreakupCursor, job: Job, *, ahead: bool) -> Iterator[
             yield batch
 
 
-def _count_shard(problem: Problem, cycles: bool, shard: Shard, job: Job) -> list[tuple[int, int, int]]:
-    return problem().count(cycles, shard, job)
+def _count_shard(core: MakeCore, cycles: bool, shard: Shard, job: Job) -> list[tuple[int, int, int]]:
+    return core().count(cycles, shard, job)
 
 
 def _refusal(size: str, max_links: int, limit: int) -> TooLargeError:

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from weaklink.cuts.frontier import PAIRS, frontier_of
 from weaklink.cuts.ground import Ground, Split
 from weaklink.cuts.likely import likeliest
-from weaklink.cuts.local import Layout
-from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.problem import CutProblem
 from weaklink.cuts.protection import CUTS_OFF, ProtectionPlan, protection_of
+from weaklink.cuts.proximity import Proximity
 
 # The rows of a ranking among which to look for one that is cut off whatever lies beyond the map.
 _ROWS = 100
@@ -35,7 +35,7 @@ class Outlook:
     def protection(self, max_closures: int, budget: int) -> ProtectionPlan:
         costs = np.ones(len(self.ground.folded.view.roads))
         plan = protection_of(self._inland(), costs, max_closures, budget, _PLAN_SECONDS, **self.ground.running)
-        view = self.ground.mainland.view
+        view = self.ground.problem.view
         links = plan.links.with_columns(link_id=view.roads.ids.gather(plan.links["link_id"]))
         names = [view.roads.ids.gather(roads) for roads in plan.curve["links"]]
         curve = self._unfolded(plan.curve, "worst_links").with_columns(
@@ -51,43 +51,45 @@ class Outlook:
             bound=last["bound"],
             _view=view,
             _harm=CUTS_OFF,
-            _noun=self.ground.mainland.graph.people.noun,
+            _noun=self.ground.problem.graph.people.noun,
         )
 
     def likely(self, chances: NDArray[np.float64], max_links: int) -> pl.DataFrame:
         """Each road fails by its own chance, so nothing is folded."""
-        return likeliest(self.ground.mainland, chances, max_links, _ROWS, **self.ground.running)
+        return likeliest(self.ground.problem, chances, max_links, _ROWS, **self.ground.running)
 
     def local(self, max_closures: int, within: float) -> Split | None:
-        layout = Layout.of(self.ground.mainland.view, within)
-        lines = layout.lines.gather(self.ground.folded.view.roads.ids.to_numpy())
-        rows = self.ground.ranked(replace(self.ground.folded, layout=replace(layout, lines=lines)), max_closures, _ROWS)
+        proximity = Proximity.of(self.ground.problem.view, within)
+        lines = proximity.lines.gather(self.ground.folded.view.roads.ids.to_numpy())
+        rows = self.ground.ranked(
+            replace(self.ground.folded, proximity=replace(proximity, lines=lines)), max_closures, _ROWS
+        )
         splits = (
             self.ground.split(self.ground.folded, links) for links in rows.filter(pl.col("isolated") > 0)["links"]
         )
         return self.first_inland(splits)
 
     def split_by(self, links: pl.Series) -> Split:
-        mainland = self.ground.mainland
-        roads = np.sort(mainland.view.roads.locate(links, "links"))
-        return Split(self.ground.together.closures(roads), mainland.cut_off_by(links))
+        problem = self.ground.problem
+        roads = np.sort(problem.view.roads.locate(links, "links"))
+        return Split(self.ground.together.closures(roads), problem.cut_off_by(links))
 
     def first_inland(self, splits: Iterable[Split]) -> Split | None:
         return next(filter(self.ground.is_inland, splits), None)
 
-    def _inland(self) -> Mainland:
+    def _inland(self) -> CutProblem:
         """As in the ranking, only a minority that has no way to the outside counts as cut off."""
-        folded, outside = self.ground.folded, self.ground.together.merged[self.ground.mainland.view.outside]
+        folded, outside = self.ground.folded, self.ground.together.merged[self.ground.problem.view.outside]
         doors = outside[folded.inside[outside]].tolist()
         return replace(folded, doors=doors, max_isolated=int(folded.units.sum()) // 2)
 
     def _unfolded(self, rows: pl.DataFrame, column: str) -> pl.DataFrame:
-        ids = self.ground.mainland.view.roads.ids
+        ids = self.ground.problem.view.roads.ids
         names = [
             ids.gather(self.ground.split(self.ground.folded, links).roads if len(links) else [])
             for links in rows[column]
         ]
         found = rows.with_columns(pl.Series(column, names, pl.List(ids.dtype)))
         # The folded network counts whole units.
-        scale = self.ground.mainland.graph.people.scale
+        scale = self.ground.problem.graph.people.scale
         return found if scale is None else found.with_columns(pl.col("^(isolated|worst|bound)$") / scale)

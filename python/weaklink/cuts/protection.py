@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 from weaklink.arguments import number
 from weaklink.caveats import Caveat, warn
 from weaklink.cuts.covering import Coverer, Links
-from weaklink.cuts.mainland import Mainland
-from weaklink.cuts.planner import Planner
+from weaklink.cuts.interdiction import Planner
+from weaklink.cuts.problem import CutProblem
 from weaklink.cuts.ranking import check_edge
 from weaklink.errors import InputError
 from weaklink.network.model import Network, view_of
 from weaklink.network.view import NetworkView
+from weaklink.option_names import option
 from weaklink.region.facilities import IntoFacilities, doors_of, placed_facilities
-from weaklink.remedies import option
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
@@ -101,18 +101,18 @@ def plan_protection(
     ([1], 2, 1, True)
     """
     view = view_of(net)
-    mainland = Mainland.of(view, weight).confined(within)
+    problem = CutProblem.of(view, weight).confined(within)
     if facilities is not None:
         doors = [door for own in doors_of(view, placed_facilities(view, facilities)) for door in own]
-        mainland = mainland.serving(doors)
-    plan = protection_of(mainland, _road_costs(view, cost), max_links, budget, time_limit, threads, progress)
+        problem = problem.serving(doors)
+    plan = protection_of(problem, _road_costs(view, cost), max_links, budget, time_limit, threads, progress)
     if not plan.optimal:
         text = (
             f"The time ran out before the plan was proven the best. It is at most "
-            f"{amount(round(plan.worst_after - plan.bound), mainland.graph.people.noun)} short of that."
+            f"{amount(round(plan.worst_after - plan.bound), problem.graph.people.noun)} short of that."
         )
         warn(Caveat("plan_not_proven", text, f"Raise {option('time_limit')}."))
-    check_edge(mainland, plan.curve.select(links="worst_links").unique(maintain_order=True))
+    check_edge(problem, plan.curve.select(links="worst_links").unique(maintain_order=True))
     return plan
 
 
@@ -133,7 +133,7 @@ def _road_costs(view: NetworkView, cost: str | None) -> NDArray[np.float64]:
 
 
 def protection_of(
-    mainland: Mainland,
+    problem: CutProblem,
     costs: NDArray[np.float64],
     max_links: int,
     budget: float,
@@ -142,18 +142,18 @@ def protection_of(
     progress: Progress,
 ) -> ProtectionPlan:
     """``costs`` has one for each road."""
-    costs = costs[mainland.roads]
+    costs = costs[problem.roads]
     budgets = _steps(number("budget", budget), costs)
     deadline = time.monotonic() + (math.inf if time_limit is None else number("time_limit", time_limit))
     with running("Planning protection", threads, progress) as job:
-        planner = Planner(partial(_attack, mainland, max_links, job.silent()), Coverer(costs, deadline))
+        planner = Planner(partial(_attack, problem, max_links, job.silent()), Coverer(costs, deadline))
         # The whole budget has the first claim on the time.
         for done, step in enumerate(reversed(budgets), start=1):
             planner.search(step)
             if done == 1:
                 planner.economise(step)
             job.tell(done, len(budgets))
-    plans, people = [planner.best(step) for step in budgets], mainland.graph.people
+    plans, people = [planner.best(step) for step in budgets], problem.graph.people
     harms, bounds = np.array([plan.harm for plan in plans]), np.array([planner.bound(step) for step in budgets])
     curve = pl.DataFrame(
         {
@@ -162,8 +162,8 @@ def protection_of(
             "worst": people.from_units(harms),
             "bound": people.from_units(bounds),
             "optimal": harms == bounds,
-            "links": mainland.named([plan.links for plan in plans]),
-            "worst_links": mainland.named([plan.worst for plan in plans]),
+            "links": problem.named([plan.links for plan in plans]),
+            "worst_links": problem.named([plan.worst for plan in plans]),
         }
     )
     return ProtectionPlan(
@@ -173,9 +173,9 @@ def protection_of(
         worst_after=curve["worst"][-1],
         bound=curve["bound"][-1],
         optimal=curve["optimal"][-1],
-        _view=mainland.view,
+        _view=problem.view,
         _noun=people.noun,
-        _harm="leaves {} with no facility" if mainland.doors else CUTS_OFF,
+        _harm="leaves {} with no facility" if problem.doors else CUTS_OFF,
     )
 
 
@@ -185,8 +185,8 @@ def _steps(budget: float, costs: NDArray[np.float64]) -> list[float]:
     return sorted({*(np.floor(steps) if (costs % 1 == 0).all() else steps).tolist(), last})
 
 
-def _attack(mainland: Mainland, max_links: int, job: Job, protected: Collection[int]) -> dict[Links, int]:
-    spared = np.zeros(len(mainland.view.roads), bool)
-    spared[mainland.roads[list(protected)]] = True
-    found = replace(mainland, spared=spared).problem(max_links, 2)().worst(_BREAKUPS_PER_ROUND, True, False, job)
+def _attack(problem: CutProblem, max_links: int, job: Job, protected: Collection[int]) -> dict[Links, int]:
+    spared = np.zeros(len(problem.view.roads), bool)
+    spared[problem.roads[list(protected)]] = True
+    found = replace(problem, spared=spared).core(max_links, 2)().worst(_BREAKUPS_PER_ROUND, True, False, job)
     return {tuple(links): populations[-1] for links, populations in found if populations[-1]}

@@ -10,15 +10,15 @@ import polars as pl
 from weaklink import _core
 from weaklink.arguments import one_of, whole_number
 from weaklink.cuts.grouping import distinct_weaknesses
-from weaklink.cuts.mainland import SHARD_EDITION, Mainland, Method, by_cycles, limits
+from weaklink.cuts.problem import SHARD_EDITION, CutProblem, Method, by_cycles, limits
 from weaklink.cuts.sharding import ShardedRanking
 from weaklink.errors import InputError
 from weaklink.io.files import PathLike
 from weaklink.io.stores.checkpoints import Checkpoint
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
+from weaklink.option_names import option
 from weaklink.region.exits import open_exits, warn_of_edge
-from weaklink.remedies import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import WHOLE, Executor, Job, Progress, running, thread_count
 from weaklink.runtime.memory import free_memory, require_memory
@@ -99,7 +99,7 @@ def worst_breakups(
     [([0, 2], [2, 2]), ([1, 3], [2, 2])]
     """
     view = view_of(net)
-    mainland = Mainland.of(view, weight).confined(within)
+    problem = CutProblem.of(view, weight).confined(within)
     if within is not None and by_cycles(method):
         raise InputError(
             f"{option('method', 'cycles')} knows no distances. Leave out the method or {option('within')}."
@@ -120,28 +120,28 @@ def worst_breakups(
         executor=executor,
     )
     if group:
-        found = distinct_weaknesses(mainland, whole_number("top", top), partial(rank, top=100))
+        found = distinct_weaknesses(problem, whole_number("top", top), partial(rank, top=100))
     elif checkpoint is None:
-        found = rank(mainland, top=top)
+        found = rank(problem, top=top)
     else:
         # No folder is made for arguments that will be refused.
         by_cycles(method, executor, checkpoint)
-        mainland.problem(max_links, max_components)
+        problem.core(max_links, max_components)
         order = {"top": whole_number("top", top), "rank_by": one_of("rank_by", rank_by, get_args(RankBy))}
         with Checkpoint.open(
-            checkpoint, limits(max_links, max_components, weight) | order, mainland.fingerprint(SHARD_EDITION)
+            checkpoint, limits(max_links, max_components, weight) | order, problem.fingerprint(SHARD_EDITION)
         ) as kept:
-            found = rank(mainland, top=top, checkpoint=kept)
-    check_edge(mainland, found)
+            found = rank(problem, top=top, checkpoint=kept)
+    check_edge(problem, found)
     return found
 
 
-def check_edge(mainland: Mainland, ranking: pl.DataFrame) -> None:
-    if not (exits := open_exits(mainland.view)).any():
+def check_edge(problem: CutProblem, ranking: pl.DataFrame) -> None:
+    if not (exits := open_exits(problem.view)).any():
         return
-    exits &= ~mainland.cut_off_by([])
+    exits &= ~problem.cut_off_by([])
     first = ranking["links"].head(_CHECKED_ROWS)
-    if doubtful := sum(bool(exits[mainland.cut_off_by(links)].any()) for links in first):
+    if doubtful := sum(bool(exits[problem.cut_off_by(links)].any()) for links in first):
         warn_of_edge(f"In {doubtful} of the first {counted(len(first), 'break-up')}, what is cut off has", doubtful)
 
 
@@ -180,7 +180,7 @@ def next_breakups(
     [([2], 2)]
     """
     view = view_of(net)
-    today = Mainland.of(view, weight).closing(closed, "closed")
+    today = CutProblem.of(view, weight).closing(closed, "closed")
     found = ranked(today, max_links, top, rank_by, max_components, "labels", threads, progress)
     check_edge(today, found)
     return with_newly_isolated(today, found)
@@ -204,20 +204,20 @@ def breakup_components(net: Network, links: Iterable[Id], *, weight: str | None 
     [(1, 1, 1), (2, 0, 1), (3, 0, 1)]
     """
     view = view_of(net)
-    return components(Mainland.of(view, weight).closing(links, "links"))
+    return components(CutProblem.of(view, weight).closing(links, "links"))
 
 
-def components(mainland: Mainland) -> pl.DataFrame:
-    population = mainland.graph.people.from_units(mainland.units.astype(np.int64))
+def components(problem: CutProblem) -> pl.DataFrame:
+    population = problem.graph.people.from_units(problem.units.astype(np.int64))
     return (
-        mainland.view.nodes.frame.select("node_id")
-        .filter(mainland.inside)
-        .with_columns(component=mainland.component, population=population)
+        problem.view.nodes.frame.select("node_id")
+        .filter(problem.inside)
+        .with_columns(component=problem.component, population=population)
     )
 
 
 def ranked(
-    mainland: Mainland,
+    problem: CutProblem,
     max_links: int,
     top: int,
     rank_by: RankBy,
@@ -229,19 +229,19 @@ def ranked(
     checkpoint: Checkpoint | None = None,
 ) -> pl.DataFrame:
     by_isolated, top = one_of("rank_by", rank_by, get_args(RankBy)) == "isolated", whole_number("top", top)
-    problem, cycles = mainland.problem(max_links, max_components), by_cycles(method, executor)
-    breakups = problem()
+    core, cycles = problem.core(max_links, max_components), by_cycles(method, executor)
+    breakups = core()
     check_room(breakups, top, max_links, threads)
     with running("Ranking break-ups", threads, progress, executor) as job:
         if checkpoint is not None:
-            found = ShardedRanking(problem, top, by_isolated).resume(checkpoint, job)
-        elif executor is None or mainland.layout is not None:
+            found = ShardedRanking(core, top, by_isolated).resume(checkpoint, job)
+        elif executor is None or problem.proximity is not None:
             found = breakups.worst(top, by_isolated, cycles, job)
         else:
-            found = ShardedRanking(problem, top, by_isolated).run(job)
+            found = ShardedRanking(core, top, by_isolated).run(job)
     blocks, places = breakups.blocks(found)
     ranks = pl.Series("rank", places, dtype=pl.Int64) + 1
-    return mainland.frame(blocks).insert_column(0, ranks).sort("rank")
+    return problem.frame(blocks).insert_column(0, ranks).sort("rank")
 
 
 def check_room(breakups: _core.Breakups, top: int, max_links: int, threads: int | None) -> None:
@@ -253,7 +253,7 @@ def check_room(breakups: _core.Breakups, top: int, max_links: int, threads: int 
         require_memory(rows * row_bytes, f"Ranking {rows:,} break-ups", remedy)
 
 
-def with_newly_isolated(today: Mainland, breakups: pl.DataFrame) -> pl.DataFrame:
+def with_newly_isolated(today: CutProblem, breakups: pl.DataFrame) -> pl.DataFrame:
     people = today.graph.people
     largest = people.from_units(today.populations)[0]
     return breakups.with_columns(newly_isolated=pl.lit(largest) - pl.col("populations").list.first())

@@ -11,14 +11,14 @@ from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from weaklink import _core
-from weaklink.cuts.mainland import SHARDS, Problem
+from weaklink.cuts.problem import SHARDS, MakeCore
 from weaklink.io.stores.checkpoints import Checkpoint
 from weaklink.runtime.jobs import Job, Portable, Shard
 
 #: The links and populations of some break-ups.
 Found: TypeAlias = list[tuple[list[int], list[int]]]
 
-# Tasks vary in length, so a worker takes several in turn, if each then has so many bytes of leads.
+# Tasks vary in length, so a worker takes several in turn, if each then has so many bytes of search nodes.
 _TASKS_PER_WORKER = 6
 _TASK_BYTES = 20_000
 
@@ -43,7 +43,7 @@ class Outcome(NamedTuple):
 
 @dataclass
 class ShardedRanking(Portable):
-    problem: Problem
+    core: MakeCore
     top: int
     by_isolated: bool
     _ranker: _core.Ranker | None = None
@@ -89,7 +89,7 @@ class ShardedRanking(Portable):
 
     def _prepared(self, job: Job) -> _core.Ranker:
         if self._ranker is None:
-            self._ranker = self.problem().ranker(self.top, self.by_isolated, job.silent())
+            self._ranker = self.core().ranker(self.top, self.by_isolated, job.silent())
         return self._ranker
 
     def _adding(self, known: Knowledge, found: list[bytes]) -> Knowledge:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from weaklink.cuts.listing import MAX_ROWS, Listing
-from weaklink.cuts.mainland import Mainland, limits
+from weaklink.cuts.problem import CutProblem, limits
 from weaklink.io.files import PathLike
 from weaklink.io.stores.atomic import atomic
 from weaklink.io.stores.folders import Store, finished_parts
@@ -54,11 +54,11 @@ def write_breakups(
         Replace a listing of other inputs. A folder with other content is never replaced.
     """
     view = view_of(net)
-    mainland = Mainland.of(view, weight)
+    problem = CutProblem.of(view, weight)
     with running("Writing break-ups", threads, progress, executor) as job:
-        listing = Listing.checked(mainland, max_links, max_components, max_rows, job)
+        listing = Listing.checked(problem, max_links, max_components, max_rows, job)
         settings = limits(max_links, max_components, weight)
-        with Store.open(path, _FORMAT, settings, mainland.fingerprint(_ORDER), overwrite=overwrite) as store:
+        with Store.open(path, _FORMAT, settings, problem.fingerprint(_ORDER), overwrite=overwrite) as store:
             files = [store.part(volume, ".parquet") for volume in range(listing.volumes)]
             missing = [Volume(volume, file.resolve()) for volume, file in enumerate(files) if not file.exists()]
             if missing:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from weaklink.errors import InputError, require
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.wkb import Points, wkb_to_parts
-from weaklink.remedies import option
+from weaklink.option_names import option
 
 LON_LAT = "EPSG:4326"
 EARTH_RADIUS = 6_371_008.8

@@ -19,7 +19,7 @@ from weaklink.io.tables.headers import DEMAND, chosen_columns
 from weaklink.io.tables.reader import renamed, typed
 from weaklink.network import ids
 from weaklink.network.table import Table
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted, sample
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeAlias, TypeGuard
 
 from weaklink.errors import InputError, TooLargeError, WeaklinkError
-from weaklink.io.ledger import note_input
+from weaklink.io.overwrite_guard import note_input
 from weaklink.runtime.memory import require_memory
 
 PathLike: TypeAlias = str | os.PathLike[str]

@@ -13,7 +13,7 @@ from weaklink.errors import InputError, require
 from weaklink.io.files import reading
 from weaklink.network import ids
 from weaklink.network.table import Table
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.runtime.memory import require_memory
 from weaklink.wording import sample
 

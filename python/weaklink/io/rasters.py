@@ -18,7 +18,7 @@ from weaklink.geometry.wkb import Points
 from weaklink.io.files import PathLike, existing, extension, head, is_path, reading
 from weaklink.io.reading import Reading
 from weaklink.io.tables.cells import is_own_table
-from weaklink.remedies import option
+from weaklink.option_names import option
 
 #: So many cells are held at once.
 STRIP_CELLS = 1 << 22

@@ -12,7 +12,7 @@ from weaklink.errors import require
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.noding import NEAR_MISS, Noding, near_misses, stacked
 from weaklink.network.table import Table
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.wording import counted, sample
 
 TOLERANCE = 0.5

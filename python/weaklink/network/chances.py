@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from weaklink.errors import InputError
 from weaklink.network.view import NetworkView
-from weaklink.remedies import option
+from weaklink.option_names import option
 
 
 def failure_chances(view: NetworkView, failure: str) -> NDArray[np.float64]:

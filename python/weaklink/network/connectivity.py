@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from weaklink import _core
 from weaklink.caveats import Caveat, warn
 from weaklink.network.view import NetworkView
-from weaklink.remedies import option
+from weaklink.option_names import option
 
 # Divisible by 1 to 16, so that a zone's people spread exactly over that many connectors.
 _SHARES = 720720

@@ -9,7 +9,7 @@ from weaklink.geometry.drawing import Drawing
 from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.wkb import Points
 from weaklink.network.view import NetworkView
-from weaklink.remedies import option
+from weaklink.option_names import option
 
 
 def is_located(view: NetworkView) -> bool:

@@ -17,7 +17,7 @@ from weaklink.network.checks import checked_view, with_point_axes
 from weaklink.network.frames import PandasFrame
 from weaklink.network.table import IntoTable
 from weaklink.network.view import NetworkView
-from weaklink.remedies import argument
+from weaklink.option_names import argument
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted
 

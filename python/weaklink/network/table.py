@@ -15,7 +15,7 @@ from weaklink.errors import InputError
 from weaklink.geometry.wkb import wkt_to_wkb
 from weaklink.network import ids, numerals
 from weaklink.network.frames import IntoFrame, as_frame, from_values
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.wording import counted, sample
 
 _TRUE = ("true", "t", "yes", "y", "1", "1.0", "1,0")

@@ -15,7 +15,7 @@ from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
 from weaklink.network.traffic import core_traffic
 from weaklink.network.view import NetworkView
-from weaklink.remedies import argument
+from weaklink.option_names import argument
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running

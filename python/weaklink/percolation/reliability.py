@@ -16,7 +16,7 @@ from weaklink.network.model import Network, view_of
 from weaklink.network.table import Table
 from weaklink.network.traffic import core_traffic
 from weaklink.network.view import NetworkView
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running

@@ -13,7 +13,7 @@ from weaklink.arguments import one_of
 from weaklink.congestion import Assignment
 from weaklink.cuts import PastBreakups, ProtectionPlan
 from weaklink.errors import InputError, OutputError, WeaklinkError, require
-from weaklink.io.ledger import note_output
+from weaklink.io.overwrite_guard import note_output
 from weaklink.io.stores.atomic import atomic
 from weaklink.percolation import DemandReliability, ReliabilitySeries
 from weaklink.plots import access, congestion, cuts, percolation, risk, robustness, transit

@@ -8,8 +8,8 @@ import polars as pl
 from weaklink.congestion import Assignment
 from weaklink.errors import InputError
 from weaklink.network.model import Network, view_of
+from weaklink.option_names import argument
 from weaklink.plots import maps
-from weaklink.remedies import argument
 from weaklink.results import view_behind
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import polars as pl
 
 from weaklink.arguments import whole_number
 from weaklink.cuts import PastBreakups, ProtectionPlan
-from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.problem import CutProblem
 from weaklink.errors import InputError, require
 from weaklink.network.model import Network, view_of
 from weaklink.plots import maps
@@ -36,9 +36,9 @@ def breakup(
         raise InputError("There is no break-up to draw. Raise max_links.")
     row = ranking.row(whole_number("rank", rank, highest=len(ranking)) - 1, named=True)
     view, drawing = maps.base(ax, None if net is None else view_of(net))
-    mainland = Mainland.of(view, weight)
+    problem = CutProblem.of(view, weight)
     cut_off, closed = (
-        mainland.cut_off_by(row["links"]),
+        problem.cut_off_by(row["links"]),
         maps.links_of(view, row["links"]),
     )
     maps.lines(
@@ -55,7 +55,7 @@ def breakup(
         s=5,
         color=ORANGE,
         zorder=2,
-        label=as_typed(f"Cut off: {amount(row['isolated'], mainland.graph.people.noun)}"),
+        label=as_typed(f"Cut off: {amount(row['isolated'], problem.graph.people.noun)}"),
     )
     maps.mark_links(ax, view, drawing, closed, "X", "black", "Closed")
     ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2)

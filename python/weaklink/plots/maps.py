@@ -12,8 +12,8 @@ from weaklink.geometry.drawing import Drawing
 from weaklink.geometry.wkb import Points
 from weaklink.network.location import drawing_of
 from weaklink.network.view import NetworkView
+from weaklink.option_names import argument
 from weaklink.plots.colours import GREY, RAMP
-from weaklink.remedies import argument
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

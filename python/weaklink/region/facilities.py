@@ -18,9 +18,9 @@ from weaklink.network.location import drawing_of, on_plane
 from weaklink.network.points import as_points
 from weaklink.network.table import IntoTable, Table, is_table
 from weaklink.network.view import NetworkView
+from weaklink.option_names import about, option
 from weaklink.region.snapping import MAX_DISTANCE, Placed, Snapper
 from weaklink.region.sources import FacilitySource, points_of
-from weaklink.remedies import about, option
 from weaklink.wording import counted, sample
 
 #: Node ids, or a table with ``node_id`` or coordinates; perhaps with options.

@@ -20,9 +20,9 @@ from weaklink.io.tables.gis import Layer
 from weaklink.network.classes import flagged, whole_bridges
 from weaklink.network.location import crs_to_match, likely_crs, require_located
 from weaklink.network.view import NetworkView
+from weaklink.option_names import option
 from weaklink.region.overlays import as_layer, shapes_on
 from weaklink.region.sources import FloodSource
-from weaklink.remedies import option
 from weaklink.runtime.jobs import Job
 from weaklink.wording import counted
 

@@ -12,7 +12,7 @@ from weaklink.arguments import number
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
 from weaklink.network.table import Table
-from weaklink.remedies import argument, option
+from weaklink.option_names import argument, option
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import sample
 

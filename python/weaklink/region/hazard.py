@@ -20,9 +20,9 @@ from weaklink.network.location import crs_to_match, likely_crs, require_located
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.table import Table
 from weaklink.network.view import NetworkView
+from weaklink.option_names import option
 from weaklink.region.overlays import IntoLayer, as_layer, shapes_on
 from weaklink.region.sources import HazardSource
-from weaklink.remedies import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted
 

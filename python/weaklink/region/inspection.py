@@ -18,13 +18,13 @@ from weaklink.network.model import Network, view_of
 from weaklink.network.roads import looks_directed
 from weaklink.network.traffic import main_component
 from weaklink.network.view import NetworkView
+from weaklink.option_names import option
 from weaklink.region.exits import guessed_exits, known_exits
-from weaklink.remedies import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted
 
 
-class Doubt(NamedTuple):
+class Issue(NamedTuple):
     name: str
     #: Whether it is about "nodes" or "links", and which of them.
     of: str
@@ -70,13 +70,13 @@ def inspect_network(net: Network) -> pl.DataFrame:
     return pl.DataFrame([*(row for row in rows if row[1]), *skipped], schema=pl.Schema(schema), orient="row")
 
 
-def _topology(view: NetworkView, exits: NDArray[np.bool_]) -> Iterator[Doubt]:
+def _topology(view: NetworkView, exits: NDArray[np.bool_]) -> Iterator[Issue]:
     graph, through = Connectivity.of(view, "population"), view.through
     component = graph.components()
     island = graph.present & (component > 0)
     people = graph.people
     holding = "" if people.noun == "nodes" else f", with {counted(people.total(island), 'person', 'people')}"
-    yield Doubt(
+    yield Issue(
         "islands",
         "nodes",
         island,
@@ -84,14 +84,14 @@ def _topology(view: NetworkView, exits: NDArray[np.bool_]) -> Iterator[Doubt]:
         "Break-ups leave "
         "them out. Add the missing links, or use a wider extract.",
     )
-    yield Doubt(
+    yield Issue(
         "one-way traps",
         "nodes",
         through & (component == 0) & ~main_component(view),
         "They cannot drive both to and from the main network. Check the one-ways; at the edge of an extract "
         "this is normal.",
     )
-    yield Doubt(
+    yield Issue(
         "exits",
         "nodes",
         exits,
@@ -100,7 +100,7 @@ def _topology(view: NetworkView, exits: NDArray[np.bool_]) -> Iterator[Doubt]:
     )
     loop = graph.sources == graph.targets
     ends = np.sort(np.column_stack([graph.sources, graph.targets]), axis=1)
-    yield Doubt(
+    yield Issue(
         "dead ends",
         "nodes",
         np.bincount(ends[~loop].ravel(), minlength=len(through)) == 1,
@@ -115,32 +115,32 @@ def _topology(view: NetworkView, exits: NDArray[np.bool_]) -> Iterator[Doubt]:
     advice = (
         "They are separate roads between the same nodes, so neither is a weak link. Remove any that are duplicates."
     )
-    yield Doubt(
+    yield Issue(
         "parallel links",
         "links",
         links(repeats & ~loop),
         f"The rows look like arcs: pass {option('directed', True, flag='--arcs')}." if arcs else advice,
     )
-    yield Doubt("loops", "links", links(loop), "They start and end at one node, and affect no result.")
+    yield Issue("loops", "links", links(loop), "They start and end at one node, and affect no result.")
     if "cost" in view.links:
-        yield Doubt(
+        yield Issue(
             "zero costs", "links", view.links.frame["cost"].to_numpy() == 0, "Allowed, and usual for zone connectors."
         )
 
 
-def _geometry(view: NetworkView) -> list[Doubt]:
+def _geometry(view: NetworkView) -> list[Issue]:
     if not is_located(view):
         return []
     crs, points, lines = likely_crs(view), view.node_points, view.link_lines
     shapes = Lines(in_metres(lines.points, crs, "The network", around=points), lines.starts).to_shapely()
-    findings: list[Doubt] = [
-        Doubt("no coordinates", "nodes", np.isnan(points.sum(axis=1)), "Nothing is snapped to them. Fill in x and y.")
+    findings: list[Issue] = [
+        Issue("no coordinates", "nodes", np.isnan(points.sum(axis=1)), "Nothing is snapped to them. Fill in x and y.")
     ]
     if "geometry" in view.links:
         first, repeated = view.roads.first_link, np.zeros(len(shapes), bool)
         repeated[first] = stacked(shapes[first])
         findings.append(
-            Doubt("duplicates", "links", repeated, "They lie on top of another link and hide weak links. Remove them.")
+            Issue("duplicates", "links", repeated, "They lie on top of another link and hide weak links. Remove them.")
         )
     if crs is not None:
         missed = near_misses(shapes, in_metres(points, crs, "The network"), view.sources, view.targets, NEAR_MISS)
@@ -149,5 +149,5 @@ def _geometry(view: NetworkView) -> list[Doubt]:
             f"Dead ends within {NEAR_MISS:g} m of another link. If they meet, join them (for centre lines, "
             f"raise {option('tolerance')})."
         )
-        findings.append(Doubt("near misses", "nodes", which, advice))
+        findings.append(Issue("near misses", "nodes", which, advice))
     return findings

@@ -16,10 +16,10 @@ from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.points import as_points
 from weaklink.network.table import IntoTable, Table, is_table
 from weaklink.network.view import EXIT, OUTSIDE, NetworkView
+from weaklink.option_names import about, argument
 from weaklink.region.exits import guessed_exits, known_exits
 from weaklink.region.snapping import MAX_DISTANCE, Snapper
 from weaklink.region.sources import FacilitySource, points_of
-from weaklink.remedies import about, argument
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted, sample
 

@@ -29,7 +29,7 @@ from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.points import as_points
 from weaklink.network.table import Table
 from weaklink.network.view import NetworkView
-from weaklink.region.census import Amounts, Census
+from weaklink.region.allocation import Amounts, PopulationAllocator
 from weaklink.region.overlays import IntoLayer, as_layer, shapes_on
 from weaklink.region.settlements import SETTLEMENTS_TAG
 from weaklink.region.sources import PopulationSource, described, point_reading
@@ -94,28 +94,32 @@ def with_population(
 ) -> NetworkView:
     """The extract gives buildings, and with a tag the places too."""
     source = people.source
-    census = partial(
-        Census, view, max_distance=number("max_distance", people.max_distance), anywhere=anywhere, extract=extract
+    allocator = partial(
+        PopulationAllocator,
+        view,
+        max_distance=number("max_distance", people.max_distance),
+        anywhere=anywhere,
+        extract=extract,
     )
     if tag is not None and extract is not None:
-        return _from_tag(census(Origin(f"{tag} in {extract.origin.label}")), extract, tag, people.spread)
+        return _from_tag(allocator(Origin(f"{tag} in {extract.origin.label}")), extract, tag, people.spread)
     how = point_reading(people)
     if is_raster(source):
         with open_raster(source, how) as raster:
-            return _from_raster(census(raster.origin), raster)
+            return _from_raster(allocator(raster.origin), raster)
     if is_gis(existing(source)) if is_path(source) else hasattr(source, "geometry"):
         layer = as_layer(source, "population", how, "polygons", "points")
-        return _from_layer(census(layer.table.origin), layer, people)
+        return _from_layer(allocator(layer.table.origin), layer, people)
     table, points, crs = as_points(
         point_table(source, None, how) if is_path(source) else source, "population", people.crs
     )
-    tally = census(table.origin)
+    tally = allocator(table.origin)
     _add_table(tally, table, points, crs, people)
     return tally.finished()
 
 
-def _from_tag(census: Census, extract: Extract, tag: str, spread: bool | None) -> NetworkView:
-    chosen = required_places(extract, tag, census.notes)
+def _from_tag(allocator: PopulationAllocator, extract: Extract, tag: str, spread: bool | None) -> NetworkView:
+    chosen = required_places(extract, tag, allocator.notes)
     if chosen["population"].is_null().all():
         raise InputError(
             f"{extract.origin} has no population on anything tagged {tag}. Choose another tag, or give a file."
@@ -132,25 +136,27 @@ def _from_tag(census: Census, extract: Extract, tag: str, spread: bool | None) -
     places = pl.concat([chosen, others.with_columns(population=None)], how="diagonal_relaxed")
     if spread is False:
         known = chosen.drop_nulls("population")
-        census.add_points(
-            census.snapper(LON_LAT),
+        allocator.add_points(
+            allocator.snapper(LON_LAT),
             known.select("lon", "lat").to_numpy(),
             known["population"].cast(pl.Float64).to_numpy(),
         )
     else:
-        census.add_places(places.select("name", "place", "population"), places.select("lon", "lat").to_numpy(), LON_LAT)
-    return census.finished()
+        allocator.add_places(
+            places.select("name", "place", "population"), places.select("lon", "lat").to_numpy(), LON_LAT
+        )
+    return allocator.finished()
 
 
-def _from_layer(census: Census, layer: Layer, people: PopulationSource) -> NetworkView:
-    shapely, shapes = require("shapely", "geo"), shapes_on(census.view, layer)
+def _from_layer(allocator: PopulationAllocator, layer: Layer, people: PopulationSource) -> NetworkView:
+    shapely, shapes = require("shapely", "geo"), shapes_on(allocator.view, layer)
     is_area = shapely.get_dimensions(shapes) == 2
     if is_area.any():
-        census.add_districts(shapes[is_area], _figures(layer.table, people.column)[is_area])
+        allocator.add_districts(shapes[is_area], _figures(layer.table, people.column)[is_area])
     if not is_area.all():
         points = shapely.get_coordinates(shapely.centroid(shapes[~is_area]))
-        _add_table(census, layer.table.filter(~is_area), points, None, people)
-    return census.finished()
+        _add_table(allocator, layer.table.filter(~is_area), points, None, people)
+    return allocator.finished()
 
 
 def _figures(table: Table, column: str | None) -> Amounts:
@@ -161,8 +167,10 @@ def _column(table: Table, column: str | None) -> str:
     return column or POINTS.match(table.frame.columns, {}).get("population", "population")
 
 
-def _add_table(census: Census, table: Table, points: Points, crs: str | None, people: PopulationSource) -> None:
-    view, column = census.view, _column(table, people.column)
+def _add_table(
+    allocator: PopulationAllocator, table: Table, points: Points, crs: str | None, people: PopulationSource
+) -> None:
+    view, column = allocator.view, _column(table, people.column)
     # What read_points gives of OSM places has gaps.
     is_known = table.parsed(column).is_not_null() | ("place" not in table)
     figures = _figures(table.filter(is_known), column)
@@ -171,33 +179,35 @@ def _add_table(census: Census, table: Table, points: Points, crs: str | None, pe
     if spread is None:
         spread = bool(("place" in table or are_few) and (residential_streets(view).any() or not is_known.all()))
     if not spread:
-        census.add_points(census.snapper(crs), points, _figures(table, column))
+        allocator.add_points(allocator.snapper(crs), points, _figures(table, column))
         return
     words = (
         table.frame[name].cast(pl.String) if name in table else pl.lit(None, pl.String).alias(name)
         for name in ("name", "place")
     )
-    census.notes.add(f"{table.label}: each point is taken as a whole place, and its people are spread over its homes.")
-    census.add_places(table.frame.select(table.parsed(column).alias("population"), *words), points, crs)
+    allocator.notes.add(
+        f"{table.label}: each point is taken as a whole place, and its people are spread over its homes."
+    )
+    allocator.add_places(table.frame.select(table.parsed(column).alias("population"), *words), points, crs)
 
 
-def _from_raster(census: Census, raster: Raster) -> NetworkView:
-    snapper = census.snapper(raster.crs)
-    for points, people in _cells(raster, _windows(census, raster)):
-        census.add_points(snapper, points, people)
-    return census.finished(may_be_whole=False)
+def _from_raster(allocator: PopulationAllocator, raster: Raster) -> NetworkView:
+    snapper = allocator.snapper(raster.crs)
+    for points, people in _cells(raster, _windows(allocator, raster)):
+        allocator.add_points(snapper, points, people)
+    return allocator.finished(may_be_whole=False)
 
 
-def _windows(census: Census, raster: Raster) -> list[Window]:
+def _windows(allocator: PopulationAllocator, raster: Raster) -> list[Window]:
     """Of a large raster, only the parts within reach of the network."""
     whole = Window(0, raster.height, 0, raster.width)
     if raster.width * raster.height <= STRIP_CELLS:
         return [whole]
-    view = census.view
+    view = allocator.view
     points = np.vstack([view.node_points, view.link_lines.points])
-    windows = raster.windows_near(points[are_known(points)], likely_crs(view), census.max_distance)
+    windows = raster.windows_near(points[are_known(points)], likely_crs(view), allocator.max_distance)
     if windows != [whole]:
-        census.notes.add(
+        allocator.notes.add(
             f"{raster.origin.label}: read only the part near the network, so people beyond it are not counted."
         )
     return windows

@@ -9,6 +9,7 @@ from weaklink.io.files import PathLike
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import Network
 from weaklink.network.timetable import Timetable
+from weaklink.option_names import about
 from weaklink.region.assembly import Assembly, as_tag
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.model import Region
@@ -25,7 +26,6 @@ from weaklink.region.sources import (
     described,
 )
 from weaklink.region.zones import with_connectors_protected
-from weaklink.remedies import about
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, RunOptions
 

@@ -22,7 +22,7 @@ from weaklink.network.points import as_points
 from weaklink.network.table import IntoTable, Table
 from weaklink.network.traffic import strong_components
 from weaklink.network.view import EXIT, NetworkView
-from weaklink.remedies import argument, option
+from weaklink.option_names import argument, option
 from weaklink.runtime.forking import fork_safe
 
 MAX_DISTANCE = 1000.0

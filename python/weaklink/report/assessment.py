@@ -11,7 +11,7 @@ from weaklink import _core
 from weaklink.caveats import Caveat, gathering, is_weighty, warn
 from weaklink.errors import InputError, OutputError, TooLargeError, require
 from weaklink.io.files import PathLike, as_path, is_path
-from weaklink.io.ledger import note_output
+from weaklink.io.overwrite_guard import note_output
 from weaklink.io.stores.atomic import atomic
 from weaklink.io.stores.output import check_output
 from weaklink.network.demand import IntoDemand
@@ -29,13 +29,13 @@ from weaklink.region.sources import (
     NetworkSource,
     PopulationSource,
 )
-from weaklink.report.chapter import Brief, Chapter, Question
+from weaklink.report.chapter import Chapter, Question, ReportContext
 from weaklink.report.chapters.access import access_chapter
 from weaklink.report.chapters.congestion import congestion_chapter
 from weaklink.report.chapters.cuts import breakups_chapter
-from weaklink.report.chapters.events import frontier_chapter, likely_chapter, local_chapter
 from weaklink.report.chapters.floods import floods_chapter
 from weaklink.report.chapters.hazard import hazard_chapter, isolation_chapter, scenario_chapter
+from weaklink.report.chapters.large_events import frontier_chapter, likely_chapter, local_chapter
 from weaklink.report.chapters.percolation import bottlenecks_chapter
 from weaklink.report.chapters.protection import protection_chapter
 from weaklink.report.chapters.robustness import failures_chapter
@@ -53,7 +53,7 @@ _CAVEAT = "Caveat: "
 
 class _Analysis(NamedTuple):
     question: Question
-    chapter: Callable[[Region, Brief], Chapter]
+    chapter: Callable[[Region, ReportContext], Chapter]
 
 
 _ANALYSES = {
@@ -204,15 +204,15 @@ def assess(
                     threads=threads,
                     progress=progress,
                 )
-            brief = Brief.of(region, seed, RunOptions(threads=threads, progress=progress))
-            chapters = {name: _chapter(name, region, brief) for name in _ANALYSES}
+            context = ReportContext.of(region, seed, RunOptions(threads=threads, progress=progress))
+            chapters = {name: _chapter(name, region, context) for name in _ANALYSES}
     finally:
         for caveat in caveats:
             warn(caveat)
     every = tuple(dict.fromkeys([*region.caveats, *caveats]))
     run = Chapter(settings={"Seed": str(seed), "Version": f"weaklink {_core.VERSION}"})
-    whole = Chapter.joined([*(part for one in chapters.values() for part in (one, one.works) if part), run])
-    outline = Outline(title or region.title, region, brief.names, _answers(chapters), whole, every, credit)
+    whole = Chapter.joined([*(part for one in chapters.values() for part in (one, one.recommendations) if part), run])
+    outline = Outline(title or region.title, region, context.names, _answers(chapters), whole, every, credit)
     findings = (*whole.findings, *(f"{_CAVEAT}{caveat}" for caveat in every if is_weighty(caveat)))
     return Assessment(
         findings, dict(whole.left_out), dict(whole.results), region=region, caveats=every, _outline=outline
@@ -223,15 +223,15 @@ def _answers(chapters: Mapping[str, Chapter]) -> dict[Question, Chapter]:
     parts: dict[Question, list[Chapter]] = {question: [] for question in get_args(Question)}
     for name, chapter in chapters.items():
         parts[_ANALYSES[name].question].append(chapter)
-        if chapter.works is not None:
-            parts["fix"].append(chapter.works)
+        if chapter.recommendations is not None:
+            parts["fix"].append(chapter.recommendations)
     return {question: Chapter.joined(own) for question, own in parts.items()}
 
 
-def _chapter(name: str, region: Region, brief: Brief) -> Chapter:
+def _chapter(name: str, region: Region, context: ReportContext) -> Chapter:
     """An analysis that cannot run does not stop the others."""
     try:
-        return _ANALYSES[name].chapter(region, brief)
+        return _ANALYSES[name].chapter(region, context)
     except (InputError, TooLargeError) as error:
         warn(Caveat("analysis_left_out", f"{name}: left out.", str(error)))
         return Chapter(left_out={name: str(error)})

@@ -9,12 +9,12 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.cuts.ground import Ground
-from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.problem import CutProblem
 from weaklink.network.model import view_of
 from weaklink.network.view import NetworkView
+from weaklink.region.failure_units import Together
 from weaklink.region.model import Region
-from weaklink.region.together import Together
-from weaklink.report.names import Names
+from weaklink.report.names import Labeller
 from weaklink.results import Result
 from weaklink.runtime.jobs import RunOptions
 
@@ -41,15 +41,15 @@ Topic: TypeAlias = Literal[
     "sound",
 ]
 #: What it may advise, from the best founded.
-Remedy: TypeAlias = Literal["adaptation", "retrofit", "protection", "site", "bottleneck"]
+AdviceKind: TypeAlias = Literal["adaptation", "retrofit", "protection", "site", "bottleneck"]
 WeaknessTable: TypeAlias = Literal["breakups", "events", "outside", "approaches"]
 
 
 @dataclass(frozen=True, eq=False)
-class Brief:
+class ReportContext:
     """What every chapter needs beside the region."""
 
-    names: Names
+    names: Labeller
     ground: Ground
     seed: int
     running: RunOptions
@@ -63,13 +63,15 @@ class Brief:
         return 3 if roads < 400_000 else 2
 
     @classmethod
-    def of(cls, region: Region, seed: int, running: RunOptions) -> "Brief":
+    def of(cls, region: Region, seed: int, running: RunOptions) -> "ReportContext":
         view = view_of(region.net)
-        return cls(Names(region), Ground(Mainland.of(view, region.weight), Together.of(view), running), seed, running)
+        return cls(
+            Labeller(region), Ground(CutProblem.of(view, region.weight), Together.of(view), running), seed, running
+        )
 
 
 @dataclass(frozen=True)
-class Show:
+class MapSelection:
     """What the map shows when the reader picks something. Roads and nodes go by their rows."""
 
     closed: Sequence[int] = ()
@@ -88,8 +90,8 @@ class Headline:
 
     lead: str
     rest: str
-    show: Show
-    doubts: Sequence[str] = ()
+    show: MapSelection
+    qualifications: Sequence[str] = ()
     #: The nodes that it says are cut off.
     area: NDArray[np.bool_] | None = None
 
@@ -120,7 +122,7 @@ class Step(NamedTuple):
     sentence: str
     #: The height of its bar.
     value: float
-    show: Show
+    show: MapSelection
 
 
 @dataclass(frozen=True)
@@ -141,7 +143,7 @@ class Cell(NamedTuple):
 
 class Row(NamedTuple):
     cells: Sequence[Cell]
-    show: Show
+    show: MapSelection
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,7 +173,7 @@ class Weakness:
     stranded: float | None
     #: What it rests on, and what speaks against it, in sentences.
     basis: str
-    doubts: tuple[str, ...]
+    qualifications: tuple[str, ...]
     #: The roads of each closure, and the nodes that are cut off.
     closures: Sequence[NDArray[np.int64]]
     area: NDArray[np.bool_]
@@ -185,7 +187,7 @@ class Weakness:
 class Chapter:
     findings: Sequence[str] = ()
     headlines: Mapping[Topic, Headline] = field(default_factory=dict)
-    advice: Mapping[Remedy, Headline] = field(default_factory=dict)
+    advice: Mapping[AdviceKind, Headline] = field(default_factory=dict)
     #: By the name of the function that gave each.
     results: Mapping[str, Result | pl.DataFrame] = field(default_factory=dict)
     settings: Mapping[str, str] = field(default_factory=dict)
@@ -199,7 +201,7 @@ class Chapter:
     #: The stops that layers and shows speak of.
     stops: NetworkView | None = None
     #: What to do about it, which the page tells under its last question. Joining leaves it out.
-    works: "Chapter | None" = None
+    recommendations: "Chapter | None" = None
 
     @classmethod
     def joined(cls, chapters: Sequence["Chapter"]) -> "Chapter":

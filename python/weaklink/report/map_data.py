@@ -20,7 +20,7 @@ from weaklink.region.facilities import own_doors
 from weaklink.region.zones import connector_links
 from weaklink.report import packing
 from weaklink.report.chapter import Layer
-from weaklink.report.names import Names
+from weaklink.report.names import Labeller
 from weaklink.report.outline import Outline
 from weaklink.report.packing import Json
 from weaklink.report.plane import Plane, thinned
@@ -85,7 +85,7 @@ def _points(points: Points) -> Json:
     return {"x": packing.steps(x), "y": packing.steps(y), "lost": packing.steps(np.flatnonzero(~known))}
 
 
-def _nodes(names: Names, points: Points, weight: str | None) -> Json:
+def _nodes(names: Labeller, points: Points, weight: str | None) -> Json:
     view = names.view
     graph = Connectivity.of(view, weight)
     exits = view.node_flags(EXIT) & view.outside.any()
@@ -119,7 +119,7 @@ def _links(view: NetworkView, *, has_goals: bool) -> Json:
     }
 
 
-def _roads(names: Names, lines: Lines, nodes: Points) -> Json:
+def _roads(names: Labeller, lines: Lines, nodes: Points) -> Json:
     view, first = names.view, names.view.roads.first_link
     kinds = np.select([connector_links(view), flagged(view, "ferry")], [_CONNECTOR, _FERRY], road_ranks(view))
     bends = _bends(lines, nodes[view.sources[first]], nodes[view.targets[first]])
@@ -153,7 +153,7 @@ def _lines(lines: Lines, origins: Points) -> Json:
     return {"sizes": packing.whole(np.diff(lines.starts)), "moves": packing.whole(moves)}
 
 
-def _facilities(names: Names, facilities: pl.DataFrame | None) -> list[Json]:
+def _facilities(names: Labeller, facilities: pl.DataFrame | None) -> list[Json]:
     if facilities is None:
         return []
     nodes = ids.positions(names.view.node_ids, facilities["node_id"]).tolist()
@@ -164,7 +164,7 @@ def _facilities(names: Names, facilities: pl.DataFrame | None) -> list[Json]:
     ]
 
 
-def _labels(names: Names, plane: Plane, nodes: Points, places: pl.DataFrame | None) -> list[Json]:
+def _labels(names: Labeller, plane: Plane, nodes: Points, places: pl.DataFrame | None) -> list[Json]:
     rows = [label.row for label in names.labels]
     points = nodes[rows] if places is None else plane.points(places.select("lon", "lat").to_numpy()[rows], LON_LAT)
     return [

@@ -8,7 +8,7 @@ from html import escape
 
 from weaklink.io.stores.sheets import csv_text
 from weaklink.plots import new_axes, plot, save_axes
-from weaklink.report.chapter import Cell, Curve, Headline, Layer, Row, Show, Slider, Table
+from weaklink.report.chapter import Cell, Curve, Headline, Layer, MapSelection, Row, Slider, Table
 from weaklink.wording import capitalised
 
 
@@ -26,10 +26,10 @@ def folded(summary: str, content: str, *, is_open: bool = False) -> str:
 
 
 def headline(one: Headline, badge: str) -> str:
-    doubts = f"<small>{escape(' '.join(one.doubts))}</small>" if one.doubts else ""
+    qualifications = f"<small>{escape(' '.join(one.qualifications))}</small>" if one.qualifications else ""
     return (
         f'<button class="headline" {_showing(one.show)} data-badge="{badge}">'
-        f"<b>{escape(capitalised(one.lead))}</b> {escape(one.rest)}{doubts}</button>"
+        f"<b>{escape(capitalised(one.lead))}</b> {escape(one.rest)}{qualifications}</button>"
     )
 
 
@@ -77,7 +77,7 @@ def slider(one: Slider) -> str:
 
 def layer_buttons(layers: Iterable[Layer]) -> str:
     buttons = "".join(
-        f"<button {_showing(Show(layer=layer.title))}>{escape(layer.title)}</button>"
+        f"<button {_showing(MapSelection(layer=layer.title))}>{escape(layer.title)}</button>"
         for layer in layers
         if layer.scale != "depth"
     )
@@ -92,11 +92,11 @@ def figure(curve: Curve) -> str:
     return f'<figure><img src="{source}" alt="{caption}"><figcaption>{caption}</figcaption></figure>'
 
 
-def _showing(show: Show) -> str:
+def _showing(show: MapSelection) -> str:
     return f'data-show="{_as_attribute(show)}"'
 
 
-def _as_attribute(show: Show) -> str:
+def _as_attribute(show: MapSelection) -> str:
     return escape(json.dumps({key: value for key, value in vars(show).items() if value}, separators=(",", ":")))
 
 

@@ -41,7 +41,7 @@ class Label(NamedTuple):
     rank: int
 
 
-class Names:
+class Labeller:
     def __init__(self, region: Region) -> None:
         self.view = view_of(region.net)
         self.drawing = drawing_of(self.view)
@@ -157,17 +157,19 @@ class Names:
             return f"an unnamed {kind or 'road'} off {streets[0]}{place}"
         return None
 
-    def _spokesmen(self, closures: Sequence[NDArray[np.int64]]) -> list[int]:
+    def _representative_links(self, closures: Sequence[NDArray[np.int64]]) -> list[int]:
         """For each group of roads one link, with a name if it can."""
         groups = (self.view.roads.first_link[roads].tolist() for roads in closures)
         return [min(links, key=lambda link: self.link_names[link] is None) for links in groups]
 
     def closures(self, closures: Sequence[NDArray[np.int64]]) -> str:
-        return listed(_told_once(map(self.link, self._spokesmen(closures))))
+        return listed(_told_once(map(self.link, self._representative_links(closures))))
 
     def plain_closures(self, closures: Sequence[NDArray[np.int64]], *, with_places: bool = True) -> str:
         """As `closures`, but short, with no id, and with bridges and main roads first."""
-        links = sorted(self._spokesmen(closures), key=lambda link: (not self._structure(link), self._ranks[link]))
+        links = sorted(
+            self._representative_links(closures), key=lambda link: (not self._structure(link), self._ranks[link])
+        )
         known = [name for link in links if (name := self._known_as(link, with_place=with_places))]
         named = list(dict.fromkeys(known))
         while len(named) > 3 or (len(named) > 1 and len("".join(named)) > _MOST_LETTERS):

@@ -6,8 +6,8 @@ from typing import get_args
 
 from weaklink.caveats import Caveat
 from weaklink.region.model import Region
-from weaklink.report.chapter import Chapter, Headline, Question, Remedy, Topic
-from weaklink.report.names import Names
+from weaklink.report.chapter import AdviceKind, Chapter, Headline, Question, Topic
+from weaklink.report.names import Labeller
 
 _FEWEST_HEADLINES, _MOST_HEADLINES = 3, 4
 # Two findings whose areas have so much in common tell the same story.
@@ -18,7 +18,7 @@ _SAME_AREA = 0.7
 class Outline:
     title: str
     region: Region
-    names: Names
+    names: Labeller
     answers: Mapping[Question, Chapter]
     #: All the chapters as one.
     whole: Chapter
@@ -39,7 +39,7 @@ class Outline:
 
     @property
     def first_step(self) -> Headline | None:
-        return next((self.whole.advice[remedy] for remedy in get_args(Remedy) if remedy in self.whole.advice), None)
+        return next((self.whole.advice[remedy] for remedy in get_args(AdviceKind) if remedy in self.whole.advice), None)
 
     @property
     def is_from_osm(self) -> bool:

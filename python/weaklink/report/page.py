@@ -34,7 +34,7 @@ def render(outline: Outline, tiles: str | None = None) -> str:
         scope=escape(_scope(outline, data.is_thinned)),
         headlines="".join(f"<li>{one}</li>" for one in headlines),
         first_step=_first_step(outline),
-        doubts=_doubts(outline),
+        doubts=_caveat_box(outline),
         contents="".join(f'<button data-go="{name}">{words}</button>' for name, words in _QUESTIONS.items()),
         answers="".join(_answer(outline, name) for name in _QUESTIONS),
         road=outline.names.road_noun,
@@ -80,7 +80,7 @@ def _first_step(outline: Outline) -> str:
     return markup.headline(outline.first_step, "✓")
 
 
-def _doubts(outline: Outline) -> str:
+def _caveat_box(outline: Outline) -> str:
     weighty = [caveat for caveat in outline.caveats if is_weighty(caveat)]
     if not weighty:
         return ""

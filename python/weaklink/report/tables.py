@@ -5,8 +5,8 @@ from typing import NamedTuple, get_args
 
 import polars as pl
 
-from weaklink.report.chapter import Cell, Row, Show, Table, Weakness, WeaknessTable
-from weaklink.report.names import Names
+from weaklink.report.chapter import Cell, MapSelection, Row, Table, Weakness, WeaknessTable
+from weaklink.report.names import Labeller
 from weaklink.wording import capitalised
 
 TOP_ROWS = 10
@@ -35,7 +35,7 @@ class Column(NamedTuple):
     wording: Callable[[float], str]
 
 
-def weakness_frame(names: Names, weaknesses: Sequence[Weakness]) -> pl.DataFrame:
+def weakness_frame(names: Labeller, weaknesses: Sequence[Weakness]) -> pl.DataFrame:
     ids = names.view.roads.ids
     return pl.DataFrame(
         [
@@ -45,12 +45,12 @@ def weakness_frame(names: Names, weaknesses: Sequence[Weakness]) -> pl.DataFrame
             pl.Series("cut_off", [float(one.cut_off) for one in weaknesses], pl.Float64),
             pl.Series("with_no_facility", [one.stranded for one in weaknesses], pl.Float64),
             pl.Series("around", [one.where for one in weaknesses], pl.String),
-            pl.Series("doubts", [" ".join(one.doubts) for one in weaknesses], pl.String),
+            pl.Series("doubts", [" ".join(one.qualifications) for one in weaknesses], pl.String),
         ]
     )
 
 
-def weakness_tables(names: Names, weaknesses: Sequence[Weakness]) -> list[Table]:
+def weakness_tables(names: Labeller, weaknesses: Sequence[Weakness]) -> list[Table]:
     tables = []
     for name in get_args(WeaknessTable):
         heading, own = _HEADINGS[name], [one for one in weaknesses if one.table == name]
@@ -62,24 +62,24 @@ def weakness_tables(names: Names, weaknesses: Sequence[Weakness]) -> list[Table]
     return tables
 
 
-def _weakness_row(names: Names, one: Weakness) -> Row:
+def _weakness_row(names: Labeller, one: Weakness) -> Row:
     cells = [
         Cell(one.mark),
-        Cell(capitalised(one.roads), " ".join([*one.doubts, one.basis]).strip()),
+        Cell(capitalised(one.roads), " ".join([*one.qualifications, one.basis]).strip()),
         Cell(capitalised(one.amount), one.where),
     ]
     if one.stranded is not None:
         cells.append(Cell(names.amount(one.stranded)))
-    return Row(cells, Show(closed=one.closed))
+    return Row(cells, MapSelection(closed=one.closed))
 
 
 def road_table(
-    names: Names,
+    names: Labeller,
     name: str,
     title: str,
     frame: pl.DataFrame,
     columns: Mapping[str, Column],
-    show: Callable[[int], Show] = lambda road: Show(closed=[road]),
+    show: Callable[[int], MapSelection] = lambda road: MapSelection(closed=[road]),
 ) -> Table:
     """The roads of a frame that are highest in the first of these columns. Of those with one name, only the first."""
     first = next(iter(columns))

@@ -1,7 +1,7 @@
 """What closures and floods cost in minutes and money, and what is worth paying for."""
 
 from weaklink.risk.adaptation import AdaptationPlan, plan_adaptation
-from weaklink.risk.events import HazardRisk, hazard_risk
+from weaklink.risk.flood_risk import HazardRisk, hazard_risk
 from weaklink.risk.scenarios import Scenario, scenario
 from weaklink.risk.times import facility_detours, travel_times
 

@@ -10,11 +10,11 @@ import polars as pl
 
 from weaklink.arguments import number, whole_number
 from weaklink.errors import InputError
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.results import Result
 from weaklink.risk.annual import expected_by_road
 from weaklink.risk.curves import by_road
-from weaklink.risk.events import HazardRisk, Model, model_of
+from weaklink.risk.flood_risk import HazardRisk, Model, model_of
 from weaklink.risk.impact import Closed, Floats, Harm
 from weaklink.risk.knapsack import best_packing
 from weaklink.runtime.forking import fork_safe
@@ -167,7 +167,7 @@ class _Works:
     def _cases(self, roads: frozenset[int]) -> list[tuple[int, Closed, float]]:
         if not self.model.prices.any():
             return []
-        built = self.model.disruption.impact.nothing
+        built = self.model.disruption.impact.no_closures
         built[list(roads)] = True
         closures = [np.where(built, after, before) for before, after in self._closures]
         return list(
@@ -208,7 +208,7 @@ class _Works:
         return max((some | rest for some, rest, _ in packed), key=self.net), all(is_proven for *_, is_proven in packed)
 
     def in_order(self, chosen: frozenset[int]) -> list[frozenset[int]]:
-        allowed = self.model.disruption.impact.nothing
+        allowed = self.model.disruption.impact.no_closures
         allowed[list(chosen)] = True
         packages = self._greedy(allowed, math.inf, only_paying=False) if self.model.prices.any() else []
         rest = sorted(

@@ -36,14 +36,14 @@ class Disruption:
     floods: list[Flood]
     threshold: float
     _known: dict[bytes, Harm] = field(default_factory=dict)
-    _blamed: dict[bytes, Floats] = field(default_factory=dict)
+    _attributed: dict[bytes, Floats] = field(default_factory=dict)
 
     @property
     def periods(self) -> list[float]:
         return [flood.return_period for flood in self.floods]
 
     def closed(self, flood: Flood, raised_by: float = 0) -> Closed:
-        roads = self.impact.nothing
+        roads = self.impact.no_closures
         roads[flood.roads[(flood.depth - raised_by >= self.threshold) & (flood.depth > raised_by)]] = True
         return roads & ~self.impact.view.roads.protected
 
@@ -52,11 +52,11 @@ class Disruption:
             self._known[key] = self.impact.harm(closed, job)
         return self._known[key]
 
-    def blame(self, closed: Closed, job: Job) -> Floats:
+    def attribute_losses(self, closed: Closed, job: Job) -> Floats:
         """The share of each closed road in the harm."""
-        if (key := np.flatnonzero(closed).tobytes()) not in self._blamed:
-            self._blamed[key] = self.impact.blame(closed, job)[closed]
-        return self._blamed[key]
+        if (key := np.flatnonzero(closed).tobytes()) not in self._attributed:
+            self._attributed[key] = self.impact.attribute_losses(closed, job)[closed]
+        return self._attributed[key]
 
     def cases(self, closures: Sequence[Closed], standards: Floats) -> Iterator[tuple[int, Closed, float]]:
         """Each event with the roads that it closes, once for each span between standards, and what that counts for."""

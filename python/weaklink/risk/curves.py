@@ -17,9 +17,9 @@ from weaklink.io.tables.cells import read_cells
 from weaklink.network.classes import CLASS_COLUMNS
 from weaklink.network.table import Table
 from weaklink.network.view import NetworkView
+from weaklink.option_names import option
 from weaklink.region.floods import Flood
 from weaklink.region.sources import FloodSource
-from weaklink.remedies import option
 from weaklink.wording import sample
 
 

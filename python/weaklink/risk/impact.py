@@ -61,16 +61,16 @@ class Crossings(NamedTuple):
 
     roads: list[int]
     following: list[int]
-    #: By crossing: what is at stake on the routes that start with it.
-    stakes: Floats
+    #: By crossing: the losses on the routes that start with it.
+    losses: Floats
 
     def routes(self) -> Iterator[tuple[frozenset[int], Floats]]:
-        for first in np.flatnonzero(self.stakes.any(axis=1)).tolist():
+        for first in np.flatnonzero(self.losses.any(axis=1)).tolist():
             roads, at = set(), first
             while at != _NONE:
                 roads.add(self.roads[at])
                 at = self.following[at]
-            yield frozenset(roads), self.stakes[first]
+            yield frozenset(roads), self.losses[first]
 
 
 @dataclass
@@ -135,7 +135,7 @@ class Impact(Portable):
         return _Intact()
 
     @property
-    def nothing(self) -> Closed:
+    def no_closures(self) -> Closed:
         return np.zeros(len(self.view.roads), bool)
 
     def costs(self, closed: Closed) -> Floats:
@@ -150,7 +150,7 @@ class Impact(Portable):
 
     def of_people(self, closed: Closed, job: Job) -> Change:
         if self._intact.people is None:
-            self._intact.people = self._times_of_people(self.nothing, None, job)
+            self._intact.people = self._times_of_people(self.no_closures, None, job)
         before = self._intact.people
         after = self._times_of_people(closed, before, job) if closed.any() else before
         if self.facilities is not None:
@@ -186,15 +186,15 @@ class Impact(Portable):
         """Those with no way to begin with lose nothing, which a reader must know."""
         goal = "the largest piece of the network" if self.facilities is None else "a facility"
         for change, noun, lack in (
-            (self.of_people(self.nothing, job), self.people.noun, f"no way to {goal}"),
-            (self.of_trips(self.nothing, job), "trips", "no path"),
+            (self.of_people(self.no_closures, job), self.people.noun, f"no way to {goal}"),
+            (self.of_trips(self.no_closures, job), "trips", "no path"),
         ):
             if change is not None and (lost := float(change.weights[np.isinf(change.before)].sum())):
                 text = f"With every road open, there is {lack} for {amount(round(lost, 1), noun)}. They are left out."
                 warn(Caveat("no_way", text, share=lost / change.weights.sum(), share_of=noun))
 
     def crossings(self, closed: Closed, toll: Floats, job: Job, most_origins: int | None = None) -> Iterator[Crossings]:
-        """The closed roads on the routes of all who are harmed, if each were open at a toll. Stakes are as in Harm."""
+        """The closed roads on the routes of all who are harmed, if each were open at a toll. Losses are as in Harm."""
         marked = closed[self.view.roads.of_link]
         tolls = np.where(marked, toll[self.view.roads.of_link], 0)
 
@@ -204,42 +204,42 @@ class Impact(Portable):
             roots: list[int],
             inward: bool,
             nodes: NDArray[np.integer],
-            stakes: Floats,
+            losses: Floats,
         ) -> Crossings:
             found, first = travel.crossings(cost + tolls, roots, inward, marked, job.silent())
             sums, crosses = np.zeros((len(found), len(Harm._fields))), first[nodes] != _NONE
-            np.add.at(sums, first[nodes][crosses], stakes[crosses])
+            np.add.at(sums, first[nodes][crosses], losses[crosses])
             return Crossings([int(self.view.roads.of_link[link]) for link, _ in found], [at for _, at in found], sums)
 
         people, trips, view = self.of_people(closed, job), self.of_trips(closed, job), self.view
-        stakes = people.weights[:, None] * np.column_stack(
+        losses = people.weights[:, None] * np.column_stack(
             [people.is_cut, 0 * people.added, people.added * (trips is None)]
         )
-        if len(nodes := np.flatnonzero(stakes.any(axis=1))):
+        if len(nodes := np.flatnonzero(losses.any(axis=1))):
             if self.facilities is not None:
-                yield along(self.travel, self.cost, self.doors[0], True, nodes, stakes[nodes])
+                yield along(self.travel, self.cost, self.doors[0], True, nodes, losses[nodes])
             else:
                 any_way = _core.Travel(
                     _core.Traffic(view.sources, view.targets, np.ones(view.link_count, bool), view.through)
                 )
                 mainland = np.flatnonzero(np.isfinite(people.after)).tolist()
-                yield along(any_way, np.where(view.outside_links, 0, self.cost), mainland, True, nodes, stakes[nodes])
+                yield along(any_way, np.where(view.outside_links, 0, self.cost), mainland, True, nodes, losses[nodes])
         if trips is not None and self.trips is not None and isinstance(pairs := self.trips.trips, Pairs):
-            stakes = trips.weights[:, None] * np.column_stack([0 * trips.added, trips.is_cut, trips.added])
-            harmed = np.flatnonzero(stakes.any(axis=1))
+            losses = trips.weights[:, None] * np.column_stack([0 * trips.added, trips.is_cut, trips.added])
+            harmed = np.flatnonzero(losses.any(axis=1))
             riders = np.bincount(pairs.origins[harmed], trips.weights[harmed])
             for origin in np.argsort(-riders, kind="stable")[: np.count_nonzero(riders)][:most_origins].tolist():
                 own = harmed[slice(*np.searchsorted(pairs.origins[harmed], [origin, origin + 1]))]
-                yield along(self.travel, self.cost, [origin], False, pairs.destinations[own], stakes[own])
+                yield along(self.travel, self.cost, [origin], False, pairs.destinations[own], losses[own])
 
-    def blame(self, closed: Closed, job: Job) -> Floats:
+    def attribute_losses(self, closed: Closed, job: Job) -> Floats:
         """By road, as in Harm: each loss is shared equally by the closed roads on its usual route."""
         shares = np.zeros((len(closed), len(Harm._fields)))
-        for roads, following, stakes in self.crossings(closed, np.zeros(len(closed)), job):
+        for roads, following, losses in self.crossings(closed, np.zeros(len(closed)), job):
             counts = [0] * len(roads)
             for at, after in enumerate(following):
                 counts[at] = 1 if after == _NONE else counts[after] + 1
-            each = stakes / np.array(counts).reshape(-1, 1)
+            each = losses / np.array(counts).reshape(-1, 1)
             for at in reversed(range(len(roads))):
                 if following[at] != _NONE:
                     each[following[at]] += each[at]
@@ -248,14 +248,14 @@ class Impact(Portable):
 
     def bundles(self, closed: Closed, price: Floats, worth: Harm, job: Job, most: int) -> list[frozenset[int]]:
         """Sets of closed roads that open a route together: the usual one, or the cheapest. The most promising first."""
-        promise = defaultdict[frozenset[int], float](float)
-        dear = (
+        score = defaultdict[frozenset[int], float](float)
+        penalty = (
             1e3
             * (self.cost[np.isfinite(self.cost)].sum() + 1)
             / (price[closed & np.isfinite(price)].max(initial=0) or 1)
         )
-        for toll in (np.where(np.isfinite(price), 0, np.inf), price * dear):
+        for toll in (np.where(np.isfinite(price), 0, np.inf), price * penalty):
             for crossings in self.crossings(closed, toll, job, most_origins=most):
-                for roads, stakes in crossings.routes():
-                    promise[roads] += float(stakes @ worth) / (price[list(roads)].sum() or 1e-300)
-        return sorted(promise, key=lambda roads: -promise[roads])[:most]
+                for roads, losses in crossings.routes():
+                    score[roads] += float(losses @ worth) / (price[list(roads)].sum() or 1e-300)
+        return sorted(score, key=lambda roads: -score[roads])[:most]

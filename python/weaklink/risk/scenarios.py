@@ -14,11 +14,11 @@ from weaklink.errors import InputError, TooLargeError
 from weaklink.network.costs import TimeUnit, minutes_per_unit
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import Network, network_of
-from weaklink.region.closing import IntoClosed, closed_roads
+from weaklink.option_names import option
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.model import Region
 from weaklink.region.place_names import places_of
-from weaklink.remedies import option
+from weaklink.region.selection import IntoClosed, closed_roads
 from weaklink.results import Result
 from weaklink.risk.groups import IntoGroups, splits
 from weaklink.risk.impact import Change, Closed, Impact
@@ -122,7 +122,7 @@ def scenario(
         impact.check_reach(job)
         people, trips = impact.of_people(roads, job), impact.of_trips(roads, job)
         nodes = _nodes(impact, roads, people, job)
-        order = reopening(impact, roads if reopen else impact.nothing, job)
+        order = reopening(impact, roads if reopen else impact.no_closures, job)
     summary = pl.DataFrame({"closed": [int(roads.sum())]}).hstack(
         _groups(impact, people, None, limit).drop("group", "population")
     )
@@ -177,7 +177,7 @@ def _nodes(impact: Impact, closed: Closed, people: Change, job: Job) -> pl.DataF
     nodes = pl.DataFrame([view.node_ids, pl.Series("population", people.weights), pl.Series("cut_off", is_cut), area])
     if impact.facilities is None:
         return nodes
-    for when, roads in (("before", impact.nothing), ("after", closed)):
+    for when, roads in (("before", impact.no_closures), ("after", closed)):
         time, facility = impact.nearest(roads, job)
         nodes = nodes.with_columns(facility.alias(f"facility_{when}"), finite(f"time_{when}", time))
     return nodes.with_columns(finite("delay", np.where(np.isfinite(people.after), people.added, np.nan)))

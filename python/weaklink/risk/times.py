@@ -8,8 +8,8 @@ import polars as pl
 from weaklink.arguments import number
 from weaklink.errors import InputError
 from weaklink.network.model import Network
-from weaklink.region.closing import IntoClosed, closed_roads
 from weaklink.region.facilities import IntoFacilities
+from weaklink.region.selection import IntoClosed, closed_roads
 from weaklink.risk.groups import IntoGroups, splits
 from weaklink.risk.impact import Impact
 from weaklink.runtime.forking import fork_safe

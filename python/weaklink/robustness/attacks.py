@@ -11,7 +11,7 @@ from weaklink.arguments import one_of, random_seed, whole_number
 from weaklink.network.demand import IntoDemand
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.results import Result
 from weaklink.robustness.trips import Trips
 from weaklink.runtime.forking import fork_safe

@@ -14,7 +14,7 @@ from weaklink.errors import TooLargeError
 from weaklink.network.demand import IntoDemand
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
-from weaklink.remedies import argument, option
+from weaklink.option_names import argument, option
 from weaklink.results import Result
 from weaklink.robustness.statistics import spearman
 from weaklink.robustness.trips import Trips

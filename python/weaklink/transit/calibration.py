@@ -14,11 +14,11 @@ from weaklink.network.timetable import Timetable
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
 from weaklink.transit.chances import probability
-from weaklink.transit.doubts import checked_rules
 from weaklink.transit.options import Departure, SearchOptions, as_timetable
 from weaklink.transit.reliability import scored
 from weaklink.transit.scores import DEFAULT_P, SCORE, Scoring, measures
 from weaklink.transit.tally import Weights
+from weaklink.transit.warnings import checked_rules
 
 # Numbers of elements are gathered in bins this wide on a log scale, each with its mean, so memory stays small.
 _BIN, _BINS = 1e-3, 40_000

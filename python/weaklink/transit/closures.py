@@ -12,11 +12,11 @@ from weaklink.network.demand import IntoDemand
 from weaklink.network.timetable import Timetable, locate_route, locate_stop
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
-from weaklink.transit.doubts import checked_rules
 from weaklink.transit.options import Departure, SearchOptions, as_timetable
 from weaklink.transit.scores import Scoring, measure
 from weaklink.transit.stretches import stretch_links
 from weaklink.transit.tally import Weights
+from weaklink.transit.warnings import checked_rules
 
 # What the core sums over pairs.
 _SUMS = ("connected", "scored", "reliability", "pairs_cut", "pairs_delayed", "seconds_lost", "boardings_added")

@@ -16,16 +16,16 @@ from weaklink.errors import InputError
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import view_of
 from weaklink.network.timetable import Timetable, service_of
-from weaklink.remedies import argument, option
+from weaklink.option_names import argument, option
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, running
 from weaklink.runtime.memory import require_memory
 from weaklink.transit.chances import LinkChances, OwnWeights
-from weaklink.transit.doubts import checked_rules
 from weaklink.transit.options import Departure, SearchOptions, as_timetable
 from weaklink.transit.scores import REASONS, SCORE, Batch, Scoring, measures
 from weaklink.transit.tally import Tally, Weights
+from weaklink.transit.warnings import checked_rules
 from weaklink.wording import sample
 
 MAX_PAIRS = 2_000_000

@@ -8,9 +8,9 @@ import polars as pl
 from weaklink.network.timetable import Timetable, locate_stop, service_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
-from weaklink.transit.doubts import checked_rules
 from weaklink.transit.options import Departure, SearchOptions, as_timetable
 from weaklink.transit.scores import Scoring, measure
+from weaklink.transit.warnings import checked_rules
 
 
 @fork_safe

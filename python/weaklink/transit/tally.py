@@ -10,7 +10,7 @@ from weaklink.errors import InputError
 from weaklink.network.demand import IntoDemand, Pairs, pairs
 from weaklink.network.table import Table
 from weaklink.network.timetable import Timetable
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.transit.scores import SCORE, Batch, Floats, Measure
 
 _SUMS = (*SCORE, "first_reliability", "weight")

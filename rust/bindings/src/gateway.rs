@@ -32,7 +32,7 @@ pub fn overlap() -> f64 {
     OVERLAP.load(Relaxed) as f64 / 1e9
 }
 
-/// How to run a call; built by `weaklink.running`.
+/// How to run a call; built by `running` in `runtime/jobs.py`.
 #[derive(FromPyObject)]
 pub struct Job {
     threads: usize,

@@ -36,7 +36,8 @@ pub fn add_all<T: AddAssign + Copy>(sums: &mut [T], terms: &[T]) {
     sums.iter_mut().zip(terms).for_each(|(sum, &term)| *sum += term);
 }
 
-/// Runs many short steps on all threads, in batches and with progress, and returns one state for each thread that took part.
+/// Runs many short steps on all threads, in batches and with progress, and returns one state for each thread that took
+/// part.
 ///
 /// Which thread takes which step varies, so states must combine in a way that does not depend on it.
 /// Unlike a parallel fold, this never makes more states than there are threads.

@@ -12,7 +12,7 @@ from weaklink.errors import InputError
 from weaklink.io.gtfs.calendar import EPOCH, date_of
 from weaklink.io.gtfs.feed import DAY, Feed
 from weaklink.io.gtfs.operators import Operator
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.wording import counted, listed
 
 # Days of the week from Monday. Mondays and Fridays are often special.

@@ -23,7 +23,7 @@ from weaklink.io.gtfs.stops import platforms_of, read_stops
 from weaklink.io.gtfs.transfers import change_rules, read_transfers, stays_aboard
 from weaklink.io.reading import Reading
 from weaklink.network.timetable import Service, Timetable, service_of
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted, sample
 

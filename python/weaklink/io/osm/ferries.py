@@ -12,7 +12,7 @@ from weaklink.io.osm.extract import Extract
 from weaklink.io.osm.paths import Paths
 from weaklink.io.reading import Ferries
 from weaklink.io.roads.cars import MODES, carries_cars
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.wording import counted
 
 # A ferry is drawn to its berth, from which a quay or a service road leads on.

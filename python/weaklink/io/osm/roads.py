@@ -33,7 +33,7 @@ from weaklink.network.classes import THROUGH_CLASSES
 from weaklink.network.roads import SPLIT_FROM
 from weaklink.network.table import Table
 from weaklink.network.view import EXIT
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.wording import counted
 
 _LESSER = ("service", "track")

@@ -14,7 +14,7 @@ from weaklink.io.tables.headers import end_pairs
 from weaklink.network.classes import flagged
 from weaklink.network.table import Table
 from weaklink.network.view import NetworkView
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.wording import counted, sample
 
 # In a projected CRS, no road network is so few units across.

@@ -15,7 +15,7 @@ from weaklink.network.arcs import as_arcs, with_arcs_recognised
 from weaklink.network.checks import checked_view
 from weaklink.network.model import Network, network_of
 from weaklink.network.table import Table
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.wording import counted
 
 _TIMES = ("freeflowtime", "fftt", "traveltime")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from weaklink.caveats import Caveat, Notes
 from weaklink.errors import InputError
 from weaklink.geometry.crs import crs_name, lengths
-from weaklink.io.ledger import note_input
+from weaklink.io.overwrite_guard import note_input
 from weaklink.io.reading import Reading
 from weaklink.io.roads.draft import Draft
 from weaklink.io.roads.streets import as_text, reversed_where

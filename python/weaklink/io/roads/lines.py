@@ -22,7 +22,7 @@ from weaklink.io.tables.reader import read_table, renamed, with_typed_ids
 from weaklink.network.centre_lines import noded
 from weaklink.network.checks import with_point_axes
 from weaklink.network.table import Table
-from weaklink.remedies import option
+from weaklink.option_names import option
 
 
 def read_link_table(path: Path, how: Reading) -> Draft:

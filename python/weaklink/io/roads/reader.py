@@ -20,7 +20,7 @@ from weaklink.io.tables.headers import LINKS, NODES, chosen_columns
 from weaklink.io.tables.reader import renamed
 from weaklink.network.model import Network
 from weaklink.network.table import IntoTable, Table
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress
 

@@ -21,7 +21,7 @@ from weaklink.io.roads.cars import (
 from weaklink.io.roads.streets import as_text, list_value, mapped, reversed_where
 from weaklink.io.tables.headers import squashed
 from weaklink.network.table import Table
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.wording import counted, sample
 
 # A line with one of these and no class of road is a stream, a railway or the like.

@@ -10,7 +10,7 @@ from pathlib import Path
 import polars as pl
 
 from weaklink.errors import OutputError, WeaklinkError
-from weaklink.io.ledger import note_output
+from weaklink.io.overwrite_guard import note_output
 
 SCRATCH_PREFIX = ".weaklink-"
 

@@ -16,9 +16,9 @@ from typing import Any
 
 from weaklink.errors import InputError, OutputError
 from weaklink.io.files import PathLike, as_path, existing, is_clutter, reading
-from weaklink.io.ledger import guarding_inputs, note_output
+from weaklink.io.overwrite_guard import guarding_inputs, note_output
 from weaklink.io.stores.atomic import SCRATCH_PREFIX, atomic
-from weaklink.remedies import option
+from weaklink.option_names import option
 
 VERSION = 1
 # The underscore makes pyarrow, Spark and Dask pass over it.
@@ -94,7 +94,7 @@ class Store:
         self._write_manifest({part.name: part.stat().st_size for part in parts})
 
     def _write_manifest(self, sizes: dict[str, int] | None) -> None:
-        # In a ledger of its own, as a job that resumes has read this file.
+        # Under a guard of its own, as a job that resumes has read this file.
         with guarding_inputs(), atomic(self.folder / MANIFEST) as scratch:
             scratch.write_text(json.dumps(self.identity | {"parts": sizes}, indent=1), encoding="utf-8")
 

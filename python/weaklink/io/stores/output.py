@@ -9,7 +9,7 @@ from weaklink.caveats import Caveat, warn
 from weaklink.errors import OutputError, require
 from weaklink.geometry.crs import LON_LAT
 from weaklink.io.files import PathLike, as_path, companion
-from weaklink.io.ledger import note_output
+from weaklink.io.overwrite_guard import note_output
 from weaklink.io.stores.atomic import atomic_set
 from weaklink.io.stores.geojson import write_geojson
 from weaklink.io.stores.geopackage import write_geopackage
@@ -19,7 +19,7 @@ from weaklink.network.frames import IntoFrame, as_frame
 from weaklink.network.location import likely_crs, require_located
 from weaklink.network.model import Network, view_of
 from weaklink.network.view import NetworkView
-from weaklink.remedies import argument, option
+from weaklink.option_names import argument, option
 from weaklink.runtime.forking import fork_safe
 
 FORMATS = (".csv", ".xlsx", ".parquet", ".json", ".geojson", ".gpkg")

@@ -16,7 +16,7 @@ from weaklink.io.tables.text import read_utf8
 from weaklink.network import numerals
 from weaklink.network.frames import plain_types
 from weaklink.network.table import Table
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.wording import counted, sample
 
 SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".ods")

@@ -20,7 +20,7 @@ from weaklink.io.tables.gdal import gdal_opens, opened
 from weaklink.io.tables.text import guessed_encoding
 from weaklink.network.frames import from_values
 from weaklink.network.table import Table
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.wording import sample
 
 # GDAL hands a table's key over apart from its fields. One with such a name is no id of the user's.

@@ -17,7 +17,7 @@ from weaklink.io.tables.headers import Headers, end_pairs, squashed
 from weaklink.io.tables.text import read_utf8
 from weaklink.network import ids
 from weaklink.network.table import Table
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.wording import sample
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from weaklink.caveats import Caveat, Notes, Origin
 from weaklink.errors import InputError
 from weaklink.io.files import read_bytes
-from weaklink.remedies import option
+from weaklink.option_names import option
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = (

@@ -11,16 +11,16 @@ from weaklink.network import ids
 from weaklink.network.classes import with_front_doors
 from weaklink.network.view import NetworkView
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Cell, Chapter, Curve, Headline, Layer, Row, Show, Table
-from weaklink.report.names import Names
+from weaklink.report.chapter import Cell, Chapter, Curve, Headline, Layer, MapSelection, ReportContext, Row, Table
+from weaklink.report.names import Labeller
 from weaklink.report.tables import TOP_ROWS, percent
 from weaklink.wording import capitalised
 
 
-def access_chapter(region: Region, brief: Brief) -> Chapter:
+def access_chapter(region: Region, context: ReportContext) -> Chapter:
     if region.facilities is None:
         return Chapter(left_out={"Access to facilities": "It needs hospitals or other facilities (--facilities)."})
-    names = brief.names
+    names = context.names
     failure = "failure_probability" if "failure_probability" in names.view.links else None
     runs = 100 if len(names.view.roads) < 200_000 else 20
     found = facility_access(
@@ -28,9 +28,9 @@ def access_chapter(region: Region, brief: Brief) -> Chapter:
         region.facilities,
         failure=failure,
         runs=runs,
-        seed=brief.seed,
+        seed=context.seed,
         weight=region.weight,
-        **brief.running,
+        **context.running,
     )
     name = names.facility(found.facilities.top_k(1, by="loss").row(0, named=True))
     finding = f"All access depends on {name} alone."
@@ -54,7 +54,7 @@ def access_chapter(region: Region, brief: Brief) -> Chapter:
         return chapter
     spot = names.node(site["node_id"][0])
     gain = f"Averaged over disasters from one closure to all, {after} would keep a way to one, up from {before}."
-    show = Show(nodes=ids.positions(names.view.node_ids, site["node_id"]).tolist(), layer=layer.title)
+    show = MapSelection(nodes=ids.positions(names.view.node_ids, site["node_id"]).tolist(), layer=layer.title)
     return replace(
         chapter,
         findings=[f"{finding} Another would help most at {spot}. {gain}"],
@@ -62,11 +62,11 @@ def access_chapter(region: Region, brief: Brief) -> Chapter:
     )
 
 
-def _facility_table(names: Names, facilities: pl.DataFrame) -> Table:
+def _facility_table(names: Labeller, facilities: pl.DataFrame) -> Table:
     top = facilities.sort("loss", descending=True, maintain_order=True).head(TOP_ROWS)
     nodes = ids.positions(names.view.node_ids, top["node_id"]).tolist()
     rows = [
-        Row([Cell(capitalised(names.facility(row))), Cell(percent(row["loss"]))], Show(nodes=[node]))
+        Row([Cell(capitalised(names.facility(row))), Cell(percent(row["loss"]))], MapSelection(nodes=[node]))
         for row, node in zip(top.iter_rows(named=True), nodes, strict=True)
     ]
     advice = "The share who could reach that one alone, averaged over disasters from one closure to all."

@@ -8,7 +8,7 @@ from weaklink.congestion.model import has_capacities
 from weaklink.plots.maps import on_roads
 from weaklink.region.model import Region
 from weaklink.region.zones import connector_links
-from weaklink.report.chapter import Brief, Chapter, Headline, Layer, Show, Topic
+from weaklink.report.chapter import Chapter, Headline, Layer, MapSelection, ReportContext, Topic
 from weaklink.report.tables import Column, percent, road_table
 from weaklink.wording import counted
 
@@ -18,18 +18,18 @@ _FEWEST_SOLVED = 10
 _DELAY = "Closure delay"
 
 
-def congestion_chapter(region: Region, brief: Brief) -> Chapter:
-    names, view = brief.names, brief.names.view
+def congestion_chapter(region: Region, context: ReportContext) -> Chapter:
+    names, view = context.names, context.names.view
     if region.demand is None or not has_capacities(view):
         return Chapter(left_out={"Congestion": "It needs trips (--demand), and a capacity column on the links."})
     solved = int(_EFFORT / (region.demand["origin"].n_unique() * view.link_count))
     if solved < _FEWEST_SOLVED:
         return Chapter(left_out={"Congestion": "The model is too large for a quick look. Run weaklink congestion."})
-    found = assign(region.net, region.demand, **brief.running)
+    found = assign(region.net, region.demand, **context.running)
     is_road = ~(connector_links(view) | view.outside_links)[view.roads.first_link] & ~view.roads.protected
     screen = solved if solved < is_road.sum() else None
     delays = closure_delays(
-        region.net, region.demand, links=view.roads.ids.filter(is_road), screen=screen, **brief.running
+        region.net, region.demand, links=view.roads.ids.filter(is_road), screen=screen, **context.running
     )
     finding = (
         f"With drivers on their best routes, "
@@ -41,7 +41,9 @@ def congestion_chapter(region: Region, brief: Brief) -> Chapter:
         roads, share = names.roads_of(worst["link_id"]), worst["share"][0]
         finding += f" Closing {names.road(roads[0])} jams the others most: all trips together take {share:.1%} longer."
         rest = f"would be spent in traffic if {names.plain_roads(roads)} closed."
-        headlines["congestion"] = Headline(f"{percent(share)} more time", rest, Show(closed=roads, layer=_DELAY))
+        headlines["congestion"] = Headline(
+            f"{percent(share)} more time", rest, MapSelection(closed=roads, layer=_DELAY)
+        )
     if cutting := int((delays["unserved"] > 0).sum()):
         finding += f" On {counted(cutting, 'road')}, a closure leaves some trips with no way at all."
     load = np.zeros(len(view.roads))

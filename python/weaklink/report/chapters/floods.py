@@ -7,12 +7,24 @@ import polars as pl
 
 from weaklink.plots.maps import on_roads
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Cell, Chapter, Curve, Headline, Layer, Row, Show, Slider, Step, Table
-from weaklink.report.names import Names
+from weaklink.report.chapter import (
+    Cell,
+    Chapter,
+    Curve,
+    Headline,
+    Layer,
+    MapSelection,
+    ReportContext,
+    Row,
+    Slider,
+    Step,
+    Table,
+)
+from weaklink.report.names import Labeller
 from weaklink.report.tables import TOP_ROWS, Column, road_table
 from weaklink.results import sentence_of
 from weaklink.risk import AdaptationPlan, HazardRisk, plan_adaptation
-from weaklink.risk.events import flood_risk
+from weaklink.risk.flood_risk import flood_risk
 from weaklink.risk.impact import Impact
 from weaklink.runtime.jobs import running
 from weaklink.wording import capitalised, counted, money
@@ -20,13 +32,13 @@ from weaklink.wording import capitalised, counted, money
 _DAMAGE = "Flood damage"
 
 
-def floods_chapter(region: Region, brief: Brief) -> Chapter:
+def floods_chapter(region: Region, context: ReportContext) -> Chapter:
     if region.floods is None:
         return Chapter(
             left_out={"Flood risk": "It needs flood maps (--flood), a damage curve and the cost of a km of road."}
         )
-    names = brief.names
-    with running("Flooding roads", **brief.running) as job:
+    names = context.names
+    with running("Flooding roads", **context.running) as job:
         risk = flood_risk(Impact.of(region, None, None, region.weight, "cost"), region.floods, "cost", job)
     damage = on_roads(names.view, risk.links, "expected_damage")
     depths = [_depths(names, risk, period) for period in risk.events["return_period"]]
@@ -43,9 +55,9 @@ def floods_chapter(region: Region, brief: Brief) -> Chapter:
         "Where floods do most damage",
         risk.links,
         columns,
-        lambda road: Show(roads=[road], layer=_DAMAGE),
+        lambda road: MapSelection(roads=[road], layer=_DAMAGE),
     )
-    dry = Step("dry", "Slide to see each flood on the map.", 0, Show())
+    dry = Step("dry", "Slide to see each flood on the map.", 0, MapSelection())
     chapter = Chapter(
         findings=[capitalised(sentence_of(risk))],
         headlines={"floods": headline},
@@ -61,29 +73,29 @@ def floods_chapter(region: Region, brief: Brief) -> Chapter:
     )
     if region.floods.protection_cost is None:
         needs = "It needs the cost of protecting a km (--protection-cost)."
-        return replace(chapter, works=Chapter(left_out={"Adaptation": needs}))
-    plan = plan_adaptation(risk, cost=region.floods.protection_cost, per_km=True, budget=math.inf, **brief.running)
-    return replace(chapter, works=_works(names, plan))
+        return replace(chapter, recommendations=Chapter(left_out={"Adaptation": needs}))
+    plan = plan_adaptation(risk, cost=region.floods.protection_cost, per_km=True, budget=math.inf, **context.running)
+    return replace(chapter, recommendations=_works(names, plan))
 
 
-def _depths(names: Names, risk: HazardRisk, period: float) -> Layer:
+def _depths(names: Labeller, risk: HazardRisk, period: float) -> Layer:
     depth = on_roads(names.view, risk.exposure.filter(return_period=period), "depth")
     deepest = risk.exposure["depth"].to_numpy().max(initial=0)
     return Layer(f"{period:,g}-year flood", "The deepest water on the road.", depth, "roads", " m", "depth", deepest)
 
 
-def _event(names: Names, risk: HazardRisk, event: dict[str, float], depths: Layer) -> Step:
+def _event(names: Labeller, risk: HazardRisk, event: dict[str, float], depths: Layer) -> Step:
     closed = names.roads_of(risk.exposure.filter("closed", return_period=event["return_period"])["link_id"])
     sentence = f"The {depths.title} does {money(event['damage'])} of damage"
     if event["cut_off"]:
         sentence += f", closes {counted(len(closed), 'road')} and cuts off {names.plain_amount(event['cut_off'])}."
     else:
         sentence += f" and closes {counted(len(closed), 'road') if closed else 'no road'}."
-    show = Show(closed=closed, layer=depths.title)
+    show = MapSelection(closed=closed, layer=depths.title)
     return Step(f"once in {event['return_period']:,g} years", sentence, event["damage"] + event["indirect"], show)
 
 
-def _works(names: Names, plan: AdaptationPlan) -> Chapter:
+def _works(names: Labeller, plan: AdaptationPlan) -> Chapter:
     chapter = Chapter(
         findings=[f"Against floods, {sentence_of(plan)}"],
         results={"plan_adaptation": plan},
@@ -95,7 +107,7 @@ def _works(names: Names, plan: AdaptationPlan) -> Chapter:
     for package in top.iter_rows(named=True):
         roads = names.roads_of(package["links"])
         cells = [capitalised(names.plain_roads(roads)), money(package["cost"]), money(package["saving"])]
-        rows.append(Row([Cell(text) for text in cells], Show(protected=roads, layer=_DAMAGE)))
+        rows.append(Row([Cell(text) for text in cells], MapSelection(protected=roads, layer=_DAMAGE)))
     which, show = names.plain_roads(rows[0].show.protected), rows[0].show
     payoff = f"saves {money(top['saving'][0])} a year for {money(top['cost'][0])}"
     called = pl.Series("roads", [row.cells[0].text for row in rows])

@@ -7,16 +7,16 @@ import numpy as np
 from weaklink.percolation.reliability import demand_reliability
 from weaklink.region.model import Region
 from weaklink.region.zones import connector_links
-from weaklink.report.chapter import Brief, Chapter, Curve, Headline, Layer, Show
+from weaklink.report.chapter import Chapter, Curve, Headline, Layer, MapSelection, ReportContext
 from weaklink.report.tables import percent
 
 
-def bottlenecks_chapter(region: Region, brief: Brief) -> Chapter:
-    names, view = brief.names, brief.names.view.inland
+def bottlenecks_chapter(region: Region, context: ReportContext) -> Chapter:
+    names, view = context.names, context.names.view.inland
     if "quality" not in view.links:
         needs = "It needs a quality column on the links, such as speed over free-flow speed, or TNTP flows."
         return Chapter(left_out={"Bottlenecks": needs})
-    found = demand_reliability(region.net, demand=region.demand, seed=brief.seed, **brief.running)
+    found = demand_reliability(region.net, demand=region.demand, seed=context.seed, **context.running)
     finding = f"On the average trip's best route, the worst link runs at {found.alpha:.0%} of its full quality."
     if found.unreachable:
         finding += f" {found.unreachable:.1%} of trips have no route at all, and count as 0%."
@@ -41,7 +41,7 @@ def bottlenecks_chapter(region: Region, brief: Brief) -> Chapter:
         f" The main bottleneck is {names.road(roads[0])}: it runs at {quality:.0%}, and is the worst link for "
         f"{share:.1%} of trips."
     )
-    which, show = names.plain_roads(roads), Show(roads=roads, layer=layer.title)
+    which, show = names.plain_roads(roads), MapSelection(roads=roads, layer=layer.title)
     held = f"are held back by {which}, which runs at {quality:.0%} of its best."
     gain = f"It is the worst part of {percent(share)} of all trips."
     return replace(

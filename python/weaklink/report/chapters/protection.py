@@ -8,17 +8,28 @@ import polars as pl
 from weaklink.cuts.outlook import Outlook
 from weaklink.cuts.protection import ProtectionPlan
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Cell, Chapter, Curve, Headline, Row, Show, Slider, Step, Table
-from weaklink.report.names import Names
+from weaklink.report.chapter import (
+    Cell,
+    Chapter,
+    Curve,
+    Headline,
+    MapSelection,
+    ReportContext,
+    Row,
+    Slider,
+    Step,
+    Table,
+)
+from weaklink.report.names import Labeller
 from weaklink.wording import capitalised, counted
 
 _BUDGET = 10
 _MOST_NAMED = 4
 
 
-def protection_chapter(region: Region, brief: Brief) -> Chapter:
-    names, most = brief.names, min(brief.max_closures, 3)
-    plan = Outlook(brief.ground).protection(most, _BUDGET)
+def protection_chapter(region: Region, context: ReportContext) -> Chapter:
+    names, most = context.names, min(context.max_closures, 3)
+    plan = Outlook(context.ground).protection(most, _BUDGET)
     chapter = Chapter(
         results={"plan_protection": plan}, settings={"Protection": f"up to {_BUDGET} roads, against {most} closures"}
     )
@@ -45,7 +56,7 @@ def protection_chapter(region: Region, brief: Brief) -> Chapter:
     )
 
 
-def _first_step(names: Names, plan: ProtectionPlan, most: int) -> Headline:
+def _first_step(names: Labeller, plan: ProtectionPlan, most: int) -> Headline:
     """The smallest plan that brings half the gain of the whole."""
     step = plan.curve.filter(pl.col("worst") <= (plan.worst_before + plan.worst_after) / 2).row(0, named=True)
     roads = names.roads_of(step["links"])
@@ -53,24 +64,27 @@ def _first_step(names: Names, plan: ProtectionPlan, most: int) -> Headline:
         f"Then {most} closures could cut off {names.plain_amount(step['worst'])} at most, where today they could cut "
         f"off {names.plain_amount(plan.worst_before)}."
     )
-    return Headline(f"Protect {names.plain_roads(roads)}.", rest, Show(protected=roads))
+    return Headline(f"Protect {names.plain_roads(roads)}.", rest, MapSelection(protected=roads))
 
 
-def _budget_slider(names: Names, plan: ProtectionPlan, most: int) -> Slider:
+def _budget_slider(names: Labeller, plan: ProtectionPlan, most: int) -> Slider:
     steps = []
     for row in plan.curve.iter_rows(named=True):
         roads = names.roads_of(row["links"])
         which = names.plain_roads(roads) if roads else "nothing"
         sentence = f"With {which} protected, the worst {most} closures cut off {names.plain_amount(row['worst'])}."
-        show = Show(closed=names.roads_of(row["worst_links"]), protected=roads)
+        show = MapSelection(closed=names.roads_of(row["worst_links"]), protected=roads)
         steps.append(Step(counted(int(row["budget"]), names.road_noun), sentence, row["worst"], show))
     measure = f"The most that {most} closures can cut off, if the protected {names.road_noun}s never close."
     return Slider("budget", "How many can we afford to protect?", measure, steps)
 
 
-def _plan_table(names: Names, roads: list[int]) -> Table:
+def _plan_table(names: Labeller, roads: list[int]) -> Table:
     called = [names.road(road) for road in roads]
-    rows = [Row([Cell(capitalised(words))], Show(protected=[road])) for road, words in zip(roads, called, strict=True)]
+    rows = [
+        Row([Cell(capitalised(words))], MapSelection(protected=[road]))
+        for road, words in zip(roads, called, strict=True)
+    ]
     frame = pl.DataFrame({"link_id": names.view.roads.ids.gather(roads), "road": called})
     advice = "A smaller budget may be best spent on others."
     return Table("protection", "The whole plan", advice, ["To protect"], rows, frame)

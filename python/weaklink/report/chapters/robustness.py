@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 
 from weaklink.caveats import gathering
-from weaklink.cuts.mainland import Mainland
+from weaklink.cuts.problem import CutProblem
 from weaklink.network.connectivity import node_weights
 from weaklink.network.ids import Id
 from weaklink.network.traffic import main_component
 from weaklink.network.view import EXIT, NetworkView
 from weaklink.plots.maps import on_roads
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Chapter, Headline, Layer, Show
+from weaklink.report.chapter import Chapter, Headline, Layer, MapSelection, ReportContext
 from weaklink.report.tables import percent
 from weaklink.robustness.failures import exact_steps, link_failures
 from weaklink.robustness.trips import Trips
@@ -36,8 +36,8 @@ class _Pairs(NamedTuple):
     whose: str
 
 
-def failures_chapter(region: Region, brief: Brief) -> Chapter:
-    names, view = brief.names, brief.names.view.inland
+def failures_chapter(region: Region, context: ReportContext) -> Chapter:
+    names, view = context.names, context.names.view.inland
     if view.roads.protected.all() or (region.demand is None and main_component(view).sum() < 2):
         return Chapter(
             left_out={"Link failures": "It needs roads that can fail, between nodes that can drive to each other."}
@@ -45,11 +45,11 @@ def failures_chapter(region: Region, brief: Brief) -> Chapter:
     if view.node_count > _MOST_NODES:
         advice = "The network is too large for a quick look. Run weaklink failures with the places that matter (--od)."
         return Chapter(left_out={"Link failures": advice})
-    od, demand, scope, whose = _pairs(region, brief, view)
+    od, demand, scope, whose = _pairs(region, context, view)
     steps = exact_steps(Trips.of(view, od, demand, "cost"), Job(1))
     max_links = 1 + sum(count * max(1, view.node_count / 1000) < _FAILURE_STEPS for count in steps[1:3])
     found = link_failures(
-        region.net, max_links=max_links, od=od, demand=demand, top=_MOST_TRIED, max_steps=None, **brief.running
+        region.net, max_links=max_links, od=od, demand=demand, top=_MOST_TRIED, max_steps=None, **context.running
     )
     singles = found.worst.filter(pl.col("loss") > 0, n_links=1).select("links", "loss").rows()
     caption = "How much slower trips become when the road fails, alone or with others."
@@ -69,7 +69,7 @@ def failures_chapter(region: Region, brief: Brief) -> Chapter:
     )
     rest = f"is what the average trip would be if {names.plain_roads(roads)} closed."
     doubts = ["A way round outside the map is not counted."] if within else []
-    headline = Headline(f"{percent(loss)} slower", rest, Show(closed=roads), doubts)
+    headline = Headline(f"{percent(loss)} slower", rest, MapSelection(closed=roads), doubts)
     return replace(chapter, findings=[finding], headlines={"slower": headline})
 
 
@@ -79,10 +79,10 @@ def _parts_an_exit(view: NetworkView, links: list[Id]) -> bool:
     if not exits.any():
         return False
     with gathering(passes_on=False):
-        return bool(exits[Mainland.of(view, None).cut_off_by(links)].any())
+        return bool(exits[CutProblem.of(view, None).cut_off_by(links)].any())
 
 
-def _pairs(region: Region, brief: Brief, view: NetworkView) -> _Pairs:
+def _pairs(region: Region, context: ReportContext, view: NetworkView) -> _Pairs:
     """Without demand, trips run between nodes that can drive to each other, in proportion to who is there."""
     if region.demand is not None:
         return _Pairs(None, region.demand, "the given demand", "trips")
@@ -91,7 +91,7 @@ def _pairs(region: Region, brief: Brief, view: NetworkView) -> _Pairs:
     if len(nodes) < 2:
         nodes, weights, noun = np.flatnonzero(main_component(view)), np.ones(view.node_count), "nodes"
     if view.node_count > 800 and len(nodes) > (size := 200 if view.node_count < 20_000 else 40):
-        keys = np.random.default_rng(brief.seed).exponential(size=len(nodes)) / weights[nodes]
+        keys = np.random.default_rng(context.seed).exponential(size=len(nodes)) / weights[nodes]
         od = view.node_ids.gather(nodes[np.argsort(keys)[:size]])
         return _Pairs(
             od, None, f"the pairs of {size} nodes, drawn by their {noun}", f"trips between {size} sampled places"

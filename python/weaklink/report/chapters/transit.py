@@ -5,7 +5,7 @@ from dataclasses import replace
 from weaklink.network import ids
 from weaklink.network.timetable import NEARBY_METRES
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Cell, Chapter, Curve, Headline, Layer, Row, Show, Table
+from weaklink.report.chapter import Cell, Chapter, Curve, Headline, Layer, MapSelection, ReportContext, Row, Table
 from weaklink.report.tables import TOP_ROWS, percent
 from weaklink.results import view_behind
 from weaklink.transit.calibration import reliability_curve
@@ -15,11 +15,11 @@ from weaklink.wording import counted, listed
 _RELIABILITY = "Stop reliability"
 
 
-def transit_chapter(region: Region, brief: Brief) -> Chapter:
+def transit_chapter(region: Region, context: ReportContext) -> Chapter:
     timetable = region.timetable
     if timetable is None:
         return Chapter(left_out={"Public transport": "It needs a GTFS feed (--gtfs)."})
-    found = transit_reliability(timetable, pairs=False, transfer_walk=NEARBY_METRES, **brief.running)
+    found = transit_reliability(timetable, pairs=False, transfer_walk=NEARBY_METRES, **context.running)
     run = Chapter(
         results={"transit_reliability": found},
         settings={
@@ -43,7 +43,7 @@ def transit_chapter(region: Region, brief: Brief) -> Chapter:
     curves = []
     if len(timetable.stops) < 1500:
         curve = reliability_curve(
-            timetable, p=(0.6, 0.8, 0.9, 0.96, 0.99), transfer_walk=NEARBY_METRES, **brief.running
+            timetable, p=(0.6, 0.8, 0.9, 0.96, 0.99), transfer_walk=NEARBY_METRES, **context.running
         )
         curves.append(
             Curve(
@@ -63,8 +63,8 @@ def transit_chapter(region: Region, brief: Brief) -> Chapter:
     )
 
 
-def _showing(stops: list[int]) -> Show:
-    return Show(stops=stops, layer=_RELIABILITY)
+def _showing(stops: list[int]) -> MapSelection:
+    return MapSelection(stops=stops, layer=_RELIABILITY)
 
 
 def _stop_table(found: TransitReliability) -> Table:

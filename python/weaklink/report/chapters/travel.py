@@ -6,7 +6,7 @@ import polars as pl
 from weaklink.network.costs import minutes_per_unit
 from weaklink.plots.maps import on_roads
 from weaklink.region.model import Region
-from weaklink.report.chapter import Brief, Chapter, Headline, Layer, Show, Topic
+from weaklink.report.chapter import Chapter, Headline, Layer, MapSelection, ReportContext, Topic
 from weaklink.report.tables import Column, road_table
 from weaklink.risk import facility_detours, travel_times
 from weaklink.wording import duration
@@ -14,13 +14,13 @@ from weaklink.wording import duration
 _LIMIT_MINUTES = 30
 
 
-def travel_chapter(region: Region, brief: Brief) -> Chapter:
+def travel_chapter(region: Region, context: ReportContext) -> Chapter:
     if region.facilities is None:
         return Chapter(left_out={"Travel times": "It needs hospitals or other facilities (--facilities)."})
-    names, view, goal = brief.names, brief.names.view, brief.names.facility_noun
+    names, view, goal = context.names, context.names.view, context.names.facility_noun
     minutes = minutes_per_unit(view)
-    times = travel_times(region.net, region.facilities, **brief.running)
-    detours = facility_detours(region.net, region.facilities, weight=region.weight, **brief.running)
+    times = travel_times(region.net, region.facilities, **context.running)
+    detours = facility_detours(region.net, region.facilities, weight=region.weight, **context.running)
     time = np.full(view.node_count, np.nan)
     time[~view.outside] = times["time"].to_numpy()
     people = names.weights.values * np.isfinite(time)
@@ -33,7 +33,9 @@ def travel_chapter(region: Region, brief: Brief) -> Chapter:
     unit = " minutes" if minutes else " units of cost"
     drive = Layer(f"Time to a {goal}", "The drive to the nearest one.", time * (minutes or 1), "nodes", unit, "level")
     headlines: dict[Topic, Headline] = {
-        "nearness": Headline(mean, f"is the average drive to a {goal}, with every road open.", Show(layer=drive.title))
+        "nearness": Headline(
+            mean, f"is the average drive to a {goal}, with every road open.", MapSelection(layer=drive.title)
+        )
     }
     detours_each = detours.filter(pl.col("delay") > 0).with_columns(each=pl.col("delay") / pl.col("delayed"))
     if len(worst := detours_each.top_k(1, by="delay")):
@@ -43,7 +45,7 @@ def travel_chapter(region: Region, brief: Brief) -> Chapter:
             f"{names.amount(delayed)}."
         )
         rest = f"on the way to a {goal}, for {names.plain_amount(delayed)}, if {names.plain_roads(roads)} closed."
-        headlines["detour"] = Headline(f"{duration(added, minutes)} more", rest, Show(closed=roads))
+        headlines["detour"] = Headline(f"{duration(added, minutes)} more", rest, MapSelection(closed=roads))
     columns = {
         "delay": Column("In all", lambda time: duration(time, minutes)),
         "delayed": Column("Delayed", names.plain_amount),

@@ -19,7 +19,7 @@ pub struct BreakupListing {
 
 #[pymethods]
 impl BreakupListing {
-    /// The rows in each chapter of a shard. Those of all shards add up to the index.
+    /// The rows in each segment of a shard. Those of all shards add up to the index.
     fn sizes<'py>(&self, py: Python<'py>, shard: (usize, usize), job: Job) -> PyResult<Output<'py, u64>> {
         Ok(job.run(py, |control| self.listing.sizes(shard.into(), control))?.into_pyarray(py))
     }

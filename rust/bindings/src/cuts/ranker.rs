@@ -48,8 +48,9 @@ impl Ranker {
         Ok((pack(&part)?, pack(&found)?))
     }
 
-    /// Follows the leads in some parcels, or with None those that the shard starts with, for so many stages.
-    /// Returns what that adds to the known break-ups, and the leads that are left, in at most a parcel for each shard.
+    /// Follows the search nodes in some parcels, or with None those that the shard starts with, for so many stages.
+    /// Returns what that adds to the known break-ups, and the search nodes that are left, in at most a parcel for each
+    /// shard.
     #[expect(clippy::too_many_arguments, reason = "plain values from Python")]
     fn search(
         &self,
@@ -62,11 +63,11 @@ impl Ranker {
         job: Job,
     ) -> PyResult<(Packed, Vec<Packed>)> {
         let (catalogue, known) = (unpack(catalogue)?, unpack::<Vec<Breakup>>(known)?);
-        let leads = match parcels {
+        let search_nodes = match parcels {
             Some(parcels) => unpack_all::<Vec<Batch>>(&parcels)?.concat(),
             None => self.0.starts(shard.into()),
         };
-        let (found, left) = job.run(py, |control| self.0.search(&catalogue, &known, leads, stages, control))?;
+        let (found, left) = job.run(py, |control| self.0.search(&catalogue, &known, search_nodes, stages, control))?;
         let count = left.len().min(shard.1);
         let parcel = |first| pack(&left.iter().skip(first).step_by(count).collect::<Vec<_>>());
         Ok((pack(&found)?, (0..count).map(parcel).collect::<PyResult<_>>()?))

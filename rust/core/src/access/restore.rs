@@ -7,7 +7,7 @@
 use super::Access;
 use crate::control::Control;
 use crate::graph::SizedSets;
-use crate::graph::ladder::{Ladder, Rank, Search};
+use crate::graph::bottleneck::{Rank, RankedArcs, Search};
 use crate::{NONE, Result};
 
 /// People times states, by facility and by node.
@@ -133,15 +133,15 @@ fn driving<'a>(
         order.extend_from_slice(links);
         state_of.extend(links.iter().flat_map(|&link| access.traffic.arcs(link)).map(|_| state));
     }
-    let (ladder, intact) = (Ladder::new(&access.traffic, &order), access.probability.len() as u32);
+    let (ranked, intact) = (RankedArcs::new(&access.traffic, &order), access.probability.len() as u32);
     state_of.push(intact);
-    let mut search = Search::new(&ladder);
+    let mut search = Search::new(&ranked);
     let states = |node: u32, from: Rank, until: Rank| {
         i128::from(access.population[node as usize]) * i128::from(state_of[until as usize] - state_of[from as usize])
     };
 
     // For each node: the level of its first facility, which that is, and the level of any other.
-    let mut nearest = vec![(ladder.never(), NONE, ladder.never()); access.population.len()];
+    let mut nearest = vec![(ranked.never(), NONE, ranked.never()); access.population.len()];
     for &(place, facility) in &access.places {
         let mut reached = vec![(place, 0)];
         search.run(place, true, |node| nearest[node as usize].2, |node, level| reached.push((node, level)));

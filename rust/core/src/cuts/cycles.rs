@@ -11,8 +11,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::best::Best;
 use super::rows::{Breakup, Rank, Ranking, Rows, Sink};
-use super::worst::Best;
 use super::{Count, Problem, totals};
 use crate::Result;
 use crate::control::Control;

@@ -5,7 +5,7 @@
 //! break-up milder. So the search's bounds hold, and each break-up is scored here before it is kept.
 
 use super::forest::Forest;
-use super::worst::Remains;
+use super::worst::Residual;
 use super::{MAX_LINKS, Problem, totals};
 use crate::Result;
 use crate::graph::components;
@@ -35,7 +35,7 @@ impl Exits {
     fn pieces(&self, closed: &[u32]) -> Vec<(u64, bool)> {
         let [people, exits] = self.inland.each_ref().map(|(problem, forest)| {
             if closed.len() <= MAX_LINKS {
-                return Remains::new(forest, closed).populations;
+                return Residual::new(forest, closed).populations;
             }
             let graph = &problem.graph;
             let open = (0..graph.links() as u32).filter(|link| !closed.contains(link));

@@ -42,7 +42,7 @@ impl Sink for Tally<'_> {
     }
 }
 
-/// One entry for each link, over a shard's rows. `sizes` are those of all the listing's chapters.
+/// One entry for each link, over a shard's rows. `sizes` are those of all the listing's segments.
 pub fn involvement(
     problem: &Problem,
     listing: &Listing,

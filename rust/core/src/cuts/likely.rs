@@ -3,10 +3,11 @@
 //! A range of choices is passed over if its likeliest links and its heaviest side together cannot reach the top.
 
 use super::Problem;
+use super::best::Best;
 use super::near::best_by_tiles;
 use super::rows::Rank;
 use super::two_way::visit_bonds;
-use super::worst::{Best, Split, Visitor};
+use super::worst::{Split, Visitor};
 use crate::control::Control;
 use crate::{Error, Result};
 

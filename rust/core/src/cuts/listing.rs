@@ -3,7 +3,7 @@
 //! The break-ups of a pattern are numbered, so the listing is cut into parts of equal size that threads
 //! expand independently. Parts and their order do not depend on the number of threads.
 //!
-//! The patterns fall into *chapters*, which can be measured independently. Their sizes are an index with which any
+//! The patterns fall into *segments*, which can be measured independently. Their sizes are an index with which any
 //! row is found without going through all before it.
 
 use std::ops::Range;
@@ -22,7 +22,7 @@ use crate::{Error, Result};
 
 /// The rows in every part but the last.
 const PART_ROWS: usize = 1 << 16;
-const CHAPTERS: usize = 1 << 13;
+const SEGMENTS: usize = 1 << 13;
 
 /// Some consecutive break-ups of one pattern.
 #[derive(Debug)]
@@ -65,23 +65,23 @@ impl Listing {
         Ok(Self { patterns: Patterns::new(&unions), unions })
     }
 
-    pub fn chapters(&self) -> usize {
-        self.patterns.roots(&self.unions).min(CHAPTERS)
+    pub fn segments(&self) -> usize {
+        self.patterns.roots(&self.unions).min(SEGMENTS)
     }
 
-    /// The first roots have the most patterns, so the chapters start short.
-    fn cursor_over(&self, chapters: Range<usize>) -> Cursor {
-        let (roots, count) = (self.patterns.roots(&self.unions), self.chapters().max(1));
-        let first_root = |chapter: usize| chapter + (roots - self.chapters()) * chapter / count * chapter / count;
+    /// The first roots have the most patterns, so the segments start short.
+    fn cursor_over(&self, segments: Range<usize>) -> Cursor {
+        let (roots, count) = (self.patterns.roots(&self.unions), self.segments().max(1));
+        let first_root = |segment: usize| segment + (roots - self.segments()) * segment / count * segment / count;
         Cursor {
-            patterns: self.patterns.of_roots(first_root(chapters.start)..first_root(chapters.end)),
+            patterns: self.patterns.of_roots(first_root(segments.start)..first_root(segments.end)),
             unfinished: None,
         }
     }
 
-    /// The rows in each chapter, or 0 for those of other shards.
+    /// The rows in each segment, or 0 for those of other shards.
     pub fn sizes(&self, shard: Shard, control: &Control) -> Result<Vec<u64>> {
-        let own = shard.of(self.chapters());
+        let own = shard.of(self.segments());
         let measured = control.share_out(own.len(), Vec::new, |measured, task| {
             let (mut cursor, mut rows) = (self.cursor_over(own[task]..own[task] + 1), 0u128);
             while let Some(pattern) = cursor.patterns.next(&self.unions) {
@@ -91,19 +91,19 @@ impl Listing {
             measured.push((own[task], u64::try_from(rows).unwrap_or(u64::MAX)));
             Ok(())
         })?;
-        let mut sizes = vec![0; self.chapters()];
-        measured.into_iter().flatten().for_each(|(chapter, rows)| sizes[chapter] = rows);
+        let mut sizes = vec![0; self.segments()];
+        measured.into_iter().flatten().for_each(|(segment, rows)| sizes[segment] = rows);
         Ok(sizes)
     }
 
-    /// The place of a row. The more chapters have their sizes given, the sooner it is found.
+    /// The place of a row. The more segments have their sizes given, the sooner it is found.
     pub fn seek(&self, sizes: &[u64], row: u64, control: &Control) -> Result<Cursor> {
-        let (mut chapter, mut left) = (0, u128::from(row));
-        while chapter < sizes.len().min(self.chapters()) && u128::from(sizes[chapter]) <= left {
-            left -= u128::from(sizes[chapter]);
-            chapter += 1;
+        let (mut segment, mut left) = (0, u128::from(row));
+        while segment < sizes.len().min(self.segments()) && u128::from(sizes[segment]) <= left {
+            left -= u128::from(sizes[segment]);
+            segment += 1;
         }
-        let mut cursor = self.cursor_over(chapter..self.chapters());
+        let mut cursor = self.cursor_over(segment..self.segments());
         while left > 0
             && let Some(pattern) = cursor.patterns.next(&self.unions)
         {

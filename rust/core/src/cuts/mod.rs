@@ -13,6 +13,7 @@
 //!
 //! `cycles` is the paper's own algorithm, and shares none of that.
 
+mod best;
 mod bonds;
 mod classes;
 mod count;

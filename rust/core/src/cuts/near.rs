@@ -8,8 +8,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Problem;
+use super::best::Best;
 use super::rows::Rank;
-use super::worst::Best;
 use crate::control::Control;
 use crate::{Error, Result};
 
@@ -153,7 +153,8 @@ fn tiles(problem: &Problem, near: &Near) -> Vec<Problem> {
     halves.par_iter().flat_map_iter(tiled).collect()
 }
 
-/// The best of a ranking. `search` ranks one problem, given a rank to beat; where there is a layout, it is run on tiles.
+/// The best of a ranking. `search` ranks one problem, given a rank to beat; where there is a layout, it is run on
+/// tiles.
 pub(super) fn best_by_tiles<T: Send>(
     problem: &Problem,
     top: usize,

@@ -6,7 +6,7 @@ use super::Problem;
 use super::bonds::class_bonds;
 use super::classes::Classes;
 use super::forest::Forest;
-use super::worst::{Remains, Sides, Visitor};
+use super::worst::{Residual, Sides, Visitor};
 use crate::Result;
 use crate::control::{Control, Shard};
 
@@ -26,7 +26,7 @@ pub fn visit_bonds<V: Visitor + Send>(
     let forest = Forest::new(problem, &[]);
     let classes = Classes::new(&forest, max_links);
     let bonds = class_bonds(&problem.graph, &classes, max_links, Shard::WHOLE, 0, control)?;
-    let (intact, chains) = (Remains::new(&forest, &[]), classes.chains().collect::<Vec<_>>());
+    let (intact, chains) = (Residual::new(&forest, &[]), classes.chains().collect::<Vec<_>>());
     let (bridges, small) = (classes.bridges.len(), classes.bridges.len() + chains.len());
     let families = small + bonds.len();
     let visit = |share: usize| {

@@ -1,7 +1,7 @@
 //! An undirected multigraph as a few arrays, and the searches that every analysis needs.
 
+pub(crate) mod bottleneck;
 pub(crate) mod dominators;
-pub(crate) mod ladder;
 mod path_finder;
 pub(crate) mod queue;
 mod sets;

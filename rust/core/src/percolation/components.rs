@@ -5,7 +5,7 @@
 
 use crate::control::Control;
 use crate::graph::SizedSets;
-use crate::graph::ladder::{BitTree, Ladder, Rank};
+use crate::graph::bottleneck::{BitTree, Rank, RankedArcs};
 use crate::graph::strong::strong_components;
 use crate::{NONE, Result};
 
@@ -17,14 +17,14 @@ struct Pending {
 }
 
 /// Pairs of nodes with the rank from which they are strongly connected, by that rank.
-pub fn merges(ladder: &Ladder, control: &Control) -> Result<Vec<(Rank, [u32; 2])>> {
-    let arcs = (1..ladder.never()).map(|rank| Pending { rank, ends: ladder.ends(rank) });
-    let roads = arcs.filter(|arc| arc.ends.iter().all(|&node| ladder.traffic.through[node as usize]));
-    bisect(ladder, roads.collect(), ladder.traffic.nodes(), (1, ladder.never()), control)
+pub fn merges(ranked: &RankedArcs, control: &Control) -> Result<Vec<(Rank, [u32; 2])>> {
+    let arcs = (1..ranked.never()).map(|rank| Pending { rank, ends: ranked.ends(rank) });
+    let roads = arcs.filter(|arc| arc.ends.iter().all(|&node| ranked.traffic.through[node as usize]));
+    bisect(ranked, roads.collect(), ranked.traffic.nodes(), (1, ranked.never()), control)
 }
 
 fn bisect(
-    ladder: &Ladder,
+    ranked: &RankedArcs,
     mut arcs: Vec<Pending>,
     nodes: usize,
     (first, last): (Rank, Rank),
@@ -32,7 +32,7 @@ fn bisect(
 ) -> Result<Vec<(Rank, [u32; 2])>> {
     control.check()?;
     if first == last || arcs.is_empty() {
-        return Ok(arcs.iter().filter(|_| first < ladder.never()).map(|arc| (first, ladder.ends(arc.rank))).collect());
+        return Ok(arcs.iter().filter(|_| first < ranked.never()).map(|arc| (first, ranked.ends(arc.rank))).collect());
     }
     let (mut number, mut used) = (vec![NONE; nodes], 0);
     for node in arcs.iter_mut().flat_map(|arc| &mut arc.ends) {
@@ -55,8 +55,8 @@ fn bisect(
         }
     }
     let (earlier, later) = rayon::join(
-        || bisect(ladder, earlier, used as usize, (first, middle), control),
-        || bisect(ladder, later, components, (middle + 1, last), control),
+        || bisect(ranked, earlier, used as usize, (first, middle), control),
+        || bisect(ranked, later, components, (middle + 1, last), control),
     );
     let mut merges = earlier?;
     merges.append(&mut later?);

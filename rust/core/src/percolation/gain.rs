@@ -10,7 +10,7 @@
 use super::order::best_first;
 use crate::Result;
 use crate::control::Control;
-use crate::graph::ladder::{Ladder, Rank, Search};
+use crate::graph::bottleneck::{Rank, RankedArcs, Search};
 use crate::graph::traffic::{Demand, Traffic};
 use crate::sums::{Fixed, share_out};
 
@@ -62,23 +62,23 @@ impl Tally {
 }
 
 pub fn gains(traffic: &Traffic, quality: &[f64], demand: &Demand, to: f64, control: &Control) -> Result<Vec<Gain>> {
-    let ladder = Ladder::new(traffic, &best_first(quality));
-    let (of_level, total) = (ladder.capacities(quality), demand.total());
-    let good_enough = of_level[1..ladder.never() as usize].partition_point(|&quality| quality >= to) as Rank;
-    let start = || (Search::new(&ladder), vec![Tally::default(); quality.len()]);
+    let ranked = RankedArcs::new(traffic, &best_first(quality));
+    let (of_level, total) = (ranked.capacities(quality), demand.total());
+    let good_enough = of_level[1..ranked.never() as usize].partition_point(|&quality| quality >= to) as Rank;
+    let start = || (Search::new(&ranked), vec![Tally::default(); quality.len()]);
     let parts = share_out(demand.origins().len(), control, start, |(search, tallies), place| {
         let origin = demand.origins()[place];
         let (levels, mut shares) = (search.levels(origin, false), vec![0.0; traffic.nodes()]);
         demand.trips(place).for_each(|(destination, weight)| shares[destination as usize] += weight / total);
-        for rank in good_enough + 1..ladder.never() {
-            let [tail, head] = ladder.ends(rank);
+        for rank in good_enough + 1..ranked.never() {
+            let [tail, head] = ranked.ends(rank);
             let floor = levels[tail as usize].max(good_enough);
             if floor >= levels[head as usize] || !traffic.continues(origin, tail) {
                 continue;
             }
             control.check()?;
             let (tally, best, mut gain) =
-                (&mut tallies[ladder.link(rank) as usize], of_level[levels[tail as usize] as usize].min(to), 0.0);
+                (&mut tallies[ranked.link(rank) as usize], of_level[levels[tail as usize] as usize].min(to), 0.0);
             let mut reach = |node: u32, onward: Rank| {
                 let (share, before) = (shares[node as usize], of_level[levels[node as usize] as usize]);
                 let after = best.min(of_level[onward as usize]);

@@ -10,7 +10,7 @@ use super::components::{self, TwoLargest};
 use super::order::best_first;
 use crate::Result;
 use crate::control::Control;
-use crate::graph::ladder::{Ladder, Rank, Search};
+use crate::graph::bottleneck::{Rank, RankedArcs, Search};
 use crate::graph::traffic::{Demand, Traffic};
 use crate::sums::{Fixed, add_all, share_out};
 
@@ -18,20 +18,20 @@ use crate::sums::{Fixed, add_all, share_out};
 const FEW_ORIGINS: usize = 16;
 
 pub struct Hub<'a> {
-    ladder: &'a Ladder<'a>,
+    ranked: &'a RankedArcs<'a>,
     to_hub: Vec<Rank>,
     from_hub: Vec<Rank>,
 }
 
 impl<'a> Hub<'a> {
     /// The hub must be a through node. With none, every pair that has a path is an exception.
-    pub fn new(ladder: &'a Ladder, hub: Option<u32>) -> Self {
+    pub fn new(ranked: &'a RankedArcs, hub: Option<u32>) -> Self {
         let levels = |backward| match hub {
-            Some(hub) => Search::new(ladder).levels(hub, backward),
-            None => vec![ladder.never(); ladder.traffic.nodes()],
+            Some(hub) => Search::new(ranked).levels(hub, backward),
+            None => vec![ranked.never(); ranked.traffic.nodes()],
         };
         let (to_hub, from_hub) = rayon::join(|| levels(true), || levels(false));
-        Self { ladder, to_hub, from_hub }
+        Self { ranked, to_hub, from_hub }
     }
 
     fn level(&self, origin: u32, destination: u32) -> Rank {
@@ -46,12 +46,12 @@ impl<'a> Hub<'a> {
 
     /// The demand at each level, up to and including that of no path.
     pub fn demand_by_rank(&self, demand: &Demand, control: &Control) -> Result<Vec<f64>> {
-        let (nodes, levels) = (self.to_hub.len(), self.ladder.never() as usize + 1);
+        let (nodes, levels) = (self.to_hub.len(), self.ranked.never() as usize + 1);
         if demand.is_all_pairs(nodes) {
             return Ok(self.pairs_by_rank(control)?.into_iter().map(|pairs| pairs as f64).collect());
         }
         let total = demand.total();
-        let start = || (Search::new(self.ladder), vec![(usize::MAX, 0); nodes], vec![Fixed::default(); levels]);
+        let start = || (Search::new(self.ranked), vec![(usize::MAX, 0); nodes], vec![Fixed::default(); levels]);
         let parts = share_out(demand.origins().len(), control, start, |(search, better, shares), place| {
             let origin = demand.origins()[place];
             self.exceptions(search, origin, |node, level| better[node as usize] = (place, level));
@@ -69,7 +69,7 @@ impl<'a> Hub<'a> {
 
     /// Counts every pair as if it went through the hub, then moves the exceptions.
     fn pairs_by_rank(&self, control: &Control) -> Result<Vec<i64>> {
-        let (nodes, levels) = (self.to_hub.len(), self.ladder.never() as usize + 1);
+        let (nodes, levels) = (self.to_hub.len(), self.ranked.never() as usize + 1);
         let mut joining = vec![[0i64; 2]; levels];
         for (&to, &from) in self.to_hub.iter().zip(&self.from_hub) {
             joining[to as usize][0] += 1;
@@ -85,7 +85,7 @@ impl<'a> Hub<'a> {
         let parts = share_out(
             nodes,
             control,
-            || (Search::new(self.ladder), vec![0; levels]),
+            || (Search::new(self.ranked), vec![0; levels]),
             |(search, moved), origin| {
                 let origin = origin as u32;
                 moved[self.level(origin, origin) as usize] -= 1;
@@ -110,19 +110,19 @@ pub fn fill_matrix<T: Copy + PartialOrd + Send + Sync>(
     convert: fn(f64) -> T,
     control: &Control,
 ) -> Result<()> {
-    let (ladder, mut sets) = (Ladder::new(traffic, &best_first(capacity)), TwoLargest::new(traffic.nodes()));
+    let (ranked, mut sets) = (RankedArcs::new(traffic, &best_first(capacity)), TwoLargest::new(traffic.nodes()));
     if origins.len() >= FEW_ORIGINS {
-        for (_, ends) in components::merges(&ladder, control)? {
+        for (_, ends) in components::merges(&ranked, control)? {
             sets.join(ends);
         }
     }
-    let hub = Hub::new(&ladder, sets.hub());
-    let of_level: Vec<T> = ladder.capacities(capacity).into_iter().map(convert).collect();
+    let hub = Hub::new(&ranked, sets.hub());
+    let of_level: Vec<T> = ranked.capacities(capacity).into_iter().map(convert).collect();
     let onward: Vec<T> = hub.from_hub.iter().map(|&level| of_level[level as usize]).collect();
     control.expect(origins.len() as u64);
     let rows = matrix.par_chunks_mut(traffic.nodes()).zip(origins).with_max_len(256);
     rows.try_for_each_init(
-        || Search::new(&ladder),
+        || Search::new(&ranked),
         |search, (row, &origin)| {
             let inward = of_level[hub.to_hub[origin as usize] as usize];
             row.iter_mut()

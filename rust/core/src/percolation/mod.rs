@@ -1,7 +1,7 @@
 //! Maximum-capacity paths and demand-serving reliability (Hamedmoghadam et al. 2021, Supplementary Note 9).
 //!
 //! Only the order of the links matters. Add them from best to worst: the link whose addition first connects a
-//! pair *limits* it, and its quality is the pair's q*. A `Ladder` is such an order. `hub` finds the limiting
+//! pair *limits* it, and its quality is the pair's q*. A `RankedArcs` is such an order. `hub` finds the limiting
 //! links of all pairs without a full search for each origin, and `kruskal` does so where all links are two-way.
 
 mod components;
@@ -20,7 +20,7 @@ pub use paths::{best_path, share_over_paths};
 
 use crate::Result;
 use crate::control::Control;
-use crate::graph::ladder::Ladder;
+use crate::graph::bottleneck::RankedArcs;
 use crate::graph::traffic::{Demand, Traffic};
 use components::TwoLargest;
 use hub::Hub;
@@ -39,8 +39,8 @@ pub fn sweep(traffic: &Traffic, order: &[u32], demand: &Demand, control: &Contro
     if traffic.two_way.iter().chain(&traffic.through).all(|&flag| flag) {
         return kruskal::sweep(traffic, order, demand, control);
     }
-    let ladder = Ladder::new(traffic, order);
-    let merges = components::merges(&ladder, control)?;
+    let ranked = RankedArcs::new(traffic, order);
+    let merges = components::merges(&ranked, control)?;
     let (mut sets, mut next) = (TwoLargest::new(traffic.nodes()), merges.iter().peekable());
     let mut rank = 0;
     let after_link = |&link| {
@@ -51,10 +51,10 @@ pub fn sweep(traffic: &Traffic, order: &[u32], demand: &Demand, control: &Contro
         sets.sizes()
     };
     let largest = order.iter().map(after_link).collect();
-    let by_rank = Hub::new(&ladder, sets.hub()).demand_by_rank(demand, control)?;
+    let by_rank = Hub::new(&ranked, sets.hub()).demand_by_rank(demand, control)?;
     let mut limited = vec![0.0; order.len()];
-    (1..ladder.never()).for_each(|rank| limited[ladder.link(rank) as usize] += by_rank[rank as usize]);
-    Ok(Sweep { limited, unreachable: by_rank[ladder.never() as usize], largest })
+    (1..ranked.never()).for_each(|rank| limited[ranked.link(rank) as usize] += by_rank[rank as usize]);
+    Ok(Sweep { limited, unreachable: by_rank[ranked.never() as usize], largest })
 }
 
 /// The demand that each link limits, averaged over random orders of the links that tie.

@@ -3,7 +3,7 @@
 use super::order::best_first;
 use crate::control::Control;
 use crate::graph::Step;
-use crate::graph::ladder::{Ladder, Search};
+use crate::graph::bottleneck::{RankedArcs, Search};
 use crate::graph::traffic::{Demand, Traffic};
 use crate::{Error, NONE, Result};
 
@@ -12,9 +12,9 @@ const MAX_STEPS: u64 = 200_000_000;
 
 /// The maximum capacity, and the steps of the path with fewest links that has it. None if there is no path.
 pub fn best_path(traffic: &Traffic, capacity: &[f64], origin: u32, destination: u32) -> Option<(f64, Vec<Step>)> {
-    let ladder = Ladder::new(traffic, &best_first(capacity));
-    let level = Search::new(&ladder).levels(origin, false)[destination as usize];
-    let best = ladder.capacities(capacity)[level as usize];
+    let ranked = RankedArcs::new(traffic, &best_first(capacity));
+    let level = Search::new(&ranked).levels(origin, false)[destination as usize];
+    let best = ranked.capacities(capacity)[level as usize];
     let (steps, mut queue) = (traffic.steps(true), std::collections::VecDeque::from([destination]));
     let mut onward = vec![Step { to: NONE, link: NONE }; traffic.nodes()];
     onward[destination as usize].to = destination;
@@ -27,18 +27,18 @@ pub fn best_path(traffic: &Traffic, capacity: &[f64], origin: u32, destination: 
         }
     }
     let path = std::iter::successors(Some(onward[origin as usize]), |step| onward.get(step.to as usize).copied());
-    (level < ladder.never()).then(|| (best, path.take_while(|step| step.link != NONE).collect()))
+    (level < ranked.never()).then(|| (best, path.take_while(|step| step.link != NONE).collect()))
 }
 
 /// The demand that each link limits, shared equally among a pair's optimal simple paths, and on each path
 /// among its worst links.
 pub fn share_over_paths(traffic: &Traffic, quality: &[f64], demand: &Demand, control: &Control) -> Result<Vec<f64>> {
-    let ladder = Ladder::new(traffic, &best_first(quality));
-    let (of_level, steps) = (ladder.capacities(quality), traffic.steps(false));
+    let ranked = RankedArcs::new(traffic, &best_first(quality));
+    let (of_level, steps) = (ranked.capacities(quality), traffic.steps(false));
     let (mut limited, mut on_path, mut work) = (vec![0.0; quality.len()], vec![false; traffic.nodes()], 0);
     for (place, &origin) in demand.origins().iter().enumerate() {
-        let levels = Search::new(&ladder).levels(origin, false);
-        for (destination, weight) in demand.trips(place).filter(|&(to, _)| levels[to as usize] < ladder.never()) {
+        let levels = Search::new(&ranked).levels(origin, false);
+        for (destination, weight) in demand.trips(place).filter(|&(to, _)| levels[to as usize] < ranked.never()) {
             let best = of_level[levels[destination as usize] as usize];
             let (mut shares, mut paths) = (vec![0.0; quality.len()], 0u64);
             let (mut path, mut worst) = (vec![(origin, false, steps.row(origin).iter())], Vec::new());

@@ -5,7 +5,7 @@
 //! that contain its closed roads and none of its open ones, and those can be counted. All destinations below a
 //! road of the origin's tree share the earlier roads, and so share the branch.
 
-use super::ledger::{Ledger, Losses, MAX_LINKS};
+use super::credit::{Credits, Losses, MAX_LINKS};
 use super::singles::Singles;
 use super::tree::Tree;
 use super::worst::Interactions;
@@ -25,7 +25,7 @@ struct Target {
 
 struct Walker<'a> {
     tree: Tree<'a>,
-    ledger: Ledger,
+    credits: Credits,
     losses: Losses,
     /// The loss for each last road, summed over the targets of one branch, and the roads that have any.
     last: Vec<f64>,
@@ -45,9 +45,9 @@ struct Twig {
 
 impl<'a> Walker<'a> {
     fn new(roads: &'a Roads, max_links: usize, with_terms: bool) -> Self {
-        let ledger = Ledger::new(roads.count, max_links, with_terms);
+        let credits = Credits::new(roads.count, max_links, with_terms);
         let (last, number) = (vec![0.0; roads.count], vec![NONE; roads.nodes()]);
-        Self { tree: Tree::new(roads), ledger, losses: Losses::default(), last, touched: Vec::new(), number }
+        Self { tree: Tree::new(roads), credits, losses: Losses::default(), last, touched: Vec::new(), number }
     }
 
     /// The part of the tree that leads to the targets, and its root.
@@ -85,8 +85,8 @@ impl<'a> Walker<'a> {
 
     /// Follows every branch for these targets, all of which are reachable.
     fn branch(&mut self, targets: &[Target], control: &Control) -> Result<()> {
-        let depth = self.ledger.closed.len() + 1;
-        if depth == self.ledger.max_links && depth > 1 {
+        let depth = self.credits.closed.len() + 1;
+        if depth == self.credits.max_links && depth > 1 {
             return self.last_failures(targets, control);
         }
         let (twigs, root) = self.twigs(targets);
@@ -111,14 +111,14 @@ impl<'a> Walker<'a> {
         for (at, start) in order {
             let road = twigs[at as usize].road;
             let Some(start) = start else {
-                self.ledger.release(open_before.pop().unwrap_or(0));
+                self.credits.release(open_before.pop().unwrap_or(0));
                 continue;
             };
-            if !self.ledger.is_open[road as usize] {
+            if !self.credits.is_open[road as usize] {
                 self.fail(road, &below[start..ends[at as usize]], control)?;
             }
-            open_before.push(self.ledger.open.len());
-            self.ledger.keep_open(road);
+            open_before.push(self.credits.open.len());
+            self.credits.keep_open(road);
         }
         Ok(())
     }
@@ -132,15 +132,15 @@ impl<'a> Walker<'a> {
             loss += target.worth / before - target.worth / after;
             if after.is_finite() {
                 left.push(*target);
-            } else if self.ledger.closed.is_empty() {
-                self.ledger.rows[road as usize][MAX_LINKS] += target.worth / target.intact;
+            } else if self.credits.closed.is_empty() {
+                self.credits.rows[road as usize][MAX_LINKS] += target.worth / target.intact;
             }
         }
-        self.ledger.credit(road, loss);
-        if self.ledger.closed.len() + 1 < self.ledger.max_links {
-            self.ledger.closed.push(road);
+        self.credits.credit(road, loss);
+        if self.credits.closed.len() + 1 < self.credits.max_links {
+            self.credits.closed.push(road);
             self.branch(&left, control)?;
-            self.ledger.closed.pop();
+            self.credits.closed.pop();
         }
         self.tree.reopen(road, mark);
         Ok(())
@@ -148,11 +148,11 @@ impl<'a> Walker<'a> {
 
     fn fail_singly(&mut self, mut singles: Singles, control: &Control) -> Result<()> {
         for (place, road) in singles.loaded() {
-            if !self.ledger.is_open[road as usize] {
+            if !self.credits.is_open[road as usize] {
                 control.check()?;
                 let harm = singles.harm(place);
-                self.ledger.rows[road as usize][MAX_LINKS] += harm.disconnected;
-                self.ledger.credit(road, harm.loss);
+                self.credits.rows[road as usize][MAX_LINKS] += harm.disconnected;
+                self.credits.credit(road, harm.loss);
             }
         }
         Ok(())
@@ -165,7 +165,7 @@ impl<'a> Walker<'a> {
             let before = target.worth / self.tree.cost(target.node);
             self.tree.replacements(
                 target.node,
-                |road| !self.ledger.is_open[road as usize],
+                |road| !self.credits.is_open[road as usize],
                 |road, cost| {
                     let loss = before - target.worth / cost;
                     if loss > 0.0 {
@@ -175,39 +175,41 @@ impl<'a> Walker<'a> {
                 },
             );
         }
-        self.touched.drain(..).for_each(|road| self.ledger.credit(road, std::mem::take(&mut self.last[road as usize])));
+        self.touched
+            .drain(..)
+            .for_each(|road| self.credits.credit(road, std::mem::take(&mut self.last[road as usize])));
         Ok(())
     }
 
     /// Knuth's estimate for one pair: credit every failure on the path, then follow just one, weighted by how
     /// many there were.
     fn sample(&mut self, target: u32, mut worth: f64, random: &mut Stream) {
-        while self.ledger.closed.len() < self.ledger.max_links {
-            let (before, mut failures, open) = (worth / self.tree.cost(target), Vec::new(), self.ledger.open.len());
+        while self.credits.closed.len() < self.credits.max_links {
+            let (before, mut failures, open) = (worth / self.tree.cost(target), Vec::new(), self.credits.open.len());
             self.tree.replacements(
                 target,
-                |road| !self.ledger.is_open[road as usize],
+                |road| !self.credits.is_open[road as usize],
                 |road, cost| failures.push((road, cost)),
             );
             failures.reverse();
             for &(road, cost) in &failures {
-                self.ledger.credit(road, before - worth / cost);
-                if cost.is_infinite() && self.ledger.closed.is_empty() {
-                    self.ledger.rows[road as usize][MAX_LINKS] += before;
+                self.credits.credit(road, before - worth / cost);
+                if cost.is_infinite() && self.credits.closed.is_empty() {
+                    self.credits.rows[road as usize][MAX_LINKS] += before;
                 }
-                self.ledger.keep_open(road);
+                self.credits.keep_open(road);
             }
             let survivable: Vec<usize> = (0..failures.len()).filter(|&at| failures[at].1.is_finite()).collect();
             let Some(&chosen) = survivable.get((random.bits() % survivable.len().max(1) as u64) as usize) else {
                 break;
             };
-            self.ledger.release(open + chosen);
-            self.ledger.closed.push(failures[chosen].0);
+            self.credits.release(open + chosen);
+            self.credits.closed.push(failures[chosen].0);
             self.tree.close(failures[chosen].0);
             worth *= survivable.len() as f64;
         }
-        self.ledger.closed.clear();
-        self.ledger.release(0);
+        self.credits.closed.clear();
+        self.credits.release(0);
     }
 }
 
@@ -236,8 +238,8 @@ pub fn exact_losses(trips: &Trips, shard: Shard, max_links: usize, worst: bool, 
                 let target = |(node, weight, intact)| Target { node, worth: weight / total * intact, intact };
                 walker.branch(&counted.map(target).collect::<Vec<_>>(), control)?;
             }
-            walker.ledger.settle(&mut walker.losses, None);
-            walker.ledger.terms.iter_mut().for_each(|terms| interactions.absorb(terms));
+            walker.credits.settle(&mut walker.losses, None);
+            walker.credits.terms.iter_mut().for_each(|terms| interactions.absorb(terms));
             Ok(())
         },
     )?;
@@ -274,9 +276,9 @@ pub fn sampled_losses(
             let intact = walker.tree.cost(target);
             if intact > 0.0 && intact.is_finite() {
                 walker.sample(target, intact, &mut random);
-                walker.ledger.rows[trips.roads.count][MAX_LINKS] = 1.0;
+                walker.credits.rows[trips.roads.count][MAX_LINKS] = 1.0;
             }
-            walker.ledger.settle(&mut walker.losses, Some(samples as f64));
+            walker.credits.settle(&mut walker.losses, Some(samples as f64));
             Ok(())
         },
     )?;

@@ -1,13 +1,13 @@
 //! Robustness to link failures and attacks (Sohouenou et al. 2020).
 //!
 //! RO is the weighted mean over pairs of cost before over cost after. `branching` averages it over all sets of
-//! up to four roads without visiting them (`singles` is its short cut for one), `worst` finds the worst sets of up to three, and `attack` follows it as
-//! all roads are removed.
+//! up to four roads without visiting them (`singles` is its short cut for one), `worst` finds the worst sets of up to
+//! three, and `attack` follows it as all roads are removed.
 
 mod attack;
 mod betweenness;
 mod branching;
-mod ledger;
+mod credit;
 mod singles;
 #[cfg(test)]
 mod tests;
@@ -17,7 +17,7 @@ mod worst;
 pub use attack::{Curve, random_attacks, robustness_curve};
 pub use betweenness::{betweenness, betweenness_order};
 pub use branching::{exact_losses, sampled_losses};
-pub use ledger::{Losses, MAX_LINKS};
+pub use credit::{Losses, MAX_LINKS};
 pub use worst::{Scenario, worst_scenarios};
 
 use rayon::prelude::*;

@@ -1,6 +1,6 @@
 //! A *label* is an admissible journey to a stop, as its last leg and the label before.
 
-use super::crowd::Mark;
+use super::dominance::Mark;
 use super::feed::Walk;
 use super::{Length, Time};
 use crate::NONE;

@@ -7,7 +7,7 @@
 mod changes;
 mod closed;
 mod closures;
-mod crowd;
+mod dominance;
 mod elements;
 mod feed;
 mod goal;

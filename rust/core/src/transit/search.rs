@@ -1,7 +1,7 @@
 //! The best k journeys from one origin, round by round: a round adds one ride.
 //!
 //! The exact search extends every `label`, and the default one those
-//! that the `crowd` spares.
+//! that `dominance` spares.
 //!
 //! Where fewer boardings rank first, a stop with k journeys needs no longer ones, and most have them after three
 //! or four rounds. From then on, the search takes only rides that can lead to one of the stops left (see `goal`).
@@ -10,7 +10,7 @@ use std::cmp::Ordering;
 
 use super::changes::{Catch, Changes, catch, leaving};
 use super::closed::{Closed, Closure};
-use super::crowd::{Crowd, Mark, Room};
+use super::dominance::{Dominance, Mark, Verdict};
 use super::goal::Goal;
 use super::label::{Label, extended};
 use super::schedule::Schedule;
@@ -48,7 +48,7 @@ pub struct Search<'a> {
     pub(super) schedule: &'a Schedule,
     changes: &'a Changes,
     pub(super) rules: Rules,
-    crowd: Crowd,
+    crowd: Dominance,
     goal: Goal,
     pub(super) labels: Vec<Label>,
     /// The labels that the next round extends.
@@ -73,7 +73,7 @@ impl<'a> Search<'a> {
             schedule,
             changes,
             rules,
-            crowd: Crowd::new(&rules),
+            crowd: Dominance::new(&rules),
             goal: Goal::default(),
             labels: Vec::new(),
             best: vec![Vec::new(); stops],
@@ -239,12 +239,12 @@ impl<'a> Search<'a> {
             // A rider who cannot alight here must not crowd out one who can.
             let alights = may_alight && slot.visited <= board;
             let (mark, marks) = (rider.mark(), &self.at_slot[alight as usize]);
-            let room = if alights && !self.rules.exact { self.crowd.room(marks, mark) } else { Room::Plenty };
+            let room = if alights && !self.rules.exact { self.crowd.room(marks, mark) } else { Verdict::Plenty };
             let asks_often = alight > board + if self.rules.k == 1 { 1 } else { SHORT_RIDE };
             let is_admitted =
-                matches!(room, Room::Plenty | Room::Last) && !self.has_touched(parent, slot.stop, asks_often);
-            if room == Room::Full || (room == Room::Last && is_admitted) {
-                let vehicles = if self.crowd.is_patient() { pattern.runs.len() - vehicle as usize } else { 1 };
+                matches!(room, Verdict::Plenty | Verdict::Last) && !self.has_touched(parent, slot.stop, asks_often);
+            if room == Verdict::Full || (room == Verdict::Last && is_admitted) {
+                let vehicles = if self.crowd.has_no_wait_limit() { pattern.runs.len() - vehicle as usize } else { 1 };
                 self.shut[event..][..vehicles].fill(true);
             }
             if !is_admitted {

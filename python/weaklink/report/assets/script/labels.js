@@ -4,7 +4,7 @@
 import { camera, centre, inView, toPlane, toScreen } from "./camera.js";
 import { data } from "./data.js";
 import { metresPerUnit } from "./earth.js";
-import { roadsByKind } from "./ground.js";
+import { roadsByKind } from "./basemap.js";
 import { nodes, roads } from "./network.js";
 import { pointOf, roadLines } from "./shapes.js";
 import { BLUE, FONT, INK, LAND } from "./style.js";

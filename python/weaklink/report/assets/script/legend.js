@@ -6,7 +6,7 @@ import { allStops } from "./camera.js";
 import { data } from "./data.js";
 import { all, byId, element, penOf } from "./dom.js";
 import { exits } from "./effects.js";
-import { roadsByKind } from "./ground.js";
+import { roadsByKind } from "./basemap.js";
 import { classesOf } from "./layers.js";
 import { lookAt } from "./map.js";
 import { FATE } from "./outcome.js";

@@ -4,7 +4,7 @@
 import { camera, centre, everything, fit, pan, span, toPlane, toScreen } from "./camera.js";
 import { byId, element, penOf } from "./dom.js";
 import { drawEffects, drawSigns } from "./effects.js";
-import { boldness, drawGround } from "./ground.js";
+import { boldness, drawGround } from "./basemap.js";
 import { drawLabels, drawScale } from "./labels.js";
 import { pins } from "./overview.js";
 import { roadLines } from "./shapes.js";

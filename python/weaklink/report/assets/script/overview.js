@@ -1,7 +1,7 @@
 // The map's first view: a pin for each finding, and the first of them acted out.
 
 /** @import { Point } from "./shapes.js" */
-/** @import { Show } from "./shows.js" */
+/** @import { MapSelection } from "./shows.js" */
 import { camera, toScreen } from "./camera.js";
 import { all } from "./dom.js";
 import { nodes, stops } from "./network.js";
@@ -11,7 +11,7 @@ import { pointOf, roadLines } from "./shapes.js";
 import { state } from "./state.js";
 import { PIN_HEIGHT } from "./symbols.js";
 
-/** Where the things that it names are. @param {Show} show @returns {Point[]} */
+/** Where the things that it names are. @param {MapSelection} show @returns {Point[]} */
 export function spotsOf(show) {
   const roads = [show.protected ?? [], show.closed ?? [], show.roads ?? []].flat();
   const spots = [
@@ -31,7 +31,7 @@ function mostCentral(spots) {
 }
 
 const headlines = all(".headline").map((button) => {
-  /** @type {Show} */
+  /** @type {MapSelection} */
   const show = JSON.parse(button.dataset.show ?? "{}");
   return { button, show, spots: spotsOf(show) };
 }).filter(({ spots }) => spots.length);

@@ -11,7 +11,7 @@ import { onChange, state, update } from "./state.js";
 import { hideTooltip } from "./tooltip.js";
 
 /**
- * @typedef {object} Show
+ * @typedef {object} MapSelection
  * @property {number[]} [closed]
  * @property {number[]} [protected]
  * @property {number[]} [roads]
@@ -20,7 +20,7 @@ import { hideTooltip } from "./tooltip.js";
  * @property {string} [layer]
  */
 
-/** @param {Show} show */
+/** @param {MapSelection} show */
 function apply(show) {
   hideTooltip();
   update({
@@ -33,7 +33,7 @@ function apply(show) {
   });
 }
 
-/** Brings what it names into view, with all who are harmed. @param {Show} show */
+/** Brings what it names into view, with all who are harmed. @param {MapSelection} show */
 export function lookAtShow(show) {
   const harmed = rowsWhere(nodes.count, (node) => state.outcome.fates[node]).map((node) => pointOf(nodes, node));
   lookAt(boxAround([...spotsOf(show), ...harmed]) ?? (state.layer?.on === "stops" ? allStops : null));

@@ -1,8 +1,8 @@
 //! Cuts of rising size and balance between two nodes (after Hamann and Strasser 2018).
 //!
-//! With a maximum flow between them, each end reaches a side over links that are not full. The lighter side takes in all
-//! that it reaches, which gives a bond, and then *pierces* it: one node beyond becomes its end. If that opens a path, the
-//! flow and so the next bond grow by a link. Both sides stay connected, as each grows along links.
+//! With a maximum flow between them, each end reaches a side over links that are not full. The lighter side takes in
+//! all that it reaches, which gives a bond, and then *pierces* it: one node beyond becomes its end. If that opens a
+//! path, the flow and so the next bond grow by a link. Both sides stay connected, as each grows along links.
 
 use super::{Records, ceiling};
 use crate::control::Control;

@@ -1,7 +1,7 @@
-//! A network made ready for many looks at its bonds.
+//! A network made ready for many passes over its bonds.
 
 use super::catalogue::{Catalogue, Entry, Shelf};
-use super::remains::Remains;
+use super::residual::Residual;
 use super::sides::Sides;
 use crate::Result;
 use crate::control::{Control, Shard};
@@ -26,7 +26,7 @@ impl Base {
         let classes = Classes::new(&forest, max_links);
         let tree = Tree::new(&problem.graph, &classes, max_links, control)?;
         let mut base = Self { forest, classes, tree, max_links, small: Default::default() };
-        let intact = Remains::new(&base.forest, &[]);
+        let intact = Residual::new(&base.forest, &[]);
         let mut sides = Sides::new(&intact, problem, closed, control);
         let mut small = [Shelf::default(), Shelf::default()];
         let bridges = (0..base.classes.bridges.len() as u32).map(|bridge| (1, bridge));
@@ -67,7 +67,7 @@ impl Base {
     pub fn survey(&self, problem: &Problem, shard: Shard, capacity: usize, control: &Control) -> Result<Catalogue> {
         let longest = self.max_links.saturating_sub(1);
         let tasks = self.tree.tasks(longest).div_ceil(shard.count);
-        let intact = Remains::new(&self.forest, &[]);
+        let intact = Residual::new(&self.forest, &[]);
         let new_state = || (self.tree.search(&self.classes, control), vec![Shelf::default(); longest + 1]);
         control.expect(tasks as u64);
         let states = control.share_out(tasks, new_state, |(search, shelves), task| {

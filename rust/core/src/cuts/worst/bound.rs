@@ -15,13 +15,13 @@
 
 use std::cmp::Reverse;
 
-use super::followers::{Followers, Haul};
+use super::completion_bound::{CompletionBound, CutBound};
 use super::sides::Split;
 use crate::cuts::rows::Ranking;
 
 /// No break-up with the given leading bond and more links besides ranks before this.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Hope {
+pub struct Bound {
     pub cost: u128,
     pub more_links: usize,
     /// None of the further links is below this one.
@@ -41,12 +41,12 @@ struct Outcome {
 }
 
 #[derive(Debug)]
-pub struct Bound<'a> {
+pub struct Bounder<'a> {
     pub ranking: Ranking,
     populations: &'a [u64],
     pub max_links: usize,
     max_splits: usize,
-    followers: &'a Followers,
+    completions: &'a CompletionBound,
     /// For each component and number of splits elsewhere, the lowest cost of all other components.
     others: Vec<Vec<u128>>,
 }
@@ -58,14 +58,14 @@ pub fn by_population(populations: &[u64]) -> Vec<usize> {
     order
 }
 
-impl<'a> Bound<'a> {
+impl<'a> Bounder<'a> {
     /// The limits are what is left before the leading bond is closed.
     pub fn new(
         ranking: Ranking,
         populations: &'a [u64],
         max_links: usize,
         max_splits: usize,
-        followers: &'a Followers,
+        completions: &'a CompletionBound,
     ) -> Self {
         let order = by_population(populations);
         let mut others = vec![Vec::new(); populations.len()];
@@ -83,7 +83,7 @@ impl<'a> Bound<'a> {
             others[component].iter_mut().for_each(|cost| *cost = ranking.join(*cost, earlier));
             earlier = ranking.join(earlier, ranking.piece(populations[component]));
         }
-        Self { ranking, populations, max_links, max_splits, followers, others }
+        Self { ranking, populations, max_links, max_splits, completions, others }
     }
 
     /// The exact cost of closing the bond and nothing more.
@@ -92,8 +92,8 @@ impl<'a> Bound<'a> {
         self.ranking.join(self.ranking.cost(&sides), self.others[split.component][0])
     }
 
-    /// The hope for the bond with this lowest link. None if no link can follow it.
-    pub fn hope(&self, split: Split, lowest_link: u32) -> Option<Hope> {
+    /// The bound for the bond with this lowest link. None if no link can follow it.
+    pub fn bound(&self, split: Split, lowest_link: u32) -> Option<Bound> {
         if self.room(split).1 == 0 {
             return None;
         }
@@ -107,8 +107,8 @@ impl<'a> Bound<'a> {
         if self.is_heavy(split) { by_sides } else { by_sides.max(self.by_regions(split, lowest_link)) }
     }
 
-    /// A hope that holds for every bond of this size and component that is no heavier.
-    pub fn hope_up_to(&self, split: Split) -> Option<Hope> {
+    /// A bound that holds for every bond of this size and component that is no heavier.
+    pub fn bound_up_to(&self, split: Split) -> Option<Bound> {
         if self.room(split).1 == 0 {
             None
         } else if self.is_heavy(split) {
@@ -129,16 +129,17 @@ impl<'a> Bound<'a> {
     }
 
     /// `cost` gives the lowest cost of the bond's component after some further splits.
-    fn by_equal_pieces(&self, split: Split, cost: impl Fn(usize) -> u128) -> Option<Hope> {
+    fn by_equal_pieces(&self, split: Split, cost: impl Fn(usize) -> u128) -> Option<Bound> {
         let own = |splits| Outcome { links: splits, splits, cost: cost(splits), if_short: 0, lowest_link: 0 };
         self.best_of(split, (0..=self.room(split).1).map(own))
     }
 
-    fn by_regions(&self, split: Split, lowest_link: u32) -> Option<Hope> {
+    fn by_regions(&self, split: Split, lowest_link: u32) -> Option<Bound> {
         let (links, splits) = self.room(split);
-        let hauls = self.knapsack(split, Haul { population: split.weight, lowest_link }, links, splits);
-        let outcomes = hauls.into_iter().enumerate().filter_map(|(cell, haul)| {
-            let (Haul { population, lowest_link }, links, splits) = (haul?, cell / (splits + 1), cell % (splits + 1));
+        let cut_bounds = self.knapsack(split, CutBound { population: split.weight, lowest_link }, links, splits);
+        let outcomes = cut_bounds.into_iter().enumerate().filter_map(|(cell, cut_bound)| {
+            let (CutBound { population, lowest_link }, links, splits) =
+                (cut_bound?, cell / (splits + 1), cell % (splits + 1));
             let cost =
                 |followed| self.around_centre(self.populations[split.component], split.weight + followed, splits + 1);
             let if_short = population.checked_sub(1).map_or(0, cost);
@@ -147,18 +148,18 @@ impl<'a> Bound<'a> {
         self.best_of(split, outcomes)
     }
 
-    /// The best hope from these outcomes, with the links that each leaves spent on other components.
-    fn best_of(&self, split: Split, outcomes: impl Iterator<Item = Outcome>) -> Option<Hope> {
+    /// The best bound from these outcomes, with the links that each leaves spent on other components.
+    fn best_of(&self, split: Split, outcomes: impl Iterator<Item = Outcome>) -> Option<Bound> {
         let (links, splits) = self.room(split);
-        let hopes = outcomes.flat_map(|own| {
+        let bounds = outcomes.flat_map(|own| {
             let others = &self.others[split.component][..=(links - own.links).min(splits - own.splits)];
             others.iter().enumerate().skip(usize::from(own.links == 0)).map(move |(elsewhere, &rest)| {
                 let [cost, if_short] = [own.cost, own.if_short].map(|own| self.ranking.join(own, rest));
                 let lowest_link = if elsewhere == 0 && if_short > cost { own.lowest_link } else { 0 };
-                Hope { cost, more_links: own.links + elsewhere, lowest_link }
+                Bound { cost, more_links: own.links + elsewhere, lowest_link }
             })
         });
-        hopes.min()
+        bounds.min()
     }
 
     /// The lowest cost if at most `cut_off` people leave the centre, in this many pieces.
@@ -170,23 +171,24 @@ impl<'a> Bound<'a> {
     }
 
     /// For each number of further links, then of further splits, the most that can leave the centre.
-    fn knapsack(&self, split: Split, leader: Haul, links: usize, splits: usize) -> Vec<Option<Haul>> {
+    fn knapsack(&self, split: Split, leader: CutBound, links: usize, splits: usize) -> Vec<Option<CutBound>> {
         let width = splits + 1;
-        let mut hauls = vec![None; (links + 1) * width];
-        hauls[0] = Some(Haul { population: 0, lowest_link: u32::MAX });
-        let inside_a_region = (1, Some(Haul { population: 0, lowest_link: 0 }));
-        let regions = (1..=links).map(|size| (size, self.followers.after(leader, split.component, size)));
+        let mut cut_bounds = vec![None; (links + 1) * width];
+        cut_bounds[0] = Some(CutBound { population: 0, lowest_link: u32::MAX });
+        let inside_a_region = (1, Some(CutBound { population: 0, lowest_link: 0 }));
+        let regions = (1..=links).map(|size| (size, self.completions.after(leader, split.component, size)));
         for (size, item) in regions.chain([inside_a_region]) {
             let Some(item) = item else { continue };
-            for cell in (size * width..hauls.len()).filter(|cell| cell % width > 0) {
-                let with_item = hauls[cell - size * width - 1].map(|rest: Haul| Haul {
+            for cell in (size * width..cut_bounds.len()).filter(|cell| cell % width > 0) {
+                let with_item = cut_bounds[cell - size * width - 1].map(|rest: CutBound| CutBound {
                     population: rest.population + item.population,
                     lowest_link: rest.lowest_link.min(item.lowest_link),
                 });
-                let options = [hauls[cell], with_item].into_iter().flatten();
-                hauls[cell] = options.max_by_key(|haul| (haul.population, Reverse(haul.lowest_link)));
+                let options = [cut_bounds[cell], with_item].into_iter().flatten();
+                cut_bounds[cell] =
+                    options.max_by_key(|cut_bound| (cut_bound.population, Reverse(cut_bound.lowest_link)));
             }
         }
-        hauls
+        cut_bounds
     }
 }

@@ -1,5 +1,5 @@
 //! The heaviest families of bonds of each size in the intact network. Far from some closures the bonds are the
-//! same as before and no heavier, so a look at those can stop at the first that is too light.
+//! same as before and no heavier, so a pass over those can stop at the first that is too light.
 
 use std::cmp::Reverse;
 

@@ -7,7 +7,7 @@
 //! After closures, a bond is a cut of the intact network less its closed links. The same sum then holds, over the
 //! people of the bond's component and up to a multiple of their number.
 
-use super::remains::Remains;
+use super::residual::Residual;
 use crate::Result;
 use crate::control::Control;
 use crate::cuts::Problem;
@@ -46,7 +46,7 @@ struct Slot<'a> {
 
 /// A *family* of bonds, which differ only in the choice among links in series. It is laid out, then visited.
 pub struct Sides<'a, 'b> {
-    remains: &'b Remains<'b>,
+    residual: &'b Residual<'b>,
     /// It says which bonds count. Local ones must be near the closed links too.
     problem: &'b Problem,
     closed: &'b [u32],
@@ -66,10 +66,10 @@ pub struct Sides<'a, 'b> {
 }
 
 impl<'a, 'b> Sides<'a, 'b> {
-    pub fn new(remains: &'b Remains, problem: &'b Problem, closed: &'b [u32], control: &'b Control) -> Self {
+    pub fn new(residual: &'b Residual, problem: &'b Problem, closed: &'b [u32], control: &'b Control) -> Self {
         let (slots, subtrees, links) = (Vec::new(), Vec::new(), Vec::new());
         Self {
-            remains,
+            residual,
             problem,
             closed,
             cap: problem.max_isolated,
@@ -94,32 +94,32 @@ impl<'a, 'b> Sides<'a, 'b> {
 
     /// Lays out the bonds with one link from each place. With the closed links in the mask, each is a cut.
     pub fn lay_out(&mut self, places: impl Iterator<Item = &'a [u32]> + Clone, mask: u32) {
-        let remains = self.remains;
-        let closed = remains.closed.iter().zip(0..).filter(|&(_, at)| mask >> at & 1 == 1).map(|(&link, _)| link);
+        let residual = self.residual;
+        let closed = residual.closed.iter().zip(0..).filter(|&(_, at)| mask >> at & 1 == 1).map(|(&link, _)| link);
         let tops = places.clone().map(|members| members[0]).chain(closed.clone());
         self.subtrees.clear();
-        self.subtrees.extend(tops.map(|link| remains.forest.subtree(link)));
+        self.subtrees.extend(tops.map(|link| residual.forest.subtree(link)));
         let is_negative = |link: u32| {
-            let start = remains.forest.subtree(link).start;
+            let start = residual.forest.subtree(link).start;
             self.subtrees.iter().filter(|other| other.contains(start)).count() % 2 == 0
         };
         self.slots.clear();
         for members in places {
             if self.slots.is_empty() {
-                self.component = remains.component(members[0]);
+                self.component = residual.component(members[0]);
             }
-            self.slots.push(slot(remains, self.component, members, is_negative(members[0]), 0, members.len() - 1));
+            self.slots.push(slot(residual, self.component, members, is_negative(members[0]), 0, members.len() - 1));
         }
-        let signed = |link| remains.below(link, self.component) * if is_negative(link) { -1 } else { 1 };
+        let signed = |link| residual.below(link, self.component) * if is_negative(link) { -1 } else { 1 };
         self.offset = closed.map(signed).sum();
         self.is_pair = false;
     }
 
     /// Lays out the bonds of two links of a chain.
     pub fn lay_out_pairs(&mut self, chain: &'a [u32]) {
-        (self.component, self.offset, self.is_pair) = (self.remains.component(chain[0]), 0, true);
+        (self.component, self.offset, self.is_pair) = (self.residual.component(chain[0]), 0, true);
         self.slots.clear();
-        let whole = |negative| slot(self.remains, self.component, chain, negative, 0, chain.len() - 1);
+        let whole = |negative| slot(self.residual, self.component, chain, negative, 0, chain.len() - 1);
         self.slots.extend([false, true].map(whole));
     }
 
@@ -141,7 +141,7 @@ impl<'a, 'b> Sides<'a, 'b> {
         if self.is_pair && self.slots[0].first >= self.slots[1].last {
             return None;
         }
-        let total = self.remains.populations[self.component] as i64;
+        let total = self.residual.populations[self.component] as i64;
         let (low, width) = self
             .slots
             .iter()
@@ -182,7 +182,7 @@ impl<'a, 'b> Sides<'a, 'b> {
         self.halvings += 1;
         let middle = whole.first.midpoint(whole.last);
         let mut halves = [(whole.first, middle), (middle + 1, whole.last)].map(|(first, last)| {
-            self.slots[index] = slot(self.remains, self.component, whole.members, whole.negative, first, last);
+            self.slots[index] = slot(self.residual, self.component, whole.members, whole.negative, first, last);
             (self.heaviest(), self.slots[index])
         });
         // The heavier half raises the visitor's demands sooner.
@@ -200,15 +200,15 @@ impl<'a, 'b> Sides<'a, 'b> {
 
 #[inline]
 fn slot<'a>(
-    remains: &Remains,
+    residual: &Residual,
     component: usize,
     members: &'a [u32],
     negative: bool,
     first: usize,
     last: usize,
 ) -> Slot<'a> {
-    let most = remains.below(members[first], component);
-    let least = if first == last { most } else { remains.below(members[last], component) };
+    let most = residual.below(members[first], component);
+    let least = if first == last { most } else { residual.below(members[last], component) };
     let (low, high) = if negative { (-most, -least) } else { (least, most) };
     Slot { members, negative, first, last, low, high }
 }

@@ -14,18 +14,18 @@ from numpy.typing import NDArray
 from weaklink import _core
 from weaklink.arguments import one_of, whole_number
 from weaklink.caveats import Caveat, warn
-from weaklink.cuts.local import Layout
+from weaklink.cuts.proximity import Proximity
 from weaklink.errors import InputError, IslandWarning
 from weaklink.network.connectivity import Connectivity
 from weaklink.network.ids import IntoIds
 from weaklink.network.view import NetworkView
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.runtime.jobs import Executor, Shard
 from weaklink.wording import amount, counted, sample
 
 Method: TypeAlias = Literal["labels", "cycles"]
 #: Makes the core's object. Unlike that, it pickles.
-Problem: TypeAlias = Callable[[], _core.Breakups]
+MakeCore: TypeAlias = Callable[[], _core.Breakups]
 Block: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
 
 #: The shards of a job with a checkpoint, whatever runs it.
@@ -50,7 +50,7 @@ def by_cycles(method: Method, executor: Executor = None, checkpoint: object = No
 
 
 @dataclass(frozen=True, eq=False)
-class Mainland:
+class CutProblem:
     """The most populous component of a network, with some roads closed."""
 
     view: NetworkView
@@ -61,14 +61,14 @@ class Mainland:
     #: Further roads to treat as protected.
     spared: NDArray[np.bool_] | bool = False
     #: With this, only break-ups whose roads are near each other count.
-    layout: Layout | None = None
+    proximity: Proximity | None = None
     #: With these nodes, a break-up isolates those who reach none of them.
     doors: Sequence[int] = ()
     #: Break-ups in two that isolate more units than this do not count.
     max_isolated: int | None = None
 
     @classmethod
-    def of(cls, view: NetworkView, weight: str | None) -> "Mainland":
+    def of(cls, view: NetworkView, weight: str | None) -> "CutProblem":
         graph = Connectivity.of(view, weight)
         inside = graph.components() == 0
         if (outside := graph.present & ~inside).any():
@@ -91,15 +91,15 @@ class Mainland:
             )
         return cls(view, graph, inside, inside[graph.sources])
 
-    def confined(self, within: float | None) -> "Mainland":
-        return self if within is None else replace(self, layout=Layout.of(self.view, within))
+    def confined(self, within: float | None) -> "CutProblem":
+        return self if within is None else replace(self, proximity=Proximity.of(self.view, within))
 
-    def serving(self, doors: Sequence[int]) -> "Mainland":
+    def serving(self, doors: Sequence[int]) -> "CutProblem":
         if not (inside := [door for door in doors if self.inside[door]]):
             raise InputError("No facility lies on the most populous piece of the network. Give one that does.")
         return replace(self, doors=inside)
 
-    def closing(self, links: IntoIds, argument: str) -> "Mainland":
+    def closing(self, links: IntoIds, argument: str) -> "CutProblem":
         closed = np.zeros(len(self.view.roads), bool)
         closed[self.view.roads.locate(links, argument)] = True
         return replace(self, open=self.open & ~closed[self.graph.roads])
@@ -131,7 +131,7 @@ class Mainland:
             return np.array([self.units.sum()], np.int64)
         return np.bincount(self.component, self.units.astype(float)).astype(np.int64)
 
-    def problem(self, max_links: int, max_components: int | None) -> Problem:
+    def core(self, max_links: int, max_components: int | None) -> MakeCore:
         max_links = whole_number("max_links", max_links, highest=10**6)
         pieces = len(self.populations)
         most = pieces + max_links if max_components is None else whole_number("max_components", max_components, 2)
@@ -148,7 +148,7 @@ class Mainland:
             max_links=max_links,
             max_splits=max(most - pieces, 0),
             slots=pieces + max_links,
-            layout=None if self.layout is None else self.layout.for_core(self.roads),
+            layout=None if self.proximity is None else self.proximity.for_core(self.roads),
             max_isolated=self.max_isolated,
         )
 

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::cuts::rows::{Breakup, Rank, Ranking};
+use super::rows::{Breakup, Rank, Ranking};
 
 #[derive(Debug)]
-pub(in crate::cuts) struct Best<T> {
+pub(super) struct Best<T> {
     kept: BTreeMap<Rank, T>,
     capacity: usize,
     /// Only ranks before this one can still get in.

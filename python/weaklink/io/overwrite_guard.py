@@ -10,35 +10,35 @@ from weaklink.errors import OutputError
 
 
 @dataclass
-class _Ledger:
+class _Files:
     read: set[Path] = field(default_factory=set)
     written: set[Path] = field(default_factory=set)
 
 
-_ledger = ContextVar[_Ledger | None]("ledger", default=None)
+_files = ContextVar[_Files | None]("files", default=None)
 
 
 @contextmanager
 def guarding_inputs() -> Iterator[None]:
-    token = _ledger.set(_Ledger())
+    token = _files.set(_Files())
     try:
         yield
     finally:
-        _ledger.reset(token)
+        _files.reset(token)
 
 
 def note_input(path: Path) -> None:
-    if (ledger := _ledger.get()) is not None and path not in ledger.read:
-        ledger.read.add(path)
-        for output in ledger.written:
+    if (files := _files.get()) is not None and path not in files.read:
+        files.read.add(path)
+        for output in files.written:
             _refuse_if_same(output, path)
 
 
 def note_output(path: Path) -> None:
     """As early as it is known, so that a clash stops the command before its work."""
-    if (ledger := _ledger.get()) is not None:
-        ledger.written.add(path)
-        for given in ledger.read:
+    if (files := _files.get()) is not None:
+        files.written.add(path)
+        for given in files.read:
             _refuse_if_same(path, given)
 
 

@@ -10,21 +10,21 @@ from weaklink.geometry.crs import in_metres
 from weaklink.geometry.lines import Lines
 from weaklink.network.location import require_located, working_crs
 from weaklink.network.view import NetworkView
-from weaklink.remedies import option
+from weaklink.option_names import option
 
 # Farther than any two roads, and still a number that can be squared.
 _FARTHEST = 1e12
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Proximity:
     #: Each road on a plane in metres.
     lines: Lines
     #: The metres up to which two roads are near each other.
     distance: float
 
     @classmethod
-    def of(cls, view: NetworkView, within: float) -> "Layout":
+    def of(cls, view: NetworkView, within: float) -> "Proximity":
         distance = min(number("within", within), _FARTHEST)
         require_located(view, option("within"))
         lines, first = _road_lines(view), view.roads.first_link

@@ -6,7 +6,7 @@ import polars as pl
 
 from weaklink.caveats import Caveat, advisory, warn
 from weaklink.network.timetable import NEARBY_METRES, Timetable, service_of
-from weaklink.remedies import option
+from weaklink.option_names import option
 from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
 from weaklink.transit.schedule import nearby
 from weaklink.wording import clock, counted

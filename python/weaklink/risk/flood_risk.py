@@ -15,12 +15,12 @@ from weaklink.network.costs import TimeUnit, minutes_per_unit
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import Network
 from weaklink.network.table import IntoTable
+from weaklink.option_names import option
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.floods import Flood, read_floods
 from weaklink.region.model import Region
 from weaklink.region.overlays import IntoLayer
 from weaklink.region.sources import FloodSource
-from weaklink.remedies import option
 from weaklink.results import Result
 from weaklink.risk.annual import Disruption, expected_by_road
 from weaklink.risk.curves import Damages, by_road
@@ -166,7 +166,7 @@ def flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> Hazar
         impact.check_reach(job)
     shares, totals = np.zeros((len(view.roads), len(Harm._fields) + 1)), np.zeros(len(Harm._fields) + 1)
     for event, closed, weight in disruption.cases(closures, model.standards):
-        own, harm = disruption.blame(closed, job), disruption.harm(closed, job)
+        own, harm = disruption.attribute_losses(closed, job), disruption.harm(closed, job)
         shares[closed] += weight * np.column_stack([own, own @ model.prices[event]])
         totals += weight * np.append(harm, model.prices[event] @ harm)
     rows, exposure = [], []
@@ -174,7 +174,7 @@ def flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> Hazar
         exposed = model.standards <= flood.return_period
         closed, damage = closures[at] & exposed, direct[at] * exposed
         rows.append(_event_row(flood, damage, int(closed.sum()), disruption.harm(closed, job), model.prices[at]))
-        exposure.append(_exposure(impact, flood, damage, closed, disruption.blame(closed, job)))
+        exposure.append(_exposure(impact, flood, damage, closed, disruption.attribute_losses(closed, job)))
         job.tell(at + 1, len(floods))
     expected = expected_by_road(periods, direct, model.standards)
     figures = {

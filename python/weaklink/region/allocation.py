@@ -15,10 +15,10 @@ from weaklink.geometry.wkb import Points, Shapes
 from weaklink.io.osm.extract import Extract
 from weaklink.network.location import drawing_of, on_plane
 from weaklink.network.view import NetworkView
+from weaklink.option_names import option
 from weaklink.region.homes import Homes, Share, grouped
 from weaklink.region.settlements import Settlements
 from weaklink.region.snapping import Snapper
-from weaklink.remedies import option
 from weaklink.wording import counted, sample
 
 Amounts: TypeAlias = NDArray[np.float64]
@@ -29,7 +29,7 @@ _MOSTLY = 0.8
 
 
 @dataclass(eq=False)
-class Census:
+class PopulationAllocator:
     view: NetworkView
     origin: Origin
     max_distance: float

@@ -15,11 +15,11 @@ from weaklink.network.model import network_of
 from weaklink.network.roads import SPLIT_FROM
 from weaklink.network.table import is_table
 from weaklink.network.view import NetworkView
+from weaklink.option_names import about, option
 from weaklink.region.fragility import hazard_threshold
 from weaklink.region.hazard import with_hazard
 from weaklink.region.overlays import IntoLayer
 from weaklink.region.sources import HazardSource
-from weaklink.remedies import about, option
 from weaklink.wording import sample
 
 IntoClosed: TypeAlias = IntoIds | IntoLayer | HazardSource

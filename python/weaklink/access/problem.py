@@ -12,14 +12,14 @@ from weaklink.errors import InputError
 from weaklink.network.chances import failure_chances
 from weaklink.network.connectivity import Connectivity, connectors
 from weaklink.network.view import NetworkView
+from weaklink.option_names import option
 from weaklink.region.facilities import IntoFacilities, doors_of, placed_facilities
-from weaklink.remedies import option
 
 _PROTECTED = np.iinfo(np.uint32).max
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class AccessProblem:
     view: NetworkView
     graph: Connectivity
     directed: bool
@@ -33,7 +33,7 @@ class Setting:
     @classmethod
     def of(
         cls, view: NetworkView, facilities: IntoFacilities, failure: str | None, weight: str | None, directed: bool
-    ) -> "Setting":
+    ) -> "AccessProblem":
         graph = Connectivity.of(view, weight)
         if not graph.people.total():
             raise InputError(
@@ -54,7 +54,7 @@ class Setting:
             probability[roads],
         )
 
-    def with_doors(self, doors: list[list[int]]) -> "Setting":
+    def with_doors(self, doors: list[list[int]]) -> "AccessProblem":
         return replace(self, doors=doors)
 
     @cached_property

@@ -25,7 +25,7 @@ impl Losses {
 }
 
 /// The current branch, and what the branches of one origin or sample have added up to.
-pub struct Ledger {
+pub struct Credits {
     pub max_links: usize,
     pub closed: Vec<u32>,
     pub open: Vec<u32>,
@@ -42,7 +42,7 @@ fn choose(n: usize, k: usize) -> f64 {
     (0..k).map(|i| n.saturating_sub(i) as f64).product::<f64>() / [1.0, 1.0, 2.0, 6.0, 24.0][k]
 }
 
-impl Ledger {
+impl Credits {
     pub fn new(roads: usize, max_links: usize, with_terms: bool) -> Self {
         Self {
             max_links,

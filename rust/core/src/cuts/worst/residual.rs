@@ -13,7 +13,7 @@ struct Piece {
 }
 
 #[derive(Debug)]
-pub struct Remains<'a> {
+pub struct Residual<'a> {
     pub forest: &'a Forest,
     /// Those of the forest's links that are closed.
     pub closed: &'a [u32],
@@ -23,9 +23,9 @@ pub struct Remains<'a> {
     pieces: Vec<Piece>,
 }
 
-impl<'a> Remains<'a> {
+impl<'a> Residual<'a> {
     pub fn new(forest: &'a Forest, closed: &'a [u32]) -> Self {
-        let mut remains = Self { forest, closed, populations: forest.populations.clone(), pieces: Vec::new() };
+        let mut residual = Self { forest, closed, populations: forest.populations.clone(), pieces: Vec::new() };
         // For each link, which cuts of a basis hold it.
         let (mut span, mut links) = (Span::default(), closed.iter().map(|&link| (link, 0u32)).collect::<Vec<_>>());
         for &link in closed {
@@ -38,7 +38,7 @@ impl<'a> Remains<'a> {
         // Two pieces of one tree are in one component if the same cuts part them from its root.
         let (trees, mut new_sides) = (forest.populations.len(), Vec::<(usize, u32)>::new());
         for (link, cuts) in links {
-            let (subtree, above) = (forest.subtree(link), remains.component(link));
+            let (subtree, above) = (forest.subtree(link), residual.component(link));
             let (tree, sides) = if above < trees { (above, 0) } else { new_sides[above - trees] };
             let place = (tree, sides ^ cuts);
             let own = match new_sides.iter().position(|&other| other == place) {
@@ -46,15 +46,15 @@ impl<'a> Remains<'a> {
                 Some(known) => trees + known,
                 None => {
                     new_sides.push(place);
-                    remains.populations.push(0);
-                    remains.populations.len() - 1
+                    residual.populations.push(0);
+                    residual.populations.len() - 1
                 }
             };
-            remains.populations[above] -= subtree.population;
-            remains.populations[own] += subtree.population;
-            remains.pieces.push(Piece { subtree, own, above });
+            residual.populations[above] -= subtree.population;
+            residual.populations[own] += subtree.population;
+            residual.pieces.push(Piece { subtree, own, above });
         }
-        remains
+        residual
     }
 
     /// The component at the lower end of a link.

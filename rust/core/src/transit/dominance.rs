@@ -19,7 +19,7 @@ pub(super) struct Mark {
 }
 
 #[derive(Debug)]
-pub(super) struct Crowd {
+pub(super) struct Dominance {
     /// How many others it takes to drop one: in all, and within the window before it.
     all: usize,
     recent: usize,
@@ -29,7 +29,7 @@ pub(super) struct Crowd {
     by_length: bool,
 }
 
-impl Crowd {
+impl Dominance {
     pub fn new(rules: &Rules) -> Self {
         let limit = rules.max_wait.min(rules.max_total_wait);
         let unlimited = limit >= rules.max_duration;
@@ -44,12 +44,12 @@ impl Crowd {
     }
 
     /// Whether there is no waiting limit, so that a crowd at one vehicle makes the later ones needless too.
-    pub fn is_patient(&self) -> bool {
+    pub fn has_no_wait_limit(&self) -> bool {
         self.recent == 0
     }
 
     #[inline]
-    pub fn room(&self, marks: &[Mark], new: Mark) -> Room {
+    pub fn room(&self, marks: &[Mark], new: Mark) -> Verdict {
         let since = new.time.saturating_sub(self.window);
         let waited = if self.by_waiting { new.waited } else { Time::MAX };
         let length = if self.by_length { new.length } else { Length::MAX };
@@ -66,20 +66,20 @@ impl Crowd {
         let is_crowded = |seen: u64, recent| seen.count_ones() as usize >= self.all && recent >= self.recent;
         let holds_for_all = !self.by_waiting && !self.by_length;
         if is_crowded(seen, recent) && holds_for_all {
-            Room::Full
+            Verdict::Full
         } else if is_crowded(seen, recent) || just_repeated || (repeated && recent >= self.recent) {
-            Room::NotForThisOne
+            Verdict::NotForThisOne
         } else if is_crowded(seen | 1 << (new.identity % 64), recent + 1) && holds_for_all {
-            Room::Last
+            Verdict::Last
         } else {
-            Room::Plenty
+            Verdict::Plenty
         }
     }
 }
 
 /// The place that a rider finds on a vehicle at a call.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Room {
+pub(super) enum Verdict {
     Plenty,
     Last,
     NotForThisOne,

@@ -5,18 +5,19 @@ use serde::{Deserialize, Serialize};
 use crate::control::Shard;
 use crate::cuts::rows::Rank;
 
-/// How many leads one look keeps at first. A look at the intact network is the dearest to repeat, so it keeps more.
+/// How many search nodes one expansion keeps at first. An expansion of the intact network is the dearest to repeat, so
+/// it keeps more.
 const ROOM: usize = 1 << 8;
 const FIRST_ROOM: usize = 1 << 12;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Lead {
-    pub(super) hope: Rank,
-    pub(super) look: Look,
+pub struct SearchNode {
+    pub(super) bound: Rank,
+    pub(super) subproblem: Subproblem,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Look {
+pub struct Subproblem {
     /// Ascending.
     pub closed: Vec<u32>,
     pub splits: usize,
@@ -27,12 +28,15 @@ pub struct Look {
     pub share: Option<Shard>,
 }
 
-impl Lead {
-    pub(super) fn new(hope: Rank, closed: Vec<u32>, splits: usize, cap: u64) -> Self {
-        Self { hope, look: Look { closed, splits, cap, room: ROOM, share: None } }
+impl SearchNode {
+    pub(super) fn new(bound: Rank, closed: Vec<u32>, splits: usize, cap: u64) -> Self {
+        Self { bound, subproblem: Subproblem { closed, splits, cap, room: ROOM, share: None } }
     }
 
     pub(super) fn start(cap: u64, share: Option<Shard>) -> Self {
-        Self { hope: Rank::default(), look: Look { closed: Vec::new(), splits: 0, cap, room: FIRST_ROOM, share } }
+        Self {
+            bound: Rank::default(),
+            subproblem: Subproblem { closed: Vec::new(), splits: 0, cap, room: FIRST_ROOM, share },
+        }
     }
 }

@@ -8,17 +8,17 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from weaklink.access.problem import AccessProblem
 from weaklink.access.removal import MAX_RUNS
-from weaklink.access.setting import Setting
 from weaklink.arguments import random_seed, whole_number
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import IslandWarning
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
 from weaklink.network.view import NetworkView
+from weaklink.option_names import option
 from weaklink.region.exits import open_exits, warn_of_edge
 from weaklink.region.facilities import IntoFacilities
-from weaklink.remedies import option
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
@@ -71,11 +71,11 @@ def robust_component(
     [(1, True), (2, True), (3, False)]
     """
     view = view_of(net)
-    setting = Setting.of(view, facilities, None, None, directed)
-    shut = np.isin(view.roads.of_link[setting.links], view.roads.locate(closed, "closed"))
-    served = setting.core().reachable(~shut, Job(1))
+    problem = AccessProblem.of(view, facilities, None, None, directed)
+    shut = np.isin(view.roads.of_link[problem.links], view.roads.locate(closed, "closed"))
+    served = problem.core().reachable(~shut, Job(1))
     _check_edge(view, served)
-    return view.nodes.frame.select("node_id", reachable=setting.for_zones_too(served) > 0)
+    return view.nodes.frame.select("node_id", reachable=problem.for_zones_too(served) > 0)
 
 
 @fork_safe
@@ -103,16 +103,16 @@ def isolation_risk(
     [0.0, 0.0, 1.0]
     """
     view = view_of(net)
-    setting = Setting.of(view, facilities, _column(failure), weight, directed)
+    problem = AccessProblem.of(view, facilities, _column(failure), weight, directed)
     with running("Simulating the event", threads, progress) as job:
-        found = risk(setting, runs, seed, job)
+        found = simulate(problem, runs, seed, job)
     _check_edge(view, found.nodes["probability"].to_numpy() < 0.5)
     if found.isolated_before:
         warn(
             Caveat(
                 "islands",
                 f"{amount(found.isolated_before, found.counting)} reach no facility before anything fails.",
-                share=found.isolated_before / setting.graph.people.total(),
+                share=found.isolated_before / problem.graph.people.total(),
                 share_of=found.counting,
             ),
             IslandWarning,
@@ -120,13 +120,13 @@ def isolation_risk(
     return found
 
 
-def risk(setting: Setting, runs: int, seed: int, job: Job) -> IsolationRisk:
-    core, people, runs = setting.core(), setting.graph.people, whole_number("runs", runs, highest=MAX_RUNS)
+def simulate(problem: AccessProblem, runs: int, seed: int, job: Job) -> IsolationRisk:
+    core, people, runs = problem.core(), problem.graph.people, whole_number("runs", runs, highest=MAX_RUNS)
     require_memory(48 * runs, f"Simulating {runs:,} events", f"Lower {option('runs')}.")
-    served = core.reachable(np.ones(len(setting.links), bool), job.silent())
+    served = core.reachable(np.ones(len(problem.links), bool), job.silent())
     isolations, units = core.isolation_risk(runs, random_seed(seed), job)
     cut_off = people.from_units((units - people.units[~served].sum()).astype(np.int64))
-    chance, before = setting.for_zones_too(isolations / runs), setting.for_zones_too(served) == 0
+    chance, before = problem.for_zones_too(isolations / runs), problem.for_zones_too(served) == 0
     centre = (chance + _Z**2 / (2 * runs)) / (1 + _Z**2 / runs)
     margin = _Z * np.sqrt(chance * (1 - chance) / runs + (_Z / (2 * runs)) ** 2) / (1 + _Z**2 / runs)
     low, high = np.where(before, 1, np.clip(centre - margin, 0, chance)), np.clip(centre + margin, chance, 1)
@@ -137,13 +137,13 @@ def risk(setting: Setting, runs: int, seed: int, job: Job) -> IsolationRisk:
         isolated_before=people.total(~served),
         counting=people.noun,
         runs=runs,
-        nodes=setting.view.nodes.frame.select("node_id").with_columns(
+        nodes=problem.view.nodes.frame.select("node_id").with_columns(
             probability=chance, isolated_before=before, low=low, high=high
         ),
         distribution=pl.DataFrame(
             {"cut_off": amounts, "probability": counts / runs, "at_least": counts[::-1].cumsum()[::-1] / runs}
         ),
-        _view=setting.view,
+        _view=problem.view,
     )
 
 
@@ -172,25 +172,25 @@ def plan_retrofits(
         ``step`` (from 1), ``link_id``, its ``gain`` in people, and the ``expected`` number cut off after it.
     """
     view = view_of(net)
-    setting, budget = (
-        Setting.of(view, facilities, _column(failure), weight, directed),
+    problem, budget = (
+        AccessProblem.of(view, facilities, _column(failure), weight, directed),
         whole_number("budget", budget, 0),
     )
     chosen: list[int] = []
     with running("Choosing retrofits", threads, progress) as job:
-        found = risk(setting, runs, seed, job)
+        found = simulate(problem, runs, seed, job)
         expected = [found.expected]
         while len(chosen) < budget and found.expected:
-            gains = setting.core().retrofit_gains(found.runs, int(seed), job)
-            picks = [int(gains.argmax())] if gains.any() else _best_stretch(setting, found, budget - len(chosen))
+            gains = problem.core().retrofit_gains(found.runs, int(seed), job)
+            picks = [int(gains.argmax())] if gains.any() else _best_stretch(problem, found, budget - len(chosen))
             if not picks:
                 break
             for road in picks:
-                setting = replace(setting, probability=np.where(np.arange(len(gains)) == road, 0, setting.probability))
-                found = risk(setting, runs, seed, job)
+                problem = replace(problem, probability=np.where(np.arange(len(gains)) == road, 0, problem.probability))
+                found = simulate(problem, runs, seed, job)
                 expected.append(found.expected)
             chosen += picks
-    link_ids = view.roads.ids.gather(setting.roads[np.array(chosen, np.int64)])
+    link_ids = view.roads.ids.gather(problem.roads[np.array(chosen, np.int64)])
     steps = pl.int_range(1, len(chosen) + 1, eager=True)
     return pl.DataFrame(
         {"step": steps, "link_id": link_ids, "gain": 0 - np.diff(expected), "expected": np.array(expected[1:], float)}
@@ -207,15 +207,15 @@ def _column(failure: str | None) -> str:
     return "failure_probability" if failure is None else failure
 
 
-def _best_stretch(setting: Setting, found: IsolationRisk, room: int) -> list[int]:
+def _best_stretch(problem: AccessProblem, found: IsolationRisk, room: int) -> list[int]:
     """The doomed roads between safety and the node that has most people at risk for each of them."""
-    view, chance = setting.view, found.nodes["probability"].to_numpy()
-    number = dict(zip(setting.roads.tolist(), range(len(setting.roads)), strict=True))
+    view, chance = problem.view, found.nodes["probability"].to_numpy()
+    number = dict(zip(problem.roads.tolist(), range(len(problem.roads)), strict=True))
     inward: dict[int, list[tuple[int, list[int]]]] = {}
-    both = view.two_way | (not setting.directed)
-    for link in setting.links.tolist():
+    both = view.two_way | (not problem.directed)
+    for link in problem.links.tolist():
         road = number.get(int(view.roads.of_link[link]))
-        doomed = [road] if road is not None and setting.probability[road] >= 0.5 else []
+        doomed = [road] if road is not None and problem.probability[road] >= 0.5 else []
         tail, head = int(view.sources[link]), int(view.targets[link])
         inward.setdefault(head, []).append((tail, doomed))
         if both[link]:
@@ -232,7 +232,7 @@ def _best_stretch(setting: Setting, found: IsolationRisk, room: int) -> list[int
                     queue.append((tail, stretch + doomed))
                 else:
                     queue.appendleft((tail, stretch))
-    at_risk: NDArray[np.float64] = setting.graph.people.units * chance
+    at_risk: NDArray[np.float64] = problem.graph.people.units * chance
     saved: dict[tuple[int, ...], float] = {}
     for node, stretch in stretches.items():
         if stretch and at_risk[node]:

@@ -7,30 +7,33 @@ use crate::ragged::Ragged;
 pub type Rank = u32;
 
 #[derive(Debug, Clone, Copy, Default)]
-struct Rung {
+struct RankedArc {
     to: u32,
     rank: Rank,
 }
 
 #[derive(Debug)]
-pub struct Ladder<'a> {
+pub struct RankedArcs<'a> {
     pub traffic: &'a Traffic,
     /// The ends and the link of each arc, by rank. The first entry is unused.
     arcs: Vec<([u32; 2], u32)>,
     /// The arcs out of each node, and into it, from the best.
-    rungs: [Ragged<Rung>; 2],
+    ranked_arcs: [Ragged<RankedArc>; 2],
 }
 
-impl<'a> Ladder<'a> {
+impl<'a> RankedArcs<'a> {
     pub fn new(traffic: &'a Traffic, order: &[u32]) -> Self {
         let ranked = order.iter().flat_map(|&link| traffic.arcs(link).map(move |ends| (ends, link)));
         let arcs: Vec<_> = [([0, 0], 0)].into_iter().chain(ranked).collect();
-        let rungs = [0, 1].map(|from| {
-            let rungs =
-                arcs.iter().zip(0..).skip(1).map(|((ends, _), rank)| (ends[from], Rung { to: ends[1 - from], rank }));
-            Ragged::grouped(traffic.nodes(), rungs)
+        let ranked_arcs = [0, 1].map(|from| {
+            let ranked_arcs = arcs
+                .iter()
+                .zip(0..)
+                .skip(1)
+                .map(|((ends, _), rank)| (ends[from], RankedArc { to: ends[1 - from], rank }));
+            Ragged::grouped(traffic.nodes(), ranked_arcs)
         });
-        Self { traffic, arcs, rungs }
+        Self { traffic, arcs, ranked_arcs }
     }
 
     /// The level of a pair with no path.
@@ -103,7 +106,7 @@ impl BitTree {
 /// level of each node as it is reached.
 #[derive(Debug)]
 pub struct Search<'a> {
-    ladder: &'a Ladder<'a>,
+    ranked: &'a RankedArcs<'a>,
     waiting: BitTree,
     flood: Vec<u32>,
     mark: Vec<u64>,
@@ -111,9 +114,9 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(ladder: &'a Ladder) -> Self {
-        let mark = vec![0; ladder.traffic.nodes()];
-        Self { ladder, waiting: BitTree::new(ladder.never() as usize), flood: Vec::new(), mark, generation: 0 }
+    pub fn new(ranked: &'a RankedArcs) -> Self {
+        let mark = vec![0; ranked.traffic.nodes()];
+        Self { ranked, waiting: BitTree::new(ranked.never() as usize), flood: Vec::new(), mark, generation: 0 }
     }
 
     /// Visits the other nodes that `origin` reaches at a level below their `ceiling`, with that level.
@@ -124,13 +127,13 @@ impl<'a> Search<'a> {
         ceiling: impl Fn(u32) -> Rank,
         mut visit: impl FnMut(u32, Rank),
     ) {
-        let (ladder, side) = (self.ladder, usize::from(backward));
+        let (ranked, side) = (self.ranked, usize::from(backward));
         self.generation += 1;
         self.mark[origin as usize] = self.generation;
         let (mut node, mut level) = (origin, 0);
         loop {
-            if ladder.traffic.continues(origin, node) {
-                for &Rung { to, rank } in ladder.rungs[side].row(node) {
+            if ranked.traffic.continues(origin, node) {
+                for &RankedArc { to, rank } in ranked.ranked_arcs[side].row(node) {
                     if self.mark[to as usize] == self.generation || rank.max(level) >= ceiling(to) {
                         continue;
                     }
@@ -148,7 +151,7 @@ impl<'a> Search<'a> {
                 None => loop {
                     let Some(rank) = self.waiting.least() else { return };
                     self.waiting.remove(rank);
-                    let node = ladder.ends(rank)[1 - side];
+                    let node = ranked.ends(rank)[1 - side];
                     if self.mark[node as usize] != self.generation {
                         self.mark[node as usize] = self.generation;
                         level = rank;
@@ -162,7 +165,7 @@ impl<'a> Search<'a> {
 
     /// The level of every node from `origin`, or with `backward` to it.
     pub fn levels(&mut self, origin: u32, backward: bool) -> Vec<Rank> {
-        let mut levels = vec![self.ladder.never(); self.mark.len()];
+        let mut levels = vec![self.ranked.never(); self.mark.len()];
         levels[origin as usize] = 0;
         self.run(origin, backward, |_| Rank::MAX, |node, level| levels[node as usize] = level);
         levels

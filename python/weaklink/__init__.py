@@ -82,6 +82,7 @@ from weaklink.region.sources import (
     FloodSource,
     HazardSource,
     NetworkSource,
+    PointSource,
     PopulationSource,
 )
 from weaklink.report import Assessment, assess
@@ -156,6 +157,7 @@ __all__ = [
     "OutputError",
     "PastBreakups",
     "PathSetReliability",
+    "PointSource",
     "PopulationSource",
     "ProtectionPlan",
     "Region",

@@ -3,8 +3,25 @@
 import math
 import numbers
 from collections.abc import Collection
+from typing import TypeVar
 
 from weaklink.errors import InputError
+
+_Value = TypeVar("_Value")
+
+
+class Default(float):
+    """A default that a function can tell from the same number, given."""
+
+    def __repr__(self) -> str:
+        return f"{self:g}"
+
+
+def either(name: str, value: _Value | None, old_name: str, old_value: _Value | None) -> _Value | None:
+    """An argument that has an older name too."""
+    if value is not None and old_value is not None:
+        raise InputError(f"{old_name} is an older name for {name}. Give only {name}.")
+    return old_value if value is None else value
 
 
 def whole_number(name: str, value: object, lowest: int = 1, highest: int = 2**62) -> int:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-#: The class that holds each input's options. Exits are points, as facilities are.
+#: The class that holds each input's options.
 SOURCES = {
     "network": "NetworkSource",
     "population": "PopulationSource",
     "facilities": "FacilitySource",
-    "outside": "FacilitySource",
+    "outside": "PointSource",
     "hazard": "HazardSource",
     "demand": "DemandSource",
     "gtfs": "FeedSource",

@@ -15,9 +15,21 @@ def counted(number: float, singular: str, plural: str | None = None) -> str:
 
 def amount(number: float, noun: str) -> str:
     """So many people, nodes, or units of a column."""
-    return counted(
-        number, {"people": "person", "nodes": "node", "buildings": "building", "trips": "trip"}.get(noun, noun), noun
-    )
+    return counted(number, singular_of(noun), noun)
+
+
+def singular_of(noun: str) -> str:
+    return {"people": "person", "nodes": "node", "buildings": "building", "trips": "trip"}.get(noun, noun)
+
+
+def rounded_amount(number: float, noun: str) -> str:
+    """With no fraction of a person, or of a large number.
+
+    >>> rounded_amount(2.6, "people"), rounded_amount(2.64, "km of street"), rounded_amount(26.4, "km of street")
+    ('3 people', '2.6 km of street', '26 km of street')
+    """
+    is_whole = number >= 10 or (noun in ("people", "buildings") and number >= 1)
+    return amount(round(number) if is_whole else round(float(number), 1), noun)
 
 
 def sample(values: Iterable[object], most: int = 5) -> str:

@@ -12,7 +12,7 @@ import pytest
 import weaklink as wl
 from oracles import network
 from weaklink.access.problem import AccessProblem
-from weaklink.network.model import view_of
+from weaklink.region.model import system_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::weaklink.IslandWarning")
 
@@ -75,7 +75,7 @@ def test_one_pass_equals_reruns_on_the_same_orders(seed):
     net, facilities, directed = case(seed, 9, 14)
     facilities += facilities[: seed % 5 == 0]
     found = wl.facility_access(net, facilities, failure="failure_probability", runs=3, seed=seed, directed=directed)
-    setting = AccessProblem.of(view_of(net), facilities, "failure_probability", "population", directed)
+    setting = AccessProblem.of(system_of(net, "population", facilities), "failure_probability", directed)
     orders = [setting.roads[setting.core().removal_order(seed, run)].tolist() for run in range(3)]
 
     def rerun(places):

@@ -14,11 +14,12 @@ from weaklink.arguments import random_seed, whole_number
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import IslandWarning
 from weaklink.network.ids import Id
-from weaklink.network.model import Network, view_of
-from weaklink.network.view import NetworkView
+from weaklink.network.model import Network
 from weaklink.option_names import option
-from weaklink.region.exits import open_exits, warn_of_edge
+from weaklink.region.exits import warn_of_edge
 from weaklink.region.facilities import IntoFacilities
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, system_of
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
@@ -58,30 +59,37 @@ class IsolationRisk(Result):
 
 
 @fork_safe
+@labelled_for_regions
 def robust_component(
-    net: Network, facilities: IntoFacilities, *, closed: Iterable[Id] = (), directed: bool = False
+    net: Network | Region,
+    facilities: IntoFacilities | None = None,
+    *,
+    closed: Iterable[Id] = (),
+    directed: bool = False,
 ) -> pl.DataFrame:
     """Which nodes still reach a facility with some links closed (Eq. 3.1): ``node_id`` and ``reachable``.
 
     ``facilities`` and ``directed`` are as for `facility_access`. A zone is reachable if any of its connectors is.
+    In a region one-ways always hold.
 
     Examples
     --------
     >>> robust_component(Network({"source": [1, 2], "target": [2, 3]}), [1], closed=[1]).rows()
     [(1, True), (2, True), (3, False)]
     """
-    view = view_of(net)
-    problem = AccessProblem.of(view, facilities, None, None, directed)
+    problem = _problem(net, facilities, None, None, directed)
+    view = problem.view
     shut = np.isin(view.roads.of_link[problem.links], view.roads.locate(closed, "closed"))
     served = problem.core().reachable(~shut, Job(1))
-    _check_edge(view, served)
-    return view.nodes.frame.select("node_id", reachable=problem.for_zones_too(served) > 0)
+    _check_edge(problem, served)
+    return view.nodes.frame.select("node_id", reachable=problem.graph.for_zones_too(problem.view, served) > 0)
 
 
 @fork_safe
+@labelled_for_regions
 def isolation_risk(
-    net: Network,
-    facilities: IntoFacilities,
+    net: Network | Region,
+    facilities: IntoFacilities | None = None,
     *,
     failure: str = "failure_probability",
     runs: int = 1000,
@@ -94,7 +102,9 @@ def isolation_risk(
     """Each node's chance of reaching no facility, if each road fails independently with its probability.
 
     The arguments are those of `facility_access`. A node with no access before the event has probability 1, and
-    is counted apart from those that the event cuts off.
+    is counted apart from those that the event cuts off. In a region one-ways always hold, so that these are the
+    people with ``no_facility``; and the exposed links of a closure fail together, with the highest of their
+    probabilities.
 
     Examples
     --------
@@ -102,11 +112,10 @@ def isolation_risk(
     >>> isolation_risk(net, [1]).nodes["probability"].to_list()
     [0.0, 0.0, 1.0]
     """
-    view = view_of(net)
-    problem = AccessProblem.of(view, facilities, _column(failure), weight, directed)
+    problem = _problem(net, facilities, _column(failure), weight, directed)
     with running("Simulating the event", threads, progress) as job:
         found = simulate(problem, runs, seed, job)
-    _check_edge(view, found.nodes["probability"].to_numpy() < 0.5)
+    _check_edge(problem, found.nodes["probability"].to_numpy() < 0.5)
     if found.isolated_before:
         warn(
             Caveat(
@@ -126,7 +135,10 @@ def simulate(problem: AccessProblem, runs: int, seed: int, job: Job) -> Isolatio
     served = core.reachable(np.ones(len(problem.links), bool), job.silent())
     isolations, units = core.isolation_risk(runs, random_seed(seed), job)
     cut_off = people.from_units((units - people.units[~served].sum()).astype(np.int64))
-    chance, before = problem.for_zones_too(isolations / runs), problem.for_zones_too(served) == 0
+    chance, before = (
+        problem.graph.for_zones_too(problem.view, isolations / runs),
+        problem.graph.for_zones_too(problem.view, served) == 0,
+    )
     centre = (chance + _Z**2 / (2 * runs)) / (1 + _Z**2 / runs)
     margin = _Z * np.sqrt(chance * (1 - chance) / runs + (_Z / (2 * runs)) ** 2) / (1 + _Z**2 / runs)
     low, high = np.where(before, 1, np.clip(centre - margin, 0, chance)), np.clip(centre + margin, chance, 1)
@@ -148,9 +160,10 @@ def simulate(problem: AccessProblem, runs: int, seed: int, job: Job) -> Isolatio
 
 
 @fork_safe
+@labelled_for_regions
 def plan_retrofits(
-    net: Network,
-    facilities: IntoFacilities,
+    net: Network | Region,
+    facilities: IntoFacilities | None = None,
     *,
     budget: int = 10,
     failure: str = "failure_probability",
@@ -170,12 +183,9 @@ def plan_retrofits(
     -------
     polars.DataFrame
         ``step`` (from 1), ``link_id``, its ``gain`` in people, and the ``expected`` number cut off after it.
+        For a region, ``links`` has all the links of that closure.
     """
-    view = view_of(net)
-    problem, budget = (
-        AccessProblem.of(view, facilities, _column(failure), weight, directed),
-        whole_number("budget", budget, 0),
-    )
+    problem, budget = _problem(net, facilities, _column(failure), weight, directed), whole_number("budget", budget, 0)
     chosen: list[int] = []
     with running("Choosing retrofits", threads, progress) as job:
         found = simulate(problem, runs, seed, job)
@@ -190,16 +200,27 @@ def plan_retrofits(
                 found = simulate(problem, runs, seed, job)
                 expected.append(found.expected)
             chosen += picks
-    link_ids = view.roads.ids.gather(problem.roads[np.array(chosen, np.int64)])
+    link_ids = problem.view.roads.ids.gather(problem.roads[np.array(chosen, np.int64)])
     steps = pl.int_range(1, len(chosen) + 1, eager=True)
-    return pl.DataFrame(
+    plan = pl.DataFrame(
         {"step": steps, "link_id": link_ids, "gain": 0 - np.diff(expected), "expected": np.array(expected[1:], float)}
     )
+    ids = problem.view.roads.ids
+    whole = pl.Series(
+        "links", [ids.filter(problem.closure_of == road) for road in problem.roads[chosen]], pl.List(ids.dtype)
+    )
+    return plan.with_columns(whole) if problem.system.is_region else plan
 
 
-def _check_edge(view: NetworkView, served: NDArray[np.bool_]) -> None:
+def _problem(
+    net: Network | Region, facilities: IntoFacilities | None, failure: str | None, weight: str | None, directed: bool
+) -> AccessProblem:
+    return AccessProblem.of(system_of(net, weight, facilities), failure, directed or isinstance(net, Region))
+
+
+def _check_edge(problem: AccessProblem, served: NDArray[np.bool_]) -> None:
     """Those who are cut off might drive round, if both they and a facility have a road that leaves the map."""
-    if not served.all() and (exits := open_exits(view))[served].any() and exits[~served].any():
+    if not served.all() and (exits := problem.system.open_exits)[served].any() and exits[~served].any():
         warn_of_edge("Some of the nodes that reach no facility have", int(exits[~served].sum()))
 
 
@@ -212,9 +233,9 @@ def _best_stretch(problem: AccessProblem, found: IsolationRisk, room: int) -> li
     view, chance = problem.view, found.nodes["probability"].to_numpy()
     number = dict(zip(problem.roads.tolist(), range(len(problem.roads)), strict=True))
     inward: dict[int, list[tuple[int, list[int]]]] = {}
-    both = view.two_way | (not problem.directed)
+    both, closure_of = view.two_way | (not problem.directed), problem.closure_of[view.roads.of_link]
     for link in problem.links.tolist():
-        road = number.get(int(view.roads.of_link[link]))
+        road = number.get(int(closure_of[link]))
         doomed = [road] if road is not None and problem.probability[road] >= 0.5 else []
         tail, head = int(view.sources[link]), int(view.targets[link])
         inward.setdefault(head, []).append((tail, doomed))
@@ -229,7 +250,7 @@ def _best_stretch(problem: AccessProblem, found: IsolationRisk, room: int) -> li
             stretches[node] = stretch
             for tail, doomed in inward.get(node, []):
                 if doomed:
-                    queue.append((tail, stretch + doomed))
+                    queue.append((tail, stretch + [road for road in doomed if road not in stretch]))
                 else:
                     queue.appendleft((tail, stretch))
     at_risk: NDArray[np.float64] = problem.graph.people.units * chance

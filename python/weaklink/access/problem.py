@@ -10,52 +10,55 @@ from numpy.typing import NDArray
 from weaklink import _core
 from weaklink.errors import InputError
 from weaklink.network.chances import failure_chances
-from weaklink.network.connectivity import Connectivity, connectors
+from weaklink.network.connectivity import Connectivity
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
-from weaklink.region.facilities import IntoFacilities, doors_of, placed_facilities
+from weaklink.region.facilities import ENTRANCES, at_roads
+from weaklink.region.system import RoadSystem
 
 _PROTECTED = np.iinfo(np.uint32).max
 
 
 @dataclass(frozen=True, eq=False)
 class AccessProblem:
-    view: NetworkView
-    graph: Connectivity
+    system: RoadSystem
     directed: bool
     #: ``facility_id``, ``node_id``, and ``name`` and ``distance`` where known; and the nodes at which each is reached.
     facilities: pl.DataFrame
-    doors: list[list[int]]
-    #: The roads that can fail, and the failure probability of each.
+    entrances: list[list[int]]
+    #: For each road, the first of its closure.
+    closure_of: NDArray[np.int64]
+    #: The first road of each closure that can fail, and the failure probability of each.
     roads: NDArray[np.int64]
     probability: NDArray[np.float64]
 
     @classmethod
-    def of(
-        cls, view: NetworkView, facilities: IntoFacilities, failure: str | None, weight: str | None, directed: bool
-    ) -> "AccessProblem":
-        graph = Connectivity.of(view, weight)
+    def of(cls, system: RoadSystem, failure: str | None, directed: bool) -> "AccessProblem":
+        view, graph, units = system.view, system.graph, system.units
         if not graph.people.total():
             raise InputError(
-                f'The nodes\' "{weight}" adds up to 0, so there is nobody to serve. Pass '
-                f"{option('weight', None, flag='--weight none')}"
-                " to count nodes."
+                f'The nodes\' "{system.weight}" adds up to 0, so there is nobody to serve. Pass '
+                f"{option('weight', None, flag='--weight none')} to count nodes."
             )
-        roads = graph.roads[~view.roads.protected[graph.roads]]
-        probability = np.zeros(len(view.roads)) if failure is None else failure_chances(view, failure)
-        placed = placed_facilities(view, facilities)
+        closure_of, chances = units.exposed(
+            np.zeros(len(view.roads)) if failure is None else failure_chances(view, failure)
+        )
+        roads = np.unique(closure_of[graph.roads[~units.protected[graph.roads]]])
+        facilities = system.required_facilities().drop(ENTRANCES, strict=False)
         return cls(
-            view,
-            graph,
-            bool(directed),
-            placed.drop("doors", strict=False),
-            doors_of(view, placed),
-            roads,
-            probability[roads],
+            system, bool(directed), facilities, at_roads(view, system.entrances), closure_of, roads, chances[roads]
         )
 
-    def with_doors(self, doors: list[list[int]]) -> "AccessProblem":
-        return replace(self, doors=doors)
+    @property
+    def view(self) -> NetworkView:
+        return self.system.view
+
+    @property
+    def graph(self) -> Connectivity:
+        return self.system.graph
+
+    def with_entrances(self, entrances: list[list[int]]) -> "AccessProblem":
+        return replace(self, entrances=entrances)
 
     @cached_property
     def links(self) -> NDArray[np.int64]:
@@ -63,14 +66,10 @@ class AccessProblem:
         through = self.view.through
         return np.flatnonzero(through[self.view.sources] & through[self.view.targets])
 
-    @cached_property
-    def _zone_ends(self) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
-        return (np.empty(0, np.uint32),) * 2 if self.graph.present.all() else connectors(self.view)
-
     @property
     def places(self) -> list[tuple[int, int]]:
         """Each node at which a facility is reached, with its row."""
-        return [(door, at) for at, doors in enumerate(self.doors) for door in doors]
+        return [(node, at) for at, own in enumerate(self.entrances) for node in own]
 
     def core(self) -> _core.Access:
         view, links = self.view, self.links
@@ -79,11 +78,9 @@ class AccessProblem:
         number = np.full(len(view.roads), _PROTECTED, np.uint32)
         number[self.roads] = np.arange(len(self.roads))
         return _core.Access(
-            traffic, number[view.roads.of_link[links]], self.probability, self.graph.people.units, self.places
+            traffic,
+            number[self.closure_of[view.roads.of_link[links]]],
+            self.probability,
+            self.graph.people.units,
+            self.places,
         )
-
-    def for_zones_too(self, values: NDArray[np.float64] | NDArray[np.bool_]) -> NDArray[np.float64]:
-        """Gives each zone the mean of the values at the road ends of its connectors."""
-        zones, ends = self._zone_ends
-        means = np.bincount(zones, values[ends], len(values)) / np.maximum(np.bincount(zones, minlength=len(values)), 1)
-        return np.where(self.graph.present, values, means)

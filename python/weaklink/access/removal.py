@@ -9,9 +9,11 @@ import polars as pl
 from weaklink.access.problem import AccessProblem
 from weaklink.arguments import random_seed, whole_number
 from weaklink.errors import InputError
-from weaklink.network.model import Network, view_of
+from weaklink.network.model import Network
 from weaklink.option_names import option
 from weaklink.region.facilities import IntoFacilities
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, system_of
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
@@ -48,16 +50,16 @@ class FacilityAccess(Result):
         error = f" ± {self.standard_error:.4f}" if self.runs > 1 else ""
         return (
             f"R is {self.robustness:.4f}{error} over {counted(self.runs, 'run')}: the mean share with access "
-            "while all roads "
-            f"fail one by one. Access falls fastest at {self.threshold:.0%} of the roads, and has all but vanished at "
-            f"{self.vanishing_point:.0%}."
+            f"while all roads fail one by one. Access falls fastest at {self.threshold:.0%} of the roads, and has all "
+            f"but vanished at {self.vanishing_point:.0%}."
         )
 
 
 @fork_safe
+@labelled_for_regions
 def facility_access(
-    net: Network,
-    facilities: IntoFacilities,
+    net: Network | Region,
+    facilities: IntoFacilities | None = None,
     *,
     failure: str | None = None,
     runs: int = 100,
@@ -76,7 +78,7 @@ def facility_access(
     ----------
     facilities
         Node ids, or a table with ``node_id`` or coordinates, and perhaps ``facility_id`` or ``id``. Points are
-        snapped as by `snap`; call that first for other limits.
+        snapped as by `snap`; call that first for other limits. By default the region's.
     failure
         A link column of probabilities. Roads are then drawn in proportion to it, and those with 0 come last. By
         default the order is uniform.
@@ -90,8 +92,7 @@ def facility_access(
     >>> facility_access(Network({"source": [1], "target": [2]}), [1]).robustness
     0.5
     """
-    view = view_of(net)
-    problem = AccessProblem.of(view, facilities, failure, weight, directed)
+    problem = AccessProblem.of(system_of(net, weight, facilities), failure, directed)
     with running("Removing roads", threads, progress) as job:
         return removal(problem, runs, seed, job)
 
@@ -132,9 +133,10 @@ def vanishing_point(curve: pl.DataFrame) -> float:
 
 
 @fork_safe
+@labelled_for_regions
 def plan_facilities(
-    net: Network,
-    facilities: IntoFacilities,
+    net: Network | Region,
+    facilities: IntoFacilities | None = None,
     *,
     budget: int = 3,
     failure: str | None = None,
@@ -154,8 +156,7 @@ def plan_facilities(
     polars.DataFrame
         ``step`` (from 1), ``node_id``, its ``gain``, and ``robustness`` after it.
     """
-    view = view_of(net)
-    problem, rows = AccessProblem.of(view, facilities, failure, weight, directed), []
+    problem, rows = AccessProblem.of(system_of(net, weight, facilities), failure, directed), []
     with running("Choosing sites", threads, progress) as job:
         for step in range(1, whole_number("budget", budget, 0) + 1):
             found = removal(problem, runs, seed, job)
@@ -164,10 +165,10 @@ def plan_facilities(
                 break
             best = int(np.argmax(gains))
             rows.append((step, found.sites["node_id"][best], gains[best], found.robustness + gains[best]))
-            problem = problem.with_doors([*problem.doors, [best]])
+            problem = problem.with_entrances([*problem.entrances, [best]])
     schema: dict[str, pl.DataType | type[pl.DataType]] = {
         "step": pl.Int64,
-        "node_id": view.node_ids.dtype,
+        "node_id": problem.view.node_ids.dtype,
         "gain": pl.Float64,
         "robustness": pl.Float64,
     }

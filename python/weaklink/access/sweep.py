@@ -12,6 +12,7 @@ from weaklink.arguments import random_seed, whole_number
 from weaklink.errors import InputError
 from weaklink.network.connectivity import Connectivity
 from weaklink.network.model import Network, view_of
+from weaklink.region.model import Region, system_of
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
@@ -39,7 +40,7 @@ class FacilitySweep(Result):
 
 @fork_safe
 def facility_sweep(
-    net: Network,
+    net: Network | Region,
     *,
     counts: Iterable[int] | None = None,
     placements: int = 20,
@@ -79,7 +80,7 @@ def facility_sweep(
     with running("Placing facilities", threads, progress) as job:
         for name, pairs in (("road", ends), ("random", twin)):
             links = {"source": pairs[:, 0], "target": pairs[:, 1], "protected": view.roads.protected[graph.roads]}
-            problem = AccessProblem.of(view_of(Network(links, {"node_id": np.arange(size)})), [0], None, None, False)
+            problem = AccessProblem.of(system_of(Network(links, {"node_id": np.arange(size)}), None, [0]), None, False)
             # Each placement grows by one facility after another, on the same runs, so that counts compare fairly.
             draws = [
                 (random.permutation(size)[: counts[-1]].tolist(), int(random.integers(2**63)))
@@ -87,7 +88,7 @@ def facility_sweep(
             ]
             for count in counts:
                 found = [
-                    removal(problem.with_doors([[node] for node in nodes[:count]]), runs, stream, job.silent())
+                    removal(problem.with_entrances([[node] for node in nodes[:count]]), runs, stream, job.silent())
                     for nodes, stream in draws
                 ]
                 values = np.array([one.robustness for one in found])

@@ -16,12 +16,18 @@ from weaklink.cli import (
     assess,
     breakups,
     congestion,
-    decisions,
+    detours,
+    failures,
+    frontier,
+    grerec,
     history,
     inspect,
+    likely,
     percolation,
+    protect,
     risk,
-    robustness,
+    scenario,
+    study,
     transit,
     watch,
 )
@@ -38,29 +44,36 @@ app = cyclopts.App(
     result_action="return_value",
     suppress_keyboard_interrupt=False,
 )
-_VERBS: list[Callable[..., int | None]] = [
-    assess.demo,
-    assess.assess,
-    inspect.inspect,
-    breakups.breakups,
-    decisions.frontier,
-    decisions.protect,
-    decisions.likely,
-    watch.watch,
-    history.history,
-    percolation.percolation,
-    access.access,
-    risk.detours,
-    risk.scenario,
-    risk.risk,
-    congestion.congestion,
-    robustness.failures,
-    robustness.grerec,
-    robustness.study,
-    transit.transit,
-]
-for order, verb in enumerate(_VERBS):
-    app.command(verb, sort_key=order)
+_MAP = "map.osm.pbf --population place=town,village"
+#: Each verb under its heading, with the arguments of an example.
+_VERBS: dict[str, dict[Callable[..., int | None], str]] = {
+    "Start here": {assess.demo: "", assess.assess: f"{_MAP} -o report.html", inspect.inspect: "map.osm.pbf"},
+    "Where it breaks": {
+        breakups.breakups: f"{_MAP} --max-links 2 --group",
+        frontier.frontier: f"{_MAP} --max-links 20",
+        likely.likely: f"{_MAP} --hazard depth.tif --median 1",
+        watch.watch: "map.osm.pbf closed.txt --alert 500",
+        history.history: "map.osm.pbf closures.csv",
+    },
+    "Who loses what": {
+        scenario.scenario: f'{_MAP} --close "Old Bridge"',
+        detours.detours: f"{_MAP} --max-time 30",
+        access.access: f"{_MAP} --budget 2",
+        congestion.congestion: "SiouxFalls --scan",
+        percolation.percolation: "SiouxFalls --budget 3",
+        failures.failures: "SiouxFalls --max-links 2",
+        transit.transit: "gtfs.zip",
+    },
+    "What to fix": {
+        protect.protect: f"{_MAP} --budget 5",
+        risk.risk: f"{_MAP} --flood 100=depth.tif --curve C5 --rebuild-cost 1e6",
+    },
+    "Research": {grerec.grerec: "10 10 0.8 0.2 -o grid.csv", study.study: "--samples 50"},
+}
+for heading, verbs in _VERBS.items():
+    group = cyclopts.Group.create_ordered(heading)
+    for order, (verb, example) in enumerate(verbs.items()):
+        app.command(verb, group=group, sort_key=order, help_epilogue=f"Example: weaklink {verb.__name__} {example}")
 
 
 def run(arguments: Sequence[str] | None = None) -> int:

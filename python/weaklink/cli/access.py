@@ -18,9 +18,8 @@ from weaklink.cli import options
 from weaklink.cli.display import complain, deliver, print_table, say, with_names
 from weaklink.cli.inputs import FACILITY_DEFAULTS, HAZARD_DEFAULTS, FacilityFlags, HazardFlags, NetworkFlags
 from weaklink.errors import InputError
-from weaklink.network.connectivity import node_weights
-from weaklink.network.model import view_of
 from weaklink.plots import save_figure
+from weaklink.region.model import system_of
 from weaklink.results import Bundle, sentence_of
 from weaklink.runtime.jobs import RunOptions
 from weaklink.wording import amount, capitalised
@@ -29,7 +28,7 @@ from weaklink.wording import amount, capitalised
 @Parameter(name="*", group="Reading the network")
 @dataclass(frozen=True, kw_only=True)
 class _Source(NetworkFlags):
-    # Here --directed is the analysis's own argument.
+    # Here --directed is the older name of --one-ways.
     directed: Annotated[
         bool | None,
         Parameter(name="--arcs", negative=["--undirected", "--no-arcs"], help="Take each row of a table as an arc."),
@@ -50,7 +49,7 @@ def access(
     network: options.NetworkPath,
     /,
     *,
-    facilities: str,
+    facilities: options.Facilities = None,
     source: _Source = _SOURCE_DEFAULTS,
     sites: FacilityFlags = FACILITY_DEFAULTS,
     hazard: HazardFlags = HAZARD_DEFAULTS,
@@ -58,7 +57,8 @@ def access(
     runs: Annotated[options.WholeOrNone, Parameter(show_default=False)] = None,
     seed: options.Seed = 0,
     weight: options.Weight = "population",
-    directed: bool = False,
+    one_ways: bool = False,
+    directed: Annotated[bool, options.OLDER] = False,
     budget: options.Whole = 0,
     top: options.Top = 10,
     threads: options.Threads = None,
@@ -71,14 +71,12 @@ def access(
 
     Parameters
     ----------
-    facilities
-        A file of points or node ids, an OSM tag such as amenity=hospital, or node ids with commas between.
     failure
         The link column of failure probabilities. With it or --hazard, the isolation risk is given too.
     runs
         How many runs. By default 100 orders of removal, and 1000 events.
-    directed
-        Respect one-ways: a node must be able to drive to a facility.
+    one_ways
+        A node must be able to drive to a facility. On a map, that always holds for the isolation risk.
     budget
         Also plan this many new sites and, with probabilities, this many retrofits.
     kind
@@ -87,14 +85,15 @@ def access(
     region = source.read(
         network, threads=threads, facilities=sites.source(facilities, source), hazard=hazard.source(source)
     )
-    net, places = region.net, region.facilities
-    assert places is not None
+    net, places, directed = source.subject(region), region.facilities, one_ways or directed
+    if places is None:
+        raise InputError("There is no facility to reach. Give --facilities.")
     failure = failure or ("failure_probability" if hazard.hazard else None)
     if failure is None and kind == "risk":
         raise InputError("--kind risk needs probabilities. Give --hazard or --failure.")
-    if failure is None and "failure_probability" in net.links.columns:
+    if failure is None and "failure_probability" in region.net.links.columns:
         complain("note", "Roads fail in uniform order. To use the links' own, pass --failure failure_probability.")
-    column = options.weight_column(weight)
+    column = options.weight_column(region, weight)
     common = _Common(seed=seed, weight=column, directed=directed, threads=threads, progress=options.show_progress())
     if runs is not None:
         common["runs"] = runs
@@ -108,7 +107,7 @@ def access(
     )
     if not deliver(Bundle.of(found, {"risk": risk} if risk else {}, plans), output, as_json, draw):
         return
-    weights, noun = node_weights(view_of(net), column)
+    weights, noun = system_of(net, column).weights
     served = robust_component(net, places, directed=directed)["reachable"]
     without = weights[~served.to_numpy()].sum()
     before = f" With every road open, {amount(without.item(), noun)} can reach no facility." if without else ""

@@ -21,7 +21,7 @@ from weaklink.cli.inputs import (
     NetworkFlags,
 )
 from weaklink.demo.inputs import demo_region, write_inputs
-from weaklink.errors import OutputError
+from weaklink.errors import InputError, OutputError
 from weaklink.io.overwrite_guard import guarding_inputs
 from weaklink.report.assessment import check_report
 from weaklink.wording import listed
@@ -35,7 +35,7 @@ def assess(
     *,
     output: Annotated[Path, Parameter(name=["--output", "-o"])] = Path("report.html"),
     source: NetworkFlags = NETWORK_DEFAULTS,
-    facilities: str | None = None,
+    facilities: options.Facilities = None,
     sites: FacilityFlags = FACILITY_DEFAULTS,
     hazard: HazardFlags = HAZARD_DEFAULTS,
     demand: options.DemandPath = None,
@@ -55,8 +55,6 @@ def assess(
     ----------
     output
         The HTML file to write, or a GeoPackage.
-    facilities
-        A file of points, an OSM tag, or node ids. By default the hospitals of an OSM file.
     title
         The name of the place. By default it comes from the network's file.
     credit
@@ -66,13 +64,15 @@ def assess(
     tiles
         The address of a web map, with {z}, {x} and {y}, for the page to offer as a background.
     """
+    if source.plain:
+        raise InputError("A report always uses the region's model. Leave out --plain, or run a single verb with it.")
     if gpkg is not None and gpkg.suffix.lower() != ".gpkg":
         raise OutputError(f"{gpkg}: a GeoPackage needs the ending .gpkg.")
     outputs = [check_report(path, tiles) for path in (output, gpkg) if path is not None]
     region = source.read(
         network,
         threads=threads,
-        facilities=None if facilities is None else sites.source(facilities, source),
+        facilities=sites.source(facilities, source),
         hazard=hazard.source(source),
         demand=source.demand(demand),
         gtfs=feed.source(source),

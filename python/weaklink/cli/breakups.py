@@ -9,16 +9,17 @@ from cyclopts import Parameter
 from weaklink.cli import options
 from weaklink.cli.cluster import cluster
 from weaklink.cli.display import print_json, print_table, say, with_names
-from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
+from weaklink.cli.inputs import FACILITY_DEFAULTS, NETWORK_DEFAULTS, FacilityFlags, NetworkFlags
 from weaklink.cuts import count_breakups, worst_breakups, write_breakups
 from weaklink.cuts.listing import MAX_ROWS
 from weaklink.cuts.problem import Method
-from weaklink.cuts.ranking import RankBy
+from weaklink.cuts.ranking import RegionRankBy
 from weaklink.errors import InputError
 from weaklink.io.stores.output import write_table
-from weaklink.network.connectivity import node_weights
-from weaklink.network.model import Network, view_of
+from weaklink.network.model import Network
 from weaklink.plots import save_figure
+from weaklink.region.cut_off import in_words
+from weaklink.region.model import Region, system_of
 from weaklink.runtime.jobs import Executor, RunOptions
 from weaklink.wording import amount, counted
 
@@ -35,9 +36,11 @@ def breakups(
     /,
     *,
     source: NetworkFlags = NETWORK_DEFAULTS,
+    facilities: options.Facilities = None,
+    sites: FacilityFlags = FACILITY_DEFAULTS,
     max_links: options.Whole = 4,
     top: Annotated[options.WholeOrNone, Parameter(show_default=False)] = None,
-    rank_by: RankBy = "spread",
+    rank_by: RegionRankBy = "spread",
     max_components: options.WholeOrNone = None,
     weight: options.Weight = "population",
     method: Method = "labels",
@@ -59,11 +62,12 @@ def breakups(
     Parameters
     ----------
     max_links
-        The most links closed at once.
+        The most closures at once. On a map, a dual carriageway or a bridge is one.
     top
         How many break-ups to find. By default 100, of which the table shows 20; or 10 with --group.
     rank_by
-        spread is the paper's loss, lower being worse; isolated is the population outside the largest piece.
+        spread is the paper's loss, lower being worse; isolated counts those cut off from the rest, no_facility those
+        who lose every facility, and parted those who are cut off but for the outside.
     max_components
         The most pieces that a break-up may leave.
     method
@@ -83,7 +87,10 @@ def breakups(
     """
     if within is not None and (count or store):
         raise InputError("--within is for the ranking. Leave it out, or leave out --count and --store.")
-    net, column = source.read(network, threads=threads).net, options.weight_column(weight)
+    region = source.read(network, threads=threads, facilities=sites.source(facilities, source))
+    net, column = source.subject(region), options.weight_column(region, weight)
+    if facilities is not None and net is not region:
+        raise InputError("Facilities count only in the break-ups of a map. Give coordinates, and leave out --plain.")
     common = _Common(
         max_links=max_links,
         max_components=max_components,
@@ -121,9 +128,15 @@ def breakups(
         print_ranking(net, result, column, 20 if top is None or output else top)
 
 
-def print_ranking(net: Network, ranking: pl.DataFrame, weight: str | None, rows: int) -> None:
+def print_ranking(net: Network | Region, ranking: pl.DataFrame, weight: str | None, rows: int) -> None:
+    worst, system = ranking.row(0, named=True), system_of(net, weight)
+    if system.is_region:
+        print_table(ranking.drop("components", "populations", "closures"), rows)
+        effect = in_words(system, worst, f", around {worst['around']}" if worst["around"] and worst["isolated"] else "")
+        say(f"\nWorst: closing {worst['name'] or counted(len(worst['links']), 'link')} {effect}.")
+        return
+    noun = system.weights.noun
     print_table(with_names(net, ranking), rows)
-    worst, noun = ranking.row(0, named=True), node_weights(view_of(net), weight).noun
     total = sum(worst["populations"])
     share = f" ({worst['isolated'] / total:.1%})" if total else ""
     links = f"{'links' if len(worst['links']) > 1 else 'link'} {', '.join(map(str, worst['links']))}"

@@ -44,7 +44,7 @@ def congestion(
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:
-    """Put the trips on their best routes, and see what closures do to the traffic.
+    """Find the static user-equilibrium assignment, and the delay from each closure.
 
     Parameters
     ----------
@@ -59,13 +59,13 @@ def congestion(
     share
         The share of its capacity that a closed road loses.
     gap
-        The relative gap at which to stop.
+        The relative gap at which to stop: total cost / shortest-path cost − 1.
     capacity
         The link column with the trips that each direction carries.
     b
-        The factor of the delay function for all links. By default their own, or 0.15.
+        BPR coefficient α. Default: the column b, else 0.15.
     power
-        Its power. By default their own, or 4.
+        BPR exponent β. Default: the column power, else 4.
     toll_weight
         The time that a unit of toll is worth.
     length_weight
@@ -81,7 +81,7 @@ def congestion(
     region = source.read(network, threads=threads, demand=source.demand(demand))
     if region.demand is None:
         raise InputError("Traffic needs trips. Give --demand.")
-    net, run = region.net, options.run_options(threads)
+    net, run = source.subject(region), options.run_options(threads)
     model = ModelOptions(
         capacity=capacity,
         b=b,
@@ -114,5 +114,5 @@ def congestion(
         print_table(with_names(net, delays.drop_nulls("loss").sort("loss", descending=True, maintain_order=True)), top)
         if len(cutting := delays.filter(pl.col("unserved") > 0).sort("unserved", descending=True, maintain_order=True)):
             say(f"\nOn {counted(len(cutting), 'road')}, a closure leaves trips with no way at all:")
-            print_table(with_names(net, cutting.select("link_id", "unserved")), top)
+            print_table(with_names(net, cutting.select("link_id", "unserved", "^(name|place)$")), top)
         say(f"\nWith every road open, {sentence_of(found)}")

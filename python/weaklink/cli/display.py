@@ -6,16 +6,20 @@ import re
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 from weaklink.caveats import Caveat, gathered
 from weaklink.network.model import Network, view_of
-from weaklink.results import Result, contents_of
+from weaklink.plots import save_figure
+from weaklink.region.model import Region
+from weaklink.results import Bundle, Result, contents_of
 from weaklink.wording import counted
 
 _SHOWN_ROWS = 20
+_LABELS = ("name", "place", "around", "no_facility", "worst_name", "worst_place")
 
 
 def printable(value: object) -> str:
@@ -63,12 +67,28 @@ def deliver(result: Result, output: Path | None, as_json: bool, draw: Callable[[
     return not as_json
 
 
+def deliver_table(
+    name: str,
+    rows: pl.DataFrame,
+    net: Network | Region,
+    weight: str | None,
+    output: Path | None,
+    as_json: bool,
+    plot: Path | None,
+    kind: str,
+) -> bool:
+    on_network = {"net": net, "weight": weight} if kind == "map" else {}
+    draw = partial(save_figure, plot, rows, kind=kind, **on_network)
+    return deliver(Bundle.of_table(name, rows, view_of(net)), output, as_json, draw)
+
+
 def print_table(frame: pl.DataFrame, rows: int = _SHOWN_ROWS) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
+    frame, units = _for_screen(frame)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for name, dtype in frame.schema.items():
         table.add_column(Text(name), justify="right" if dtype.is_numeric() else "left", overflow="fold")
@@ -78,6 +98,18 @@ def print_table(frame: pl.DataFrame, rows: int = _SHOWN_ROWS) -> None:
     Console(width=None if sys.stdout.isatty() else 10_000, highlight=False).print(table)
     if len(frame) > rows:
         say(f"... and {counted(len(frame) - rows, 'more row')}. Use -o FILE or --json for all.")
+    if units:
+        say(units)
+
+
+def _for_screen(frame: pl.DataFrame) -> tuple[pl.DataFrame, str]:
+    """Without the labels that say nothing here, and with the units as a line of their own."""
+    units = {"counting": "Counting {}.", "time_unit": "Times are in {}."}
+    said = [text.format(frame[name][0]) for name, text in units.items() if name in frame.columns and len(frame)]
+    idle = [name for name in _LABELS if name in frame.columns and frame[name].is_null().all()]
+    if "counting" in frame.columns and len(frame) and frame["counting"][0] != "people":
+        idle.append("population")
+    return frame.drop(*units, *idle, "ref", "worst_ref", "minor_road", strict=False), " ".join(said)
 
 
 def _cell(column: str, value: object) -> str:
@@ -93,8 +125,10 @@ def _cell(column: str, value: object) -> str:
 _ID_COLUMNS = ("links", "worst_links", "source", "target", "origin", "destination", "arrival")
 
 
-def with_names(net: Network, frame: pl.DataFrame) -> pl.DataFrame:
-    """Adds road names beside links, roads or lists of roads, if the network has any."""
+def with_names(net: Network | Region, frame: pl.DataFrame) -> pl.DataFrame:
+    """Adds road names beside links, roads or lists of roads, if the network has any. A region's results have them."""
+    if isinstance(net, Region):
+        return frame
     roads = view_of(net).roads
     if "name" not in net.links.columns or frame.is_empty() or not {"link_id", "links"} & set(frame.columns):
         return frame

@@ -7,6 +7,7 @@ from typing import Literal
 
 from cyclopts import Parameter
 
+from weaklink.cli.options import Repeated
 from weaklink.errors import InputError
 from weaklink.network.costs import TimeUnit
 from weaklink.region.sources import FloodSource
@@ -47,14 +48,14 @@ class FloodFlags:
     value_of_time
         The money for an hour of a trip. The demand is that of a day.
     time_unit
-        That of the links' cost, if the file does not say.
+        Unit of the travel-time column. Detected for OSM.
     cut_off_cost
         The money for a day of one person cut off.
     protection_cost
         The cost of protecting a km that floods. It adds a plan of what is worth it.
     """
 
-    flood: tuple[str, ...] = ()
+    flood: Repeated = ()
     flood_column: str | None = None
     flood_layer: str | None = None
     flood_crs: str | None = None

@@ -31,8 +31,11 @@ def history(
     closures
         A table of link_id, start and end, as ISO dates or times.
     """
-    net = source.read(network, threads=None).net
-    found = past_breakups(net, closures, weight=weight, progress=options.run_options(None)["progress"])
+    region = source.read(network, threads=None)
+    net = source.subject(region)
+    found = past_breakups(
+        net, closures, weight=options.weight_column(region, weight), progress=options.run_options(None)["progress"]
+    )
     if deliver(found, output, as_json, partial(save_figure, plot, found)):
         if len(worst := found.breakups.sort("isolated", descending=True, maintain_order=True).head(top)):
             print_table(with_names(net, worst), top)

@@ -2,19 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
 from weaklink.cli.display import complain
-from weaklink.cli.options import run_options
+from weaklink.cli.options import Repeated, run_options
 from weaklink.errors import InputError
 from weaklink.io.closure_lists import split_ids
+from weaklink.io.demand import demand_file
 from weaklink.io.osm.places import is_tag
 from weaklink.io.reading import Ferries, Reading
 from weaklink.io.tables.headers import DEMAND, Headers
 from weaklink.network.ids import Id
+from weaklink.network.location import is_located
+from weaklink.network.model import Network, view_of
 from weaklink.region.model import Region
 from weaklink.region.reader import IntoOutside, read_region
 from weaklink.region.snapping import MAX_DISTANCE
@@ -25,6 +29,7 @@ from weaklink.region.sources import (
     FloodSource,
     HazardSource,
     NetworkSource,
+    PointSource,
     PopulationSource,
 )
 
@@ -36,6 +41,9 @@ class NetworkFlags:
 
     Parameters
     ----------
+    plain
+        Analyse the bare network, as the papers do: no outside, no closures of several links, and nothing inferred. A
+        table with no coordinates is always taken so.
     nodes
         A table of nodes, with their population.
     columns
@@ -57,10 +65,9 @@ class NetworkFlags:
     highways
         The classes of way to read, with commas between, or all.
     ferries
-        For OSM, the ferries to read. By default cars in assess, detours, scenario and risk, and else none.
+        For OSM, the ferries to read. By default those that carry cars.
     outside
-        Join the roads that leave the map: auto, none, or the exits as a file or node ids. By default auto in assess,
-        detours, scenario and risk.
+        Join the roads that leave the map: auto, none, or the exits as a file or node ids. By default auto.
     population
         Points, polygons or a raster of people; or for OSM a tag, such as place=town,village.
     outside_crs
@@ -82,7 +89,7 @@ class NetworkFlags:
     population_max_distance
         People further than this many metres from every road are left out.
     population_spread
-        Whether each point is a whole place, to be spread over its homes. By default it is judged.
+        Spread each point's people over its homes. Default: spread OSM places, and tables of a few large points.
     boundary
         A polygon. Links on or outside it are protected.
     boundary_layer
@@ -95,9 +102,10 @@ class NetworkFlags:
         For a GTFS feed, the day.
     """
 
+    plain: bool = False
     nodes: Path | None = None
-    columns: tuple[str, ...] = ()
-    directed: Annotated[bool | None, Parameter(name=["--directed", "--arcs"], negative="--undirected")] = None
+    columns: Repeated = ()
+    directed: Annotated[bool | None, Parameter(name=["--arcs", "--directed"], negative="--undirected")] = None
     encoding: str | None = None
     decimal: str | None = None
     crs: str | None = None
@@ -110,10 +118,10 @@ class NetworkFlags:
     population: str | None = None
     outside_crs: str | None = None
     outside_layer: str | None = None
-    outside_columns: tuple[str, ...] = ()
+    outside_columns: Repeated = ()
     outside_max_distance: float = MAX_DISTANCE
     population_column: str | None = None
-    population_columns: tuple[str, ...] = ()
+    population_columns: Repeated = ()
     population_layer: str | None = None
     population_crs: str | None = None
     population_max_distance: float = 2000.0
@@ -130,35 +138,46 @@ class NetworkFlags:
         *,
         facilities: FacilitySource | None = None,
         hazard: HazardSource | None = None,
-        demand: DemandSource | Literal[False] = False,
+        demand: DemandSource | Literal[False] | None = None,
         gtfs: FeedSource | None = None,
         floods: FloodSource | None = None,
-        infer: bool = False,
+        infer: bool | None = None,
         threads: int | None = None,
     ) -> Region:
-        """Nothing is looked for that the verb does not ask for."""
-        region = read_region(
+        """By default it infers all that it can on a map, unless the user wants the bare network.
+
+        A verb with no flag for demand gives none, and a folder's own then says who is there.
+        """
+        inferring: bool | Literal["maps"] = infer if infer is not None else False if self.plain else "maps"
+        read = partial(
+            read_region,
             self._network(path),
             population=self._population(),
             facilities=facilities,
             hazard=hazard,
-            demand=demand,
             gtfs=gtfs,
             floods=floods,
-            outside=self._outside(infer),
-            infer=infer,
+            outside=self._outside(bool(inferring)),
+            infer=inferring,
             **run_options(threads),
         )
+        region = read(demand=False if demand is None and (self.plain or not inferring) else demand)
+        if demand is None and region.demand is not None and not is_located(view_of(region)):
+            return read(demand=False)
         if demand and demand.source is None and region.demand is not None:
-            complain("note", f"The demand is that of {path / region.inputs['Demand']}.")
+            complain("note", f"The demand is that of {demand_file(path)}.")
         return region
+
+    def subject(self, region: Region) -> Region | Network:
+        """What the verb analyses."""
+        return region if is_located(view_of(region)) and not self.plain else region.net
 
     def _outside(self, infer: bool) -> IntoOutside:
         if self.outside is None:
             return "auto" if infer else None
         if self.outside.lower() in ("auto", "none"):
-            return self.outside.lower()
-        return FacilitySource(
+            return self.outside.lower() == "auto"
+        return PointSource(
             _file_or_ids(self.outside),
             columns=_pairs(self.outside_columns),
             crs=self.outside_crs,
@@ -250,15 +269,17 @@ class FacilityFlags:
         The most metres from a facility to a road.
     """
 
-    facilities_columns: tuple[str, ...] = ()
+    facilities_columns: Repeated = ()
     facilities_crs: str | None = None
     facilities_layer: str | None = None
     facilities_max_distance: Annotated[float, Parameter(name=["--facilities-max-distance", "--max-distance"])] = (
         MAX_DISTANCE
     )
 
-    def source(self, text: str, network: NetworkFlags) -> FacilitySource:
+    def source(self, text: str | None, network: NetworkFlags) -> FacilitySource | None:
         """From a file, an OSM tag, or a list of node ids."""
+        if text is None:
+            return None
         if not text.strip():
             raise InputError("--facilities is empty. Give a file, an OSM tag or node ids.")
         return FacilitySource(

@@ -28,7 +28,7 @@ def inspect(
     """Say what was read and guessed, and what in a network needs a second look. -o saves the network."""
     # They are all among the notes.
     with gathering(passes_on=False):
-        region = source.read(network)
+        region = source.read(network, infer=False)
     net, timetable = region.net, region.timetable
     findings, summary, notes = inspect_network(net), _summary(view_of(net).inland), (timetable or net).notes
     if timetable:

@@ -4,12 +4,15 @@ import sys
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Annotated, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 from cyclopts import Parameter, Token, validators
 
+from weaklink.arguments import either
 from weaklink.io.stores.output import check_output
+from weaklink.network.costs import TimeUnit
 from weaklink.plots import check_figure
+from weaklink.region.model import Region
 from weaklink.runtime.jobs import RunOptions
 
 
@@ -58,11 +61,42 @@ Within: TypeAlias = Annotated[
     float | None,
     Parameter(help="Only closures that all lie within so many metres of each other, as in one local event."),
 ]
-Weight: TypeAlias = Annotated[str, Parameter(help='The node column to count, or "none" to count nodes.')]
+Repeated: TypeAlias = Annotated[tuple[str, ...], Parameter(show_default=False)]
+Kind: TypeAlias = Annotated[Literal["curve", "map"], Parameter(help="What --plot draws.")]
+Facilities: TypeAlias = Annotated[
+    str | None, Parameter(help="A file of points, an OSM tag, or node ids. By default the hospitals of an OSM file.")
+]
+Cost: TypeAlias = Annotated[str, Parameter(help="The link column with the travel time.")]
+MaxTime: TypeAlias = Annotated[
+    float | None, Parameter(help="A time limit: in minutes, or in the cost's unit if that is unknown.")
+]
+By: TypeAlias = Annotated[
+    str | None,
+    Parameter(help="Split by a node column of labels; or by several that count people, with commas between."),
+]
+Unit: TypeAlias = Annotated[TimeUnit | None, Parameter(help="Unit of the travel-time column. Detected for OSM.")]
+#: Marks the older name of a flag, which still works.
+OLDER = Parameter(show=False)
+Weight: TypeAlias = Annotated[
+    str,
+    Parameter(help='The node column to count, or "none" to count nodes. A map with no population counts buildings.'),
+]
 
 
-def weight_column(weight: str) -> str | None:
+def weight_column(region: Region, weight: str) -> str | None:
+    if weight == "population":
+        return region.weight or weight
     return None if weight.lower() == "none" else weight
+
+
+def group_columns(by: str | None) -> str | list[str] | None:
+    return [name.strip() for name in by.split(",") if name.strip()] if by and "," in by else by
+
+
+def time_limit(max_time: float | None, within: float | None, minutes_per_unit: float | None) -> float | None:
+    """In the unit of the cost."""
+    limit = either("--max-time", max_time, "--within", within)
+    return limit and limit / (minutes_per_unit or 1)
 
 
 def show_progress() -> bool:

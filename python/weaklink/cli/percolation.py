@@ -10,11 +10,11 @@ from weaklink.cli import options
 from weaklink.cli.display import complain, deliver, print_table, say, with_names
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
 from weaklink.congestion import assign
-from weaklink.congestion.model import has_capacities
 from weaklink.errors import InputError
 from weaklink.io.files import existing
 from weaklink.io.tables.headers import QUALITIES
 from weaklink.io.tables.reader import read_table
+from weaklink.network.costs import has_capacities
 from weaklink.network.model import view_of
 from weaklink.percolation import (
     demand_reliability,
@@ -65,16 +65,16 @@ def percolation(
         The quality that an improved link gets.
     """
     region = source.read(network, threads=threads, demand=source.demand(demand))
-    net, trips, running = region.net, region.demand, options.run_options(threads)
+    net, trips, running = source.subject(region), region.demand, options.run_options(threads)
     if (
         qualities is None
         and quality == "quality"
-        and quality not in net.links.columns
+        and quality not in region.net.links.columns
         and trips is not None
         and has_capacities(view_of(net))
     ):
         complain("note", "The links have no quality, so it comes from assigning the demand.")
-        net = assign(net, trips, **running).to_network()
+        net = source.subject(replace(region, net=assign(net, trips, **running).to_network()))
     if qualities is not None:
         if budget:
             raise InputError("--budget plans for one set of qualities. Leave out --qualities or --budget.")
@@ -89,7 +89,7 @@ def percolation(
     if budget:
         gains = improvement_gain(net, demand=trips, quality=quality, to=to, **running)
         plan = plan_improvements(net, demand=trips, quality=quality, budget=budget, to=to, **running)
-        result = replace(result, links=result.links.hstack(gains.drop("link_id")))
+        result = replace(result, links=result.links.hstack(gains.drop(result.links.columns, strict=False)))
     draw = partial(save_figure, plot, result)
     if deliver(Bundle.of(result, {}, {"plan": plan} if budget else {}), output, as_json, draw):
         _print_links(with_names(net, result.links), top, sentence_of(result))

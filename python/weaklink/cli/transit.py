@@ -13,6 +13,7 @@ from weaklink.cli import options
 from weaklink.cli.cluster import cluster
 from weaklink.cli.display import deliver, print_table, say
 from weaklink.cli.inputs import NetworkFlags, comma_list
+from weaklink.cli.options import Repeated
 from weaklink.cli.transit_display import print_closures, print_journeys, print_reliability
 from weaklink.errors import InputError
 from weaklink.network.model import view_of
@@ -91,7 +92,7 @@ def transit(
     routes: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    columns: tuple[str, ...] = (),
+    columns: Repeated = (),
     matrix: str | None = None,
     lookup: str | None = None,
     search: _Search = _DEFAULT_SEARCH,
@@ -101,7 +102,7 @@ def transit(
     line: str | None = None,
     origin: str | None = None,
     stops: str | None = None,
-    stretch: tuple[str, ...] = (),
+    stretch: Repeated = (),
     close_routes: str | None = None,
     together: bool = False,
     after: Path | None = None,

@@ -14,14 +14,15 @@ import polars as pl
 from weaklink.cli import options
 from weaklink.cli.display import complain, print_json, print_table, say, with_names
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
-from weaklink.cuts.problem import CutProblem
-from weaklink.cuts.ranking import RankBy, components, ranked, with_newly_isolated
+from weaklink.cuts import breakup_components, next_breakups
+from weaklink.cuts.ranking import RankBy
 from weaklink.errors import InputError
 from weaklink.io.closure_lists import is_comment, read_closures, split_ids
 from weaklink.io.files import existing, head, reading
 from weaklink.io.reading import Reading
 from weaklink.network.ids import Id
-from weaklink.network.model import network_of, view_of
+from weaklink.network.model import Network, view_of
+from weaklink.region.model import Region, system_of
 from weaklink.wording import amount, counted, sample
 
 _SHRUNK_SECONDS = 1.0
@@ -55,7 +56,7 @@ def watch(
         The file to follow: a list of link ids, or a table with a link_id column. Without it, each line of
         standard input is the whole list of links closed now.
     max_links
-        The most further links closed at once.
+        The most further closures at once.
     top
         How many further break-ups to show.
     rank_by
@@ -71,15 +72,14 @@ def watch(
     """
     if not 0 < interval < 1e6 or not (alert is None or alert >= 0):
         raise InputError("--interval must be a positive number of seconds, and --alert 0 or more.")
-    intact = CutProblem.of(view_of(source.read(network, threads=threads).net), options.weight_column(weight))
-
-    def further(today: CutProblem, top: int, rank_by: RankBy) -> pl.DataFrame:
-        return with_newly_isolated(
-            today, ranked(today, max_links, top, rank_by, max_components, "labels", threads, False)
-        )
-
+    region = source.read(network, threads=threads)
+    net, column, view = source.subject(region), options.weight_column(region, weight), view_of(region)
+    noun = system_of(net, column).weights.noun
+    further = partial(
+        next_breakups, net, max_links=max_links, max_components=max_components, weight=column, threads=threads
+    )
     # A wrong flag should stop the command now, not fail at every update.
-    further(intact, top, rank_by)
+    further([], top=top, rank_by=rank_by)
     from_file = closed is not None and str(closed) != "-"
     updates = _updates(existing(closed), source, interval) if closed and from_file else _line_updates(sys.stdin.buffer)
     status, shown = 0, None
@@ -87,7 +87,7 @@ def watch(
         now = datetime.now().astimezone().isoformat(timespec="seconds")
         try:
             links = update()
-            roads = np.unique(intact.view.roads.locate(links, str(closed) if from_file else "standard input"))
+            roads = np.unique(view.roads.locate(links, str(closed) if from_file else "standard input"))
         except InputError as error:
             complain("error", error)
             if as_json:
@@ -95,12 +95,21 @@ def watch(
             status, shown = 2, None
         else:
             if shown is None or not np.array_equal(roads, shown):
-                named = intact.view.roads.ids.gather(roads).to_list()
-                state = _state(now, named, intact.closing(links, "closed"), further, top, rank_by, alert)
+                named = view.roads.ids.gather(roads).to_list()
+                state = _state(
+                    now,
+                    named,
+                    noun,
+                    breakup_components(net, links, weight=column),
+                    partial(further, links),
+                    top,
+                    rank_by,
+                    alert,
+                )
                 if as_json:
                     print_json(state._asdict())
                 else:
-                    _print_state(intact, state, max_links)
+                    _print_state(net, state, max_links)
                 shown = roads
         if once:
             break
@@ -149,8 +158,7 @@ def _read_whole(path: Path, how: Reading, *, is_first: bool) -> list[Id]:
     if not head(existing(path), 1) and not is_first:
         raise InputError(
             f"{path} has become empty, as it does while it is rewritten, so the last closures stand. If nothing is "
-            "closed, "
-            "write a blank line or a header. Best write to another name, and rename that."
+            "closed, write a blank line or a header. Best write to another name, and rename that."
         )
     return read_closures(path, how)
 
@@ -172,24 +180,24 @@ class _State(NamedTuple):
 def _state(
     now: str,
     closed: list[Id],
-    today: CutProblem,
-    further: Callable[[CutProblem, int, RankBy], pl.DataFrame],
+    noun: str,
+    nodes: pl.DataFrame,
+    further: Callable[..., pl.DataFrame],
     top: int,
     rank_by: RankBy,
     alert: float | None,
 ) -> _State:
-    people = today.graph.people
-    pieces = components(today).filter(pl.col("component") > 0).group_by("component").agg(nodes="node_id")
-    pieces = pieces.sort("component").select(pl.Series("population", people.from_units(today.populations)[1:]), "nodes")
-    isolated = people.from_units(today.populations[1:].sum(keepdims=True)).item()
-    ranking = further(today, top, rank_by)
+    pieces = nodes.filter(pl.col("component") > 0).group_by("component").agg(pl.sum("population"), nodes="node_id")
+    pieces = pieces.sort("component").drop("component")
+    isolated = pieces["population"].to_numpy().sum().item()
+    ranking = further(top=top, rank_by=rank_by)
     # The closures that isolate the most need not lead the ranking by spread.
-    most = (ranking if rank_by == "isolated" else further(today, 1, "isolated")).head(1)
+    most = (ranking if rank_by == "isolated" else further(top=1, rank_by="isolated")).head(1)
     at_risk = most["isolated"][0] if len(most) else isolated
     return _State(
         time=now,
         closed=closed,
-        counting=people.noun,
+        counting=noun,
         isolated=isolated,
         cut_off=pieces,
         at_risk=at_risk,
@@ -199,7 +207,7 @@ def _state(
     )
 
 
-def _print_state(intact: CutProblem, state: _State, max_links: int) -> None:
+def _print_state(net: Network | Region, state: _State, max_links: int) -> None:
     noun = state.counting
     say(f"{state.time}  Closed: {', '.join(map(str, state.closed)) or 'nothing'}")
     if state.alert:
@@ -217,6 +225,8 @@ def _print_state(intact: CutProblem, state: _State, max_links: int) -> None:
         say(f"No set of up to {counted(max_links, 'further link')} splits what is left.")
     else:
         say("The worst further closures:")
-        table = state.next.select("rank", "links", "newly_isolated", "isolated", "spread")
-        print_table(with_names(network_of(intact.view), table), len(table))
+        table = state.next.select(
+            "rank", "links", "newly_isolated", "isolated", "spread", "^(name|place|around|no_facility)$"
+        )
+        print_table(with_names(net, table), len(table))
     say("")

@@ -11,6 +11,8 @@ from weaklink.network import ids
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.view import NetworkView
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, required_demand
 from weaklink.region.selection import IntoClosed, closed_roads
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
@@ -56,9 +58,10 @@ class Assignment(Result):
 
 
 @fork_safe
+@labelled_for_regions
 def assign(
-    net: Network,
-    demand: IntoDemand,
+    net: Network | Region,
+    demand: IntoDemand | None = None,
     *,
     gap: float = 1e-6,
     closed: IntoClosed = (),
@@ -74,16 +77,20 @@ def assign(
 ) -> Assignment:
     """Static user equilibrium: no trip has a cheaper route. It runs on one thread.
 
-    A link's time is cost × (1 + b (flow / capacity)^power) in each direction. Zones carry no through traffic.
+    A link's time follows the BPR function, cost × (1 + b (flow / capacity)^power), in each direction. Zones carry no
+    through traffic.
 
     Parameters
     ----------
+    demand
+        A table of ``origin``, ``destination`` and ``demand``, or a square array. By default the region's.
     gap
-        The cost of all trips over that on their cheapest routes, less 1, at which to stop. 1e-12 can be reached.
+        The relative gap at which to stop: total cost / shortest-path cost − 1. 1e-12 can be reached.
     closed, share
         Roads to close, as for `scenario`; or only this share of their capacity.
     b, power
-        Numbers or link columns. By default the columns of those names (or alpha and beta), and else 0.15 and 4.
+        The BPR coefficients α and β, as numbers or link columns. By default the columns of those names (or alpha and
+        beta), and else 0.15 and 4.
     toll_weight, length_weight
         The time that a unit of the column ``toll`` or ``length`` is worth to a driver.
 
@@ -94,7 +101,7 @@ def assign(
     >>> found.links["flow"].round().to_list()
     [300.0, 100.0]
     """
-    view, asked = view_of(net), number("gap", gap, 1e-15, 1)
+    view, demand, asked = view_of(net), required_demand(net, demand), number("gap", gap, 1e-15, 1)
     options = ModelOptions(
         capacity=capacity,
         b=b,

@@ -17,6 +17,8 @@ from weaklink.network.demand import IntoDemand
 from weaklink.network.ids import IntoIds
 from weaklink.network.model import Network, view_of
 from weaklink.option_names import argument, option
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, required_demand
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, running
 
@@ -30,9 +32,10 @@ _BATCH = 16
 
 
 @fork_safe
+@labelled_for_regions
 def closure_delays(
-    net: Network,
-    demand: IntoDemand,
+    net: Network | Region,
+    demand: IntoDemand | None = None,
     *,
     links: IntoIds | None = None,
     gap: float = 1e-8,
@@ -73,7 +76,7 @@ def closure_delays(
         total leaves those out, so the loss is null.
     """
     asked, share = number("gap", gap, 1e-15, 1), number("share", share, 0, 1)
-    model = Model.of(view_of(net), demand, min(asked, max(asked * _TIGHTER, _TIGHTEST)), options)
+    model = Model.of(view_of(net), required_demand(net, demand), min(asked, max(asked * _TIGHTER, _TIGHTEST)), options)
     names, closures = _closures(model, links, sets)
     tried = [at for at, arcs in enumerate(closures) if arcs]
     screening = {}

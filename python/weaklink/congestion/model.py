@@ -132,10 +132,6 @@ class Model(Portable):
         return digest.hexdigest()
 
 
-def has_capacities(view: NetworkView) -> bool:
-    return "capacity" in view.links
-
-
 def check_gaps(gaps: list[float], asked: float) -> None:
     if short := [gap for gap in gaps if not gap <= asked]:
         which = "The run" if len(gaps) == 1 else f"Of {len(gaps):,} runs, {len(short):,}"

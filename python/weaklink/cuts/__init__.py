@@ -5,10 +5,11 @@ from weaklink.cuts.history import PastBreakups, past_breakups
 from weaklink.cuts.likely import likely_breakups
 from weaklink.cuts.listing import count_breakups, iter_breakups, link_involvement
 from weaklink.cuts.protection import ProtectionPlan, plan_protection
-from weaklink.cuts.ranking import breakup_components, next_breakups, worst_breakups
+from weaklink.cuts.ranking import APPROACH_SHARE, breakup_components, next_breakups, worst_breakups
 from weaklink.cuts.store import scan_breakups, write_breakups
 
 __all__ = [
+    "APPROACH_SHARE",
     "PastBreakups",
     "ProtectionPlan",
     "breakup_components",

@@ -6,7 +6,10 @@ import polars as pl
 from weaklink.arguments import random_seed, whole_number
 from weaklink.cuts.problem import CutProblem
 from weaklink.cuts.ranking import check_edge
-from weaklink.network.model import Network, view_of
+from weaklink.cuts.rows import described
+from weaklink.network.model import Network
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, system_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
 
@@ -14,8 +17,9 @@ PAIRS = 48
 
 
 @fork_safe
+@labelled_for_regions
 def breakup_frontier(
-    net: Network,
+    net: Network | Region,
     *,
     max_links: int = 40,
     prove: int | None = None,
@@ -42,7 +46,8 @@ def breakup_frontier(
     -------
     polars.DataFrame
         ``n_links``, ``links``, ``isolated``, and ``proven``: whether no break-up of as many links or fewer isolates
-        more. There is a row only where ``isolated`` rises.
+        more. There is a row only where ``isolated`` rises. For a region ``n_links`` counts closures, and the further
+        columns are those of `worst_breakups`.
 
     Examples
     --------
@@ -50,27 +55,13 @@ def breakup_frontier(
     >>> breakup_frontier(kite).select("n_links", "isolated", "proven").rows()
     [(1, 1, True), (2, 2, True)]
     """
-    problem = CutProblem.of(view_of(net), weight)
-    found = frontier_of(problem, max_links, prove, pairs, seed, threads, progress)
-    check_edge(problem, found.reverse())
-    return found
-
-
-def frontier_of(
-    problem: CutProblem,
-    max_links: int,
-    prove: int | None,
-    pairs: int,
-    seed: int,
-    threads: int | None,
-    progress: Progress,
-) -> pl.DataFrame:
+    problem = CutProblem.of(system_of(net, weight))
     max_links, pairs = whole_number("max_links", max_links), whole_number("pairs", pairs, highest=10**5)
     depth = None if prove is None else whole_number("prove", prove, 0)
     with running("Tracing the frontier", threads, progress) as job:
         rows = problem.core(1, 2)().frontier(max_links, depth, pairs, random_seed(seed), job)
     units = np.array([isolated for _, isolated, _ in rows], np.int64)
-    return pl.DataFrame(
+    found = pl.DataFrame(
         [
             pl.Series("n_links", [len(links) for links, _, _ in rows], pl.Int64),
             problem.named([links for links, _, _ in rows]),
@@ -78,3 +69,6 @@ def frontier_of(
             pl.Series("proven", [proven for _, _, proven in rows], pl.Boolean),
         ]
     )
+    found = described(problem, found).filter(pl.col("isolated") > pl.col("isolated").cum_max().shift(fill_value=-1))
+    check_edge(problem, found.reverse())
+    return found

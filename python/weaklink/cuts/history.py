@@ -17,6 +17,8 @@ from weaklink.io.files import PathLike
 from weaklink.network.model import Network, view_of
 from weaklink.network.table import IntoTable
 from weaklink.network.view import NetworkView
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, system_of
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
@@ -60,8 +62,13 @@ class _Period(NamedTuple):
 
 
 @fork_safe
+@labelled_for_regions
 def past_breakups(
-    net: Network, closures: PathLike | IntoTable, *, weight: str | None = "population", progress: Progress = False
+    net: Network | Region,
+    closures: PathLike | IntoTable,
+    *,
+    weight: str | None = "population",
+    progress: Progress = False,
 ) -> PastBreakups:
     """When past closures split the network, and how many roads were closed at once (Fig. 6 of the paper).
 
@@ -79,7 +86,7 @@ def past_breakups(
     [(2.0, [0, 1], 1)]
     """
     view, spells = view_of(net), read_spells(closures)
-    problem, roads = CutProblem.of(view, weight), _roads_of(view, spells)
+    problem, roads = CutProblem.of(system_of(net, weight)), _roads_of(view, spells)
     moments = pl.concat([spells.starts, spells.ends]).drop_nulls().unique().sort()
     if len(moments) < 2:
         raise InputError(f"{spells.table.name} covers no stretch of time. Give at least one closure an end.")
@@ -112,8 +119,7 @@ def _roads_of(view: NetworkView, spells: Spells) -> NDArray[np.int64]:
 
 
 def _period(problem: CutProblem, start: datetime, end: datetime, closed: NDArray[np.int64]) -> _Period:
-    graph, piece = problem.graph, np.zeros(len(problem.inside), np.int64)
-    piece[problem.inside] = problem.closing(problem.view.roads.ids.gather(closed), "link_id").component
+    graph, piece = problem.system.graph, problem.pieces(problem.cut_off(problem.view.roads.ids.gather(closed)))
     between = graph.roads[piece[graph.sources] != piece[graph.targets]]
     return _Period(start, end, len(closed), between.tolist(), int(piece.max()) + 1, graph.people.total(piece > 0))
 

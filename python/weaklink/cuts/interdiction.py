@@ -43,7 +43,7 @@ class Planner:
         return self._try(Cover(frozenset(), 0))
 
     def best(self, budget: float) -> Plan:
-        """So far."""
+        """The best plan found so far within the budget."""
         return min(plan for plan in [self.unprotected, *self._plans] if _fits(plan.cost, budget))
 
     def bound(self, budget: float) -> int:

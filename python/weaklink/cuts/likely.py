@@ -1,23 +1,24 @@
 """The break-ups that matter most once their chance is counted."""
 
-from dataclasses import replace
-
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from weaklink.arguments import whole_number
 from weaklink.cuts.problem import CutProblem
 from weaklink.cuts.ranking import check_edge, check_room
+from weaklink.cuts.rows import described, sorted_by
 from weaklink.network.chances import failure_chances
-from weaklink.network.model import Network, view_of
+from weaklink.network.model import Network
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, system_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
 
 
 @fork_safe
+@labelled_for_regions
 def likely_breakups(
-    net: Network,
+    net: Network | Region,
     *,
     failure: str = "failure_probability",
     max_links: int = 4,
@@ -30,7 +31,8 @@ def likely_breakups(
     """The break-ups in two with the highest probability times people, exactly.
 
     Roads are taken to fail independently. The rows overlap, so they do not sum to an expected loss: `isolation_risk`
-    gives that. The other arguments are those of `worst_breakups`.
+    gives that. A region's closure has the highest probability among its links.
+    The other arguments are those of `worst_breakups`.
 
     Parameters
     ----------
@@ -49,29 +51,29 @@ def likely_breakups(
     >>> likely_breakups(path).select("links", "isolated", "expected_isolated").rows()
     [([0], 1, 0.5), ([1], 2, 0.4)]
     """
-    view = view_of(net)
-    chances = failure_chances(view, failure)
-    problem = CutProblem.of(view, weight).confined(within)
-    found = likeliest(problem, chances, max_links, top, threads, progress)
-    check_edge(problem, found)
-    return found
-
-
-def likeliest(
-    problem: CutProblem, chances: NDArray[np.float64], max_links: int, top: int, threads: int | None, progress: Progress
-) -> pl.DataFrame:
-    """``chances`` has a probability for each road."""
-    breakups = replace(problem, spared=chances == 0).core(max_links, 2)()
+    system = system_of(net, weight)
+    units, own = system.units, failure_chances(system.view, failure)
+    # A dual carriageway is cut only where both sides fail, and a bridge wherever one span does.
+    cut, chances = units.exposed(own)[1] * (np.bincount(units.across, own == 0)[units.across] == 0), np.zeros(len(own))
+    np.maximum.at(chances, units.of_road, cut)
+    chances = chances[units.of_road]
+    problem = CutProblem.of(system).confined(within)
+    breakups = problem.sparing(chances == 0).core(max_links, 2)()
     check_room(breakups, whole_number("top", top), max_links, threads)
     with running("Ranking likely break-ups", threads, progress) as job:
         rows = breakups.likeliest(chances[problem.roads], top, job)
-    units = np.array([isolated for _, _, isolated in rows], np.int64)
+    people = np.array([isolated for _, _, isolated in rows], np.int64)
     found = pl.DataFrame(
         [
             pl.Series("rank", np.arange(1, len(rows) + 1, dtype=np.int64)),
             problem.named([links for links, _, _ in rows]),
             pl.Series("probability", [probability for _, probability, _ in rows], pl.Float64),
-            pl.Series("isolated", problem.graph.people.from_units(units)),
+            pl.Series("isolated", problem.graph.people.from_units(people)),
         ]
     )
-    return found.with_columns(expected_isolated=pl.col("probability") * pl.col("isolated"))
+    expected = (pl.col("probability") * pl.col("isolated")).alias("expected_isolated")
+    found = found.with_columns(expected)
+    if system.is_region:
+        found = sorted_by(described(problem, found).with_columns(expected), "expected_isolated")
+    check_edge(problem, found)
+    return found

@@ -16,8 +16,10 @@ from weaklink.cuts.problem import SHARD_EDITION, SHARDS, Block, CutProblem, Make
 from weaklink.errors import TooLargeError
 from weaklink.io.files import PathLike
 from weaklink.io.stores.checkpoints import Checkpoint
-from weaklink.network.model import Network, view_of
+from weaklink.network.model import Network
 from weaklink.option_names import option
+from weaklink.region.labels import labelled, labelled_for_regions
+from weaklink.region.model import Region, system_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import WHOLE, Executor, Job, Portable, Progress, Shard, running, thread_count
 
@@ -33,7 +35,7 @@ _TALLIES_PER_WORKER = 4
 
 @fork_safe
 def count_breakups(
-    net: Network,
+    net: Network | Region,
     *,
     max_links: int = 4,
     max_components: int | None = None,
@@ -58,8 +60,7 @@ def count_breakups(
     >>> count_breakups(ring, max_links=3).rows()
     [(2, 2, 6), (3, 3, 4)]
     """
-    view = view_of(net)
-    problem = CutProblem.of(view, weight)
+    problem = CutProblem.of(system_of(net, weight))
     cycles = by_cycles(method, executor, checkpoint)
     work = partial(_count_shard, problem.core(max_links, max_components), cycles)
     with running("Counting break-ups", threads, progress, executor) as job:
@@ -85,7 +86,7 @@ def count_breakups(
 
 @fork_safe
 def iter_breakups(
-    net: Network,
+    net: Network | Region,
     *,
     max_links: int = 4,
     max_components: int | None = None,
@@ -99,7 +100,8 @@ def iter_breakups(
     """Every break-up once, in frames of at most 65,536 rows.
 
     The columns are those of `worst_breakups`, less ``rank``, and so are the arguments. The order is not a
-    ranking, but is the same in every run. A network with no break-up gives one empty frame.
+    ranking, but is the same in every run. A network with no break-up gives one empty frame. For a region,
+    ``populations`` are the components with the outside joined, and ``isolated`` leaves out those that have an exit.
 
     Parameters
     ----------
@@ -112,15 +114,16 @@ def iter_breakups(
     >>> sum(len(frame) for frame in iter_breakups(ring, max_links=3))
     10
     """
-    view = view_of(net)
-    problem = CutProblem.of(view, weight)
+    problem = CutProblem.of(system_of(net, weight))
     listing = Listing.checked(problem, max_links, max_components, max_rows, Job(thread_count(threads)))
-    return listing.frames(by_cycles(method, executor), threads, progress, executor)
+    frames = listing.frames(by_cycles(method, executor), threads, progress, executor)
+    return (labelled(problem.system, frame) for frame in frames) if problem.system.is_region else frames
 
 
 @fork_safe
+@labelled_for_regions
 def link_involvement(
-    net: Network,
+    net: Network | Region,
     *,
     max_links: int = 4,
     max_components: int | None = None,
@@ -144,18 +147,18 @@ def link_involvement(
     >>> link_involvement(path).rows()
     [(0, 2, 2), (1, 2, 2)]
     """
-    view = view_of(net)
-    problem = CutProblem.of(view, weight)
+    problem = CutProblem.of(system_of(net, weight))
     breakups, isolated = np.zeros((2, len(problem.roads)), np.int64)
     with running("Tallying break-ups", threads, progress, executor) as job:
         listing = Listing.checked(problem, max_links, max_components, max_rows, job).indexed(job)
         for more, most in job.map(listing.tally, job.shards(_TALLIES_PER_WORKER)):
             breakups, isolated = breakups + more, np.maximum(isolated, most)
     scores = pl.DataFrame({"breakups": breakups, "max_isolated": problem.graph.people.from_units(isolated)})
-    row = np.full(len(view.roads), -1)
-    row[problem.roads] = np.arange(len(problem.roads))
-    rows = pl.Series(row).set(pl.Series((row < 0) | view.roads.protected), None)
-    return scores.select(pl.all().gather(rows)).insert_column(0, view.roads.ids)
+    closure_of, searched = problem.system.units.of_road, np.flatnonzero(~problem.fixed[problem.roads])
+    row, searched = np.full(len(closure_of), -1), searched[np.argsort(breakups[searched])]
+    row[closure_of[problem.roads[searched]]] = searched
+    rows = pl.Series(row[closure_of]).replace(-1, None)
+    return scores.select(pl.all().gather(rows)).insert_column(0, problem.view.roads.ids)
 
 
 @dataclass(eq=False)
@@ -204,7 +207,7 @@ class Listing(Portable):
                 # Ctrl-C reaches only this thread, so the slow parts of the paper's method are not made ahead.
                 start = self.core().by_cycles() if cycles else self._seek(0, job.silent())
                 batches = _batches(start, job.silent(), ahead=job.threads > 1 and not cycles)
-                frames = (self.problem.frame(part) for parts in batches for part in parts)
+                frames = (self.problem.unfolded(self.problem.frame(part)) for parts in batches for part in parts)
             else:
                 volumes = job.silent().map(self.indexed(job).volume, range(self.volumes))
                 frames = (frame for volume in volumes for frame in volume)
@@ -221,7 +224,7 @@ class Listing(Portable):
 
     def volume(self, number: int, job: Job) -> list[pl.DataFrame]:
         parts = self._seek(number * VOLUME_PARTS * FRAME_ROWS, job).next_parts(VOLUME_PARTS, job)
-        return [self.problem.frame(part) for part in parts or [[]]]
+        return [self.problem.unfolded(self.problem.frame(part)) for part in parts or [[]]]
 
     def tally(self, shard: Shard, job: Job) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """For each link, its break-ups in a shard, and the most that one of them isolates."""

@@ -17,9 +17,11 @@ from weaklink.caveats import Caveat, warn
 from weaklink.cuts.proximity import Proximity
 from weaklink.errors import InputError, IslandWarning
 from weaklink.network.connectivity import Connectivity
-from weaklink.network.ids import IntoIds
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
+from weaklink.region.cut_off import CutOff, Measure
+from weaklink.region.facilities import at_roads
+from weaklink.region.system import RoadSystem
 from weaklink.runtime.jobs import Executor, Shard
 from weaklink.wording import amount, counted, sample
 
@@ -51,64 +53,93 @@ def by_cycles(method: Method, executor: Executor = None, checkpoint: object = No
 
 @dataclass(frozen=True, eq=False)
 class CutProblem:
-    """The most populous component of a network, with some roads closed."""
+    """The most populous island of a network, with some roads closed. For a region it is the folded network."""
 
-    view: NetworkView
-    graph: Connectivity
-    #: Which nodes are in it, and which of the graph's roads are in it and open.
+    system: RoadSystem
+    #: Which nodes are in it, and which of the graph's roads are searched.
     inside: NDArray[np.bool_]
     open: NDArray[np.bool_]
-    #: Further roads to treat as protected.
-    spared: NDArray[np.bool_] | bool = False
+    #: For each road: whether it is closed already, and whether the search must leave it open.
+    closed: NDArray[np.bool_]
+    fixed: NDArray[np.bool_]
+    #: Whom a break-up is taken to cut off.
+    measure: Measure = "isolated"
     #: With this, only break-ups whose roads are near each other count.
     proximity: Proximity | None = None
-    #: With these nodes, a break-up isolates those who reach none of them.
-    doors: Sequence[int] = ()
-    #: Break-ups in two that isolate more units than this do not count.
+    #: Break-ups in two that cut off more units than this do not count.
     max_isolated: int | None = None
 
     @classmethod
-    def of(cls, view: NetworkView, weight: str | None) -> "CutProblem":
-        graph = Connectivity.of(view, weight)
-        inside = graph.components() == 0
-        if (outside := graph.present & ~inside).any():
-            people = graph.people
-            lost = people.total(outside)
-            holding = (
-                "" if people.noun == "nodes" else f" with {amount(round(lost) if lost >= 10 else lost, people.noun)}"
-            )
-            warn(
-                Caveat(
-                    "islands",
-                    "The network is in pieces before anything fails. Only its most populous piece is analysed, which "
-                    f"leaves out {counted(int(outside.sum()), 'node')}{holding}: "
-                    f"{sample(view.nodes.frame['node_id'].filter(outside))}.",
-                    count=int(outside.sum()),
-                    share=lost / (people.total() or 1),
-                    share_of=people.noun,
-                ),
-                IslandWarning,
-            )
-        return cls(view, graph, inside, inside[graph.sources])
+    def of(cls, system: RoadSystem, measure: Measure = "isolated") -> "CutProblem":
+        graph, view = system.folded, system.view
+        usable = ~view.outside_links[view.roads.first_link[graph.roads]] | (measure != "parted")
+        inside, nothing = graph.components(usable) == 0, np.zeros(len(view.roads), bool)
+        problem = cls(system, inside, inside[graph.sources] & usable, nothing, view.roads.protected, measure)
+        if measure != "parted":
+            _check_islands(system, system.graph.present & ~problem.nodes)
+        if measure == "no_facility" and not problem.entrances:
+            raise InputError("No facility lies on the most populous piece of the network. Give one that does.")
+        return problem.closing([], "links") if system.is_region else problem
+
+    @property
+    def view(self) -> NetworkView:
+        return self.system.view
+
+    @property
+    def graph(self) -> Connectivity:
+        return self.system.folded
+
+    @property
+    def nodes(self) -> NDArray[np.bool_]:
+        """Those of the real network that are inside."""
+        return self.inside[self.system.units.merged]
+
+    @property
+    def entrances(self) -> list[int]:
+        self.system.required_facilities()
+        ends = self.system.units.merged[list(chain.from_iterable(at_roads(self.view, self.system.entrances)))]
+        return list(ends[self.inside[ends]].tolist())
 
     def confined(self, within: float | None) -> "CutProblem":
         return self if within is None else replace(self, proximity=Proximity.of(self.view, within))
 
-    def serving(self, doors: Sequence[int]) -> "CutProblem":
-        if not (inside := [door for door in doors if self.inside[door]]):
-            raise InputError("No facility lies on the most populous piece of the network. Give one that does.")
-        return replace(self, doors=inside)
+    def sparing(self, roads: NDArray[np.bool_]) -> "CutProblem":
+        return replace(self, fixed=self.fixed | roads)
 
-    def closing(self, links: IntoIds, argument: str) -> "CutProblem":
-        closed = np.zeros(len(self.view.roads), bool)
-        closed[self.view.roads.locate(links, argument)] = True
-        return replace(self, open=self.open & ~closed[self.graph.roads])
+    def closing(self, links: object, argument: str) -> "CutProblem":
+        graph, closed = self.graph, self.closed | self.system.closed(links, argument)
+        if not self.system.is_region:
+            return replace(self, closed=closed, open=self.open & ~closed[graph.roads])
+        is_open = self.inside[graph.sources] & self.inside[graph.targets] & ~closed[graph.roads]
+        kept, fixed = self.system.units.searched(graph, is_open)
+        return replace(self, closed=closed, open=kept, fixed=fixed)
 
-    def cut_off_by(self, links: IntoIds) -> NDArray[np.bool_]:
-        """The nodes that closing these links leaves outside the most populous component."""
-        cut_off = np.zeros(len(self.inside), bool)
-        cut_off[self.inside] = self.closing(links, "links").component > 0
-        return cut_off
+    def cut_off(self, links: object) -> CutOff:
+        """With these links closed too."""
+        return CutOff(self.system, self.closed | self.system.closed(links))
+
+    def pieces(self, cut: CutOff) -> NDArray[np.int64]:
+        """For each node its piece, from the most populous. Piece 0 is all who are not isolated; islands are -1."""
+        if not self.system.is_region:
+            piece = np.full(len(self.inside), -1)
+            piece[self.inside] = replace(
+                self, closed=cut.closed, open=self.open & ~cut.closed[self.graph.roads]
+            ).component
+            return piece
+        order = np.where(cut.isolated & self.nodes, self.system.graph.components(~cut.closed[self.graph.roads]) + 1, 0)
+        return np.where(self.nodes, np.searchsorted(np.union1d(order, [0]), order), -1)
+
+    def unfolded(self, rows: pl.DataFrame, column: str = "links") -> pl.DataFrame:
+        """With all the links of each closure."""
+        if not self.system.is_region or rows.is_empty():
+            return rows
+        members = pl.DataFrame({"closure": self.system.units.of_road, "id": self.view.roads.ids}).with_row_index("road")
+        found = rows.select(id=column).with_row_index("row").explode("id").join(members.drop("road"), on="id")
+        found = found.select("row", "closure").unique().join(members, on="closure").sort("road")
+        whole = rows.with_row_index("row").join(
+            found.group_by("row").agg("id"), on="row", how="left", maintain_order="left"
+        )
+        return rows.with_columns(whole["id"].fill_null([]).alias(column))
 
     @cached_property
     def roads(self) -> NDArray[np.int64]:
@@ -127,7 +158,7 @@ class CutProblem:
     @cached_property
     def populations(self) -> NDArray[np.int64]:
         """The units in each component, from the most populous."""
-        if self.open.sum() == self.inside[self.graph.sources].sum():
+        if not self.closed.any():
             return np.array([self.units.sum()], np.int64)
         return np.bincount(self.component, self.units.astype(float)).astype(np.int64)
 
@@ -137,31 +168,39 @@ class CutProblem:
         most = pieces + max_links if max_components is None else whole_number("max_components", max_components, 2)
         number = (np.cumsum(self.inside) - 1).astype(np.uint32)
         ids, sources, targets = self.view.roads.ids, self.graph.sources[self.open], self.graph.targets[self.open]
-        units = self._merging_doors(number) if self.doors else self.units
+        units = self._merging_entrances(number) if self.measure == "no_facility" else self.units
         return partial(
             _core.Breakups,
             sources=number[sources],
             targets=number[targets],
-            protected=(self.view.roads.protected | self.spared)[self.roads],
+            protected=self.fixed[self.roads],
             names=ids.to_numpy()[self.roads] if ids.dtype == pl.Int64 else self.roads,
             population=units,
             max_links=max_links,
             max_splits=max(most - pieces, 0),
             slots=pieces + max_links,
-            layout=None if self.proximity is None else self.proximity.for_core(self.roads),
+            layout=None if self.proximity is None else self.proximity.for_core(self.roads, self.system.units.of_road),
             max_isolated=self.max_isolated,
+            outside=None if self._outside is None else int(number[self._outside]),
         )
 
-    def _merging_doors(self, number: NDArray[np.uint32]) -> NDArray[np.uint64]:
-        """Renumbers the nodes so that the doors are one, and gives the units of each.
+    @property
+    def _outside(self) -> int | None:
+        """Its node, where pieces that have an exit are not isolated. A bare network has only components."""
+        found = np.flatnonzero(self.view.outside & self.inside)
+        return int(found[0]) if len(found) and self.system.is_region and self.measure == "isolated" else None
+
+    def _merging_entrances(self, number: NDArray[np.uint32]) -> NDArray[np.uint64]:
+        """Renumbers the nodes so that the facilities' entrances are one, and gives the units of each.
 
         That one outweighs all others, so the lighter side of a break-up is the one without it.
         """
-        door, *others = np.unique(number[list(self.doors)]).tolist()
-        number[list(self.doors)] = door
+        entrances = self.entrances
+        first, *others = np.unique(number[entrances]).tolist()
+        number[entrances] = first
         number -= np.searchsorted(others, number).astype(np.uint32)
         units = np.delete(self.units, others)
-        units[door] = self.units.sum()
+        units[first] = self.units.sum()
         return units
 
     def fingerprint(self, edition: int) -> str:
@@ -171,11 +210,12 @@ class CutProblem:
         for values in (
             graph.sources[self.open],
             graph.targets[self.open],
-            roads.protected[self.roads],
+            self.fixed[self.roads],
             self.inside,
             self.units,
         ):
             digest.update(values.astype("<u8").tobytes())
+        digest.update(b"" if self._outside is None else b"exits")
         return digest.hexdigest()
 
     def named(self, breakups: Sequence[Sequence[int]]) -> pl.Series:
@@ -204,6 +244,26 @@ class CutProblem:
                 pl.Series("spread", spread if people.scale is None else spread / people.scale),
             ]
         )
+
+
+def _check_islands(system: RoadSystem, left_out: NDArray[np.bool_]) -> None:
+    if not (count := int(left_out.sum())):
+        return
+    people = system.graph.people
+    lost = people.total(left_out)
+    holding = "" if people.noun == "nodes" else f" with {amount(round(lost) if lost >= 10 else lost, people.noun)}"
+    text = (
+        "The network is in pieces before anything fails. Only its most populous piece is analysed, which "
+        f"leaves out {counted(count, 'node')}{holding}: {sample(system.view.node_ids.filter(left_out))}."
+    )
+    warn(Caveat("islands", text, count=count, share=lost / (people.total() or 1), share_of=people.noun), IslandWarning)
+
+
+def check_one_ways(problem: CutProblem) -> None:
+    if problem.measure == "no_facility" and problem.system.has_one_ways:
+        scored = " What it finds is scored with them." if problem.system.is_region else ""
+        text = f"The search cannot respect one-ways, which may hide worse losses of every facility.{scored}"
+        warn(Caveat("one_ways_ignored", text, "Try the closures that matter in a scenario."))
 
 
 def _lists(flat: pl.Series, rows: int) -> pl.Series:

@@ -3,31 +3,34 @@
 import math
 import time
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.arguments import number
+from weaklink.arguments import either, number, one_of
 from weaklink.caveats import Caveat, warn
 from weaklink.cuts.covering import Coverer, Links
 from weaklink.cuts.interdiction import Planner
-from weaklink.cuts.problem import CutProblem
+from weaklink.cuts.problem import CutProblem, check_one_ways
 from weaklink.cuts.ranking import check_edge
 from weaklink.errors import InputError
-from weaklink.network.model import Network, view_of
-from weaklink.network.view import NetworkView
+from weaklink.network.model import Network
 from weaklink.option_names import option
-from weaklink.region.facilities import IntoFacilities, doors_of, placed_facilities
+from weaklink.region.facilities import IntoFacilities
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, system_of
+from weaklink.region.system import RoadSystem
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
 from weaklink.wording import amount, counted, sample
 
 TIME_LIMIT = 60.0
-CUTS_OFF = "cuts off {}"
+Harm: TypeAlias = Literal["isolated", "no_facility"]
 _CURVE_STEPS = 10
 _BREAKUPS_PER_ROUND = 100
 
@@ -36,7 +39,7 @@ _BREAKUPS_PER_ROUND = 100
 class ProtectionPlan(Result):
     """What `plan_protection` found."""
 
-    #: ``link_id`` and ``cost`` of the roads to protect.
+    #: ``link_id`` and ``cost`` of the roads to protect. For a region, ``closure_id`` is shared by those that are one.
     links: pl.DataFrame
     #: For up to ten steps of the ``budget``: what its plan has ``spent``, the ``worst`` that it leaves, the ``bound``,
     #: whether it is ``optimal``, its ``links``, and the ``worst_links`` that would still do that harm.
@@ -49,6 +52,7 @@ class ProtectionPlan(Result):
     optimal: bool
     _noun: str
     _harm: str
+    _closures: int
 
     def _sentence(self) -> str:
         before, after, bound = (
@@ -59,37 +63,45 @@ class ProtectionPlan(Result):
         if self.links.is_empty():
             return f"no plan was found that helps: the worst break-up {self._harm.format(before)}. {sureness}"
         return (
-            f"the worst break-up {self._harm.format(before)}. Protecting {counted(len(self.links), 'road')}, at a cost "
+            f"the worst break-up {self._harm.format(before)}. Protecting {counted(self._closures, 'road')}, at a cost "
             f"of {round(self.links['cost'].sum(), 2):,.12g}, brings that to {after}. {sureness}"
         )
 
 
 @fork_safe
+@labelled_for_regions
 def plan_protection(
-    net: Network,
+    net: Network | Region,
     *,
     max_links: int = 3,
     budget: float = 10,
-    cost: str | None = None,
+    price: str | None = None,
+    harm: Harm | None = None,
     facilities: IntoFacilities | None = None,
     within: float | None = None,
     time_limit: float | None = TIME_LIMIT,
     weight: str | None = "population",
     threads: int | None = None,
     progress: Progress = False,
+    cost: str | None = None,
 ) -> ProtectionPlan:
     """The roads to protect within a budget, so that the worst break-up in two isolates the fewest people.
 
-    Of equally good plans it gives the cheapest. The other arguments are those of `worst_breakups`.
+    This is a network interdiction problem. Of equally good plans it gives the cheapest. A region's closure, such as
+    both carriageways or a whole bridge, is protected whole. The other arguments are those of `worst_breakups`.
 
     Parameters
     ----------
     budget
-        In the unit of ``cost``, or a number of roads.
-    cost
-        The link column of what it costs to protect each. By default 1. A road costs as much as its dearest arc.
+        In the unit of ``price``, or a number of closures.
+    price, cost
+        The link column of what it costs to protect each. A road costs as much as its dearest arc. By default a closure
+        costs 1. ``cost`` is the older name.
+    harm
+        Whom to count: the ``"isolated"``, or those with ``"no_facility"``, which is the default if facilities are given
+        here. The search cannot respect one-ways; for a region, what it finds is scored with them.
     facilities
-        As for `facility_access`. The harm is then the people whom a break-up leaves with no facility.
+        Node ids, or a table with ``node_id`` or coordinates. By default the region's.
     time_limit
         After so many seconds, return the best plan so far and its bound, with a warning. None sets no limit.
 
@@ -100,12 +112,12 @@ def plan_protection(
     >>> plan.links["link_id"].to_list(), plan.worst_before, plan.worst_after, plan.optimal
     ([1], 2, 1, True)
     """
-    view = view_of(net)
-    problem = CutProblem.of(view, weight).confined(within)
-    if facilities is not None:
-        doors = [door for own in doors_of(view, placed_facilities(view, facilities)) for door in own]
-        problem = problem.serving(doors)
-    plan = protection_of(problem, _road_costs(view, cost), max_links, budget, time_limit, threads, progress)
+    measure: Harm = harm or ("isolated" if facilities is None else "no_facility")
+    one_of("harm", measure, get_args(Harm))
+    problem = CutProblem.of(system_of(net, weight, facilities), measure).confined(within)
+    prices = _road_prices(problem.system, either("price", price, "cost", cost))
+    plan = _planned(problem, prices, max_links, budget, time_limit, threads, progress)
+    check_one_ways(problem)
     if not plan.optimal:
         text = (
             f"The time ran out before the plan was proven the best. It is at most "
@@ -116,9 +128,10 @@ def plan_protection(
     return plan
 
 
-def _road_costs(view: NetworkView, cost: str | None) -> NDArray[np.float64]:
+def _road_prices(system: RoadSystem, cost: str | None) -> NDArray[np.float64]:
+    view, closure_of = system.view, system.units.of_road
     if cost is None:
-        return np.ones(len(view.roads))
+        return 1 / np.bincount(closure_of)[closure_of]
     if cost not in view.links:
         raise InputError(
             f'{view.links.name} has no column "{cost}". Name the one that holds the cost of protecting a link, '
@@ -132,28 +145,32 @@ def _road_costs(view: NetworkView, cost: str | None) -> NDArray[np.float64]:
     return costs
 
 
-def protection_of(
+def _planned(
     problem: CutProblem,
-    costs: NDArray[np.float64],
+    prices: NDArray[np.float64],
     max_links: int,
     budget: float,
     time_limit: float | None,
     threads: int | None,
     progress: Progress,
 ) -> ProtectionPlan:
-    """``costs`` has one for each road."""
-    costs = costs[problem.roads]
+    """``prices`` has one for each road. The planner knows each closure by its place among those searched."""
+    closure_of, people = problem.system.units.of_road, problem.graph.people
+    closures, first, place = np.unique(closure_of[problem.roads], return_index=True, return_inverse=True)
+    costs = np.bincount(closure_of, prices).astype(float)[closures]
+    # Thirds of a closure must add up to 1.
+    costs = np.where(np.isclose(costs, 1, 0, 1e-12), 1.0, costs)
     budgets = _steps(number("budget", budget), costs)
     deadline = time.monotonic() + (math.inf if time_limit is None else number("time_limit", time_limit))
     with running("Planning protection", threads, progress) as job:
-        planner = Planner(partial(_attack, problem, max_links, job.silent()), Coverer(costs, deadline))
+        planner = Planner(partial(_attack, problem, place, max_links, job.silent()), Coverer(costs, deadline))
         # The whole budget has the first claim on the time.
         for done, step in enumerate(reversed(budgets), start=1):
             planner.search(step)
             if done == 1:
                 planner.economise(step)
             job.tell(done, len(budgets))
-    plans, people = [planner.best(step) for step in budgets], problem.graph.people
+    plans = [planner.best(step) for step in budgets]
     harms, bounds = np.array([plan.harm for plan in plans]), np.array([planner.bound(step) for step in budgets])
     curve = pl.DataFrame(
         {
@@ -162,20 +179,34 @@ def protection_of(
             "worst": people.from_units(harms),
             "bound": people.from_units(bounds),
             "optimal": harms == bounds,
-            "links": problem.named([plan.links for plan in plans]),
-            "worst_links": problem.named([plan.worst for plan in plans]),
+            "links": problem.named([first[list(plan.links)].tolist() for plan in plans]),
+            "worst_links": problem.named([first[list(plan.worst)].tolist() for plan in plans]),
         }
     )
+    before = people.from_units(np.array([planner.unprotected.harm]))[0].item()
+    curve = problem.unfolded(problem.unfolded(curve), "worst_links")
+    roads = problem.view.roads.locate(curve["links"][-1], "links")
+    links = pl.DataFrame({"link_id": curve["links"][-1], "cost": prices[roads]})
+    if problem.system.is_region:
+        # The real network may break further than the folded one, and one-ways may strand more.
+        unprotected = problem.unfolded(problem.named([first[list(planner.unprotected.worst)].tolist()]).to_frame())
+        *real, before = (
+            problem.cut_off(one).total(problem.measure) for one in (*curve["worst_links"], *unprotected["links"])
+        )
+        worst = pl.Series("worst", real).cast(curve.schema["worst"])
+        curve = curve.with_columns(worst, bound=pl.when("optimal").then(worst).otherwise("bound"))
+        links = links.with_columns(closure_id=problem.view.roads.ids.gather(closure_of[roads]))
     return ProtectionPlan(
-        links=pl.DataFrame({"link_id": curve["links"][-1], "cost": costs[list(plans[-1].links)]}),
+        links=links,
         curve=curve,
-        worst_before=people.from_units(np.array([planner.unprotected.harm]))[0].item(),
+        worst_before=before,
         worst_after=curve["worst"][-1],
         bound=curve["bound"][-1],
         optimal=curve["optimal"][-1],
         _view=problem.view,
         _noun=people.noun,
-        _harm="leaves {} with no facility" if problem.doors else CUTS_OFF,
+        _harm="leaves {} with no facility" if problem.measure == "no_facility" else "cuts off {}",
+        _closures=len(plans[-1].links),
     )
 
 
@@ -185,8 +216,14 @@ def _steps(budget: float, costs: NDArray[np.float64]) -> list[float]:
     return sorted({*(np.floor(steps) if (costs % 1 == 0).all() else steps).tolist(), last})
 
 
-def _attack(problem: CutProblem, max_links: int, job: Job, protected: Collection[int]) -> dict[Links, int]:
+def _attack(
+    problem: CutProblem, place: NDArray[np.int64], max_links: int, job: Job, protected: Collection[int]
+) -> dict[Links, int]:
     spared = np.zeros(len(problem.view.roads), bool)
-    spared[problem.roads[list(protected)]] = True
-    found = replace(problem, spared=spared).core(max_links, 2)().worst(_BREAKUPS_PER_ROUND, True, False, job)
-    return {tuple(links): populations[-1] for links, populations in found if populations[-1]}
+    spared[problem.roads[np.isin(place, list(protected))]] = True
+    found = problem.sparing(spared).core(max_links, 2)().worst(_BREAKUPS_PER_ROUND, True, False, job)
+    harms: dict[Links, int] = {}
+    for links, populations in found:
+        if populations[-1]:
+            harms.setdefault(tuple(dict.fromkeys(place[links].tolist())), populations[-1])
+    return harms

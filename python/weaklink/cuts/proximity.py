@@ -33,8 +33,19 @@ class Proximity:
         view.links.refuse(None, (may_close & ~lines.drawn)[view.roads.of_link], problem)
         return cls(lines, distance)
 
-    def for_core(self, roads: NDArray[np.int64]) -> tuple[NDArray[np.float64], NDArray[np.int64], float]:
-        lines = self.lines if len(roads) == len(self.lines) else self.lines.gather(roads)
+    def for_core(
+        self, roads: NDArray[np.int64], closure_of: NDArray[np.int64]
+    ) -> tuple[NDArray[np.float64], NDArray[np.int64], float]:
+        """For each of these roads, the lines of its whole closure, with a point that is no number after each."""
+        if (sizes := np.bincount(closure_of)).max(initial=0) > 1:
+            members = self.lines.gather(np.argsort(closure_of, kind="stable"))
+            points, starts = (
+                np.insert(members.points, members.starts[1:], np.nan, axis=0),
+                members.starts + np.arange(len(members) + 1),
+            )
+            lines = Lines(points, starts[np.append(0, np.cumsum(sizes))]).gather(closure_of[roads])
+        else:
+            lines = self.lines if len(roads) == len(self.lines) else self.lines.gather(roads)
         return np.ascontiguousarray(lines.points, float).ravel(), lines.starts.astype(np.int64), self.distance
 
 

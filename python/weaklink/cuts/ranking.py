@@ -1,6 +1,7 @@
 """The worst break-ups, from an intact network or from today's closures."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Literal, TypeAlias, get_args
 
@@ -8,23 +9,31 @@ import numpy as np
 import polars as pl
 
 from weaklink import _core
-from weaklink.arguments import one_of, whole_number
+from weaklink.arguments import number, one_of, whole_number
 from weaklink.cuts.grouping import distinct_weaknesses
-from weaklink.cuts.problem import SHARD_EDITION, CutProblem, Method, by_cycles, limits
+from weaklink.cuts.problem import SHARD_EDITION, CutProblem, Method, by_cycles, check_one_ways, limits
+from weaklink.cuts.rows import described, sorted_by
 from weaklink.cuts.sharding import ShardedRanking
 from weaklink.errors import InputError
 from weaklink.io.files import PathLike
 from weaklink.io.stores.checkpoints import Checkpoint
 from weaklink.network.ids import Id
-from weaklink.network.model import Network, view_of
+from weaklink.network.model import Network
 from weaklink.option_names import option
-from weaklink.region.exits import open_exits, warn_of_edge
+from weaklink.region.cut_off import MEASURES, Measure, no_facility_by_each
+from weaklink.region.exits import warn_of_edge
+from weaklink.region.facilities import IntoFacilities
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, system_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import WHOLE, Executor, Job, Progress, running, thread_count
 from weaklink.runtime.memory import free_memory, require_memory
 from weaklink.wording import counted
 
 RankBy: TypeAlias = Literal["spread", "isolated"]
+RegionRankBy: TypeAlias = Literal["spread", "isolated", "no_facility", "parted"]
+#: Closures that leave more than this share of the people with no facility cut off the facilities, and not them.
+APPROACH_SHARE = 0.9
 
 _CHECKED_ROWS = 10
 _FEW_ROWS = 100_000
@@ -33,17 +42,20 @@ _ROW_BYTES, _LINK_BYTES = 600, 120
 
 
 @fork_safe
+@labelled_for_regions
 def worst_breakups(
-    net: Network,
+    net: Network | Region,
     *,
     max_links: int = 4,
     top: int = 100,
-    rank_by: RankBy = "spread",
+    rank_by: RegionRankBy = "spread",
     max_components: int | None = None,
     weight: str | None = "population",
     method: Method = "labels",
-    group: bool = False,
+    group: bool | float = False,
     within: float | None = None,
+    facilities: IntoFacilities | None = None,
+    approaches: bool = True,
     threads: int | None = None,
     progress: Progress = False,
     executor: Executor = None,
@@ -55,16 +67,20 @@ def worst_breakups(
     components (Vodák et al. 2019, PLoS ONE 14(7) e0219658). Direction is ignored. Of a network with
     islands, the most populous component is analysed, with a warning.
 
+    A region's search counts closures, such as both carriageways or a whole bridge, and lists all their links.
+    Pieces that keep an exit are not isolated.
+
     Parameters
     ----------
     max_links
-        The most roads in one break-up.
+        The most roads in one break-up, or for a region the most closures.
     top
         How many to return.
     rank_by
         ``"spread"`` is the paper's loss: the sample standard deviation of the components' populations,
         padded with zeros to ``max_links + 1`` entries. Lower is worse. ``"isolated"`` is the population
-        outside the most populous component. Ties rank by fewer links, then by link order.
+        outside the most populous component. Ties rank by fewer links, then by link order. A region can also be
+        ranked by ``"no_facility"``, or by ``"parted"``, which takes no account of the outside.
     max_components
         The most components that a break-up may leave. By default there is no limit.
     weight
@@ -74,9 +90,13 @@ def worst_breakups(
     group
         Give only different weaknesses. No link is used twice, and a break-up is passed over if one of the areas
         that it cuts off shares more than half its population with an area that an earlier row cuts off.
+        A number in place of True is another share.
     within
         Only break-ups in which every two roads come within so many metres of each other, as one landslide or flood
         would close them. This search is quick, and uses no executor.
+    facilities, approaches
+        For ``no_facility``: others than the region's, and whether to count their own approaches, which leave over
+        nine in ten people with none.
     threads
         By default, all the cores that this process may use.
     progress
@@ -91,6 +111,8 @@ def worst_breakups(
     -------
     polars.DataFrame
         ``rank`` (from 1), ``links``, ``components``, ``populations`` (largest first), ``isolated``, ``spread``.
+        A region adds ``name`` and ``place``; and for the first 1,000 rows ``closures``, ``no_facility``,
+        ``via_outside``, ``parted``, the places ``around`` which they are, and the sort of ``minor_road`` that remains.
 
     Examples
     --------
@@ -98,8 +120,10 @@ def worst_breakups(
     >>> worst_breakups(ring, max_links=2, top=2).select("links", "populations").rows()
     [([0, 2], [2, 2]), ([1, 3], [2, 2])]
     """
-    view = view_of(net)
-    problem = CutProblem.of(view, weight).confined(within)
+    system, measure = system_of(net, weight, facilities), _measure(net, rank_by, facilities)
+    problem = CutProblem.of(system, measure).confined(within)
+    if measure == "no_facility" and not approaches:
+        problem = replace(problem, max_isolated=int(APPROACH_SHARE * problem.units.sum()))
     if within is not None and by_cycles(method):
         raise InputError(
             f"{option('method', 'cycles')} knows no distances. Leave out the method or {option('within')}."
@@ -112,7 +136,7 @@ def worst_breakups(
     rank = partial(
         ranked,
         max_links=max_links,
-        rank_by=rank_by,
+        rank_by="spread" if rank_by == "spread" else "isolated",
         max_components=max_components,
         method=method,
         threads=threads,
@@ -120,34 +144,74 @@ def worst_breakups(
         executor=executor,
     )
     if group:
-        found = distinct_weaknesses(problem, whole_number("top", top), partial(rank, top=100))
+        overlap = number("group", group, 0, 1) if isinstance(group, float) else 1 / 2
+        least = -1 if rank_by == "spread" or not system.is_region else 0
+        found = distinct_weaknesses(
+            problem,
+            whole_number("top", top),
+            lambda rest: rank(rest, top=100).filter(pl.col("isolated") > least),
+            overlap,
+        )
     elif checkpoint is None:
         found = rank(problem, top=top)
     else:
         # No folder is made for arguments that will be refused.
         by_cycles(method, executor, checkpoint)
         problem.core(max_links, max_components)
-        order = {"top": whole_number("top", top), "rank_by": one_of("rank_by", rank_by, get_args(RankBy))}
+        order = {"top": whole_number("top", top), "rank_by": rank_by}
         with Checkpoint.open(
             checkpoint, limits(max_links, max_components, weight) | order, problem.fingerprint(SHARD_EDITION)
         ) as kept:
             found = rank(problem, top=top, checkpoint=kept)
+    if measure == "no_facility" and system.has_one_ways:
+        with running("Closing each road", threads, progress) as job:
+            found = _with_single_closures(problem, found, 1 if group else top, job)
+    if system.is_region:
+        found = described(problem, found, max_links)
+        if problem.max_isolated is not None:
+            found = found.filter(
+                pl.col(measure).fill_null(0) <= APPROACH_SHARE * system.graph.people.total(problem.nodes)
+            )
+        found = sorted_by(found, rank_by).head(top)
+    if max_links > 1:
+        check_one_ways(problem)
     check_edge(problem, found)
     return found
 
 
+def _measure(net: Network | Region, rank_by: str, facilities: IntoFacilities | None) -> Measure:
+    if one_of("rank_by", rank_by, get_args(RegionRankBy if isinstance(net, Region) else RankBy)) == "no_facility":
+        return "no_facility"
+    if facilities is not None and not isinstance(net, Region):
+        raise InputError("Facilities count only in a region's break-ups. Make one with read_region.")
+    return "parted" if rank_by == "parted" else "isolated"
+
+
+def _with_single_closures(problem: CutProblem, found: pl.DataFrame, top: int, job: Job) -> pl.DataFrame:
+    """Adds the worst single closures with one-ways held, which may strand people without splitting the network."""
+    system, units, scale = problem.system, problem.system.units, problem.graph.people.scale or 1
+    weights, together = system.weights.values.astype(float), np.zeros(system.view.node_count, np.uint32)
+    lost = no_facility_by_each(system, units.of_road, job, weights, together)
+    lost = lost.filter(
+        ~units.protected[lost["road"]], pl.col("no_facility") * scale <= (problem.max_isolated or np.inf)
+    )
+    worst = lost.sort("no_facility", descending=True, maintain_order=True)["road"].head(top)
+    links = problem.view.roads.ids.gather(worst).alias("links").reshape((-1, 1)).cast(found.schema["links"])
+    return pl.concat([links.to_frame(), found], how="diagonal").select(found.columns) if len(worst) else found
+
+
 def check_edge(problem: CutProblem, ranking: pl.DataFrame) -> None:
-    if not (exits := open_exits(problem.view)).any():
+    if not (exits := problem.system.open_exits).any():
         return
-    exits &= ~problem.cut_off_by([])
-    first = ranking["links"].head(_CHECKED_ROWS)
-    if doubtful := sum(bool(exits[problem.cut_off_by(links)].any()) for links in first):
+    exits, first = exits & (problem.pieces(problem.cut_off([])) == 0), ranking["links"].head(_CHECKED_ROWS)
+    if doubtful := sum(bool(exits[problem.pieces(problem.cut_off(links)) > 0].any()) for links in first):
         warn_of_edge(f"In {doubtful} of the first {counted(len(first), 'break-up')}, what is cut off has", doubtful)
 
 
 @fork_safe
+@labelled_for_regions
 def next_breakups(
-    net: Network,
+    net: Network | Region,
     closed: Iterable[Id],
     *,
     max_links: int = 1,
@@ -179,15 +243,22 @@ def next_breakups(
     >>> next_breakups(ring, [0], top=1).select("links", "newly_isolated").rows()
     [([2], 2)]
     """
-    view = view_of(net)
-    today = CutProblem.of(view, weight).closing(closed, "closed")
+    today = CutProblem.of(system_of(net, weight)).closing(closed, "closed")
     found = ranked(today, max_links, top, rank_by, max_components, "labels", threads, progress)
+    if today.system.is_region:
+        found = sorted_by(described(today, found, max_links), rank_by)
+        rise = pl.col("isolated") - pl.lit(today.cut_off([]).total("isolated"))
+    else:
+        rise = pl.lit(today.graph.people.from_units(today.populations)[0]) - pl.col("populations").list.first()
     check_edge(today, found)
-    return with_newly_isolated(today, found)
+    return found.with_columns(newly_isolated=rise)
 
 
 @fork_safe
-def breakup_components(net: Network, links: Iterable[Id], *, weight: str | None = "population") -> pl.DataFrame:
+@labelled_for_regions
+def breakup_components(
+    net: Network | Region, links: Iterable[Id], *, weight: str | None = "population"
+) -> pl.DataFrame:
     """The nodes of each component that closing some links leaves.
 
     Returns
@@ -195,7 +266,8 @@ def breakup_components(net: Network, links: Iterable[Id], *, weight: str | None 
     polars.DataFrame
         ``node_id``, ``component`` and ``population`` (the node's own weight). ``component`` is a position in
         a break-up's ``populations``, so 0 is the most populous and every other is cut off. Islands, and zones
-        whose people were moved to their connectors, have no row.
+        whose people were moved to their connectors, have no row. A region's islands have rows with no
+        ``component``, and each node is marked ``isolated``, ``no_facility``, ``via_outside`` and ``parted``.
 
     Examples
     --------
@@ -203,17 +275,15 @@ def breakup_components(net: Network, links: Iterable[Id], *, weight: str | None 
     >>> breakup_components(path, [0]).rows()
     [(1, 1, 1), (2, 0, 1), (3, 0, 1)]
     """
-    view = view_of(net)
-    return components(CutProblem.of(view, weight).closing(links, "links"))
-
-
-def components(problem: CutProblem) -> pl.DataFrame:
-    population = problem.graph.people.from_units(problem.units.astype(np.int64))
-    return (
-        problem.view.nodes.frame.select("node_id")
-        .filter(problem.inside)
-        .with_columns(component=problem.component, population=population)
+    problem = CutProblem.of(system_of(net, weight))
+    cut, graph, view = problem.cut_off(links), problem.system.graph, problem.view
+    piece, people = problem.pieces(cut), graph.people.from_units(graph.people.units.astype(np.int64))
+    nodes = pl.DataFrame(
+        {"node_id": view.node_ids, "component": pl.Series(piece).replace(-1, None), "population": people}
     )
+    if not problem.system.is_region:
+        return nodes.filter(problem.inside)
+    return nodes.with_columns(pl.Series(measure, cut.nodes(measure)) for measure in MEASURES).filter(~view.outside)
 
 
 def ranked(
@@ -251,9 +321,3 @@ def check_room(breakups: _core.Breakups, top: int, max_links: int, threads: int 
         rows = min(top, sum(count for _, _, count in breakups.count(False, WHOLE, Job(thread_count(threads)))))
         remedy = f"Lower {option('top')}, or write them all to a folder with write_breakups (--store)."
         require_memory(rows * row_bytes, f"Ranking {rows:,} break-ups", remedy)
-
-
-def with_newly_isolated(today: CutProblem, breakups: pl.DataFrame) -> pl.DataFrame:
-    people = today.graph.people
-    largest = people.from_units(today.populations)[0]
-    return breakups.with_columns(newly_isolated=pl.lit(largest) - pl.col("populations").list.first())

@@ -12,7 +12,8 @@ from weaklink.cuts.problem import CutProblem, limits
 from weaklink.io.files import PathLike
 from weaklink.io.stores.atomic import atomic
 from weaklink.io.stores.folders import Store, finished_parts
-from weaklink.network.model import Network, view_of
+from weaklink.network.model import Network
+from weaklink.region.model import Region, system_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, running
 from weaklink.runtime.memory import free_memory
@@ -31,7 +32,7 @@ class Volume(NamedTuple):
 
 @fork_safe
 def write_breakups(
-    net: Network,
+    net: Network | Region,
     path: PathLike,
     *,
     max_links: int = 4,
@@ -53,8 +54,7 @@ def write_breakups(
     overwrite
         Replace a listing of other inputs. A folder with other content is never replaced.
     """
-    view = view_of(net)
-    problem = CutProblem.of(view, weight)
+    problem = CutProblem.of(system_of(net, weight))
     with running("Writing break-ups", threads, progress, executor) as job:
         listing = Listing.checked(problem, max_links, max_components, max_rows, job)
         settings = limits(max_links, max_components, weight)

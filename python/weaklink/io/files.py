@@ -11,6 +11,7 @@ from typing import TypeAlias, TypeGuard
 
 from weaklink.errors import InputError, TooLargeError, WeaklinkError
 from weaklink.io.overwrite_guard import note_input
+from weaklink.network.exchange import converter_for
 from weaklink.runtime.memory import require_memory
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -26,7 +27,7 @@ def is_path(source: object) -> TypeGuard[PathLike]:
 
 def as_path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Expected the path of a file, not {type(path).__name__}.")
+        raise InputError(f"Expected the path of a file, not {type(path).__name__}. {converter_for(path) or ''}".strip())
     return Path(path).expanduser()
 
 

@@ -74,10 +74,10 @@ def with_front_doors(view: NetworkView) -> NDArray[np.bool_]:
     return np.asarray(doors if doors.any() else roads)
 
 
-def link_names(view: NetworkView) -> pl.Series:
+def link_names(view: NetworkView, columns: tuple[str, ...] = ("name", "ref")) -> pl.Series:
     """The name of each link, else its road number, else null."""
     names = pl.Series("name", dtype=pl.String).clear(view.link_count)
-    for column in ("name", "ref"):
+    for column in columns:
         if column in view.links and not view.links.frame[column].dtype.is_nested():
             text = view.links.frame[column].cast(pl.String).str.strip_chars()
             blank = text.str.to_lowercase().is_in(["", "nan", "none", "null", "<na>", "[]"]).fill_null(True)

@@ -78,6 +78,14 @@ class Connectivity:
         order = np.lexsort((-np.bincount(found, self.present), -np.bincount(found, self.people.units.astype(float))))
         return np.asarray(np.argsort(order)[found])
 
+    def for_zones_too(self, view: NetworkView, values: NDArray[np.float64] | NDArray[np.bool_]) -> NDArray[np.float64]:
+        """Gives each zone the mean of the values at the road ends of its connectors."""
+        if self.present.all():
+            return values.astype(float)
+        zones, ends = connectors(view)
+        means = np.bincount(zones, values[ends], len(values)) / np.maximum(np.bincount(zones, minlength=len(values)), 1)
+        return np.where(self.present, values, means)
+
 
 class NodeWeights(NamedTuple):
     values: NDArray[np.int64] | NDArray[np.float64]

@@ -11,8 +11,6 @@ from weaklink.network.view import NetworkView
 
 TimeUnit: TypeAlias = Literal["seconds", "minutes", "hours"]
 
-#: Starts the note of a reader that works out the times itself.
-IN_SECONDS = "cost is free-flow travel time in seconds"
 _MINUTES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 
 
@@ -24,12 +22,21 @@ def link_costs(view: NetworkView, cost: str) -> NDArray[np.float64]:
     return view.links.numbers(cost, highest=1e100).cast(pl.Float64).to_numpy()
 
 
+def has_capacities(view: NetworkView) -> bool:
+    return "capacity" in view.links
+
+
 def minutes_per_unit(view: NetworkView, cost: str = "cost", unit: TimeUnit | None = None) -> float | None:
-    """As given, or as the network shows it. None if nobody does."""
+    """The minutes in one unit of the cost. None if that is unknown."""
+    return _MINUTES.get(time_unit_of(view, cost, unit) or "")
+
+
+def time_unit_of(view: NetworkView, cost: str = "cost", unit: TimeUnit | None = None) -> str | None:
+    """The unit of the cost, as given or as the network shows it. None if neither does."""
     if unit is not None:
-        return _MINUTES[one_of("time_unit", unit, _MINUTES)]
-    if cost == "cost" and any(note.startswith(IN_SECONDS) for note in view.notes):
-        return _MINUTES["seconds"]
+        return one_of("time_unit", unit, _MINUTES)
+    if cost == "cost" and view.time_unit is not None:
+        return view.time_unit
     if cost not in view.links or not {"length", "speed_kph"} <= set(view.links.frame.columns):
         return None
     # A saved network has no notes, but its speeds tell.
@@ -38,4 +45,4 @@ def minutes_per_unit(view: NetworkView, cost: str = "cost", unit: TimeUnit | Non
     )
     with np.errstate(all="ignore"):
         is_seconds = np.isclose(time, length / speed * 3.6, rtol=0.05, atol=0.5)
-    return _MINUTES["seconds"] if is_seconds.mean() > 0.9 else None
+    return "seconds" if is_seconds.mean() > 0.9 else None

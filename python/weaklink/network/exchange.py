@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from weaklink.caveats import Notes
 from weaklink.errors import InputError, require
 from weaklink.network.frames import PandasFrame, from_records
 from weaklink.network.roads import with_street_ids
@@ -87,6 +88,24 @@ def from_networkx(graph: Any) -> tuple[pl.DataFrame, pl.DataFrame]:
     links = _links_frame(rows)
     nodes = from_records([{**data, "node_id": node} for node, data in graph.nodes(data=True)])
     return with_street_ids(links) if graph.is_directed() else links, nodes
+
+
+def with_osmnx_cost(view: NetworkView) -> NetworkView:
+    """Says which column of an OSMnx network is the cost, and takes its travel times if it has them."""
+    if "cost" in view.links or "osmid" not in view.links or "length" not in view.links:
+        return view
+    times = view.links.frame.get_column("travel_time", default=None)
+    if times is None or not times.dtype.is_numeric() or not (times.fill_null(-1) >= 0).all():
+        return view.with_notes(Notes(['cost is the column "length". For times, run add_edge_travel_times in OSMnx.']))
+    notes = Notes(['cost is the column "travel_time", in seconds.'], time_unit="seconds")
+    return view.with_columns(links=[times.alias("cost")]).with_notes(notes)
+
+
+def converter_for(given: object) -> str | None:
+    """The remedy, where another library's graph or frame stands in place of a network or its file."""
+    libraries = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
+    known = [library for library in ("networkx", "rustworkx", "geopandas") if library in libraries]
+    return f"Convert it with Network.from_{known[0]}." if known else None
 
 
 def to_geopandas(frame: pl.DataFrame, shapes: pl.Series, crs: str | None) -> Any:

@@ -119,8 +119,12 @@ class Network:
     @classmethod
     @fork_safe
     def from_networkx(cls, graph: Any) -> Network:
-        """A network from a NetworkX graph, such as OSMnx gives. Attributes become columns."""
-        return cls(*exchange.from_networkx(graph), directed=graph.is_directed(), crs=graph.graph.get("crs"))
+        """A network from a NetworkX graph, such as OSMnx gives.
+
+        Attributes become columns. Without a ``cost``, OSMnx's ``travel_time`` is the cost, in seconds.
+        """
+        net = cls(*exchange.from_networkx(graph), directed=graph.is_directed(), crs=graph.graph.get("crs"))
+        return network_of(exchange.with_osmnx_cost(net._view))
 
     @fork_safe
     def to_geopandas(self) -> tuple[Any, Any]:
@@ -157,13 +161,22 @@ class Network:
         net._view = (as_arcs(net._view) if directed else with_arcs_recognised(net._view, notes, remedy)).with_notes(
             notes
         )
-        return net
+        return network_of(exchange.with_osmnx_cost(net._view))
 
 
-def view_of(net: Network) -> NetworkView:
+class HoldsNetwork:
+    """The base of Region, which may stand wherever a Network is read."""
+
+    net: Network
+
+
+def view_of(net: Network | HoldsNetwork) -> NetworkView:
     """The one way from a user's argument to a network's tables and arrays."""
+    if isinstance(net, HoldsNetwork):
+        return net.net._view
     if not isinstance(net, Network):
-        raise InputError(f"Expected a Network, not {type(net).__name__}. Make one with read_network or Network.")
+        remedy = exchange.converter_for(net) or "Make one with read_region, read_network or Network."
+        raise InputError(f"Expected a Region or a Network, not {type(net).__name__}. {remedy}")
     return net._view
 
 

@@ -31,6 +31,8 @@ class NetworkView:
     crs: str | None
     notes: tuple[str, ...] = ()
     caveats: tuple[Caveat, ...] = ()
+    #: That of the column ``cost``, where its reader knew it.
+    time_unit: str | None = None
 
     def __getstate__(self) -> dict[str, object]:
         """Without what is cached, which a worker can make again."""
@@ -124,4 +126,5 @@ class NetworkView:
         return replace(self, links=self.links.with_columns(*links), nodes=self.nodes.with_columns(*nodes))
 
     def with_notes(self, notes: Notes) -> "NetworkView":
-        return replace(self, notes=(*self.notes, *notes.lines), caveats=(*self.caveats, *notes.caveats))
+        lines, caveats = (*self.notes, *notes.lines), (*self.caveats, *notes.caveats)
+        return replace(self, notes=lines, caveats=caveats, time_unit=notes.time_unit or self.time_unit)

@@ -16,6 +16,7 @@ from weaklink.network.model import Network, view_of
 from weaklink.network.traffic import core_traffic
 from weaklink.network.view import NetworkView
 from weaklink.option_names import argument
+from weaklink.region.model import Region
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
@@ -46,7 +47,7 @@ class CapacityPath(Result):
 
 @fork_safe
 def max_capacity_matrix(
-    net: Network,
+    net: Network | Region,
     *,
     capacity: str = "quality",
     origins: Iterable[Id] | None = None,
@@ -89,7 +90,7 @@ def max_capacity_matrix(
 
 @fork_safe
 def max_capacity_path(
-    net: Network, origin: int | str, destination: int | str, *, capacity: str = "quality"
+    net: Network | Region, origin: int | str, destination: int | str, *, capacity: str = "quality"
 ) -> CapacityPath:
     """The path of maximum capacity between two nodes; of several, one with the fewest links.
 
@@ -108,7 +109,7 @@ def max_capacity_path(
     return CapacityPath(
         capacity=best,
         nodes=[nodes[node] for node in ([start] if found else []) + [node for node, _ in steps]],
-        links=net.links["link_id"].gather(np.array([link for _, link in steps], np.int64)).to_list(),
+        links=view.links.frame["link_id"].gather(np.array([link for _, link in steps], np.int64)).to_list(),
         _view=view,
     )
 

@@ -8,13 +8,16 @@ from weaklink.network.demand import Demand, IntoDemand
 from weaklink.network.model import Network, view_of
 from weaklink.percolation.plateaus import across_plateau
 from weaklink.percolation.reliability import Service, link_quality
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, demand_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
 
 
 @fork_safe
+@labelled_for_regions
 def improvement_gain(
-    net: Network,
+    net: Network | Region,
     *,
     demand: IntoDemand | None = None,
     quality: str = "quality",
@@ -38,7 +41,7 @@ def improvement_gain(
     >>> improvement_gain(net, demand={"origin": [1], "destination": [3]}).rows()
     [(0, 0.0, 1.0), (1, 0.25, 0.5)]
     """
-    view = view_of(net).inland
+    view, demand = view_of(net).inland, demand_of(net, demand)
     values, target = link_quality(view.links, quality), number("to", to, 0, 1)
     service = Service(view, Demand.of(view, demand))
     with running("Finding gains", threads, progress) as job:
@@ -50,8 +53,9 @@ def improvement_gain(
 
 
 @fork_safe
+@labelled_for_regions
 def plan_improvements(
-    net: Network,
+    net: Network | Region,
     *,
     demand: IntoDemand | None = None,
     quality: str = "quality",
@@ -77,7 +81,7 @@ def plan_improvements(
     >>> plan_improvements(net, demand={"origin": [1], "destination": [3]})["alpha"].to_list()
     [0.5, 1.0]
     """
-    view = view_of(net).inland
+    view, demand = view_of(net).inland, demand_of(net, demand)
     before, target = link_quality(view.links, quality), number("to", to, 0, 1)
     budget, service, values = whole_number("budget", budget, 0), Service(view, Demand.of(view, demand)), before.copy()
     chosen: list[int] = []

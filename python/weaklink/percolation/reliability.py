@@ -17,6 +17,8 @@ from weaklink.network.table import Table
 from weaklink.network.traffic import core_traffic
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, demand_of
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
@@ -53,8 +55,9 @@ class DemandReliability(Result):
 
 
 @fork_safe
+@labelled_for_regions
 def demand_reliability(
-    net: Network,
+    net: Network | Region,
     *,
     demand: IntoDemand | None = None,
     quality: str = "quality",
@@ -86,7 +89,7 @@ def demand_reliability(
     >>> demand_reliability(net).alpha
     0.5
     """
-    view = view_of(net).inland
+    view, demand = view_of(net).inland, demand_of(net, demand)
     values = link_quality(view.links, quality)
     service = Service(view, Demand.of(view, demand), ties, orders, seed)
     with running("Finding bottlenecks", threads, progress) as job:

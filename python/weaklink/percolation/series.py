@@ -12,6 +12,8 @@ from weaklink.network.model import Network, view_of
 from weaklink.network.table import IntoTable, Table
 from weaklink.network.view import NetworkView
 from weaklink.percolation.reliability import Service, Ties, link_quality
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, demand_of
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
@@ -37,8 +39,9 @@ class ReliabilitySeries(Result):
 
 
 @fork_safe
+@labelled_for_regions
 def reliability_series(
-    net: Network,
+    net: Network | Region,
     qualities: IntoTable,
     *,
     demand: IntoDemand | None = None,
@@ -58,7 +61,7 @@ def reliability_series(
     demand
         If it has a ``time`` column too, each time has its own demand.
     """
-    view = view_of(net).inland
+    view, demand = view_of(net).inland, demand_of(net, demand)
     table, link_ids = Table.of(qualities, "qualities"), view.link_ids
     links, values, times = (
         table.positions("link_id", link_ids, "the network's links"),
@@ -105,7 +108,7 @@ def reliability_series(
         0, groups["time"]
     )
     return ReliabilitySeries(
-        links=net.links.select("link_id", "source", "target").with_columns(**means), series=series, _view=view
+        links=view.links.frame.select("link_id", "source", "target").with_columns(**means), series=series, _view=view
     )
 
 

@@ -10,6 +10,7 @@ from weaklink.errors import InputError
 from weaklink.network.model import Network, view_of
 from weaklink.option_names import argument
 from weaklink.plots import maps
+from weaklink.region.model import Region
 from weaklink.results import view_behind
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def change(ax: "Axes", result: Assignment) -> None:
     maps.mark_links(ax, view, drawing, np.flatnonzero(is_closed), "X", "black", "Closed")
 
 
-def delays(ax: "Axes", table: pl.DataFrame, *, net: Network | None = None) -> None:
+def delays(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = None) -> None:
     rows = (
         table
         if "link_id" in table.columns

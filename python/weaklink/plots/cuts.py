@@ -14,11 +14,15 @@ from weaklink.plots import maps
 from weaklink.plots.axes import labelled
 from weaklink.plots.colours import BLUE, GREY, ORANGE, RAMP, VERMILION
 from weaklink.plots.text import as_typed
+from weaklink.region.cut_off import MEASURES, Measure
+from weaklink.region.model import Region, system_of
 from weaklink.results import view_behind
 from weaklink.wording import amount
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_FATES = {"isolated": "Cut off", "no_facility": "No facility", "via_outside": "Only by the outside", "parted": "Parted"}
 
 
 def _count_axes(ax: "Axes", x: str, y: str) -> None:
@@ -30,17 +34,23 @@ def _count_axes(ax: "Axes", x: str, y: str) -> None:
 
 
 def breakup(
-    ax: "Axes", ranking: pl.DataFrame, *, net: Network | None = None, rank: int = 1, weight: str | None = "population"
+    ax: "Axes",
+    ranking: pl.DataFrame,
+    *,
+    net: Network | Region | None = None,
+    rank: int = 1,
+    weight: str | None = "population",
 ) -> None:
     if ranking.is_empty():
         raise InputError("There is no break-up to draw. Raise max_links.")
     row = ranking.row(whole_number("rank", rank, highest=len(ranking)) - 1, named=True)
     view, drawing = maps.base(ax, None if net is None else view_of(net))
-    problem = CutProblem.of(view, weight)
-    cut_off, closed = (
-        problem.cut_off_by(row["links"]),
-        maps.links_of(view, row["links"]),
-    )
+    assert net is not None
+    problem = CutProblem.of(system_of(net, weight))
+    cut, closed = problem.cut_off(row["links"]), maps.links_of(view, row["links"])
+    # A ranking by another measure may isolate nobody.
+    shown: Measure = next((one for one in MEASURES if row.get(one)), "isolated")
+    cut_off = problem.pieces(cut) > 0 if shown == "isolated" else cut.nodes(shown)
     maps.lines(
         ax,
         drawing,
@@ -55,13 +65,13 @@ def breakup(
         s=5,
         color=ORANGE,
         zorder=2,
-        label=as_typed(f"Cut off: {amount(row['isolated'], problem.graph.people.noun)}"),
+        label=as_typed(f"{_FATES[shown]}: {amount(row[shown], problem.graph.people.noun)}"),
     )
     maps.mark_links(ax, view, drawing, closed, "X", "black", "Closed")
     ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2)
 
 
-def involvement(ax: "Axes", rows: pl.DataFrame, *, net: Network | None = None) -> None:
+def involvement(ax: "Axes", rows: pl.DataFrame, *, net: Network | Region | None = None) -> None:
     """On a log scale, since a dead end is in far more break-ups than any other road."""
     view, drawing = maps.base(ax, None if net is None else view_of(net))
     counts = maps.on_roads(view, rows, "breakups")[view.roads.of_link]
@@ -98,7 +108,7 @@ def frontier_map(
     ax: "Axes",
     rows: pl.DataFrame,
     *,
-    net: Network | None = None,
+    net: Network | Region | None = None,
     n_links: int | None = None,
     weight: str | None = "population",
 ) -> None:

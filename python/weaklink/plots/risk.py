@@ -10,6 +10,7 @@ from weaklink.network.model import Network, view_of
 from weaklink.plots import maps
 from weaklink.plots.axes import labelled
 from weaklink.plots.colours import BLUE, ORANGE, VERMILION
+from weaklink.region.model import Region
 from weaklink.results import view_behind
 from weaklink.risk import AdaptationPlan, HazardRisk, Scenario
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def times(ax: "Axes", table: pl.DataFrame, *, net: Network | None = None) -> None:
+def times(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = None) -> None:
     view, drawing = maps.base(ax, None if net is None else view_of(net).inland)
     maps.dots(ax, drawing, table["time"], "Time to the nearest facility, in units of cost")
     maps.mark_nodes(
@@ -25,7 +26,7 @@ def times(ax: "Axes", table: pl.DataFrame, *, net: Network | None = None) -> Non
     )
 
 
-def detours(ax: "Axes", table: pl.DataFrame, *, net: Network | None = None) -> None:
+def detours(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = None) -> None:
     maps.roads_by(ax, None if net is None else view_of(net), table, "delay", "Delay to facilities if it closes")
 
 

@@ -1,1 +1,1 @@
-"""From what a user names to one CutProblem: people, facilities, hazards and place names on a network."""
+"""From what a user names to one Region: people, facilities, hazards and place names on a network."""

@@ -35,7 +35,7 @@ from weaklink.region.hazard import with_hazard
 from weaklink.region.model import Region
 from weaklink.region.outside import IntoExits, connect_outside
 from weaklink.region.overlays import IntoLayer
-from weaklink.region.place_names import by_size
+from weaklink.region.place_names import by_size, with_own_places
 from weaklink.region.population import with_population
 from weaklink.region.settlements import SETTLEMENTS_TAG
 from weaklink.region.sources import (
@@ -65,7 +65,7 @@ class Assembly:
     path: Path | None
     inputs: dict[str, str]
     extract: Extract | None = None
-    lesser_roads: pl.DataFrame | None = None
+    minor_roads: pl.DataFrame | None = None
     timetable: Timetable | None = None
     is_transit: bool = False
     weight: str | None = None
@@ -73,6 +73,7 @@ class Assembly:
     demand: pl.DataFrame | None = None
     places: pl.DataFrame | None = None
     scenery: pl.DataFrame | None = None
+    facility_noun: str = "facility"
 
     @classmethod
     def of(
@@ -102,11 +103,11 @@ class Assembly:
         named = [*tags, SETTLEMENTS_TAG, _HOSPITALS] if infer or with_buildings else tags
         wanted = wanting(*map(wanted_places, named), WANTED_BUILDINGS if infer or with_buildings else {})
         areas = wanting(wanted, WANTED_WATER if infer else {})
-        ways = wanting(areas, wanted_ways(how, lesser=infer), WANTED_COURSES if infer else {})
+        ways = wanting(areas, wanted_ways(how, minor=infer), WANTED_COURSES if infer else {})
         nodes = wanting(wanted, WANTED_NODES, wanted_places(_COUNTRIES))
         roads = OsmRoads.of(read_extract(path, how, nodes=nodes, ways=ways, relations=areas), how)
         view = view_of(network_from(path, network.nodes, how, roads))
-        return cls(view, path, inputs, roads.extract, roads.lesser_roads() if infer else None)
+        return cls(view, path, inputs, roads.extract, roads.minor_roads() if infer else None)
 
     def _extract_for(self, tag: str) -> Extract:
         if self.extract is None:
@@ -129,7 +130,8 @@ class Assembly:
 
     def add_population(self, people: PopulationSource) -> None:
         tag = as_tag(people.source)
-        self.view = with_population(self.view, people, tag, self._extract_for(tag) if tag else self.extract)
+        self.view, places = with_population(self.view, people, tag, self._extract_for(tag) if tag else self.extract)
+        self.places = self.places if places is None else with_own_places(self.places, places)
         self.inputs["Population"] = described(people.source)
 
     def add_facilities(self, sites: FacilitySource) -> None:
@@ -141,10 +143,12 @@ class Assembly:
         )
         self.facilities = placed_facilities(self.view, given)
         self.inputs["Facilities"] = described(sites.source)
+        if tag == _HOSPITALS or (is_path(sites.source) and Path(sites.source).stem.lower().startswith("hospital")):
+            self.facility_noun = "hospital"
 
     def _grounds(self, places: pl.DataFrame, tag: str) -> Table:
-        if self.lesser_roads is not None:
-            places = with_drives(places, self.lesser_roads)
+        if self.minor_roads is not None:
+            places = with_drives(places, self.minor_roads)
         return Table(places, Origin(f"{tag} in {self.inputs['Network']}"), rows=1)
 
     def add_hospitals(self) -> None:
@@ -161,6 +165,7 @@ class Assembly:
             warn(Caveat("facilities_left_out", text, "Use a wider extract.", len(hospitals), 1.0, "facilities"))
         else:
             self.inputs["Facilities"] = f"{_HOSPITALS}, from the network's file"
+            self.facility_noun = "hospital"
 
     def add_hazard(self, hazard: HazardSource) -> None:
         net = with_hazard(network_of(self.view), hazard)
@@ -238,10 +243,11 @@ class Assembly:
             timetable=self.timetable,
             places=self.places,
             scenery=self.scenery,
-            lesser_roads=self.lesser_roads,
+            lesser_roads=self.minor_roads,
             caveats=tuple(dict.fromkeys([*caveats, *earlier])),
             inputs=self.inputs,
             is_transit=self.is_transit,
+            facility_noun=self.facility_noun,
         )
 
 

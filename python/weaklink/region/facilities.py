@@ -26,15 +26,16 @@ from weaklink.wording import counted, sample
 #: Node ids, or a table with ``node_id`` or coordinates; perhaps with options.
 IntoFacilities: TypeAlias = IntoIds | IntoTable | FacilitySource
 
-# A road this near the grounds borders them; a drive up to this long leads in; and a link's end this near is at the
-# door.
+#: The column of the nodes that lead into each, under its older name and its own.
+ENTRANCES = ("doors", "entrances")
+# A road this near the grounds borders them; a drive this long leads in; and a link's end this near is an entrance.
 _BORDER_METRES, _DRIVE_METRES, _DOOR_METRES = 25, 150, 100
 # A node that is named for a point may lie this much further from it than twice the one that it would get.
 _SLACK_METRES = 250
 
 
 def placed_facilities(view: NetworkView, facilities: IntoFacilities) -> pl.DataFrame:
-    """``facility_id``, ``node_id``, and ``name``, ``distance`` and ``doors`` where known.
+    """``facility_id``, ``node_id``, and ``name``, ``distance`` and ``entrances`` where known.
 
     Points that are too far are left out.
     """
@@ -52,7 +53,8 @@ def _placed(view: NetworkView, facilities: object, max_distance: float) -> pl.Da
     if table.frame.is_empty():
         raise InputError("There are no facilities. Give at least one, as a node id or a row in a table of points.")
     own = [table.ids(column, unique=True) for column in ("facility_id", "id") if column in table]
-    frame = table.frame.select(column for column in ("name", "distance", "doors") if column in table)
+    frame = table.frame.select(column for column in ("name", "distance") if column in table)
+    frame = frame.with_columns([table.frame[column].alias("entrances") for column in ENTRANCES if column in table][:1])
     frame = pl.DataFrame([(own[0] if own else pl.int_range(len(table.frame), eager=True)).alias("facility_id"), *frame])
     if "node_id" in table and not _names_other_nodes(view, facilities):
         frame = frame.with_columns(
@@ -67,7 +69,10 @@ def _placed(view: NetworkView, facilities: object, max_distance: float) -> pl.Da
         )
         warn(Caveat("shared_node", text, "Merge them if they are one facility.", len(shared)))
     return frame.select(
-        column for column in ("facility_id", "node_id", "name", "distance", "doors") if column in frame.columns
+        "facility_id",
+        "node_id",
+        pl.exclude("facility_id", "node_id", "entrances"),
+        *(pl.col("entrances").alias(name) for name in ENTRANCES if "entrances" in frame.columns),
     )
 
 
@@ -118,21 +123,19 @@ def _snapped(view: NetworkView, facilities: object, frame: pl.DataFrame, max_dis
     frame = frame.with_columns(node_id=view.node_ids.gather(placed.nodes), distance=placed.to_node)
     if "outline" in table or hasattr(facilities, "crs"):
         outlines = table.shapes("outline" if "outline" in table else "geometry")
-        frame = frame.with_columns(_doors(snapper, outlines, placed))
+        frame = frame.with_columns(_entrances(snapper, outlines, placed))
     return frame.filter(~far)
 
 
-def _doors(snapper: Snapper, outlines: pl.Series, placed: Placed) -> pl.Series:
-    """The nodes at which each facility is reached: by its own link, and by every road that enters or borders its
-    outline.
-    """
+def _entrances(snapper: Snapper, outlines: pl.Series, placed: Placed) -> pl.Series:
+    """The nodes at which each facility is reached: by its own link, and by every road at its outline."""
     shapely, view = require("shapely", "geo"), snapper.view
     grounds = shapely.transform(
         shapely.from_wkb(outlines.to_list()), lambda points: on_plane(view, points, snapper.crs, snapper.name)
     )
     drawing, links = drawing_of(view), snapper.links[snapper.links >= 0]
     roads = shapely.STRtree(drawing.lines.gather(links).to_shapely())
-    doors = []
+    entrances = []
     for shape, node, own_link in zip(grounds, placed.nodes.tolist(), placed.links.tolist(), strict=True):
         found = {node}
         for link in {*links[roads.query(shape, "dwithin", _BORDER_METRES)].tolist(), own_link} - {-1}:
@@ -140,14 +143,14 @@ def _doors(snapper: Snapper, outlines: pl.Series, placed: Placed) -> pl.Series:
             ends = ends[snapper.allowed[ends]]
             gaps = shapely.distance(shape, shapely.points(drawing.points[ends]))
             found |= set(ends[gaps <= max(gaps.min(), _DOOR_METRES)].tolist())
-        doors.append(view.node_ids.gather(sorted(found)))
-    return pl.Series("doors", doors)
+        entrances.append(view.node_ids.gather(sorted(found)))
+    return pl.Series("entrances", entrances)
 
 
-def with_drives(outlines: pl.DataFrame, lesser_roads: pl.DataFrame) -> pl.DataFrame:
+def with_drives(outlines: pl.DataFrame, minor_roads: pl.DataFrame) -> pl.DataFrame:
     """Draws each outline, which is in longitude and latitude, out along the service roads that touch it."""
     shapely = require("shapely", "geo")
-    drives = lesser_roads.filter(pl.col("kind").is_in(["service", "private"]))["geometry"]
+    drives = minor_roads.filter(pl.col("kind").is_in(["service", "private"]))["geometry"]
     tree, grown = shapely.STRtree(shapely.from_wkb(drives.to_list())), []
     degree = np.radians(EARTH_RADIUS)
     for shape in shapely.from_wkb(outlines["outline"].to_list()):
@@ -157,19 +160,18 @@ def with_drives(outlines: pl.DataFrame, lesser_roads: pl.DataFrame) -> pl.DataFr
     return outlines.with_columns(outline=pl.Series(grown, dtype=pl.Binary))
 
 
-def own_doors(view: NetworkView, facilities: pl.DataFrame) -> list[list[int]]:
+def entrances_of(view: NetworkView, facilities: pl.DataFrame) -> list[list[int]]:
     """The nodes that lead into each."""
-    named = (
-        facilities["doors"].to_list() if "doors" in facilities.columns else [[node] for node in facilities["node_id"]]
-    )
-    nodes = iter(ids.locate(view.node_ids, [node for doors in named for node in doors], "doors", "node").tolist())
-    return [list(islice(nodes, len(doors))) for doors in named]
+    column = next((column for column in ENTRANCES if column in facilities.columns), None)
+    named = facilities[column].to_list() if column else [[node] for node in facilities["node_id"]]
+    nodes = iter(ids.locate(view.node_ids, [node for own in named for node in own], "entrances", "node").tolist())
+    return [list(islice(nodes, len(own))) for own in named]
 
 
-def doors_of(view: NetworkView, facilities: pl.DataFrame) -> list[list[int]]:
-    """The nodes at which each is reached. One in a zone is reached at any of the zone's connectors."""
+def at_roads(view: NetworkView, entrances: list[list[int]]) -> list[list[int]]:
+    """The same where zones are left out: a facility in a zone is reached at any of the zone's connectors."""
     zones, ends = (np.empty(0, np.uint32),) * 2 if view.through.all() else connectors(view)
     return [
-        [door for node in doors for door in ([node] if view.through[node] else ends[zones == node].tolist() or [node])]
-        for doors in own_doors(view, facilities)
+        [end for node in own for end in ([node] if view.through[node] else ends[zones == node].tolist() or [node])]
+        for own in entrances
     ]

@@ -1,6 +1,6 @@
 """Links that fail together: the two carriageways of a road, and the ways of one bridge or tunnel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 
 import numpy as np
@@ -12,6 +12,7 @@ from weaklink.errors import require
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.wkb import Points
 from weaklink.network.classes import flagged, link_names, whole_bridges
+from weaklink.network.connectivity import Connectivity
 from weaklink.network.location import drawing_of, likely_crs
 from weaklink.network.view import NetworkView
 from weaklink.region.exits import road_ends
@@ -23,36 +24,85 @@ _SAMPLES = np.array([0.25, 0.5, 0.75])
 
 
 @dataclass(frozen=True, eq=False)
-class Together:
-    #: Pairs of roads that run side by side as one.
-    twins: NDArray[np.int64]
-    #: For each node, the one that stands for it and for those across the road from it.
-    merged: NDArray[np.uint32]
-    #: For each road, its bridge or tunnel; any other road has a number of its own.
-    structure: NDArray[np.uint32]
+class FailureUnits:
+    """The closures of a network. A search runs on the folded network, in which the nodes across a road from each other
+    are one. Folding only adds connections, so each split of it is a true split of the real network.
+    """
+
+    #: For each node, the first of it and those across the road from it.
+    merged: NDArray[np.int64]
+    #: For each road, the first of it and its other carriageway, and the first road of its whole closure.
+    across: NDArray[np.int64]
+    of_road: NDArray[np.int64]
+    #: The roads that cannot close: they or their other carriageway are protected.
+    protected: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, view: NetworkView) -> "Together":
-        twins, merged = np.empty((0, 2), np.int64), np.arange(view.node_count, dtype=np.uint32)
+    def single(cls, view: NetworkView) -> "FailureUnits":
+        roads = np.arange(len(view.roads))
+        return cls(np.arange(view.node_count), roads, roads, view.roads.protected)
+
+    @classmethod
+    def of(cls, view: NetworkView) -> "FailureUnits":
+        pairs, merged, count = np.empty((0, 2), np.int64), np.arange(view.node_count), len(view.roads)
         if likely_crs(view) is not None and ("geometry" in view.links or "highway" in view.links):
             drawing = drawing_of(view)
-            twins = _side_by_side(view, drawing.lines.gather(view.roads.first_link))
-            merged = _merged_ends(view, drawing.points, twins)
-        return cls(twins, merged, _structures(view))
+            pairs = _carriageway_pairs(view, drawing.lines.gather(view.roads.first_link))
+            merged = _merged_ends(view, drawing.points, pairs)
+        ends = np.sort(merged[np.column_stack([view.sources, view.targets])[view.roads.first_link]])
+        pairs = pairs[(ends[pairs[:, 0]] == ends[pairs[:, 1]]).all(axis=1)]
+        across = _firsts(count, pairs)
+        protected = np.bincount(across, view.roads.protected, count)[across] > 0
+        joins = np.vstack([pairs, _structure_pairs(view)])
+        return cls(merged, across, _firsts(count, joins[~protected[joins].any(axis=1)]), protected)
 
-    def with_structures(self, roads: NDArray[np.int64]) -> NDArray[np.int64]:
-        return np.flatnonzero(np.isin(self.structure, self.structure[roads]))
+    def fold(self, graph: Connectivity) -> Connectivity:
+        """Nodes and roads keep their numbers."""
+        units = np.zeros_like(graph.people.units)
+        np.add.at(units, self.merged, graph.people.units)
+        sources, targets = (self.merged[ends].astype(np.uint32) for ends in (graph.sources, graph.targets))
+        present = graph.present & (self.merged == np.arange(len(units)))
+        return Connectivity(graph.roads, sources, targets, replace(graph.people, units=units), present)
+
+    def searched(self, folded: Connectivity, is_open: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Of the graph's open roads, one for both carriageways; and the roads that a search must leave open.
+
+        The spans of a bridge lie in series, so the first stands for all.
+        """
+        kept, at = np.zeros(len(is_open), bool), np.flatnonzero(is_open)
+        kept[at[np.unique(self.across[folded.roads[at]], return_index=True)[1]]] = True
+        links = kept & (folded.sources != folded.targets)
+        ends, roads = np.append(folded.sources[links], folded.targets[links]), np.tile(folded.roads[links], 2)
+        passing = np.bincount(ends)[ends] == 2
+        series = roads[passing][np.argsort(ends[passing], kind="stable")].reshape(-1, 2)
+        first = _firsts(len(self.across), series[self.of_road[series[:, 0]] == self.of_road[series[:, 1]]])
+        return kept, self.protected | (first != np.arange(len(first)))
+
+    def whole(self, roads: NDArray[np.int64]) -> NDArray[np.bool_]:
+        """For each road, whether it closes with one of these."""
+        chosen = np.zeros(len(self.of_road), bool)
+        chosen[self.of_road[roads]] = True
+        return chosen[self.of_road]
 
     def closures(self, roads: NDArray[np.int64]) -> list[NDArray[np.int64]]:
-        """These roads, ascending, in the groups that one event closes."""
-        twins = np.searchsorted(roads, self.twins[np.isin(self.twins, roads).all(axis=1)])
-        mates = np.argwhere(self.structure[roads, None] == self.structure[roads])
-        group = _components(len(roads), np.vstack([twins, mates]))
-        return [roads[group == number] for number in np.unique(group)]
+        """These roads, in the groups that one event closes."""
+        return [roads[self.of_road[roads] == first] for first in np.unique(self.of_road[roads])]
+
+    def exposed(self, chances: NDArray[np.float64]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """For each road, the first of those that fail with it in a hazard, and the highest chance among them.
+
+        A road with no chance of failing stays open, whatever befalls the rest of its closure.
+        """
+        _, first, group = np.unique(2 * self.of_road + (chances > 0), return_index=True, return_inverse=True)
+        highest = np.zeros(len(first))
+        np.maximum.at(highest, group, chances)
+        return first[group], highest[group]
 
 
-def _components(count: int, pairs: NDArray[np.integer]) -> NDArray[np.uint32]:
-    return _core.components(count, pairs[:, 0].astype(np.uint32), pairs[:, 1].astype(np.uint32))
+def _firsts(count: int, pairs: NDArray[np.integer]) -> NDArray[np.int64]:
+    """For each of so many things, the first that some chain of pairs joins it to."""
+    group = _core.components(count, pairs[:, 0].astype(np.uint32), pairs[:, 1].astype(np.uint32))
+    return np.asarray(np.unique(group, return_index=True)[1][group])
 
 
 def _codes(values: pl.Series) -> NDArray[np.int64]:
@@ -65,7 +115,7 @@ def _levels(view: NetworkView) -> NDArray[np.int64]:
     return np.where(whole_bridges(view), 1, 2 * flagged(view, "tunnel"))[view.roads.first_link]
 
 
-def _side_by_side(view: NetworkView, lines: Lines) -> NDArray[np.int64]:
+def _carriageway_pairs(view: NetworkView, lines: Lines) -> NDArray[np.int64]:
     first, level = view.roads.first_link, _levels(view)
     one_way = ~view.two_way[first] & (np.bincount(view.roads.of_link) == 1)
     roads = np.flatnonzero((one_way | (level > 0)) & (lines.lengths() > 0))
@@ -104,19 +154,19 @@ def _headings(lines: Lines, line: NDArray[np.int64], along: NDArray[np.float64])
     return np.asarray(steps / np.maximum(np.linalg.norm(steps, axis=1, keepdims=True), 1e-9))
 
 
-def _merged_ends(view: NetworkView, points: Points, twins: NDArray[np.int64]) -> NDArray[np.uint32]:
-    """Each end of a twin joins the nearest end of those beside it."""
+def _merged_ends(view: NetworkView, points: Points, beside: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Each end of a carriageway joins the nearest end of those beside it."""
     ends = np.column_stack([view.sources, view.targets])[view.roads.first_link]
-    own, other = np.repeat(ends[twins[:, 0]], 2, axis=1).ravel(), np.tile(ends[twins[:, 1]], 2).ravel()
+    own, other = np.repeat(ends[beside[:, 0]], 2, axis=1).ravel(), np.tile(ends[beside[:, 1]], 2).ravel()
     gaps = np.linalg.norm(points[own] - points[other], axis=1)
     # The second of a pair may go on far beyond the first.
     back = gaps <= _END_METRES
     pairs = np.vstack([np.column_stack([own, other]), np.column_stack([other, own])[back]])
     pairs = pairs[np.argsort(np.append(gaps, gaps[back]), kind="stable")]
-    return _components(view.node_count, pairs[np.unique(pairs[:, 0], return_index=True)[1]])
+    return _firsts(view.node_count, pairs[np.unique(pairs[:, 0], return_index=True)[1]])
 
 
-def _structures(view: NetworkView) -> NDArray[np.uint32]:
+def _structure_pairs(view: NetworkView) -> NDArray[np.int64]:
     """Ways of one name that meet on a bridge or in a tunnel."""
     first, level = view.roads.first_link, _levels(view)
     roads = np.flatnonzero(level)
@@ -131,4 +181,4 @@ def _structures(view: NetworkView) -> NDArray[np.uint32]:
     # Where a third road meets them, two bridges have come down to the ground.
     aloft = pl.len().over("node", "level") == pl.lit(pl.Series(road_ends(view))).gather(pl.col("node"))
     pairs = ends.filter(aloft).select("road", mate=pl.col("road").first().over("node", "level", "name"))
-    return _components(len(first), pairs.to_numpy())
+    return np.asarray(pairs.to_numpy(), np.int64)

@@ -13,6 +13,7 @@ from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
 from weaklink.network.table import Table
 from weaklink.option_names import argument, option
+from weaklink.region.exposure import reaches
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import sample
 
@@ -79,9 +80,7 @@ def hazard_threshold(intensity: Numbers, threshold: float, *, probability: float
     >>> hazard_threshold([0.1, 0.3], 0.3).to_list()
     [0.0, 1.0]
     """
-    values = _values("intensity", intensity, math.inf)
-    # Rasters hold single precision, in which 0.7 falls just short of 0.7.
-    reached = (values >= number("threshold", threshold) * (1 - 1e-7)) & (values > 0)
+    reached = reaches(_values("intensity", intensity, math.inf), number("threshold", threshold))
     return pl.Series(_NAME, reached * number("probability", probability, 0, 1))
 
 
@@ -124,9 +123,7 @@ def failure_probability(
     rule = "The hazard's values are taken as failure probabilities."
     warn(
         Caveat(
-            "hazard_rule",
-            f"{rule}",
-            f"If they are depths or the like, give {option('threshold')} or {option('median')}.",
+            "hazard_rule", rule, f"If they are depths or the like, give {option('threshold')} or {option('median')}."
         )
     )
     return intensity.alias(_NAME), rule

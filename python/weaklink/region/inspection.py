@@ -14,7 +14,7 @@ from weaklink.geometry.lines import Lines
 from weaklink.geometry.noding import NEAR_MISS, near_misses, stacked
 from weaklink.network.connectivity import Connectivity
 from weaklink.network.location import is_located, likely_crs
-from weaklink.network.model import Network, view_of
+from weaklink.network.model import HoldsNetwork, Network, view_of
 from weaklink.network.roads import looks_directed
 from weaklink.network.traffic import main_component
 from weaklink.network.view import NetworkView
@@ -33,7 +33,7 @@ class Issue(NamedTuple):
 
 
 @fork_safe
-def inspect_network(net: Network) -> pl.DataFrame:
+def inspect_network(net: Network | HoldsNetwork) -> pl.DataFrame:
     """Islands, dead ends, duplicates, near misses and the like, with what to do about each.
 
     What the reader found and guessed is in ``net.notes``.

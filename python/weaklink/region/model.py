@@ -2,31 +2,38 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import polars as pl
 
 from weaklink.caveats import Caveat
-from weaklink.network.model import Network, view_of
+from weaklink.errors import InputError
+from weaklink.network.demand import IntoDemand
+from weaklink.network.model import HoldsNetwork, Network, view_of
 from weaklink.network.timetable import Timetable
 from weaklink.network.view import EXIT
+from weaklink.option_names import option
+from weaklink.region.facilities import IntoFacilities, placed_facilities
 from weaklink.region.sources import FloodSource
+from weaklink.region.system import RoadSystem
 from weaklink.wording import counted, listed
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Region:
-    """A network with its people, facilities, hazard, demand and timetable. See `read_region`."""
+class Region(HoldsNetwork):
+    """A network with its people, facilities, hazard, demand and timetable. See `read_region`.
+
+    Every analysis takes one in place of a Network, and then works on its model: see the manual's page of concepts.
+    """
 
     #: The name of the network's file.
     name: str
     #: What to call the place.
     title: str = "The network"
     net: Network
-    #: The node column that says who is there, for ``weight=``: "population", or else "trips", "buildings" or
-    #: "street_km".
-    #: None if there is nothing to count but nodes.
+    #: The node column that is counted: "population", else "trips", "buildings" or "street_km". None counts nodes.
     weight: str | None = None
-    #: ``facility_id``, ``node_id``, and where known ``name``, ``distance`` and ``doors``, all the nodes that lead in.
+    #: ``facility_id``, ``node_id``, and where known ``name``, ``distance`` and ``entrances``, the nodes that lead in.
     facilities: pl.DataFrame | None = None
     #: ``origin``, ``destination`` and ``demand``.
     demand: pl.DataFrame | None = None
@@ -37,9 +44,7 @@ class Region:
     places: pl.DataFrame | None = None
     #: Water and railways, for maps: ``kind``, and ``geometry`` in longitude and latitude.
     scenery: pl.DataFrame | None = None
-    #: Tracks, service roads and barred roads, which are no detours: ``kind``, and the OSM nodes ``source`` and
-    #: ``target``.
-    #: Where an end lies along a link, ``source_link`` or ``target_link`` is that link's row.
+    #: The older name of `minor_roads`.
     lesser_roads: pl.DataFrame | None = None
     #: What was guessed, repaired or left out.
     caveats: tuple[Caveat, ...] = ()
@@ -47,6 +52,20 @@ class Region:
     inputs: Mapping[str, str] = field(default_factory=dict)
     #: Whether the network is the stops and hops of a timetable.
     is_transit: bool = False
+    #: What a sentence calls one facility.
+    facility_noun: str = "facility"
+
+    @property
+    def minor_roads(self) -> pl.DataFrame | None:
+        """Tracks, service roads and barred roads, which are no detours: ``kind``, and the OSM nodes ``source`` and
+        ``target``. Where an end lies along a link, ``source_link`` or ``target_link`` is that link's row.
+        """
+        return self.lesser_roads
+
+    @cached_property
+    def _system(self) -> RoadSystem:
+        view = view_of(self.net)
+        return RoadSystem(view, self.weight, self.facilities, True, self.facility_noun, self.places, self.minor_roads)
 
     @property
     def exits(self) -> pl.DataFrame:
@@ -59,3 +78,33 @@ class Region:
             f"Region({self.name!r}, from {listed([name.lower() for name in self.inputs])}; "
             f"{counted(len(self.caveats), 'caveat')})"
         )
+
+
+def system_of(
+    net: Network | Region, weight: str | None = "population", facilities: IntoFacilities | None = None
+) -> RoadSystem:
+    """The model for an analysis's arguments. A region gives what they leave at their defaults."""
+    view = view_of(net)
+    if not isinstance(net, Region):
+        return RoadSystem(view, weight, None if facilities is None else placed_facilities(view, facilities))
+    placed = (
+        net.facilities if facilities is None or facilities is net.facilities else placed_facilities(view, facilities)
+    )
+    return net._system.serving(placed, net.weight if weight == "population" else weight)
+
+
+def demand_of(net: Network | Region, demand: IntoDemand | None) -> IntoDemand | None:
+    return net.demand if demand is None and isinstance(net, Region) else demand
+
+
+def required_demand(net: Network | Region, demand: IntoDemand | None) -> IntoDemand:
+    if (trips := demand_of(net, demand)) is None:
+        raise InputError(f"Traffic needs trips. Give {option('demand')}.")
+    return trips
+
+
+def timetable_of(given: Timetable | Region) -> Timetable:
+    timetable = given.timetable if isinstance(given, Region) else given
+    if not isinstance(timetable, Timetable):
+        raise InputError(f"Expected a Timetable or a Region with one, not {given!r}. Read a feed with read_gtfs.")
+    return timetable

@@ -19,12 +19,12 @@ from weaklink.network.view import EXIT, OUTSIDE, NetworkView
 from weaklink.option_names import about, argument
 from weaklink.region.exits import guessed_exits, known_exits
 from weaklink.region.snapping import MAX_DISTANCE, Snapper
-from weaklink.region.sources import FacilitySource, points_of
+from weaklink.region.sources import PointSource, points_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted, sample
 
 #: Node ids, or a table of node ids or points.
-IntoExits: TypeAlias = IntoIds | IntoTable | FacilitySource
+IntoExits: TypeAlias = IntoIds | IntoTable | PointSource
 
 
 @fork_safe
@@ -78,12 +78,14 @@ def connect_outside(net: Network, exits: IntoExits | None = None) -> Network:
         return network_of(view)
     notes.add(f"The outside is joined to {counted(int(chosen.sum()), 'exit')}.")
     joined = checked_view(*_with_outside(view, chosen), view.directed, view.crs)
-    return network_of(replace(joined, notes=view.notes, caveats=view.caveats).with_notes(notes))
+    return network_of(
+        replace(joined, notes=view.notes, caveats=view.caveats, time_unit=view.time_unit).with_notes(notes)
+    )
 
 
 def _nodes_of(view: NetworkView, exits: IntoExits) -> NDArray[np.int64]:
     max_distance = MAX_DISTANCE
-    if isinstance(exits, FacilitySource):
+    if isinstance(exits, PointSource):
         max_distance = exits.max_distance
         exits = points_of(exits)
     if not is_table(exits):

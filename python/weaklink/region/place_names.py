@@ -6,12 +6,14 @@ from numpy.typing import NDArray
 
 from weaklink.geometry.crs import LON_LAT
 from weaklink.geometry.lines import are_known
-from weaklink.geometry.nearest import in_space, nearest_points
+from weaklink.geometry.nearest import Spatial, in_space, nearest_points
 from weaklink.network.location import likely_crs
 from weaklink.network.view import NetworkView
 
 #: How many metres from its label each kind of place lends its name to a spot, from the largest.
 NAME_REACH = {"city": 8000, "town": 4000, "village": 2500, "suburb": 1200, "hamlet": 800}
+# A mapped place this near to one of the user's is the same, perhaps in another spelling.
+_SAME_PLACE_METRES = 1500
 
 
 def by_size(places: pl.DataFrame) -> pl.DataFrame:
@@ -21,20 +23,41 @@ def by_size(places: pl.DataFrame) -> pl.DataFrame:
     return named.sort("rank", "population", descending=[False, True], nulls_last=True, maintain_order=True)
 
 
-def places_of(
-    view: NetworkView, places: pl.DataFrame | None, nodes: NDArray[np.integer], *, within_reach: bool
-) -> pl.Series:
-    """The nearest settlement, or without any the node's own name. A small place must be nearer than a large one."""
+def places_of(view: NetworkView, places: pl.DataFrame | None) -> pl.Series:
+    """Each node's nearest settlement within reach, or without any its own name. A small place must be nearer."""
     if places is None:
-        names = view.nodes.frame["name"].gather(nodes) if "name" in view.nodes else pl.Series().clear(len(nodes))
+        names = view.nodes.frame["name"] if "name" in view.nodes else pl.Series().clear(view.node_count)
         return names.cast(pl.String).alias("place")
-    known = np.flatnonzero(are_known(view.node_points[nodes]))
-    queries = in_space(view.node_points[nodes[known]], likely_crs(view), "The network")
-    best, chosen = np.full(len(known), np.inf), np.full(len(nodes), -1)
+    known = np.flatnonzero(are_known(view.node_points))
+    queries = in_space(view.node_points[known], likely_crs(view), "The network")
+    best, chosen = np.full(len(known), np.inf), np.full(view.node_count, -1)
     for own in by_size(places).partition_by("rank"):
         reach = list(NAME_REACH.values())[own["rank"][0]]
-        found = nearest_points(in_space(own.select("lon", "lat").to_numpy(), LON_LAT, "The places"), queries)
-        score = np.where(within_reach & (found.distance > reach), np.inf, found.distance / reach**0.25)
+        found = nearest_points(_in_space(own), queries)
+        score = np.where(found.distance > reach, np.inf, found.distance / reach**0.25)
         chosen[known[score < best]] = own["row"].to_numpy()[found.which[score < best]]
         best = np.minimum(best, score)
     return places["name"].gather(pl.Series(chosen).set(pl.Series(chosen < 0), None)).alias("place")
+
+
+def places_in(places: pl.Series, weights: NDArray[np.number], area: NDArray[np.bool_]) -> list[str]:
+    """Up to three of the nodes' places, each with a tenth or more of those who are in the area."""
+    sums = pl.DataFrame({"place": places, "weight": weights}).filter(area).group_by("place", maintain_order=True).sum()
+    large = sums.filter(pl.col("weight") > 0, pl.col("weight") >= pl.sum("weight") / 10)
+    return large.sort("weight", descending=True, maintain_order=True)["place"].head(3).drop_nulls().to_list()
+
+
+def with_own_places(mapped: pl.DataFrame | None, own: pl.DataFrame) -> pl.DataFrame:
+    """The user's places, which have ``name``, ``population``, ``lon`` and ``lat``, and then the map's others."""
+    size = pl.col("population")
+    kind = pl.when(size >= 100_000).then(pl.lit("city")).when(size >= 10_000).then(pl.lit("town"))
+    own = own.with_columns(size.round().cast(pl.Int64), place=kind.otherwise(pl.lit("village")))
+    if mapped is None:
+        return own
+    is_other = nearest_points(_in_space(own), _in_space(mapped)).distance > _SAME_PLACE_METRES
+    others = mapped.filter(is_other, ~pl.col("name").is_in(own["name"].implode()))
+    return pl.concat([others.clear(), own, others], how="diagonal_relaxed")
+
+
+def _in_space(places: pl.DataFrame) -> Spatial:
+    return in_space(places.select("lon", "lat").to_numpy(), LON_LAT, "The places")

@@ -10,9 +10,9 @@ import polars as pl
 from weaklink.arguments import number
 from weaklink.caveats import Notes, Origin, gathering
 from weaklink.errors import InputError, require
-from weaklink.geometry.crs import LON_LAT, IntoCrs
+from weaklink.geometry.crs import LON_LAT, IntoCrs, in_degrees
 from weaklink.geometry.lines import are_known
-from weaklink.geometry.wkb import Points
+from weaklink.geometry.wkb import Points, Shapes
 from weaklink.io.files import existing, is_path
 from weaklink.io.osm.buildings import WANTED_BUILDINGS
 from weaklink.io.osm.decoder import is_osm, read_extract
@@ -86,13 +86,13 @@ def add_population(
         wanted = wanting(wanted_places(tag), wanted_places(SETTLEMENTS_TAG))
         with_buildings = wanting(wanted, WANTED_BUILDINGS)
         extract = read_extract(path, Reading(), nodes=with_buildings, ways=with_buildings, relations=with_buildings)
-    return network_of(with_population(view_of(net), people, tag, extract, anywhere))
+    return network_of(with_population(view_of(net), people, tag, extract, anywhere)[0])
 
 
 def with_population(
     view: NetworkView, people: PopulationSource, tag: str | None, extract: Extract | None, anywhere: bool = False
-) -> NetworkView:
-    """The extract gives buildings, and with a tag the places too."""
+) -> tuple[NetworkView, pl.DataFrame | None]:
+    """The network with its people, and the places that their table names. The extract gives buildings and tags."""
     source = people.source
     allocator = partial(
         PopulationAllocator,
@@ -102,20 +102,35 @@ def with_population(
         extract=extract,
     )
     if tag is not None and extract is not None:
-        return _from_tag(allocator(Origin(f"{tag} in {extract.origin.label}")), extract, tag, people.spread)
+        return _from_tag(allocator(Origin(f"{tag} in {extract.origin.label}")), extract, tag, people.spread), None
     how = point_reading(people)
     if is_raster(source):
         with open_raster(source, how) as raster:
-            return _from_raster(allocator(raster.origin), raster)
+            return _from_raster(allocator(raster.origin), raster), None
     if is_gis(existing(source)) if is_path(source) else hasattr(source, "geometry"):
         layer = as_layer(source, "population", how, "polygons", "points")
-        return _from_layer(allocator(layer.table.origin), layer, people)
+        shapely, shapes = require("shapely", "geo"), shapes_on(view, layer)
+        centres = shapely.get_coordinates(shapely.point_on_surface(shapes))
+        populated = _from_layer(allocator(layer.table.origin), layer, shapes, people)
+        return populated, _named_places(layer.table, centres, likely_crs(view), people)
     table, points, crs = as_points(
         point_table(source, None, how) if is_path(source) else source, "population", people.crs
     )
     tally = allocator(table.origin)
     _add_table(tally, table, points, crs, people)
-    return tally.finished()
+    return tally.finished(), _named_places(table, points, likely_crs(view) and (crs or likely_crs(view)), people)
+
+
+def _named_places(table: Table, points: Points, crs: str | None, people: PopulationSource) -> pl.DataFrame | None:
+    """The rows with a name, if they are as large as places. Smaller ones are addresses."""
+    name = POINTS.match(table.frame.columns, {}).get("name", "name")
+    figures = table.parsed(_column(table, people.column)).cast(pl.Float64)
+    if crs is None or name not in table or not ("place" in table or np.nanmedian(figures.to_numpy()) >= _PLACE_PEOPLE):
+        return None
+    lon, lat = in_degrees(points, crs, table.name).T
+    places = pl.DataFrame({"name": table.frame[name].cast(pl.String), "population": figures, "lon": lon, "lat": lat})
+    places = places.filter(pl.col("name").str.strip_chars() != "")
+    return None if places.is_empty() else places
 
 
 def _from_tag(allocator: PopulationAllocator, extract: Extract, tag: str, spread: bool | None) -> NetworkView:
@@ -148,8 +163,8 @@ def _from_tag(allocator: PopulationAllocator, extract: Extract, tag: str, spread
     return allocator.finished()
 
 
-def _from_layer(allocator: PopulationAllocator, layer: Layer, people: PopulationSource) -> NetworkView:
-    shapely, shapes = require("shapely", "geo"), shapes_on(allocator.view, layer)
+def _from_layer(allocator: PopulationAllocator, layer: Layer, shapes: Shapes, people: PopulationSource) -> NetworkView:
+    shapely = require("shapely", "geo")
     is_area = shapely.get_dimensions(shapes) == 2
     if is_area.any():
         allocator.add_districts(shapes[is_area], _figures(layer.table, people.column)[is_area])
@@ -220,8 +235,7 @@ def _cells(raster: Raster, windows: list[Window]) -> Iterator[tuple[Points, Amou
             row, column = wrong[0]
             raise InputError(
                 f"{raster.origin}, row {strip.top + row}, column {strip.left + column}: {values[row, column]:g} is no "
-                "population. "
-                "If it stands for no data, set it as the raster's nodata value."
+                "population. If it stands for no data, set it as the raster's nodata value."
             )
         rows, columns = np.nonzero(values > 0)
         yield (

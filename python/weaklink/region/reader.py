@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 from weaklink.caveats import gathering
 from weaklink.io.files import PathLike
 from weaklink.network.demand import IntoDemand
+from weaklink.network.location import is_located
 from weaklink.network.model import Network
 from weaklink.network.timetable import Timetable
 from weaklink.option_names import about
@@ -46,7 +47,7 @@ def read_region(
     gtfs: PathLike | Timetable | FeedSource | None = None,
     floods: Mapping[float, IntoLayer] | FloodSource | None = None,
     outside: IntoOutside = "auto",
-    infer: bool = True,
+    infer: bool | Literal["maps"] = True,
     threads: int | None = None,
     progress: Progress = False,
 ) -> Region:
@@ -70,8 +71,8 @@ def read_region(
         the exits, as a file, a table or node ids.
     infer
         Whether to add what was not asked for: an OSM file's hospitals, place names, water, railways, car ferries and
-        lesser roads;
-        something to count where there is no population; and protection for zone connectors.
+        minor roads; something to count where there is no population; and protection for zone connectors.
+        ``"maps"`` does so, and finds exits, only if the network has coordinates.
     threads, progress
         As for `read_network`.
     """
@@ -84,7 +85,10 @@ def read_region(
     with gathering(passes_on=True) as caveats:
         with about("network"):
             running = RunOptions(threads=threads, progress=progress)
-            parts = Assembly.of(source, tags, with_buildings=people is not None, infer=infer, running=running)
+            parts = Assembly.of(source, tags, with_buildings=people is not None, infer=bool(infer), running=running)
+        if infer == "maps" and not is_located(parts.view):
+            infer, outside = False, None if isinstance(outside, str) and outside == "auto" else outside
+            demand = False if demand is None else demand
         if isinstance(source, NetworkSource) and source.boundary is not None:
             with about("boundary"):
                 parts.add_boundary(source.boundary, source.boundary_layer)
@@ -103,7 +107,7 @@ def read_region(
         if people is not None:
             with about("population"):
                 parts.add_population(people)
-        parts.choose_weight(infer=infer)
+        parts.choose_weight(infer=bool(infer))
         if sites is not None:
             parts.add_facilities(sites)
         elif infer:

@@ -40,7 +40,9 @@ def selected_roads(view: NetworkView, closed: IntoClosed) -> NDArray[np.bool_]:
         not isinstance(closed, str) or (bool(as_path(closed).suffix) and as_path(closed).exists())
     )
     if is_file or is_table(closed) or hasattr(closed, "wkb"):
+        # An area is no hazard: it closes all that it touches, ferries too.
         closed = HazardSource(cast(IntoLayer, closed), bridges="exposed")
+        view = view.with_columns(links=[pl.Series("ferry", np.zeros(view.link_count, bool))])
     is_closed = np.zeros(len(view.roads), bool)
     if isinstance(closed, HazardSource):
         with about("hazard"):

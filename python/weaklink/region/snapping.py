@@ -17,7 +17,7 @@ from weaklink.geometry.nearest import Spatial, in_space, nearest_lines
 from weaklink.geometry.wkb import Points
 from weaklink.network.classes import with_front_doors
 from weaklink.network.location import crs_to_match, require_located, working_crs
-from weaklink.network.model import Network, view_of
+from weaklink.network.model import HoldsNetwork, Network, view_of
 from weaklink.network.points import as_points
 from weaklink.network.table import IntoTable, Table
 from weaklink.network.traffic import strong_components
@@ -33,7 +33,7 @@ _LARGE_PIECE_NODES = 20
 
 @fork_safe
 def snap(
-    net: Network,
+    net: Network | HoldsNetwork,
     points: IntoTable,
     *,
     crs: IntoCrs | None = None,

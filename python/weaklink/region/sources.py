@@ -76,6 +76,10 @@ class FacilitySource:
     max_distance: float = MAX_DISTANCE
 
 
+#: The same, for points that are no facilities, such as exits.
+PointSource = FacilitySource
+
+
 @dataclass(frozen=True)
 class HazardSource:
     """A hazard map, with the options of `add_hazard`, and those of `hazard_threshold` or `fragility_curve`."""

@@ -66,7 +66,7 @@ def with_buildings_or_streets(view: NetworkView, extract: Extract | None, places
 def _streets_without_buildings(view: NetworkView, homes: Homes, places: pl.DataFrame | None) -> NDArray[np.bool_]:
     """The bare residential streets of the places whose buildings are not mapped.
 
-    All that is in no place is one more.
+    Streets outside every settlement form one further group.
     """
     owners = [np.zeros(len(spots.nodes), np.int64) for spots in (homes.buildings, homes.streets)]
     count = 1

@@ -34,7 +34,7 @@ from weaklink.report.chapters.access import access_chapter
 from weaklink.report.chapters.congestion import congestion_chapter
 from weaklink.report.chapters.cuts import breakups_chapter
 from weaklink.report.chapters.floods import floods_chapter
-from weaklink.report.chapters.hazard import hazard_chapter, isolation_chapter, scenario_chapter
+from weaklink.report.chapters.hazard import hazard_chapter, isolation_chapter
 from weaklink.report.chapters.large_events import frontier_chapter, likely_chapter, local_chapter
 from weaklink.report.chapters.percolation import bottlenecks_chapter
 from weaklink.report.chapters.protection import protection_chapter
@@ -42,6 +42,7 @@ from weaklink.report.chapters.robustness import failures_chapter
 from weaklink.report.chapters.transit import transit_chapter
 from weaklink.report.chapters.travel import travel_chapter
 from weaklink.report.export import write_findings
+from weaklink.report.names import Labeller
 from weaklink.report.outline import Outline
 from weaklink.report.page import framed, render
 from weaklink.runtime.forking import fork_safe
@@ -66,7 +67,6 @@ _ANALYSES = {
     "Access to facilities": _Analysis("fix", access_chapter),
     "Travel times": _Analysis("loses", travel_chapter),
     "Isolation risk": _Analysis("floods", isolation_chapter),
-    "Scenario": _Analysis("floods", scenario_chapter),
     "Flood risk": _Analysis("floods", floods_chapter),
     "Bottlenecks": _Analysis("loses", bottlenecks_chapter),
     "Congestion": _Analysis("loses", congestion_chapter),
@@ -85,6 +85,8 @@ class Assessment:
     left_out: dict[str, str]
     #: The result of each that was, by the name of its function.
     results: dict[str, Any]
+    #: The arguments of each: ``getattr(weaklink, name)(region, **calls[name])`` gives ``results[name]`` again.
+    calls: dict[str, dict[str, Any]] = field(kw_only=True)
     #: What was analysed.
     region: Region = field(kw_only=True)
     #: What was guessed, repaired or left out: the region's own, then the analyses'.
@@ -204,7 +206,7 @@ def assess(
                     threads=threads,
                     progress=progress,
                 )
-            context = ReportContext.of(region, seed, RunOptions(threads=threads, progress=progress))
+            context = ReportContext(region, Labeller(region), seed, RunOptions(threads=threads, progress=progress))
             chapters = {name: _chapter(name, region, context) for name in _ANALYSES}
     finally:
         for caveat in caveats:
@@ -212,10 +214,18 @@ def assess(
     every = tuple(dict.fromkeys([*region.caveats, *caveats]))
     run = Chapter(settings={"Seed": str(seed), "Version": f"weaklink {_core.VERSION}"})
     whole = Chapter.joined([*(part for one in chapters.values() for part in (one, one.recommendations) if part), run])
-    outline = Outline(title or region.title, region, context.names, _answers(chapters), whole, every, credit)
+    outline = Outline(
+        title or region.title, region, context.names, _answers(chapters), whole, context.results, every, credit
+    )
     findings = (*whole.findings, *(f"{_CAVEAT}{caveat}" for caveat in every if is_weighty(caveat)))
     return Assessment(
-        findings, dict(whole.left_out), dict(whole.results), region=region, caveats=every, _outline=outline
+        findings,
+        dict(whole.left_out),
+        context.results,
+        calls=context.calls,
+        region=region,
+        caveats=every,
+        _outline=outline,
     )
 
 

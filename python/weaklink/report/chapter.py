@@ -1,18 +1,15 @@
 """What a chapter of the report is given, and what it gives."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.cuts.ground import Ground
-from weaklink.cuts.problem import CutProblem
-from weaklink.network.model import view_of
 from weaklink.network.view import NetworkView
-from weaklink.region.failure_units import Together
+from weaklink.region.cut_off import Measure
 from weaklink.region.model import Region
 from weaklink.report.names import Labeller
 from weaklink.results import Result
@@ -43,16 +40,20 @@ Topic: TypeAlias = Literal[
 #: What it may advise, from the best founded.
 AdviceKind: TypeAlias = Literal["adaptation", "retrofit", "protection", "site", "bottleneck"]
 WeaknessTable: TypeAlias = Literal["breakups", "events", "outside", "approaches"]
+_Found = TypeVar("_Found")
 
 
 @dataclass(frozen=True, eq=False)
 class ReportContext:
-    """What every chapter needs beside the region."""
+    """How chapters call the public functions, and name what those find."""
 
+    region: Region
     names: Labeller
-    ground: Ground
     seed: int
     running: RunOptions
+    #: By the name of each function that was run: its result, and its arguments after the region.
+    results: dict[str, Any] = field(default_factory=dict)
+    calls: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def max_closures(self) -> int:
@@ -62,12 +63,14 @@ class ReportContext:
             return 4
         return 3 if roads < 400_000 else 2
 
-    @classmethod
-    def of(cls, region: Region, seed: int, running: RunOptions) -> "ReportContext":
-        view = view_of(region.net)
-        return cls(
-            Labeller(region), Ground(CutProblem.of(view, region.weight), Together.of(view), running), seed, running
-        )
+    def ask(self, analysis: Callable[..., _Found], **arguments: object) -> _Found:
+        return analysis(self.region, **arguments, **self.running)
+
+    def run(self, analysis: Callable[..., _Found], **arguments: object) -> _Found:
+        """As `ask`, for the one result of that function which the assessment keeps."""
+        found = self.ask(analysis, **arguments)
+        self.results[analysis.__name__], self.calls[analysis.__name__] = found, arguments
+        return found
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,9 @@ class MapSelection:
     """What the map shows when the reader picks something. Roads and nodes go by their rows."""
 
     closed: Sequence[int] = ()
+    #: What the page tells first of the closures: one of its own figures, or else a claim that it cannot work out.
+    measure: Measure | Literal["delay"] | None = None
+    claim: tuple[str, str] | None = None
     protected: Sequence[int] = ()
     #: Roads, nodes, and stops of the timetable to point out.
     roads: Sequence[int] = ()
@@ -168,19 +174,19 @@ class Weakness:
     roads: str
     amount: str
     where: str
-    cut_off: float
-    #: Those who lose every facility.
-    stranded: float | None
+    #: Whom it is about, and how many there are by each measure.
+    measure: Measure
+    totals: Mapping[Measure, Any]
     #: What it rests on, and what speaks against it, in sentences.
     basis: str
     qualifications: tuple[str, ...]
-    #: The roads of each closure, and the nodes that are cut off.
-    closures: Sequence[NDArray[np.int64]]
+    #: The roads that close, and the nodes that are cut off.
+    closed: list[int]
     area: NDArray[np.bool_]
 
     @property
-    def closed(self) -> list[int]:
-        return sorted(np.concatenate(self.closures).tolist())
+    def show(self) -> MapSelection:
+        return MapSelection(self.closed, self.measure)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -188,8 +194,6 @@ class Chapter:
     findings: Sequence[str] = ()
     headlines: Mapping[Topic, Headline] = field(default_factory=dict)
     advice: Mapping[AdviceKind, Headline] = field(default_factory=dict)
-    #: By the name of the function that gave each.
-    results: Mapping[str, Result | pl.DataFrame] = field(default_factory=dict)
     settings: Mapping[str, str] = field(default_factory=dict)
     #: The analyses that were not run, with what each needs.
     left_out: Mapping[str, str] = field(default_factory=dict)
@@ -209,7 +213,6 @@ class Chapter:
             findings=tuple(finding for one in chapters for finding in one.findings),
             headlines={topic: headline for one in chapters for topic, headline in one.headlines.items()},
             advice={remedy: headline for one in chapters for remedy, headline in one.advice.items()},
-            results={name: result for one in chapters for name, result in one.results.items()},
             settings={name: setting for one in chapters for name, setting in one.settings.items()},
             left_out={name: needs for one in chapters for name, needs in one.left_out.items()},
             weaknesses=tuple(weakness for one in chapters for weakness in one.weaknesses),

@@ -13,6 +13,7 @@ from weaklink.io.stores.mapping import Mapper
 from weaklink.io.stores.sheets import flattened
 from weaklink.network.location import is_located, likely_crs
 from weaklink.network.view import NetworkView
+from weaklink.region.labels import labelled
 from weaklink.report.outline import Outline
 from weaklink.report.tables import weakness_frame
 from weaklink.results import Result, contents_of, view_behind
@@ -49,17 +50,17 @@ def _findings(outline: Outline) -> Iterator[_Sheet]:
         areas = pl.Series("geometry", [lines_to_wkb(links.to_list()) for links in inside], pl.Binary)
         yield _Sheet("cut_off_areas", frame.with_columns(areas))
     first = view.roads.first_link
-    roads = pl.DataFrame([view.roads.ids, names.link_names.gather(first)]).filter(~view.outside_links[first])
-    yield _Sheet("roads", roads, view)
+    roads = view.roads.ids.to_frame().filter(~view.outside_links[first])
+    yield _Sheet("roads", labelled(names.system, roads), view)
     if outline.region.facilities is not None:
-        yield _Sheet("facilities", outline.region.facilities, view)
+        yield _Sheet("facilities", labelled(names.system, outline.region.facilities), view)
     rows = [(question, finding) for question, answer in outline.answers.items() for finding in answer.findings]
     yield _Sheet("findings", pl.DataFrame(rows, schema={"question": pl.String, "finding": pl.String}, orient="row"))
 
 
 def _results(outline: Outline) -> Iterator[_Sheet]:
     figures = []
-    for name, result in outline.whole.results.items():
+    for name, result in outline.results.items():
         if not isinstance(result, Result):
             yield _Sheet(name, result, outline.names.view)
             continue

@@ -12,11 +12,9 @@ from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.wkb import Points
 from weaklink.network import ids
 from weaklink.network.classes import flagged, road_ranks
-from weaklink.network.connectivity import Connectivity
 from weaklink.network.costs import link_costs, minutes_per_unit
 from weaklink.network.location import likely_crs
-from weaklink.network.view import EXIT, NetworkView
-from weaklink.region.facilities import own_doors
+from weaklink.network.view import NetworkView
 from weaklink.region.zones import connector_links
 from weaklink.report import packing
 from weaklink.report.chapter import Layer
@@ -56,8 +54,8 @@ def map_data(outline: Outline, tiles: str | None) -> MapData:
         "credit": outline.attribution,
         "tiles": tiles,
         "words": {
-            "one": names.plain_amount(1).partition(" ")[2],
-            "many": names.plain_amount(2).partition(" ")[2],
+            "one": names.nouns[0],
+            "many": names.nouns[1],
             "road": names.road_noun,
             "facility": names.facility_noun,
         },
@@ -67,7 +65,7 @@ def map_data(outline: Outline, tiles: str | None) -> MapData:
             "unit": plane.unit,
             "kind": "computed" if names.drawing.computed else "earth" if crs else "own",
         },
-        "nodes": _nodes(names, nodes, region.weight),
+        "nodes": _nodes(names, nodes),
         "links": _links(view, has_goals=region.facilities is not None),
         "roads": _roads(names, shapes.lines, nodes),
         "facilities": _facilities(names, region.facilities),
@@ -85,16 +83,14 @@ def _points(points: Points) -> Json:
     return {"x": packing.steps(x), "y": packing.steps(y), "lost": packing.steps(np.flatnonzero(~known))}
 
 
-def _nodes(names: Labeller, points: Points, weight: str | None) -> Json:
-    view = names.view
-    graph = Connectivity.of(view, weight)
-    exits = view.node_flags(EXIT) & view.outside.any()
+def _nodes(names: Labeller, points: Points) -> Json:
+    view, graph = names.view, names.system.graph
     at_roads = graph.people.from_units(graph.people.units.astype(np.int64))
     return {
         "ids": packing.ids(view.node_ids),
         "points": _points(points),
         "places": packing.words(names.places),
-        "flags": packing.whole(~view.through + 2 * view.outside + 4 * exits + 8 * ~graph.present),
+        "flags": packing.whole(~view.through + 2 * view.outside + 4 * names.exits + 8 * ~graph.present),
         "weights": packing.numbers(names.weights.values),
         "weightsAtRoads": None if graph.present.all() else packing.numbers(at_roads),
         "unitsEach": graph.people.scale or 1,
@@ -159,8 +155,8 @@ def _facilities(names: Labeller, facilities: pl.DataFrame | None) -> list[Json]:
     nodes = ids.positions(names.view.node_ids, facilities["node_id"]).tolist()
     called = facilities["name"].cast(pl.String) if "name" in facilities.columns else [None] * len(nodes)
     return [
-        {"name": name, "node": node, "doors": doors}
-        for name, node, doors in zip(called, nodes, own_doors(names.view, facilities), strict=True)
+        {"name": name, "node": node, "entrances": entrances}
+        for name, node, entrances in zip(called, nodes, names.system.entrances, strict=True)
     ]
 
 

@@ -13,13 +13,12 @@ from numpy.typing import NDArray
 from weaklink.geometry.lines import are_known
 from weaklink.network import ids
 from weaklink.network.classes import flagged, link_names, road_ranks, whole_bridges
-from weaklink.network.connectivity import People, node_weights
 from weaklink.network.ids import Id, IntoIds
 from weaklink.network.location import drawing_of
-from weaklink.network.model import view_of
-from weaklink.region.model import Region
-from weaklink.region.place_names import by_size, places_of
-from weaklink.wording import amount, counted, listed
+from weaklink.network.view import EXIT
+from weaklink.region.model import Region, system_of
+from weaklink.region.place_names import by_size, places_in
+from weaklink.wording import counted, listed, rounded_amount, singular_of
 
 _STRUCTURES = ("ferry", "bridge", "tunnel")
 _COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
@@ -43,19 +42,19 @@ class Label(NamedTuple):
 
 class Labeller:
     def __init__(self, region: Region) -> None:
-        self.view = view_of(region.net)
+        self.system = system_of(region)
+        self.view, self.weights, self.places = self.system.view, self.system.weights, self.system.places
         self.drawing = drawing_of(self.view)
-        self.weights = node_weights(self.view, region.weight)
+        self.total = self.weights.values.sum().item()
+        self.exits = self.view.node_flags(EXIT) & self.view.outside.any()
         self.link_names = link_names(self.view)
         self.road_noun = "link" if region.is_transit else "road"
-        self.facility_noun = "hospital" if "hospital" in region.inputs.get("Facilities", "").lower() else "facility"
+        self.facility_noun = region.facility_noun
         self._node_noun = "stop" if region.is_transit else "junction"
         self._has_places = region.places is not None
         self._structures = {kind: flagged(self.view, kind) for kind in _STRUCTURES}
         self._structures["bridge"] = whole_bridges(self.view)
         self._ranks = road_ranks(self.view)
-        #: The place of each node, or null.
-        self.places = places_of(self.view, region.places, np.arange(self.view.node_count), within_reach=True)
         #: The largest first.
         self.labels = self._node_labels() if region.places is None else _place_labels(region.places)
 
@@ -69,31 +68,32 @@ class Labeller:
         rank = 1 if len(largest) < 30 else 3
         return [Label(name, row, rank) for name, row in largest.head(_MOST_NODE_LABELS).select("name", "index").rows()]
 
-    def amount(self, weight: float) -> str:
-        noun = self.weights.noun
-        is_count = noun in ("people", "buildings") and weight >= 1
-        return amount(round(weight) if weight >= 10 or is_count else round(float(weight), 1), noun)
+    @property
+    def nouns(self) -> tuple[str, str]:
+        """For one and for many of what is counted, in a layman's words."""
+        many = {"nodes": f"{self._node_noun}s", "km of street": "km of road"}.get(self.weights.noun, self.weights.noun)
+        return self._node_noun if self.weights.noun == "nodes" else singular_of(many), many
 
-    def amount_in(self, area: NDArray[np.bool_], among: NDArray[np.bool_], people: People) -> str:
-        """With its share."""
-        return f"{self.amount(people.total(area))} ({people.total(area) / (people.total(among) or 1):.1%})"
+    def amount(self, weight: float) -> str:
+        return rounded_amount(weight, self.weights.noun)
+
+    def with_share(self, weight: float) -> str:
+        return f"{self.amount(weight)} ({weight / (self.total or 1):.1%})"
 
     def plain_amount(self, weight: float) -> str:
-        """In a layman's words."""
         if self.weights.noun == "nodes":
             return counted(round(weight), self._node_noun)
-        return self.amount(weight).replace("km of street", "km of road")
+        return rounded_amount(weight, self.nouns[1])
 
-    def places_in(self, area: NDArray[np.bool_]) -> list[str]:
-        """Up to three, each with a tenth or more of those who are there."""
-        nodes = pl.DataFrame({"place": self.places, "weight": self.weights.values}).filter(area)
-        places = nodes.group_by("place", maintain_order=True).sum()
-        places = places.filter(pl.col("weight") > 0, pl.col("weight") >= pl.sum("weight") / 10)
-        return places.sort("weight", descending=True, maintain_order=True)["place"].head(3).drop_nulls().to_list()
+    def on_nodes(self, flags: pl.Series) -> NDArray[np.bool_]:
+        """From a result's column, which has no row for the outside."""
+        area = np.zeros(self.view.node_count, bool)
+        area[~self.view.outside] = flags.to_numpy()
+        return area
 
     def whereabouts(self, area: NDArray[np.bool_]) -> str:
         """By its places, or else by the compass. It starts with a space, or is empty."""
-        if places := self.places_in(area):
+        if places := places_in(self.places, self.weights.values, area):
             return f" around {listed(places)}"
         return self._bearing(np.flatnonzero(area))
 
@@ -157,18 +157,19 @@ class Labeller:
             return f"an unnamed {kind or 'road'} off {streets[0]}{place}"
         return None
 
-    def _representative_links(self, closures: Sequence[NDArray[np.int64]]) -> list[int]:
-        """For each group of roads one link, with a name if it can."""
-        groups = (self.view.roads.first_link[roads].tolist() for roads in closures)
+    def _representative_links(self, roads: Sequence[int]) -> list[int]:
+        """For each closure among these roads one link, with a name if it can."""
+        closures = self.system.units.closures(np.array(roads, np.int64))
+        groups = (self.view.roads.first_link[own].tolist() for own in closures)
         return [min(links, key=lambda link: self.link_names[link] is None) for links in groups]
 
-    def closures(self, closures: Sequence[NDArray[np.int64]]) -> str:
-        return listed(_told_once(map(self.link, self._representative_links(closures))))
+    def closures(self, roads: Sequence[int]) -> str:
+        return listed(_told_once(map(self.link, self._representative_links(roads))))
 
-    def plain_closures(self, closures: Sequence[NDArray[np.int64]], *, with_places: bool = True) -> str:
+    def plain_roads(self, roads: Sequence[int], *, with_places: bool = True) -> str:
         """As `closures`, but short, with no id, and with bridges and main roads first."""
         links = sorted(
-            self._representative_links(closures), key=lambda link: (not self._structure(link), self._ranks[link])
+            self._representative_links(roads), key=lambda link: (not self._structure(link), self._ranks[link])
         )
         known = [name for link in links if (name := self._known_as(link, with_place=with_places))]
         named = list(dict.fromkeys(known))
@@ -184,9 +185,6 @@ class Labeller:
         near = self.places.gather(ends).drop_nulls()
         where = f" near {near[0]}" if len(near) else self._bearing(ends)
         return f"{f'one {noun}' if others == 1 else counted(others, noun)}{where}"
-
-    def plain_roads(self, roads: Sequence[int]) -> str:
-        return self.plain_closures([np.array([road]) for road in roads])
 
     def facility(self, row: Mapping[str, Any]) -> str:
         return str(row.get("name") or f"the {self.facility_noun} at {self.node(row['node_id'])}")

@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import get_args
 
+import polars as pl
+
 from weaklink.caveats import Caveat
 from weaklink.region.model import Region
 from weaklink.report.chapter import AdviceKind, Chapter, Headline, Question, Topic
 from weaklink.report.names import Labeller
+from weaklink.results import Result
 
 _FEWEST_HEADLINES, _MOST_HEADLINES = 3, 4
 # Two findings whose areas have so much in common tell the same story.
@@ -22,6 +25,7 @@ class Outline:
     answers: Mapping[Question, Chapter]
     #: All the chapters as one.
     whole: Chapter
+    results: Mapping[str, Result | pl.DataFrame]
     caveats: tuple[Caveat, ...]
     #: Whose data it shows, beyond what the files tell.
     credit: str | None

@@ -8,13 +8,15 @@ from itertools import combinations
 import numpy as np
 import polars as pl
 
-from weaklink.arguments import number, whole_number
+from weaklink.arguments import either, number, whole_number
 from weaklink.errors import InputError
 from weaklink.option_names import option
+from weaklink.region.labels import labelled
+from weaklink.region.model import Region
 from weaklink.results import Result
 from weaklink.risk.annual import expected_by_road
 from weaklink.risk.curves import by_road
-from weaklink.risk.flood_risk import HazardRisk, Model, model_of
+from weaklink.risk.flood_risk import FloodModel, HazardRisk, hazard_risk, model_of
 from weaklink.risk.impact import Closed, Floats, Harm
 from weaklink.risk.knapsack import best_packing
 from weaklink.runtime.forking import fork_safe
@@ -51,54 +53,65 @@ class AdaptationPlan(Result):
         ratio = "" if self.ratio is None else f", a benefit-cost ratio of {self.ratio:.2f}"
         return (
             f"protecting {counted(len(self.links), 'road')} for {money(self.cost)} lowers the loss in an average year "
-            "from "
-            f"{money(self.loss_before)} to {money(self.loss_after)}{ratio}. The plan is {how}."
+            f"from {money(self.loss_before)} to {money(self.loss_after)}{ratio}. The plan is {how}."
         )
 
 
 @fork_safe
 def plan_adaptation(
-    risk: HazardRisk,
+    risk: HazardRisk | Region,
     *,
-    cost: float | str,
-    budget: float,
+    price: float | str | None = None,
+    budget: float = math.inf,
     per_km: bool = False,
-    standard: float | None = None,
+    protect_to: float | None = None,
     raise_by: float | None = None,
     years: int = 30,
     discount_rate: float = 0.04,
     upkeep: float = 0,
     threads: int | None = None,
     progress: Progress = False,
+    cost: float | str | None = None,
+    standard: float | None = None,
 ) -> AdaptationPlan:
     """The roads to protect or raise for the highest net benefit within a budget. It may leave money unspent.
 
     Parameters
     ----------
     risk
-        From `hazard_risk`. Closures count only if it gave them a price.
-    cost, per_km
-        That of the works on a road, as a number or a link column; with ``per_km``, for each km that any map wets.
-    standard, raise_by
+        From `hazard_risk`, or a region with floods. Closures count only if it gave them a price.
+    price, per_km
+        That of the works on a road, as a number or a link column; with ``per_km``, for each km that any map wets. By
+        default the ``protection_cost`` of the FloodSource, which is for a km.
+    protect_to, raise_by
         The works protect a road up to this return period, or raise it by so many metres. By default they keep it dry.
     years, discount_rate, upkeep
         Savings and upkeep (a yearly share of the cost) run from year 0 for so many years.
+    cost, standard
+        The older names of ``price`` and ``protect_to``.
     """
+    risk = hazard_risk(risk, threads=threads, progress=progress) if isinstance(risk, Region) else risk
     model, budget = model_of(risk), number("budget", budget)
+    cost, standard = either("price", price, "cost", cost), either("protect_to", protect_to, "standard", standard)
+    is_priced = cost is not None
+    if cost is None and (cost := model.protection_cost) is None:
+        raise InputError(f"A plan needs the cost of the works. Give {option('price', flag='--protection-cost')}.")
     if standard is not None and raise_by is not None:
-        raise InputError(f"Works either protect a road or raise it. Give {option('standard')} or {option('raise_by')}.")
+        raise InputError(
+            f"Works either protect a road or raise it. Give {option('protect_to')} or {option('raise_by')}."
+        )
     view, floods = model.disruption.impact.view, model.disruption.floods
-    price = by_road(view, "cost", cost)
-    if per_km:
-        price = price * np.max([np.bincount(flood.roads, flood.km, len(price)) for flood in floods], axis=0)
+    prices = by_road(view, "price", cost)
+    if per_km or not is_priced:
+        prices = prices * np.max([np.bincount(flood.roads, flood.km, len(prices)) for flood in floods], axis=0)
     factor = math.fsum(
         (1 + number("discount_rate", discount_rate, 0, 1)) ** -year
         for year in range(whole_number("years", years, highest=1000))
     )
-    level = (math.inf if standard is None else number("standard", standard, 1)) if raise_by is None else 0
+    level = (math.inf if standard is None else number("protect_to", standard, 1)) if raise_by is None else 0
     with running("Planning works", threads, progress) as job:
         works = _Works(
-            model, level, number("raise_by", raise_by or 0), price, 1 + number("upkeep", upkeep) * factor, factor, job
+            model, level, number("raise_by", raise_by or 0), prices, 1 + number("upkeep", upkeep) * factor, factor, job
         )
         chosen, optimal = works.best(budget)
         packages = works.in_order(chosen)
@@ -112,7 +125,7 @@ def plan_adaptation(
         {
             "link_id": view.roads.ids.gather(roads),
             "package": np.repeat(numbers, list(map(len, packages))),
-            "cost": price[roads],
+            "cost": prices[roads],
         }
     )
     table = (
@@ -120,7 +133,7 @@ def plan_adaptation(
         .agg(links="link_id")
         .with_columns(cost=pl.Series(costs, dtype=pl.Float64), saving=savings, benefit=savings * factor)
     )
-    return AdaptationPlan(
+    plan = AdaptationPlan(
         links=links,
         packages=table.with_columns(ratio=pl.col("benefit") / (pl.col("cost") * works.lifetime)),
         cost=float(costs.sum()),
@@ -131,11 +144,13 @@ def plan_adaptation(
         optimal=optimal,
         _view=view,
     )
+    system = model.disruption.impact.system
+    return labelled(system, plan) if system.is_region else plan
 
 
 @dataclass(frozen=True, eq=False)
 class _Works:
-    model: Model
+    model: FloodModel
     standard: float
     raised_by: float
     price: Floats

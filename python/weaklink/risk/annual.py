@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from weaklink.region.exposure import reaches
 from weaklink.region.floods import Flood
 from weaklink.risk.impact import Closed, Floats, Harm, Impact
 from weaklink.runtime.jobs import Job
@@ -44,7 +45,7 @@ class Disruption:
 
     def closed(self, flood: Flood, raised_by: float = 0) -> Closed:
         roads = self.impact.no_closures
-        roads[flood.roads[(flood.depth - raised_by >= self.threshold) & (flood.depth > raised_by)]] = True
+        roads[flood.roads[reaches(flood.depth - raised_by, self.threshold)]] = True
         return roads & ~self.impact.view.roads.protected
 
     def harm(self, closed: Closed, job: Job) -> Harm:

@@ -86,7 +86,7 @@ class Damages:
         return ", ".join(dict.fromkeys(curve.source for curve in self.curves))
 
     def under(self, flood: Flood, raised_by: float = 0) -> NDArray[np.float64]:
-        """For each road."""
+        """The direct damage to each road in this flood, in money."""
         depth, shares = flood.depth - raised_by, np.zeros(len(flood.depth))
         for at, curve in enumerate(self.curves):
             own = (self.curve_of[flood.roads] == at) & (depth > 0)

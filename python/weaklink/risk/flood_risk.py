@@ -1,13 +1,13 @@
 """Flood maps of several return periods, turned into damage, people cut off and delay."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 import polars as pl
 
-from weaklink.arguments import number
+from weaklink.arguments import Default, number
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
 from weaklink.geometry.crs import IntoCrs
@@ -16,9 +16,11 @@ from weaklink.network.demand import IntoDemand
 from weaklink.network.model import Network
 from weaklink.network.table import IntoTable
 from weaklink.option_names import option
+from weaklink.region.cut_off import MEASURES, CutOff, in_words
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.floods import Flood, read_floods
-from weaklink.region.model import Region
+from weaklink.region.labels import labelled
+from weaklink.region.model import Region, demand_of, system_of
 from weaklink.region.overlays import IntoLayer
 from weaklink.region.sources import FloodSource
 from weaklink.results import Result
@@ -27,11 +29,13 @@ from weaklink.risk.curves import Damages, by_road
 from weaklink.risk.impact import Closed, Floats, Harm, Impact
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
-from weaklink.wording import amount, counted, money
+from weaklink.wording import counted, money, rounded_amount
+
+_THRESHOLD, _MIN_DEPTH = Default(FloodSource.threshold), Default(FloodSource.min_depth)
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class FloodModel:
     """All that a plan needs to work the risk out again."""
 
     disruption: Disruption
@@ -40,16 +44,18 @@ class Model:
     standards: Floats
     #: By event, as in Harm: the money that a unit of each costs.
     prices: Floats
+    protection_cost: float | None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class HazardRisk(Result):
-    """Expected values are for a year. Delays are in the unit of the cost. The manual explains each column."""
+    """Expected values are for a year. Delays are in the unit of the cost, and ``cut_off`` is as in `Scenario`."""
 
     #: For each road: ``expected_damage``, and its share of ``expected_cut_off``, ``expected_delay`` and
     #: ``expected_indirect``.
     links: pl.DataFrame
-    #: For each map: ``return_period``, ``damage``, ``cut_off``, ``delay``, ``indirect`` and more.
+    #: For each map: ``return_period``, ``damage``, ``cut_off``, ``delay``, ``indirect`` and more; for a region,
+    #: ``isolated``, ``no_facility``, ``via_outside`` and ``parted`` too.
     events: pl.DataFrame
     #: The same for each map and each road that it wets.
     exposure: pl.DataFrame
@@ -60,32 +66,35 @@ class HazardRisk(Result):
     #: Where the damage curves come from, and the depth in metres that closes a road.
     curve: str
     threshold: float
-    _model: Model
+    _model: FloodModel
 
     def _sentence(self) -> str:
-        rarest, noun = self.events.row(-1, named=True), self._model.disruption.impact.people.noun
+        rarest, system = self.events.row(-1, named=True), self._model.disruption.impact.system
         indirect = f", and closures cost another {money(self.expected_indirect)}" if self._model.prices.any() else ""
+        harm = (
+            in_words(system, rarest)
+            if system.is_region
+            else f"cuts off {rounded_amount(rarest['cut_off'], system.weights.noun)}"
+        )
         return (
             f"floods do {money(self.expected_damage)} of damage in an average year{indirect}. The "
-            f"{rarest['return_period']:,g}-year "
-            f"flood does {money(rarest['damage'])}, closes {counted(rarest['closed'], 'road')} with {self.threshold:g} "
-            "m of water, "
-            f"and cuts off {amount(round(rarest['cut_off']), noun)}."
+            f"{rarest['return_period']:,g}-year flood does {money(rarest['damage'])}, and closes "
+            f"{counted(rarest['closed'], 'road')} with {self.threshold:g} m of water. That {harm}."
         )
 
 
 @fork_safe
 def hazard_risk(
     region_or_net: Region | Network,
-    events: Mapping[float, IntoLayer],
+    events: Mapping[float, IntoLayer] | FloodSource | None = None,
     *,
-    curve: str | IntoTable | Mapping[str, str | IntoTable],
-    rebuild_cost: float | str,
+    curve: str | IntoTable | Mapping[str, str | IntoTable] | None = None,
+    rebuild_cost: float | str | None = None,
     cost_kind: Literal["construction", "maximum_damage"] | None = None,
-    threshold: float = 0.3,
+    threshold: float = _THRESHOLD,
     standard: float | str | None = None,
     bridges: Literal["clear", "exposed"] | None = None,
-    min_depth: float = 0,
+    min_depth: float = _MIN_DEPTH,
     depth_unit: Literal["m", "cm", "ft"] | None = None,
     column: str | None = None,
     layer: str | None = None,
@@ -104,11 +113,13 @@ def hazard_risk(
     """Direct damage, people cut off and delay, by event and by road, and their expected annual values.
 
     Roads are cut at the borders of cells. Damage is the sum over the pieces of curve(depth) × cost per km × km.
+    Expected annual damage (EAD) is the trapezoid rule over annual exceedance probability.
 
     Parameters
     ----------
     events
         From return periods in years to maps of depth: rasters, or polygons with a ``column`` (by default "depth").
+        Or a FloodSource, by default the region's, whose options hold where none is given here.
     curve
         A table of ``depth`` and ``damage`` (a share); "jrc_europe" or "C1" to "C6"; or a dict of those by class of
         road, with "*" for the rest.
@@ -131,34 +142,32 @@ def hazard_risk(
     cut_off_cost
         The money for a day of one person cut off.
     """
-    given = FloodSource(
-        events,
-        column=column,
-        layer=layer,
-        crs=crs,
-        bridges=bridges,
-        depth_unit=depth_unit,
-        min_depth=min_depth,
-        threshold=threshold,
-        curve=curve,
-        rebuild_cost=rebuild_cost,
-        cost_kind=cost_kind,
-        standard=standard,
-        days=days,
-        value_of_time=value_of_time,
-        time_unit=time_unit,
-        cut_off_cost=cut_off_cost,
-    )
+    if events is None and (events := getattr(region_or_net, "floods", None)) is None:
+        raise InputError(f"There is no flood map. Give {option('events', flag='--flood')}, or a region with floods.")
+    maps = {"column": column, "layer": layer, "crs": crs, "bridges": bridges, "depth_unit": depth_unit}
+    harm = {"min_depth": min_depth, "threshold": threshold, "curve": curve, "standard": standard, "days": days}
+    prices = {"rebuild_cost": rebuild_cost, "cost_kind": cost_kind, "cut_off_cost": cut_off_cost}
+    prices |= {"value_of_time": value_of_time, "time_unit": time_unit}
+    own: dict[str, Any] = {
+        name: value for name, value in (maps | harm | prices).items() if not isinstance(value, Default | None)
+    }
+    given = replace(events if isinstance(events, FloodSource) else FloodSource(events), **own)
+    system = system_of(region_or_net, weight, facilities)
     with running("Flooding roads", threads, progress) as job:
-        return flood_risk(Impact.of(region_or_net, facilities, demand, weight, cost), given, cost, job)
+        found = _flood_risk(Impact.of(system, demand_of(region_or_net, demand), cost), given, cost, job)
+    return labelled(system, found, cost, given.time_unit) if system.is_region else found
 
 
-def flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> HazardRisk:
+def _flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> HazardRisk:
     view, damages = impact.view, Damages.of(impact.view, given)
     disruption = Disruption(impact, read_floods(view, given, job.silent()), number("threshold", given.threshold))
     floods, periods = disruption.floods, disruption.periods
-    model = Model(
-        disruption, damages, by_road(view, "standard", given.standard or 0), _prices(impact, given, periods, cost)
+    model = FloodModel(
+        disruption,
+        damages,
+        by_road(view, "standard", given.standard or 0),
+        _prices(impact, given, periods, cost),
+        given.protection_cost,
     )
     direct, closures = [damages.under(flood) for flood in floods], [disruption.closed(flood) for flood in floods]
     _check_rising(periods, direct)
@@ -174,6 +183,7 @@ def flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> Hazar
         exposed = model.standards <= flood.return_period
         closed, damage = closures[at] & exposed, direct[at] * exposed
         rows.append(_event_row(flood, damage, int(closed.sum()), disruption.harm(closed, job), model.prices[at]))
+        rows[-1] |= CutOff(impact.system, closed).totals() if impact.system.is_region else {}
         exposure.append(_exposure(impact, flood, damage, closed, disruption.attribute_losses(closed, job)))
         job.tell(at + 1, len(floods))
     expected = expected_by_road(periods, direct, model.standards)
@@ -185,7 +195,7 @@ def flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> Hazar
     }
     return HazardRisk(
         links=pl.DataFrame({"link_id": view.roads.ids, **figures}).filter(~view.outside_links[view.roads.first_link]),
-        events=pl.DataFrame(rows),
+        events=pl.DataFrame(rows).cast({measure: pl.Float64 for measure in MEASURES if measure in rows[0]}),
         exposure=pl.concat(exposure),
         expected_damage=float(expected.sum()),
         expected_indirect=float(totals[3]),
@@ -198,7 +208,7 @@ def flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> Hazar
     )
 
 
-def _event_row(flood: Flood, damage: Floats, closed: int, harm: Harm, prices: Floats) -> dict[str, float]:
+def _event_row(flood: Flood, damage: Floats, closed: int, harm: Harm, prices: Floats) -> dict[str, float | None]:
     return {
         "return_period": flood.return_period,
         "damage": float(damage.sum()),
@@ -259,7 +269,7 @@ def _check_rising(periods: Sequence[float], damages: Sequence[Floats]) -> None:
             warn(Caveat("damage_falls", text, "Check that each map has its own return period.", roads))
 
 
-def model_of(risk: object) -> Model:
+def model_of(risk: object) -> FloodModel:
     if not isinstance(risk, HazardRisk):
         raise InputError(f"Expected the result of hazard_risk, not {type(risk).__name__}. Call that first.")
     return risk._model

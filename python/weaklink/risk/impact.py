@@ -12,15 +12,11 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.caveats import Caveat, warn
-from weaklink.network.connectivity import Connectivity, NodeWeights, node_weights
 from weaklink.network.costs import link_costs
 from weaklink.network.demand import Demand, IntoDemand, Pairs
-from weaklink.network.model import Network, view_of
-from weaklink.network.traffic import core_traffic
 from weaklink.network.view import NetworkView
-from weaklink.region.facilities import IntoFacilities, own_doors, placed_facilities
-from weaklink.region.model import Region
-from weaklink.runtime.jobs import Job, Portable
+from weaklink.region.system import RoadSystem
+from weaklink.runtime.jobs import Job
 from weaklink.wording import amount
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -33,7 +29,7 @@ _ROUNDING = 1e-12
 
 
 class Change(NamedTuple):
-    """Of people on their way to a facility, or of trips. One with no way has an infinite time."""
+    """Travel times before and after a closure, with their weights. One with no way has an infinite time."""
 
     weights: Floats
     before: Floats
@@ -82,53 +78,34 @@ class _Intact:
 
 
 @dataclass(frozen=True, eq=False)
-class Impact(Portable):
+class Impact:
     """Without facilities, people are cut off when they are parted from the largest piece."""
 
-    view: NetworkView
-    weight: str | None
+    system: RoadSystem
     cost: Floats
-    facilities: pl.DataFrame | None
     #: By origin.
     trips: Demand | None
 
     @classmethod
-    def of(
-        cls,
-        place: Region | Network,
-        facilities: IntoFacilities | None,
-        demand: IntoDemand | None,
-        weight: str | None,
-        cost: str,
-    ) -> "Impact":
-        """A region gives what is not given here."""
-        view = view_of(place.net if isinstance(place, Region) else place)
-        placed = None if facilities is None else placed_facilities(view, facilities)
-        if isinstance(place, Region):
-            placed = place.facilities if placed is None else placed
-            demand = place.demand if demand is None else demand
-            weight = place.weight if weight == "population" else weight
+    def of(cls, system: RoadSystem, demand: IntoDemand | None, cost: str) -> "Impact":
+        view = system.view
         trips = None if demand is None else Demand.of(view, demand).by_origin()
         # The outside is no shortcut for anyone who drives.
-        return cls(view, weight, np.where(view.outside_links, np.inf, link_costs(view, cost)), placed, trips)
+        return cls(system, np.where(view.outside_links, np.inf, link_costs(view, cost)), trips)
+
+    @property
+    def view(self) -> NetworkView:
+        return self.system.view
+
+    @property
+    def facilities(self) -> pl.DataFrame | None:
+        return self.system.facilities
 
     @cached_property
-    def people(self) -> NodeWeights:
-        return node_weights(self.view, self.weight)
-
-    @cached_property
-    def travel(self) -> _core.Travel:
-        return _core.Travel(core_traffic(self.view))
-
-    @cached_property
-    def doors(self) -> tuple[list[int], NDArray[np.int64]]:
+    def entrances(self) -> tuple[list[int], NDArray[np.int64]]:
         """The nodes that lead into facilities, and the row of the facility of each."""
-        doors = [] if self.facilities is None else own_doors(self.view, self.facilities)
-        return [node for own in doors for node in own], np.repeat(np.arange(len(doors)), list(map(len, doors)))
-
-    @cached_property
-    def _graph(self) -> Connectivity:
-        return Connectivity.of(self.view, self.weight)
+        each = self.system.entrances
+        return [node for own in each for node in own], np.repeat(np.arange(len(each)), list(map(len, each)))
 
     @cached_property
     def _intact(self) -> _Intact:
@@ -144,8 +121,8 @@ class Impact(Portable):
     def nearest(self, closed: Closed, job: Job) -> tuple[Floats, pl.Series]:
         """Each node's time to a facility, and that one's id."""
         assert self.facilities is not None
-        time, door = self.travel.nearest(self.costs(closed), self.doors[0], job.silent())
-        rows = pl.Series(self.doors[1][np.where(door == _NONE, 0, door)]).set(pl.Series(door == _NONE), None)
+        time, door = self.system.travel.nearest(self.costs(closed), self.entrances[0], job.silent())
+        rows = pl.Series(self.entrances[1][np.where(door == _NONE, 0, door)]).set(pl.Series(door == _NONE), None)
         return time, self.facilities["facility_id"].gather(rows)
 
     def of_people(self, closed: Closed, job: Job) -> Change:
@@ -154,15 +131,15 @@ class Impact(Portable):
         before = self._intact.people
         after = self._times_of_people(closed, before, job) if closed.any() else before
         if self.facilities is not None:
-            return Change(self.people.values.astype(float), before, after)
-        people = self._graph.people
+            return Change(self.system.weights.values.astype(float), before, after)
+        people = self.system.graph.people
         return Change(people.from_units(people.units.astype(np.int64)).astype(float), before, after)
 
     def _times_of_people(self, closed: Closed, before: Floats | None, job: Job) -> Floats:
         """Without facilities, 0 in the largest piece."""
         if self.facilities is not None:
-            return self.travel.nearest(self.costs(closed), self.doors[0], job.silent())[0]
-        pieces = self._graph.components(~closed[self._graph.roads])
+            return self.system.travel.nearest(self.costs(closed), self.entrances[0], job.silent())[0]
+        pieces = self.system.graph.components(~closed[self.system.graph.roads])
         # A piece of the mainland may now be smaller than an island.
         largest = 0 if before is None else pieces[np.isfinite(before)].min()
         return np.where(pieces == largest, 0, np.inf)
@@ -171,9 +148,11 @@ class Impact(Portable):
         if self.trips is None or not isinstance(self.trips.trips, Pairs):
             return None
         if self._intact.trips is None:
-            self._intact.trips = self.travel.trip_times(self.cost, self.trips.core, job.silent())
+            self._intact.trips = self.system.travel.trip_times(self.cost, self.trips.core, job.silent())
         before = self._intact.trips
-        after = self.travel.trip_times(self.costs(closed), self.trips.core, job.silent()) if closed.any() else before
+        after = (
+            self.system.travel.trip_times(self.costs(closed), self.trips.core, job.silent()) if closed.any() else before
+        )
         return Change(self.trips.trips.weights, before, after)
 
     def harm(self, closed: Closed, job: Job) -> Harm:
@@ -186,7 +165,7 @@ class Impact(Portable):
         """Those with no way to begin with lose nothing, which a reader must know."""
         goal = "the largest piece of the network" if self.facilities is None else "a facility"
         for change, noun, lack in (
-            (self.of_people(self.no_closures, job), self.people.noun, f"no way to {goal}"),
+            (self.of_people(self.no_closures, job), self.system.weights.noun, f"no way to {goal}"),
             (self.of_trips(self.no_closures, job), "trips", "no path"),
         ):
             if change is not None and (lost := float(change.weights[np.isinf(change.before)].sum())):
@@ -217,7 +196,7 @@ class Impact(Portable):
         )
         if len(nodes := np.flatnonzero(losses.any(axis=1))):
             if self.facilities is not None:
-                yield along(self.travel, self.cost, self.doors[0], True, nodes, losses[nodes])
+                yield along(self.system.travel, self.cost, self.entrances[0], True, nodes, losses[nodes])
             else:
                 any_way = _core.Travel(
                     _core.Traffic(view.sources, view.targets, np.ones(view.link_count, bool), view.through)
@@ -230,7 +209,7 @@ class Impact(Portable):
             riders = np.bincount(pairs.origins[harmed], trips.weights[harmed])
             for origin in np.argsort(-riders, kind="stable")[: np.count_nonzero(riders)][:most_origins].tolist():
                 own = harmed[slice(*np.searchsorted(pairs.origins[harmed], [origin, origin + 1]))]
-                yield along(self.travel, self.cost, [origin], False, pairs.destinations[own], losses[own])
+                yield along(self.system.travel, self.cost, [origin], False, pairs.destinations[own], losses[own])
 
     def attribute_losses(self, closed: Closed, job: Job) -> Floats:
         """By road, as in Harm: each loss is shared equally by the closed roads on its usual route."""

@@ -4,21 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from weaklink import _core
-from weaklink.arguments import number
+from weaklink.arguments import either, number
 from weaklink.caveats import Caveat, warn
 from weaklink.congestion import closure_delays
-from weaklink.congestion.model import has_capacities
 from weaklink.errors import InputError, TooLargeError
-from weaklink.network.costs import TimeUnit, minutes_per_unit
+from weaklink.network.costs import TimeUnit, has_capacities, minutes_per_unit
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import Network, network_of
 from weaklink.option_names import option
-from weaklink.region.facilities import IntoFacilities
-from weaklink.region.model import Region
-from weaklink.region.place_names import places_of
+from weaklink.region.cut_off import MEASURES, CutOff, in_words
+from weaklink.region.facilities import ENTRANCES, IntoFacilities
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, demand_of, system_of
+from weaklink.region.place_names import places_in
 from weaklink.region.selection import IntoClosed, closed_roads
+from weaklink.region.system import RoadSystem
 from weaklink.results import Result
 from weaklink.risk.groups import IntoGroups, splits
 from weaklink.risk.impact import Change, Closed, Impact
@@ -26,19 +29,23 @@ from weaklink.risk.reopening import MOST_EXACT, reopening
 from weaklink.risk.times import finite
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
-from weaklink.wording import amount, counted, duration
+from weaklink.wording import amount, counted, duration, listed, rounded_amount
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Scenario(Result):
-    """Times are in the unit of the cost. The manual explains each column."""
+    """What some closures do. Times are in the unit of the cost.
+
+    ``cut_off`` counts those who can no longer drive to a facility on the map, or without facilities those outside the
+    largest component. For a region, ``isolated``, ``no_facility``, ``via_outside`` and ``parted`` stand beside it.
+    """
 
     #: ``node_id``, ``population``, ``cut_off`` and ``area``; with facilities, the facility and time before and after.
     nodes: pl.DataFrame
     #: One row: ``closed``, ``cut_off``, ``delayed`` and ``delay``; with demand, the same for trips, and with capacities
-    #: ``congested_delay``.
+    #: ``congested_delay``. For a region, ``around`` names the places of the isolated.
     summary: pl.DataFrame
-    #: Each area that is cut off, from the most populous.
+    #: Each area that is ``cut_off``, from the most populous.
     areas: pl.DataFrame
     #: The closed roads.
     links: pl.DataFrame
@@ -49,23 +56,25 @@ class Scenario(Result):
     #: With ``reopen``, the order of the roads and the harm left after each; and whether it is proven best.
     reopening: pl.DataFrame
     optimal: bool | None
-    _noun: str
+    _system: RoadSystem
     _minutes: float | None
+    #: A sentence on the facilities that the isolated keep.
+    _kept: str
 
     def _sentence(self) -> str:
-        row = self.summary.row(0, named=True)
+        row, noun = self.summary.row(0, named=True), self._system.weights.noun
         goal = "every facility" if len(self.facilities) else "the rest"
-        text = f"closing {counted(row['closed'], 'road')} cuts {amount(row['cut_off'], self._noun)} off from {goal}"
+        text, then = f"cuts {amount(row['cut_off'], noun)} off from {goal}", ", and delays"
+        if self._system.is_region:
+            text = in_words(self._system, row, f", around {row['around']}" if row["around"] else "") + self._kept
+            then = ". It delays"
+        text = f"closing {counted(row['closed'], 'road')} {text}"
         if row["delayed"]:
-            text += (
-                f", and delays {amount(row['delayed'], self._noun)} by "
-                f"{duration(row['delay'] / row['delayed'], self._minutes)} on average"
-            )
+            each = duration(row["delay"] / row["delayed"], self._minutes)
+            text += f"{then} {rounded_amount(row['delayed'], noun)} by {each} on average"
         if "trips_cut" in row:
-            text += (
-                f". Of the trips, {row['trips_cut']:,.0f} can no longer be made and {row['trips_delayed']:,.0f} "
-                f"take longer"
-            )
+            cut, later = row["trips_cut"], row["trips_delayed"]
+            text += f". Of the trips, {cut:,.0f} can no longer be made and {later:,.0f} take longer"
         if (jam := row.get("congested_delay")) is not None:
             text += (
                 f". With congestion, all trips together take {duration(abs(jam), self._minutes)} "
@@ -75,6 +84,7 @@ class Scenario(Result):
 
 
 @fork_safe
+@labelled_for_regions
 def scenario(
     region_or_net: Region | Network,
     closed: IntoClosed,
@@ -83,16 +93,17 @@ def scenario(
     demand: IntoDemand | None = None,
     cost: str = "cost",
     weight: str | None = "population",
-    within: float | None = None,
+    max_time: float | None = None,
     by: IntoGroups = None,
     reopen: bool = False,
     time_unit: TimeUnit | None = None,
     threads: int | None = None,
     progress: Progress = False,
+    within: float | None = None,
 ) -> Scenario:
     """Close some roads together, and see who is cut off, who is delayed, and which facilities they reach.
 
-    Without facilities, to be cut off is to be parted from the largest piece of the network.
+    It closes the links that are named and no others, so one carriageway can be closed alone.
 
     Parameters
     ----------
@@ -100,12 +111,15 @@ def scenario(
         Link ids and road names; polygons, as a file or in memory; or ``HazardSource(map, threshold=...)``.
     facilities, demand
         By default those of the region.
-    within, by
-        As for `facility_detours`. The limit adds ``within_before`` and ``within_after``.
+    max_time, within
+        A time limit in the unit of the cost, which adds ``within_before`` and ``within_after``. ``within`` is the older
+        name.
+    by
+        A node column of labels, such as districts; or a list of columns that each count people, such as age groups.
     reopen
         Also find the best order in which to reopen the roads. It is exact for up to ten, and else greedy.
     time_unit
-        That of the cost, if the reader could not know it. It serves only the summary's words.
+        The unit of the cost, if the reader could not know it. It serves only words and labels.
 
     Examples
     --------
@@ -113,18 +127,20 @@ def scenario(
     >>> scenario(path, [2]).summary.rows()
     [(1, 1.0, 0.0, 0.0)]
     """
-    impact = Impact.of(region_or_net, facilities, demand, weight, cost)
+    system, within = system_of(region_or_net, weight, facilities), either("max_time", max_time, "within", within)
+    impact = Impact.of(system, demand_of(region_or_net, demand), cost)
     view, roads = impact.view, closed_roads(impact.view, closed)
+    cut = CutOff(system, roads)
     if within is not None and impact.facilities is None:
         raise InputError(f"A time limit needs somewhere to drive to. Give {option('facilities')}.")
-    limit = None if within is None else number("within", within)
+    limit = None if within is None else number("max_time", within)
     with running("Closing roads", threads, progress) as job:
         impact.check_reach(job)
         people, trips = impact.of_people(roads, job), impact.of_trips(roads, job)
-        nodes = _nodes(impact, roads, people, job)
+        nodes = _nodes(impact, roads, people, job).with_columns(**_marks(cut))
         order = reopening(impact, roads if reopen else impact.no_closures, job)
     summary = pl.DataFrame({"closed": [int(roads.sum())]}).hstack(
-        _groups(impact, people, None, limit).drop("group", "population")
+        _groups(cut, people, None, limit).drop("group", "population", *MEASURES, strict=False)
     )
     if trips is not None:
         summary = summary.with_columns(
@@ -134,19 +150,46 @@ def scenario(
         )
     if impact.trips is not None and has_capacities(view):
         summary = summary.with_columns(congested_delay=_congested_delay(impact, roads, threads))
+    if system.is_region:
+        around = listed(places_in(system.places, system.weights.values, cut.isolated)) or None
+        totals = (pl.lit(total, pl.Float64).alias(measure) for measure, total in cut.totals().items())
+        summary = summary.with_columns(totals, around=pl.lit(around, pl.String))
     return Scenario(
         nodes=nodes.filter(~view.outside),
         summary=summary,
-        areas=_areas(nodes, impact, region_or_net.places if isinstance(region_or_net, Region) else None),
+        areas=_areas(nodes, system),
         links=view.roads.ids.filter(roads).to_frame(),
         facilities=_catchments(impact, nodes),
-        groups=_groups(impact, people, by, limit),
+        groups=_groups(cut, people, by, limit),
         reopening=order,
         optimal=int(roads.sum()) <= MOST_EXACT if reopen else None,
-        _noun=impact.people.noun,
+        _system=system,
+        _kept=_facilities_kept(cut) if system.is_region else "",
         _minutes=minutes_per_unit(view, cost, time_unit),
         _view=view,
     )
+
+
+def _marks(cut: CutOff) -> dict[str, NDArray[np.bool_]]:
+    return {measure: cut.nodes(measure) for measure in MEASURES} if cut.system.is_region else {}
+
+
+def _facilities_kept(cut: CutOff) -> str:
+    """A map's "hospital" may be a hut, so those that the isolated are left with are named."""
+    system, goal = cut.system, cut.system.facility_noun
+    if system.facilities is None or not cut.total("isolated"):
+        return ""
+    own = system.facilities.filter([bool(cut.isolated[entrances].any()) for entrances in system.entrances])
+    if own.is_empty():
+        return ""
+    names = own.get_column("name", default=pl.Series().clear(len(own))).cast(pl.String)
+    is_area = own["facility_id"].cast(pl.String).str.contains("^(way|relation)")
+    called = [
+        name or ("an unnamed site" if area else "an unnamed point") for name, area in zip(names, is_area, strict=True)
+    ]
+    if len(called) > 3:
+        return f". Those cut off keep {len(called):,} of their own"
+    return f". The only {goal} among those cut off is {' or '.join(called)}"
 
 
 def _congested_delay(impact: Impact, closed: Closed, threads: int | None) -> pl.Series:
@@ -183,23 +226,19 @@ def _nodes(impact: Impact, closed: Closed, people: Change, job: Job) -> pl.DataF
     return nodes.with_columns(finite("delay", np.where(np.isfinite(people.after), people.added, np.nan)))
 
 
-def _areas(nodes: pl.DataFrame, impact: Impact, places: pl.DataFrame | None) -> pl.DataFrame:
+def _areas(nodes: pl.DataFrame, system: RoadSystem) -> pl.DataFrame:
     """``node_id`` is the most populous node of each."""
     cut = nodes.with_row_index("row").filter("cut_off").sort("population", descending=True, maintain_order=True)
-    areas = (
-        cut.group_by("area")
-        .agg(pl.sum("population"), pl.len().cast(pl.Int64).alias("nodes"), pl.first("node_id", "row"))
-        .sort("area")
-    )
-    return areas.drop("row").insert_column(
-        1, places_of(impact.view, places, areas["row"].to_numpy(), within_reach=False)
-    )
+    cut = cut.with_columns(system.places.gather(cut["row"]))
+    sums = (pl.col("population").filter(measure).sum().alias(measure) for measure in MEASURES if measure in cut.columns)
+    place, size = pl.col("place").drop_nulls().first(), pl.len().cast(pl.Int64).alias("nodes")
+    return cut.group_by("area").agg(place, pl.sum("population"), size, pl.first("node_id"), *sums).sort("area")
 
 
 def _catchments(impact: Impact, nodes: pl.DataFrame) -> pl.DataFrame:
     if impact.facilities is None:
         return pl.DataFrame(schema={"facility_id": pl.Int64, "before": pl.Float64, "after": pl.Float64})
-    rows = impact.facilities.drop("doors", "distance", strict=False)
+    rows = impact.facilities.drop(*ENTRANCES, "distance", strict=False)
     for when in ("before", "after"):
         served = nodes.group_by(facility_id=f"facility_{when}").agg(pl.sum("population").alias(when))
         rows = rows.join(served, on="facility_id", how="left", maintain_order="left").with_columns(
@@ -208,7 +247,7 @@ def _catchments(impact: Impact, nodes: pl.DataFrame) -> pl.DataFrame:
     return rows
 
 
-def _groups(impact: Impact, people: Change, by: IntoGroups, limit: float | None) -> pl.DataFrame:
+def _groups(cut: CutOff, people: Change, by: IntoGroups, limit: float | None) -> pl.DataFrame:
     figures: dict[str, np.ndarray] = {
         "population": np.ones(len(people.weights)),
         "cut_off": people.is_cut,
@@ -217,6 +256,8 @@ def _groups(impact: Impact, people: Change, by: IntoGroups, limit: float | None)
     }
     if limit is not None:
         figures |= {"within_before": people.before <= limit, "within_after": people.after <= limit}
+    for measure, nodes in _marks(cut).items():
+        figures[measure] = nodes if measure == "no_facility" else cut.system.graph.for_zones_too(cut.system.view, nodes)
     return pl.concat(
         pl.DataFrame(
             {"group": split.names}
@@ -225,5 +266,5 @@ def _groups(impact: Impact, people: Change, by: IntoGroups, limit: float | None)
                 for name, values in figures.items()
             }
         )
-        for split in splits(impact.view, people.weights, by)
+        for split in splits(cut.system.view, people.weights, by)
     )

@@ -5,10 +5,12 @@ import math
 import numpy as np
 import polars as pl
 
-from weaklink.arguments import number
-from weaklink.errors import InputError
+from weaklink.arguments import either, number
 from weaklink.network.model import Network
+from weaklink.region.cut_off import no_facility_by_each
 from weaklink.region.facilities import IntoFacilities
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region, system_of
 from weaklink.region.selection import IntoClosed, closed_roads
 from weaklink.risk.groups import IntoGroups, splits
 from weaklink.risk.impact import Impact
@@ -19,9 +21,10 @@ _FIGURES = ("delay", "delayed", "cut_off", "pushed_out")
 
 
 @fork_safe
+@labelled_for_regions
 def travel_times(
-    net: Network,
-    facilities: IntoFacilities,
+    net: Network | Region,
+    facilities: IntoFacilities | None = None,
     *,
     closed: IntoClosed = (),
     cost: str = "cost",
@@ -50,23 +53,26 @@ def travel_times(
 
 
 @fork_safe
+@labelled_for_regions
 def facility_detours(
-    net: Network,
-    facilities: IntoFacilities,
+    net: Network | Region,
+    facilities: IntoFacilities | None = None,
     *,
     cost: str = "cost",
     weight: str | None = "population",
-    within: float | None = None,
+    max_time: float | None = None,
     by: IntoGroups = None,
     threads: int | None = None,
     progress: Progress = False,
+    within: float | None = None,
 ) -> pl.DataFrame:
     """What closing each road alone does to the drives to the nearest facility, exactly.
 
     Parameters
     ----------
-    within
+    max_time, within
         A time limit, in the unit of the cost. It adds ``pushed_out``: those who were within it, and no longer are.
+        ``within`` is the older name.
     by
         A node column of labels, such as districts; or a list of columns that each count people, such as age groups.
         There is then a row for each road and ``group`` that it touches.
@@ -76,6 +82,7 @@ def facility_detours(
     polars.DataFrame
         ``link_id``; ``delay``, the people times their added time, over those who still arrive; ``delayed``, their
         number; and ``cut_off``, those who no longer do. There is a row for each road, with nulls if it is protected.
+        These drives keep to the map. A region adds ``no_facility``: those who cannot go by way of the outside either.
 
     Examples
     --------
@@ -83,21 +90,31 @@ def facility_detours(
     >>> facility_detours(triangle, [1]).rows()
     [(0, 11.0, 1.0, 0.0), (1, 0.0, 0.0, 0.0), (2, 3.0, 1.0, 0.0)]
     """
-    impact, limit = _impact(net, facilities, weight, cost), math.inf if within is None else number("within", within)
-    roads, parts = impact.view.roads, []
+    within = either("max_time", max_time, "within", within)
+    impact, limit = _impact(net, facilities, weight, cost), math.inf if within is None else number("max_time", within)
+    system, roads, parts = impact.system, impact.view.roads, []
     with running("Closing each road", threads, progress) as job:
         impact.check_reach(job)
-        for split in splits(impact.view, impact.people.values.astype(float), by):
-            found = impact.travel.detours(
-                impact.cost, roads.of_link.astype(np.uint32), impact.doors[0], split.weights, split.group, limit, job
+        for split in splits(impact.view, impact.system.weights.values.astype(float), by):
+            found = impact.system.travel.detours(
+                impact.cost,
+                roads.of_link.astype(np.uint32),
+                impact.entrances[0],
+                split.weights,
+                split.group,
+                limit,
+                job,
             )
             rows = pl.DataFrame(found.reshape(-1, 2 + len(_FIGURES)), schema=["road", "group", *_FIGURES], orient="row")
-            parts.append(
-                rows.with_columns(pl.col("road").cast(pl.Int64), split.names.gather(rows["group"].cast(pl.Int64)))
-            )
+            rows = rows.cast({"road": pl.Int64, "group": pl.Int64}).with_columns(no_facility="cut_off")
+            if system.is_region and system.view.outside.any():
+                lost = no_facility_by_each(system, np.arange(len(roads)), job, split.weights, split.group)
+                rows = rows.drop("no_facility").join(lost, on=("road", "group"), how="full", coalesce=True)
+                rows = rows.fill_null(0).sort("road", "group")
+            parts.append(rows.with_columns(split.names.gather(rows["group"])))
     every = pl.DataFrame({"link_id": roads.ids, "road": np.arange(len(roads)), "protected": roads.protected})
     every = every.filter(~impact.view.outside_links[roads.first_link])
-    figures = pl.col(_FIGURES if within is not None else _FIGURES[:-1])
+    figures = pl.col(*_FIGURES[: 3 if within is None else 4], *(["no_facility"] if system.is_region else []))
     if by is not None:
         return (
             every.filter(~pl.col("protected"))
@@ -112,8 +129,7 @@ def finite(name: str, times: np.ndarray) -> pl.Series:
     return pl.Series(name, np.where(np.isfinite(times), times, np.nan), nan_to_null=True)
 
 
-def _impact(net: Network, facilities: IntoFacilities, weight: str | None, cost: str) -> Impact:
-    impact = Impact.of(net, facilities, None, weight, cost)
-    if impact.facilities is None:
-        raise InputError("There are no facilities. Give at least one, as a node id or a row in a table of points.")
-    return impact
+def _impact(net: Network | Region, facilities: IntoFacilities | None, weight: str | None, cost: str) -> Impact:
+    system = system_of(net, weight, facilities)
+    system.required_facilities()
+    return Impact.of(system, None, cost)

@@ -12,8 +12,10 @@ from weaklink.network.demand import IntoDemand
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
 from weaklink.option_names import option
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region
 from weaklink.results import Result
-from weaklink.robustness.trips import Trips
+from weaklink.robustness.trips import Trips, chosen_pairs
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
 from weaklink.runtime.memory import require_memory
@@ -35,8 +37,9 @@ class Attack(Result):
 
 
 @fork_safe
+@labelled_for_regions
 def attack(
-    net: Network,
+    net: Network | Region,
     *,
     mode: Literal["betweenness", "random"] = "betweenness",
     runs: int = 1000,
@@ -61,7 +64,7 @@ def attack(
     0.5
     """
     view = view_of(net).inland
-    trips = Trips.of(view, od, demand, cost)
+    trips = Trips.of(view, *chosen_pairs(net, od, demand, seed), cost)
     with running("Attacking", threads, progress) as job:
         trips.counted(job)
         return attacked(trips, one_of("mode", mode, ("betweenness", "random")), runs, seed, job)
@@ -95,8 +98,9 @@ def extended_impact(targeted: Attack, random: Attack) -> float:
 
 
 @fork_safe
+@labelled_for_regions
 def link_betweenness(
-    net: Network, *, cost: str = "cost", threads: int | None = None, progress: Progress = False
+    net: Network | Region, *, cost: str = "cost", threads: int | None = None, progress: Progress = False
 ) -> pl.DataFrame:
     """``link_id`` and ``betweenness``: the shortest paths through each road, shared where they tie.
 

@@ -15,9 +15,11 @@ from weaklink.network.demand import IntoDemand
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
 from weaklink.option_names import argument, option
+from weaklink.region.labels import labelled_for_regions
+from weaklink.region.model import Region
 from weaklink.results import Result
 from weaklink.robustness.statistics import spearman
-from weaklink.robustness.trips import Trips
+from weaklink.robustness.trips import Trips, chosen_pairs
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, Shard, running
 from weaklink.runtime.memory import require_memory
@@ -60,7 +62,7 @@ class LinkFailures(Result):
 
 @fork_safe
 def robustness_index(
-    net: Network,
+    net: Network | Region,
     closed: Iterable[Id],
     *,
     od: Iterable[Id] | None = None,
@@ -81,7 +83,7 @@ def robustness_index(
     0.5
     """
     view = view_of(net).inland
-    trips = Trips.of(view, od, demand, cost)
+    trips = Trips.of(view, *chosen_pairs(net, od, demand, 0), cost)
     roads = view.roads.locate(closed, "closed").tolist()
     trips = replace(trips, roads=np.arange(len(view.roads)))
     with running("Finding detours", threads, progress) as job:
@@ -90,8 +92,9 @@ def robustness_index(
 
 
 @fork_safe
+@labelled_for_regions
 def link_failures(
-    net: Network,
+    net: Network | Region,
     *,
     max_links: int = 3,
     samples: int | None = None,
@@ -117,7 +120,8 @@ def link_failures(
     samples
         Estimate from this many pairs, drawn by their demand, with standard errors. By default it is exact.
     od
-        Node ids, all pairs of which count equally. By default the nodes marked ``od``, or else all.
+        Node ids, all pairs of which count equally. By default the nodes marked ``od``, or else all. For a
+        region, by default its demand; or else trips between its people, who in a large network are sampled.
     demand
         A table of ``origin``, ``destination`` and ``demand``, or a square array, in place of ``od``.
     cost
@@ -130,7 +134,7 @@ def link_failures(
         As for `worst_breakups`.
     """
     view = view_of(net).inland
-    trips = Trips.of(view, od, demand, cost)
+    trips = Trips.of(view, *chosen_pairs(net, od, demand, seed), cost)
     with running("Failing roads", threads, progress, executor) as job:
         return failures(trips, max_links, samples, seed, top, max_steps, job)
 

@@ -8,6 +8,7 @@ from weaklink import _core
 from weaklink.network.costs import link_costs
 from weaklink.network.model import Network, view_of
 from weaklink.network.view import NetworkView
+from weaklink.region.model import Region
 from weaklink.robustness.trips import od_points
 from weaklink.runtime.forking import fork_safe
 
@@ -18,7 +19,7 @@ def degrees(view: NetworkView) -> NDArray[np.int64]:
 
 
 @fork_safe
-def topology(net: Network, *, cost: str = "cost") -> pl.DataFrame:
+def topology(net: Network | Region, *, cost: str = "cost") -> pl.DataFrame:
     """One row of indices, for N ``nodes``, L ``links`` (counted as roads) and μ ``components``.
 
     ``alpha`` is (L − N + μ) / (2N − 5), ``beta`` is L / N, and ``gamma`` is L / (3 (N − 2)) (Eqs. 1 to 3).

@@ -22,6 +22,7 @@ from weaklink.io.stores.folders import Store
 from weaklink.network import ids
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, network_of, view_of
+from weaklink.region.model import Region
 from weaklink.results import Result
 from weaklink.robustness import tables
 from weaklink.robustness.attacks import attacked, extended_impact
@@ -68,7 +69,7 @@ class Study(Result):
         )
 
 
-def measured(net: Network, runs: int, seed: int, job: Job) -> dict[str, Any]:
+def measured(net: Network | Region, runs: int, seed: int, job: Job) -> dict[str, Any]:
     """One network's row."""
     view = view_of(net).inland
     trips = Trips.of(view, None, None, "cost")
@@ -186,7 +187,7 @@ def grerec_study(
 
 @fork_safe
 def network_study(
-    networks: Mapping[str, Network] | Iterable[Network],
+    networks: Mapping[str, Network | Region] | Iterable[Network | Region],
     *,
     od: float | Mapping[str, Iterable[Id]] | None = None,
     seed: int = 0,
@@ -199,7 +200,7 @@ def network_study(
     ``od`` gives the OD points: the share of each network's nodes to draw, as the paper does; or node ids by the name
     of their network. By default they are the nodes marked ``od``, or else all.
     """
-    networks = [networks] if isinstance(networks, Network) else networks
+    networks = [networks] if isinstance(networks, Network | Region) else networks
     named, rows = list(networks.items() if isinstance(networks, Mapping) else enumerate(networks)), []
     if isinstance(od, Mapping) and (unknown := set(od) - {name for name, _ in named}):
         raise InputError(f"od names {sample(sorted(unknown, key=str))}, which no network is called. Correct the name.")
@@ -212,7 +213,9 @@ def network_study(
     return _study(len(rows), rows)
 
 
-def _with_od_points(net: Network, od: float | Iterable[Id] | None, random: np.random.Generator) -> Network:
+def _with_od_points(
+    net: Network | Region, od: float | Iterable[Id] | None, random: np.random.Generator
+) -> Network | Region:
     if od is None:
         return net
     view = view_of(net).inland

@@ -8,15 +8,22 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink import _core
+from weaklink.arguments import random_seed
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
 from weaklink.network import ids
+from weaklink.network.connectivity import node_weights
 from weaklink.network.costs import link_costs
 from weaklink.network.demand import Demand, IntoDemand
 from weaklink.network.ids import IntoIds
-from weaklink.network.traffic import core_traffic
+from weaklink.network.model import Network, view_of
+from weaklink.network.traffic import core_traffic, main_component
 from weaklink.network.view import NetworkView
+from weaklink.option_names import option
+from weaklink.region.model import Region
 from weaklink.runtime.jobs import Job, Portable
+
+_MOST_UNSAMPLED = 800
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +92,30 @@ class Trips(Portable):
                 *(pl.Series(name, row, nan_to_null=True) for name, row in zip(columns, values, strict=True)),
             ]
         )
+
+
+def chosen_pairs(
+    net: Network | Region, od: IntoIds | None, demand: IntoDemand | None, seed: int
+) -> tuple[IntoIds | None, IntoDemand | None]:
+    """Without demand, a region's trips run between nodes that can drive to each other, by who is there."""
+    if not isinstance(net, Region) or od is not None or demand is not None:
+        return od, demand
+    view = view_of(net).inland
+    if net.demand is not None or "od" in view.nodes:
+        return None, net.demand
+    weights, noun = node_weights(view, net.weight)
+    if len(nodes := np.flatnonzero(main_component(view) & (weights > 0))) < 2:
+        nodes, weights, noun = np.flatnonzero(main_component(view)), np.ones(view.node_count), "nodes"
+    if view.node_count > _MOST_UNSAMPLED and len(nodes) > (size := 200 if view.node_count < 20_000 else 40):
+        keys = np.random.default_rng(random_seed(seed)).exponential(size=len(nodes)) / weights[nodes]
+        text = f"No demand was given, so trips run between {size} nodes, drawn by their {noun}."
+        warn(Caveat("trips_sampled", text, f"Give {option('demand')} or {option('od')} to choose.", size))
+        return view.node_ids.gather(nodes[np.argsort(keys)[:size]]), None
+    if noun == "nodes":
+        return view.node_ids.gather(nodes), None
+    ends = pl.DataFrame({"node": view.node_ids.gather(nodes), "weight": weights[nodes].astype(float)})
+    trips = ends.join(ends, how="cross").filter(pl.col("node") != pl.col("node_right"))
+    return None, trips.select(origin="node", destination="node_right", demand=pl.col("weight") * pl.col("weight_right"))
 
 
 def od_points(view: NetworkView) -> NDArray[np.bool_]:

@@ -11,6 +11,7 @@ from weaklink import _core
 from weaklink.arguments import random_seed, whole_number
 from weaklink.errors import InputError
 from weaklink.network.model import Network, view_of
+from weaklink.region.model import Region
 from weaklink.robustness import tables
 from weaklink.robustness.generator import grerec
 from weaklink.robustness.study import measured
@@ -22,7 +23,7 @@ _TRIES_FOR_EACH_TWIN = 400
 
 @fork_safe
 def compare_with_grerec(
-    net: Network,
+    net: Network | Region,
     *,
     samples: int = 30,
     seed: int = 0,

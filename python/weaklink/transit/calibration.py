@@ -11,6 +11,7 @@ from weaklink.arguments import number, one_of, whole_number
 from weaklink.errors import InputError
 from weaklink.network.demand import IntoDemand
 from weaklink.network.timetable import Timetable
+from weaklink.region.model import Region, timetable_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
 from weaklink.transit.chances import probability
@@ -26,7 +27,7 @@ _BIN, _BINS = 1e-3, 40_000
 
 @fork_safe
 def calibrate_p(
-    timetable: Timetable,
+    timetable: Timetable | Region,
     *,
     indicator: str = "length",
     p: float | None = None,
@@ -41,6 +42,7 @@ def calibrate_p(
 
     That is section 6.1 of the paper, or with geometric means its Eq. 29. Pass the result to `transit_reliability`.
     """
+    timetable = timetable_of(timetable)
     given = probability("p", DEFAULT_P[one_of("indicator", indicator, DEFAULT_P)] if p is None else p)
     geometric = one_of("means", means, ("arithmetic", "geometric")) == "geometric"
     weights, sums = Weights.of(as_timetable(timetable), demand), np.zeros((len(DEFAULT_P), 2, _BINS))
@@ -91,7 +93,7 @@ def _solve(rising: Callable[[float], float], value: float) -> float:
 
 @fork_safe
 def reliability_curve(
-    timetable: Timetable,
+    timetable: Timetable | Region,
     *,
     indicator: str = "length",
     p: Iterable[float] = (0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.96, 0.98, 0.99, 0.999),
@@ -102,6 +104,7 @@ def reliability_curve(
     **options: Unpack[SearchOptions],
 ) -> pl.DataFrame:
     """One indicator's row of the summary of `transit_reliability` for each p, from one search (Fig. 1)."""
+    timetable = timetable_of(timetable)
     values = p if isinstance(p, Iterable) else [p]
     chosen = [(one_of("indicator", indicator, DEFAULT_P), probability("p", value)) for value in values]
     if not chosen:

@@ -10,6 +10,7 @@ from weaklink.errors import InputError
 from weaklink.network import ids
 from weaklink.network.demand import IntoDemand
 from weaklink.network.timetable import Timetable, locate_route, locate_stop
+from weaklink.region.model import Region, timetable_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
 from weaklink.transit.options import Departure, SearchOptions, as_timetable
@@ -37,7 +38,7 @@ class _Named(NamedTuple):
 
 @fork_safe
 def stop_closures(
-    timetable: Timetable,
+    timetable: Timetable | Region,
     *,
     stops: Iterable[str] | None = None,
     indicator: str = "length",
@@ -56,6 +57,7 @@ def stop_closures(
         ``stop_id``, ``name``, the figures of `transit_closures`, and the ``normalised_decrease`` of the connected
         pairs: their relative fall over 2 / stops, so about 1 if only the stop's own pairs go.
     """
+    timetable = timetable_of(timetable)
     scoring = Scoring(timetable, checked_rules(timetable, departure, options), [measure(indicator, p)])
     count = len(timetable.stops)
     closed = list(range(count)) if stops is None else [locate_stop(timetable, stop) for stop in ids.as_ids(stops)]
@@ -68,7 +70,7 @@ def stop_closures(
 
 @fork_safe
 def transit_closures(
-    timetable: Timetable,
+    timetable: Timetable | Region,
     *,
     stops: Iterable[str] = (),
     stretches: Iterable[tuple[str, str]] = (),
@@ -104,6 +106,7 @@ def transit_closures(
         for the best journey of the others, ``pairs_delayed``, ``minutes_lost`` and ``boardings_added``, summed
         over the pairs for which it is later or has more.
     """
+    timetable = timetable_of(timetable)
     named = _named(as_timetable(timetable), ids.as_ids(stops), list(stretches), routes)
     if together:
         parts = ([item for one in named for item in one.closure[part]] for part in range(len(Closure._fields)))

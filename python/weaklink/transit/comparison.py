@@ -13,6 +13,7 @@ from weaklink.geometry.crs import great_circle
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import view_of
 from weaklink.network.timetable import SAME_NAME_METRES, Timetable, kind_of_day
+from weaklink.region.model import Region, timetable_of
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress
@@ -46,8 +47,8 @@ class TimetableComparison(Result):
 
 @fork_safe
 def compare_timetables(
-    before: Timetable,
-    after: Timetable,
+    before: Timetable | Region,
+    after: Timetable | Region,
     *,
     threshold: float = 1.5,
     p: float | Mapping[str, float] | None = None,
@@ -63,6 +64,7 @@ def compare_timetables(
     The arguments are those of `transit_reliability`. A pair that is not connected has reliability 0 here, but the
     means for stops and the network are over connected pairs, so read them beside ``connected``.
     """
+    before, after = timetable_of(before), timetable_of(after)
     limit, after = number("threshold", threshold), _with_ids_of(as_timetable(after), as_timetable(before))
     known = [set(one.stops["stop_id"]) for one in (before, after)]
     if kind_of_day(before) != kind_of_day(after):

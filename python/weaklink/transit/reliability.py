@@ -17,6 +17,7 @@ from weaklink.network.demand import IntoDemand
 from weaklink.network.model import view_of
 from weaklink.network.timetable import Timetable, service_of
 from weaklink.option_names import argument, option
+from weaklink.region.model import Region, timetable_of
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, running
@@ -83,7 +84,7 @@ class TransitReliability(Result):
 
 @fork_safe
 def transit_reliability(
-    timetable: Timetable,
+    timetable: Timetable | Region,
     *,
     p: float | Mapping[str, float] | None = None,
     demand: IntoDemand | None = None,
@@ -123,6 +124,7 @@ def transit_reliability(
     executor
         As for `worst_breakups`.
     """
+    timetable = timetable_of(timetable)
     chosen, weights = measures(p), Weights.of(as_timetable(timetable), demand)
     times = [departure] if isinstance(departure, str) or not isinstance(departure, Sequence) else list(departure)
     if not times:

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from weaklink.network.timetable import Timetable, locate_stop, service_of
+from weaklink.region.model import Region, timetable_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
 from weaklink.transit.options import Departure, SearchOptions, as_timetable
@@ -15,7 +16,7 @@ from weaklink.transit.warnings import checked_rules
 
 @fork_safe
 def journeys(
-    timetable: Timetable,
+    timetable: Timetable | Region,
     origin: str,
     *,
     departure: Departure = "08:00",
@@ -78,6 +79,7 @@ def journeys(
         ``stops`` (every one touched) and ``legs``. A leg has ``trip_id`` and ``route_id`` (null for a walk),
         ``from_stop``, ``to_stop``, ``departure`` and ``arrival``.
     """
+    timetable = timetable_of(timetable)
     limits = SearchOptions(
         k=k, max_wait=max_wait, max_total_wait=max_total_wait, min_transfer=min_transfer, max_boardings=max_boardings
     )
@@ -129,7 +131,7 @@ def journeys(
 
 @fork_safe
 def first_journeys(
-    timetable: Timetable,
+    timetable: Timetable | Region,
     *,
     departure: Departure = "08:00",
     threads: int | None = None,
@@ -140,6 +142,7 @@ def first_journeys(
 
     It takes the options of `journeys`, and is quickest with ``max_wait=None``.
     """
+    timetable = timetable_of(timetable)
     stops, parts = as_timetable(timetable).stops["stop_id"], []
     scoring = Scoring(timetable, checked_rules(timetable, departure, {"k": 1, **options}), [])
     with running("Finding journeys", threads, progress) as job:

@@ -1,4 +1,4 @@
-"""The road network of an extract, where it leaves the map, and the lesser roads beside it."""
+"""The road network of an extract, where it leaves the map, and the minor roads beside it."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -36,7 +36,7 @@ from weaklink.network.view import EXIT
 from weaklink.option_names import option
 from weaklink.wording import counted
 
-_LESSER = ("service", "track")
+_MINOR = ("service", "track")
 _KEPT_TAGS = ("name", "ref", "highway", "maxspeed", "bridge", "tunnel")
 _ONE_SIDED_SPEEDS = ("maxspeed:forward", "maxspeed:backward")
 # In a file whose ways were shortened to its bounds, a dead end or any node this many metres from them may lead on.
@@ -45,12 +45,12 @@ _CUT_END_METRES, _CUT_NODE_METRES = 200, 30
 _CUT_MAIN_ROAD_METRES = 800
 
 
-def wanted_ways(how: Reading, *, lesser: bool = False) -> Wanted:
+def wanted_ways(how: Reading, *, minor: bool = False) -> Wanted:
     if how.highways == ALL_CLASSES:
         return wanting({"highway": None}, wanted_ways(replace(how, highways=None)))
     classes = ROADS if how.highways is None else how.highways
     return {
-        "highway": (*classes, *(_LESSER if lesser else ())),
+        "highway": (*classes, *(_MINOR if minor else ())),
         **({} if how.ferries == "none" else {"route": ["ferry"]}),
     }
 
@@ -188,14 +188,14 @@ class OsmRoads:
         was_cut = ((arms == 1) & (metres < _CUT_NODE_METRES) & (metres > 0.05)).any()
         return np.asarray((ends_cut | (metres < _CUT_NODE_METRES)) & was_cut)
 
-    def lesser_roads(self) -> pl.DataFrame:
+    def minor_roads(self) -> pl.DataFrame:
         """The stretches that a car could use at need, as `Region` keeps them."""
         tags, roads = self.extract.ways.table("highway"), self.paths
         kinds = tags.select(
-            pl.when(pl.col("highway").is_in(_LESSER)).then("highway").otherwise(pl.lit("private"))
+            pl.when(pl.col("highway").is_in(_MINOR)).then("highway").otherwise(pl.lit("private"))
         ).to_series()
         paths = Paths.of(
-            self.extract.ways, ~self.used & tags["highway"].is_in(ROADS + _LESSER).fill_null(False).to_numpy()
+            self.extract.ways, ~self.used & tags["highway"].is_in(ROADS + _MINOR).fill_null(False).to_numpy()
         )
         both = paths + roads
         spans = both.spans(both.steps)

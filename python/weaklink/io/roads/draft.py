@@ -98,6 +98,8 @@ def with_cost(links: Table, notes: Notes) -> Table:
     for column in [*(headers[name] for name in _TIMES if name in headers), "length"]:
         if column in links:
             notes.add(f'cost is the column "{column}".')
+            if column == "travel_time" and "osmid" in links:
+                notes.time_unit = "seconds"
             values = links.numbers(column)
             return links.with_columns(values, values.alias("cost"))
     notes.add("cost is 1 for every link, since there is no cost, travel time or length.")

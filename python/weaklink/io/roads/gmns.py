@@ -21,7 +21,6 @@ from weaklink.io.tables.headers import LINKS, NODES, Headers
 from weaklink.io.tables.reader import read_table
 from weaklink.network import ids
 from weaklink.network.checks import checked_view
-from weaklink.network.costs import IN_SECONDS
 from weaklink.network.location import likely_crs
 from weaklink.network.roads import paired_ids
 from weaklink.network.table import Table
@@ -180,7 +179,8 @@ def _with_times(links: Table, config: dict[str, str], notes: Notes) -> Table:
     elif lacking := int((~(speeds > 0).fill_null(False)).sum()):
         notes.add(f"cost is no travel time, since {counted(lacking, 'link')} have no free_speed.")
     else:
-        notes.add(f"{IN_SECONDS}, from length and free_speed.")
+        notes.add("cost is free-flow travel time in seconds, from length and free_speed.")
+        notes.time_unit = "seconds"
         return links.with_columns((links.numbers("length") / (speeds * unit)).alias("cost"))
     return links
 

@@ -11,7 +11,6 @@ from weaklink.caveats import Notes
 from weaklink.geometry.wkb import reversed_wkb
 from weaklink.network import ids
 from weaklink.network.classes import NOT_FLAGGED
-from weaklink.network.costs import IN_SECONDS
 from weaklink.network.table import Table
 from weaklink.wording import counted
 
@@ -133,9 +132,10 @@ def with_street_attributes(links: Table, notes: Notes) -> Table:
     limits = mapped(as_text(links, "speed_kph" if "speed_kph" in links else "maxspeed"), speed, pl.Float64)
     speeds = limits.fill_null(classes).fill_null(OTHER_SPEED).alias("speed_kph")
     notes.add(
-        f"{IN_SECONDS}, at the speed limit or, on {counted(limits.null_count(), 'link')} "
-        "with none, at a speed for the class of road."
+        "cost is free-flow travel time in seconds, at the speed limit or, on "
+        f"{counted(limits.null_count(), 'link')} with none, at a speed for the class of road."
     )
+    notes.time_unit = "seconds"
     return links.with_columns(speeds, (links.numbers("length") / speeds * 3.6).alias("cost"))
 
 

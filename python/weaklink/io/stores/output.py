@@ -17,7 +17,7 @@ from weaklink.io.stores.mapping import Mapper
 from weaklink.io.stores.sheets import as_text_cells, flattened, write_csv, write_xlsx
 from weaklink.network.frames import IntoFrame, as_frame
 from weaklink.network.location import likely_crs, require_located
-from weaklink.network.model import Network, view_of
+from weaklink.network.model import HoldsNetwork, Network, view_of
 from weaklink.network.view import NetworkView
 from weaklink.option_names import argument, option
 from weaklink.runtime.forking import fork_safe
@@ -27,7 +27,7 @@ MAPS = (".geojson", ".gpkg")
 
 
 @fork_safe
-def write_table(table: IntoFrame, path: PathLike, *, net: Network | None = None) -> Path:
+def write_table(table: IntoFrame, path: PathLike, *, net: Network | HoldsNetwork | None = None) -> Path:
     """Write a result, whole or not at all, and return the path.
 
     The extension picks the format: .csv, .xlsx, .parquet, .json, .geojson or .gpkg. Where a format has no
@@ -36,7 +36,7 @@ def write_table(table: IntoFrame, path: PathLike, *, net: Network | None = None)
     Parameters
     ----------
     net
-        For GeoJSON and GeoPackage: the network whose geometry to use. A row is drawn by its ``links``,
+        For GeoJSON and GeoPackage: the network or region whose geometry to use. A row is drawn by its ``links``,
         ``link_id`` or ``node_id``.
     """
     return write_tables({"result": as_frame(table, "table")}, path, None if net is None else view_of(net))

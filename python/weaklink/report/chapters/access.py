@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.access.removal import facility_access
+from weaklink.access import facility_access
 from weaklink.network import ids
 from weaklink.network.classes import with_front_doors
 from weaklink.network.view import NetworkView
@@ -23,15 +23,7 @@ def access_chapter(region: Region, context: ReportContext) -> Chapter:
     names = context.names
     failure = "failure_probability" if "failure_probability" in names.view.links else None
     runs = 100 if len(names.view.roads) < 200_000 else 20
-    found = facility_access(
-        region.net,
-        region.facilities,
-        failure=failure,
-        runs=runs,
-        seed=context.seed,
-        weight=region.weight,
-        **context.running,
-    )
+    found = context.run(facility_access, failure=failure, runs=runs, seed=context.seed)
     name = names.facility(found.facilities.top_k(1, by="loss").row(0, named=True))
     finding = f"All access depends on {name} alone."
     if len(found.facilities) > 1:
@@ -40,7 +32,6 @@ def access_chapter(region: Region, context: ReportContext) -> Chapter:
     layer = Layer("Best new sites", caption, found.sites["gain"].to_numpy(), "nodes", "%", "level")
     chapter = Chapter(
         findings=[finding],
-        results={"facility_access": found},
         settings={"Access": f"{runs} runs in {'hazard-weighted' if failure else 'uniform'} order, direction ignored"},
         layers=[layer],
         tables=[_facility_table(names, found.facilities)] if len(found.facilities) > 1 else [],

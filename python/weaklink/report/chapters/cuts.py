@@ -1,19 +1,25 @@
 """The closures that split the network, and those that cut people off from every facility."""
 
+from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from typing import Any
 
-import numpy as np
+import polars as pl
 
 from weaklink.caveats import gathered, is_weighty
-from weaklink.network.view import EXIT
+from weaklink.cuts import APPROACH_SHARE, breakup_components, worst_breakups
+from weaklink.errors import InputError
 from weaklink.region.model import Region
 from weaklink.report.chapter import Chapter, Headline, MapSelection, ReportContext, Topic, Weakness
-from weaklink.report.weaknesses import Describer, cuts_off
+from weaklink.report.weaknesses import cuts_off, headline, qualified, weakness
 from weaklink.wording import capitalised, counted, listed
 
 _TOP, _TOP_APART = 10, 3
 _MOST_APPROACHES = 12
+# A reader takes two areas for the same place if they have so much of their people in common.
+_OVERLAP = 1 / 3
+# Fewer closures lead the findings if they cut off this share of what the worst do.
+_NEARLY = 0.95
 _COUNTED = {
     "trips": "trips: half of each at either end",
     "buildings": "buildings",
@@ -22,46 +28,53 @@ _COUNTED = {
 
 
 def breakups_chapter(region: Region, context: ReportContext) -> Chapter:
-    ground, most, describe = context.ground, context.max_closures, Describer(region, context)
-    worst = ground.worst(most, _TOP)
-    rows = [describe.weakness(split, str(rank)) for rank, split in enumerate(worst, start=1)]
-    findings = [f"Closing {cuts_off(rows[0])}" if rows else _none_found(region, context, most)]
-    headlines: dict[Topic, Headline] = {"breakup": describe.headline(rows[0])} if rows else {}
-    if not rows:
-        headlines["sound"] = Headline("No weak spot found.", findings[0], MapSelection())
-    stranding = _stranding(context, describe)
-    findings += stranding.findings
-    fewer = min(len(worst[0].closures) - 1, 2) if worst else 0
-    for split in ground.worst(fewer, 1) if fewer else []:
-        rows.append(describe.weakness(split, "Fewer"))
-        headlines["single"] = describe.headline(rows[-1])
-        findings.append(f"With just {counted(len(split.closures), 'closure')}, the worst is this: {cuts_off(rows[-1])}")
-    apart = _by_way_of_outside(context, describe, most)
-    distinct: dict[object, Weakness] = {}
-    for one in [*rows, *stranding.weaknesses, *apart.weaknesses]:
-        distinct.setdefault((tuple(one.closed), one.area.tobytes()), one)
-    setting = (
-        f"up to {most} closures and two pieces, near-copies grouped; a dual carriageway, bridge or tunnel "
-        f"is one closure"
-    )
-    return Chapter(
-        findings=[*findings, *apart.findings, *_what_is_counted(region)],
-        headlines={**headlines, **stranding.headlines, **apart.headlines},
-        results={"worst_breakups": ground.frame(worst, most)},
+    most = context.max_closures
+    # Two pieces, so that a row is one weakness and not a bundle of unrelated ones.
+    worst = context.run(worst_breakups, max_links=most, top=_TOP, rank_by="isolated", max_components=2, group=_OVERLAP)
+    rows = [weakness(context, row, str(row["rank"])) for row in worst.iter_rows(named=True)]
+    splits = _splits(context, rows, worst["closures"][0]) if rows else _none_found(region, context)
+    found = Chapter.joined([splits, _stranding(region, context), _by_way_of_outside(context)])
+    distinct = {
+        (one.table == "approaches", tuple(one.closed), one.area.tobytes()): one for one in found.weaknesses[::-1]
+    }
+    setting = f"up to {most} closures and two pieces, near-copies grouped; a dual carriageway, bridge or tunnel is one"
+    return replace(
+        found,
+        findings=[*found.findings, *_what_is_counted(region)],
         settings={"Break-ups": setting},
-        weaknesses=list(distinct.values()),
+        weaknesses=[one for one in found.weaknesses if one in distinct.values()],
     )
 
 
-def _none_found(region: Region, context: ReportContext, most: int) -> str:
-    noun = context.names.weights.noun
-    if any(map(is_weighty, [*region.caveats, *gathered()])):
-        return (
-            f"The search of up to {most} closures found no {noun} to be cut off, but this is no all-clear: see "
-            f"the caveats."
-        )
+def _worst(context: ReportContext, most: int, rank_by: str = "isolated", **options: Any) -> dict[str, Any] | None:
+    found = context.ask(worst_breakups, max_links=most, top=1, rank_by=rank_by, max_components=2, **options)
+    return next(found.filter(pl.col(rank_by) > 0).iter_rows(named=True), None)
+
+
+def _splits(context: ReportContext, rows: list[Weakness], closures: int) -> Chapter:
+    fewer = [row for most in range(1, closures) if (row := _worst(context, most))]
+    nearly = [row for row in fewer if row["isolated"] >= _NEARLY * rows[0].totals["isolated"]]
+    first = weakness(context, nearly[0], "Fewer") if nearly else rows[0]
+    findings = [f"Closing {cuts_off(first)}"]
+    headlines: dict[Topic, Headline] = {"breakup": headline(context, first)}
+    if nearly:
+        findings[0] += f" With {counted(closures, 'closure')}, the worst is little more: {rows[0].amount}."
+        rows = [*rows, first]
+    for row in [row for row in fewer if row["closures"] <= 2 and row not in nearly][-1:]:
+        rows = [*rows, weakness(context, row, "Fewer")]
+        headlines["single"] = headline(context, rows[-1])
+        findings.append(f"With just {counted(row['closures'], 'closure')}, the worst is this: {cuts_off(rows[-1])}")
+    return Chapter(findings=findings, headlines=headlines, weaknesses=rows)
+
+
+def _none_found(region: Region, context: ReportContext) -> Chapter:
+    noun, most = context.names.weights.noun, context.max_closures
     whatever = " whatever lies beyond the map" if context.names.view.outside.any() else ""
-    return f"No set of up to {most} closures cuts off any {noun}{whatever}."
+    finding = f"No set of up to {most} closures cuts off any {noun}{whatever}."
+    if any(map(is_weighty, [*region.caveats, *gathered()])):
+        finding = f"The search of up to {most} closures found no {noun} to be cut off, but this is no all-clear"
+        finding += ": see the caveats."
+    return Chapter(findings=[finding], headlines={"sound": Headline("No weak spot found.", finding, MapSelection())})
 
 
 def _what_is_counted(region: Region) -> list[str]:
@@ -71,70 +84,63 @@ def _what_is_counted(region: Region) -> list[str]:
     return [f"No population was given, so this report counts {_COUNTED.get(region.weight or '', nodes)}."]
 
 
-def _by_way_of_outside(context: ReportContext, describe: Describer, most: int) -> Chapter:
-    splits = context.ground.worst_by_way_of_outside(most, _TOP_APART)
-    rows = [describe.weakness(split, str(rank), "outside") for rank, split in enumerate(splits, start=1)]
-    if not rows:
+def _by_way_of_outside(context: ReportContext) -> Chapter:
+    if not context.names.view.outside.any():
+        return Chapter()
+    options = {"max_links": context.max_closures, "top": 2 * _TOP, "max_components": 2, "group": _OVERLAP}
+    found = context.ask(worst_breakups, rank_by="parted", **options).filter(pl.col("parted") > 2 * pl.col("isolated"))
+    top = enumerate(found.head(_TOP_APART).iter_rows(named=True), start=1)
+    if not (rows := [weakness(context, row, str(rank), "outside", "parted") for rank, row in top]):
         return Chapter()
     where = f" around {rows[0].where}" if rows[0].where else ""
     finding = (
         f"Less sure, since a road leaves the map there: with {rows[0].roads} closed, "
         f"{rows[0].amount}{where} could reach the rest only by way of the outside."
     )
-    if not context.names.view.node_flags(EXIT)[~splits[0].area].any():
+    if rows[0].area[context.names.exits].all():
         finding += " The rest would have no road out of the map."
-    headline = describe.headline(rows[0], "reach the rest only by leaving the map")
-    return Chapter(findings=[finding], headlines={"outside": headline}, weaknesses=rows)
+    parted = headline(context, rows[0], "reach the rest only by leaving the map")
+    return Chapter(findings=[finding], headlines={"outside": parted}, weaknesses=rows)
 
 
-def _stranding(context: ReportContext, describe: Describer) -> Chapter:
+def _stranding(region: Region, context: ReportContext) -> Chapter:
     """The closures that are worst for reaching a facility."""
-    if not describe.doors:
+    if region.facilities is None:
         return Chapter()
-    people, doors = context.ground.problem.graph.people, [door for own in describe.doors for door in own]
-    rows: list[Weakness] = []
-    worst = 0.0
-    for most in (1, min(context.max_closures, 3)):
-        split = context.ground.worst_for_people(doors, most)
-        if split is not None and people.total(split.area) > 1.1 * worst:
-            rows.append(describe.weakness(split, "Access"))
-            worst = people.total(split.area)
+    names, rows, worst = context.names, [], 0.0
+    # No facility may lie on the mainland.
+    with suppress(InputError):
+        for most in (1, min(context.max_closures, 3)):
+            if (row := _worst(context, most, "no_facility", approaches=False)) and row["no_facility"] > 1.1 * worst:
+                rows.append(weakness(context, row, "Access", measure="no_facility"))
+                worst = row["no_facility"]
     findings = [
-        " ".join([f"Closing {one.roads} would leave {one.amount} with no way to any facility.", *one.qualifications])
-        for one in reversed(rows)
+        qualified(f"Closing {one.roads} would leave {one.amount} with no way to any facility.", one)
+        for one in rows[::-1]
     ]
-    if without := people.total(~describe.served(np.zeros(0, np.int64))):
-        findings.append(f"With every link open, {context.names.amount(without)} can reach no facility.")
-    fate = f"have no way to any {context.names.facility_noun}"
-    headlines: dict[Topic, Headline] = {"stranded": describe.headline(rows[-1], fate)} if rows else {}
+    fate = f"have no way to any {names.facility_noun}"
+    headlines: dict[Topic, Headline] = {"stranded": headline(context, rows[-1], fate)} if rows else {}
     stranding = Chapter(findings=findings, headlines=headlines, weaknesses=rows)
-    return Chapter.joined([stranding, _approaches(context, describe)])
+    return Chapter.joined([stranding, _approaches(region, region.facilities, context)])
 
 
-def _approaches(context: ReportContext, describe: Describer) -> Chapter:
+def _approaches(region: Region, facilities: pl.DataFrame, context: ReportContext) -> Chapter:
     """The facilities that one or two closures cut off from nearly everyone."""
-    facilities, ground, names = describe.region.facilities, context.ground, context.names
-    assert facilities is not None
-    rows: list[Weakness] = []
-    findings = []
-    for facility, doors in islice(zip(facilities.iter_rows(named=True), describe.doors, strict=True), _MOST_APPROACHES):
-        firsts = (split for most in (1, 2) for split in islice(ground.worst_for(doors, most), 1))
-        if split := next(filter(ground.is_approach, firsts), None):
-            grounds = replace(split, area=ground.problem.inside & ~split.area)
-            one = describe.weakness(grounds, str(len(rows) + 1), "approaches")
-            rows.append(replace(one, amount=names.facility(facility), basis=""))
-            findings.append(
-                " ".join(
-                    [
-                        f"{capitalised(rows[-1].amount)} can itself be cut off, by closing {one.roads}.",
-                        *one.qualifications,
-                    ]
-                )
-            )
+    names, rows = context.names, list[Weakness]()
+    for facility in facilities.head(_MOST_APPROACHES).iter_slices(1):
+        with suppress(InputError):
+            tried = (_worst(context, most, "no_facility", facilities=facility) for most in (1, 2))
+            if row := next((row for row in tried if row and row["no_facility"] > APPROACH_SHARE * names.total), None):
+                lost = names.on_nodes(breakup_components(region, row["links"])["no_facility"])
+                row |= {"no_facility": names.weights.values[lost].sum().item(), "around": None}
+                one = weakness(context, row, str(len(rows) + 1), "approaches", "no_facility")
+                rows.append(replace(one, amount=names.facility(facility.row(0, named=True)), basis=""))
     if not rows:
         return Chapter()
-    rest = f"would itself be cut off if {names.plain_closures(rows[0].closures)} closed."
-    headline = Headline(rows[0].amount, rest, MapSelection(closed=rows[0].closed), rows[0].qualifications)
-    if len(findings) > 1:
-        findings = [f"One or two closures on their own approach would cut off {listed([one.amount for one in rows])}."]
-    return Chapter(findings=findings, headlines={"approach": headline}, weaknesses=rows)
+    first = rows[0]
+    finding = qualified(f"{capitalised(first.amount)} can itself be cut off, by closing {first.roads}.", first)
+    if len(rows) > 1:
+        finding = f"One or two closures on their own approach would cut off {listed([one.amount for one in rows])}."
+    rest = f"would itself be cut off if {names.plain_roads(first.closed)} closed."
+    approach = Headline(first.amount, rest, first.show, first.qualifications)
+    return Chapter(findings=[finding], headlines={"approach": approach}, weaknesses=rows)

@@ -1,11 +1,11 @@
 """What floods of several return periods cost, and which works pay."""
 
-import math
 from dataclasses import replace
 
 import polars as pl
 
 from weaklink.plots.maps import on_roads
+from weaklink.region.cut_off import Measure
 from weaklink.region.model import Region
 from weaklink.report.chapter import (
     Cell,
@@ -23,10 +23,7 @@ from weaklink.report.chapter import (
 from weaklink.report.names import Labeller
 from weaklink.report.tables import TOP_ROWS, Column, road_table
 from weaklink.results import sentence_of
-from weaklink.risk import AdaptationPlan, HazardRisk, plan_adaptation
-from weaklink.risk.flood_risk import flood_risk
-from weaklink.risk.impact import Impact
-from weaklink.runtime.jobs import running
+from weaklink.risk import AdaptationPlan, HazardRisk, hazard_risk, plan_adaptation
 from weaklink.wording import capitalised, counted, money
 
 _DAMAGE = "Flood damage"
@@ -37,9 +34,7 @@ def floods_chapter(region: Region, context: ReportContext) -> Chapter:
         return Chapter(
             left_out={"Flood risk": "It needs flood maps (--flood), a damage curve and the cost of a km of road."}
         )
-    names = context.names
-    with running("Flooding roads", **context.running) as job:
-        risk = flood_risk(Impact.of(region, None, None, region.weight, "cost"), region.floods, "cost", job)
+    names, risk = context.names, context.run(hazard_risk)
     damage = on_roads(names.view, risk.links, "expected_damage")
     depths = [_depths(names, risk, period) for period in risk.events["return_period"]]
     steps = [_event(names, risk, row, one) for row, one in zip(risk.events.iter_rows(named=True), depths, strict=True)]
@@ -48,20 +43,14 @@ def floods_chapter(region: Region, context: ReportContext) -> Chapter:
     headline = Headline(f"{money(loss)} a year", f"is what floods cost in {what}. {steps[-1].sentence}", steps[-1].show)
     columns = {"expected_damage": Column("Damage a year", money)}
     if risk.expected_indirect:
+        columns = {"expected_loss": Column("Loss a year", money), **columns}
         columns["expected_indirect"] = Column("Cost of closures", money)
-    table = road_table(
-        names,
-        "damage",
-        "Where floods do most damage",
-        risk.links,
-        columns,
-        lambda road: MapSelection(roads=[road], layer=_DAMAGE),
-    )
+    losses = risk.links.with_columns(expected_loss=pl.col("expected_damage") + pl.col("expected_indirect"))
+    table = road_table(names, "damage", "Where floods do most damage", losses, columns, _on_damage_map, by_road=True)
     dry = Step("dry", "Slide to see each flood on the map.", 0, MapSelection())
     chapter = Chapter(
         findings=[capitalised(sentence_of(risk))],
         headlines={"floods": headline},
-        results={"hazard_risk": risk},
         settings={
             "Flood risk": f"damage by {risk.curve}; roads close at {risk.threshold:g} m; money is in the currency of "
             "the costs given"
@@ -74,8 +63,13 @@ def floods_chapter(region: Region, context: ReportContext) -> Chapter:
     if region.floods.protection_cost is None:
         needs = "It needs the cost of protecting a km (--protection-cost)."
         return replace(chapter, recommendations=Chapter(left_out={"Adaptation": needs}))
-    plan = plan_adaptation(risk, cost=region.floods.protection_cost, per_km=True, budget=math.inf, **context.running)
+    plan = plan_adaptation(risk, **context.running)
+    context.results["plan_adaptation"], context.calls["plan_adaptation"] = plan, {}
     return replace(chapter, recommendations=_works(names, plan))
+
+
+def _on_damage_map(roads: list[int], _: object) -> MapSelection:
+    return MapSelection(roads=roads, layer=_DAMAGE)
 
 
 def _depths(names: Labeller, risk: HazardRisk, period: float) -> Layer:
@@ -87,18 +81,21 @@ def _depths(names: Labeller, risk: HazardRisk, period: float) -> Layer:
 def _event(names: Labeller, risk: HazardRisk, event: dict[str, float], depths: Layer) -> Step:
     closed = names.roads_of(risk.exposure.filter("closed", return_period=event["return_period"])["link_id"])
     sentence = f"The {depths.title} does {money(event['damage'])} of damage"
-    if event["cut_off"]:
-        sentence += f", closes {counted(len(closed), 'road')} and cuts off {names.plain_amount(event['cut_off'])}."
+    measure: Measure = "no_facility" if event["no_facility"] else "isolated"
+    if event[measure]:
+        goal = f"every {names.facility_noun}" if measure == "no_facility" else "the rest"
+        sentence += (
+            f", closes {counted(len(closed), 'road')} and cuts {names.plain_amount(event[measure])} off from {goal}."
+        )
     else:
         sentence += f" and closes {counted(len(closed), 'road') if closed else 'no road'}."
-    show = MapSelection(closed=closed, layer=depths.title)
+    show = MapSelection(closed, measure, layer=depths.title)
     return Step(f"once in {event['return_period']:,g} years", sentence, event["damage"] + event["indirect"], show)
 
 
 def _works(names: Labeller, plan: AdaptationPlan) -> Chapter:
     chapter = Chapter(
         findings=[f"Against floods, {sentence_of(plan)}"],
-        results={"plan_adaptation": plan},
         settings={"Adaptation": "every road that pays for itself in 30 years at 4%"},
     )
     if plan.packages.is_empty():

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from weaklink.percolation.reliability import demand_reliability
+from weaklink.percolation import demand_reliability
 from weaklink.region.model import Region
 from weaklink.region.zones import connector_links
 from weaklink.report.chapter import Chapter, Curve, Headline, Layer, MapSelection, ReportContext
@@ -16,7 +16,7 @@ def bottlenecks_chapter(region: Region, context: ReportContext) -> Chapter:
     if "quality" not in view.links:
         needs = "It needs a quality column on the links, such as speed over free-flow speed, or TNTP flows."
         return Chapter(left_out={"Bottlenecks": needs})
-    found = demand_reliability(region.net, demand=region.demand, seed=context.seed, **context.running)
+    found = context.run(demand_reliability, seed=context.seed)
     finding = f"On the average trip's best route, the worst link runs at {found.alpha:.0%} of its full quality."
     if found.unreachable:
         finding += f" {found.unreachable:.1%} of trips have no route at all, and count as 0%."
@@ -27,7 +27,6 @@ def bottlenecks_chapter(region: Region, context: ReportContext) -> Chapter:
     scope = "all pairs of nodes alike" if region.demand is None else "the given demand"
     chapter = Chapter(
         findings=[finding],
-        results={"demand_reliability": found},
         settings={"Bottlenecks": f"{scope}, ties shared over 32 orders"},
         layers=[layer],
         curves=[Curve("The share of trips that can be made on links of at least a given quality.", found)],

@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-import numpy as np
 import polars as pl
 
-from weaklink.cuts.outlook import Outlook
-from weaklink.cuts.protection import ProtectionPlan
+from weaklink.cuts import ProtectionPlan, plan_protection
+from weaklink.region.labels import labelled
 from weaklink.region.model import Region
 from weaklink.report.chapter import (
     Cell,
@@ -25,20 +24,19 @@ from weaklink.wording import capitalised, counted
 
 _BUDGET = 10
 _MOST_NAMED = 4
+_PLAN_SECONDS = 20
 
 
 def protection_chapter(region: Region, context: ReportContext) -> Chapter:
     names, most = context.names, min(context.max_closures, 3)
-    plan = Outlook(context.ground).protection(most, _BUDGET)
-    chapter = Chapter(
-        results={"plan_protection": plan}, settings={"Protection": f"up to {_BUDGET} roads, against {most} closures"}
-    )
+    plan = context.run(plan_protection, max_links=most, budget=_BUDGET, time_limit=_PLAN_SECONDS)
+    chapter = Chapter(settings={"Protection": f"up to {_BUDGET} roads, against {most} closures"})
     if plan.links.is_empty():
         return chapter
-    roads = names.roads_of(plan.links["link_id"])
-    which = f"{len(roads)} stretches of road (see the map)"
-    if len(roads) <= _MOST_NAMED:
-        which = names.closures([np.array([road]) for road in roads])
+    closures = plan.links.group_by("closure_id", maintain_order=True).agg(pl.first("link_id"), links="link_id")
+    which = f"{len(closures)} stretches of road (see the map)"
+    if len(closures) <= _MOST_NAMED:
+        which = names.closures(names.roads_of(plan.links["link_id"]))
     sureness = f"The best plan might reach {names.amount(plan.bound)}."
     if plan.optimal:
         sureness = f"No plan of up to {_BUDGET} does better."
@@ -51,7 +49,7 @@ def protection_chapter(region: Region, context: ReportContext) -> Chapter:
         findings=[finding],
         advice={"protection": _first_step(names, plan, most)},
         sliders=[_budget_slider(names, plan, most)],
-        tables=[_plan_table(names, roads)],
+        tables=[_plan_table(names, closures)],
         curves=[Curve(f"The worst that {most} closures can do, by the number of roads protected.", plan)],
     )
 
@@ -73,18 +71,15 @@ def _budget_slider(names: Labeller, plan: ProtectionPlan, most: int) -> Slider:
         roads = names.roads_of(row["links"])
         which = names.plain_roads(roads) if roads else "nothing"
         sentence = f"With {which} protected, the worst {most} closures cut off {names.plain_amount(row['worst'])}."
-        show = MapSelection(closed=names.roads_of(row["worst_links"]), protected=roads)
+        show = MapSelection(names.roads_of(row["worst_links"]), "isolated", protected=roads)
         steps.append(Step(counted(int(row["budget"]), names.road_noun), sentence, row["worst"], show))
     measure = f"The most that {most} closures can cut off, if the protected {names.road_noun}s never close."
     return Slider("budget", "How many can we afford to protect?", measure, steps)
 
 
-def _plan_table(names: Labeller, roads: list[int]) -> Table:
-    called = [names.road(road) for road in roads]
-    rows = [
-        Row([Cell(capitalised(words))], MapSelection(protected=[road]))
-        for road, words in zip(roads, called, strict=True)
-    ]
-    frame = pl.DataFrame({"link_id": names.view.roads.ids.gather(roads), "road": called})
+def _plan_table(names: Labeller, closures: pl.DataFrame) -> Table:
+    each = [names.roads_of(links) for links in closures["links"]]
+    rows = [Row([Cell(capitalised(names.closures(roads)))], MapSelection(protected=roads)) for roads in each]
+    frame = labelled(names.system, closures.select("link_id", pl.Series("road", map(names.closures, each)), "links"))
     advice = "A smaller budget may be best spent on others."
     return Table("protection", "The whole plan", advice, ["To protect"], rows, frame)

@@ -8,8 +8,7 @@ from weaklink.region.model import Region
 from weaklink.report.chapter import Cell, Chapter, Curve, Headline, Layer, MapSelection, ReportContext, Row, Table
 from weaklink.report.tables import TOP_ROWS, percent
 from weaklink.results import view_behind
-from weaklink.transit.calibration import reliability_curve
-from weaklink.transit.reliability import TransitReliability, transit_reliability
+from weaklink.transit import TransitReliability, reliability_curve, transit_reliability
 from weaklink.wording import counted, listed
 
 _RELIABILITY = "Stop reliability"
@@ -19,9 +18,8 @@ def transit_chapter(region: Region, context: ReportContext) -> Chapter:
     timetable = region.timetable
     if timetable is None:
         return Chapter(left_out={"Public transport": "It needs a GTFS feed (--gtfs)."})
-    found = transit_reliability(timetable, pairs=False, transfer_walk=NEARBY_METRES, **context.running)
+    found = context.run(transit_reliability, pairs=False, transfer_walk=NEARBY_METRES)
     run = Chapter(
-        results={"transit_reliability": found},
         settings={
             "Public transport": f"{timetable.date} at 08:00, up to 5 journeys a pair, waits up to an hour, walks of "
             f"up to {NEARBY_METRES} m between rides"
@@ -42,14 +40,9 @@ def transit_chapter(region: Region, context: ReportContext) -> Chapter:
     values = found.stops["overall_reliability"].to_numpy()
     curves = []
     if len(timetable.stops) < 1500:
-        curve = reliability_curve(
-            timetable, p=(0.6, 0.8, 0.9, 0.96, 0.99), transfer_walk=NEARBY_METRES, **context.running
-        )
-        curves.append(
-            Curve(
-                "How alternative journeys shorten the kilometres at risk, by the reliability p of a kilometre.", curve
-            )
-        )
+        curve = context.ask(reliability_curve, p=(0.6, 0.8, 0.9, 0.96, 0.99), transfer_walk=NEARBY_METRES)
+        shortening = "How alternative journeys shorten the kilometres at risk, by the reliability p of a kilometre."
+        curves.append(Curve(shortening, curve))
     rest = f"of pairs of stops are connected at 08:00. The least reliable connections are at {worst_served}."
     rows = found.stops["stop_id"].is_in(weakest["stop_id"].implode()).arg_true().to_list()
     return replace(

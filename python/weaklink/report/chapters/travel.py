@@ -19,8 +19,8 @@ def travel_chapter(region: Region, context: ReportContext) -> Chapter:
         return Chapter(left_out={"Travel times": "It needs hospitals or other facilities (--facilities)."})
     names, view, goal = context.names, context.names.view, context.names.facility_noun
     minutes = minutes_per_unit(view)
-    times = travel_times(region.net, region.facilities, **context.running)
-    detours = facility_detours(region.net, region.facilities, weight=region.weight, **context.running)
+    times = context.run(travel_times)
+    detours = context.run(facility_detours)
     time = np.full(view.node_count, np.nan)
     time[~view.outside] = times["time"].to_numpy()
     people = names.weights.values * np.isfinite(time)
@@ -30,6 +30,8 @@ def travel_chapter(region: Region, context: ReportContext) -> Chapter:
         share = people[time * minutes <= _LIMIT_MINUTES].sum() / (names.weights.values.sum() or 1)
         finding += f", and {share:.0%} of {names.weights.noun} are within {_LIMIT_MINUTES} minutes"
     finding += "."
+    if without := names.weights.values[~np.isfinite(time)].sum():
+        finding += f" With every link open, {names.amount(without)} can reach no facility on the map."
     unit = " minutes" if minutes else " units of cost"
     drive = Layer(f"Time to a {goal}", "The drive to the nearest one.", time * (minutes or 1), "nodes", unit, "level")
     headlines: dict[Topic, Headline] = {
@@ -45,7 +47,7 @@ def travel_chapter(region: Region, context: ReportContext) -> Chapter:
             f"{names.amount(delayed)}."
         )
         rest = f"on the way to a {goal}, for {names.plain_amount(delayed)}, if {names.plain_roads(roads)} closed."
-        headlines["detour"] = Headline(f"{duration(added, minutes)} more", rest, MapSelection(closed=roads))
+        headlines["detour"] = Headline(f"{duration(added, minutes)} more", rest, MapSelection(roads, "delay"))
     columns = {
         "delay": Column("In all", lambda time: duration(time, minutes)),
         "delayed": Column("Delayed", names.plain_amount),
@@ -55,8 +57,16 @@ def travel_chapter(region: Region, context: ReportContext) -> Chapter:
     return Chapter(
         findings=[finding],
         headlines=headlines,
-        results={"travel_times": times, "facility_detours": detours},
         settings={"Travel times": "by car at free flow, one-ways respected"},
-        tables=[road_table(names, "detours", f"The longest detours to a {goal}", detours_each, columns)],
+        tables=[
+            road_table(
+                names,
+                "detours",
+                f"The longest detours to a {goal}",
+                detours_each,
+                columns,
+                lambda roads, _: MapSelection(roads, "delay"),
+            )
+        ],
         layers=[drive, Layer("Detours", caption, on_roads(view, detours, "delay") * (minutes or 1), unit=unit)],
     )

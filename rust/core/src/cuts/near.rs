@@ -51,7 +51,8 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// A link's points run from its start to the next link's. A link with none is near to nothing.
+    /// A link's points run from its start to the next link's. A link with none is near to nothing. A point
+    /// that is no number parts two lines of one link.
     pub fn new(points: Vec<Point>, starts: Vec<usize>, distance: f64) -> Result<Self> {
         if !starts.is_sorted() || starts.last() != Some(&points.len()) {
             return Err(Error::Invalid("the starts of the lines must rise to the number of points".into()));

@@ -46,7 +46,7 @@
  * @property {Nodes} nodes
  * @property {Links} links
  * @property {{ kinds: string, names: PackedWords, bends: PackedLines }} roads
- * @property {{ name: string | null, node: number, doors: number[] }[]} facilities
+ * @property {{ name: string | null, node: number, entrances: number[] }[]} facilities
  * @property {{ name: string, x: number, y: number, rank: number }[]} labels
  * @property {{ kinds: string, lines: PackedLines } | null} scenery
  * @property {{ ids: PackedIds, names: PackedWords, points: PackedPoints } | null} stops

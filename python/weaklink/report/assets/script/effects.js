@@ -5,7 +5,7 @@
 /** @import { Sign } from "./symbols.js" */
 import { toScreen } from "./camera.js";
 import { data } from "./data.js";
-import { nodes, roads, rowsWhere, stops } from "./network.js";
+import { exits, nodes, roads, rowsWhere, stops } from "./network.js";
 import { FATE } from "./outcome.js";
 import { onMap } from "./overview.js";
 import { pointOf, roadLines } from "./shapes.js";
@@ -16,8 +16,6 @@ import { closure, exit, facility, protection, ring } from "./symbols.js";
 
 // Up to so many nodes that are cut off get a dot each, since they may have no road between them.
 const MOST_DOTS = 400;
-
-export const exits = rowsWhere(nodes.count, (node) => nodes.isExit[node]);
 
 /** The open roads by the lesser fate of their ends. @param {Outcome} outcome */
 export function roadsByFate({ fates, isClosed }) {
@@ -35,7 +33,7 @@ export function drawEffects(pen, bold) {
   roadsByFate(outcome).forEach((group, fate) => {
     // Under a layer, only the gravest.
     if (state.layer && fate !== FATE.cutOff) return;
-    strokeLines(pen, roadLines, group, { colour: FATE_COLOURS[fate], width: (fate === FATE.delayed ? 1.4 : 2) * bold });
+    strokeLines(pen, roadLines, group, { colour: FATE_COLOURS[fate], width: (fate === FATE.cutOff ? 2 : 1.4) * bold });
   });
   const cutOff = rowsWhere(nodes.count, (node) => outcome.fates[node] === FATE.cutOff);
   if (cutOff.length <= MOST_DOTS) {

@@ -12,7 +12,7 @@ import { onMap } from "./overview.js";
 import { pointOf, roadLines } from "./shapes.js";
 import { state } from "./state.js";
 
-const FATES = ["open", "delayed", "by way of the outside", "parted", "cut off"];
+const FATES = ["open", "delayed", "by way of the outside", "other loss", "cut off"];
 
 /** A computed layout is no geometry. @param {"Point" | "LineString"} type @param {Point[]} points @param {object} properties */
 function feature(type, points, properties) {

@@ -5,26 +5,32 @@
 import { allStops } from "./camera.js";
 import { data } from "./data.js";
 import { all, byId, element, penOf } from "./dom.js";
-import { exits } from "./effects.js";
 import { roadsByKind } from "./basemap.js";
 import { classesOf } from "./layers.js";
 import { lookAt } from "./map.js";
+import { exits } from "./network.js";
 import { FATE } from "./outcome.js";
 import { onMap } from "./overview.js";
 import { hasRailways, hasWater } from "./scenery.js";
 import { onChange, state, update } from "./state.js";
 import { FATE_COLOURS, RAILWAY, ROADS, WATER } from "./style.js";
 import { closure, exit, facility, protection } from "./symbols.js";
-import { travel } from "./travel.js";
 import { capitalised, figure } from "./wording.js";
 
-const FATE_NAMES = [
-  "",
-  "Longer drive",
-  "Way round only off the map",
-  "Cut off from the rest",
-  travel ? `No way to a ${data.words.facility}` : "Cut off",
-];
+const NO_FACILITY = `No way to a ${data.words.facility}`;
+const BY_OUTSIDE = "Way round only off the map";
+const FIRST_NAMES = {
+  isolated: "Cut off",
+  no_facility: NO_FACILITY,
+  via_outside: BY_OUTSIDE,
+  parted: "Parted from the rest",
+};
+const OTHER_NAMES = {
+  isolated: NO_FACILITY,
+  no_facility: "Cut off from the rest",
+  via_outside: "Cut off",
+  parted: NO_FACILITY,
+};
 
 /** @type {Map<Sign | string, string>} */
 const pictures = new Map();
@@ -72,7 +78,8 @@ function closureKeys() {
   if (closed.length) keys.push(key(closure, badge ? `Closed in finding ${badge}` : "Closed"));
   for (let fate = FATE.cutOff; fate > 0; fate--) {
     if (outcome.fates.includes(fate) && (!state.layer || fate === FATE.cutOff)) {
-      const meaning = "isOnlyParted" in outcome ? "Cut off" : FATE_NAMES[fate];
+      const meaning =
+        ["", "Longer drive", BY_OUTSIDE, OTHER_NAMES[outcome.measure], FIRST_NAMES[outcome.measure]][fate];
       keys.push(key({ colour: FATE_COLOURS[fate], width: 3 }, meaning));
     }
   }

@@ -70,6 +70,8 @@ export function roadWithId(id) {
   return row !== undefined && data.links.hasOwnIds ? links.roads[row] : row;
 }
 
+export const exits = rowsWhere(nodes.count, (node) => nodes.isExit[node]);
+
 /** @param {number} count @param {(row: number) => unknown} test */
 export function rowsWhere(count, test) {
   const rows = [];

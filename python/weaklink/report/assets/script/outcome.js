@@ -1,71 +1,80 @@
 // What some closures do. The figures are those of the library's scenario.
 
 import { nodes, roads } from "./network.js";
-import { parted, partedOnMap } from "./pieces.js";
+import { hasOutside, partings } from "./pieces.js";
 import { travel } from "./travel.js";
 
-/** What becomes of a node, from the least harm. */
-export const FATE = { unharmed: 0, delayed: 1, byOutside: 2, parted: 3, cutOff: 4 };
+/** What becomes of a node, from the least harm. The last is for those whom the panel tells of first. */
+export const FATE = { unharmed: 0, delayed: 1, byOutside: 2, otherLoss: 3, cutOff: 4 };
 // A way that is longer by less than this share differs only by rounding.
 const ROUNDING = 1e-12;
 
 /**
+ * @typedef {"isolated" | "no_facility" | "via_outside" | "parted"} Measure
+ * @typedef {Record<Measure | "cutOff" | "apart" | "delayed" | "delay", number>} Sums
+ *
  * @typedef {object} Outcome
  * @property {Uint8Array} isClosed By road.
  * @property {Uint8Array} fates By node.
  * @property {Float64Array | null} times
- * @property {number} cutOff From every facility, or without any from the largest piece.
- * @property {number} parted From the largest piece.
- * @property {number} byOutside Those who reach that only by leaving the map.
- * @property {number} delayed
- * @property {number} delay Summed over the delayed.
+ * @property {Measure} measure The one that is told first.
+ * @property {Sums} sums The library's figures; `apart` are those outside the largest component.
  */
 
-/** Gives those nodes that fate, unless they have met a worse one, and returns their weight.
- * @param {Uint8Array} fates @param {Uint8Array} chosen @param {number} fate */
-function befall(fates, chosen, fate) {
-  const weights = nodes.weightsAtRoads;
+/** @param {Uint8Array} chosen @param {Float64Array} weights */
+function sumOf(chosen, weights = nodes.weightsAtRoads) {
   let sum = 0;
-  for (let node = chosen.indexOf(1); node >= 0; node = chosen.indexOf(1, node + 1)) {
-    if (fates[node]) continue;
-    fates[node] = fate;
-    sum += weights[node];
-  }
+  for (let node = chosen.indexOf(1); node >= 0; node = chosen.indexOf(1, node + 1)) sum += weights[node];
   return sum;
 }
 
-/** Marks who is cut off and who is delayed. @param {Uint8Array} fates @param {Float64Array} before @param {Float64Array} after */
-function compareDrives(fates, before, after) {
-  const { weights } = nodes;
-  let [cutOff, delayed, delay] = [0, 0, 0];
-  for (let node = 0; node < after.length; node++) {
-    if (!(after[node] > before[node] * (1 + ROUNDING))) continue;
-    if (after[node] === Infinity) {
-      fates[node] = FATE.cutOff;
-      cutOff += weights[node];
-    } else {
-      fates[node] ||= FATE.delayed;
-      delayed += weights[node];
-      delay += weights[node] * (after[node] - before[node]);
-    }
+/** Who has no drive left on the map, who has none at all, and who is delayed. @param {Uint8Array} isClosed */
+function drives(isClosed) {
+  const [lost, stranded, later] = [0, 1, 2].map(() => new Uint8Array(nodes.count));
+  if (!travel) return { times: null, lost, stranded, later, delay: 0 };
+  const [before, times] = [travel.usual, travel.timesWith(isClosed)];
+  const served = travel.served(times, isClosed);
+  let delay = 0;
+  for (let node = 0; node < times.length; node++) {
+    if (!nodes.isOutside[node]) stranded[node] = travel.usuallyServed[node] & ~served[node];
+    if (!(times[node] > before[node] * (1 + ROUNDING))) continue;
+    (times[node] === Infinity ? lost : later)[node] = 1;
+    if (later[node]) delay += nodes.weights[node] * (times[node] - before[node]);
   }
-  return { cutOff, delayed, delay };
+  return { times, lost, stranded, later, delay };
 }
 
-/** @param {number[]} closed @returns {Outcome} */
-export function outcomeOf(closed) {
+/** @param {number[]} closed @param {Measure | null} asked By default the first that counts anyone. @returns {Outcome} */
+export function outcomeOf(closed, asked = null) {
   const isClosed = new Uint8Array(roads.count);
   for (const road of closed) isClosed[road] = 1;
   const fates = new Uint8Array(nodes.count);
-  const sums = { cutOff: 0, parted: 0, byOutside: 0, delayed: 0, delay: 0 };
-  if (!closed.length) return { isClosed, fates, times: travel && travel.usual, ...sums };
-
-  sums.parted = befall(fates, parted(isClosed), travel ? FATE.parted : FATE.cutOff);
-  if (partedOnMap) sums.byOutside = befall(fates, partedOnMap(isClosed), FATE.byOutside);
-  if (!travel) return { isClosed, fates, times: null, ...sums, cutOff: sums.parted };
-
-  const times = travel.timesWith(isClosed);
-  return { isClosed, fates, times, ...sums, ...compareDrives(fates, travel.usual, times) };
+  if (!closed.length) {
+    const sums = { isolated: 0, no_facility: 0, via_outside: 0, parted: 0, cutOff: 0, apart: 0, delayed: 0, delay: 0 };
+    return { isClosed, fates, times: travel && travel.usual, measure: "isolated", sums };
+  }
+  const { isolated, parted, apart } = partings(isClosed);
+  const { times, lost, stranded, later, delay } = drives(isClosed);
+  const byOutside = hasOutside
+    ? parted.map((flag, at) => (flag | lost[at]) & ~isolated[at] & ~stranded[at])
+    : fates.slice();
+  const sums = {
+    isolated: sumOf(isolated),
+    no_facility: sumOf(stranded, nodes.weights),
+    via_outside: sumOf(byOutside),
+    parted: sumOf(parted),
+    cutOff: travel ? sumOf(lost, nodes.weights) : sumOf(apart),
+    apart: sumOf(apart),
+    delayed: sumOf(later, nodes.weights),
+    delay,
+  };
+  const measure = asked ?? (!sums.isolated && sums.no_facility ? "no_facility" : "isolated");
+  const first = { isolated, no_facility: stranded, via_outside: byOutside, parted }[measure];
+  for (let node = 0; node < nodes.count; node++) {
+    const other = isolated[node] | stranded[node] ? FATE.otherLoss : byOutside[node] ? FATE.byOutside : later[node];
+    fates[node] = first[node] ? FATE.cutOff : other;
+  }
+  return { isClosed, fates, times, measure, sums };
 }
 
 /** Up to three places, each with a tenth or more of those who meet this fate. @param {Outcome} outcome @param {number} fate */

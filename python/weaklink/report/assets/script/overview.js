@@ -6,7 +6,6 @@ import { camera, toScreen } from "./camera.js";
 import { all } from "./dom.js";
 import { nodes, stops } from "./network.js";
 import { FATE, outcomeOf } from "./outcome.js";
-import { parted } from "./pieces.js";
 import { pointOf, roadLines } from "./shapes.js";
 import { state } from "./state.js";
 import { PIN_HEIGHT } from "./symbols.js";
@@ -38,15 +37,13 @@ const headlines = all(".headline").map((button) => {
 
 const example = headlines.find(({ show }) => show.closed);
 const closed = example?.show.closed ?? [];
-const actedOut = { closed, outcome: oneStory(closed), badge: example?.button.dataset.badge };
+const actedOut = { closed, outcome: oneStory(example?.show ?? {}), badge: example?.button.dataset.badge };
 
-/** A first view has room for who is parted from the rest, or else for what becomes of drives. @param {number[]} closed */
-function oneStory(closed) {
-  const intact = outcomeOf([]);
-  for (const road of closed) intact.isClosed[road] = 1;
-  const isParted = parted(intact.isClosed);
-  if (!isParted.includes(1)) return outcomeOf(closed);
-  return { ...intact, isOnlyParted: true, fates: isParted.map((flag) => flag * FATE.cutOff) };
+/** A first view has room for those whom the finding is about, or else for what becomes of drives. @param {MapSelection} show */
+function oneStory({ closed, measure }) {
+  const outcome = outcomeOf(closed ?? [], measure === "delay" ? null : measure);
+  if (measure === "delay" || !outcome.fates.includes(FATE.cutOff)) return outcome;
+  return { ...outcome, fates: outcome.fates.map((fate) => fate === FATE.cutOff ? fate : FATE.unharmed) };
 }
 
 /** The closures that the map shows, with the finding's number if they are not the reader's. */

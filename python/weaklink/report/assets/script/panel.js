@@ -2,7 +2,6 @@
 
 import { data } from "./data.js";
 import { byId, element } from "./dom.js";
-import { exits } from "./effects.js";
 import { FATE, placesWith } from "./outcome.js";
 import { onChange, state, toggle, update } from "./state.js";
 import { travel } from "./travel.js";
@@ -11,22 +10,28 @@ import { amount, counted, duration, listed, roadName } from "./wording.js";
 const MOST_LISTED = 12;
 const { road: ROAD, facility: FACILITY } = data.words;
 
-/** @param {number} fate */
-function around(fate) {
-  const places = placesWith(state.outcome, fate);
-  return places.length ? `, around ${listed(places)}` : "";
-}
+/** What follows the number of each measure. */
+const WORDS = {
+  isolated: "cut off from the rest",
+  no_facility: `with no way to any ${FACILITY}`,
+  via_outside: `can reach the rest${travel ? ` or a ${FACILITY}` : ""} only by leaving the map`,
+  parted: "can reach the rest only by leaving the map",
+};
 
 function total() {
   const verb = matchMedia("(pointer: coarse)").matches ? "Tap" : "Click";
-  if (!state.closed.length) return [element("b", {}, "What if?"), ` ${verb} any ${ROAD} to close it.`];
-  const goal = travel ? `every ${FACILITY}${exits.length ? " on the map" : ""}` : "the rest";
-  const rest = ` cut off from ${goal}${around(FATE.cutOff)}.`;
-  return [element("b", {}, amount(state.outcome.cutOff)), rest];
+  if (!state.closed.length) return ["What if?", `${verb} any ${ROAD} to close it.`];
+  const { measure, sums } = state.outcome;
+  if (state.claim) return state.claim;
+  if (state.measure === "delay" && sums.delayed) {
+    return [`${duration(sums.delay / sums.delayed)} more`, `on the way to a ${FACILITY}, for ${amount(sums.delayed)}.`];
+  }
+  const places = placesWith(state.outcome, FATE.cutOff);
+  return [amount(sums[measure]), `${WORDS[measure]}${places.length ? `, around ${listed(places)}` : ""}.`];
 }
 
 function effects() {
-  const { cutOff, parted, byOutside, delayed, delay } = state.outcome;
+  const { measure, sums } = state.outcome;
   const sentences = [];
   if (state.unknown.length) sentences.push(`The address names ids that are not here: ${state.unknown.join(", ")}.`);
   if (!state.closed.length) {
@@ -36,9 +41,17 @@ function effects() {
       `You see at once what is cut off${drive}. The page's address keeps your closures, to send on.`,
     ];
   }
-  if (delayed) sentences.push(`The drive is ${duration(delay / delayed)} longer on average for ${amount(delayed)}.`);
-  if (amount(parted) !== amount(cutOff)) sentences.push(`Cut off from the rest of the network: ${amount(parted)}.`);
-  if (byOutside) sentences.push(`Joined to the rest only beyond the map's edge: ${amount(byOutside)}.`);
+  const told = state.claim || state.measure === "delay" ? null : measure;
+  for (const other of /** @type {const} */ (["isolated", "no_facility", "via_outside"])) {
+    // That nobody loses a facility is news, beside those who are cut off.
+    const isNews = sums[other] || (other === "no_facility" && travel && sums[measure]);
+    if (other !== told && isNews) sentences.push(`${amount(sums[other])} ${WORDS[other]}.`);
+  }
+  if (sums.delayed && state.measure !== "delay") {
+    sentences.push(
+      `The drive is ${duration(sums.delay / sums.delayed)} longer on average for ${amount(sums.delayed)}.`,
+    );
+  }
   return sentences;
 }
 
@@ -55,13 +68,15 @@ function closures() {
 }
 
 function tell() {
-  const { cutOff, parted, delayed, delay } = state.outcome;
-  Object.assign(byId("total").dataset, { cutOff, parted, delayed, delay });
-  byId("total").replaceChildren(...total());
+  const { isolated, no_facility: noFacility, via_outside: viaOutside, cutOff, apart, delayed, delay } =
+    state.outcome.sums;
+  Object.assign(byId("total").dataset, { isolated, noFacility, viaOutside, cutOff, parted: apart, delayed, delay });
+  const [lead, rest] = total();
+  byId("total").replaceChildren(element("b", {}, lead), ` ${rest}`);
   byId("effects").textContent = effects().join(" ");
   byId("closures").replaceChildren(...closures());
   byId("what-if").classList.toggle("idle", !state.closed.length && !state.unknown.length);
-  byId("what-if").classList.toggle("harmful", cutOff > 0);
+  byId("what-if").classList.toggle("harmful", state.outcome.sums[state.outcome.measure] > 0);
 }
 
 export function showPanel() {

@@ -1,4 +1,4 @@
-// Who is parted from the largest piece of the network, by the rules of network/connectivity.py.
+// Who is isolated or parted from the rest, by the rules of region/cut_off.py.
 
 import { data } from "./data.js";
 import { nodes, roads } from "./network.js";
@@ -24,42 +24,46 @@ function piecesOf(isClosed, withOutside) {
   return leaders;
 }
 
-/** The heaviest piece among some nodes, then the one with most nodes, then the first. @param {Int32Array} pieces @param {Uint8Array} among */
-function largest(pieces, among) {
+/**
+ * For each node, whether its piece is not the most populous of its whole. An exit settles a tie, then the number of
+ * nodes, then the first.
+ * @param {Int32Array} pieces @param {Int32Array} wholes @param {Uint8Array} hasExit By piece.
+ */
+function lesser(pieces, wholes, hasExit) {
   const weights = new Float64Array(nodes.count);
   const sizes = new Int32Array(nodes.count);
   for (let node = 0; node < nodes.count; node++) {
-    if (!among[node]) continue;
-    weights[pieces[node]] += units[node];
+    weights[pieces[node]] += nodes.isOutside[node] && pieces[node] === node ? -1 : units[node];
     sizes[pieces[node]] += nodes.isMoved[node] ? 0 : 1;
   }
-  let best = among.indexOf(1);
-  for (let piece = best; piece < nodes.count; piece++) {
-    if (weights[piece] > weights[best] || (weights[piece] === weights[best] && sizes[piece] > sizes[best])) {
-      best = piece;
-    }
+  const largest = new Int32Array(nodes.count).fill(-1);
+  for (let piece = 0; piece < nodes.count; piece++) {
+    if (pieces[piece] !== piece) continue;
+    const best = largest[wholes[piece]];
+    const gain = best < 0 ||
+      (weights[piece] - weights[best] || hasExit[piece] - hasExit[best] || sizes[piece] - sizes[best]) > 0;
+    if (gain) largest[wholes[piece]] = piece;
   }
-  return best;
+  return Uint8Array.from(pieces, (piece, node) => Number(piece !== largest[wholes[node]] && !nodes.isOutside[node]));
 }
 
-/** @param {Int32Array} pieces @param {number} piece @param {Uint8Array} among */
-function allBut(pieces, piece, among) {
-  const others = new Uint8Array(pieces.length);
-  for (let node = 0; node < others.length; node++) others[node] = pieces[node] === piece ? 0 : among[node];
-  return others;
-}
+const none = new Uint8Array(nodes.count);
+const islands = piecesOf(new Uint8Array(roads.count), true);
+const intact = piecesOf(new Uint8Array(roads.count), false);
+const isOnIsland = lesser(islands, new Int32Array(nodes.count), none);
+export const hasOutside = nodes.isOutside.some(Boolean);
 
-/** Gives a function from closed roads to the nodes that they part from the largest piece. @param {boolean} withOutside */
-function parting(withOutside) {
-  const intact = piecesOf(new Uint8Array(roads.count), withOutside);
-  const everyNode = new Uint8Array(nodes.count).fill(1);
-  const mainland = allBut(intact, largest(intact, everyNode), everyNode).map((isIsland) => 1 - isIsland);
-  return (/** @type {Uint8Array} */ isClosed) => {
-    const pieces = piecesOf(isClosed, withOutside);
-    return allBut(pieces, largest(pieces, mainland), mainland);
-  };
+/** `apart` are those of the mainland outside its largest component, with the outside joined. @param {Uint8Array} isClosed */
+export function partings(isClosed) {
+  const pieces = piecesOf(isClosed, false);
+  const hasExit = new Uint8Array(nodes.count);
+  for (let road = 0; road < roads.count; road++) {
+    const [one, other] = [roads.sources[road], roads.targets[road]];
+    if (isClosed[road] || !(nodes.isOutside[one] || nodes.isOutside[other])) continue;
+    hasExit[pieces[one]] = hasExit[pieces[other]] = 1;
+  }
+  const isolated = lesser(pieces, islands, hasExit).map((flag, node) => flag & ~hasExit[pieces[node]]);
+  const parted = hasOutside ? lesser(pieces, intact, hasExit).map((flag, node) => flag | isolated[node]) : isolated;
+  const joined = hasOutside ? lesser(piecesOf(isClosed, true), islands, none) : isolated;
+  return { isolated, parted, apart: joined.map((flag, node) => flag & ~isOnIsland[node]) };
 }
-
-export const parted = parting(true);
-/** The same, if no way leads round outside the map. */
-export const partedOnMap = nodes.isOutside.some(Boolean) ? parting(false) : null;

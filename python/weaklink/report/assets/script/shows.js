@@ -5,6 +5,7 @@ import { data } from "./data.js";
 import { all, byId } from "./dom.js";
 import { lookAt } from "./map.js";
 import { nodes, rowsWhere } from "./network.js";
+import { FATE } from "./outcome.js";
 import { spotsOf } from "./overview.js";
 import { boxAround, pointOf } from "./shapes.js";
 import { onChange, state, update } from "./state.js";
@@ -13,6 +14,8 @@ import { hideTooltip } from "./tooltip.js";
 /**
  * @typedef {object} MapSelection
  * @property {number[]} [closed]
+ * @property {typeof state.measure} [measure]
+ * @property {string[]} [claim]
  * @property {number[]} [protected]
  * @property {number[]} [roads]
  * @property {number[]} [nodes]
@@ -25,6 +28,8 @@ function apply(show) {
   hideTooltip();
   update({
     closed: show.closed ?? [],
+    measure: show.measure ?? null,
+    claim: show.claim ?? null,
     unknown: [],
     protected: show.protected ?? [],
     marked: { roads: show.roads ?? [], nodes: show.nodes ?? [], stops: show.stops ?? [] },
@@ -33,9 +38,11 @@ function apply(show) {
   });
 }
 
-/** Brings what it names into view, with all who are harmed. @param {MapSelection} show */
+/** Brings what it names into view, with those whom it is about. @param {MapSelection} show */
 export function lookAtShow(show) {
-  const harmed = rowsWhere(nodes.count, (node) => state.outcome.fates[node]).map((node) => pointOf(nodes, node));
+  const { fates } = state.outcome;
+  const least = show.measure !== "delay" && fates.includes(FATE.cutOff) ? FATE.cutOff : FATE.delayed;
+  const harmed = rowsWhere(nodes.count, (node) => fates[node] >= least).map((node) => pointOf(nodes, node));
   lookAt(boxAround([...spotsOf(show), ...harmed]) ?? (state.layer?.on === "stops" ? allStops : null));
 }
 

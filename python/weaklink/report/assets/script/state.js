@@ -1,12 +1,17 @@
 // What the reader has chosen. All else on the page follows from it.
 
 /** @import { Layer } from "./data.js" */
+/** @import { Measure } from "./outcome.js" */
 import { outcomeOf } from "./outcome.js";
 
 export const state = {
   /** @type {number[]} */
   closed: [],
   outcome: outcomeOf([]),
+  /** What the finding that was chosen is about. @type {Measure | "delay" | null} */
+  measure: null,
+  /** Its figure in words, if the page cannot work that out. @type {string[] | null} */
+  claim: null,
   /** Ids in the address that name no road. @type {string[]} */
   unknown: [],
   /** @type {number[]} */
@@ -32,8 +37,8 @@ export function onChange(listener) {
 
 /** @param {Changes} changes */
 export function update(changes) {
-  Object.assign(state, changes);
-  if (changes.closed) state.outcome = outcomeOf(changes.closed);
+  Object.assign(state, changes.closed && { measure: null, claim: null }, changes);
+  if (changes.closed) state.outcome = outcomeOf(changes.closed, state.measure === "delay" ? null : state.measure);
   for (const listener of listeners) listener(changes);
 }
 

@@ -8,7 +8,7 @@ import { byId, element } from "./dom.js";
 import { valuesOf } from "./layers.js";
 import { light } from "./map.js";
 import { idOf, nodes, roads, rowsWhere, stops } from "./network.js";
-import { parted } from "./pieces.js";
+import { partings } from "./pieces.js";
 import { pointOf, roadLines } from "./shapes.js";
 import { state, toggle } from "./state.js";
 import { ROADS } from "./style.js";
@@ -29,7 +29,7 @@ function partedByItself(road) {
   if (alone.road !== road) {
     const isClosed = new Uint8Array(roads.count);
     isClosed[road] = 1;
-    const weight = parted(isClosed).reduce((sum, isParted, node) => sum + isParted * nodes.weightsAtRoads[node], 0);
+    const weight = partings(isClosed).isolated.reduce((sum, flag, node) => sum + flag * nodes.weightsAtRoads[node], 0);
     Object.assign(alone, { road, weight });
   }
   return alone.weight;

@@ -2,7 +2,7 @@
 
 import { numbers } from "./codec.js";
 import { data } from "./data.js";
-import { links, nodes, roads } from "./network.js";
+import { exits, links, nodes, roads } from "./network.js";
 import { Queue } from "./queue.js";
 
 /** The arcs that lead into each node. The outside is no shortcut. @param {Float64Array} costs */
@@ -12,7 +12,6 @@ function arrivals(costs) {
     for (let link = 0; link < links.count; link++) {
       const source = links.sources[link];
       const target = links.targets[link];
-      if (nodes.isOutside[source] || nodes.isOutside[target]) continue;
       visit(source, target, link);
       if (links.isTwoWay[link]) visit(target, source, link);
     }
@@ -26,7 +25,7 @@ function arrivals(costs) {
     const arc = starts[head + 1]++;
     arcs.tails[arc] = tail;
     arcs.roads[arc] = links.roads[link];
-    arcs.costs[arc] = costs[link];
+    arcs.costs[arc] = nodes.isOutside[tail] || nodes.isOutside[head] ? Infinity : costs[link];
   });
   return arcs;
 }
@@ -39,19 +38,35 @@ function arrivals(costs) {
 class Travel {
   /** @param {Float64Array} costs */
   constructor(costs) {
-    const doors = data.facilities.flatMap((facility) => facility.doors);
+    const entrances = data.facilities.flatMap((facility) => facility.entrances);
     this.arcs = arrivals(costs);
     this.queue = new Queue(this.arcs.tails.length + nodes.count);
     // A zone carries no traffic, unless it is where the facility stands.
     this.isDeadEnd = nodes.isZone.slice();
     this.usual = new Float64Array(nodes.count).fill(Infinity);
-    for (const door of new Set(doors)) {
-      this.isDeadEnd[door] = this.usual[door] = 0;
-      this.queue.push(0, door);
+    for (const node of new Set(entrances)) {
+      this.isDeadEnd[node] = this.usual[node] = 0;
+      this.queue.push(0, node);
     }
     /** @type {Tree} */
     this.tree = { next: new Int32Array(nodes.count).fill(-1), road: new Int32Array(nodes.count), order: [] };
     this.#spread(this.usual, new Uint8Array(roads.count), this.tree);
+    this.usuallyServed = this.served(this.usual, new Uint8Array(roads.count));
+  }
+
+  /** Those with a time, and those who can reach one of them by way of the outside. @param {Float64Array} times @param {Uint8Array} isClosed */
+  served(times, isClosed) {
+    const { starts, tails, roads } = this.arcs;
+    const isServed = Uint8Array.from(times, (time) => Number(time < Infinity));
+    const waiting = exits.filter((node) => isServed[node]);
+    for (const node of waiting) {
+      for (let arc = starts[node]; arc < starts[node + 1] && !this.isDeadEnd[node]; arc++) {
+        if (isServed[tails[arc]] || isClosed[roads[arc]]) continue;
+        isServed[tails[arc]] = 1;
+        waiting.push(tails[arc]);
+      }
+    }
+    return isServed;
   }
 
   /** Only the drives that used a closed road are searched again. @param {Uint8Array} isClosed */

@@ -1,0 +1,59 @@
+"""weaklink frontier"""
+
+from weaklink.cli import options
+from weaklink.cli.display import deliver_table, print_table, say
+from weaklink.cli.inputs import (
+    NETWORK_DEFAULTS,
+    NetworkFlags,
+)
+from weaklink.cli.options import Kind
+from weaklink.cuts import breakup_frontier
+from weaklink.cuts.frontier import PAIRS
+from weaklink.region.model import system_of
+from weaklink.wording import amount, counted
+
+
+def frontier(
+    network: options.NetworkPath,
+    /,
+    *,
+    source: NetworkFlags = NETWORK_DEFAULTS,
+    max_links: options.Whole = 40,
+    prove: options.WholeOrNone = None,
+    pairs: options.Whole = PAIRS,
+    seed: options.Seed = 0,
+    weight: options.Weight = "population",
+    threads: options.Threads = None,
+    plot: options.Plot = None,
+    kind: Kind = "curve",
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find the worst break-up for every number of closures, up to dozens.
+
+    Parameters
+    ----------
+    max_links
+        The most closures at once. On a map, a dual carriageway or a bridge is one.
+    prove
+        Search exactly up to so many links. By default, as far as is quick.
+    pairs
+        How many pairs of nodes to cut between. More may find worse break-ups.
+    """
+    region = source.read(network, threads=threads)
+    net, column = source.subject(region), options.weight_column(region, weight)
+    rows = breakup_frontier(
+        net, max_links=max_links, prove=prove, pairs=pairs, seed=seed, weight=column, **options.run_options(threads)
+    )
+    if not deliver_table("frontier", rows, net, column, output, as_json, plot, kind):
+        return
+    if rows.is_empty():
+        say(f"No break-up of up to {counted(max_links, 'unprotected link')} was found that cuts anyone off.")
+        return
+    print_table(
+        rows.select("n_links", "isolated", "proven", "links", "^(name|place|around|no_facility|counting)$"), len(rows)
+    )
+    last, noun = rows.row(-1, named=True), system_of(net, column).weights.noun
+    say(f"\nClosing {counted(len(last['links']), 'link')} cuts off {amount(last['isolated'], noun)}.")
+    if not rows["proven"].all():
+        say("A row that is not proven is a real break-up, but there may be a worse one. --prove searches deeper.")

@@ -1,0 +1,79 @@
+"""weaklink protect"""
+
+from functools import partial
+from typing import Annotated
+
+from weaklink.arguments import either
+from weaklink.cli import options
+from weaklink.cli.display import deliver, print_table, say, with_names
+from weaklink.cli.inputs import (
+    FACILITY_DEFAULTS,
+    NETWORK_DEFAULTS,
+    FacilityFlags,
+    NetworkFlags,
+)
+from weaklink.cli.options import Kind
+from weaklink.cuts import plan_protection
+from weaklink.cuts.protection import TIME_LIMIT, Harm
+from weaklink.plots import save_figure
+from weaklink.results import sentence_of
+from weaklink.wording import counted
+
+
+def protect(
+    network: options.NetworkPath,
+    /,
+    *,
+    source: NetworkFlags = NETWORK_DEFAULTS,
+    max_links: options.Whole = 3,
+    budget: float = 10,
+    price: str | None = None,
+    cost: Annotated[str | None, options.OLDER] = None,
+    harm: Harm | None = None,
+    facilities: options.Facilities = None,
+    sites: FacilityFlags = FACILITY_DEFAULTS,
+    within: options.Within = None,
+    time_limit: float = TIME_LIMIT,
+    weight: options.Weight = "population",
+    threads: options.Threads = None,
+    plot: options.Plot = None,
+    kind: Kind = "curve",
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Choose the roads to protect within a budget, so that the worst break-up is as mild as can be.
+
+    Parameters
+    ----------
+    max_links
+        The most closures at once. On a map, a dual carriageway or a bridge is one.
+    budget
+        A number of closures, or an amount in the unit of --price.
+    price
+        The link column of what it costs to protect each.
+    harm
+        Whom to count: those cut off from the rest, or with --facilities those who lose every facility. The search
+        cannot respect one-ways.
+    time_limit
+        After so many seconds, give the best plan so far and how far it may be from the best.
+    """
+    region = source.read(network, threads=threads, facilities=sites.source(facilities, source))
+    net = source.subject(region)
+    plan = plan_protection(
+        net,
+        max_links=max_links,
+        budget=budget,
+        price=either("--price", price, "--cost", cost),
+        harm=harm or ("isolated" if facilities is None else "no_facility"),
+        facilities=region.facilities,
+        within=within,
+        time_limit=time_limit,
+        weight=options.weight_column(region, weight),
+        **options.run_options(threads),
+    )
+    if deliver(plan, output, as_json, partial(save_figure, plot, plan, kind=kind)):
+        say(f"With up to {counted(max_links, 'closure')}, {sentence_of(plan)}\n")
+        if len(plan.links):
+            print_table(with_names(net, plan.links), len(plan.links))
+        say("\nThe worst case by budget:")
+        print_table(plan.curve.drop("links", "name", "place", strict=False))

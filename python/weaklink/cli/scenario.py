@@ -1,0 +1,111 @@
+"""weaklink scenario"""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+
+from weaklink import risk as analyses
+from weaklink.cli import options
+from weaklink.cli.display import deliver, print_table, say, with_names
+from weaklink.cli.inputs import (
+    FACILITY_DEFAULTS,
+    HAZARD_DEFAULTS,
+    NETWORK_DEFAULTS,
+    FacilityFlags,
+    HazardFlags,
+    NetworkFlags,
+    comma_list,
+)
+from weaklink.cli.options import By, Cost, Facilities, MaxTime, Repeated, Unit
+from weaklink.errors import InputError
+from weaklink.io.closure_lists import read_closures
+from weaklink.io.files import existing
+from weaklink.io.reading import Reading
+from weaklink.network.costs import minutes_per_unit
+from weaklink.network.model import view_of
+from weaklink.plots import save_figure
+from weaklink.region.selection import IntoClosed, selected_roads
+from weaklink.results import sentence_of
+from weaklink.wording import capitalised
+
+
+def scenario(
+    network: options.NetworkPath,
+    /,
+    *,
+    close: Repeated = (),
+    close_list: Path | None = None,
+    close_area: Path | None = None,
+    source: NetworkFlags = NETWORK_DEFAULTS,
+    hazard: HazardFlags = HAZARD_DEFAULTS,
+    facilities: Facilities = None,
+    sites: FacilityFlags = FACILITY_DEFAULTS,
+    demand: options.DemandPath = None,
+    cost: Cost = "cost",
+    max_time: MaxTime = None,
+    within: Annotated[float | None, options.OLDER] = None,
+    time_unit: Unit = None,
+    by: By = None,
+    reopen: bool = False,
+    weight: options.Weight = "population",
+    top: options.Top = 10,
+    threads: options.Threads = None,
+    plot: options.Plot = None,
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Close some roads together, and say who is cut off and who is delayed.
+
+    Parameters
+    ----------
+    close
+        Link ids or road names, with commas between.
+    close_list
+        A file of link ids.
+    close_area
+        A file of polygons. Every road that touches one closes.
+    reopen
+        Also find the best order in which to reopen the roads.
+    """
+    sites_given = sites.source(facilities, source)
+    region = source.read(network, threads=threads, facilities=sites_given, demand=source.demand(demand), infer=True)
+    net, view = source.subject(region), view_of(region)
+    given: list[IntoClosed | None] = [
+        *map(comma_list, close),
+        close_list and read_closures(existing(close_list), Reading()),
+        close_area,
+        hazard.source(source),
+    ]
+    if not (parts := [selected_roads(view, one) for one in given if one is not None]):
+        raise InputError("Nothing is closed. Give --close, --close-list, --close-area, or --hazard with --threshold.")
+    closed, minutes = view.roads.ids.filter(np.logical_or.reduce(parts)), minutes_per_unit(view, cost, time_unit)
+    found = analyses.scenario(
+        net,
+        closed,
+        facilities=region.facilities,
+        demand=region.demand,
+        cost=cost,
+        weight=options.weight_column(region, weight),
+        max_time=options.time_limit(max_time, within, minutes),
+        by=options.group_columns(by),
+        reopen=reopen,
+        time_unit=time_unit,
+        **options.run_options(threads),
+    )
+    if deliver(found, output, as_json, partial(save_figure, plot, found)):
+        for title, table in (
+            ("Cut off" if region.facilities is None else "With no drive to a facility on the map", found.areas),
+            ("Who drives to each facility", found.facilities),
+            ("By group", found.groups if by or within or max_time else found.groups.clear()),
+            (
+                f"Reopen in this order ({'proven best' if found.optimal else 'greedy'})",
+                with_names(net, found.reopening),
+            ),
+        ):
+            if len(table):
+                say(f"{title}:")
+                print_table(table, top)
+                say("")
+        say(capitalised(sentence_of(found)))

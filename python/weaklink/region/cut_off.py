@@ -1,0 +1,134 @@
+"""Who is cut off by some closures. This is the one definition of each word, and of how a sentence says it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink import _core
+from weaklink.network.connectivity import People
+from weaklink.region.system import RoadSystem
+from weaklink.runtime.jobs import Job
+from weaklink.wording import rounded_amount
+
+Measure: TypeAlias = Literal["isolated", "no_facility", "via_outside", "parted"]
+MEASURES: tuple[Measure, ...] = ("isolated", "no_facility", "via_outside", "parted")
+Nodes: TypeAlias = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class CutOff:
+    system: RoadSystem
+    #: For each road.
+    closed: NDArray[np.bool_]
+
+    @cached_property
+    def isolated(self) -> Nodes:
+        """In a piece that has no exit, and is not the most populous of its island. Direction is ignored."""
+        islands = self._intact("islands", lambda intact: intact._pieces(by_outside=True))
+        return np.asarray(self._lesser(islands) & ~self._has_exit[self.piece])
+
+    @cached_property
+    def no_facility(self) -> Nodes:
+        """Could drive to a facility, and now cannot. One-ways hold, and the way may lead outside the map."""
+        return self._lost(by_outside=True)
+
+    @cached_property
+    def via_outside(self) -> Nodes:
+        """Neither isolated nor without a facility, but only thanks to the roads that leave the map."""
+        if not self.system.view.outside.any():
+            return np.zeros(len(self.piece), bool)
+        return (self.parted | self._lost(by_outside=False)) & ~self.isolated & ~self.no_facility
+
+    @cached_property
+    def parted(self) -> Nodes:
+        """No longer joined to the most populous piece by roads on the map, with an exit or without."""
+        return self._lesser(self._intact("pieces", lambda intact: intact.piece)) | self.isolated
+
+    def nodes(self, measure: Measure) -> Nodes:
+        return np.asarray(getattr(self, measure))
+
+    def total(self, measure: Measure) -> float | None:
+        """In the unit of the weight. Without facilities, nobody can be said to have none."""
+        if measure != "no_facility":
+            return self.system.graph.people.total(self.nodes(measure))
+        return None if self.system.facilities is None else People.of(*self.system.weights).total(self.no_facility)
+
+    def totals(self) -> dict[str, float | None]:
+        return {measure: self.total(measure) for measure in MEASURES}
+
+    @cached_property
+    def piece(self) -> NDArray[np.uint32]:
+        """For each node, its component of the roads on the map."""
+        return self._pieces(by_outside=False)
+
+    def _pieces(self, *, by_outside: bool) -> NDArray[np.uint32]:
+        graph, outside = self.system.graph, self.system.view.outside
+        keep = ~self.closed[graph.roads] & (by_outside | ~(outside[graph.sources] | outside[graph.targets]))
+        return _core.components(len(outside), graph.sources[keep], graph.targets[keep])
+
+    @cached_property
+    def _has_exit(self) -> NDArray[np.bool_]:
+        view, has_exit = self.system.view, np.zeros(self.piece.max(initial=0) + 1, bool)
+        links = view.outside_links & ~self.closed[view.roads.of_link]
+        has_exit[self.piece[np.concatenate([view.sources[links], view.targets[links]])]] = True
+        has_exit[self.piece[view.outside]] = True
+        return has_exit
+
+    def _lesser(self, wholes: NDArray[np.uint32]) -> Nodes:
+        """All but the most populous piece of each whole. An exit settles a tie, and then the number of nodes."""
+        graph, piece, outside = self.system.graph, self.piece, self.system.view.outside
+        people = np.bincount(piece, graph.people.units.astype(float) - outside)
+        order = np.lexsort((-np.bincount(piece, graph.present), ~self._has_exit, -people))
+        whole_of, is_lesser = np.zeros(len(order), np.int64), np.ones(len(order), bool)
+        whole_of[piece] = wholes
+        is_lesser[order[np.unique(whole_of[order], return_index=True)[1]]] = False
+        return np.asarray(is_lesser[piece] & ~outside)
+
+    def _lost(self, *, by_outside: bool) -> Nodes:
+        if self.system.facilities is None:
+            return np.zeros(len(self.piece), bool)
+        before = self._intact(("served", by_outside), lambda intact: intact.served(by_outside=by_outside))
+        return np.asarray(before & ~self.served(by_outside=by_outside) & ~self.system.view.outside)
+
+    def served(self, *, by_outside: bool = True) -> Nodes:
+        """The nodes from which one can drive to a facility."""
+        view, entrances = self.system.view, [node for own in self.system.entrances for node in own]
+        shut = self.closed[view.roads.of_link] | (view.outside_links & (not by_outside))
+        return np.isfinite(self.system.travel.nearest(np.where(shut, np.inf, 1.0), entrances, Job(1))[0])
+
+    def _intact(self, key: object, make: Callable[["CutOff"], NDArray[Any]]) -> NDArray[Any]:
+        if key not in self.system.intact:
+            self.system.intact[key] = make(CutOff(self.system, np.zeros_like(self.closed)))
+        return self.system.intact[key]
+
+
+def no_facility_by_each(
+    system: RoadSystem,
+    closure_of: NDArray[np.int64],
+    job: Job,
+    weights: NDArray[np.float64],
+    groups: NDArray[np.uint32],
+) -> pl.DataFrame:
+    """The ``no_facility`` of each closure alone, by its ``road`` and the ``group`` of people, where that is above 0."""
+    view, entrances = system.view, [node for own in system.entrances for node in own]
+    closures = closure_of[view.roads.of_link].astype(np.uint32)
+    rows = system.travel.detours(np.ones(view.link_count), closures, entrances, weights, groups, np.inf, job)
+    found = pl.DataFrame({"road": rows[::6], "group": rows[1::6], "no_facility": rows[4::6]})
+    return found.cast({"road": pl.Int64, "group": pl.Int64}).filter(pl.col("no_facility") > 0)
+
+
+def in_words(system: RoadSystem, totals: Mapping[str, Any], where: str = "") -> str:
+    """Follows "closing these roads"."""
+    noun, goal = system.weights.noun, system.facility_noun
+    text = f"cuts {rounded_amount(totals['isolated'], noun)} off from the rest{where}"
+    if totals["no_facility"] is not None:
+        text += f", and leaves {rounded_amount(totals['no_facility'], noun)} with no way to any {goal}"
+    if totals["via_outside"]:
+        what = "the rest" if totals["no_facility"] is None else f"the rest or a {goal}"
+        text += f". Another {rounded_amount(totals['via_outside'], noun)} can reach {what} only by way of the outside"
+    return text

@@ -1,0 +1,113 @@
+"""Road names, places and units for the tables of a region's results."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar, cast
+
+import numpy as np
+import polars as pl
+
+from weaklink.network import ids
+from weaklink.network.classes import link_names
+from weaklink.network.costs import TimeUnit, time_unit_of
+from weaklink.region.model import Region, system_of
+from weaklink.region.system import RoadSystem
+from weaklink.results import Result, contents_of
+
+_Arguments = ParamSpec("_Arguments")
+_Found = TypeVar("_Found")
+
+#: The columns that count the weight, and those that hold a time or a sum of times.
+COUNTS = frozenset(
+    [
+        "population",
+        "populations",
+        "isolated",
+        "no_facility",
+        "via_outside",
+        "parted",
+        "cut_off",
+        "delayed",
+        "pushed_out",
+        "newly_isolated",
+        "expected_isolated",
+        "expected_cut_off",
+        "max_isolated",
+        "worst",
+        "bound",
+        "before",
+        "after",
+        "expected",
+        "within_before",
+        "within_after",
+    ]
+)
+TIMES = frozenset(
+    [
+        "time",
+        "time_before",
+        "time_after",
+        "delay",
+        "expected_delay",
+        "trip_delay",
+        "congested_delay",
+        "total_time",
+        "mean_cost",
+    ]
+)
+
+
+def labelled_for_regions(analysis: Callable[_Arguments, _Found]) -> Callable[_Arguments, _Found]:
+    """Labels the result of a public function, if it was given a Region."""
+
+    @wraps(analysis)
+    def labelling(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Found:
+        found, given = analysis(*arguments, **options), cast(dict[str, Any], options)
+        region = next((one for one in (*arguments, *options.values()) if isinstance(one, Region)), None)
+        if region is None:
+            return found
+        system = system_of(region, given.get("weight", "population"))
+        return labelled(system, found, given.get("cost") or "cost", given.get("time_unit"))
+
+    return labelling
+
+
+def labelled(system: RoadSystem, found: _Found, cost: str = "cost", time_unit: TimeUnit | None = None) -> _Found:
+    """A table, or each table of a result, with ``name``, ``ref``, ``place``, ``counting`` and ``time_unit``."""
+    if isinstance(found, Result):
+        tables = {name: table for name, table in contents_of(found).items() if isinstance(table, pl.DataFrame)}
+        return replace(found, **{name: labelled(system, table, cost, time_unit) for name, table in tables.items()})  # type: ignore[arg-type]
+    if not isinstance(found, pl.DataFrame):
+        return found
+    added: dict[str, pl.Series | pl.Expr] = {}
+    for key, prefix in (("link_id", ""), ("links", ""), ("worst_links", "worst_")):
+        if key in found.columns and (key == "link_id" or found.schema[key] == pl.List):
+            added |= {f"{prefix}{one.name}": one for one in _of_links(system, found[key], "source" in found.columns)}
+    if "node_id" in found.columns and not added:
+        added["place"] = system.places.gather(ids.positions(system.view.node_ids, found["node_id"]))
+    numbers = {name for name, dtype in found.schema.items() if dtype.is_numeric()}
+    if numbers & COUNTS:
+        added["counting"] = pl.lit(system.weights.noun)
+    if "population" in numbers and system.weight != "population":
+        added[system.weight or "nodes"] = found["population"]
+    if numbers & TIMES:
+        added["time_unit"] = pl.lit(time_unit_of(system.view, cost, time_unit) or "units of cost")
+    return cast(_Found, found.with_columns(**{name: one for name, one in added.items() if name not in found.columns}))
+
+
+def _of_links(system: RoadSystem, links: pl.Series, are_arcs: bool) -> pl.DataFrame:
+    """Tables name roads, except where they give each link's own ends."""
+    view = system.view
+    each = links.list.len().to_numpy() if links.dtype == pl.List else None
+    flat = links if each is None else links.filter(each > 0).explode()
+    rows = ids.positions(view.link_ids, flat) if are_arcs else view.roads.first_link[view.roads.locate(flat, "links")]
+    place = system.places.gather(view.sources[rows]).fill_null(system.places.gather(view.targets[rows]))
+    refs = [link_names(view, ("ref",)).alias("ref").gather(rows)] if "ref" in view.links else []
+    labels = pl.DataFrame([link_names(view).gather(rows), *refs, place])
+    if each is None:
+        return labels
+    owners = labels.with_columns(row=np.repeat(np.arange(len(each)), each))
+    joined = owners.group_by("row").agg(pl.all().drop_nulls().unique(maintain_order=True).str.join("; "))
+    every = pl.DataFrame({"row": np.arange(len(each))}).join(joined, on="row", how="left", maintain_order="left")
+    return every.select(pl.exclude("row").replace("", None))

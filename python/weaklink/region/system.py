@@ -1,0 +1,117 @@
+"""The model that all analyses share: who is counted, the facilities, what closes together, and who is cut off."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink import _core
+from weaklink.errors import InputError
+from weaklink.network.connectivity import Connectivity, NodeWeights, node_weights
+from weaklink.network.traffic import core_traffic
+from weaklink.network.view import NetworkView
+from weaklink.option_names import option
+from weaklink.region.exits import open_exits
+from weaklink.region.facilities import entrances_of
+from weaklink.region.failure_units import FailureUnits
+from weaklink.region.minor_roads import MinorRoads
+from weaklink.region.place_names import places_of
+
+_Part = TypeVar("_Part")
+
+
+@dataclass(frozen=True, eq=False)
+class RoadSystem:
+    """Each part is made when it is first needed. A region keeps its system, and so makes each once."""
+
+    view: NetworkView
+    weight: str | None
+    facilities: pl.DataFrame | None = None
+    #: False for a bare network: the papers' plain graph, in which each road fails alone.
+    is_region: bool = False
+    facility_noun: str = "facility"
+    settlements: pl.DataFrame | None = None
+    minor_road_table: pl.DataFrame | None = None
+    #: The parts that stay when other people are counted, or other facilities.
+    _parts: dict[str, Any] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {item.name: getattr(self, item.name) for item in fields(self)} | {"_parts": {}}
+
+    def _once(self, name: str, make: Callable[[], _Part]) -> _Part:
+        if name not in self._parts:
+            self._parts[name] = make()
+        return cast(_Part, self._parts[name])
+
+    def serving(self, facilities: pl.DataFrame | None, weight: str | None) -> "RoadSystem":
+        if facilities is self.facilities and weight == self.weight:
+            return self
+        return replace(self, facilities=facilities, weight=weight)
+
+    @cached_property
+    def weights(self) -> NodeWeights:
+        return node_weights(self.view, self.weight)
+
+    @cached_property
+    def graph(self) -> Connectivity:
+        return Connectivity.of(self.view, self.weight)
+
+    @cached_property
+    def folded(self) -> Connectivity:
+        """The graph that break-ups are searched on."""
+        return self.units.fold(self.graph) if self.is_region else self.graph
+
+    @property
+    def units(self) -> FailureUnits:
+        return self._once("units", lambda: (FailureUnits.of if self.is_region else FailureUnits.single)(self.view))
+
+    @property
+    def travel(self) -> _core.Travel:
+        return self._once("travel", lambda: _core.Travel(core_traffic(self.view)))
+
+    @property
+    def places(self) -> pl.Series:
+        """The settlement of each node, or null where none is near."""
+        return self._once("places", lambda: places_of(self.view, self.settlements))
+
+    @property
+    def open_exits(self) -> NDArray[np.bool_]:
+        return self._once("open_exits", lambda: open_exits(self.view))
+
+    @property
+    def minor_roads(self) -> MinorRoads | None:
+        table = self.minor_road_table
+        return self._once("minor_roads", lambda: None if table is None else MinorRoads.of(self.view, table))
+
+    @cached_property
+    def entrances(self) -> list[list[int]]:
+        """The nodes that lead into each facility."""
+        return [] if self.facilities is None else entrances_of(self.view, self.facilities)
+
+    @cached_property
+    def intact(self) -> dict[object, NDArray[Any]]:
+        """What `CutOff` has worked out for the network with every road open."""
+        return {}
+
+    @property
+    def has_one_ways(self) -> bool:
+        view = self.view
+        return bool((np.bincount(view.roads.of_link, 1 + view.two_way) < 2).any())
+
+    def required_facilities(self) -> pl.DataFrame:
+        if self.facilities is None:
+            raise InputError(
+                f"There are no facilities. Give at least one with {option('facilities')}, as a node id or a row in a "
+                "table of points."
+            )
+        return self.facilities
+
+    def closed(self, links: object, argument: str = "links") -> NDArray[np.bool_]:
+        """For each road, whether these ids name it."""
+        closed = np.zeros(len(self.view.roads), bool)
+        closed[self.view.roads.locate(links, argument)] = True
+        return closed

@@ -2,7 +2,10 @@
 
 import ast
 import graphlib
+import importlib
+import inspect
 import re
+import typing
 from pathlib import Path
 
 import pytest
@@ -22,7 +25,8 @@ LAYERS = [
     {"geometry"},
     {"network"},
     {"io"},
-    {"region", "results"},
+    {"results"},
+    {"region"},
     METHODS - {"risk"} | {"demo"},
     {"risk"},
     {"plots"},
@@ -80,6 +84,37 @@ def test_inputs_are_put_together_only_in_the_region():
     }
     called = {(place, ast.unparse(node.func).rpartition(".")[2]) for place, node in nodes(ast.Call)}
     assert {place for place, name in called if name in readers} == {"region"}
+
+
+def test_chapters_and_verbs_call_only_public_functions():
+    """Of a method they may also import types and constants. The model's rules and the core are out of their reach."""
+    imported = [
+        (path, node.module, alias.name)
+        for path, own in syntax().items()
+        if place_of(path) in ("report", "cli")
+        for node in own
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("weaklink")
+        for alias in node.names
+    ]
+    of_methods = [(path, module, name) for path, module, name in imported if f"{module}.".split(".")[1] in METHODS]
+    assert "worst_breakups" in {name for _, _, name in of_methods}
+    private = [(path, name) for path, module, name in of_methods if name not in wl.__all__ and computes(module, name)]
+    assert private == []
+    rules = {"CutOff", "no_facility_by_each", "Connectivity", "FailureUnits", "MinorRoads", "RoadLines", "_core"}
+    assert [(path.name, name) for path, _, name in imported if name in rules] == [("assessment.py", "_core")]
+    # A verb may import a whole package under another name.
+    used = {
+        node.attr
+        for place, node in nodes(ast.Attribute)
+        if place == "cli" and ast.unparse(node.value) in ("analyses", "wl")
+    }
+    assert "scenario" in used
+    assert used <= set(wl.__all__)
+
+
+def computes(module, name):
+    item = getattr(importlib.import_module(module), name)
+    return inspect.isfunction(item) or (inspect.isclass(item) and not typing.is_typeddict(item))
 
 
 def test_every_public_function_is_safe_in_a_forked_child():

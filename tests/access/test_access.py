@@ -239,9 +239,9 @@ def test_the_command_with_a_hazard(tmp_path, command):
 
 def test_the_hospitals_of_monaco(shared, tmp_path, command):
     path, output = shared / "data/osm/monaco.osm.pbf", tmp_path / "access.gpkg"
-    status, out, _ = command("access", path, "--facilities", "amenity=hospital", "-o", output)
+    status, out, _ = command("access", path, "-o", output)
     assert status == 0
-    assert "Counting nodes" in out
+    assert "Counting buildings" in out
     assert (gpd.read_file(output, layer="facilities").geometry.x.round() == 7).all()
 
 

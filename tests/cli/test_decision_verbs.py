@@ -19,9 +19,12 @@ def roads(net, tmp_path):
     return wl.write_network(net, tmp_path / "roads.gpkg")
 
 
-def test_json_equals_the_library(command, net, roads):
+@pytest.mark.parametrize("flags", [(), ("--plain",)])
+def test_json_equals_the_library(command, net, roads, flags):
+    net = net if flags else wl.read_region(net)
+
     def printed(*arguments):
-        return json.loads(command(*arguments, roads, "--json")[1])
+        return json.loads(command(*arguments, roads, "--json", *flags)[1])
 
     assert printed("frontier")["frontier"] == wl.breakup_frontier(net).to_dicts()
     assert printed("likely", "--within", 900)["breakups"] == wl.likely_breakups(net, within=900).to_dicts()

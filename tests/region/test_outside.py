@@ -51,7 +51,15 @@ def test_plain_calls_warn_when_the_edge_decides(file, command):
     assert wl.worst_breakups(joined, max_links=1).is_empty()
     assert wl.robust_component(joined, [1], closed=[4])["reachable"].all()
     assert wl.inspect_network(net).filter(finding="exits")["ids"].to_list() == [["5", "6"]]
-    for flags, rows in (((), 2), (("--outside", "auto"), 0), (("--outside", "5,6"), 0), (("--outside", "5"), 2)):
+    for flags, rows in (
+        ((), 0),
+        (("--plain",), 2),
+        (("--outside", "none"), 2),
+        (("--plain", "--outside", "auto"), 0),
+        (("--outside", "5,6"), 0),
+        (("--plain", "--outside", "5"), 2),
+        (("--outside", "5"), 1),
+    ):
         assert command("breakups", path, "--max-links", 1, "--json", *flags)[1].count("rank") == rows
 
 

@@ -27,18 +27,29 @@ def agree(recorded, today):
 
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_a_program_does_what_it_did(name, tmp_path):
-    today = {"program": digest(PROGRAMS[name])} | behaviour(PROGRAMS[name], tmp_path / "work")
+    check(name, PROGRAMS[name], CORRECTIONS, tmp_path)
+
+
+@pytest.mark.parametrize("name", sorted({name for one in CORRECTIONS if one.get("plain") for name in one["paths"]}))
+def test_plain_gives_the_released_figures(name, tmp_path):
+    commands = [line if line.startswith("grerec") else f"{line} --plain" for line in PROGRAMS[name]["commands"]]
+    check(name, PROGRAMS[name] | {"commands": commands}, [one for one in CORRECTIONS if not one.get("plain")], tmp_path)
+
+
+def check(name, program, corrections, tmp_path):
+    today = {"program": digest(PROGRAMS[name])} | behaviour(program, tmp_path / "work")
     assert name in RECORDS[PROGRAMS[name]["since"]]
     changes = []
     for release, record in RECORDS.items():
         did = record.get(name, {})
         changed = {path for path in did if path not in today or not agree(did[path], today[path])}
         excused = set()
-        for correction in (one for one in CORRECTIONS if release in one["releases"]):
+        for correction in (one for one in corrections if release in one["releases"]):
             for pattern in correction["paths"].get(name, ()):
                 own = {path for path in changed if fnmatchcase(path, pattern)}
                 assert own, f"{pattern} excuses nothing in {release}"
-                excused |= own
+                # Figures may be corrected, but columns and keys stay.
+                excused |= {path for path in own if path in today or not correction.get("plain")}
         changes += [
             f"{release} {path}: {did[path]} is now {today.get(path, 'absent')}" for path in sorted(changed - excused)
         ]

@@ -21,6 +21,8 @@ from weaklink.network.model import view_of
 NASTY = "<script>window.hacked=1</script><img src=x onerror=window.hacked=1>"
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
 LAST_DOWNLOADS = deque([-math.inf] * 9, maxlen=9)
+FIGURES = {"cutOff": "cut_off", "noFacility": "no_facility", "viaOutside": "via_outside"}
+FIGURES |= {name: name for name in ("isolated", "delayed", "delay")}
 GO_TO = """(hash) => new Promise((done) => {
   addEventListener("hashchange", () => done({ ...document.querySelector("[data-cut-off]").dataset }), { once: true });
   location.hash = hash;
@@ -69,8 +71,8 @@ def check_what_ifs(page, region, closures):
     for number, closed in enumerate(closures):
         shown = page.evaluate(GO_TO, f"closed={','.join(quote(str(link), safe='') for link in closed)}&n={number}")
         expected = wl.scenario(region, closed).summary.row(0, named=True)
-        for ours, theirs in (("cutOff", "cut_off"), ("delayed", "delayed"), ("delay", "delay")):
-            assert float(shown[ours]) == pytest.approx(expected[theirs], rel=1e-9, abs=1e-9), (closed, theirs)
+        for ours, theirs in FIGURES.items():
+            assert float(shown[ours]) == pytest.approx(expected[theirs] or 0, rel=1e-9, abs=1e-9), (closed, theirs)
         pieces = wl.breakup_components(region.net, closed, weight=region.weight)
         assert float(shown["parted"]) == pytest.approx(pieces.filter(pl.col("component") > 0)["population"].sum())
         harmful += expected["cut_off"] > 0
@@ -85,8 +87,9 @@ def test_what_ifs_equal_the_librarys_on_untidy_graphs(open_page, file, tmp_path,
     for seed in range(18):
         net, draw = (random_traffic if seed % 2 else random_multigraph)(seed), random.Random(seed)
         facilities = draw.sample(net.nodes["node_id"].to_list(), 1 + seed % 2) if seed % 3 else None
-        found = wl.assess(net, facilities=facilities)
-        ids = view_of(found.region.net).roads.ids.to_list()
+        exits = draw.sample(net.nodes["node_id"].to_list(), 2)[seed % 4 :] if seed % 2 == 0 or seed % 3 == 0 else []
+        found = wl.assess(net, facilities=facilities, outside=exits or None)
+        ids = view_of(found.region.net).inland.roads.ids.to_list()
         closures = [draw.sample(ids, draw.randint(1, min(len(ids), 4))) for _ in range(6)]
         page.goto(found.write(tmp_path / f"{seed}.html").as_uri())
         harmful += check_what_ifs(page, found.region, closures)
@@ -107,6 +110,15 @@ def test_what_ifs_equal_the_librarys_on_real_maps(shared, open_page, tmp_path, n
     closures = [*found.results["worst_breakups"]["links"].to_list(), *(draw.sample(ids, 30) for _ in range(10))]
     assert check_what_ifs(page, found.region, closures) > 10
     assert page.inner_text("h1") == title
+    for finding in page.locator("#findings button").all():
+        finding.click()
+        if closed_ids(page) and re.match(r"\d", lead := finding.locator("b").inner_text()):
+            assert page.inner_text("#total b") == lead
+            assert re.findall(r"around (.*) would", finding.inner_text()) == re.findall(
+                r"around (.*)\.", page.inner_text("#total")
+            )
+    for table in ("breakups", "outside") if name.startswith("osm") else ():
+        check_rows(page, table)
     assert ("OpenStreetMap contributors" in page.inner_text(".credit")) == name.startswith("osm")
     assert not re.search(
         r"\b(nodes?|link \d|robustness)\b", page.inner_text("#findings") + page.inner_text("#first-step")
@@ -161,13 +173,16 @@ def test_every_table_downloads_and_its_rows_close_roads(demo, open_page):
 
 
 def check_rows(page, name):
-    """A click on a row closes its roads, and shows as many people with no facility as the row says."""
+    """A click on a row closes its roads, and leads with the row's own number. Its other figures are the row's too."""
     table = list(csv.DictReader(io.StringIO(downloaded(page, f"[download='{name}.csv']"))))
     assert table
     for row, values in zip(page.locator(f"#{name} tbody tr").all(), table, strict=True):
         row.press("Enter")
         assert closed_ids(page) == list(map(int, values["links"].split()))
-        assert cut_off(page) == float(values["with_no_facility"])
+        for measure in ("isolated", "no_facility", "via_outside"):
+            shown = page.get_attribute("#total", f"data-{measure.replace('_', '-')}")
+            assert float(shown) == pytest.approx(float(values[measure]))
+        assert page.inner_text("#total b") == f"{float(values['cut_off']):,.0f} people"
 
 
 @pytest.fixture(scope="module")
@@ -180,19 +195,7 @@ def border(tmp_path_factory):
     return wl.assess(path, population="place=village", facilities=[7], outside=[1, 5]).write(path.with_suffix(".html"))
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "breakups",
-        "approaches",
-        pytest.param(
-            "outside",
-            marks=pytest.mark.xfail(
-                strict=True, raises=AssertionError, reason="the table goes by way of the outside, and a click does not"
-            ),
-        ),
-    ],
-)
+@pytest.mark.parametrize("name", ["breakups", "approaches", "outside"])
 def test_the_tables_of_a_map_with_exits_agree_with_a_click(border, open_page, name):
     check_rows(open_page(border), name)
 
@@ -227,7 +230,7 @@ def test_the_mouse_names_closes_and_reopens_a_road(dale, open_page):
     assert re.search(r"(?s)Dale Road.*only way for 100 people", page.inner_text("#tooltip"))
     page.mouse.click(*spot)
     assert closed_ids(page) == dale[0].region.net.links.filter(name="Dale Road")["link_id"].to_list()
-    assert page.inner_text("#total") == "100 people cut off from every facility, around Dålé."
+    assert page.inner_text("#total") == "100 people cut off from the rest, around Dålé."
     assert cut_off(open_page(dale[1], address(page))) == 100
     page.mouse.click(*spot)
     assert (cut_off(page), address(page)) == (0, "")

@@ -135,16 +135,13 @@ def test_a_plan_equals_the_best_of_all_choices(tmp_path, seed):
     assert (plan.optimal, 20 * plan.loss_after + plan.cost) == (True, pytest.approx(best))
 
 
-DISAGREES = pytest.mark.xfail(strict=True, raises=AssertionError, reason="scenario and hazard_risk differ here")
-
-
 @pytest.mark.parametrize(
     ("depth", "columns"),
     [
         (0.6, {}),
         (0.8, {}),
-        pytest.param(np.float32(0.7), {}, marks=DISAGREES, id="single precision"),
-        pytest.param(2, {"ferry": [False, True, False]}, marks=DISAGREES, id="ferry"),
+        pytest.param(np.float32(0.7), {}, id="single precision"),
+        pytest.param(2, {"ferry": [False, True, False]}, id="ferry"),
     ],
 )
 def test_one_map_and_threshold_close_the_same_roads_in_a_scenario_and_in_a_flood(tmp_path, depth, columns):
@@ -152,6 +149,31 @@ def test_one_map_and_threshold_close_the_same_roads_in_a_scenario_and_in_a_flood
     closure = wl.scenario(net, wl.HazardSource(path, threshold=0.7), facilities=[0])
     risk = wl.hazard_risk(net, {10: path}, curve=STRAIGHT, rebuild_cost=1, threshold=0.7, facilities=[0])
     assert risk.events["cut_off"][0] == closure.summary["cut_off"][0]
+    exposed = wl.hazard_threshold(wl.add_hazard(net, path).links["hazard"], 0.7).arg_max()
+    expected = [1] if depth > 0.69 and not columns else []
+    assert closure.links["link_id"].to_list() == risk.exposure.filter("closed")["link_id"].to_list() == expected
+    assert exposed == sum(expected)
+
+
+def test_a_road_along_the_border_of_a_wet_cell_closes_in_both(tmp_path):
+    net, path = road(1), raster(tmp_path / "a.tif", [2, 0])
+    net = wl.Network(net.links, net.nodes.with_columns(x=EAST + 1000.0, y=pl.Series([100.0, 900.0])), crs=UTM)
+    assert len(wl.scenario(net, wl.HazardSource(path, threshold=1)).links) == 1
+    assert wl.hazard_risk(net, {10: path}, curve=STRAIGHT, rebuild_cost=1).events["closed"].to_list() == [1]
+
+
+def test_a_region_brings_its_floods_and_an_argument_wins(tmp_path):
+    events = {10: raster(tmp_path / "a.tif", [0, 0.2, 0])}
+    floods = wl.FloodSource(events, curve=STRAIGHT, rebuild_cost=100, threshold=0.1, protection_cost=1)
+    region = wl.read_region(road(3), floods=floods)
+    plain = wl.hazard_risk(region.net, events, curve=STRAIGHT, rebuild_cost=100, threshold=0.1, weight=region.weight)
+    for found in (wl.hazard_risk(region), wl.hazard_risk(region.net, floods, weight=region.weight)):
+        assert found.events.select(plain.events.columns).equals(plain.events)
+    assert wl.hazard_risk(region, threshold=0.3).events["closed"].to_list() == [0]
+    older = wl.plan_adaptation(plain, cost=1, per_km=True, budget=9, standard=50)
+    assert wl.plan_adaptation(region, protect_to=50).benefit == older.benefit > 0
+    with pytest.raises(wl.InputError, match="older name"):
+        wl.plan_adaptation(plain, price=1, cost=1)
 
 
 def test_a_greedy_plan_finds_two_dips_on_one_route(tmp_path):

@@ -90,7 +90,9 @@ def breakups(
     region = source.read(network, threads=threads, facilities=sites.source(facilities, source))
     net, column = source.subject(region), options.weight_column(region, weight)
     if facilities is not None and net is not region:
-        raise InputError("Facilities count only in the break-ups of a map. Give coordinates, and leave out --plain.")
+        raise InputError(
+            "Facilities count only in the break-ups of a map. Give coordinates and a CRS, and leave out --plain."
+        )
     common = _Common(
         max_links=max_links,
         max_components=max_components,

@@ -17,7 +17,7 @@ from weaklink.io.osm.places import is_tag
 from weaklink.io.reading import Ferries, Reading
 from weaklink.io.tables.headers import DEMAND, Headers
 from weaklink.network.ids import Id
-from weaklink.network.location import is_located
+from weaklink.network.location import is_map
 from weaklink.network.model import Network, view_of
 from weaklink.region.model import Region
 from weaklink.region.reader import IntoOutside, read_region
@@ -43,7 +43,7 @@ class NetworkFlags:
     ----------
     plain
         Analyse the bare network, as the papers do: no outside, no closures of several links, and nothing inferred. A
-        table with no coordinates is always taken so.
+        table with no place on the earth is always taken so.
     nodes
         A table of nodes, with their population.
     columns
@@ -162,7 +162,7 @@ class NetworkFlags:
             **run_options(threads),
         )
         region = read(demand=False if demand is None and (self.plain or not inferring) else demand)
-        if demand is None and region.demand is not None and not is_located(view_of(region)):
+        if demand is None and region.demand is not None and not is_map(view_of(region)):
             return read(demand=False)
         if demand and demand.source is None and region.demand is not None:
             complain("note", f"The demand is that of {demand_file(path)}.")
@@ -170,7 +170,7 @@ class NetworkFlags:
 
     def subject(self, region: Region) -> Region | Network:
         """What the verb analyses."""
-        return region if is_located(view_of(region)) and not self.plain else region.net
+        return region if is_map(view_of(region)) and not self.plain else region.net
 
     def _outside(self, infer: bool) -> IntoOutside:
         if self.outside is None:

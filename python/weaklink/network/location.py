@@ -3,8 +3,8 @@
 import numpy as np
 
 from weaklink.caveats import Caveat, warn
-from weaklink.errors import InputError
-from weaklink.geometry.crs import LON_LAT, are_degrees, in_metres, transformed
+from weaklink.errors import InputError, WeaklinkError
+from weaklink.geometry.crs import LON_LAT, are_degrees, in_degrees, in_metres, transformed
 from weaklink.geometry.drawing import Drawing
 from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.wkb import Points
@@ -14,6 +14,17 @@ from weaklink.option_names import option
 
 def is_located(view: NetworkView) -> bool:
     return bool(are_known(view.node_points).any())
+
+
+def is_map(view: NetworkView) -> bool:
+    """Whether it has a place on the earth: coordinates, in a CRS that can be used."""
+    if not is_located(view) or (crs := likely_crs(view)) is None:
+        return False
+    try:
+        in_degrees(view.node_points[are_known(view.node_points)][:1], crs, "The network")
+    except WeaklinkError:
+        return False
+    return True
 
 
 def require_located(view: NetworkView, purpose: str) -> None:

@@ -100,6 +100,8 @@ def _of_links(system: RoadSystem, links: pl.Series, are_arcs: bool) -> pl.DataFr
     """Tables name roads, except where they give each link's own ends."""
     view = system.view
     each = links.list.len().to_numpy() if links.dtype == pl.List else None
+    if each is None and links.has_nulls():
+        each, links = links.is_not_null().cast(pl.Int64).to_numpy(), links.reshape((-1, 1)).cast(pl.List(links.dtype))
     flat = links if each is None else links.filter(each > 0).explode()
     rows = ids.positions(view.link_ids, flat) if are_arcs else view.roads.first_link[view.roads.locate(flat, "links")]
     place = system.places.gather(view.sources[rows]).fill_null(system.places.gather(view.targets[rows]))

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from weaklink.caveats import gathering
 from weaklink.io.files import PathLike
 from weaklink.network.demand import IntoDemand
-from weaklink.network.location import is_located
+from weaklink.network.location import is_map
 from weaklink.network.model import Network
 from weaklink.network.timetable import Timetable
 from weaklink.option_names import about
@@ -72,7 +72,7 @@ def read_region(
     infer
         Whether to add what was not asked for: an OSM file's hospitals, place names, water, railways, car ferries and
         minor roads; something to count where there is no population; and protection for zone connectors.
-        ``"maps"`` does so, and finds exits, only if the network has coordinates.
+        ``"maps"`` does so, and finds exits, only if the network has a place on the earth.
     threads, progress
         As for `read_network`.
     """
@@ -86,7 +86,7 @@ def read_region(
         with about("network"):
             running = RunOptions(threads=threads, progress=progress)
             parts = Assembly.of(source, tags, with_buildings=people is not None, infer=bool(infer), running=running)
-        if infer == "maps" and not is_located(parts.view):
+        if infer == "maps" and not is_map(parts.view):
             infer, outside = False, None if isinstance(outside, str) and outside == "auto" else outside
             demand = False if demand is None else demand
         if isinstance(source, NetworkSource) and source.boundary is not None:

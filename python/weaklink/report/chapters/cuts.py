@@ -37,7 +37,8 @@ def breakups_chapter(region: Region, context: ReportContext) -> Chapter:
     distinct = {
         (one.table == "approaches", tuple(one.closed), one.area.tobytes()): one for one in found.weaknesses[::-1]
     }
-    setting = f"up to {most} closures and two pieces, near-copies grouped; a dual carriageway, bridge or tunnel is one"
+    setting = f"up to {most} closures and two pieces, near-copies grouped; "
+    setting += "a dual carriageway, bridge or tunnel is one closure"
     return replace(
         found,
         findings=[*found.findings, *_what_is_counted(region)],

@@ -30,8 +30,8 @@ def travel_chapter(region: Region, context: ReportContext) -> Chapter:
         share = people[time * minutes <= _LIMIT_MINUTES].sum() / (names.weights.values.sum() or 1)
         finding += f", and {share:.0%} of {names.weights.noun} are within {_LIMIT_MINUTES} minutes"
     finding += "."
-    if without := names.weights.values[~np.isfinite(time)].sum():
-        finding += f" With every link open, {names.amount(without)} can reach no facility on the map."
+    without, where = names.weights.values[~np.isfinite(time)].sum(), " on the map" if view.outside.any() else ""
+    unserved = [f"With every link open, {names.amount(without)} can reach no facility{where}."] if without else []
     unit = " minutes" if minutes else " units of cost"
     drive = Layer(f"Time to a {goal}", "The drive to the nearest one.", time * (minutes or 1), "nodes", unit, "level")
     headlines: dict[Topic, Headline] = {
@@ -55,7 +55,7 @@ def travel_chapter(region: Region, context: ReportContext) -> Chapter:
     }
     caption = f"What closing the road adds to the drives to a {goal}, summed over all who are delayed."
     return Chapter(
-        findings=[finding],
+        findings=[finding, *unserved],
         headlines=headlines,
         settings={"Travel times": "by car at free flow, one-ways respected"},
         tables=[

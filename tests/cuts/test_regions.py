@@ -1,0 +1,268 @@
+"""A region's searches against every set of closures, on made-up maps where it is known what closes together."""
+
+import copy
+import functools
+import itertools
+import math
+import random
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+import pytest
+import shapely
+import weaklink as wl
+from oracles import network, random_multigraph
+from rules import Rules
+
+pytestmark = pytest.mark.filterwarnings("ignore::weaklink.WeaklinkWarning")
+
+EAST = np.array([500_000, 0])
+
+
+class Closure(NamedTuple):
+    """A plain road, both carriageways between two junctions, or a whole bridge."""
+
+    links: frozenset[int]
+    line: shapely.MultiLineString
+
+
+def random_map(seed):
+    """A region with up to three exits and a facility, and what can close in it. Odd seeds have a one-way.
+
+    A dual carriageway has a junction half way, with a node on either side, and a bridge has a node with nobody.
+    """
+    draw = random.Random(seed)
+    spots = draw.sample(list(itertools.product(range(4), repeat=2)), 5)
+    points = [EAST + 4000 * np.array(spot) + [draw.uniform(0, 900), draw.uniform(0, 900)] for spot in spots]
+    people = [draw.randint(2, 900) for _ in points]
+    ends = [(draw.randrange(at), at) for at in range(1, 5)] + [tuple(draw.sample(range(5), 2)) for _ in range(3)]
+    kinds = draw.sample(["dual", "dual", "bridge", "bridge", "plain", "plain", "plain"], len(ends))
+    links, closures = [], []
+
+    def add_node(point, population):
+        points.append(point)
+        people.append(population)
+        return len(points) - 1
+
+    for number, ((a, b), kind) in enumerate(zip(ends, kinds, strict=True)):
+        # Each road bends by its own amount, so that no two run side by side.
+        step = points[b] - points[a]
+        normal = np.array([-step[1], step[0]]) / math.hypot(*step) * (1 if a < b else -1)
+        middle = (points[a] + points[b]) / 2 + normal * 330 * (number + 1)
+        if kind == "plain":
+            closures.append({len(links)})
+            is_one_way = seed % 2 == 1 and number == kinds.index("plain")
+            links.append((a, b, f"Road {number}", is_one_way, False, [points[a], middle, points[b]]))
+            continue
+        near = add_node(middle, draw.randint(2, 900) if kind == "dual" else 0)
+        paths = [(a, near), (near, b)]
+        first = len(links)
+        closures += [{first, first + 3}, {first + 1, first + 2}] if kind == "dual" else [{first, first + 1}]
+        if kind == "dual":
+            across = add_node(middle + 2 * normal, 0)
+            paths += [(b, across), (across, a)]
+        links += [(u, v, f"Road {number}", kind == "dual", kind == "bridge", [points[u], points[v]]) for u, v in paths]
+    table = dict(
+        zip(
+            ("source", "target", "name", "oneway", "bridge", "geometry"),
+            map(list, zip(*links, strict=True)),
+            strict=True,
+        )
+    )
+    table["geometry"] = [shapely.LineString(line).wkb for line in table["geometry"]]
+    x, y = np.transpose(points)
+    net = wl.Network(table, {"node_id": range(len(points)), "x": x, "y": y, "population": people}, crs=32631)
+    region = wl.read_region(net, outside=draw.sample(range(5), seed // 2 % 4) or None, facilities=[draw.randrange(5)])
+    return region, [Closure(frozenset(own), shapely.MultiLineString([links[at][-1] for at in own])) for own in closures]
+
+
+class Case:
+    def __init__(self, seed):
+        self.region, self.closures = random_map(seed)
+        self.rules = Rules(self.region)
+        sizes = range(1, len(self.closures) + 1)
+        self.sets = [set(some) for size in sizes for some in itertools.combinations(range(len(self.closures)), size)]
+        self.areas = [(some, people) for some in self.sets if (people := self.one_area(self.links(some)))]
+
+    def links(self, some):
+        return set().union(*(self.closures[at].links for at in some))
+
+    def one_area(self, links):
+        """The isolated, if they are one piece and the most populous keeps an exit."""
+        rules = self.rules
+        areas = [piece for piece in rules.isolated_pieces(links) if rules.total(piece)]
+        keeps_exit = not rules.exits or max(rules.pieces(links), key=rules.total) & rules.exits
+        return rules.total(areas[0]) if len(areas) == 1 and keeps_exit else 0
+
+    def worst(self, measure, most, closed=frozenset()):
+        return max(self.rules.totals(self.links(some) | closed)[measure] for some in self.sets if len(some) <= most)
+
+    def worst_area(self, most, allowed=lambda some: True):
+        return max((people for some, people in self.areas if len(some) <= most and allowed(some)), default=0)
+
+    def check_rows(self, rows):
+        for row in rows.iter_rows(named=True):
+            own = [at for at, closure in enumerate(self.closures) if closure.links & set(row["links"])]
+            assert (set(row["links"]), row["closures"]) == (self.links(own), len(own))
+            expected = self.rules.totals(row["links"])
+            assert {measure: row[measure] for measure in expected} == expected
+            if "populations" in row:
+                assert sum(row["populations"][1:]) == row["isolated"]
+
+
+case_of = functools.cache(Case)
+seeds = pytest.mark.parametrize("seed", range(24))
+
+
+def first(rows, column):
+    return rows[column][0] if len(rows) else 0
+
+
+@seeds
+def test_the_ranking_equals_the_worst_of_all_closures(seed):
+    case = case_of(seed)
+    for most in (1, 2, 3):
+        for measure in ("isolated", "parted"):
+            rows = wl.worst_breakups(case.region, max_links=most, rank_by=measure, top=5)
+            assert first(rows, measure) == case.worst(measure, most)
+            assert rows[measure].is_sorted(descending=True)
+            case.check_rows(rows)
+        rows = wl.worst_breakups(case.region, max_links=most, rank_by="isolated", max_components=2, group=True)
+        assert first(rows, "isolated") == case.worst_area(most)
+    spread = wl.worst_breakups(case.region, max_links=3, top=8)
+    case.check_rows(spread)
+    assert spread.equals(wl.worst_breakups(case.region, max_links=3, top=8, method="cycles"))
+    with ThreadPoolExecutor(2) as pool:
+        assert spread.equals(wl.worst_breakups(case.region, max_links=3, top=8, executor=pool))
+
+
+@seeds
+def test_the_worst_for_a_facility_is_exact_for_one_closure_and_no_less_than_with_direction_ignored(seed):
+    case, any_way = case_of(seed), copy.deepcopy(case_of(seed).rules)
+    any_way.arcs += [(link, head, tail) for link, tail, head in any_way.arcs]
+    for most in (1, 2, 3):
+        rows = wl.worst_breakups(case.region, max_links=most, rank_by="no_facility", top=5)
+        case.check_rows(rows)
+        undirected = (any_way.totals(case.links(some))["no_facility"] for some in case.sets if len(some) <= most)
+        assert (
+            max(case.worst("no_facility", 1), *undirected)
+            <= first(rows, "no_facility")
+            <= case.worst("no_facility", most)
+        )
+    detours = wl.facility_detours(case.region).select("link_id", "no_facility").rows()
+    assert detours == [(link, case.rules.totals([link])["no_facility"]) for link, _ in detours]
+
+
+@seeds
+def test_the_frontier_and_local_events_equal_the_worst_of_all_areas(seed):
+    case = case_of(seed)
+    frontier = wl.breakup_frontier(case.region)
+    worst = [case.worst_area(most) for most in range(len(case.closures) + 1)]
+    rises = [(most, people) for most, people in enumerate(worst) if most and people > worst[most - 1]]
+    assert frontier.select("n_links", "isolated").rows() == rises
+    case.check_rows(frontier)
+
+    def is_local(some):
+        return all(
+            case.closures[a].line.distance(case.closures[b].line) <= 250 for a, b in itertools.combinations(some, 2)
+        )
+
+    local = wl.worst_breakups(case.region, rank_by="isolated", max_components=2, within=250)
+    assert first(local, "isolated") == case.worst_area(4, is_local)
+    case.check_rows(local)
+
+
+@seeds
+def test_a_plan_equals_the_best_of_all_plans(seed):
+    case = case_of(seed)
+    plan = wl.plan_protection(case.region, budget=3)
+    for budget, spent, left, links, worst in plan.curve.select(
+        "budget", "spent", "worst", "links", "worst_links"
+    ).rows():
+        plans = itertools.combinations(range(len(case.closures)), int(budget))
+        assert left == min(case.worst_area(3, set(some).isdisjoint) for some in plans)
+        own = {at for at, closure in enumerate(case.closures) if closure.links & set(links)}
+        assert (set(links), spent) == (case.links(own), len(own))
+        assert case.worst_area(3, own.isdisjoint) == left == case.rules.totals(worst)["isolated"]
+    assert plan.links["cost"].sum() == pytest.approx(plan.curve["spent"][-1])
+    for left, worst in (
+        wl.plan_protection(case.region, budget=2, harm="no_facility").curve["worst", "worst_links"].rows()
+    ):
+        assert case.rules.totals(worst)["no_facility"] == left
+
+
+@seeds
+def test_the_other_searches_count_the_same_people(seed):
+    case, draw = case_of(seed), random.Random(seed)
+    region, rules = case.region, case.rules
+    today = case.closures[draw.randrange(len(case.closures))].links
+    further = wl.next_breakups(region, list(today), max_links=2, rank_by="isolated", top=1)
+    before = rules.totals(today)["isolated"]
+    assert max(first(further, "isolated"), before) == case.worst("isolated", 2, today)
+    assert further["newly_isolated"].to_list() == [people - before for people in further["isolated"]]
+
+    listing = pl.concat(wl.iter_breakups(region, max_links=2))
+    assert len(listing) == wl.count_breakups(region, max_links=2)["count"].sum()
+    assert listing["isolated"].to_list() == [rules.totals(links)["isolated"] for links in listing["links"].to_list()]
+    for link, count, most in wl.link_involvement(region, max_links=2).drop_nulls("breakups")[:, :3].rows():
+        own = listing.filter(pl.col("links").list.contains(link))
+        assert (count, most) == (len(own), own["isolated"].max() or 0)
+
+    chances = [draw.uniform(0.1, 0.9) for _ in case.closures]
+    of_link = {link: chance for closure, chance in zip(case.closures, chances, strict=True) for link in closure.links}
+    links = region.net.links.with_columns(failure_probability=pl.col("link_id").replace_strict(of_link, default=0.0))
+    risky = wl.read_region(wl.Network(links, region.net.nodes, crs=region.net.crs), facilities=region.facilities)
+    expected = (math.prod(chances[at] for at in some) * people for some, people in case.areas if len(some) <= 3)
+    assert first(wl.likely_breakups(risky, max_links=3), "expected_isolated") == pytest.approx(max(expected, default=0))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_rules_hold_on_untidy_graphs(seed):
+    """With parallel links, loops, ties, islands and one-ways."""
+    net, draw = random_multigraph(seed), random.Random(seed)
+    net = wl.Network(
+        net.links.with_columns(oneway=pl.Series([draw.random() < 0.3 for _ in net.links.rows()])), net.nodes
+    )
+    nodes, links = net.nodes["node_id"].to_list(), net.links["link_id"].to_list()
+    exits, facilities = draw.sample(nodes, draw.randint(0, 2)), draw.sample(nodes, seed % 3)
+    region = wl.read_region(net, outside=exits or None, facilities=facilities or None)
+    rules = Rules(region)
+    for _ in range(5):
+        closed = draw.sample(links, draw.randint(1, min(len(links), 4)))
+        found, expected = wl.scenario(region, closed), rules.totals(closed)
+        assert found.summary.select(*expected).row(0, named=True) == pytest.approx(expected)
+        for table in (found.nodes, wl.breakup_components(region, closed)):
+            assert {measure: set(table.filter(measure)["node_id"]) for measure in expected} == rules.nodes(closed)
+        if facilities:
+            reached = wl.robust_component(region, closed=closed).filter("reachable")["node_id"]
+            assert set(reached) - rules.outside == rules.served(closed, by_outside=True)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_region_with_no_exit_and_no_closure_of_several_links_gives_the_plain_results(seed):
+    net = random_multigraph(seed)
+    region = wl.read_region(net, outside=None)
+    for analysis in (wl.worst_breakups, wl.breakup_frontier, wl.count_breakups, wl.link_involvement):
+        plain = analysis(net, max_links=3)
+        assert analysis(region, max_links=3).select(plain.columns).equals(plain)
+    plain = wl.plan_protection(net, budget=2).curve
+    assert wl.plan_protection(region, budget=2).curve.select(plain.columns).equals(plain)
+
+
+def test_a_long_road_to_the_only_exit_hides_no_village():
+    """Each of its links parts the town from the outside, alone or with any others, and isolates nobody."""
+    road = [(node, node + 1) for node in range(400)]
+    people = {"node_id": range(404), "population": [9000, *[0] * 399, 4000, 700, 500, 300]}
+    region = wl.read_region(network([*road, (0, 401), (0, 402), (0, 403)], people), outside=[400])
+    assert wl.worst_breakups(region, rank_by="isolated", top=1).select("links", "isolated").rows() == [
+        ([400, 401, 402], 1500)
+    ]
+
+
+def test_a_plan_for_facilities_says_that_it_cannot_respect_one_ways():
+    net = network([(0, 1), (1, 2), (2, 0)], oneway=[True, True, True])
+    for given in (net, wl.read_region(net)):
+        with pytest.warns(wl.InputWarning, match="cannot respect one-ways"):
+            wl.plan_protection(given, facilities=[0], budget=1)

@@ -60,6 +60,18 @@ def check_clusters(made, out):
     assert len(json.loads(Path("study/_manifest.json").read_bytes())["parts"]) == 8
 
 
+def check_concepts(made, out):
+    assert made.closed.summary["isolated"][0] == made.worst["isolated"][0] > 0
+    assert made.plan.curve.equals(made.found.results["plan_protection"].curve)
+    links = {"source": ["Town", "Mill", "Mill"], "target": ["Mill", "Port", "Fell"]}
+    nodes = {"node_id": ["Town", "Mill", "Port", "Fell"], "population": [9000, 500, 2000, 300]}
+    sketch = wl.read_region(wl.Network(links, nodes), facilities=["Town", "Fell"], outside=["Town", "Port"])
+    page = (ROOT / "docs/concepts.md").read_text(encoding="utf-8")
+    totals = {word: int(total.replace(",", "")) for word, total in re.findall(r"\| `(\w+)` \|.*\| ([\d,]+) \|\n", page)}
+    assert len(totals) == 4
+    assert wl.scenario(sketch, [0, 1, 2]).summary.select(*totals).row(0, named=True) == totals
+
+
 def check_congestion(made, out):
     flows, times = wl.assign(made.net, made.trips).links.filter(pl.col("flow") > 0).select("flow", "time")
     assert flows[0] + flows[1] == pytest.approx(1500)
@@ -74,7 +86,7 @@ def check_decisions(made, out):
     assert made.likely["probability"].to_list() == pytest.approx(list(0.1 ** made.likely["links"].list.len()))
 
 
-def check_ground(made, out):
+def check_modelling(made, out):
     assert made.net.links.tail(3)["protected"].all()
     assert len(made.net.links) == len(wl.demo_network().links) + 3
 

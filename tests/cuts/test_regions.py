@@ -142,10 +142,15 @@ def test_the_ranking_equals_the_worst_of_all_closures(seed):
 def test_the_worst_for_a_facility_is_exact_for_one_closure_and_no_less_than_with_direction_ignored(seed):
     case, any_way = case_of(seed), copy.deepcopy(case_of(seed).rules)
     any_way.arcs += [(link, head, tail) for link, tail, head in any_way.arcs]
+    served = case.rules.served((), by_outside=True)
     for most in (1, 2, 3):
         rows = wl.worst_breakups(case.region, max_links=most, rank_by="no_facility", top=5)
         case.check_rows(rows)
-        undirected = (any_way.totals(case.links(some))["no_facility"] for some in case.sets if len(some) <= most)
+        undirected = (
+            case.rules.total(any_way.nodes(case.links(some))["no_facility"] & served)
+            for some in case.sets
+            if len(some) <= most
+        )
         assert (
             max(case.worst("no_facility", 1), *undirected)
             <= first(rows, "no_facility")

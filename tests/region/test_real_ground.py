@@ -60,7 +60,7 @@ def whole(maps):
 
 def promised(check):
     """The figure that the manual gives for the check with these words."""
-    page = (Path(__file__).parents[2] / "docs/ground.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/modelling.md").read_text(encoding="utf-8")
     return int(re.search(rf"^\| [^|]*{check}[^|]*\| (\d+) of", page, re.MULTILINE)[1])
 
 

@@ -199,7 +199,12 @@ class CutProblem:
         first, *others = np.unique(number[entrances]).tolist()
         number[entrances] = first
         number -= np.searchsorted(others, number).astype(np.uint32)
-        units = np.delete(self.units, others)
+        units = self.units
+        if self.system.is_region:
+            # Those whom one-ways keep from every facility have none to lose.
+            served = self.system.graph.people.units * self.cut_off([]).usually_served
+            units = np.bincount(self.system.units.merged, served, len(number))[self.inside].astype(np.uint64)
+        units = np.delete(units, others)
         units[first] = self.units.sum()
         return units
 

@@ -95,7 +95,11 @@ class CutOff:
         before = self._intact(("served", by_outside), lambda intact: intact.served(by_outside=by_outside))
         return np.asarray(before & ~self.served(by_outside=by_outside) & ~self.system.view.outside)
 
-    def served(self, *, by_outside: bool = True) -> Nodes:
+    @property
+    def usually_served(self) -> Nodes:
+        return self._intact(("served", True), lambda intact: intact.served(by_outside=True))
+
+    def served(self, *, by_outside: bool) -> Nodes:
         """The nodes from which one can drive to a facility."""
         view, entrances = self.system.view, [node for own in self.system.entrances for node in own]
         shut = self.closed[view.roads.of_link] | (view.outside_links & (not by_outside))

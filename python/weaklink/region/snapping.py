@@ -42,8 +42,8 @@ def snap(
 ) -> pl.DataFrame:
     """The table of points, with the ``node_id`` of each and its ``distance`` from that in metres.
 
-    A point joins the nearest link with front doors, so no motorway, bridge or tunnel, and then that link's nearer end.
-    The link is ``on_link``, at ``link_distance``.
+    A point joins the nearest link that gives access to property: no motorway, ramp, bridge, tunnel or ferry.
+    It then takes that link's nearer end. The link is ``on_link``, at ``link_distance``.
 
     Parameters
     ----------

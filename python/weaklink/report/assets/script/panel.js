@@ -45,7 +45,8 @@ function effects() {
   for (const other of /** @type {const} */ (["isolated", "no_facility", "via_outside"])) {
     // That nobody loses a facility is news, beside those who are cut off.
     const isNews = sums[other] || (other === "no_facility" && travel && sums[measure]);
-    if (other !== told && isNews) sentences.push(`${amount(sums[other])} ${WORDS[other]}.`);
+    const start = told === "parted" && other === "via_outside" ? "In all, " : "";
+    if (other !== told && isNews) sentences.push(`${start}${amount(sums[other])} ${WORDS[other]}.`);
   }
   if (sums.delayed && state.measure !== "delay") {
     sentences.push(

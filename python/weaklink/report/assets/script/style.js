@@ -24,7 +24,7 @@ export const STREAM = { colour: "#bcd9ea", width: 0.8 };
 export const RAILWAY = { colour: "#6e655c", width: 1.2, dash: [6, 3] };
 
 /** By the fates of outcome.js. */
-export const FATE_COLOURS = ["", "#8a63b8", "#eeb63c", "#ee8f3a", "#d64b0b"];
+export const FATE_COLOURS = ["", "#8a63b8", "#eeb63c", "#e9ab8f", "#d64b0b"];
 
 /** From slight to grave. */
 export const RAMP = ["#d3dd3a", "#7ccb55", "#2fa882", "#2b778e", "#3f4789", "#440154"];

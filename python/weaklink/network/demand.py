@@ -97,8 +97,8 @@ def pairs(demand: IntoDemand, known: pl.Series, where: str) -> Pairs:
         if demand.shape != (len(known), len(known)) or demand.dtype.kind not in "biuf":
             raise InputError(
                 f"A demand array needs a row and a column of numbers for each of {where} ({len(known):,}), in "
-                "order, but has "
-                f"the shape {demand.shape}. For zones alone, give a table of origin, destination and demand."
+                f"order, but has the shape {demand.shape}. For zones alone, give a table of origin, destination and "
+                "demand instead."
             )
         if len(wrong := np.argwhere(~np.isfinite(demand) | (demand < 0))):
             raise InputError(

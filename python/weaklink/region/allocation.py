@@ -68,13 +68,9 @@ class PopulationAllocator:
         snapper = self.snapper(crs)
         places = Settlements(table, on_plane(self.view, points, crs, str(self.origin)))
         if (nested := places.nested()).any():
-            text = (
-                f"{self.origin.label}: left out {counted(int(nested.sum()), 'figure')} that would count people "
-                f"twice: {self._names(places[nested])}."
-            )
-            self.notes.warn(
-                Caveat("nested_places", text, "To use those instead, give only their kind of place.", int(nested.sum()))
-            )
+            count, remedy = int(nested.sum()), "To use those instead, give only their kind of place."
+            text = f"left out {counted(count, 'figure')} that would count people twice: {self._names(places[nested])}."
+            self.notes.warn(Caveat("nested_places", f"{self.origin.label}: {text}", remedy, count))
         kept = ~nested & places.rivals_for_homes()
         places, points, homes = places[kept], points[kept], self.homes
         people = places.table["population"].cast(pl.Float64).fill_null(0).to_numpy()
@@ -102,11 +98,8 @@ class PopulationAllocator:
             texts.append(f"{share:.1%} of the homes belong to no place with a figure, and have no people.")
         if texts:
             remedy = "Give a population raster, or a table of all the places."
-            self.notes.warn(
-                Caveat(
-                    "places_without_people", f"{self.origin.label}: {' '.join(texts)}", remedy, unknown, share, "homes"
-                )
-            )
+            text = f"{self.origin.label}: {' '.join(texts)}"
+            self.notes.warn(Caveat("places_without_people", text, remedy, unknown, share, "homes"))
 
     @staticmethod
     def _names(places: Settlements) -> str:
@@ -172,20 +165,10 @@ class PopulationAllocator:
         note = f"{self.origin.label}: placed {counted(total, 'person', 'people')} on the nodes."
         if self.left_out > 1e-9 * total:
             share = float(self.left_out / (total + self.left_out))
-            text = (
-                f"{note} Left out {self.left_out:,.1f} ({share:.1%}) beyond the map, or over {self.max_distance:g} "
-                f"m from any road."
-            )
-            self.notes.warn(
-                Caveat(
-                    "people_left_out",
-                    text,
-                    f"Use a wider network, or raise {option('max_distance', of='population')}.",
-                    round(self.left_out),
-                    share,
-                    "people",
-                )
-            )
+            where = f"beyond the map, or over {self.max_distance:g} m from any road"
+            text = f"{note} Left out {self.left_out:,.1f} ({share:.1%}) {where}."
+            remedy = f"Use a wider network, or raise {option('max_distance', of='population')}."
+            self.notes.warn(Caveat("people_left_out", text, remedy, round(self.left_out), share, "people"))
         else:
             self.notes.add(note)
         is_whole = may_be_whole and bool((population % 1 == 0).all())

@@ -46,6 +46,7 @@ from weaklink.region.sources import (
     NetworkSource,
     PopulationSource,
     described,
+    options_of,
 )
 from weaklink.region.titles import title_of
 from weaklink.region.weights import with_buildings_or_streets, with_trips
@@ -180,14 +181,7 @@ class Assembly:
         if source is None:
             return
         if is_path(source):
-            self.demand = read_demand(
-                source,
-                columns=demand.columns,
-                matrix=demand.matrix,
-                lookup=demand.lookup,
-                encoding=demand.encoding,
-                decimal=demand.decimal,
-            )
+            self.demand = read_demand(source, **options_of(demand))
         elif isinstance(source, np.ndarray):
             nodes = self.view.inland.node_ids
             origins, destinations, weights = pairs(source, nodes, "the network's nodes")
@@ -267,13 +261,4 @@ def _reading(network: NetworkSource, infer: bool) -> Reading:
 
 
 def _timetable(feed: FeedSource) -> Timetable:
-    if isinstance(feed.source, Timetable):
-        return feed.source
-    return read_gtfs(
-        feed.source,
-        date=feed.date,
-        merge_stops=feed.merge_stops,
-        modes=feed.modes,
-        routes=feed.routes,
-        encoding=feed.encoding,
-    )
+    return feed.source if isinstance(feed.source, Timetable) else read_gtfs(feed.source, **options_of(feed))

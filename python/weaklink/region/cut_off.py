@@ -101,7 +101,7 @@ class CutOff:
 
     def served(self, *, by_outside: bool) -> Nodes:
         """The nodes from which one can drive to a facility."""
-        view, entrances = self.system.view, [node for own in self.system.entrances for node in own]
+        view, entrances = self.system.view, self.system.all_entrances
         shut = self.closed[view.roads.of_link] | (view.outside_links & (not by_outside))
         return np.isfinite(self.system.travel.nearest(np.where(shut, np.inf, 1.0), entrances, Job(1))[0])
 
@@ -119,7 +119,7 @@ def no_facility_by_each(
     groups: NDArray[np.uint32],
 ) -> pl.DataFrame:
     """The ``no_facility`` of each closure alone, by its ``road`` and the ``group`` of people, where that is above 0."""
-    view, entrances = system.view, [node for own in system.entrances for node in own]
+    view, entrances = system.view, system.all_entrances
     closures = closure_of[view.roads.of_link].astype(np.uint32)
     rows = system.travel.detours(np.ones(view.link_count), closures, entrances, weights, groups, np.inf, job)
     found = pl.DataFrame({"road": rows[::6], "group": rows[1::6], "no_facility": rows[4::6]})

@@ -68,12 +68,9 @@ def _placed(view: NetworkView, facilities: object, max_distance: float) -> pl.Da
             f"({sample(shared['facility_id'])}), so each has a loss of 0."
         )
         warn(Caveat("shared_node", text, "Merge them if they are one facility.", len(shared)))
-    return frame.select(
-        "facility_id",
-        "node_id",
-        pl.exclude("facility_id", "node_id", "entrances"),
-        *(pl.col("entrances").alias(name) for name in ENTRANCES if "entrances" in frame.columns),
-    )
+    frame = frame.with_columns(doors="entrances") if "entrances" in frame.columns else frame
+    order = ("facility_id", "node_id", "name", "distance", *ENTRANCES)
+    return frame.select(column for column in order if column in frame.columns)
 
 
 def _names_other_nodes(view: NetworkView, facilities: object) -> bool:
@@ -104,22 +101,11 @@ def _snapped(view: NetworkView, facilities: object, frame: pl.DataFrame, max_dis
     if far.all():
         snapper.within(table, points, max_distance)
     if count := int(far.sum()):
-        names = frame["name"].cast(pl.String) if "name" in frame.columns else frame["facility_id"].cast(pl.String)
-        text = (
-            f"{table.label}: {counted(count, 'facility', 'facilities')} of {len(far):,} left out, over "
-            f"{max_distance:g} m from any road: "
-            f"{sample(names.fill_null(frame['facility_id'].cast(pl.String)).filter(far))}."
-        )
-        warn(
-            Caveat(
-                "facilities_left_out",
-                text,
-                f"Check the coordinates, or raise {option('max_distance')}.",
-                count,
-                count / len(far),
-                "facilities",
-            )
-        )
+        names = frame.select(pl.coalesce(pl.col("^name$").cast(pl.String), "facility_id")).to_series().filter(far)
+        text = f"{counted(count, 'facility', 'facilities')} of {len(far):,} left out, over {max_distance:g} m"
+        text = f"{table.label}: {text} from any road: {sample(names)}."
+        remedy = f"Check the coordinates, or raise {option('max_distance')}."
+        warn(Caveat("facilities_left_out", text, remedy, count, count / len(far), "facilities"))
     frame = frame.with_columns(node_id=view.node_ids.gather(placed.nodes), distance=placed.to_node)
     if "outline" in table or hasattr(facilities, "crs"):
         outlines = table.shapes("outline" if "outline" in table else "geometry")

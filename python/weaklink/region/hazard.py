@@ -12,7 +12,7 @@ from weaklink.network.model import Network, network_of, view_of
 from weaklink.option_names import option
 from weaklink.region.exposure import RoadLines, bridges_caveat
 from weaklink.region.overlays import IntoLayer
-from weaklink.region.sources import HazardSource
+from weaklink.region.sources import HazardSource, options_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job
 from weaklink.wording import counted
@@ -75,13 +75,4 @@ def add_hazard(
 
 
 def with_hazard(net: Network, given: HazardSource) -> Network:
-    return add_hazard(
-        net,
-        given.source,
-        column=given.column,
-        layer=given.layer,
-        crs=given.crs,
-        encoding=given.encoding,
-        bridges=given.bridges,
-        missing=given.missing,
-    )
+    return add_hazard(net, given.source, **options_of(given, "threshold", "median", "dispersion"))

@@ -1,5 +1,6 @@
 """Road names, places and units for the tables of a region's results."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
@@ -19,43 +20,10 @@ _Arguments = ParamSpec("_Arguments")
 _Found = TypeVar("_Found")
 
 #: The columns that count the weight, and those that hold a time or a sum of times.
-COUNTS = frozenset(
-    [
-        "population",
-        "populations",
-        "isolated",
-        "no_facility",
-        "via_outside",
-        "parted",
-        "cut_off",
-        "delayed",
-        "pushed_out",
-        "newly_isolated",
-        "expected_isolated",
-        "expected_cut_off",
-        "max_isolated",
-        "worst",
-        "bound",
-        "before",
-        "after",
-        "expected",
-        "within_before",
-        "within_after",
-    ]
+_COUNTS = re.compile(
+    r"(\w+_)?(isolated|cut_off|before|after)|population|no_facility|via_outside|parted|delayed|pushed_out|worst|expected"
 )
-TIMES = frozenset(
-    [
-        "time",
-        "time_before",
-        "time_after",
-        "delay",
-        "expected_delay",
-        "trip_delay",
-        "congested_delay",
-        "total_time",
-        "mean_cost",
-    ]
-)
+_TIMES = re.compile(r"(total_)?time(_before|_after)?|(\w+_)?delay")
 
 
 def labelled_for_regions(analysis: Callable[_Arguments, _Found]) -> Callable[_Arguments, _Found]:
@@ -87,11 +55,11 @@ def labelled(system: RoadSystem, found: _Found, cost: str = "cost", time_unit: T
     if "node_id" in found.columns and not added:
         added["place"] = system.places.gather(ids.positions(system.view.node_ids, found["node_id"]))
     numbers = {name for name, dtype in found.schema.items() if dtype.is_numeric()}
-    if numbers & COUNTS:
+    if any(_COUNTS.fullmatch(name) and not _TIMES.fullmatch(name) for name in numbers):
         added["counting"] = pl.lit(system.weights.noun)
     if "population" in numbers and system.weight != "population":
         added[system.weight or "nodes"] = found["population"]
-    if numbers & TIMES:
+    if any(map(_TIMES.fullmatch, numbers)):
         added["time_unit"] = pl.lit(time_unit_of(system.view, cost, time_unit) or "units of cost")
     return cast(_Found, found.with_columns(**{name: one for name, one in added.items() if name not in found.columns}))
 

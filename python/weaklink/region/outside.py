@@ -54,26 +54,11 @@ def connect_outside(net: Network, exits: IntoExits | None = None) -> Network:
         guessed = guessed_exits(view)
         chosen = known_exits(view) | guessed
         if count := int(guessed.sum()):
-            names = (
-                link_names(view)
-                .filter(guessed[view.sources] | guessed[view.targets])
-                .drop_nulls()
-                .unique(maintain_order=True)
-            )
-            text = (
-                f"Where a through road ends at the edge of the map, it is taken to lead on: at "
-                f"{counted(count, 'place')}"
-            )
-            text += f" ({sample(names)})." if len(names) else "."
-            notes.warn(
-                Caveat(
-                    "exits_guessed",
-                    text,
-                    f"Check them on the map, and give your own as {argument('exits')} of connect_outside, or "
-                    f"{argument('outside')} (--outside).",
-                    count,
-                )
-            )
+            names = link_names(view).filter(guessed[view.sources] | guessed[view.targets]).drop_nulls()
+            where = counted(count, "place") + (f" ({sample(names.unique(maintain_order=True))})" if len(names) else "")
+            text = f"Where a through road ends at the edge of the map, it is taken to lead on: at {where}."
+            how = f"{argument('exits')} of connect_outside, or {argument('outside')} (--outside)"
+            notes.warn(Caveat("exits_guessed", text, f"Check them on the map, and give your own as {how}.", count))
     if not chosen.any():
         return network_of(view)
     notes.add(f"The outside is joined to {counted(int(chosen.sum()), 'exit')}.")

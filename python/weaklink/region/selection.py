@@ -57,14 +57,9 @@ def _check_pieces(view: NetworkView, is_closed: NDArray[np.bool_]) -> None:
     whole = ids.positions(view.link_ids, ids.normalised(view.links.frame[SPLIT_FROM]))
     if (is_left := (whole >= 0) & is_closed[whole] & ~is_closed).any():
         links = view.link_ids.gather(np.unique(whole[is_left]))
-        warn(
-            Caveat(
-                "piece_left_open",
-                f"A ferry lands in the middle of link {sample(links)}, and only one side of that is closed.",
-                f"To close it from junction to junction, close {sample(view.link_ids.filter(is_left))} too.",
-                len(links),
-            )
-        )
+        text = f"A ferry lands in the middle of link {sample(links)}, and only one side of that is closed."
+        remedy = f"To close it from junction to junction, close {sample(view.link_ids.filter(is_left))} too."
+        warn(Caveat("piece_left_open", text, remedy, len(links)))
 
 
 def _exposed(view: NetworkView, hazard: HazardSource) -> NDArray[np.bool_]:

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Literal, cast
+from typing import Any, Literal, cast
 
 from weaklink.geometry.crs import LON_LAT, IntoCrs, crs_name, in_degrees
 from weaklink.io.files import PathLike, as_path, is_path
@@ -148,6 +148,11 @@ class FeedSource:
     modes: Iterable[str | int] | None = None
     routes: Iterable[str] | None = None
     encoding: str | None = None
+
+
+def options_of(given: HazardSource | DemandSource | FeedSource, *but: str) -> dict[str, Any]:
+    """An input's options, as the arguments of its reader."""
+    return {name: value for name, value in vars(given).items() if name not in ("source", *but)}
 
 
 def point_reading(given: FacilitySource | PopulationSource) -> Reading:

@@ -93,6 +93,10 @@ class RoadSystem:
         return [] if self.facilities is None else entrances_of(self.view, self.facilities)
 
     @cached_property
+    def all_entrances(self) -> list[int]:
+        return [node for own in self.entrances for node in own]
+
+    @cached_property
     def intact(self) -> dict[object, NDArray[Any]]:
         """What `CutOff` has worked out for the network with every road open."""
         return {}
@@ -104,10 +108,7 @@ class RoadSystem:
 
     def required_facilities(self) -> pl.DataFrame:
         if self.facilities is None:
-            raise InputError(
-                f"There are no facilities. Give at least one with {option('facilities')}, as a node id or a row in a "
-                "table of points."
-            )
+            raise InputError(f"There are no facilities. Give some as {option('facilities')}: node ids, or points.")
         return self.facilities
 
     def closed(self, links: object, argument: str = "links") -> NDArray[np.bool_]:

@@ -51,15 +51,9 @@ def with_buildings_or_streets(view: NetworkView, extract: Extract | None, places
         )
         counts = counts + estimates.astype(np.int64)
         estimated = int(estimates.sum())
-        text = (
-            f"Some places have next to no buildings on the map, so {estimated:,} of {counts.sum():,} are "
-            f"estimated from the length of their streets."
-        )
-        notes.warn(
-            Caveat(
-                "buildings_estimated", text, "Give a population.", estimated, estimated / int(counts.sum()), "buildings"
-            )
-        )
+        text = f"so {estimated:,} of {counts.sum():,} are estimated from the length of their streets."
+        text, share = f"Some places have next to no buildings on the map, {text}", estimated / int(counts.sum())
+        notes.warn(Caveat("buildings_estimated", text, "Give a population.", estimated, share, "buildings"))
     return Weighted(view.with_columns(nodes=[pl.Series("buildings", counts)]).with_notes(notes), "buildings")
 
 

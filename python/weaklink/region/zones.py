@@ -23,15 +23,10 @@ def with_connectors_protected(view: NetworkView, demand: pl.DataFrame | None) ->
         zone = np.isin(np.arange(view.node_count), np.append(origins, destinations))
         touching = zone[view.sources] | zone[view.targets]
         apart = (zone[view.sources] & zone[view.targets]).sum() <= touching.sum() / 100
-        if (
-            zone.sum() >= _FEWEST_ZONES
-            and apart
-            and link_names(view).filter(touching).null_count() > touching.sum() / 2
-        ):
-            note = (
-                f"The {zone.sum():,} ends of trips are taken as zones, and their {touching.sum():,} links as "
-                f"connectors."
-            )
+        is_unnamed = link_names(view).filter(touching).null_count() > touching.sum() / 2
+        if zone.sum() >= _FEWEST_ZONES and apart and is_unnamed:
+            zones, links = zone.sum(), touching.sum()
+            note = f"The {zones:,} ends of trips are taken as zones, and their {links:,} links as connectors."
             through = [] if "through" in view.nodes else [pl.Series("through", ~zone)]
             view = view.with_columns(links=[pl.Series("connector", touching)], nodes=through).with_notes(Notes([note]))
     if not (connector := connector_links(view)).any():

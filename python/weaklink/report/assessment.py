@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, get_args
@@ -172,41 +172,24 @@ def assess(
     """
     if hazard is None and (threshold is not None or median is not None):
         raise InputError("threshold and median need a hazard map. Give one (--hazard), or leave them out.")
+    if hazard is not None and not isinstance(hazard, HazardSource):
+        hazard = HazardSource(hazard, column=hazard_column, bridges=bridges, threshold=threshold, median=median)
+        hazard = replace(hazard, dispersion=dispersion)
+    if gtfs is not None and not isinstance(gtfs, FeedSource):
+        gtfs = FeedSource(gtfs, date=date)
+    inputs: dict[str, Any] = {"population": population, "facilities": facilities, "hazard": hazard, "demand": demand}
+    inputs |= {"gtfs": gtfs, "floods": floods}
+    if isinstance(network, Region) and (
+        any(one is not None for one in (*inputs.values(), date)) or not is_auto(outside)
+    ):
+        raise InputError("A Region holds its inputs already. Give these to read_region instead.")
+    source = NetworkSource(network, date=date) if is_path(network) else network
+    running = RunOptions(threads=threads, progress=progress)
     caveats: list[Caveat] = []
     try:
         with gathering(passes_on=False) as caveats:
-            if isinstance(network, Region):
-                if any(
-                    given is not None for given in (population, facilities, hazard, demand, gtfs, floods, date)
-                ) or not is_auto(outside):
-                    raise InputError("A Region holds its inputs already. Give these to read_region instead.")
-                region = network
-            else:
-                if hazard is not None and not isinstance(hazard, HazardSource):
-                    hazard = HazardSource(
-                        hazard,
-                        column=hazard_column,
-                        bridges=bridges,
-                        threshold=threshold,
-                        median=median,
-                        dispersion=dispersion,
-                    )
-                if gtfs is not None and not isinstance(gtfs, FeedSource):
-                    gtfs = FeedSource(gtfs, date=date)
-                source = NetworkSource(network, date=date) if is_path(network) else network
-                region = read_region(
-                    source,
-                    population=population,
-                    facilities=facilities,
-                    hazard=hazard,
-                    demand=demand,
-                    gtfs=gtfs,
-                    floods=floods,
-                    outside=outside,
-                    threads=threads,
-                    progress=progress,
-                )
-            context = ReportContext(region, Labeller(region), seed, RunOptions(threads=threads, progress=progress))
+            region = source if isinstance(source, Region) else read_region(source, outside=outside, **inputs, **running)
+            context = ReportContext(region, Labeller(region), seed, running)
             chapters = {name: _chapter(name, region, context) for name in _ANALYSES}
     finally:
         for caveat in caveats:

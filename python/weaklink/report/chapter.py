@@ -209,16 +209,9 @@ class Chapter:
 
     @classmethod
     def joined(cls, chapters: Sequence["Chapter"]) -> "Chapter":
-        return cls(
-            findings=tuple(finding for one in chapters for finding in one.findings),
-            headlines={topic: headline for one in chapters for topic, headline in one.headlines.items()},
-            advice={remedy: headline for one in chapters for remedy, headline in one.advice.items()},
-            settings={name: setting for one in chapters for name, setting in one.settings.items()},
-            left_out={name: needs for one in chapters for name, needs in one.left_out.items()},
-            weaknesses=tuple(weakness for one in chapters for weakness in one.weaknesses),
-            tables=tuple(table for one in chapters for table in one.tables),
-            sliders=tuple(slider for one in chapters for slider in one.sliders),
-            layers=tuple(layer for one in chapters for layer in one.layers),
-            curves=tuple(curve for one in chapters for curve in one.curves),
-            stops=next((one.stops for one in chapters if one.stops is not None), None),
-        )
+        parts: dict[str, Any] = {"stops": next((one.stops for one in chapters if one.stops is not None), None)}
+        for name in ("headlines", "advice", "settings", "left_out"):
+            parts[name] = {key: value for one in chapters for key, value in getattr(one, name).items()}
+        for name in ("findings", "weaknesses", "tables", "sliders", "layers", "curves"):
+            parts[name] = tuple(item for one in chapters for item in getattr(one, name))
+        return cls(**parts)

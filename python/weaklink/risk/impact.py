@@ -102,12 +102,6 @@ class Impact:
         return self.system.facilities
 
     @cached_property
-    def entrances(self) -> tuple[list[int], NDArray[np.int64]]:
-        """The nodes that lead into facilities, and the row of the facility of each."""
-        each = self.system.entrances
-        return [node for own in each for node in own], np.repeat(np.arange(len(each)), list(map(len, each)))
-
-    @cached_property
     def _intact(self) -> _Intact:
         return _Intact()
 
@@ -121,8 +115,9 @@ class Impact:
     def nearest(self, closed: Closed, job: Job) -> tuple[Floats, pl.Series]:
         """Each node's time to a facility, and that one's id."""
         assert self.facilities is not None
-        time, door = self.system.travel.nearest(self.costs(closed), self.entrances[0], job.silent())
-        rows = pl.Series(self.entrances[1][np.where(door == _NONE, 0, door)]).set(pl.Series(door == _NONE), None)
+        time, entrance = self.system.travel.nearest(self.costs(closed), self.system.all_entrances, job.silent())
+        owners = np.repeat(np.arange(len(self.facilities)), list(map(len, self.system.entrances)))
+        rows = pl.Series(owners[np.where(entrance == _NONE, 0, entrance)]).set(pl.Series(entrance == _NONE), None)
         return time, self.facilities["facility_id"].gather(rows)
 
     def of_people(self, closed: Closed, job: Job) -> Change:
@@ -138,7 +133,7 @@ class Impact:
     def _times_of_people(self, closed: Closed, before: Floats | None, job: Job) -> Floats:
         """Without facilities, 0 in the largest piece."""
         if self.facilities is not None:
-            return self.system.travel.nearest(self.costs(closed), self.entrances[0], job.silent())[0]
+            return self.system.travel.nearest(self.costs(closed), self.system.all_entrances, job.silent())[0]
         pieces = self.system.graph.components(~closed[self.system.graph.roads])
         # A piece of the mainland may now be smaller than an island.
         largest = 0 if before is None else pieces[np.isfinite(before)].min()
@@ -196,7 +191,7 @@ class Impact:
         )
         if len(nodes := np.flatnonzero(losses.any(axis=1))):
             if self.facilities is not None:
-                yield along(self.system.travel, self.cost, self.entrances[0], True, nodes, losses[nodes])
+                yield along(self.system.travel, self.cost, self.system.all_entrances, True, nodes, losses[nodes])
             else:
                 any_way = _core.Travel(
                     _core.Traffic(view.sources, view.targets, np.ones(view.link_count, bool), view.through)

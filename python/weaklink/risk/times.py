@@ -99,7 +99,7 @@ def facility_detours(
             found = impact.system.travel.detours(
                 impact.cost,
                 roads.of_link.astype(np.uint32),
-                impact.entrances[0],
+                system.all_entrances,
                 split.weights,
                 split.group,
                 limit,

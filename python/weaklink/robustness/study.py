@@ -64,8 +64,7 @@ class Study(Result):
         agreement = self.rankings["mean"][0] or math.nan
         return (
             f"{len(self.networks):,} of {counted(self.samples, 'network')} analysed. Ranking links by single "
-            "failures agrees "
-            f"with ranking by all failures at {agreement:.3f} on average."
+            f"failures agrees with ranking by all failures at {agreement:.3f} on average."
         )
 
 

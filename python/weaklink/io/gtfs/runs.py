@@ -93,8 +93,7 @@ def read_runs(feed: Feed, table: Table, trips: pl.DataFrame, days: Sequence[Day]
     if len(names := vague["trip_id"].unique(maintain_order=True)):
         text = (
             f"{table.label}: {counted(len(names), 'trip has', 'trips have')} only a headway ({sample(names, 3)}), so "
-            "the "
-            "times are assumed. A vehicle may come up to a headway later."
+            "the times are assumed. A vehicle may come up to a headway later."
         )
         feed.warn("times_assumed", text, len(names))
     return distinct.select("trip", "shift", "day")

@@ -96,8 +96,7 @@ def _placed(feed: Feed, table: Table, platforms: pl.DataFrame, calls: pl.DataFra
     if len(names := platforms.filter(lacks, has_trips)["platform"]):
         text = (
             f"{table.label}: {counted(len(names), 'stop has', 'stops have')} no place, or 0,0 ({sample(names)}). Each "
-            "is "
-            "taken to lie between the stops before and after it."
+            "is taken to lie between the stops before and after it."
         )
         feed.warn("places_guessed", text, len(names))
     filled = (pl.col(axis).fill_null(pl.col(f"{axis}_guess")) for axis in ("x", "y"))

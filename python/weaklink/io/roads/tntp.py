@@ -92,8 +92,7 @@ def read_tntp(path: Path, how: Reading) -> Draft:
     if len(links.frame) != stated:
         raise InputError(
             f"{file.origin} has {counted(len(links.frame), 'link')}, but its <NUMBER OF LINKS> is {stated:.0f}. "
-            "If it is cut "
-            "short, get it again; if it was edited, correct that line."
+            "If it is cut short, get it again; if it was edited, correct that line."
         )
     for end in ("source", "target"):
         links.refuse(

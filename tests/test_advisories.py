@@ -25,7 +25,7 @@ def jobs(file, tmp_path):
     [
         ("io.roads.agreement._check_crs", "ranking"),
         ("io.roads.agreement._check_lines", "ranking"),
-        ("region.exits.guessed_exits", "ranking"),
+        ("network.exits.guessed_exits", "ranking"),
         ("transit.warnings._check_departure", "journeys"),
         ("transit.warnings._unjoined_stops", "journeys"),
     ],

@@ -51,6 +51,7 @@ from weaklink.io.points import read_points
 from weaklink.io.roads.reader import read_network
 from weaklink.io.stores.networks import write_network
 from weaklink.io.stores.output import write_table
+from weaklink.network.inspection import inspect_network
 from weaklink.network.model import Network
 from weaklink.network.quality import quality_from_flows, quality_from_speeds, quality_from_times
 from weaklink.network.timetable import Timetable
@@ -69,7 +70,6 @@ from weaklink.plots import plot
 from weaklink.region.boundary import protect_boundary
 from weaklink.region.fragility import combine_hazards, fragility_curve, hazard_threshold
 from weaklink.region.hazard import add_hazard
-from weaklink.region.inspection import inspect_network
 from weaklink.region.model import Region
 from weaklink.region.outside import connect_outside
 from weaklink.region.population import add_population

@@ -13,10 +13,10 @@ from weaklink.access.removal import MAX_RUNS
 from weaklink.arguments import random_seed, whole_number
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import IslandWarning
+from weaklink.network.exits import warn_of_edge
 from weaklink.network.ids import Id
 from weaklink.network.model import Network
 from weaklink.option_names import option
-from weaklink.region.exits import warn_of_edge
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.labels import labelled_for_regions
 from weaklink.region.model import Region, system_of

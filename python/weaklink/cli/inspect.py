@@ -9,11 +9,11 @@ from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
 from weaklink.errors import InputError, MissingExtraError
 from weaklink.geometry.crs import LON_LAT, parsed
 from weaklink.io.stores.networks import write_network
+from weaklink.network.inspection import inspect_network
 from weaklink.network.location import is_located, likely_crs
 from weaklink.network.model import view_of
 from weaklink.network.timetable import service_of
 from weaklink.network.view import NetworkView
-from weaklink.region.inspection import inspect_network
 from weaklink.wording import counted, sample
 
 

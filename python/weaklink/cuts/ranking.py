@@ -17,11 +17,11 @@ from weaklink.cuts.sharding import ShardedRanking
 from weaklink.errors import InputError
 from weaklink.io.files import PathLike
 from weaklink.io.stores.checkpoints import Checkpoint
+from weaklink.network.exits import warn_of_edge
 from weaklink.network.ids import Id
 from weaklink.network.model import Network
 from weaklink.option_names import option
 from weaklink.region.cut_off import MEASURES, Measure, no_facility_by_each
-from weaklink.region.exits import warn_of_edge
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.labels import labelled_for_regions
 from weaklink.region.model import Region, system_of

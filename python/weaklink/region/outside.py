@@ -11,13 +11,13 @@ from weaklink.caveats import Caveat, Notes
 from weaklink.network import ids
 from weaklink.network.checks import checked_view
 from weaklink.network.classes import link_names
+from weaklink.network.exits import guessed_exits, known_exits
 from weaklink.network.ids import IntoIds
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.points import as_points
 from weaklink.network.table import IntoTable, Table, is_table
 from weaklink.network.view import EXIT, OUTSIDE, NetworkView
 from weaklink.option_names import about, argument
-from weaklink.region.exits import guessed_exits, known_exits
 from weaklink.region.snapping import MAX_DISTANCE, Snapper
 from weaklink.region.sources import PointSource, points_of
 from weaklink.runtime.forking import fork_safe

@@ -10,6 +10,7 @@ from weaklink.network.demand import IntoDemand
 from weaklink.network.location import is_map
 from weaklink.network.model import Network
 from weaklink.network.timetable import Timetable
+from weaklink.network.zones import with_connectors_protected
 from weaklink.option_names import about
 from weaklink.region.assembly import Assembly, as_tag
 from weaklink.region.facilities import IntoFacilities
@@ -26,7 +27,6 @@ from weaklink.region.sources import (
     PopulationSource,
     described,
 )
-from weaklink.region.zones import with_connectors_protected
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, RunOptions
 

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from weaklink import _core
 from weaklink.errors import InputError
 from weaklink.network.connectivity import Connectivity, NodeWeights, node_weights
+from weaklink.network.exits import open_exits
+from weaklink.network.failure_units import FailureUnits
+from weaklink.network.minor_roads import MinorRoads
 from weaklink.network.traffic import core_traffic
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
-from weaklink.region.exits import open_exits
 from weaklink.region.facilities import entrances_of
-from weaklink.region.failure_units import FailureUnits
-from weaklink.region.minor_roads import MinorRoads
 from weaklink.region.place_names import places_of
 
 _Part = TypeVar("_Part")

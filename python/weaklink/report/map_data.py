@@ -15,7 +15,7 @@ from weaklink.network.classes import flagged, road_ranks
 from weaklink.network.costs import link_costs, minutes_per_unit
 from weaklink.network.location import likely_crs
 from weaklink.network.view import NetworkView
-from weaklink.region.zones import connector_links
+from weaklink.network.zones import connector_links
 from weaklink.report import packing
 from weaklink.report.chapter import Layer
 from weaklink.report.names import Labeller

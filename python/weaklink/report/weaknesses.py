@@ -8,10 +8,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.cuts import breakup_components
+from weaklink.network.exits import at_edge, road_ends
+from weaklink.network.minor_roads import MINOR_ROADS
 from weaklink.region.allocation import PLACED_BY
 from weaklink.region.cut_off import MEASURES, Measure
-from weaklink.region.exits import at_edge, road_ends
-from weaklink.region.minor_roads import MINOR_ROADS
 from weaklink.report.chapter import Headline, ReportContext, Weakness, WeaknessTable
 from weaklink.wording import capitalised
 

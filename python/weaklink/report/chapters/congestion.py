@@ -8,9 +8,9 @@ import polars as pl
 
 from weaklink.congestion import assign, closure_delays
 from weaklink.network.costs import has_capacities
+from weaklink.network.zones import connector_links
 from weaklink.plots.maps import on_roads
 from weaklink.region.model import Region
-from weaklink.region.zones import connector_links
 from weaklink.report.chapter import Chapter, Headline, Layer, MapSelection, ReportContext, Topic
 from weaklink.report.tables import Column, percent, road_table
 from weaklink.wording import counted

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from weaklink.network.zones import connector_links
 from weaklink.percolation import demand_reliability
 from weaklink.region.model import Region
-from weaklink.region.zones import connector_links
 from weaklink.report.chapter import Chapter, Curve, Headline, Layer, MapSelection, ReportContext
 from weaklink.report.tables import percent
 

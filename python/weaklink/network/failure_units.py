@@ -13,9 +13,9 @@ from weaklink.geometry.lines import Lines
 from weaklink.geometry.wkb import Points
 from weaklink.network.classes import flagged, link_names, whole_bridges
 from weaklink.network.connectivity import Connectivity
+from weaklink.network.exits import road_ends
 from weaklink.network.location import drawing_of, likely_crs
 from weaklink.network.view import NetworkView
-from weaklink.region.exits import road_ends
 
 # How far apart carriageways may run, and the ways of one structure; and how far apart their ends may be.
 _MEDIAN_METRES, _DECK_METRES, _END_METRES = 45, 25, 150

@@ -13,13 +13,13 @@ from weaklink.geometry.crs import in_metres
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.noding import NEAR_MISS, near_misses, stacked
 from weaklink.network.connectivity import Connectivity
+from weaklink.network.exits import guessed_exits, known_exits
 from weaklink.network.location import is_located, likely_crs
 from weaklink.network.model import HoldsNetwork, Network, view_of
 from weaklink.network.roads import looks_directed
 from weaklink.network.traffic import main_component
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
-from weaklink.region.exits import guessed_exits, known_exits
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted
 

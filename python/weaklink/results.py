@@ -39,7 +39,9 @@ class Result:
         A workbook gets a sheet for each table, and a GeoPackage a layer. In other formats the main table takes
         the path, and the others stand beside it: ``out.csv``, ``out.curve.csv``, ``out.figures.csv``.
         """
-        figures = {"figures": pl.DataFrame([self._figures()])} if self._figures() else {}
+        tables = self._tables().values()
+        units = {name: one[name][0] for one in tables for name in ("counting", "time_unit") if name in one and len(one)}
+        figures = {"figures": pl.DataFrame([self._figures() | units])} if self._figures() else {}
         return write_tables(self._tables() | figures, path, self._view)
 
     @fork_safe

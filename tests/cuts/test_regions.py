@@ -90,11 +90,10 @@ class Case:
         return set().union(*(self.closures[at].links for at in some))
 
     def one_area(self, links):
-        """The isolated, if they are one piece and the most populous keeps an exit."""
+        """The isolated, if they are one piece."""
         rules = self.rules
         areas = [piece for piece in rules.isolated_pieces(links) if rules.total(piece)]
-        keeps_exit = not rules.exits or max(rules.pieces(links), key=rules.total) & rules.exits
-        return rules.total(areas[0]) if len(areas) == 1 and keeps_exit else 0
+        return rules.total(areas[0]) if len(areas) == 1 else 0
 
     def worst(self, measure, most, closed=frozenset()):
         return max(self.rules.totals(self.links(some) | closed)[measure] for some in self.sets if len(some) <= most)
@@ -113,7 +112,7 @@ class Case:
 
 
 case_of = functools.cache(Case)
-seeds = pytest.mark.parametrize("seed", range(24))
+seeds = pytest.mark.parametrize("seed", range(32))
 
 
 def first(rows, column):
@@ -264,6 +263,59 @@ def test_a_long_road_to_the_only_exit_hides_no_village():
     assert wl.worst_breakups(region, rank_by="isolated", top=1).select("links", "isolated").rows() == [
         ([400, 401, 402], 1500)
     ]
+
+
+@pytest.mark.parametrize("lanes", [0, 500])
+def test_a_village_on_the_only_road_to_the_outside_is_found_by_every_search(lanes):
+    """With the lanes, the search is too large to follow up every closure."""
+    ends = [(0, 1), (1, 2), *((0, lane) for lane in range(3, 4 + lanes))]
+    people = {"node_id": range(4 + lanes), "population": [9000, 4000, 10, 50, *[0] * lanes]}
+    region = wl.read_region(network(ends, people, failure_probability=[0.5] * len(ends)), outside=[2])
+    assert wl.worst_breakups(region, rank_by="isolated")["isolated"][0] == 4050
+    with ThreadPoolExecutor(2) as pool:
+        for options in ({}, {"executor": pool}):
+            assert wl.worst_breakups(region, max_components=2, **options)["links", "isolated"].row(0) == ([0, 1], 4000)
+    assert wl.breakup_frontier(region)["n_links", "isolated", "proven"].rows() == [(1, 50, True), (2, 4000, True)]
+    assert wl.plan_protection(region, budget=1).curve["worst"].to_list() == [4000, 50]
+    assert wl.likely_breakups(region)["expected_isolated"][0] == 1000
+    assert "4,000 people" in wl.assess(region).findings[0]
+
+
+@pytest.mark.parametrize(
+    ("ends", "people", "spans", "isolated"),
+    [
+        pytest.param([(0, 1), (1, 2), (2, 3), (3, 0)], [1000, 300, 10, 10], 2, 300, id="people on it"),
+        pytest.param(
+            [(0, 2), (1, 2), (2, 3), (2, 4), (0, 1), (3, 4), (0, 5)], [1000, 900, 0, 400, 300, 10], 4, 700, id="a fork"
+        ),
+    ],
+)
+def test_a_bridge_alone_is_scored_on_the_real_network(ends, people, spans, isolated):
+    bridge = [link < spans for link in range(len(ends))]
+    nodes = {"node_id": range(len(people)), "population": people}
+    region = wl.read_region(network(ends, nodes, bridge=bridge, failure_probability=[0.5] * len(ends)))
+    for analysis in (wl.worst_breakups, wl.breakup_frontier, wl.likely_breakups):
+        assert analysis(region, max_links=1)["links", "isolated"].row(0) == (list(range(spans)), isolated)
+    plan = wl.plan_protection(region, max_links=1, budget=1)
+    assert (plan.worst_before, plan.links["link_id"].to_list()) == (isolated, list(range(spans)))
+
+
+@seeds
+def test_a_plan_against_one_closure_is_exact_for_facilities(seed):
+    case = case_of(seed)
+    losses = sorted((case.rules.totals(one.links)["no_facility"] for one in case.closures), reverse=True)
+    assert (
+        wl.plan_protection(case.region, max_links=1, budget=2, harm="no_facility").curve["worst"].to_list()
+        == losses[:3]
+    )
+
+
+def test_a_checkpoint_knows_its_facilities(tmp_path):
+    region = wl.read_region(network([(0, 1), (1, 2), (2, 3)]), facilities=[0])
+    wl.worst_breakups(region, rank_by="no_facility", checkpoint=tmp_path / "kept")
+    for others in ({"facilities": [3]}, {"approaches": False}):
+        with pytest.raises(wl.WeaklinkError, match="other"):
+            wl.worst_breakups(region, rank_by="no_facility", checkpoint=tmp_path / "kept", **others)
 
 
 def test_a_plan_for_facilities_says_that_it_cannot_respect_one_ways():

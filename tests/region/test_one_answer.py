@@ -131,6 +131,8 @@ def test_a_users_own_place_names_are_used_and_none_from_afar(shared, file):
     capital = {"lon": [43.154], "lat": [11.605]}
     region = wl.read_region(path, population=file(TOWNS, "towns.csv"), facilities=capital)
     assert wl.scenario(region, [544]).areas["place"].to_list() == ["Tadjoura"]
+    peopled = wl.breakup_components(region, []).filter(pl.col("population") > 0)
+    assert set(peopled["place"]) == {"Djibouti", "Tadjoura", "Dikhil"}
     assert wl.scenario(wl.read_region(path, facilities=capital), [544]).areas["place"].to_list() == [None]
 
 
@@ -161,6 +163,13 @@ def test_with_no_population_every_verb_counts_the_same_and_says_what(dale, comma
     [area] = csv.DictReader((tmp_path / "out.areas.csv").open(encoding="utf-8"))
     assert (worst["counting"], worst["isolated"]) == (area["counting"], pytest.approx(float(area["street_km"])))
     assert (worst["name"], worst["ref"], area["place"]) == ("Dale Road", "B 1", "Dale")
+
+
+def test_plain_keeps_the_places_of_a_scenario(dale, command):
+    assert (
+        json.loads(command("scenario", dale, "--close", "Dale Road", "--plain", "--json")[1])["areas"][0]["place"]
+        == "Dale"
+    )
 
 
 def test_older_flags_and_arguments_still_work(dale, command):

@@ -182,7 +182,7 @@ def check_rows(page, name):
         for measure in ("isolated", "no_facility", "via_outside"):
             shown = page.get_attribute("#total", f"data-{measure.replace('_', '-')}")
             assert float(shown) == pytest.approx(float(values[measure]))
-        assert page.inner_text("#total b") == f"{float(values['cut_off']):,.0f} people"
+        assert page.inner_text("#total b") == row.locator("td").nth(2).inner_text().split("\n")[0].partition(" (")[0]
 
 
 @pytest.fixture(scope="module")

@@ -133,9 +133,10 @@ def breakups(
 def print_ranking(net: Network | Region, ranking: pl.DataFrame, weight: str | None, rows: int) -> None:
     worst, system = ranking.row(0, named=True), system_of(net, weight)
     if system.is_region:
-        print_table(ranking.drop("components", "populations", "closures"), rows)
+        print_table(ranking.drop("components", "populations"), rows)
         effect = in_words(system, worst, f", around {worst['around']}" if worst["around"] and worst["isolated"] else "")
-        say(f"\nWorst: closing {worst['name'] or counted(len(worst['links']), 'link')} {effect}.")
+        names = f" ({worst['name']})" if worst["name"] else ""
+        say(f"\nWorst: closing {counted(worst['closures'], 'stretch of road', 'stretches of road')}{names} {effect}.")
         return
     noun = system.weights.noun
     print_table(with_names(net, ranking), rows)

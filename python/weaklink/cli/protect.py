@@ -14,7 +14,7 @@ from weaklink.cli.inputs import (
 )
 from weaklink.cli.options import Kind
 from weaklink.cuts import plan_protection
-from weaklink.cuts.protection import TIME_LIMIT, Harm
+from weaklink.cuts.protection import TIME_LIMIT, Counted
 from weaklink.plots import save_figure
 from weaklink.results import sentence_of
 from weaklink.wording import counted
@@ -29,7 +29,7 @@ def protect(
     budget: float = 10,
     price: str | None = None,
     cost: Annotated[str | None, options.OLDER] = None,
-    harm: Harm | None = None,
+    harm: Counted | None = None,
     facilities: options.Facilities = None,
     sites: FacilityFlags = FACILITY_DEFAULTS,
     within: options.Within = None,

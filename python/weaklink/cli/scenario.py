@@ -1,5 +1,6 @@
 """weaklink scenario"""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -23,9 +24,11 @@ from weaklink.errors import InputError
 from weaklink.io.closure_lists import read_closures
 from weaklink.io.files import existing
 from weaklink.io.reading import Reading
+from weaklink.network import ids
 from weaklink.network.costs import minutes_per_unit
 from weaklink.network.model import view_of
 from weaklink.plots import save_figure
+from weaklink.region.model import system_of
 from weaklink.region.selection import IntoClosed, selected_roads
 from weaklink.results import sentence_of
 from weaklink.wording import capitalised
@@ -94,6 +97,9 @@ def scenario(
         time_unit=time_unit,
         **options.run_options(threads),
     )
+    if net is not region:
+        nodes = ids.positions(view.node_ids, found.areas["node_id"])
+        found = replace(found, areas=found.areas.with_columns(system_of(region).places.gather(nodes)))
     if deliver(found, output, as_json, partial(save_figure, plot, found)):
         for title, table in (
             ("Cut off" if region.facilities is None else "With no drive to a facility on the map", found.areas),

@@ -7,6 +7,7 @@ from weaklink.arguments import random_seed, whole_number
 from weaklink.cuts.problem import CutProblem
 from weaklink.cuts.ranking import check_edge
 from weaklink.cuts.rows import described
+from weaklink.cuts.search import single_closures
 from weaklink.network.model import Network
 from weaklink.region.labels import labelled_for_regions
 from weaklink.region.model import Region, system_of
@@ -60,6 +61,9 @@ def breakup_frontier(
     depth = None if prove is None else whole_number("prove", prove, 0)
     with running("Tracing the frontier", threads, progress) as job:
         rows = problem.core(1, 2)().frontier(max_links, depth, pairs, random_seed(seed), job)
+        singles = single_closures(problem, job) if problem.system.is_region else {}
+    for link in sorted(singles, key=singles.__getitem__)[-1:]:
+        rows = sorted([([link], singles[link], prove != 0), *rows], key=lambda row: (len(row[0]), -row[1]))
     units = np.array([isolated for _, isolated, _ in rows], np.int64)
     found = pl.DataFrame(
         [

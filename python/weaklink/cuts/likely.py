@@ -7,6 +7,7 @@ from weaklink.arguments import whole_number
 from weaklink.cuts.problem import CutProblem
 from weaklink.cuts.ranking import check_edge, check_room
 from weaklink.cuts.rows import described, sorted_by
+from weaklink.cuts.search import single_closures
 from weaklink.network.chances import failure_chances
 from weaklink.network.model import Network
 from weaklink.region.labels import labelled_for_regions
@@ -58,10 +59,13 @@ def likely_breakups(
     np.maximum.at(chances, units.of_road, cut)
     chances = chances[units.of_road]
     problem = CutProblem.of(system).confined(within)
-    breakups = problem.sparing(chances == 0).core(max_links, 2)()
+    problem = problem.sparing(chances == 0)
+    breakups = problem.core(max_links, 2)()
     check_room(breakups, whole_number("top", top), max_links, threads)
     with running("Ranking likely break-ups", threads, progress) as job:
         rows = breakups.likeliest(chances[problem.roads], top, job)
+        singles = single_closures(problem, job) if system.is_region else {}
+    rows += [([link], chances[problem.roads[link]], lost) for link, lost in singles.items()]
     people = np.array([isolated for _, _, isolated in rows], np.int64)
     found = pl.DataFrame(
         [
@@ -74,6 +78,7 @@ def likely_breakups(
     expected = (pl.col("probability") * pl.col("isolated")).alias("expected_isolated")
     found = found.with_columns(expected)
     if system.is_region:
-        found = sorted_by(described(problem, found).with_columns(expected), "expected_isolated")
+        found = described(problem, sorted_by(found, "expected_isolated").unique("links", maintain_order=True).head(top))
+        found = sorted_by(found.with_columns(expected), "expected_isolated")
     check_edge(problem, found)
     return found

@@ -1,11 +1,11 @@
 """From a Network to the core's arrays, and from the core's arrays to frames of break-ups."""
 
 import hashlib
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import chain, islice
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import polars as pl
@@ -27,7 +27,7 @@ from weaklink.wording import amount, counted, sample
 
 Method: TypeAlias = Literal["labels", "cycles"]
 #: Makes the core's object. Unlike that, it pickles.
-MakeCore: TypeAlias = Callable[[], _core.Breakups]
+MakeCore: TypeAlias = partial[_core.Breakups]
 Block: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
 
 #: The shards of a job with a checkpoint, whatever runs it.
@@ -68,6 +68,8 @@ class CutProblem:
     proximity: Proximity | None = None
     #: Break-ups in two that cut off more units than this do not count.
     max_isolated: int | None = None
+    #: What searches have worked out that still holds when more roads are spared.
+    known: dict[object, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, system: RoadSystem, measure: Measure = "isolated") -> "CutProblem":
@@ -112,7 +114,7 @@ class CutProblem:
             return replace(self, closed=closed, open=self.open & ~closed[graph.roads])
         is_open = self.inside[graph.sources] & self.inside[graph.targets] & ~closed[graph.roads]
         kept, fixed = self.system.units.searched(graph, is_open)
-        return replace(self, closed=closed, open=kept, fixed=fixed)
+        return replace(self, closed=closed, open=kept, fixed=fixed, known={})
 
     def cut_off(self, links: object) -> CutOff:
         """With these links closed too."""
@@ -220,7 +222,9 @@ class CutProblem:
             self.units,
         ):
             digest.update(values.astype("<u8").tobytes())
-        digest.update(b"" if self._outside is None else b"exits")
+        if self._outside is not None or self.measure != "isolated":
+            goals = self.entrances if self.measure == "no_facility" else self._outside
+            digest.update(repr((self.measure, goals, self.max_isolated)).encode())
         return digest.hexdigest()
 
     def named(self, breakups: Sequence[Sequence[int]]) -> pl.Series:

@@ -17,6 +17,7 @@ from weaklink.cuts.covering import Coverer, Links
 from weaklink.cuts.interdiction import Planner
 from weaklink.cuts.problem import CutProblem, check_one_ways
 from weaklink.cuts.ranking import check_edge
+from weaklink.cuts.search import worst_found
 from weaklink.errors import InputError
 from weaklink.network.model import Network
 from weaklink.option_names import option
@@ -30,7 +31,7 @@ from weaklink.runtime.jobs import Job, Progress, running
 from weaklink.wording import amount, counted, sample
 
 TIME_LIMIT = 60.0
-Harm: TypeAlias = Literal["isolated", "no_facility"]
+Counted: TypeAlias = Literal["isolated", "no_facility"]
 _CURVE_STEPS = 10
 _BREAKUPS_PER_ROUND = 100
 
@@ -76,7 +77,7 @@ def plan_protection(
     max_links: int = 3,
     budget: float = 10,
     price: str | None = None,
-    harm: Harm | None = None,
+    harm: Counted | None = None,
     facilities: IntoFacilities | None = None,
     within: float | None = None,
     time_limit: float | None = TIME_LIMIT,
@@ -112,12 +113,13 @@ def plan_protection(
     >>> plan.links["link_id"].to_list(), plan.worst_before, plan.worst_after, plan.optimal
     ([1], 2, 1, True)
     """
-    measure: Harm = harm or ("isolated" if facilities is None else "no_facility")
-    one_of("harm", measure, get_args(Harm))
+    measure: Counted = harm or ("isolated" if facilities is None else "no_facility")
+    one_of("harm", measure, get_args(Counted))
     problem = CutProblem.of(system_of(net, weight, facilities), measure).confined(within)
     prices = _road_prices(problem.system, either("price", price, "cost", cost))
     plan = _planned(problem, prices, max_links, budget, time_limit, threads, progress)
-    check_one_ways(problem)
+    if max_links > 1 or not problem.system.is_region:
+        check_one_ways(problem)
     if not plan.optimal:
         text = (
             f"The time ran out before the plan was proven the best. It is at most "
@@ -221,7 +223,8 @@ def _attack(
 ) -> dict[Links, int]:
     spared = np.zeros(len(problem.view.roads), bool)
     spared[problem.roads[np.isin(place, list(protected))]] = True
-    found = problem.sparing(spared).core(max_links, 2)().worst(_BREAKUPS_PER_ROUND, True, False, job)
+    rest, top = problem.sparing(spared), _BREAKUPS_PER_ROUND
+    found = worst_found(rest, rest.core(max_links, 2), lambda core: core().worst(top, True, False, job), top, True, job)
     harms: dict[Links, int] = {}
     for links, populations in found:
         if populations[-1]:

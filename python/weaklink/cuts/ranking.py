@@ -11,9 +11,10 @@ import polars as pl
 from weaklink import _core
 from weaklink.arguments import number, one_of, whole_number
 from weaklink.cuts.grouping import distinct_weaknesses
-from weaklink.cuts.problem import SHARD_EDITION, CutProblem, Method, by_cycles, check_one_ways, limits
+from weaklink.cuts.problem import SHARD_EDITION, CutProblem, MakeCore, Method, by_cycles, check_one_ways, limits
 from weaklink.cuts.rows import described, sorted_by
-from weaklink.cuts.sharding import ShardedRanking
+from weaklink.cuts.search import worst_found
+from weaklink.cuts.sharding import Found, ShardedRanking
 from weaklink.errors import InputError
 from weaklink.io.files import PathLike
 from weaklink.io.stores.checkpoints import Checkpoint
@@ -21,7 +22,7 @@ from weaklink.network.exits import warn_of_edge
 from weaklink.network.ids import Id
 from weaklink.network.model import Network
 from weaklink.option_names import option
-from weaklink.region.cut_off import MEASURES, Measure, no_facility_by_each
+from weaklink.region.cut_off import MEASURES, Measure
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.labels import labelled_for_regions
 from weaklink.region.model import Region, system_of
@@ -163,9 +164,6 @@ def worst_breakups(
             checkpoint, limits(max_links, max_components, weight) | order, problem.fingerprint(SHARD_EDITION)
         ) as kept:
             found = rank(problem, top=top, checkpoint=kept)
-    if measure == "no_facility" and system.has_one_ways:
-        with running("Closing each road", threads, progress) as job:
-            found = _with_single_closures(problem, found, 1 if group else top, job)
     if system.is_region:
         found = described(problem, found, max_links)
         if problem.max_isolated is not None:
@@ -185,19 +183,6 @@ def _measure(net: Network | Region, rank_by: str, facilities: IntoFacilities | N
     if facilities is not None and not isinstance(net, Region):
         raise InputError("Facilities count only in a region's break-ups. Make one with read_region.")
     return "parted" if rank_by == "parted" else "isolated"
-
-
-def _with_single_closures(problem: CutProblem, found: pl.DataFrame, top: int, job: Job) -> pl.DataFrame:
-    """Adds the worst single closures with one-ways held, which may strand people without splitting the network."""
-    system, units, scale = problem.system, problem.system.units, problem.graph.people.scale or 1
-    weights, together = system.weights.values.astype(float), np.zeros(system.view.node_count, np.uint32)
-    lost = no_facility_by_each(system, units.of_road, job, weights, together)
-    lost = lost.filter(
-        ~units.protected[lost["road"]], pl.col("no_facility") * scale <= (problem.max_isolated or np.inf)
-    )
-    worst = lost.sort("no_facility", descending=True, maintain_order=True)["road"].head(top)
-    links = problem.view.roads.ids.gather(worst).alias("links").reshape((-1, 1)).cast(found.schema["links"])
-    return pl.concat([links.to_frame(), found], how="diagonal").select(found.columns) if len(worst) else found
 
 
 def check_edge(problem: CutProblem, ranking: pl.DataFrame) -> None:
@@ -251,7 +236,8 @@ def next_breakups(
     else:
         rise = pl.lit(today.graph.people.from_units(today.populations)[0]) - pl.col("populations").list.first()
     check_edge(today, found)
-    return found.with_columns(newly_isolated=rise)
+    # A closure may leave an isolated piece the most populous, which is no harm.
+    return found.with_columns(newly_isolated=rise).filter(pl.col("newly_isolated") >= 0)
 
 
 @fork_safe
@@ -303,12 +289,15 @@ def ranked(
     breakups = core()
     check_room(breakups, top, max_links, threads)
     with running("Ranking break-ups", threads, progress, executor) as job:
-        if checkpoint is not None:
-            found = ShardedRanking(core, top, by_isolated).resume(checkpoint, job)
-        elif executor is None or problem.proximity is not None:
-            found = breakups.worst(top, by_isolated, cycles, job)
-        else:
-            found = ShardedRanking(core, top, by_isolated).run(job)
+
+        def search(own: MakeCore) -> Found:
+            if checkpoint is not None and own is core:
+                return ShardedRanking(own, top, by_isolated).resume(checkpoint, job)
+            if executor is None or problem.proximity is not None:
+                return (breakups if own is core else own()).worst(top, by_isolated, cycles, job)
+            return ShardedRanking(own, top, by_isolated).run(job)
+
+        found = worst_found(problem, core, search, top, by_isolated, job)
     blocks, places = breakups.blocks(found)
     ranks = pl.Series("rank", places, dtype=pl.Int64) + 1
     return problem.frame(blocks).insert_column(0, ranks).sort("rank")

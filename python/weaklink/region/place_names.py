@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from weaklink.geometry.crs import LON_LAT
 from weaklink.geometry.lines import are_known
 from weaklink.geometry.nearest import Spatial, in_space, nearest_points
+from weaklink.network import ids
 from weaklink.network.location import likely_crs
 from weaklink.network.view import NetworkView
 
@@ -37,6 +38,10 @@ def places_of(view: NetworkView, places: pl.DataFrame | None) -> pl.Series:
         score = np.where(found.distance > reach, np.inf, found.distance / reach**0.25)
         chosen[known[score < best]] = own["row"].to_numpy()[found.which[score < best]]
         best = np.minimum(best, score)
+    if "node_id" in places.columns:
+        # A long rural link may end far from the town whose people it takes.
+        own = by_size(places).drop_nulls("node_id").reverse()
+        chosen[ids.positions(view.node_ids, own["node_id"])] = own["row"]
     return places["name"].gather(pl.Series(chosen).set(pl.Series(chosen < 0), None)).alias("place")
 
 
@@ -48,7 +53,7 @@ def places_in(places: pl.Series, weights: NDArray[np.number], area: NDArray[np.b
 
 
 def with_own_places(mapped: pl.DataFrame | None, own: pl.DataFrame) -> pl.DataFrame:
-    """The user's places, which have ``name``, ``population``, ``lon`` and ``lat``, and then the map's others."""
+    """The user's places (``name``, ``population``, ``lon``, ``lat``, ``node_id``), and then the map's others."""
     size = pl.col("population")
     kind = pl.when(size >= 100_000).then(pl.lit("city")).when(size >= 10_000).then(pl.lit("town"))
     own = own.with_columns(size.round().cast(pl.Int64), place=kind.otherwise(pl.lit("village")))

@@ -24,7 +24,7 @@ from weaklink.io.reading import Reading
 from weaklink.io.tables.gis import Layer, is_gis
 from weaklink.io.tables.headers import POINTS
 from weaklink.network.classes import residential_streets
-from weaklink.network.location import likely_crs
+from weaklink.network.location import is_map, likely_crs
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.points import as_points
 from weaklink.network.table import Table
@@ -112,24 +112,32 @@ def with_population(
         shapely, shapes = require("shapely", "geo"), shapes_on(view, layer)
         centres = shapely.get_coordinates(shapely.point_on_surface(shapes))
         populated = _from_layer(allocator(layer.table.origin), layer, shapes, people)
-        return populated, _named_places(layer.table, centres, likely_crs(view), people)
+        return populated, _named_places(allocator(layer.table.origin), layer.table, centres, None, people)
     table, points, crs = as_points(
         point_table(source, None, how) if is_path(source) else source, "population", people.crs
     )
     tally = allocator(table.origin)
     _add_table(tally, table, points, crs, people)
-    return tally.finished(), _named_places(table, points, likely_crs(view) and (crs or likely_crs(view)), people)
+    return tally.finished(), _named_places(tally, table, points, crs, people)
 
 
-def _named_places(table: Table, points: Points, crs: str | None, people: PopulationSource) -> pl.DataFrame | None:
-    """The rows with a name, if they are as large as places. Smaller ones are addresses."""
+def _named_places(
+    allocator: PopulationAllocator, table: Table, points: Points, crs: str | None, people: PopulationSource
+) -> pl.DataFrame | None:
+    """The rows with a name, if they are as large as places and no addresses, each with the node that it joins."""
     name = POINTS.match(table.frame.columns, {}).get("name", "name")
     figures = table.parsed(_column(table, people.column)).cast(pl.Float64)
-    if crs is None or name not in table or not ("place" in table or np.nanmedian(figures.to_numpy()) >= _PLACE_PEOPLE):
+    if (
+        not is_map(view := allocator.view)
+        or name not in table
+        or not ("place" in table or np.nanmedian(figures.to_numpy()) >= _PLACE_PEOPLE)
+    ):
         return None
-    lon, lat = in_degrees(points, crs, table.name).T
+    lon, lat = in_degrees(points, crs or likely_crs(view) or LON_LAT, table.name).T
+    placed = allocator.snapper(crs).nearest(points)
     places = pl.DataFrame({"name": table.frame[name].cast(pl.String), "population": figures, "lon": lon, "lat": lat})
-    places = places.filter(pl.col("name").str.strip_chars() != "")
+    node = pl.when(pl.Series(placed.to_link <= allocator.max_distance)).then(view.node_ids.gather(placed.nodes))
+    places = places.with_columns(node_id=node).filter(pl.col("name").str.strip_chars() != "")
     return None if places.is_empty() else places
 
 

@@ -14,6 +14,7 @@ from weaklink.region.model import Region
 from weaklink.report.names import Labeller
 from weaklink.results import Result
 from weaklink.runtime.jobs import RunOptions
+from weaklink.wording import capitalised
 
 #: The reader's questions, in the order of the page.
 Question: TypeAlias = Literal["breaks", "loses", "floods", "fix"]
@@ -186,7 +187,8 @@ class Weakness:
 
     @property
     def show(self) -> MapSelection:
-        return MapSelection(self.closed, self.measure)
+        claim = (capitalised(self.amount), "is itself cut off.") if self.table == "approaches" else None
+        return MapSelection(self.closed, self.measure, claim)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

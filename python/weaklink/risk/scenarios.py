@@ -258,6 +258,8 @@ def _groups(cut: CutOff, people: Change, by: IntoGroups, limit: float | None) ->
         figures |= {"within_before": people.before <= limit, "within_after": people.after <= limit}
     for measure, nodes in _marks(cut).items():
         figures[measure] = nodes if measure == "no_facility" else cut.system.graph.for_zones_too(cut.system.view, nodes)
+    if cut.system.is_region and cut.system.facilities is None:
+        figures["no_facility"] = np.full(len(people.weights), np.nan)
     return pl.concat(
         pl.DataFrame(
             {"group": split.names}
@@ -267,4 +269,4 @@ def _groups(cut: CutOff, people: Change, by: IntoGroups, limit: float | None) ->
             }
         )
         for split in splits(cut.system.view, people.weights, by)
-    )
+    ).fill_nan(None)

@@ -22,7 +22,8 @@ mod _core {
     use crate::congestion::Equilibrium;
     #[pymodule_export]
     use crate::cuts::{
-        BreakupCursor, BreakupListing, Breakups, Ranker, merged_catalogue, pack_breakups, unpack_breakups, worst_of,
+        BreakupCursor, BreakupListing, Breakups, Ranker, isolated_by_each, merged_catalogue, pack_breakups,
+        unpack_breakups, worst_of,
     };
     #[pymodule_export]
     use crate::gateway::overlap;

@@ -8,7 +8,6 @@ from weaklink.access import isolation_risk, plan_retrofits
 from weaklink.network.chances import failure_chances
 from weaklink.region.model import Region
 from weaklink.report.chapter import Chapter, Curve, Headline, Layer, MapSelection, ReportContext
-from weaklink.results import sentence_of
 from weaklink.risk import scenario
 from weaklink.wording import counted
 
@@ -33,7 +32,9 @@ def hazard_chapter(region: Region, context: ReportContext) -> Chapter:
     finding = f"The hazard {closes} {counted(len(roads), 'road')}{which} which cuts {names.with_share(isolated)} off"
     findings = [f"{finding} from the rest{f', around {around}' if around else ''}."]
     if region.facilities is not None:
-        findings.append(f"In the hazard, {sentence_of(found)}")
+        findings[0] += (
+            f" It leaves {names.amount(found.summary['no_facility'][0])} with no way to any {names.facility_noun}."
+        )
     area = names.on_nodes(found.nodes["isolated"])
     rest = f"{names.whereabouts(area)} would be cut off by the hazard, which {closes} {counted(len(roads), 'road')}."
     headline = Headline(names.plain_amount(isolated), rest.strip(), MapSelection(roads, "isolated"), area=area)

@@ -65,12 +65,14 @@ impl BreakupCursor {
     fn next_parts<'py>(&mut self, py: Python<'py>, most: usize, job: Job) -> PyResult<Vec<Vec<Arrays<'py>>>> {
         let Self { setting, source } = self;
         let parts = job.run(py, |control| match source {
-            Source::Labels(listing, cursor) => listing.next_rows(cursor, most, |rows| setting.columns(rows), control),
+            Source::Labels(listing, cursor) => {
+                listing.next_rows(cursor, most, |rows| setting.columns(rows, false), control)
+            }
             Source::Cycles(left) => {
                 let now = left.start..left.end.min(left.start + most);
                 left.start = now.end;
                 let parts = cycles::list(&setting.problem, now, control)?;
-                Ok(parts.into_iter().map(|rows| setting.columns(rows)).collect())
+                Ok(parts.into_iter().map(|rows| setting.columns(rows, false)).collect())
             }
         })?;
         Ok(parts.into_iter().map(|blocks| arrays(py, blocks)).collect())

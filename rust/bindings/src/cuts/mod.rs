@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use weaklink_core::cuts::{self, Breakup, Effort, Layout, Listing, Problem, Ranking, Rows, cycles};
+use weaklink_core::cuts::{self, Anchor, Breakup, Effort, Exits, Layout, Listing, Problem, Ranking, Rows, cycles};
 
 use self::listing::Source;
 pub use self::listing::{BreakupCursor, BreakupListing};
@@ -46,11 +46,15 @@ struct Setting {
 }
 
 impl Setting {
-    fn columns(&self, rows: Rows) -> Vec<Columns> {
+    /// A ranking's rows are scored by the exits already, and a listing's are not.
+    fn columns(&self, rows: Rows, is_scored: bool) -> Vec<Columns> {
         let signed = |values: Vec<u64>| values.into_iter().map(u64::cast_signed).collect();
         let columns = rows.blocks.into_iter().map(|block| {
-            let inland: Option<_> =
-                block.links.chunks_exact(block.n_links).map(|links| self.problem.isolated_inland(links)).collect();
+            let inland: Option<_> = block
+                .links
+                .chunks_exact(block.n_links)
+                .map(|links| (!is_scored).then(|| self.problem.isolated_inland(links))?)
+                .collect();
             let (isolated, spread) = (inland.unwrap_or_else(|| block.isolated()), block.spread(self.slots));
             let links = block.links.iter().map(|&link| self.names[link as usize]).collect();
             (links, signed(block.populations), signed(isolated), spread)
@@ -66,13 +70,31 @@ fn arrays(py: Python<'_>, blocks: Vec<Columns>) -> Vec<Arrays<'_>> {
     blocks.into_iter().map(convert).collect()
 }
 
+/// Those whom each set of links isolates, on one island. The links to the node `outside` mark its exits.
+#[pyfunction]
+pub fn isolated_by_each(
+    sources: Input<u32>,
+    targets: Input<u32>,
+    population: Input<u64>,
+    outside: u32,
+    sets: Vec<Vec<u32>>,
+    job: Job,
+) -> PyResult<Vec<u64>> {
+    let (py, population) = (sources.py(), population.as_slice()?);
+    let ends = ends(population.len(), &sources, &targets)?;
+    job.run(py, |_| {
+        let exits = Exits::new(&ends, &vec![false; ends.len()], population, outside)?;
+        Ok(sets.iter().map(|links| exits.isolated(links)).collect())
+    })
+}
+
 #[pyclass(frozen, module = "weaklink._core")]
 pub struct Breakups(Arc<Setting>);
 
 #[pymethods]
 impl Breakups {
     #[new]
-    #[pyo3(signature = (sources, targets, protected, names, population, max_links, max_splits, slots, layout=None, max_isolated=None, outside=None))]
+    #[pyo3(signature = (sources, targets, protected, names, population, max_links, max_splits, slots, layout=None, max_isolated=None, outside=None, anchor=None))]
     #[expect(clippy::too_many_arguments, reason = "Python passes them by keyword")]
     fn new(
         sources: Input<u32>,
@@ -86,6 +108,7 @@ impl Breakups {
         layout: Option<PlainLayout>,
         max_isolated: Option<u64>,
         outside: Option<u32>,
+        anchor: Option<Anchor>,
     ) -> PyResult<Self> {
         let population = population.as_slice()?;
         let ends = ends(population.len(), &sources, &targets)?;
@@ -94,6 +117,9 @@ impl Breakups {
             Some(outside) => Problem::with_outside(&ends, protected, population, outside, max_links, max_splits),
             None => Problem::new(&ends, protected, population, max_links, max_splits),
         };
+        if let Some(anchor) = anchor {
+            problem = problem.map(|problem| problem.anchored(&[anchor]));
+        }
         if let Some(most) = max_isolated {
             problem = problem.map(|problem| problem.capped(most));
         }
@@ -151,6 +177,10 @@ impl Breakups {
         Ok(rows.into_iter().map(|row| (row.links, row.probability, row.isolated)).collect())
     }
 
+    fn anchors(&self, py: Python<'_>, max_links: usize, job: Job) -> PyResult<Vec<Anchor>> {
+        job.run(py, |control| self.0.problem.anchors(max_links, control))
+    }
+
     fn ranker(&self, py: Python<'_>, top: usize, by_isolated: bool, job: Job) -> PyResult<Ranker> {
         job.run(py, |control| cuts::Ranker::new(&self.0.problem, top, ranking(by_isolated), control)).map(Ranker)
     }
@@ -158,7 +188,7 @@ impl Breakups {
     /// Blocks of these, and for each of their rows in turn its place in the list.
     fn blocks<'py>(&self, py: Python<'py>, found: Vec<Plain>) -> (Vec<Arrays<'py>>, Vec<usize>) {
         let (rows, places) = Rows::from_list(&breakups(found));
-        (arrays(py, self.0.columns(rows)), places)
+        (arrays(py, self.0.columns(rows, true)), places)
     }
 
     fn listing(&self, py: Python<'_>, job: Job) -> PyResult<BreakupListing> {

@@ -14,10 +14,14 @@ use crate::graph::components;
 #[derive(Debug)]
 pub struct Exits {
     inland: [(Problem, Forest); 2],
+    /// Before anything more closes: the pieces, and how many of them are isolated.
+    pub(super) intact_pieces: usize,
+    intact_areas: usize,
 }
 
 impl Exits {
-    pub(super) fn new(ends: &[[u32; 2]], protected: &[bool], population: &[u64], outside: u32) -> Result<Self> {
+    /// The links to the node `outside` mark the exits. Where there are none, it is a node with no link.
+    pub fn new(ends: &[[u32; 2]], protected: &[bool], population: &[u64], outside: u32) -> Result<Self> {
         let (mut inland, mut exits) = (ends.to_vec(), vec![0; population.len()]);
         for link in inland.iter_mut().filter(|link| link.contains(&outside)) {
             link.iter().for_each(|&node| exits[node as usize] = 1);
@@ -28,7 +32,10 @@ impl Exits {
             let forest = Forest::new(&problem, &[]);
             Ok((problem, forest))
         };
-        Ok(Self { inland: [weighed(population)?, weighed(&exits)?] })
+        exits[outside as usize] = 1;
+        let intact = Self { inland: [weighed(population)?, weighed(&exits)?], intact_pieces: 0, intact_areas: 0 };
+        let pieces = intact.pieces(&[]);
+        Ok(Self { intact_pieces: pieces.len(), intact_areas: Self::populations(&pieces).len() - 1, ..intact })
     }
 
     /// The people of each piece and whether it has an exit, from the most populous. An exit settles a tie.
@@ -48,8 +55,19 @@ impl Exits {
     }
 
     /// Whether the most populous piece still has an exit.
-    pub fn keeps_exit(&self, closed: &[u32]) -> bool {
+    pub(super) fn keeps_exit(&self, closed: &[u32]) -> bool {
         self.pieces(closed)[0].1
+    }
+
+    /// Whether the most populous piece loses every exit, and no other piece does.
+    pub(super) fn only_parts_main_piece(&self, closed: &[u32]) -> bool {
+        let pieces = self.pieces(closed);
+        !pieces[0].1 && Self::populations(&pieces).len() == self.intact_areas + 1
+    }
+
+    /// Whether these links of a whole network isolate one area, with so many people.
+    pub(super) fn isolates_one_area(&self, closed: &[u32], people: u64) -> bool {
+        self.score(closed, 1).is_some_and(|populations| populations[1..] == [people])
     }
 
     /// All who are not isolated, and then each isolated piece, descending.
@@ -63,12 +81,14 @@ impl Exits {
         Self::populations(&self.pieces(closed))[1..].iter().sum()
     }
 
-    /// A break-up's populations. None if one of its links serves only to part the most populous piece from an exit.
-    pub(super) fn score(&self, closed: &[u32]) -> Option<Vec<u64>> {
+    /// A break-up's populations. None if it isolates more areas than these, or if one of its links serves only to
+    /// part the most populous piece from an exit.
+    pub(super) fn score(&self, closed: &[u32], more_areas: usize) -> Option<Vec<u64>> {
         let pieces = self.pieces(closed);
         let populations = Self::populations(&pieces);
         let isolated: u64 = populations[1..].iter().sum();
         let is_needed = |at: usize| self.isolated(&[&closed[..at], &closed[at + 1..]].concat()) < isolated;
-        (pieces[0].1 || (isolated > 0 && (0..closed.len()).all(is_needed))).then_some(populations)
+        let is_minimal = || pieces[0].1 || (isolated > 0 && (0..closed.len()).all(is_needed));
+        (populations.len() <= 1 + self.intact_areas + more_areas && is_minimal()).then_some(populations)
     }
 }

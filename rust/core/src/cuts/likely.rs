@@ -38,8 +38,12 @@ pub fn likeliest(problem: &Problem, probability: &[f64], top: usize, control: &C
         visit_bonds(tile, tile.max_links, control, keeper)?.into_iter().for_each(|keeper| best.absorb(keeper.best));
         Ok(best)
     };
-    let found = best_by_tiles(problem, top, control, search)?.into_ranked();
-    Ok(found
+    let mut best = Best::new(top, None);
+    for anchored in problem.with_each_anchor(problem.max_links, control)? {
+        best.absorb(best_by_tiles(&anchored, top, control, search)?);
+    }
+    Ok(best
+        .into_ranked()
         .map(|(rank, isolated)| Likely { probability: chance(probability, &rank.links), links: rank.links, isolated })
         .collect())
 }
@@ -80,7 +84,7 @@ impl Visitor for Keeper<'_> {
     }
 
     fn take(&mut self, split: Split, links: &[u32]) {
-        if !self.problem.keeps_exit(links) {
+        if !self.problem.isolates(links, split.weight) {
             return;
         }
         let mut links = links.to_vec();

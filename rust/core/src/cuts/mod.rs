@@ -9,10 +9,12 @@
 //! - `unions` combines those, `count` counts what they expand to, and `patterns` and `listing` expand them;
 //! - `worst` finds the head of the ranking without listing the rest, and `near` confines it to local events;
 //! - `two_way` shows the bonds alone to `likely` and `frontier`;
-//! - `exits` scores what any of them finds on a map whose roads lead on beyond its edge.
+//! - `exits` scores what any of them finds on a map whose roads lead on beyond its edge, and `anchors` lets
+//!   them find the areas that lie on the only way there.
 //!
 //! `cycles` is the paper's own algorithm, and shares none of that.
 
+mod anchors;
 mod best;
 mod bonds;
 mod classes;
@@ -35,7 +37,9 @@ mod two_way;
 mod unions;
 mod worst;
 
+pub use anchors::Anchor;
 pub use count::{Count, count};
+pub use exits::Exits;
 pub use frontier::{Effort, Worst, frontier};
 pub use involvement::{Involvement, involvement};
 pub use likely::{Likely, likeliest};
@@ -46,9 +50,8 @@ pub use worst::{Batch, Catalogue, Ranker, worst, worst_of};
 
 use std::sync::Arc;
 
-use self::exits::Exits;
 use self::near::Near;
-use crate::control::Shard;
+use crate::control::{Control, Shard};
 use crate::graph::{Graph, components};
 use crate::{Error, Result};
 
@@ -78,6 +81,8 @@ pub struct Problem {
     max_isolated: u64,
     /// With this, pieces that have an exit are not isolated.
     exits: Option<Arc<Exits>>,
+    /// With `exits`, the node that they lead to. A tile does not keep it up.
+    outside: u32,
     /// Whether a ranking goes on from every closure.
     is_small: bool,
 }
@@ -111,6 +116,7 @@ impl Problem {
             near: None,
             max_isolated: u64::MAX,
             exits: None,
+            outside: 0,
             is_small: (closable as f64).powi(max_links as i32) <= FEW_SETS,
         })
     }
@@ -125,7 +131,10 @@ impl Problem {
         max_splits: usize,
     ) -> Result<Self> {
         let joined = Self::new(ends, protected, population, max_links, max_splits)?;
-        Ok(Self { exits: Some(Arc::new(Exits::new(ends, protected, population, outside)?)), ..joined })
+        let exits = Some(Arc::new(Exits::new(ends, protected, population, outside)?));
+        let Some(link) = ends.iter().position(|link| link.contains(&outside)) else { return Ok(joined) };
+        let end = usize::from(ends[link][1] == outside);
+        Ok(Self { exits, outside: joined.graph.ends(link as u32)[end], ..joined })
     }
 
     /// Those whom these links isolate, if the network has exits.
@@ -135,12 +144,18 @@ impl Problem {
 
     /// A break-up as a ranking keeps it, given its components. None if it does not count.
     fn scored(&self, links: &[u32], components: impl FnOnce() -> Vec<u64>) -> Option<Vec<u64>> {
-        self.exits.as_ref().map_or_else(|| Some(components()), |exits| exits.score(&self.names(links)))
+        self.exits.as_ref().map_or_else(|| Some(components()), |exits| exits.score(&self.names(links), self.max_splits))
     }
 
-    /// Whether the most populous piece keeps an exit, if there are any. A bond that leaves it none isolates nobody.
-    fn keeps_exit(&self, links: &[u32]) -> bool {
-        self.exits.as_ref().is_none_or(|exits| exits.keeps_exit(&self.names(links)))
+    /// Whether a bond really isolates the people on its lighter side.
+    fn isolates(&self, links: &[u32], people: u64) -> bool {
+        self.exits.as_ref().is_none_or(|exits| exits.isolates_one_area(&self.names(links), people))
+    }
+
+    /// The problem itself, and then the same with each anchor that break-ups of so many links need.
+    fn with_each_anchor(&self, max_links: usize, control: &Control) -> Result<Vec<Self>> {
+        let anchored = self.anchors(max_links, control)?.into_iter().map(|anchor| self.anchored(&[anchor]));
+        Ok(std::iter::once(self.clone()).chain(anchored).collect())
     }
 
     /// The counts of all shards add up to the whole.

@@ -57,7 +57,7 @@ impl Records {
         let size = links.len();
         if self.weights.get(size).is_some_and(|&record| weight > record)
             && let links = links.collect::<Vec<_>>()
-            && self.exits.as_ref().is_none_or(|exits| exits.keeps_exit(&links))
+            && self.exits.as_ref().is_none_or(|exits| exits.isolates_one_area(&links, weight))
         {
             for larger in
                 (size..self.weights.len()).filter(|&larger| self.weights[larger] <= weight).collect::<Vec<_>>()
@@ -97,8 +97,9 @@ impl Visitor for Records {
 pub fn frontier(problem: &Problem, effort: Effort, control: &Control) -> Result<Vec<Worst>> {
     let graph = &problem.graph;
     let links = (0..graph.links() as u32).filter(|&link| graph.ends(link)[0] != graph.ends(link)[1]).count();
-    // Each side of a bond keeps a spanning tree.
-    let max_links = effort.max_links.min((links + 2).saturating_sub(graph.nodes())).min(links);
+    // Each side of a bond keeps a spanning tree, and an anchor joins two nodes.
+    let sides = 2 + usize::from(problem.exits.is_some());
+    let max_links = effort.max_links.min((links + sides).saturating_sub(graph.nodes())).min(links);
     if effort.prove.is_some_and(|depth| depth.min(max_links) > MAX_LINKS) {
         return Err(Error::TooLarge(format!("Proofs are limited to {MAX_LINKS} links. Choose a lower value.")));
     }
@@ -112,6 +113,9 @@ pub fn frontier(problem: &Problem, effort: Effort, control: &Control) -> Result<
         Some(depth) => prove(problem, depth.min(max_links), &mut records, control)?,
         None => prove_while_cheap(problem, max_links.min(MAX_LINKS), ceiling, &mut records, control)?,
     };
+    for anchored in problem.with_each_anchor(depth, control)?.iter().skip(1) {
+        prove(anchored, depth, &mut records, control)?;
+    }
     if depth < max_links && records.weights[depth] < ceiling {
         trials::improve(problem, effort, &mut records, control)?;
     }

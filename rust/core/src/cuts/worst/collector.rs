@@ -53,6 +53,12 @@ impl<'a> Collector<'a> {
         self.best.might_admit(coarse) && self.last_kept().is_none_or(|last| coarse <= last.coarse())
     }
 
+    /// The people outside the largest component, once the bond is closed.
+    fn cut_off(&self, split: Split) -> u64 {
+        let left = |(component, &people)| if component == split.component { people - split.weight } else { people };
+        self.populations.iter().sum::<u64>() - self.populations.iter().enumerate().map(left).max().unwrap_or(0)
+    }
+
     fn with_closed(&self, links: impl Iterator<Item = u32>) -> Vec<u32> {
         let mut all: Vec<u32> = self.subproblem.closed.iter().copied().chain(links).collect();
         all.sort_unstable();
@@ -104,7 +110,9 @@ impl Visitor for Collector<'_> {
             if self.best.admits(&bound) && self.last_kept().is_none_or(|last| bound < *last) {
                 let closed = self.with_closed(links.iter().copied());
                 // Its bound would count those who keep an exit, and so let every further closure through.
-                if !self.problem.is_small && !self.problem.keeps_exit(&closed) {
+                if !self.problem.is_small
+                    && self.problem.isolated_inland(&closed).is_some_and(|isolated| isolated < self.cut_off(split))
+                {
                     return;
                 }
                 // In a network of one piece, a break-up's heaviest bond leads.

@@ -281,6 +281,17 @@ def test_a_village_on_the_only_road_to_the_outside_is_found_by_every_search(lane
     assert "4,000 people" in wl.assess(region).findings[0]
 
 
+def test_an_answer_does_not_depend_on_what_the_region_was_asked_before():
+    people = {"node_id": range(4), "population": [9000, 4000, 10, 50]}
+    net = network([(0, 1), (1, 2), (0, 3)], people, failure_probability=[0, 0, 0.5])
+    region = wl.read_region(net, outside=[2], facilities=[0])
+    assert wl.likely_breakups(region, max_links=2)["isolated"].to_list() == [50]
+    assert wl.worst_breakups(region, max_links=2, max_components=2)["isolated"][0] == 4000
+    for facilities, weight, lost in ((None, "population", 4010), ([1], "population", 9050), (None, None, 2)):
+        found = wl.worst_breakups(region, max_links=1, rank_by="no_facility", facilities=facilities, weight=weight)
+        assert found["no_facility"][0] == lost
+
+
 @pytest.mark.parametrize(
     ("ends", "people", "spans", "isolated"),
     [

@@ -37,10 +37,11 @@ def _distinct_rows(
         return any(weights[area & other].sum() > overlap * weights[area | other].sum() for other in shown)
 
     while len(ranking := rank(problem.sparing(spent))):
-        for at, links in enumerate(ranking["links"]):
-            roads = problem.system.units.whole(problem.view.roads.locate(links, "links"))
-            if spent[roads].any():
+        every = problem.view.roads.locate(ranking["links"].explode(), "links")
+        for at, own in enumerate(np.split(every, ranking["links"].list.len().cum_sum().to_numpy()[:-1])):
+            if spent[own].any():
                 continue
+            roads = problem.system.units.whole(own)
             closed, cut = roads[graph.roads], CutOff(problem.system, roads)
             piece = (
                 problem.pieces(cut)

@@ -68,20 +68,25 @@ class CutProblem:
     proximity: Proximity | None = None
     #: Break-ups in two that cut off more units than this do not count.
     max_isolated: int | None = None
-    #: What searches have worked out that still holds when more roads are spared.
+    #: What searches have worked out with these roads closed.
     known: dict[object, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, system: RoadSystem, measure: Measure = "isolated") -> "CutProblem":
-        graph, view = system.folded, system.view
-        usable = ~view.outside_links[view.roads.first_link[graph.roads]] | (measure != "parted")
-        inside, nothing = graph.components(usable) == 0, np.zeros(len(view.roads), bool)
-        problem = cls(system, inside, inside[graph.sources] & usable, nothing, view.roads.protected, measure)
+        def intact() -> CutProblem:
+            graph, view = system.folded, system.view
+            usable = ~view.outside_links[view.roads.first_link[graph.roads]] | (measure != "parted")
+            inside, nothing = graph.components(usable) == 0, np.zeros(len(view.roads), bool)
+            whole = cls(system, inside, inside[graph.sources] & usable, nothing, view.roads.protected, measure)
+            return whole.closing([], "links") if system.is_region else whole
+
+        shared = system.once(("cuts", system.weight, measure), intact)
+        problem = replace(shared, system=system, known=system.own.setdefault(measure, {}))
         if measure != "parted":
             _check_islands(system, system.graph.present & ~problem.nodes)
         if measure == "no_facility" and not problem.entrances:
             raise InputError("No facility lies on the most populous piece of the network. Give one that does.")
-        return problem.closing([], "links") if system.is_region else problem
+        return problem
 
     @property
     def view(self) -> NetworkView:
@@ -204,7 +209,7 @@ class CutProblem:
         units = self.units
         if self.system.is_region:
             # Those whom one-ways keep from every facility have none to lose.
-            served = self.system.graph.people.units * self.cut_off([]).usually_served
+            served = self.system.graph.people.units * self.cut_off([]).usually_served()
             units = np.bincount(self.system.units.merged, served, len(number))[self.inside].astype(np.uint64)
         units = np.delete(units, others)
         units[first] = self.units.sum()
@@ -269,7 +274,8 @@ def _check_islands(system: RoadSystem, left_out: NDArray[np.bool_]) -> None:
 
 
 def check_one_ways(problem: CutProblem) -> None:
-    if problem.measure == "no_facility" and problem.system.has_one_ways:
+    view = problem.view
+    if problem.measure == "no_facility" and (np.bincount(view.roads.of_link, 1 + view.two_way) < 2).any():
         scored = " What it finds is scored with them." if problem.system.is_region else ""
         text = f"The search cannot respect one-ways, which may hide worse losses of every facility.{scored}"
         warn(Caveat("one_ways_ignored", text, "Try the closures that matter in a scenario."))

@@ -23,10 +23,12 @@ def worst_found(
     found = search(core)
     if not problem.system.is_region:
         return found
-    if (max_links := core.keywords["max_links"]) not in problem.known:
-        problem.known[max_links] = core().anchors(min(max_links, _MOST_ANCHORED), job.silent())
+    most = min(core.keywords["max_links"], _MOST_ANCHORED)
+    # Anchors still serve when more roads are spared, but not when fewer are.
+    if most not in problem.known or (problem.known[most][0] & ~problem.fixed).any():
+        problem.known[most] = problem.fixed, core().anchors(most, job.silent())
     total, singles = int(core.keywords["population"].sum()), single_closures(problem, job)
-    more = [search(partial(core, anchor=anchor)) for anchor in problem.known[max_links]]
+    more = [search(partial(core, anchor=anchor)) for anchor in problem.known[most][1]]
     more.append([([link], [total - lost, lost]) for link, lost in singles.items()])
     worst = _core.unpack_breakups(
         _core.worst_of([_core.pack_breakups(one) for one in (found, *more)], 2 * top, by_isolated)

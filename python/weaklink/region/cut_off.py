@@ -1,6 +1,6 @@
 """Who is cut off by some closures. This is the one definition of each word, and of how a sentence says it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
@@ -29,7 +29,7 @@ class CutOff:
     @cached_property
     def isolated(self) -> Nodes:
         """In a piece that has no exit, and is not the most populous of its island. Direction is ignored."""
-        islands = self._intact("islands", lambda intact: intact._pieces(by_outside=True))
+        islands = self.system.once("islands", lambda: self._intact._pieces(by_outside=True))
         return np.asarray(self._lesser(islands) & ~self._has_exit[self.piece])
 
     @cached_property
@@ -47,7 +47,7 @@ class CutOff:
     @cached_property
     def parted(self) -> Nodes:
         """No longer joined to the most populous piece by roads on the map, with an exit or without."""
-        return self._lesser(self._intact("pieces", lambda intact: intact.piece)) | self.isolated
+        return self._lesser(self.system.once("pieces", lambda: self._intact.piece)) | self.isolated
 
     def nodes(self, measure: Measure) -> Nodes:
         return np.asarray(getattr(self, measure))
@@ -92,23 +92,23 @@ class CutOff:
     def _lost(self, *, by_outside: bool) -> Nodes:
         if self.system.facilities is None:
             return np.zeros(len(self.piece), bool)
-        before = self._intact(("served", by_outside), lambda intact: intact.served(by_outside=by_outside))
-        return np.asarray(before & ~self.served(by_outside=by_outside) & ~self.system.view.outside)
+        lost = self.usually_served(by_outside=by_outside) & ~self._served(by_outside=by_outside)
+        return np.asarray(lost & ~self.system.view.outside)
 
-    @property
-    def usually_served(self) -> Nodes:
-        return self._intact(("served", True), lambda intact: intact.served(by_outside=True))
+    def usually_served(self, *, by_outside: bool = True) -> Nodes:
+        if (key := ("served", by_outside)) not in self.system.own:
+            self.system.own[key] = self._intact._served(by_outside=by_outside)
+        return np.asarray(self.system.own[key])
 
-    def served(self, *, by_outside: bool) -> Nodes:
+    def _served(self, *, by_outside: bool) -> Nodes:
         """The nodes from which one can drive to a facility."""
         view, entrances = self.system.view, self.system.all_entrances
         shut = self.closed[view.roads.of_link] | (view.outside_links & (not by_outside))
         return np.isfinite(self.system.travel.nearest(np.where(shut, np.inf, 1.0), entrances, Job(1))[0])
 
-    def _intact(self, key: object, make: Callable[["CutOff"], NDArray[Any]]) -> NDArray[Any]:
-        if key not in self.system.intact:
-            self.system.intact[key] = make(CutOff(self.system, np.zeros_like(self.closed)))
-        return self.system.intact[key]
+    @property
+    def _intact(self) -> "CutOff":
+        return CutOff(self.system, np.zeros_like(self.closed))
 
 
 def no_facility_by_each(

@@ -73,8 +73,8 @@ def _of_links(system: RoadSystem, links: pl.Series, are_arcs: bool) -> pl.DataFr
     flat = links if each is None else links.filter(each > 0).explode()
     rows = ids.positions(view.link_ids, flat) if are_arcs else view.roads.first_link[view.roads.locate(flat, "links")]
     place = system.places.gather(view.sources[rows]).fill_null(system.places.gather(view.targets[rows]))
-    refs = [link_names(view, ("ref",)).alias("ref").gather(rows)] if "ref" in view.links else []
-    labels = pl.DataFrame([link_names(view).gather(rows), *refs, place])
+    names = system.once("names", lambda: pl.DataFrame({"name": link_names(view), "ref": link_names(view, ("ref",))}))
+    labels = names[rows].drop([] if "ref" in view.links else "ref").with_columns(place)
     if each is None:
         return labels
     owners = labels.with_columns(row=np.repeat(np.arange(len(each)), each))

@@ -1,7 +1,7 @@
 """The Region: all that is known of one place, ready to analyse."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import polars as pl
@@ -90,7 +90,9 @@ def system_of(
     placed = (
         net.facilities if facilities is None or facilities is net.facilities else placed_facilities(view, facilities)
     )
-    return net._system.serving(placed, net.weight if weight == "population" else weight)
+    weight = net.weight if weight == "population" else weight
+    is_own = placed is net.facilities and weight == net.weight
+    return net._system if is_own else replace(net._system, facilities=placed, weight=weight)
 
 
 def demand_of(net: Network | Region, demand: IntoDemand | None) -> IntoDemand | None:

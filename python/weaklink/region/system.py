@@ -1,7 +1,7 @@
 """The model that all analyses share: who is counted, the facilities, what closes together, and who is cut off."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -36,56 +36,18 @@ class RoadSystem:
     facility_noun: str = "facility"
     settlements: pl.DataFrame | None = None
     minor_road_table: pl.DataFrame | None = None
-    #: The parts that stay when other people are counted, or other facilities.
-    _parts: dict[str, Any] = field(default_factory=dict)
+    _parts: dict[object, Any] = field(default_factory=dict)
+    #: What rests on the facilities too. It is not shared, or trying many sets of them would fill the memory.
+    own: dict[object, Any] = field(default_factory=dict, init=False)
 
     def __getstate__(self) -> dict[str, object]:
-        return {item.name: getattr(self, item.name) for item in fields(self)} | {"_parts": {}}
+        return vars(self) | {"_parts": {}, "own": {}}
 
-    def _once(self, name: str, make: Callable[[], _Part]) -> _Part:
-        if name not in self._parts:
-            self._parts[name] = make()
-        return cast(_Part, self._parts[name])
-
-    def serving(self, facilities: pl.DataFrame | None, weight: str | None) -> "RoadSystem":
-        if facilities is self.facilities and weight == self.weight:
-            return self
-        return replace(self, facilities=facilities, weight=weight)
-
-    @cached_property
-    def weights(self) -> NodeWeights:
-        return node_weights(self.view, self.weight)
-
-    @cached_property
-    def graph(self) -> Connectivity:
-        return Connectivity.of(self.view, self.weight)
-
-    @cached_property
-    def folded(self) -> Connectivity:
-        """The graph that break-ups are searched on."""
-        return self.units.fold(self.graph) if self.is_region else self.graph
-
-    @property
-    def units(self) -> FailureUnits:
-        return self._once("units", lambda: (FailureUnits.of if self.is_region else FailureUnits.single)(self.view))
-
-    @property
-    def travel(self) -> _core.Travel:
-        return self._once("travel", lambda: _core.Travel(core_traffic(self.view)))
-
-    @property
-    def places(self) -> pl.Series:
-        """The settlement of each node, or null where none is near."""
-        return self._once("places", lambda: places_of(self.view, self.settlements))
-
-    @property
-    def open_exits(self) -> NDArray[np.bool_]:
-        return self._once("open_exits", lambda: open_exits(self.view))
-
-    @property
-    def minor_roads(self) -> MinorRoads | None:
-        table = self.minor_road_table
-        return self._once("minor_roads", lambda: None if table is None else MinorRoads.of(self.view, table))
+    def once(self, key: object, make: Callable[[], _Part]) -> _Part:
+        """A part is shared with the systems that count other people or facilities, so its key says what it rests on."""
+        if key not in self._parts:
+            self._parts[key] = make()
+        return cast(_Part, self._parts[key])
 
     @cached_property
     def entrances(self) -> list[list[int]]:
@@ -96,15 +58,40 @@ class RoadSystem:
     def all_entrances(self) -> list[int]:
         return [node for own in self.entrances for node in own]
 
-    @cached_property
-    def intact(self) -> dict[object, NDArray[Any]]:
-        """What `CutOff` has worked out for the network with every road open."""
-        return {}
+    @property
+    def weights(self) -> NodeWeights:
+        return self.once(("weights", self.weight), lambda: node_weights(self.view, self.weight))
 
     @property
-    def has_one_ways(self) -> bool:
-        view = self.view
-        return bool((np.bincount(view.roads.of_link, 1 + view.two_way) < 2).any())
+    def graph(self) -> Connectivity:
+        return self.once(("graph", self.weight), lambda: Connectivity.of(self.view, self.weight))
+
+    @property
+    def folded(self) -> Connectivity:
+        """The graph that break-ups are searched on."""
+        return self.once(("folded", self.weight), lambda: self.units.fold(self.graph)) if self.is_region else self.graph
+
+    @property
+    def units(self) -> FailureUnits:
+        return self.once("units", lambda: (FailureUnits.of if self.is_region else FailureUnits.single)(self.view))
+
+    @property
+    def travel(self) -> _core.Travel:
+        return self.once("travel", lambda: _core.Travel(core_traffic(self.view)))
+
+    @property
+    def places(self) -> pl.Series:
+        """The settlement of each node, or null where none is near."""
+        return self.once("places", lambda: places_of(self.view, self.settlements))
+
+    @property
+    def open_exits(self) -> NDArray[np.bool_]:
+        return self.once("open_exits", lambda: open_exits(self.view))
+
+    @property
+    def minor_roads(self) -> MinorRoads | None:
+        table = self.minor_road_table
+        return self.once("minor_roads", lambda: None if table is None else MinorRoads.of(self.view, table))
 
     def required_facilities(self) -> pl.DataFrame:
         if self.facilities is None:

@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -69,14 +68,6 @@ class Crossings(NamedTuple):
             yield frozenset(roads), self.losses[first]
 
 
-@dataclass
-class _Intact:
-    """The times with every road open, once they are known."""
-
-    people: Floats | None = None
-    trips: Floats | None = None
-
-
 @dataclass(frozen=True, eq=False)
 class Impact:
     """Without facilities, people are cut off when they are parted from the largest piece."""
@@ -85,6 +76,8 @@ class Impact:
     cost: Floats
     #: By origin.
     trips: Demand | None
+    #: The times of people and of trips with every road open, once they are known.
+    _intact: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
     def of(cls, system: RoadSystem, demand: IntoDemand | None, cost: str) -> "Impact":
@@ -100,10 +93,6 @@ class Impact:
     @property
     def facilities(self) -> pl.DataFrame | None:
         return self.system.facilities
-
-    @cached_property
-    def _intact(self) -> _Intact:
-        return _Intact()
 
     @property
     def no_closures(self) -> Closed:
@@ -121,9 +110,9 @@ class Impact:
         return time, self.facilities["facility_id"].gather(rows)
 
     def of_people(self, closed: Closed, job: Job) -> Change:
-        if self._intact.people is None:
-            self._intact.people = self._times_of_people(self.no_closures, None, job)
-        before = self._intact.people
+        if "people" not in self._intact:
+            self._intact["people"] = self._times_of_people(self.no_closures, None, job)
+        before = self._intact["people"]
         after = self._times_of_people(closed, before, job) if closed.any() else before
         if self.facilities is not None:
             return Change(self.system.weights.values.astype(float), before, after)
@@ -142,9 +131,9 @@ class Impact:
     def of_trips(self, closed: Closed, job: Job) -> Change | None:
         if self.trips is None or not isinstance(self.trips.trips, Pairs):
             return None
-        if self._intact.trips is None:
-            self._intact.trips = self.system.travel.trip_times(self.cost, self.trips.core, job.silent())
-        before = self._intact.trips
+        if "trips" not in self._intact:
+            self._intact["trips"] = self.system.travel.trip_times(self.cost, self.trips.core, job.silent())
+        before = self._intact["trips"]
         after = (
             self.system.travel.trip_times(self.costs(closed), self.trips.core, job.silent()) if closed.any() else before
         )

@@ -88,7 +88,7 @@ def _what_is_counted(region: Region) -> list[str]:
 def _by_way_of_outside(context: ReportContext) -> Chapter:
     if not context.names.view.outside.any():
         return Chapter()
-    options = {"max_links": context.max_closures, "top": 2 * _TOP, "max_components": 2, "group": _OVERLAP}
+    options = {"max_links": context.max_closures, "top": _TOP, "max_components": 2, "group": _OVERLAP}
     found = context.ask(worst_breakups, rank_by="parted", **options).filter(pl.col("parted") > 2 * pl.col("isolated"))
     top = enumerate(found.head(_TOP_APART).iter_rows(named=True), start=1)
     if not (rows := [weakness(context, row, str(rank), "outside", "parted") for rank, row in top]):
@@ -128,10 +128,15 @@ def _stranding(region: Region, context: ReportContext) -> Chapter:
 def _approaches(region: Region, facilities: pl.DataFrame, context: ReportContext) -> Chapter:
     """The facilities that one or two closures cut off from nearly everyone."""
     names, rows = context.names, list[Weakness]()
+
+    def approach(facility: pl.DataFrame, most: int) -> dict[str, Any] | None:
+        row = _worst(context, most, "no_facility", facilities=facility)
+        return row if row and row["no_facility"] > APPROACH_SHARE * names.total else None
+
     for facility in facilities.head(_MOST_APPROACHES).iter_slices(1):
         with suppress(InputError):
-            tried = (_worst(context, most, "no_facility", facilities=facility) for most in (1, 2))
-            if row := next((row for row in tried if row and row["no_facility"] > APPROACH_SHARE * names.total), None):
+            if row := approach(facility, 2):
+                row = approach(facility, 1) or row
                 lost = names.on_nodes(breakup_components(region, row["links"])["no_facility"])
                 row |= {"no_facility": names.weights.values[lost].sum().item(), "around": None}
                 one = weakness(context, row, str(len(rows) + 1), "approaches", "no_facility")
@@ -143,5 +148,5 @@ def _approaches(region: Region, facilities: pl.DataFrame, context: ReportContext
     if len(rows) > 1:
         finding = f"One or two closures on their own approach would cut off {listed([one.amount for one in rows])}."
     rest = f"would itself be cut off if {names.plain_roads(first.closed)} closed."
-    approach = Headline(first.amount, rest, first.show, first.qualifications)
-    return Chapter(findings=[finding], headlines={"approach": approach}, weaknesses=rows)
+    first_line = Headline(first.amount, rest, first.show, first.qualifications)
+    return Chapter(findings=[finding], headlines={"approach": first_line}, weaknesses=rows)

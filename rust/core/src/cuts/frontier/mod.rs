@@ -18,6 +18,8 @@ use crate::{Error, Result};
 
 /// Unasked, the exact search goes a link deeper if that promises to take no more steps than this.
 const PROOF_STEPS: f64 = 5e6;
+/// With exits no deeper than this: most heavy bonds then isolate nobody, and each must be scored to tell.
+const PROOF_LINKS_WITH_EXITS: usize = 6;
 /// The least that a further link is taken to multiply the steps by.
 const LEAST_GROWTH: f64 = 3.0;
 
@@ -111,7 +113,10 @@ pub fn frontier(problem: &Problem, effort: Effort, control: &Control) -> Result<
     let mut records = Records::new(max_links, problem.exits.clone());
     let depth = match effort.prove {
         Some(depth) => prove(problem, depth.min(max_links), &mut records, control)?,
-        None => prove_while_cheap(problem, max_links.min(MAX_LINKS), ceiling, &mut records, control)?,
+        None => {
+            let deepest = if problem.exits.is_some() { PROOF_LINKS_WITH_EXITS } else { MAX_LINKS };
+            prove_while_cheap(problem, max_links.min(deepest), ceiling, &mut records, control)?
+        }
     };
     for anchored in problem.with_each_anchor(depth, control)?.iter().skip(1) {
         prove(anchored, depth, &mut records, control)?;

@@ -154,7 +154,14 @@ class Travel:
         self, cost: _F64, roots: Sequence[int], inward: bool, marked: NDArray[np.bool_], job: Job
     ) -> tuple[list[tuple[int, int]], _U32]: ...
     def detours(
-        self, cost: _F64, road_of: _U32, facilities: Sequence[int], weight: _F64, group: _U32, limit: float, job: Job
+        self,
+        cost: _F64,
+        road_of: _U32,
+        facilities: Sequence[int],
+        weight: _F64,
+        group: _U32,
+        limit: float | None,
+        job: Job,
     ) -> _F64: ...
 
 def cut_at_cells(

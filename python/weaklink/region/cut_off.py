@@ -121,7 +121,7 @@ def no_facility_by_each(
     """The ``no_facility`` of each closure alone, by its ``road`` and the ``group`` of people, where that is above 0."""
     view, entrances = system.view, system.all_entrances
     closures = closure_of[view.roads.of_link].astype(np.uint32)
-    rows = system.travel.detours(np.ones(view.link_count), closures, entrances, weights, groups, np.inf, job)
+    rows = system.travel.detours(np.ones(view.link_count), closures, entrances, weights, groups, None, job)
     found = pl.DataFrame({"road": rows[::6], "group": rows[1::6], "no_facility": rows[4::6]})
     return found.cast({"road": pl.Int64, "group": pl.Int64}).filter(pl.col("no_facility") > 0)
 

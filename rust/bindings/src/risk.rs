@@ -54,7 +54,7 @@ impl Travel {
         Ok((crossings, first.into_pyarray(py)))
     }
 
-    /// Flat rows of road, group, delay, delayed, cut off and pushed out.
+    /// Flat rows of road, group, delay, delayed, cut off and pushed out. Without a limit, only roads that cut some off.
     #[expect(clippy::too_many_arguments, reason = "plain values from Python")]
     fn detours<'py>(
         &self,
@@ -63,13 +63,14 @@ impl Travel {
         facilities: Vec<u32>,
         weight: Input<'py, f64>,
         group: Input<'py, u32>,
-        limit: f64,
+        limit: Option<f64>,
         job: Job,
     ) -> PyResult<Output<'py, f64>> {
         let (py, cost, road_of) = (cost.py(), one_each(&cost, self.links)?, one_each(&road_of, self.links)?);
         let people = People { weight: one_each(&weight, self.nodes)?, group: one_each(&group, self.nodes)? };
+        let wanted = limit.map_or(risk::Wanted::CutOff, risk::Wanted::Delays);
         let found =
-            job.run(py, |control| risk::detours(&self.travel, cost, road_of, &facilities, people, limit, control))?;
+            job.run(py, |control| risk::detours(&self.travel, cost, road_of, &facilities, people, wanted, control))?;
         let rows = found
             .iter()
             .flat_map(|one| [one.road.into(), one.group.into(), one.delay, one.delayed, one.cut_off, one.pushed_out]);

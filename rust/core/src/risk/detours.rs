@@ -1,10 +1,14 @@
 //! What closing each road alone adds to the drives to the nearest facility.
 //!
 //! Only a road of the shortest-path forest changes anything, and only for the nodes behind it. Those are searched
-//! again, starting from their steps to nodes that keep their time.
+//! again, starting from their steps to nodes that keep their time. If only those cut off are wanted, a short search
+//! for any way round settles most roads.
+
+use std::ops::Range;
 
 use super::travel::{Forest, Travel};
 use crate::control::Control;
+use crate::graph::Step;
 use crate::graph::queue::Queue;
 use crate::ragged::Ragged;
 use crate::sums::share_out;
@@ -18,6 +22,14 @@ const ROUNDING: f64 = 1e-12;
 pub struct People<'a> {
     pub weight: &'a [f64],
     pub group: &'a [u32],
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Wanted {
+    /// Every road that changes a drive, with this time limit.
+    Delays(f64),
+    /// Only the roads that leave a node with no drive.
+    CutOff,
 }
 
 /// For one road and one group of people.
@@ -40,6 +52,8 @@ struct Search<'a> {
     /// The road that each node was last found behind, and its time without that.
     behind: Vec<u32>,
     time: Vec<f64>,
+    /// The node from which each was last reached, in the search for a way round.
+    seen_from: Vec<u32>,
     nodes: Vec<u32>,
     queue: Queue<u32>,
     found: Vec<Detour>,
@@ -52,7 +66,7 @@ pub fn detours(
     road_of: &[u32],
     facilities: &[u32],
     people: People,
-    limit: f64,
+    wanted: Wanted,
     control: &Control,
 ) -> Result<Vec<Detour>> {
     let forest = travel.forest(cost, facilities, true);
@@ -61,6 +75,7 @@ pub fn detours(
         forest.order.iter().map(|&node| (forest.parent[node as usize], node)).filter(|(step, _)| step.to != NONE);
     let children = Ragged::grouped(nodes, hanging.clone().map(|(step, node)| (step.to, node)));
     let by_road = Ragged::grouped(roads, hanging.map(|(step, node)| (road_of[step.link as usize], node)));
+    let subtrees = subtrees(&forest);
     let start = || Search {
         travel,
         forest: &forest,
@@ -68,12 +83,21 @@ pub fn detours(
         road_of,
         behind: vec![NONE; nodes],
         time: vec![0.0; nodes],
+        seen_from: vec![NONE; nodes],
         nodes: Vec::new(),
         queue: Queue::default(),
         found: Vec::new(),
     };
     let searches = share_out(roads, control, start, |search, road| {
-        search.gather(road as u32, by_road.row(road as u32), &children);
+        let tops = by_road.row(road as u32);
+        let limit = match wanted {
+            Wanted::Delays(limit) => limit,
+            Wanted::CutOff if tops.iter().all(|&top| search.has_way_round(road as u32, top, tops, &subtrees)) => {
+                return Ok(());
+            }
+            Wanted::CutOff => f64::INFINITY,
+        };
+        search.gather(road as u32, tops, &children);
         search.reroute(road as u32);
         search.tally(road as u32, people, limit);
         Ok(())
@@ -83,7 +107,49 @@ pub fn detours(
     Ok(found)
 }
 
+/// For each node, the preorder numbers of itself and the nodes behind it.
+fn subtrees(forest: &Forest) -> Vec<Range<u32>> {
+    let mut size = vec![1; forest.time.len()];
+    for &node in forest.order.iter().rev().filter(|&&node| forest.parent[node as usize].to != NONE) {
+        size[forest.parent[node as usize].to as usize] += size[node as usize];
+    }
+    // Each range grows as its children are numbered.
+    let (mut subtrees, mut numbered) = (vec![0..0; size.len()], 0);
+    for &node in &forest.order {
+        let parent = forest.parent[node as usize].to;
+        let next = if parent == NONE { &mut numbered } else { &mut subtrees[parent as usize].end };
+        let first = std::mem::replace(next, *next + size[node as usize]);
+        subtrees[node as usize] = first..first + 1;
+    }
+    subtrees
+}
+
 impl Search<'_> {
+    /// Whether a drive from `top` avoids the road and gets to a node whose own drive does too.
+    fn has_way_round(&mut self, road: u32, top: u32, tops: &[u32], subtrees: &[Range<u32>]) -> bool {
+        let is_behind =
+            |node: u32| tops.iter().any(|&top| subtrees[top as usize].contains(&subtrees[node as usize].start));
+        self.nodes.clear();
+        self.nodes.push(top);
+        let mut next = 0;
+        while let Some(&node) = self.nodes.get(next) {
+            next += 1;
+            for &Step { to, link } in self.travel.out.row(node) {
+                let is_open = self.road_of[link as usize] != road && self.cost[link as usize].is_finite();
+                if !is_open || !self.travel.carries(self.forest, to) || self.forest.time[to as usize].is_infinite() {
+                    continue;
+                }
+                if !is_behind(to) {
+                    return true;
+                }
+                if std::mem::replace(&mut self.seen_from[to as usize], top) != top {
+                    self.nodes.push(to);
+                }
+            }
+        }
+        false
+    }
+
     fn gather(&mut self, road: u32, tops: &[u32], children: &Ragged<u32>) {
         self.nodes.clear();
         let (mut more, mut next) = (tops, 0);

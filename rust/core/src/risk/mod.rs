@@ -10,5 +10,5 @@ mod tests;
 mod travel;
 
 pub use cells::{Pieces, cut_at_cells};
-pub use detours::{Detour, People, detours};
+pub use detours::{Detour, People, Wanted, detours};
 pub use travel::{Forest, Travel};

@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::{People, Travel, detours};
+use super::{People, Travel, Wanted, detours};
 use crate::control::Control;
 use crate::graph::testing::{NODES, costs_from, seeded, traffic, without};
 use crate::graph::traffic::Traffic;
@@ -25,7 +25,8 @@ proptest! {
         let road_of: Vec<u32> = (0..cost.len() as u32).map(|link| link / 2).collect();
         let weight: Vec<f64> = (1..=NODES).map(f64::from).collect();
         let people = People { weight: &weight, group: &[0; NODES as usize] };
-        let found = detours(&travel, &cost, &road_of, &FACILITIES, people, LIMIT, &Control::default()).unwrap();
+        let [found, cutting] = [Wanted::Delays(LIMIT), Wanted::CutOff]
+            .map(|wanted| detours(&travel, &cost, &road_of, &FACILITIES, people, wanted, &Control::default()).unwrap());
         for &road in &road_of {
             let after = times(&traffic, &without(&cost, &[2 * road, 2 * road + 1]));
             let mut expected = [0.0; 4];
@@ -37,6 +38,8 @@ proptest! {
             }
             let one = found.iter().find(|one| one.road == road).copied().unwrap_or_default();
             prop_assert_eq!([one.delay, one.delayed, one.cut_off, one.pushed_out], expected);
+            let cut_off = cutting.iter().find(|one| one.road == road).map(|one| one.cut_off);
+            prop_assert_eq!(cut_off, (expected[2] > 0.0).then_some(expected[2]));
         }
     }
 }

@@ -165,6 +165,20 @@ def test_with_no_population_every_verb_counts_the_same_and_says_what(dale, comma
     assert (worst["name"], worst["ref"], area["place"]) == ("Dale Road", "B 1", "Dale")
 
 
+def test_the_map_of_a_scenario_tells_the_isolated_from_those_with_a_way_by_the_outside():
+    nodes = {"node_id": range(4), "population": [900, 50, 20, 10], "x": range(4), "y": [0, 1, 0, 1]}
+    net = wl.Network({"source": [0, 1, 2], "target": [1, 2, 3]}, nodes)
+
+    def drawn(given):
+        marks = wl.plot(wl.scenario(given, [0, 1], facilities=[0])).collections
+        return {one.get_label(): one.get_offsets()[:, 0].tolist() for one in marks if one.get_label()[0] != "_"}
+
+    closed = {"Closed": [0.5, 1.5]}
+    assert drawn(net) == {"Cut off": [1, 2, 3], **closed}
+    region = wl.read_region(net, outside=[0, 3])
+    assert drawn(region) == {"Cut off": [1], "No facility": [1], "Only by the outside": [2, 3], **closed}
+
+
 def test_plain_keeps_the_places_of_a_scenario(dale, command):
     assert (
         json.loads(command("scenario", dale, "--close", "Dale Road", "--plain", "--json")[1])["areas"][0]["place"]

@@ -22,8 +22,6 @@ from weaklink.wording import amount
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FATES = {"isolated": "Cut off", "no_facility": "No facility", "via_outside": "Only by the outside", "parted": "Parted"}
-
 
 def _count_axes(ax: "Axes", x: str, y: str) -> None:
     ticker = require("matplotlib.ticker", "plot")
@@ -65,7 +63,7 @@ def breakup(
         s=5,
         color=ORANGE,
         zorder=2,
-        label=as_typed(f"{_FATES[shown]}: {amount(row[shown], problem.graph.people.noun)}"),
+        label=as_typed(f"{maps.MEASURE_LABELS[shown]}: {amount(row[shown], problem.graph.people.noun)}"),
     )
     maps.mark_links(ax, view, drawing, closed, "X", "black", "Closed")
     ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2)

@@ -18,6 +18,13 @@ from weaklink.plots.colours import GREY, RAMP
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+MEASURE_LABELS = {
+    "isolated": "Cut off",
+    "no_facility": "No facility",
+    "via_outside": "Only by the outside",
+    "parted": "Parted",
+}
+
 
 def lines(ax: "Axes", drawing: Drawing, links: Iterable[int], **style: object) -> Any:
     return ax.add_collection(

@@ -9,7 +9,7 @@ from weaklink.network import ids
 from weaklink.network.model import Network, view_of
 from weaklink.plots import maps
 from weaklink.plots.axes import labelled
-from weaklink.plots.colours import BLUE, ORANGE, VERMILION
+from weaklink.plots.colours import BLUE, ORANGE, PINK, VERMILION
 from weaklink.region.model import Region
 from weaklink.results import view_behind
 from weaklink.risk import AdaptationPlan, HazardRisk, Scenario
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 def times(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = None) -> None:
     view, drawing = maps.base(ax, None if net is None else view_of(net).inland)
-    maps.dots(ax, drawing, table["time"], "Time to the nearest facility, in units of cost")
+    unit = table["time_unit"][0] if "time_unit" in table.columns else "units of cost"
+    maps.dots(ax, drawing, table["time"], f"Time to the nearest facility, in {unit}")
     maps.mark_nodes(
         ax, drawing.points[ids.positions(view.node_ids, table.filter(time=0)["node_id"])], "P", VERMILION, "Facilities"
     )
@@ -37,15 +38,21 @@ def scenario(ax: "Axes", result: Scenario) -> None:
         dots = ax.scatter(
             places[later, 0],
             places[later, 1],
-            c=result.nodes["delay"].to_numpy()[later],
+            c=result.nodes["delay"].to_numpy()[later] * (result._minutes or 1),
             s=14,
             cmap="Blues",
             vmin=0,
             zorder=2,
         )
-        ax.figure.colorbar(dots, ax=ax, label="Added time, in units of cost", shrink=0.7)
-    cut_off = places[result.nodes["cut_off"].to_numpy()]
-    ax.scatter(cut_off[:, 0], cut_off[:, 1], s=14, color=ORANGE, zorder=2, label="Cut off")
+        unit = "minutes" if result._minutes else "units of cost"
+        ax.figure.colorbar(dots, ax=ax, label=f"Added time, in {unit}", shrink=0.7)
+    # The larger dots show round those of the isolated and the delayed, who may be the same.
+    dots_of = {"no_facility": (VERMILION, 40, 1.9), "via_outside": (PINK, 40, 1.9), "isolated": (ORANGE, 14, 2)}
+    columns = {one: one for one in dots_of} if "isolated" in result.nodes.columns else {"isolated": "cut_off"}
+    for measure, column in columns.items():
+        if len(marked := places[result.nodes[column].to_numpy()]):
+            (colour, size, level), label = dots_of[measure], maps.MEASURE_LABELS[measure]
+            ax.scatter(marked[:, 0], marked[:, 1], s=size, color=colour, zorder=level, label=label)
     maps.mark_links(ax, view, drawing, maps.links_of(view, result.links["link_id"]), "X", "black", "Closed")
     ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2)
 

@@ -6,7 +6,7 @@ import polars as pl
 from weaklink.arguments import random_seed, whole_number
 from weaklink.cuts.problem import CutProblem
 from weaklink.cuts.ranking import check_edge
-from weaklink.cuts.rows import described
+from weaklink.cuts.rows import with_figures
 from weaklink.cuts.search import single_closures
 from weaklink.network.model import Network
 from weaklink.region.labels import labelled_for_regions
@@ -73,6 +73,6 @@ def breakup_frontier(
             pl.Series("proven", [proven for _, _, proven in rows], pl.Boolean),
         ]
     )
-    found = described(problem, found).filter(pl.col("isolated") > pl.col("isolated").cum_max().shift(fill_value=-1))
+    found = with_figures(problem, found).filter(pl.col("isolated") > pl.col("isolated").cum_max().shift(fill_value=-1))
     check_edge(problem, found.reverse())
     return found

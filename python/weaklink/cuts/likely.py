@@ -6,7 +6,7 @@ import polars as pl
 from weaklink.arguments import whole_number
 from weaklink.cuts.problem import CutProblem
 from weaklink.cuts.ranking import check_edge, check_room
-from weaklink.cuts.rows import described, sorted_by
+from weaklink.cuts.rows import sorted_by, with_figures
 from weaklink.cuts.search import single_closures
 from weaklink.network.chances import failure_chances
 from weaklink.network.model import Network
@@ -78,7 +78,7 @@ def likely_breakups(
     expected = (pl.col("probability") * pl.col("isolated")).alias("expected_isolated")
     found = found.with_columns(expected)
     if system.is_region:
-        found = described(problem, sorted_by(found, "expected_isolated").unique("links", maintain_order=True).head(top))
-        found = sorted_by(found.with_columns(expected), "expected_isolated")
+        found = sorted_by(found, "expected_isolated").unique("links", maintain_order=True).head(top)
+        found = sorted_by(with_figures(problem, found).with_columns(expected), "expected_isolated")
     check_edge(problem, found)
     return found

@@ -12,7 +12,7 @@ from weaklink import _core
 from weaklink.arguments import number, one_of, whole_number
 from weaklink.cuts.grouping import distinct_weaknesses
 from weaklink.cuts.problem import SHARD_EDITION, CutProblem, MakeCore, Method, by_cycles, check_one_ways, limits
-from weaklink.cuts.rows import described, sorted_by
+from weaklink.cuts.rows import sorted_by, with_figures
 from weaklink.cuts.search import worst_found
 from weaklink.cuts.sharding import Found, ShardedRanking
 from weaklink.errors import InputError
@@ -165,7 +165,7 @@ def worst_breakups(
         ) as kept:
             found = rank(problem, top=top, checkpoint=kept)
     if system.is_region:
-        found = described(problem, found, max_links)
+        found = with_figures(problem, found, max_links)
         if problem.max_isolated is not None:
             found = found.filter(
                 pl.col(measure).fill_null(0) <= APPROACH_SHARE * system.graph.people.total(problem.nodes)
@@ -231,7 +231,7 @@ def next_breakups(
     today = CutProblem.of(system_of(net, weight)).closing(closed, "closed")
     found = ranked(today, max_links, top, rank_by, max_components, "labels", threads, progress)
     if today.system.is_region:
-        found = sorted_by(described(today, found, max_links), rank_by)
+        found = sorted_by(with_figures(today, found, max_links), rank_by)
         rise = pl.col("isolated") - pl.lit(today.cut_off([]).total("isolated"))
     else:
         rise = pl.lit(today.graph.people.from_units(today.populations)[0]) - pl.col("populations").list.first()

@@ -14,7 +14,7 @@ from weaklink.wording import listed
 _MOST_DESCRIBED = 1000
 
 
-def described(problem: CutProblem, rows: pl.DataFrame, max_links: int = 0) -> pl.DataFrame:
+def with_figures(problem: CutProblem, rows: pl.DataFrame, max_links: int = 0) -> pl.DataFrame:
     """For a region, scores rows on the real network, which may break further than the folded one."""
     if not problem.system.is_region:
         return rows

@@ -20,7 +20,6 @@ from weaklink.io.osm.extract import Extract, wanting
 from weaklink.io.osm.places import is_tag, required_places, tagged_places, wanted_places
 from weaklink.io.osm.roads import WANTED_NODES, OsmRoads, wanted_ways
 from weaklink.io.osm.scenery import WANTED_COURSES, WANTED_WATER, read_scenery
-from weaklink.io.reading import Reading
 from weaklink.io.roads.reader import network_from, network_reading
 from weaklink.network.demand import pairs
 from weaklink.network.location import likely_crs
@@ -98,7 +97,8 @@ class Assembly:
             return cls(view_of(cast(Network, network.source)), path, inputs)
         if network.nodes is not None:
             inputs["Nodes"] = described(network.nodes)
-        how = replace(_reading(network, infer), **running)
+        options = options_of(network, "nodes", "ferries", "boundary", "boundary_layer", "date")
+        how = replace(network_reading(**options, ferries=network.ferries or ("cars" if infer else "none")), **running)
         if not is_osm(path):
             return cls(view_of(network_from(path, network.nodes, how)), path, inputs)
         named = [*tags, SETTLEMENTS_TAG, _HOSPITALS] if infer or with_buildings else tags
@@ -243,21 +243,6 @@ class Assembly:
             is_transit=self.is_transit,
             facility_noun=self.facility_noun,
         )
-
-
-def _reading(network: NetworkSource, infer: bool) -> Reading:
-    return network_reading(
-        network.columns,
-        network.directed,
-        network.encoding,
-        network.decimal,
-        network.crs,
-        network.layer,
-        network.tolerance,
-        network.split_crossings,
-        network.highways,
-        network.ferries or ("cars" if infer else "none"),
-    )
 
 
 def _timetable(feed: FeedSource) -> Timetable:

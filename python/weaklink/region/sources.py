@@ -150,7 +150,7 @@ class FeedSource:
     encoding: str | None = None
 
 
-def options_of(given: HazardSource | DemandSource | FeedSource, *but: str) -> dict[str, Any]:
+def options_of(given: NetworkSource | HazardSource | DemandSource | FeedSource, *but: str) -> dict[str, Any]:
     """An input's options, as the arguments of its reader."""
     return {name: value for name, value in vars(given).items() if name not in ("source", *but)}
 

@@ -7,6 +7,8 @@ mod cutter;
 mod trials;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::exits::Exits;
 use super::two_way::visit_bonds;
@@ -20,6 +22,8 @@ use crate::{Error, Result};
 const PROOF_STEPS: f64 = 5e6;
 /// With exits no deeper than this: most heavy bonds then isolate nobody, and each must be scored to tell.
 const PROOF_LINKS_WITH_EXITS: usize = 6;
+/// No count of steps foretells those bonds, so such a proof is also given up once one visitor has refused so many.
+const MOST_REFUSED: u64 = 200_000;
 /// The least that a further link is taken to multiply the steps by.
 const LEAST_GROWTH: f64 = 3.0;
 
@@ -85,13 +89,26 @@ impl Records {
     }
 }
 
-impl Visitor for Records {
+/// One visitor's share of a proof.
+struct Prover<'a> {
+    records: Records,
+    refusals_left: u64,
+    is_given_up: &'a AtomicBool,
+}
+
+impl Visitor for Prover<'_> {
     fn wants(&mut self, split: Split) -> bool {
-        split.weight > self.weights[split.n_links]
+        split.weight > self.records.weights[split.n_links] && !self.is_given_up.load(Relaxed)
     }
 
     fn take(&mut self, split: Split, links: &[u32]) {
-        self.offer(split.weight, links.iter().copied());
+        self.records.offer(split.weight, links.iter().copied());
+        if self.records.weights[split.n_links] < split.weight {
+            match self.refusals_left.checked_sub(1) {
+                Some(left) => self.refusals_left = left,
+                None => self.is_given_up.store(true, Relaxed),
+            }
+        }
     }
 }
 
@@ -111,16 +128,13 @@ pub fn frontier(problem: &Problem, effort: Effort, control: &Control) -> Result<
     let ceiling = ceiling(problem);
 
     let mut records = Records::new(max_links, problem.exits.clone());
-    let depth = match effort.prove {
-        Some(depth) => prove(problem, depth.min(max_links), &mut records, control)?,
+    let depth = match effort.prove.map(|depth| depth.min(max_links)) {
+        Some(depth) => prove(problem, depth, u64::MAX, &mut records, control).map(|_| depth)?,
         None => {
             let deepest = if problem.exits.is_some() { PROOF_LINKS_WITH_EXITS } else { MAX_LINKS };
             prove_while_cheap(problem, max_links.min(deepest), ceiling, &mut records, control)?
         }
     };
-    for anchored in problem.with_each_anchor(depth, control)?.iter().skip(1) {
-        prove(anchored, depth, &mut records, control)?;
-    }
     if depth < max_links && records.weights[depth] < ceiling {
         trials::improve(problem, effort, &mut records, control)?;
     }
@@ -138,10 +152,24 @@ fn ceiling(problem: &Problem) -> u64 {
     (total / 2).min(total - problem.heaviest_node())
 }
 
-fn prove(problem: &Problem, depth: usize, records: &mut Records, control: &Control) -> Result<usize> {
-    let known = records.clone();
-    visit_bonds(problem, depth, control, || known.clone())?.iter().for_each(|found| records.absorb(found));
-    Ok(depth)
+/// Whether it finished. If not the records stay as they were, since what was found by then depends on the threads.
+fn prove(problem: &Problem, depth: usize, most_refused: u64, records: &mut Records, control: &Control) -> Result<bool> {
+    let (mut known, is_given_up) = (records.clone(), AtomicBool::new(false));
+    let mut finishes = |problem: &Problem| -> Result<bool> {
+        let prover = || Prover { records: known.clone(), refusals_left: most_refused, is_given_up: &is_given_up };
+        visit_bonds(problem, depth, control, prover)?.iter().for_each(|found| known.absorb(&found.records));
+        Ok(!is_given_up.load(Relaxed))
+    };
+    if !finishes(problem)? {
+        return Ok(false);
+    }
+    for anchor in problem.anchors(depth, control)? {
+        if !finishes(&problem.anchored(&[anchor]))? {
+            return Ok(false);
+        }
+    }
+    *records = known;
+    Ok(true)
 }
 
 /// Goes by steps and not by time, so that every machine proves the same.
@@ -155,7 +183,11 @@ fn prove_while_cheap(
     let (mut depth, mut steps, mut growth) = (0, 0.0, LEAST_GROWTH);
     while depth < most && records.weights[depth] < ceiling && steps * growth <= PROOF_STEPS {
         let before = control.spent();
-        depth = prove(problem, if depth == 0 { most.min(3) } else { depth + 1 }, records, control)?;
+        let (next, most_refused) = if depth == 0 { (most.min(3), u64::MAX) } else { (depth + 1, MOST_REFUSED) };
+        if !prove(problem, next, most_refused, records, control)? {
+            break;
+        }
+        depth = next;
         let taken = (control.spent() - before) as f64;
         growth = if steps > 0.0 { LEAST_GROWTH.max(taken / steps) } else { LEAST_GROWTH };
         steps = taken;

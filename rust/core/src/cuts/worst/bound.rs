@@ -34,7 +34,7 @@ struct Outcome {
     links: usize,
     splits: usize,
     cost: u128,
-    /// The cost if they cut off one person less. If that is higher, only the heaviest followers reach `cost`,
+    /// The cost if they cut off one person less. If that is higher, only the heaviest further bonds reach `cost`,
     /// and then none of their links is below `lowest_link`.
     if_short: u128,
     lowest_link: u32,

@@ -334,3 +334,36 @@ def test_a_plan_for_facilities_says_that_it_cannot_respect_one_ways():
     for given in (net, wl.read_region(net)):
         with pytest.warns(wl.InputWarning, match="cannot respect one-ways"):
             wl.plan_protection(given, facilities=[0], budget=1)
+
+
+def test_an_approach_that_only_one_ways_make_hides_no_other_break_up():
+    """The way in leads through the village, so closing the two roads round it strands the town too."""
+    people = {"node_id": range(4), "population": [0, 5000, 100, 50]}
+    net = network([(1, 2), (2, 0), (0, 1), (1, 3)], people, oneway=[False, True, True, False])
+    region = wl.read_region(net, facilities=[0])
+    for options in ({}, {"group": True}):
+        options |= {"max_links": 2, "max_components": 2, "top": 1}
+        found = wl.worst_breakups(region, rank_by="no_facility", approaches=False, **options)
+        assert found["links", "no_facility"].rows() == [([3], 50)]
+
+
+def test_a_closure_that_strands_everyone_is_the_worst(shared):
+    region = wl.read_region(shared / "data/osm/Helsinki.osm.pbf", facilities=[292727232])
+    first, many = (wl.worst_breakups(region, max_links=1, top=top, rank_by="no_facility") for top in (1, 100))
+    assert first["no_facility"][0] == many["no_facility"].max() == region.net.nodes[region.weight].sum()
+
+
+def test_a_plan_that_one_ways_make_worse_is_not_called_optimal(shared):
+    region = wl.read_region(shared / "data/osm/felton.osm.pbf", facilities=[91046273])
+    curve = wl.plan_protection(region, max_links=2, budget=3, harm="no_facility").curve
+    assert curve["worst"][3] > curve["worst"][2] >= curve["bound"][3]
+    assert not curve["optimal"][3]
+    assert set(curve["harm"]) == {"no_facility"}
+
+
+def test_a_proof_that_is_given_up_leaves_the_same_frontier_on_any_threads(shared):
+    """Belize's towns lie so that very many heavy bonds of six closures isolate nobody."""
+    region = wl.read_region(shared / "data/osm/belize.osm.pbf", population="place=town,village,city")
+    expected = wl.breakup_frontier(region, max_links=8, prove=5)
+    for threads in (1, 2):
+        assert wl.breakup_frontier(region, max_links=8, threads=threads).equals(expected)

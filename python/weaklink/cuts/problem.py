@@ -200,7 +200,7 @@ class CutProblem:
     def _merging_entrances(self, number: NDArray[np.uint32]) -> NDArray[np.uint64]:
         """Renumbers the nodes so that the facilities' entrances are one, and gives the units of each.
 
-        That one outweighs all others, so the lighter side of a break-up is the one without it.
+        That one makes the total twice the people, so the lighter side of a break-up is the one without it.
         """
         entrances = self.entrances
         first, *others = np.unique(number[entrances]).tolist()
@@ -212,7 +212,7 @@ class CutProblem:
             served = self.system.graph.people.units * self.cut_off([]).usually_served()
             units = np.bincount(self.system.units.merged, served, len(number))[self.inside].astype(np.uint64)
         units = np.delete(units, others)
-        units[first] = self.units.sum()
+        units[first] += 2 * self.units.sum() - units.sum()
         return units
 
     def fingerprint(self, edition: int) -> str:

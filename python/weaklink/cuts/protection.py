@@ -43,7 +43,8 @@ class ProtectionPlan(Result):
     #: ``link_id`` and ``cost`` of the roads to protect. For a region, ``closure_id`` is shared by those that are one.
     links: pl.DataFrame
     #: For up to ten steps of the ``budget``: what its plan has ``spent``, the ``worst`` that it leaves, the ``bound``,
-    #: whether it is ``optimal``, its ``links``, and the ``worst_links`` that would still do that harm.
+    #: whether it is ``optimal``, its ``links``, and the ``worst_links`` that would still do that harm. For a region,
+    #: ``harm`` says who is counted.
     curve: pl.DataFrame
     #: The most people that a break-up isolates, without the plan and with it.
     worst_before: float
@@ -61,10 +62,11 @@ class ProtectionPlan(Result):
             for people in (self.worst_before, self.worst_after, self.bound)
         )
         sureness = "No plan within the budget does better." if self.optimal else f"No plan can get below {bound}."
+        harm = f"leaves {before} with no facility" if self._harm == "no_facility" else f"cuts off {before}"
         if self.links.is_empty():
-            return f"no plan was found that helps: the worst break-up {self._harm.format(before)}. {sureness}"
+            return f"no plan was found that helps: the worst break-up {harm}. {sureness}"
         return (
-            f"the worst break-up {self._harm.format(before)}. Protecting {counted(self._closures, 'road')}, at a cost "
+            f"the worst break-up {harm}. Protecting {counted(self._closures, 'road')}, at a cost "
             f"of {round(self.links['cost'].sum(), 2):,.12g}, brings that to {after}. {sureness}"
         )
 
@@ -120,12 +122,6 @@ def plan_protection(
     plan = _planned(problem, prices, max_links, budget, time_limit, threads, progress)
     if max_links > 1 or not problem.system.is_region:
         check_one_ways(problem)
-    if not plan.optimal:
-        text = (
-            f"The time ran out before the plan was proven the best. It is at most "
-            f"{amount(round(plan.worst_after - plan.bound), problem.graph.people.noun)} short of that."
-        )
-        warn(Caveat("plan_not_proven", text, f"Raise {option('time_limit')}."))
     check_edge(problem, plan.curve.select(links="worst_links").unique(maintain_order=True))
     return plan
 
@@ -174,6 +170,11 @@ def _planned(
             job.tell(done, len(budgets))
     plans = [planner.best(step) for step in budgets]
     harms, bounds = np.array([plan.harm for plan in plans]), np.array([planner.bound(step) for step in budgets])
+    if short := people.from_units(harms - bounds)[-1]:
+        text = (
+            f"The time ran out before the plan was proven the best. It is at most {amount(round(short), people.noun)}"
+        )
+        warn(Caveat("plan_not_proven", f"{text} short of that.", f"Raise {option('time_limit')}."))
     curve = pl.DataFrame(
         {
             "budget": budgets,
@@ -196,7 +197,9 @@ def _planned(
             problem.cut_off(one).total(problem.measure) for one in (*curve["worst_links"], *unprotected["links"])
         )
         worst = pl.Series("worst", real).cast(curve.schema["worst"])
-        curve = curve.with_columns(worst, bound=pl.when("optimal").then(worst).otherwise("bound"))
+        is_optimal = pl.col("optimal") & (worst <= pl.col("bound") * (1 + 1e-9))
+        bound = pl.when(is_optimal).then(worst).otherwise("bound")
+        curve = curve.with_columns(worst, bound=bound, optimal=is_optimal, harm=pl.lit(problem.measure))
         links = links.with_columns(closure_id=problem.view.roads.ids.gather(closure_of[roads]))
     return ProtectionPlan(
         links=links,
@@ -207,7 +210,7 @@ def _planned(
         optimal=curve["optimal"][-1],
         _view=problem.view,
         _noun=people.noun,
-        _harm="leaves {} with no facility" if problem.measure == "no_facility" else "cuts off {}",
+        _harm=problem.measure,
         _closures=len(plans[-1].links),
     )
 

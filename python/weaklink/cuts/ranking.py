@@ -1,9 +1,9 @@
 """The worst break-ups, from an intact network or from today's closures."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 import polars as pl
@@ -144,6 +144,8 @@ def worst_breakups(
         progress=progress,
         executor=executor,
     )
+    if problem.max_isolated is not None:
+        rank = partial(_past_approaches, rank)
     if group:
         overlap = number("group", group, 0, 1) if isinstance(group, float) else 1 / 2
         least = -1 if rank_by == "spread" or not system.is_region else 0
@@ -165,16 +167,23 @@ def worst_breakups(
         ) as kept:
             found = rank(problem, top=top, checkpoint=kept)
     if system.is_region:
-        found = with_figures(problem, found, max_links)
-        if problem.max_isolated is not None:
-            found = found.filter(
-                pl.col(measure).fill_null(0) <= APPROACH_SHARE * system.graph.people.total(problem.nodes)
-            )
-        found = sorted_by(found, rank_by).head(top)
+        found = sorted_by(with_figures(problem, found, max_links), rank_by).head(top)
     if max_links > 1:
         check_one_ways(problem)
     check_edge(problem, found)
     return found
+
+
+def _past_approaches(rank: Callable[..., pl.DataFrame], problem: CutProblem, top: int, **options: Any) -> pl.DataFrame:
+    """One-ways can make an approach of what the search took for none, so it goes on until enough others are left."""
+    found, asked = rank(problem, top=top, **options), top
+    most = APPROACH_SHARE * problem.graph.people.total(problem.inside)
+    while True:
+        lost = (problem.cut_off(links).total("no_facility") or 0 for links in problem.unfolded(found)["links"])
+        kept = found.filter(pl.Series([people <= most for people in lost], dtype=pl.Boolean))
+        if len(kept) >= top or len(found) < asked:
+            return kept
+        found = rank(problem, top=(asked := 4 * asked))
 
 
 def _measure(net: Network | Region, rank_by: str, facilities: IntoFacilities | None) -> Measure:

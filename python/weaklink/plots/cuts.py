@@ -31,6 +31,10 @@ def _count_axes(ax: "Axes", x: str, y: str) -> None:
     labelled(ax, x, y)
 
 
+def _cut_off(rows: pl.DataFrame) -> str:
+    return as_typed(f"Cut off ({rows['counting'][0]})") if "counting" in rows.columns and len(rows) else "Cut off"
+
+
 def breakup(
     ax: "Axes",
     ranking: pl.DataFrame,
@@ -91,7 +95,7 @@ def timeline(ax: "Axes", past: PastBreakups) -> None:
     rows = past.breakups
     ax.bar(rows["start"], rows["isolated"], rows["days"], align="edge", color=VERMILION, edgecolor=VERMILION)
     ax.tick_params(axis="x", labelrotation=30)
-    labelled(ax, "", "Cut off")
+    labelled(ax, "", _cut_off(rows))
 
 
 def frontier(ax: "Axes", rows: pl.DataFrame) -> None:
@@ -99,7 +103,7 @@ def frontier(ax: "Axes", rows: pl.DataFrame) -> None:
     for is_proven, fill, label in ((True, BLUE, "Proven the worst"), (False, "white", "The worst found")):
         if len(own := rows.filter(proven=is_proven)):
             ax.plot(own["n_links"], own["isolated"], "o", color=BLUE, markerfacecolor=fill, markersize=5, label=label)
-    _count_axes(ax, "Closures", "Cut off")
+    _count_axes(ax, "Closures", _cut_off(rows))
 
 
 def frontier_map(
@@ -120,7 +124,7 @@ def likely(ax: "Axes", rows: pl.DataFrame) -> None:
     ax.scatter(rows["probability"], rows["isolated"], s=18, color=BLUE)
     ax.scatter(rows["probability"][0], rows["isolated"][0], s=40, color=VERMILION, label="Most expected harm")
     ax.set(xscale="log", yscale="log")
-    labelled(ax, "Probability", "Cut off")
+    labelled(ax, "Probability", _cut_off(rows))
 
 
 def protection(ax: "Axes", plan: ProtectionPlan) -> None:
@@ -128,7 +132,7 @@ def protection(ax: "Axes", plan: ProtectionPlan) -> None:
     ax.plot(curve["budget"], curve["worst"], "o-", color=BLUE, markersize=5, label="With the best plan")
     if not curve["optimal"].all():
         ax.plot(curve["budget"], curve["bound"], "--", color=GREY, label="No plan gets below")
-    _count_axes(ax, "Budget", "Cut off by the worst break-up")
+    _count_axes(ax, "Budget", as_typed(f"{maps.MEASURE_LABELS[plan._harm]} after the worst break-up ({plan._noun})"))
 
 
 def protection_map(ax: "Axes", plan: ProtectionPlan) -> None:

@@ -10,6 +10,7 @@ from weaklink.network.model import Network, view_of
 from weaklink.plots import maps
 from weaklink.plots.axes import labelled
 from weaklink.plots.colours import BLUE, ORANGE, PINK, VERMILION
+from weaklink.plots.text import as_typed
 from weaklink.region.model import Region
 from weaklink.results import view_behind
 from weaklink.risk import AdaptationPlan, HazardRisk, Scenario
@@ -28,7 +29,9 @@ def times(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = Non
 
 
 def detours(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = None) -> None:
-    maps.roads_by(ax, None if net is None else view_of(net), table, "delay", "Delay to facilities if it closes")
+    unit = f" ({table['counting'][0]} times {table['time_unit'][0]})" if "time_unit" in table.columns else ""
+    label = as_typed(f"Delay to facilities if it closes{unit}")
+    maps.roads_by(ax, None if net is None else view_of(net), table, "delay", label)
 
 
 def scenario(ax: "Axes", result: Scenario) -> None:

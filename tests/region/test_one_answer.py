@@ -112,6 +112,15 @@ def test_liechtenstein_has_the_reports_figures_in_every_verb_and_file(shared, co
     assert detours["person_minutes"].sum() == pytest.approx(detours["delay"].sum() / 60)
 
 
+def test_the_reports_weaknesses_have_the_figures_of_a_scenario(shared):
+    found = wl.assess(shared / "data/osm/liechtenstein-latest.osm.pbf", population=PLACES)
+    weaknesses = found._outline.whole.weaknesses
+    assert {one.measure for one in weaknesses} == set(MEASURES)
+    for one in (one for one in weaknesses if one.table != "approaches"):
+        links = found._outline.names.view.roads.ids.gather(one.closed)
+        assert one.amount.startswith(f"{wl.scenario(found.region, links).summary[one.measure][0]:,.0f} people")
+
+
 def test_the_first_finding_is_the_worst(shared):
     found = wl.assess(shared / "cases/regions/worst-not-worst/map.osm", population=PLACES)
     people = int(re.search(r"cut off ([\d,]+) people", found.findings[0])[1].replace(",", ""))
@@ -163,6 +172,16 @@ def test_with_no_population_every_verb_counts_the_same_and_says_what(dale, comma
     [area] = csv.DictReader((tmp_path / "out.areas.csv").open(encoding="utf-8"))
     assert (worst["counting"], worst["isolated"]) == (area["counting"], pytest.approx(float(area["street_km"])))
     assert (worst["name"], worst["ref"], area["place"]) == ("Dale Road", "B 1", "Dale")
+
+
+def test_every_ranking_verb_takes_the_users_own_facilities(dale, command, file):
+    flags = (dale, "--population", "place=village", "--facilities", 5, "--max-links", 1, "--json")
+    state = json.loads(command("watch", dale, file("\n", "closed.txt"), *flags[1:], "--once")[1])
+    ranking, frontier = (json.loads(command(verb, *flags)[1]) for verb in ("breakups", "frontier"))
+    for rows in (state["next"], ranking, frontier["frontier"]):
+        assert (rows[0]["isolated"], rows[0]["no_facility"]) == (100, 900)
+    for verb in ("breakups", "frontier", "likely", "watch"):
+        assert "only in the break-ups of a map" in command(verb, *flags, "--plain")[2]
 
 
 def test_the_map_of_a_scenario_tells_the_isolated_from_those_with_a_way_by_the_outside():

@@ -43,6 +43,7 @@ class IsolationRisk(Result):
     #: ``node_id``, ``probability`` with its 95% Wilson interval ``low`` to ``high``, and ``isolated_before``.
     nodes: pl.DataFrame
     #: Each amount ``cut_off`` by the event that occurred, ascending, its ``probability``, and that of ``at_least`` it.
+    #: For a region it is also called ``no_facility``.
     distribution: pl.DataFrame
 
     def _sentence(self) -> str:
@@ -154,6 +155,7 @@ def simulate(problem: AccessProblem, runs: int, seed: int, job: Job) -> Isolatio
         ),
         distribution=pl.DataFrame(
             {"cut_off": amounts, "probability": counts / runs, "at_least": counts[::-1].cumsum()[::-1] / runs}
+            | ({"no_facility": amounts} if problem.system.is_region else {})
         ),
         _view=problem.view,
     )

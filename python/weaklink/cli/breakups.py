@@ -88,11 +88,7 @@ def breakups(
     if within is not None and (count or store):
         raise InputError("--within is for the ranking. Leave it out, or leave out --count and --store.")
     region = source.read(network, threads=threads, facilities=sites.source(facilities, source))
-    net, column = source.subject(region), options.weight_column(region, weight)
-    if facilities is not None and net is not region:
-        raise InputError(
-            "Facilities count only in the break-ups of a map. Give coordinates and a CRS, and leave out --plain."
-        )
+    net, column = source.subject(region, facilities), options.weight_column(region, weight)
     common = _Common(
         max_links=max_links,
         max_components=max_components,

@@ -3,7 +3,9 @@
 from weaklink.cli import options
 from weaklink.cli.display import deliver_table, print_table, say
 from weaklink.cli.inputs import (
+    FACILITY_DEFAULTS,
     NETWORK_DEFAULTS,
+    FacilityFlags,
     NetworkFlags,
 )
 from weaklink.cli.options import Kind
@@ -18,6 +20,8 @@ def frontier(
     /,
     *,
     source: NetworkFlags = NETWORK_DEFAULTS,
+    facilities: options.Facilities = None,
+    sites: FacilityFlags = FACILITY_DEFAULTS,
     max_links: options.Whole = 40,
     prove: options.WholeOrNone = None,
     pairs: options.Whole = PAIRS,
@@ -40,8 +44,8 @@ def frontier(
     pairs
         How many pairs of nodes to cut between. More may find worse break-ups.
     """
-    region = source.read(network, threads=threads)
-    net, column = source.subject(region), options.weight_column(region, weight)
+    region = source.read(network, threads=threads, facilities=sites.source(facilities, source))
+    net, column = source.subject(region, facilities), options.weight_column(region, weight)
     rows = breakup_frontier(
         net, max_links=max_links, prove=prove, pairs=pairs, seed=seed, weight=column, **options.run_options(threads)
     )

@@ -168,9 +168,15 @@ class NetworkFlags:
             complain("note", f"The demand is that of {demand_file(path)}.")
         return region
 
-    def subject(self, region: Region) -> Region | Network:
-        """What the verb analyses."""
-        return region if is_map(view_of(region)) and not self.plain else region.net
+    def subject(self, region: Region, facilities: str | None = None) -> Region | Network:
+        """What the verb analyses. ``facilities`` is the flag of a verb whose analysis takes them only from a region."""
+        if is_map(view_of(region)) and not self.plain:
+            return region
+        if facilities is not None:
+            raise InputError(
+                "Facilities count only in the break-ups of a map. Give coordinates and a CRS, and leave out --plain."
+            )
+        return region.net
 
     def _outside(self, infer: bool) -> IntoOutside:
         if self.outside is None:

@@ -3,8 +3,10 @@
 from weaklink.cli import options
 from weaklink.cli.display import deliver_table, print_table, say, with_names
 from weaklink.cli.inputs import (
+    FACILITY_DEFAULTS,
     HAZARD_DEFAULTS,
     NETWORK_DEFAULTS,
+    FacilityFlags,
     HazardFlags,
     NetworkFlags,
 )
@@ -18,6 +20,8 @@ def likely(
     /,
     *,
     source: NetworkFlags = NETWORK_DEFAULTS,
+    facilities: options.Facilities = None,
+    sites: FacilityFlags = FACILITY_DEFAULTS,
     hazard: HazardFlags = HAZARD_DEFAULTS,
     failure: str = "failure_probability",
     max_links: options.Whole = 4,
@@ -41,8 +45,10 @@ def likely(
     top
         How many break-ups to find, of which the table shows 20.
     """
-    region = source.read(network, threads=threads, hazard=hazard.source(source))
-    net, column = source.subject(region), options.weight_column(region, weight)
+    region = source.read(
+        network, threads=threads, facilities=sites.source(facilities, source), hazard=hazard.source(source)
+    )
+    net, column = source.subject(region, facilities), options.weight_column(region, weight)
     rows = likely_breakups(
         net, failure=failure, max_links=max_links, top=top, within=within, weight=column, **options.run_options(threads)
     )

@@ -13,7 +13,7 @@ import polars as pl
 
 from weaklink.cli import options
 from weaklink.cli.display import complain, print_json, print_table, say, with_names
-from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
+from weaklink.cli.inputs import FACILITY_DEFAULTS, NETWORK_DEFAULTS, FacilityFlags, NetworkFlags
 from weaklink.cuts import breakup_components, next_breakups
 from weaklink.cuts.ranking import RankBy
 from weaklink.errors import InputError
@@ -22,6 +22,7 @@ from weaklink.io.files import existing, head, reading
 from weaklink.io.reading import Reading
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
+from weaklink.region.labels import labelled
 from weaklink.region.model import Region, system_of
 from weaklink.wording import amount, counted, sample
 
@@ -37,6 +38,8 @@ def watch(
     closed: Path | None = None,
     *,
     source: NetworkFlags = NETWORK_DEFAULTS,
+    facilities: options.Facilities = None,
+    sites: FacilityFlags = FACILITY_DEFAULTS,
     max_links: options.Whole = 1,
     top: options.Whole = 5,
     rank_by: RankBy = "spread",
@@ -72,8 +75,8 @@ def watch(
     """
     if not 0 < interval < 1e6 or not (alert is None or alert >= 0):
         raise InputError("--interval must be a positive number of seconds, and --alert 0 or more.")
-    region = source.read(network, threads=threads)
-    net, column, view = source.subject(region), options.weight_column(region, weight), view_of(region)
+    region = source.read(network, threads=threads, facilities=sites.source(facilities, source))
+    net, column, view = source.subject(region, facilities), options.weight_column(region, weight), view_of(region)
     noun = system_of(net, column).weights.noun
     further = partial(
         next_breakups, net, max_links=max_links, max_components=max_components, weight=column, threads=threads
@@ -207,11 +210,19 @@ def _state(
     )
 
 
+def _with_road_names(net: Network | Region, links: list[Id]) -> str:
+    text = ", ".join(map(str, links))
+    if not isinstance(net, Region) or not links:
+        return text
+    names = labelled(system_of(net), pl.DataFrame({"links": [links]}))["name"][0]
+    return f"{text} ({names})" if names else text
+
+
 def _print_state(net: Network | Region, state: _State, max_links: int) -> None:
     noun = state.counting
-    say(f"{state.time}  Closed: {', '.join(map(str, state.closed)) or 'nothing'}")
+    say(f"{state.time}  Closed: {_with_road_names(net, state.closed) or 'nothing'}")
     if state.alert:
-        links = ", ".join(map(str, state.at_risk_links))
+        links = _with_road_names(net, state.at_risk_links)
         when = f"would be cut off if {links} closed too" if links else "cut off now"
         say(f"ALERT: {amount(state.at_risk, noun)} {when}.")
     pieces = state.cut_off

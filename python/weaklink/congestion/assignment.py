@@ -39,7 +39,8 @@ class Assignment(Result):
     _whole: NetworkView
 
     def _sentence(self) -> str:
-        text = f"at a relative gap of {self.gap:.1g}, the trips take {self.total_time:,.0f} in all"
+        unit = f" {self.links['time_unit'][0]}" if "time_unit" in self.links.columns else ""
+        text = f"at a relative gap of {self.gap:.1g}, the trips take {self.total_time:,.0f}{unit} in all"
         if "change" in self.links.columns and not self.unserved:
             text += f", {self.total_time - self.base_time:+,.0f} against every road open"
         unserved = f" There is no path for {self.unserved:,.0f} trips." if self.unserved else ""

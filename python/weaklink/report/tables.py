@@ -27,7 +27,7 @@ _HEADINGS: dict[WeaknessTable, _Heading] = {
     "outside": _Heading(
         "Only by way of the outside",
         "These keep a road that leaves the map. Whether it leads round to the rest, the map does not show.",
-        "Parted from the rest",
+        "Must leave the map",
     ),
     "approaches": _Heading("The facilities' own approaches", "These cut off a facility, and few others."),
 }
@@ -49,6 +49,7 @@ def weakness_frame(names: Labeller, weaknesses: Sequence[Weakness]) -> pl.DataFr
         *(pl.Series(name, values, pl.Float64, strict=False) for name, values in figures.items()),
         pl.Series("around", [one.where for one in weaknesses], pl.String),
         pl.Series("doubts", [" ".join(one.qualifications) for one in weaknesses], pl.String),
+        pl.Series("measure", [one.measure for one in weaknesses], pl.String),
     ]
     return labelled(names.system, pl.DataFrame(columns))
 

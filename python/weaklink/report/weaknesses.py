@@ -12,8 +12,9 @@ from weaklink.network.exits import at_edge, road_ends
 from weaklink.network.minor_roads import MINOR_ROADS
 from weaklink.region.allocation import PLACED_BY
 from weaklink.region.cut_off import MEASURES, Measure
+from weaklink.region.place_names import places_in
 from weaklink.report.chapter import Headline, ReportContext, Weakness, WeaknessTable
-from weaklink.wording import capitalised
+from weaklink.wording import capitalised, listed
 
 _BASES = {
     "buildings": "People are spread over buildings.",
@@ -38,7 +39,7 @@ def weakness(
         mark=mark,
         roads=names.closures(names.roads_of(row["links"])),
         amount=names.with_share(row[measure]),
-        where=row["around"] or "",
+        where=listed(places_in(names.places, names.weights.values, area)),
         measure=measure,
         totals={one: row[one] for one in MEASURES},
         basis=_basis(context, area),

@@ -90,18 +90,21 @@ def _by_way_of_outside(context: ReportContext) -> Chapter:
         return Chapter()
     options = {"max_links": context.max_closures, "top": _TOP, "max_components": 2, "group": _OVERLAP}
     found = context.ask(worst_breakups, rank_by="parted", **options).filter(pl.col("parted") > 2 * pl.col("isolated"))
+    found = found.filter(pl.col("via_outside") > 0).sort("via_outside", descending=True, maintain_order=True)
     top = enumerate(found.head(_TOP_APART).iter_rows(named=True), start=1)
-    if not (rows := [weakness(context, row, str(rank), "outside", "parted") for rank, row in top]):
+    if not (rows := [weakness(context, row, str(rank), "outside", "via_outside") for rank, row in top]):
         return Chapter()
-    where = f" around {rows[0].where}" if rows[0].where else ""
+    names, first, parted = context.names, rows[0], found.row(0, named=True)
+    goal = "the rest" if context.region.facilities is None else f"the rest or a {names.facility_noun}"
     finding = (
-        f"Less sure, since a road leaves the map there: with {rows[0].roads} closed, "
-        f"{rows[0].amount}{where} could reach the rest only by way of the outside."
+        f"Less sure, since a road leaves the map there: with {first.roads} closed, {first.amount} could reach {goal} "
+        f"only by way of the outside. The side that is parted has {names.amount(parted['parted'])}"
     )
-    if rows[0].area[context.names.exits].all():
+    finding += f", around {parted['around']}." if parted["around"] else "."
+    if names.on_nodes(breakup_components(context.region, parted["links"])["parted"])[names.exits].all():
         finding += " The rest would have no road out of the map."
-    parted = headline(context, rows[0], "reach the rest only by leaving the map")
-    return Chapter(findings=[finding], headlines={"outside": parted}, weaknesses=rows)
+    first_line = headline(context, first, f"reach {goal} only by leaving the map")
+    return Chapter(findings=[finding], headlines={"outside": first_line}, weaknesses=rows)
 
 
 def _stranding(region: Region, context: ReportContext) -> Chapter:
@@ -138,9 +141,9 @@ def _approaches(region: Region, facilities: pl.DataFrame, context: ReportContext
             if row := approach(facility, 2):
                 row = approach(facility, 1) or row
                 lost = names.on_nodes(breakup_components(region, row["links"])["no_facility"])
-                row |= {"no_facility": names.weights.values[lost].sum().item(), "around": None}
+                row |= {"no_facility": names.weights.values[lost].sum().item()}
                 one = weakness(context, row, str(len(rows) + 1), "approaches", "no_facility")
-                rows.append(replace(one, amount=names.facility(facility.row(0, named=True)), basis=""))
+                rows.append(replace(one, amount=names.facility(facility.row(0, named=True)), where="", basis=""))
     if not rows:
         return Chapter()
     first = rows[0]

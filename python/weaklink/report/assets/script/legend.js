@@ -19,18 +19,8 @@ import { capitalised, figure } from "./wording.js";
 
 const NO_FACILITY = `No way to a ${data.words.facility}`;
 const BY_OUTSIDE = "Way round only off the map";
-const FIRST_NAMES = {
-  isolated: "Cut off",
-  no_facility: NO_FACILITY,
-  via_outside: BY_OUTSIDE,
-  parted: "Parted from the rest",
-};
-const OTHER_NAMES = {
-  isolated: NO_FACILITY,
-  no_facility: "Cut off from the rest",
-  via_outside: "Cut off",
-  parted: NO_FACILITY,
-};
+const FIRST_NAMES = { isolated: "Cut off", no_facility: NO_FACILITY, via_outside: BY_OUTSIDE };
+const OTHER_NAMES = { isolated: NO_FACILITY, no_facility: "Cut off from the rest", via_outside: "Cut off" };
 
 /** @type {Map<Sign | string, string>} */
 const pictures = new Map();

@@ -10,7 +10,7 @@ export const FATE = { unharmed: 0, delayed: 1, byOutside: 2, otherLoss: 3, cutOf
 const ROUNDING = 1e-12;
 
 /**
- * @typedef {"isolated" | "no_facility" | "via_outside" | "parted"} Measure
+ * @typedef {"isolated" | "no_facility" | "via_outside"} Measure
  * @typedef {Record<Measure | "cutOff" | "apart" | "delayed" | "delay", number>} Sums
  *
  * @typedef {object} Outcome
@@ -50,7 +50,7 @@ export function outcomeOf(closed, asked = null) {
   for (const road of closed) isClosed[road] = 1;
   const fates = new Uint8Array(nodes.count);
   if (!closed.length) {
-    const sums = { isolated: 0, no_facility: 0, via_outside: 0, parted: 0, cutOff: 0, apart: 0, delayed: 0, delay: 0 };
+    const sums = { isolated: 0, no_facility: 0, via_outside: 0, cutOff: 0, apart: 0, delayed: 0, delay: 0 };
     return { isClosed, fates, times: travel && travel.usual, measure: "isolated", sums };
   }
   const { isolated, parted, apart } = partings(isClosed);
@@ -62,14 +62,13 @@ export function outcomeOf(closed, asked = null) {
     isolated: sumOf(isolated),
     no_facility: sumOf(stranded, nodes.weights),
     via_outside: sumOf(byOutside),
-    parted: sumOf(parted),
     cutOff: travel ? sumOf(lost, nodes.weights) : sumOf(apart),
     apart: sumOf(apart),
     delayed: sumOf(later, nodes.weights),
     delay,
   };
   const measure = asked ?? (!sums.isolated && sums.no_facility ? "no_facility" : "isolated");
-  const first = { isolated, no_facility: stranded, via_outside: byOutside, parted }[measure];
+  const first = { isolated, no_facility: stranded, via_outside: byOutside }[measure];
   for (let node = 0; node < nodes.count; node++) {
     const other = isolated[node] | stranded[node] ? FATE.otherLoss : byOutside[node] ? FATE.byOutside : later[node];
     fates[node] = first[node] ? FATE.cutOff : other;

@@ -15,7 +15,6 @@ const WORDS = {
   isolated: "cut off from the rest",
   no_facility: `with no way to any ${FACILITY}`,
   via_outside: `can reach the rest${travel ? ` or a ${FACILITY}` : ""} only by leaving the map`,
-  parted: "can reach the rest only by leaving the map",
 };
 
 function total() {
@@ -45,8 +44,7 @@ function effects() {
   for (const other of /** @type {const} */ (["isolated", "no_facility", "via_outside"])) {
     // That nobody loses a facility is news, beside those who are cut off.
     const isNews = sums[other] || (other === "no_facility" && travel && sums[measure]);
-    const start = told === "parted" && other === "via_outside" ? "In all, " : "";
-    if (other !== told && isNews) sentences.push(`${start}${amount(sums[other])} ${WORDS[other]}.`);
+    if (other !== told && isNews) sentences.push(`${amount(sums[other])} ${WORDS[other]}.`);
   }
   if (sums.delayed && state.measure !== "delay") {
     sentences.push(

@@ -117,3 +117,5 @@ if __name__ == "__main__":
     signal.signal(signal.SIGPROF, signal.default_int_handler)
     for call in long_calls(Path(sys.argv[1])):
         print(json.dumps([call.func.__name__, seconds_to_stop(call)]), flush=True)
+    # Otherwise CPython ends by SIGINT if an interrupt once passed through exec(), even though it was caught.
+    sys.exit(0)

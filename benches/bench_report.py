@@ -64,6 +64,8 @@ def run():
         taken = seconds(lambda: subprocess.run(demo, check=True, capture_output=True), 3)
         row("`weaklink demo`, as a whole process", None, taken, "s", at_most=15)
         tiles = tile(DATA / "osm" / "liechtenstein-latest.osm.pbf", folder / "tiles.osm.pbf", 52 * 10**6)
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium-headless-shell") or shutil.which("chromium")
+        )
         measure(browser, "GREREC", wl.assess(grid, facilities=spread(grid, 20)), folder / "grid.html")
         measure(browser, "Copies of Liechtenstein", wl.assess(tiles), folder / "tiles.html")

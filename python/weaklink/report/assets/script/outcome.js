@@ -55,9 +55,10 @@ export function outcomeOf(closed, asked = null) {
   }
   const { isolated, parted, apart } = partings(isClosed);
   const { times, lost, stranded, later, delay } = drives(isClosed);
-  const byOutside = hasOutside
-    ? parted.map((flag, at) => (flag | lost[at]) & ~isolated[at] & ~stranded[at])
-    : fates.slice();
+  const byOutside = new Uint8Array(nodes.count);
+  for (let node = 0; hasOutside && node < nodes.count; node++) {
+    byOutside[node] = (parted[node] | lost[node]) & ~isolated[node] & ~stranded[node];
+  }
   const sums = {
     isolated: sumOf(isolated),
     no_facility: sumOf(stranded, nodes.weights),

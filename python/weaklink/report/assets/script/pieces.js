@@ -1,7 +1,7 @@
 // Who is isolated or parted from the rest, by the rules of region/cut_off.py.
 
 import { data } from "./data.js";
-import { nodes, roads } from "./network.js";
+import { nodes, roads, rowsWhere } from "./network.js";
 
 // Whole units, so that ties are real ties.
 const units = nodes.weightsAtRoads.map((weight) => Math.round(weight * data.nodes.unitsEach));
@@ -24,46 +24,57 @@ function piecesOf(isClosed, withOutside) {
   return leaders;
 }
 
-/**
- * For each node, whether its piece is not the most populous of its whole. An exit settles a tie, then the number of
- * nodes, then the first.
- * @param {Int32Array} pieces @param {Int32Array} wholes @param {Uint8Array} hasExit By piece.
- */
-function lesser(pieces, wholes, hasExit) {
-  const weights = new Float64Array(nodes.count);
-  const sizes = new Int32Array(nodes.count);
+/** The first nodes of the pieces, and by those their weights and sizes. @param {Int32Array} pieces */
+function tally(pieces) {
+  const [weights, sizes] = [new Float64Array(nodes.count), new Int32Array(nodes.count)];
+  const firsts = [];
   for (let node = 0; node < nodes.count; node++) {
+    if (pieces[node] === node) firsts.push(node);
     weights[pieces[node]] += nodes.isOutside[node] && pieces[node] === node ? -1 : units[node];
     sizes[pieces[node]] += nodes.isMoved[node] ? 0 : 1;
   }
+  return { firsts, weights, sizes };
+}
+
+/**
+ * By whole, its most populous piece. An exit settles a tie, then the number of nodes, then the first.
+ * @param {ReturnType<typeof tally>} tallied @param {Int32Array} wholes @param {Uint8Array} hasExit By piece.
+ */
+function mostPopulous({ firsts, weights, sizes }, wholes, hasExit) {
   const largest = new Int32Array(nodes.count).fill(-1);
-  for (let piece = 0; piece < nodes.count; piece++) {
-    if (pieces[piece] !== piece) continue;
+  for (const piece of firsts) {
     const best = largest[wholes[piece]];
-    const gain = best < 0 ||
-      (weights[piece] - weights[best] || hasExit[piece] - hasExit[best] || sizes[piece] - sizes[best]) > 0;
-    if (gain) largest[wholes[piece]] = piece;
+    const gain = weights[piece] - weights[best] || hasExit[piece] - hasExit[best] || sizes[piece] - sizes[best];
+    if (best < 0 || gain > 0) largest[wholes[piece]] = piece;
   }
-  return Uint8Array.from(pieces, (piece, node) => Number(piece !== largest[wholes[node]] && !nodes.isOutside[node]));
+  return largest;
 }
 
 const none = new Uint8Array(nodes.count);
-const islands = piecesOf(new Uint8Array(roads.count), true);
-const intact = piecesOf(new Uint8Array(roads.count), false);
-const isOnIsland = lesser(islands, new Int32Array(nodes.count), none);
-export const hasOutside = nodes.isOutside.some(Boolean);
+const [islands, intact] = [true, false].map((withOutside) => piecesOf(new Uint8Array(roads.count), withOutside));
+const mainland = mostPopulous(tally(islands), new Int32Array(nodes.count), none)[0];
+const leaving = rowsWhere(
+  roads.count,
+  (road) => nodes.isOutside[roads.sources[road]] | nodes.isOutside[roads.targets[road]],
+);
+export const hasOutside = leaving.length > 0;
 
 /** `apart` are those of the mainland outside its largest component, with the outside joined. @param {Uint8Array} isClosed */
 export function partings(isClosed) {
   const pieces = piecesOf(isClosed, false);
-  const hasExit = new Uint8Array(nodes.count);
-  for (let road = 0; road < roads.count; road++) {
-    const [one, other] = [roads.sources[road], roads.targets[road]];
-    if (isClosed[road] || !(nodes.isOutside[one] || nodes.isOutside[other])) continue;
-    hasExit[pieces[one]] = hasExit[pieces[other]] = 1;
+  const joined = hasOutside ? piecesOf(isClosed, true) : pieces;
+  const [hasExit, isolated, parted, apart] = [0, 1, 2, 3].map(() => new Uint8Array(nodes.count));
+  for (const road of leaving) {
+    if (!isClosed[road]) hasExit[pieces[roads.sources[road]]] = hasExit[pieces[roads.targets[road]]] = 1;
   }
-  const isolated = lesser(pieces, islands, hasExit).map((flag, node) => flag & ~hasExit[pieces[node]]);
-  const parted = hasOutside ? lesser(pieces, intact, hasExit).map((flag, node) => flag | isolated[node]) : isolated;
-  const joined = hasOutside ? lesser(piecesOf(isClosed, true), islands, none) : isolated;
-  return { isolated, parted, apart: joined.map((flag, node) => flag & ~isOnIsland[node]) };
+  const tallied = tally(pieces);
+  const [ofIsland, onMap] = [islands, intact].map((wholes) => mostPopulous(tallied, wholes, hasExit));
+  const largest = mostPopulous(hasOutside ? tally(joined) : tallied, islands, none)[mainland];
+  for (let node = 0; node < nodes.count; node++) {
+    if (nodes.isOutside[node]) continue;
+    if (pieces[node] !== ofIsland[islands[node]] && !hasExit[pieces[node]]) isolated[node] = 1;
+    if (pieces[node] !== onMap[intact[node]] || isolated[node]) parted[node] = 1;
+    if (islands[node] === mainland && joined[node] !== largest) apart[node] = 1;
+  }
+  return { isolated, parted, apart };
 }

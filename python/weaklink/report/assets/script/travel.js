@@ -57,7 +57,8 @@ class Travel {
   /** Those with a time, and those who can reach one of them by way of the outside. @param {Float64Array} times @param {Uint8Array} isClosed */
   served(times, isClosed) {
     const { starts, tails, roads } = this.arcs;
-    const isServed = Uint8Array.from(times, (time) => Number(time < Infinity));
+    const isServed = new Uint8Array(times.length);
+    for (let node = 0; node < times.length; node++) isServed[node] = times[node] < Infinity ? 1 : 0;
     const waiting = exits.filter((node) => isServed[node]);
     for (const node of waiting) {
       for (let arc = starts[node]; arc < starts[node + 1] && !this.isDeadEnd[node]; arc++) {

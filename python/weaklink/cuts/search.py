@@ -29,7 +29,8 @@ def worst_found(
         problem.known[most] = problem.fixed, core().anchors(most, job.silent())
     total, singles = int(core.keywords["population"].sum()), single_closures(problem, job)
     more = [search(partial(core, anchor=anchor)) for anchor in problem.known[most][1]]
-    more.append([([link], [total - lost, lost]) for link, lost in singles.items()])
+    heaviest = sorted(sorted(singles), key=singles.__getitem__, reverse=True)[:top]
+    more.append([([link], [total - singles[link], singles[link]]) for link in heaviest])
     worst = _core.unpack_breakups(
         _core.worst_of([_core.pack_breakups(one) for one in (found, *more)], 2 * top, by_isolated)
     )

@@ -72,6 +72,8 @@ def positions(known: pl.Series, wanted: pl.Series) -> NDArray[np.int64]:
     if known.dtype == pl.Int64 and wanted.dtype == pl.String:
         wanted = wanted.str.strip_chars().str.replace(_WHOLE_DECIMAL, "$1")
     known, wanted = alike(known, wanted)
+    if wanted.equals(known.head(len(wanted)), null_equal=False):
+        return np.arange(len(wanted))
     if known.dtype == pl.Int64 and len(known) and not wanted.has_nulls():
         have, want = known.to_numpy(), wanted.to_numpy()
         lowest, highest = int(have.min()), int(have.max())

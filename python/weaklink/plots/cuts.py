@@ -32,7 +32,10 @@ def _count_axes(ax: "Axes", x: str, y: str) -> None:
 
 
 def _cut_off(rows: pl.DataFrame) -> str:
-    return as_typed(f"Cut off ({rows['counting'][0]})") if "counting" in rows.columns and len(rows) else "Cut off"
+    """An axis's label, with what a region's table says of whom it counts."""
+    first = next(rows.iter_rows(named=True), {})
+    label = maps.MEASURE_LABELS[first.get("harm", "isolated")]
+    return as_typed(f"{label} ({first['counting']})") if "counting" in first else label
 
 
 def breakup(
@@ -132,7 +135,7 @@ def protection(ax: "Axes", plan: ProtectionPlan) -> None:
     ax.plot(curve["budget"], curve["worst"], "o-", color=BLUE, markersize=5, label="With the best plan")
     if not curve["optimal"].all():
         ax.plot(curve["budget"], curve["bound"], "--", color=GREY, label="No plan gets below")
-    _count_axes(ax, "Budget", as_typed(f"{maps.MEASURE_LABELS[plan._harm]} after the worst break-up ({plan._noun})"))
+    _count_axes(ax, "Budget", f"{_cut_off(curve)} after the worst break-up")
 
 
 def protection_map(ax: "Axes", plan: ProtectionPlan) -> None:

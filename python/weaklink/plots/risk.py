@@ -19,10 +19,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+def _time_unit(table: pl.DataFrame) -> str:
+    return str(table["time_unit"][0]) if "time_unit" in table.columns else "units of cost"
+
+
 def times(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = None) -> None:
     view, drawing = maps.base(ax, None if net is None else view_of(net).inland)
-    unit = table["time_unit"][0] if "time_unit" in table.columns else "units of cost"
-    maps.dots(ax, drawing, table["time"], f"Time to the nearest facility, in {unit}")
+    maps.dots(ax, drawing, table["time"], f"Time to the nearest facility, in {_time_unit(table)}")
     maps.mark_nodes(
         ax, drawing.points[ids.positions(view.node_ids, table.filter(time=0)["node_id"])], "P", VERMILION, "Facilities"
     )
@@ -41,14 +44,13 @@ def scenario(ax: "Axes", result: Scenario) -> None:
         dots = ax.scatter(
             places[later, 0],
             places[later, 1],
-            c=result.nodes["delay"].to_numpy()[later] * (result._minutes or 1),
+            c=result.nodes["delay"].to_numpy()[later],
             s=14,
             cmap="Blues",
             vmin=0,
             zorder=2,
         )
-        unit = "minutes" if result._minutes else "units of cost"
-        ax.figure.colorbar(dots, ax=ax, label=f"Added time, in {unit}", shrink=0.7)
+        ax.figure.colorbar(dots, ax=ax, label=f"Added time, in {_time_unit(result.nodes)}", shrink=0.7)
     # The larger dots show round those of the isolated and the delayed, who may be the same.
     dots_of = {"no_facility": (VERMILION, 40, 1.9), "via_outside": (PINK, 40, 1.9), "isolated": (ORANGE, 14, 2)}
     columns = {one: one for one in dots_of} if "isolated" in result.nodes.columns else {"isolated": "cut_off"}

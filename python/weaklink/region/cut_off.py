@@ -104,7 +104,7 @@ class CutOff:
         """The nodes from which one can drive to a facility."""
         view, entrances = self.system.view, self.system.all_entrances
         shut = self.closed[view.roads.of_link] | (view.outside_links & (not by_outside))
-        return np.isfinite(self.system.travel.nearest(np.where(shut, np.inf, 1.0), entrances, Job(1))[0])
+        return self.system.travel.reaches(~shut, entrances, Job(1))
 
     @property
     def _intact(self) -> "CutOff":

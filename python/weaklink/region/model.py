@@ -87,12 +87,10 @@ def system_of(
     view = view_of(net)
     if not isinstance(net, Region):
         return RoadSystem(view, weight, None if facilities is None else placed_facilities(view, facilities))
-    placed = (
-        net.facilities if facilities is None or facilities is net.facilities else placed_facilities(view, facilities)
-    )
-    weight = net.weight if weight == "population" else weight
-    is_own = placed is net.facilities and weight == net.weight
-    return net._system if is_own else replace(net._system, facilities=placed, weight=weight)
+    system, weight = net._system, net.weight if weight == "population" else weight
+    if facilities is not None and facilities is not net.facilities:
+        return replace(system, facilities=placed_facilities(view, facilities), weight=weight)
+    return system if weight == net.weight else replace(system, weight=weight)
 
 
 def demand_of(net: Network | Region, demand: IntoDemand | None) -> IntoDemand | None:

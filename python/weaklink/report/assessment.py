@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, get_args
 
 from weaklink import _core
 from weaklink.caveats import Caveat, gathering, is_weighty, warn
@@ -51,27 +51,21 @@ from weaklink.runtime.jobs import Progress, RunOptions
 #: Starts a finding that is a caveat.
 _CAVEAT = "Caveat: "
 
-
-class _Analysis(NamedTuple):
-    question: Question
-    chapter: Callable[[Region, ReportContext], Chapter]
-
-
-_ANALYSES = {
-    "Break-ups": _Analysis("breaks", breakups_chapter),
-    "Local events": _Analysis("breaks", local_chapter),
-    "Large events": _Analysis("breaks", frontier_chapter),
-    "Protection": _Analysis("fix", protection_chapter),
-    "Hazard": _Analysis("floods", hazard_chapter),
-    "Likely break-ups": _Analysis("floods", likely_chapter),
-    "Access to facilities": _Analysis("fix", access_chapter),
-    "Travel times": _Analysis("loses", travel_chapter),
-    "Isolation risk": _Analysis("floods", isolation_chapter),
-    "Flood risk": _Analysis("floods", floods_chapter),
-    "Bottlenecks": _Analysis("loses", bottlenecks_chapter),
-    "Congestion": _Analysis("loses", congestion_chapter),
-    "Link failures": _Analysis("loses", failures_chapter),
-    "Public transport": _Analysis("loses", transit_chapter),
+_ANALYSES: dict[str, tuple[Question, Callable[[Region, ReportContext], Chapter]]] = {
+    "Break-ups": ("breaks", breakups_chapter),
+    "Local events": ("breaks", local_chapter),
+    "Large events": ("breaks", frontier_chapter),
+    "Protection": ("fix", protection_chapter),
+    "Hazard": ("floods", hazard_chapter),
+    "Likely break-ups": ("floods", likely_chapter),
+    "Access to facilities": ("fix", access_chapter),
+    "Travel times": ("loses", travel_chapter),
+    "Isolation risk": ("floods", isolation_chapter),
+    "Flood risk": ("floods", floods_chapter),
+    "Bottlenecks": ("loses", bottlenecks_chapter),
+    "Congestion": ("loses", congestion_chapter),
+    "Link failures": ("loses", failures_chapter),
+    "Public transport": ("loses", transit_chapter),
 }
 
 
@@ -214,8 +208,8 @@ def assess(
 
 def _answers(chapters: Mapping[str, Chapter]) -> dict[Question, Chapter]:
     parts: dict[Question, list[Chapter]] = {question: [] for question in get_args(Question)}
-    for name, chapter in chapters.items():
-        parts[_ANALYSES[name].question].append(chapter)
+    for (question, _), chapter in zip(_ANALYSES.values(), chapters.values(), strict=True):
+        parts[question].append(chapter)
         if chapter.recommendations is not None:
             parts["fix"].append(chapter.recommendations)
     return {question: Chapter.joined(own) for question, own in parts.items()}
@@ -223,8 +217,9 @@ def _answers(chapters: Mapping[str, Chapter]) -> dict[Question, Chapter]:
 
 def _chapter(name: str, region: Region, context: ReportContext) -> Chapter:
     """An analysis that cannot run does not stop the others."""
+    _, chapter = _ANALYSES[name]
     try:
-        return _ANALYSES[name].chapter(region, context)
+        return chapter(region, context)
     except (InputError, TooLargeError) as error:
         warn(Caveat("analysis_left_out", f"{name}: left out.", str(error)))
         return Chapter(left_out={name: str(error)})

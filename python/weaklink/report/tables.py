@@ -67,14 +67,9 @@ def weakness_tables(names: Labeller, weaknesses: Sequence[Weakness]) -> list[Tab
 
 
 def _weakness_row(names: Labeller, one: Weakness) -> Row:
-    cells = [
-        Cell(one.mark),
-        Cell(capitalised(one.roads), " ".join([*one.qualifications, one.basis]).strip()),
-        Cell(
-            capitalised(one.amount),
-            f"from every {names.facility_noun}; {one.where}".strip("; ") if one.mark == "Access" else one.where,
-        ),
-    ]
+    doubts = " ".join([*one.qualifications, one.basis]).strip()
+    where = f"from every {names.facility_noun}; {one.where}".strip("; ") if one.mark == "Access" else one.where
+    cells = [Cell(one.mark), Cell(capitalised(one.roads), doubts), Cell(capitalised(one.amount), where)]
     if one.totals["no_facility"] is not None:
         cells.append(Cell(names.amount(one.totals["no_facility"])))
     return Row(cells, one.show)

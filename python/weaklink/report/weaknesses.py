@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.cuts import breakup_components
+from weaklink.cuts import breakup_components, worst_breakups
 from weaklink.network.exits import at_edge, road_ends
 from weaklink.network.minor_roads import MINOR_ROADS
 from weaklink.region.allocation import PLACED_BY
@@ -23,6 +23,12 @@ _BASES = {
     "points": "People stand at the points given.",
 }
 _MOST_DEAD_ENDS = 50
+
+
+def worst_area(context: ReportContext, most: int, rank_by: str = "isolated", **options: Any) -> dict[str, Any] | None:
+    """The row of the worst break-up in two, if any cuts someone off."""
+    found = context.ask(worst_breakups, max_links=most, top=1, rank_by=rank_by, max_components=2, **options)
+    return next(found.filter(pl.col(rank_by) > 0).iter_rows(named=True), None)
 
 
 def weakness(
@@ -59,9 +65,9 @@ def headline(context: ReportContext, one: Weakness, fate: str = "be cut off", ro
     return Headline(names.plain_amount(one.totals[one.measure]), rest, one.show, one.qualifications, one.area)
 
 
-def cuts_off(one: Weakness) -> str:
+def cuts_off(one: Weakness, cause: str | None = None) -> str:
     where = f", around {one.where}" if one.where else ""
-    return qualified(f"{one.roads} would cut off {one.amount}{where}.", one)
+    return qualified(f"{cause or f'{one.roads} would'} cut off {one.amount}{where}.", one)
 
 
 def qualified(sentence: str, one: Weakness) -> str:

@@ -34,6 +34,11 @@ impl Travel {
         Ok((forest.time.into_pyarray(py), forest.root.into_pyarray(py)))
     }
 
+    fn reaches<'py>(&self, is_open: Input<'py, bool>, roots: Vec<u32>, job: Job) -> PyResult<Output<'py, bool>> {
+        let (py, is_open) = (is_open.py(), one_each(&is_open, self.links)?);
+        Ok(job.run(py, |_| Ok(self.travel.reaches(is_open, &roots)))?.into_pyarray(py))
+    }
+
     fn trip_times<'py>(&self, cost: Input<'py, f64>, demand: &Demand, job: Job) -> PyResult<Output<'py, f64>> {
         let (py, cost) = (cost.py(), one_each(&cost, self.links)?);
         Ok(job.run(py, |control| self.travel.trip_times(cost, &demand.0, control))?.into_pyarray(py))

@@ -11,7 +11,7 @@ from weaklink.cuts import APPROACH_SHARE, breakup_components, worst_breakups
 from weaklink.errors import InputError
 from weaklink.region.model import Region
 from weaklink.report.chapter import Chapter, Headline, MapSelection, ReportContext, Topic, Weakness
-from weaklink.report.weaknesses import cuts_off, headline, qualified, weakness
+from weaklink.report.weaknesses import cuts_off, headline, qualified, weakness, worst_area
 from weaklink.wording import capitalised, counted, listed
 
 _TOP, _TOP_APART = 10, 3
@@ -20,11 +20,7 @@ _MOST_APPROACHES = 12
 _OVERLAP = 1 / 3
 # Fewer closures lead the findings if they cut off this share of what the worst do.
 _NEARLY = 0.95
-_COUNTED = {
-    "trips": "trips: half of each at either end",
-    "buildings": "buildings",
-    "street_km": "kilometres of street",
-}
+_COUNTED = {"trips": "trips: half of each at either end", "buildings": "buildings", "street_km": "kilometres of street"}
 
 
 def breakups_chapter(region: Region, context: ReportContext) -> Chapter:
@@ -47,13 +43,8 @@ def breakups_chapter(region: Region, context: ReportContext) -> Chapter:
     )
 
 
-def _worst(context: ReportContext, most: int, rank_by: str = "isolated", **options: Any) -> dict[str, Any] | None:
-    found = context.ask(worst_breakups, max_links=most, top=1, rank_by=rank_by, max_components=2, **options)
-    return next(found.filter(pl.col(rank_by) > 0).iter_rows(named=True), None)
-
-
 def _splits(context: ReportContext, rows: list[Weakness], closures: int) -> Chapter:
-    fewer = [row for most in range(1, closures) if (row := _worst(context, most))]
+    fewer = [row for most in range(1, closures) if (row := worst_area(context, most))]
     nearly = [row for row in fewer if row["isolated"] >= _NEARLY * rows[0].totals["isolated"]]
     first = weakness(context, nearly[0], "Fewer") if nearly else rows[0]
     findings = [f"Closing {cuts_off(first)}"]
@@ -115,14 +106,11 @@ def _stranding(region: Region, context: ReportContext) -> Chapter:
     # No facility may lie on the mainland.
     with suppress(InputError):
         for most in (1, min(context.max_closures, 3)):
-            if (row := _worst(context, most, "no_facility", approaches=False)) and row["no_facility"] > 1.1 * worst:
+            if (row := worst_area(context, most, "no_facility", approaches=False)) and row["no_facility"] > 1.1 * worst:
                 rows.append(weakness(context, row, "Access", measure="no_facility"))
                 worst = row["no_facility"]
-    findings = [
-        qualified(f"Closing {one.roads} would leave {one.amount} with no way to any facility.", one)
-        for one in rows[::-1]
-    ]
-    fate = f"have no way to any {names.facility_noun}"
+    lack, fate = "with no way to any facility", f"have no way to any {names.facility_noun}"
+    findings = [qualified(f"Closing {one.roads} would leave {one.amount} {lack}.", one) for one in rows[::-1]]
     headlines: dict[Topic, Headline] = {"stranded": headline(context, rows[-1], fate)} if rows else {}
     stranding = Chapter(findings=findings, headlines=headlines, weaknesses=rows)
     return Chapter.joined([stranding, _approaches(region, region.facilities, context)])
@@ -133,13 +121,13 @@ def _approaches(region: Region, facilities: pl.DataFrame, context: ReportContext
     names, rows = context.names, list[Weakness]()
 
     def approach(facility: pl.DataFrame, most: int) -> dict[str, Any] | None:
-        row = _worst(context, most, "no_facility", facilities=facility)
+        row = worst_area(context, most, "no_facility", facilities=facility)
         return row if row and row["no_facility"] > APPROACH_SHARE * names.total else None
 
     for facility in facilities.head(_MOST_APPROACHES).iter_slices(1):
         with suppress(InputError):
             if row := approach(facility, 2):
-                row = approach(facility, 1) or row
+                row = (row["closures"] > 1 and approach(facility, 1)) or row
                 lost = names.on_nodes(breakup_components(region, row["links"])["no_facility"])
                 row |= {"no_facility": names.weights.values[lost].sum().item()}
                 one = weakness(context, row, str(len(rows) + 1), "approaches", "no_facility")

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from weaklink.cuts import breakup_frontier, likely_breakups, worst_breakups
+from weaklink.cuts import breakup_frontier, likely_breakups
 from weaklink.network.location import is_located
 from weaklink.region.model import Region
 from weaklink.report.chapter import Chapter, Curve, MapSelection, ReportContext, Slider, Step
 from weaklink.report.names import Labeller
-from weaklink.report.weaknesses import cuts_off, headline, qualified, weakness
+from weaklink.report.weaknesses import cuts_off, headline, weakness, worst_area
 from weaklink.wording import counted
 
 _MOST_CLOSURES = 20
@@ -32,10 +32,7 @@ def frontier_chapter(region: Region, context: ReportContext) -> Chapter:
         return chapter
     row = larger.row(int((larger["isolated"] / larger["n_links"]).to_numpy().argmax()), named=True)
     one = weakness(context, row, "Large", "events")
-    where = f", around {one.where}" if one.where else ""
-    finding = qualified(
-        f"A larger event, of {counted(row['closures'], 'closure')}, could cut off {one.amount}{where}.", one
-    )
+    finding = cuts_off(one, f"A larger event, of {counted(row['closures'], 'closure')}, could")
     large = headline(context, one, roads=counted(row["closures"], f"particular {context.names.road_noun}"))
     return replace(chapter, findings=[finding], headlines={"large": large}, weaknesses=[one])
 
@@ -58,10 +55,9 @@ def local_chapter(region: Region, context: ReportContext) -> Chapter:
     if not is_located(context.names.view):
         return Chapter()
     settings = {"Local event": f"up to {context.max_closures} closures, all within {_LOCAL_METRES} m of each other"}
-    options = {"max_links": context.max_closures, "top": 1, "rank_by": "isolated", "max_components": 2}
-    if (rows := context.ask(worst_breakups, within=_LOCAL_METRES, **options).filter(pl.col("isolated") > 0)).is_empty():
+    if (row := worst_area(context, context.max_closures, within=_LOCAL_METRES)) is None:
         return Chapter(settings=settings)
-    one = weakness(context, rows.row(0, named=True), "Local", "events")
+    one = weakness(context, row, "Local", "events")
     finding = f"The worst that one event could do within {_LOCAL_METRES} m: closing {cuts_off(one)}"
     return Chapter(findings=[finding], headlines={"local": headline(context, one)}, settings=settings, weaknesses=[one])
 

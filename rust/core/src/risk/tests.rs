@@ -21,6 +21,8 @@ proptest! {
     fn a_detour_is_what_a_new_search_without_the_road_finds((traffic, cost) in traffic()) {
         let (travel, before) = (Travel::new(&traffic), times(&traffic, &cost));
         prop_assert_eq!(&travel.forest(&cost, &FACILITIES, true).time, &before);
+        let is_open: Vec<bool> = cost.iter().map(|cost| cost.is_finite()).collect();
+        prop_assert_eq!(travel.reaches(&is_open, &FACILITIES), before.iter().map(|time| time.is_finite()).collect::<Vec<_>>());
         // Two links to a road.
         let road_of: Vec<u32> = (0..cost.len() as u32).map(|link| link / 2).collect();
         let weight: Vec<f64> = (1..=NODES).map(f64::from).collect();

@@ -63,6 +63,20 @@ impl Travel {
         forest
     }
 
+    /// Whether each node has a drive to some root, on the open links.
+    pub fn reaches(&self, is_open: &[bool], roots: &[u32]) -> Vec<bool> {
+        let (mut reaches, mut waiting) = (vec![false; self.through.len()], roots.to_vec());
+        roots.iter().for_each(|&root| reaches[root as usize] = true);
+        while let Some(node) = waiting.pop() {
+            for step in self.into.row(node).iter().filter(|step| is_open[step.link as usize]) {
+                if !std::mem::replace(&mut reaches[step.to as usize], true) && self.through[step.to as usize] {
+                    waiting.push(step.to);
+                }
+            }
+        }
+        reaches
+    }
+
     /// A zone carries no traffic, unless it is a root.
     pub(super) fn carries(&self, forest: &Forest, node: u32) -> bool {
         self.through[node as usize] || (forest.root[node as usize] != NONE && forest.parent[node as usize].to == NONE)

@@ -26,6 +26,7 @@ __all__ = [
     "are_plain_numbers",
     "components",
     "cut_at_cells",
+    "isolated_by_each",
     "lines_as_wkb",
     "lines_of_wkb",
     "merged_catalogue",

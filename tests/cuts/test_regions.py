@@ -5,6 +5,7 @@ import functools
 import itertools
 import math
 import random
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -367,3 +368,10 @@ def test_a_proof_that_is_given_up_leaves_the_same_frontier_on_any_threads(shared
     expected = wl.breakup_frontier(region, max_links=8, prove=5)
     for threads in (1, 2):
         assert wl.breakup_frontier(region, max_links=8, threads=threads).equals(expected)
+
+
+def test_without_shapely_a_caveat_says_that_carriageways_close_apart(monkeypatch):
+    region, _ = random_map(0)
+    monkeypatch.setitem(sys.modules, "shapely", None)
+    with pytest.warns(wl.InputWarning, match="Dual carriageways cannot be found"):
+        wl.worst_breakups(region, max_links=1)

@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink import _core
+from weaklink.caveats import Caveat, warn
 from weaklink.errors import require
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.wkb import Points
@@ -119,7 +120,11 @@ def _carriageway_pairs(view: NetworkView, lines: Lines) -> NDArray[np.int64]:
     first, level = view.roads.first_link, _levels(view)
     one_way = ~view.two_way[first] & (np.bincount(view.roads.of_link) == 1)
     roads = np.flatnonzero((one_way | (level > 0)) & (lines.lengths() > 0))
-    if not len(roads) or find_spec("shapely") is None:
+    if not len(roads):
+        return np.empty((0, 2), np.int64)
+    if find_spec("shapely") is None:
+        text = "Dual carriageways cannot be found without shapely, so each side counts as a closure of its own."
+        warn(Caveat("not_checked", text, 'Install it with: pip install "weaklink[geo]"'))
         return np.empty((0, 2), np.int64)
     shapely, shapes = require("shapely", "geo"), lines.to_shapely()
     own, along = np.repeat(roads, len(_SAMPLES)), np.tile(_SAMPLES, len(roads))

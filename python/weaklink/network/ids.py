@@ -11,6 +11,8 @@ from weaklink.errors import InputError
 from weaklink.wording import sample
 
 _WHOLE_DECIMAL = r"^(-?(?:0|[1-9]\d*))[.,]0+$"
+# So few are found sooner by a scan for each than by a table of all.
+_FEW_WANTED = 24
 
 Id: TypeAlias = int | str
 #: One id, or a list, array or column of them.
@@ -76,6 +78,8 @@ def positions(known: pl.Series, wanted: pl.Series) -> NDArray[np.int64]:
         return np.arange(len(wanted))
     if known.dtype == pl.Int64 and len(known) and not wanted.has_nulls():
         have, want = known.to_numpy(), wanted.to_numpy()
+        if len(want) <= _FEW_WANTED:
+            return np.array([next(iter(np.flatnonzero(have == one)), -1) for one in want], np.int64)
         lowest, highest = int(have.min()), int(have.max())
         if (
             highest - lowest < 8 * len(have)

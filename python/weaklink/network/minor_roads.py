@@ -1,6 +1,7 @@
 """Whether a minor road would still serve where the network is split."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -42,17 +43,27 @@ class MinorRoads:
         )
         return cls(view, kinds, ends.reshape(2, -1).T, np.column_stack([ends, links])[links >= 0])
 
+    @cached_property
+    def _groups(self) -> dict[str, NDArray[np.uint32]]:
+        """For each sort, every node's component over the minor roads that are no poorer."""
+        count = max(self.view.node_count, int(self.ends.max(initial=0)) + 1)
+        return {
+            kind: _core.components(count, *self.ends[self.kinds <= worst].T.astype(np.uint32, order="C"))
+            for worst, kind in enumerate(MINOR_ROADS)
+        }
+
     def remaining(self, closed: NDArray[np.bool_], cut_off: NDArray[np.bool_], rest: NDArray[np.bool_]) -> str | None:
         """The poorest sort of road that is needed to join the two sides, with these links closed."""
-        view, count = self.view, max(self.view.node_count, int(self.ends.max(initial=0)) + 1)
-        joints = self.joints[~closed[self.joints[:, 1]]]
-        roads = np.column_stack([view.sources, view.targets])[~closed]
-        roads = np.vstack([roads, np.column_stack([joints[:, 0], view.sources[joints[:, 1]]])])
+        view, joints = self.view, self.joints[~closed[self.joints[:, 1]]]
+        sources = np.append(view.sources[~closed], joints[:, 0].astype(np.uint32))
+        targets = np.append(view.targets[~closed], view.sources[joints[:, 1]])
         needed = None
-        for worst, kind in reversed(list(enumerate(MINOR_ROADS))):
-            sources, targets = np.vstack([roads, self.ends[self.kinds <= worst]]).T.astype(np.uint32, order="C")
-            piece = _core.components(count, sources, targets)[: view.node_count]
-            if 2 * np.isin(piece[cut_off], piece[rest]).sum() <= cut_off.sum():
+        for kind, group in reversed(self._groups.items()):
+            count = int(group.max()) + 1
+            piece = _core.components(count, group.take(sources), group.take(targets)).take(group[: view.node_count])
+            has_rest = np.zeros(count, bool)
+            has_rest[piece[rest]] = True
+            if 2 * has_rest[piece[cut_off]].sum() <= cut_off.sum():
                 break
             needed = kind
         return needed

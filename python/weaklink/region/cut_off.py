@@ -79,15 +79,20 @@ class CutOff:
         has_exit[self.piece[view.outside]] = True
         return has_exit
 
+    @cached_property
+    def _order(self) -> NDArray[np.intp]:
+        """The pieces from the most populous. An exit settles a tie, and then the number of nodes."""
+        graph, piece = self.system.graph, self.piece.astype(np.intp)
+        people = np.bincount(piece, graph.people.units.astype(float) - self.system.view.outside)
+        return np.lexsort((-np.bincount(piece, graph.present), ~self._has_exit, -people))
+
     def _lesser(self, wholes: NDArray[np.uint32]) -> Nodes:
-        """All but the most populous piece of each whole. An exit settles a tie, and then the number of nodes."""
-        graph, piece, outside = self.system.graph, self.piece, self.system.view.outside
-        people = np.bincount(piece, graph.people.units.astype(float) - outside)
-        order = np.lexsort((-np.bincount(piece, graph.present), ~self._has_exit, -people))
+        """All but the most populous piece of each whole."""
+        order, piece = self._order, self.piece.astype(np.intp)
         whole_of, is_lesser = np.zeros(len(order), np.int64), np.ones(len(order), bool)
         whole_of[piece] = wholes
         is_lesser[order[np.unique(whole_of[order], return_index=True)[1]]] = False
-        return np.asarray(is_lesser[piece] & ~outside)
+        return np.asarray(is_lesser[piece] & ~self.system.view.outside)
 
     def _lost(self, *, by_outside: bool) -> Nodes:
         if self.system.facilities is None:

@@ -113,10 +113,10 @@ def _stranding(region: Region, context: ReportContext) -> Chapter:
     findings = [qualified(f"Closing {one.roads} would leave {one.amount} {lack}.", one) for one in rows[::-1]]
     headlines: dict[Topic, Headline] = {"stranded": headline(context, rows[-1], fate)} if rows else {}
     stranding = Chapter(findings=findings, headlines=headlines, weaknesses=rows)
-    return Chapter.joined([stranding, _approaches(region, region.facilities, context)])
+    return Chapter.joined([stranding, _approaches(region.facilities, context)])
 
 
-def _approaches(region: Region, facilities: pl.DataFrame, context: ReportContext) -> Chapter:
+def _approaches(facilities: pl.DataFrame, context: ReportContext) -> Chapter:
     """The facilities that one or two closures cut off from nearly everyone."""
     names, rows = context.names, list[Weakness]()
 
@@ -128,9 +128,8 @@ def _approaches(region: Region, facilities: pl.DataFrame, context: ReportContext
         with suppress(InputError):
             if row := approach(facility, 2):
                 row = (row["closures"] > 1 and approach(facility, 1)) or row
-                lost = names.on_nodes(breakup_components(region, row["links"])["no_facility"])
-                row |= {"no_facility": names.weights.values[lost].sum().item()}
                 one = weakness(context, row, str(len(rows) + 1), "approaches", "no_facility")
+                one = replace(one, totals={**one.totals, "no_facility": names.weights.values[one.area].sum().item()})
                 rows.append(replace(one, amount=names.facility(facility.row(0, named=True)), where="", basis=""))
     if not rows:
         return Chapter()

@@ -6,6 +6,7 @@ import pytest
 import rustworkx as rx
 import weaklink as wl
 from oracles import network, random_multigraph
+from weaklink.network import ids
 
 
 @pytest.mark.parametrize(
@@ -75,3 +76,12 @@ def test_plain_rustworkx_graphs():
     graph.remove_node(1)
     assert wl.Network.from_rustworkx(graph).links.rows() == [(0, "a", "b", 1.5), (2, "b", "a", 2.0)]
     assert wl.Network.from_rustworkx(rx.generators.path_graph(3)).links.rows() == [(0, 0, 1), (1, 1, 2)]
+
+
+@pytest.mark.parametrize("count", [0, 1, 24, 25, 60])
+@pytest.mark.parametrize("step", [1, 10**9])
+def test_ids_are_found_alike_whether_few_or_many_are_wanted(count, step):
+    known = [step * (7 * at % 50) for at in range(50)]
+    wanted = [step * (11 * at % 53) for at in range(3, 3 + count)]
+    expected = [known.index(one) if one in known else -1 for one in wanted]
+    assert ids.positions(pl.Series(known), pl.Series(wanted, dtype=pl.Int64)).tolist() == expected

@@ -171,10 +171,9 @@ def _planned(
     plans = [planner.best(step) for step in budgets]
     harms, bounds = np.array([plan.harm for plan in plans]), np.array([planner.bound(step) for step in budgets])
     if short := people.from_units(harms - bounds)[-1]:
-        text = (
-            f"The time ran out before the plan was proven the best. It is at most {amount(round(short), people.noun)}"
-        )
-        warn(Caveat("plan_not_proven", f"{text} short of that.", f"Raise {option('time_limit')}."))
+        gap = amount(round(short), people.noun)
+        text = f"The time ran out before the plan was proven the best. It is at most {gap} short of that."
+        warn(Caveat("plan_not_proven", text, f"Raise {option('time_limit')}."))
     curve = pl.DataFrame(
         {
             "budget": budgets,

@@ -176,14 +176,16 @@ def worst_breakups(
 
 def _past_approaches(rank: Callable[..., pl.DataFrame], problem: CutProblem, top: int, **options: Any) -> pl.DataFrame:
     """One-ways can make an approach of what the search took for none, so it goes on until enough others are left."""
-    found, asked = rank(problem, top=top, **options), top
-    most = APPROACH_SHARE * problem.graph.people.total(problem.inside)
+    asked, most = top, APPROACH_SHARE * problem.graph.people.total(problem.inside)
+    found = rank(problem, top=asked, **options)
     while True:
         lost = (problem.cut_off(links).total("no_facility") or 0 for links in problem.unfolded(found)["links"])
         kept = found.filter(pl.Series([people <= most for people in lost], dtype=pl.Boolean))
         if len(kept) >= top or len(found) < asked:
             return kept
-        found = rank(problem, top=(asked := 4 * asked))
+        asked *= 4
+        # Without the checkpoint, which holds the work for one `top` only.
+        found = rank(problem, top=asked)
 
 
 def _measure(net: Network | Region, rank_by: str, facilities: IntoFacilities | None) -> Measure:

@@ -208,7 +208,8 @@ def assess(
 
 def _answers(chapters: Mapping[str, Chapter]) -> dict[Question, Chapter]:
     parts: dict[Question, list[Chapter]] = {question: [] for question in get_args(Question)}
-    for (question, _), chapter in zip(_ANALYSES.values(), chapters.values(), strict=True):
+    for name, chapter in chapters.items():
+        question, _ = _ANALYSES[name]
         parts[question].append(chapter)
         if chapter.recommendations is not None:
             parts["fix"].append(chapter.recommendations)

@@ -67,7 +67,8 @@ def headline(context: ReportContext, one: Weakness, fate: str = "be cut off", ro
 
 def cuts_off(one: Weakness, cause: str | None = None) -> str:
     where = f", around {one.where}" if one.where else ""
-    return qualified(f"{cause or f'{one.roads} would'} cut off {one.amount}{where}.", one)
+    cause = cause or f"{one.roads} would"
+    return qualified(f"{cause} cut off {one.amount}{where}.", one)
 
 
 def qualified(sentence: str, one: Weakness) -> str:

@@ -127,7 +127,8 @@ def _approaches(facilities: pl.DataFrame, context: ReportContext) -> Chapter:
     for facility in facilities.head(_MOST_APPROACHES).iter_slices(1):
         with suppress(InputError):
             if row := approach(facility, 2):
-                row = (row["closures"] > 1 and approach(facility, 1)) or row
+                if row["closures"] > 1:
+                    row = approach(facility, 1) or row
                 one = weakness(context, row, str(len(rows) + 1), "approaches", "no_facility")
                 one = replace(one, totals={**one.totals, "no_facility": names.weights.values[one.area].sum().item()})
                 rows.append(replace(one, amount=names.facility(facility.row(0, named=True)), where="", basis=""))

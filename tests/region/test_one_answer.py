@@ -252,3 +252,17 @@ def test_a_graph_is_refused_with_the_call_that_takes_it_and_brings_its_travel_ti
     net = wl.Network.from_networkx(graph)
     assert "by 3 minutes" in repr(wl.scenario(net, [0], facilities=[2]))
     assert "travel_time" in net.notes[0]
+
+
+def test_the_map_of_detours_draws_a_table_that_the_user_has_cut_down():
+    nodes = {"node_id": range(3), "population": [900, 50, 20], "x": range(3), "y": [0, 1, 0]}
+    net = wl.Network({"source": [0, 1, 2], "target": [1, 2, 0], "cost": [1, 1, 1]}, nodes)
+    region = wl.read_region(net, facilities=[0])
+    table, plain = wl.facility_detours(region), "Delay to facilities if it closes"
+
+    def labels(rows):
+        return {ax.get_ylabel() for ax in wl.plot(rows, net=region).figure.axes}
+
+    assert f"{plain} (people times units of cost)" in labels(table)
+    assert plain in labels(table.drop("counting"))
+    assert labels(table.clear()) <= {"", plain}

@@ -2,10 +2,17 @@
 
 from typing import TYPE_CHECKING
 
+import polars as pl
+
 from weaklink.plots.text import as_typed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+def stated(table: pl.DataFrame, column: str) -> str | None:
+    """What a region's table says in every row, such as its unit. The user may have left no row, or no such column."""
+    return str(table[column][0]) if column in table.columns and len(table) else None
 
 
 def labelled(ax: "Axes", x: str, y: str) -> None:

@@ -11,7 +11,7 @@ from weaklink.cuts.problem import CutProblem
 from weaklink.errors import InputError, require
 from weaklink.network.model import Network, view_of
 from weaklink.plots import maps
-from weaklink.plots.axes import labelled
+from weaklink.plots.axes import labelled, stated
 from weaklink.plots.colours import BLUE, GREY, ORANGE, RAMP, VERMILION
 from weaklink.plots.text import as_typed
 from weaklink.region.cut_off import MEASURES, Measure
@@ -33,9 +33,8 @@ def _count_axes(ax: "Axes", x: str, y: str) -> None:
 
 def _cut_off(rows: pl.DataFrame) -> str:
     """An axis's label, with what a region's table says of whom it counts."""
-    first = next(rows.iter_rows(named=True), {})
-    label = maps.MEASURE_LABELS[first.get("harm", "isolated")]
-    return as_typed(f"{label} ({first['counting']})") if "counting" in first else label
+    label, counting = maps.MEASURE_LABELS[stated(rows, "harm") or "isolated"], stated(rows, "counting")
+    return as_typed(f"{label} ({counting})") if counting else label
 
 
 def breakup(

@@ -8,7 +8,7 @@ import polars as pl
 from weaklink.network import ids
 from weaklink.network.model import Network, view_of
 from weaklink.plots import maps
-from weaklink.plots.axes import labelled
+from weaklink.plots.axes import labelled, stated
 from weaklink.plots.colours import BLUE, ORANGE, PINK, VERMILION
 from weaklink.plots.text import as_typed
 from weaklink.region.model import Region
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def _time_unit(table: pl.DataFrame) -> str:
-    return str(table["time_unit"][0]) if "time_unit" in table.columns else "units of cost"
+    return stated(table, "time_unit") or "units of cost"
 
 
 def times(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = None) -> None:
@@ -32,7 +32,8 @@ def times(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = Non
 
 
 def detours(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = None) -> None:
-    unit = f" ({table['counting'][0]} times {table['time_unit'][0]})" if "time_unit" in table.columns else ""
+    counting, time_unit = stated(table, "counting"), stated(table, "time_unit")
+    unit = f" ({counting} times {time_unit})" if counting and time_unit else ""
     label = as_typed(f"Delay to facilities if it closes{unit}")
     maps.roads_by(ax, None if net is None else view_of(net), table, "delay", label)
 

@@ -19,7 +19,7 @@ def amount(number: float, noun: str) -> str:
 
 
 def singular_of(noun: str) -> str:
-    return {"people": "person", "nodes": "node", "buildings": "building", "trips": "trip"}.get(noun, noun)
+    return {"people": "person", "nodes": "node", "buildings": "building", "homes": "home", "trips": "trip"}.get(noun, noun)
 
 
 def rounded_amount(number: float, noun: str) -> str:
@@ -28,7 +28,7 @@ def rounded_amount(number: float, noun: str) -> str:
     >>> rounded_amount(2.6, "people"), rounded_amount(2.64, "km of street"), rounded_amount(26.4, "km of street")
     ('3 people', '2.6 km of street', '26 km of street')
     """
-    is_whole = number >= 10 or (noun in ("people", "buildings") and number >= 1)
+    is_whole = number >= 10 or (noun in ("people", "buildings", "homes") and number >= 1)
     return amount(round(number) if is_whole else round(float(number), 1), noun)
 
 

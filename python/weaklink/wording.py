@@ -1,6 +1,20 @@
 """Numbers and lists in sentences."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Sequence
+
+# The blocks of Hebrew, Arabic, Syriac, Thaana, N'Ko, Adlam and the other right-to-left scripts.
+_LETTERS = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff"
+_WORD = f"[{_LETTERS}][{_LETTERS}\u0300-\u036f\u200c\u200d]*"
+_NUMBER = "[0-9]+(?:[.,][0-9]+)*[A-Za-z]?(?![0-9A-Za-z])"
+# Commas, brackets and full stops belong to the sentence, so that two names in a list stay two runs.
+_GAP = "(?:[ \u00a0/\u2013-]*|[.'\"])"
+#: Right-to-left words with their own numbers. A number before them is theirs only where no other word could own it.
+#: The page's script uses these two patterns as well, so they keep to what JavaScript reads alike.
+RIGHT_TO_LEFT_RUN = f"(?:(?:^|(?<=[(])|(?<=[,;] )){_NUMBER} ?)?{_WORD}(?:{_GAP}(?:{_WORD}|{_NUMBER}))*"
+#: Marks that names often bring along, and that would turn the rest of a sentence round.
+DIRECTION_MARKS = "[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]"
 
 
 def counted(number: float, singular: str, plural: str | None = None) -> str:
@@ -19,7 +33,9 @@ def amount(number: float, noun: str) -> str:
 
 
 def singular_of(noun: str) -> str:
-    return {"people": "person", "nodes": "node", "buildings": "building", "homes": "home", "trips": "trip"}.get(noun, noun)
+    return {"people": "person", "nodes": "node", "buildings": "building", "homes": "home", "trips": "trip"}.get(
+        noun, noun
+    )
 
 
 def rounded_amount(number: float, noun: str) -> str:
@@ -73,10 +89,26 @@ def duration(time: float, minutes_per_unit: float | None) -> str:
     return counted(rounded, "minute") if minutes_per_unit else counted(rounded, "unit of cost", "units of cost")
 
 
-def money(value: float) -> str:
-    """To three digits, in the user's own currency.
+def money(value: float, currency: str | None = None) -> str:
+    """To three digits.
 
-    >>> money(14_246), money(3.14159)
-    ('14,200', '3.14')
+    >>> money(14_246), money(3.14159, "EUR"), money(14_246, "US$")
+    ('14,200', '3.14 EUR', 'US$14,200')
     """
-    return f"{float(f'{value:.3g}'):,.12g}"
+    return in_currency(f"{float(f'{value:.3g}'):,.12g}", currency)
+
+
+def in_currency(digits: str, currency: str | None) -> str:
+    """A sign stands before the number, and a code or a word after it."""
+    if not currency:
+        return digits
+    return f"{currency}{digits}" if unicodedata.category(currency[-1]) == "Sc" else f"{digits} {currency}"
+
+
+def money_note(currency: str | None) -> str:
+    return f"Money is in {currency or 'the unit of the prices given'}."
+
+
+def with_directions_isolated(text: str) -> str:
+    """Plain text in which no right-to-left name can reorder the words and numbers around it."""
+    return re.sub(RIGHT_TO_LEFT_RUN, "\u2068\\g<0>\u2069", re.sub(DIRECTION_MARKS, "", text))

@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Annotated
 
+import polars as pl
+
 from weaklink.arguments import either
 from weaklink.cli import options
 from weaklink.cli.display import deliver, print_table, say, with_names
@@ -27,6 +29,7 @@ def protect(
     source: NetworkFlags = NETWORK_DEFAULTS,
     max_links: options.Whole = 3,
     budget: float = 10,
+    corridors: bool = False,
     price: str | None = None,
     cost: Annotated[str | None, options.OLDER] = None,
     harm: Counted | None = None,
@@ -48,7 +51,9 @@ def protect(
     max_links
         The most closures at once. On a map, a dual carriageway or a bridge is one.
     budget
-        A number of closures, or an amount in the unit of --price.
+        A number of closures or corridors, or an amount in the unit of --price.
+    corridors
+        Protect whole corridors: closures in series that do the same harm, such as the stretches of one valley road.
     price
         The link column of what it costs to protect each.
     harm
@@ -63,6 +68,7 @@ def protect(
         net,
         max_links=max_links,
         budget=budget,
+        corridors=corridors,
         price=either("--price", price, "--cost", cost),
         harm=harm or ("isolated" if facilities is None else "no_facility"),
         facilities=region.facilities,
@@ -74,6 +80,21 @@ def protect(
     if deliver(plan, output, as_json, partial(save_figure, plot, plan, kind=kind)):
         say(f"With up to {counted(max_links, 'closure')}, {sentence_of(plan)}\n")
         if len(plan.links):
-            print_table(with_names(net, plan.links), len(plan.links))
+            rows = _by_corridor(plan.links) if corridors else with_names(net, plan.links)
+            print_table(rows, len(rows))
         say("\nThe worst case by budget:")
         print_table(plan.curve.drop("links", "name", "place", strict=False))
+
+
+def _by_corridor(links: pl.DataFrame) -> pl.DataFrame:
+    """The length is unknown if that of any link is."""
+    labels = pl.col("name", "place").drop_nulls().unique(maintain_order=True).str.join("; ").replace("", None)
+    metres = pl.when(~pl.col("length").has_nulls()).then(pl.sum("length").round().cast(pl.Int64))
+    return links.group_by("step", maintain_order=True).agg(
+        pl.first("corridor_id"),
+        labels,
+        pl.len().alias("n_links"),
+        metres.alias("metres"),
+        pl.sum("cost"),
+        pl.first("worst", "counting"),
+    )

@@ -190,8 +190,10 @@ def _state(
     rank_by: RankBy,
     alert: float | None,
 ) -> _State:
-    pieces = nodes.filter(pl.col("component") > 0).group_by("component").agg(pl.sum("population"), nodes="node_id")
-    pieces = pieces.sort("component").drop("component")
+    # A region's closures may cut people off on several islands.
+    piece = "area" if "area" in nodes.columns else "component"
+    pieces = nodes.filter(pl.col(piece) > 0).group_by(piece).agg(pl.sum("population"), nodes="node_id")
+    pieces = pieces.sort(piece).drop(piece)
     isolated = pieces["population"].to_numpy().sum().item()
     ranking = further(top=top, rank_by=rank_by)
     # The closures that isolate the most need not lead the ranking by spread.

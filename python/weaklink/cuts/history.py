@@ -10,6 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.caveats import Caveat, warn
+from weaklink.cuts.islands import unsearched
 from weaklink.cuts.problem import CutProblem
 from weaklink.errors import InputError
 from weaklink.io.closure_records import Spells, read_spells
@@ -32,7 +33,8 @@ class PastBreakups(Result):
     """The record runs from the first closure to the last reopening. An ``end`` is the first moment after."""
 
     #: Each time that the network was split: ``start``, ``end``, ``days``, the closed ``links`` that lay between its
-    #: pieces, the number of ``components``, and those ``isolated``.
+    #: pieces, the number of ``components``, and those ``isolated``. Of a region's islands, all that is not isolated
+    #: is one component.
     breakups: pl.DataFrame
     #: For each number of roads closed at once (Fig. 6): ``n_links``, ``days``, their ``share``, the share with
     #: ``at_least`` so many, and the ``split_days`` among them.
@@ -86,7 +88,7 @@ def past_breakups(
     [(2.0, [0, 1], 1)]
     """
     view, spells = view_of(net), read_spells(closures)
-    problem, roads = CutProblem.of(system_of(net, weight)), _roads_of(view, spells)
+    problem, roads = unsearched(system_of(net, weight)).whole, _roads_of(view, spells)
     moments = pl.concat([spells.starts, spells.ends]).drop_nulls().unique().sort()
     if len(moments) < 2:
         raise InputError(f"{spells.table.name} covers no stretch of time. Give at least one closure an end.")

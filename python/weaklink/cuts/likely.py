@@ -1,12 +1,16 @@
 """The break-ups that matter most once their chance is counted."""
 
+from functools import partial
+
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from weaklink.arguments import whole_number
+from weaklink.cuts.islands import Islands, sorted_by
 from weaklink.cuts.problem import CutProblem
 from weaklink.cuts.ranking import check_edge, check_room
-from weaklink.cuts.rows import sorted_by, with_figures
+from weaklink.cuts.rows import with_figures
 from weaklink.cuts.search import single_closures
 from weaklink.network.chances import failure_chances
 from weaklink.network.model import Network
@@ -14,6 +18,8 @@ from weaklink.region.labels import labelled_for_regions
 from weaklink.region.model import Region, system_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
+
+_EXPECTED = (pl.col("probability") * pl.col("isolated")).alias("expected_isolated")
 
 
 @fork_safe
@@ -58,8 +64,19 @@ def likely_breakups(
     cut, chances = units.exposed(own)[1] * (np.bincount(units.across, own == 0)[units.across] == 0), np.zeros(len(own))
     np.maximum.at(chances, units.of_road, cut)
     chances = chances[units.of_road]
-    problem = CutProblem.of(system).confined(within)
-    problem = problem.sparing(chances == 0)
+    islands = Islands.of(system).confined(within)
+    search = partial(_likeliest, chances=chances, max_links=max_links, top=top, threads=threads, progress=progress)
+    found = islands.worst(search, top, "expected_isolated")
+    if system.is_region:
+        found = sorted_by(with_figures(islands, found).with_columns(_EXPECTED), "expected_isolated")
+    check_edge(islands.whole, found)
+    return found
+
+
+def _likeliest(
+    island: CutProblem, chances: NDArray[np.float64], max_links: int, top: int, threads: int | None, progress: Progress
+) -> pl.DataFrame:
+    system, problem = island.system, island.sparing(chances == 0)
     breakups = problem.core(max_links, 2)()
     check_room(breakups, whole_number("top", top), max_links, threads)
     with running("Ranking likely break-ups", threads, progress) as job:
@@ -75,10 +92,7 @@ def likely_breakups(
             pl.Series("isolated", problem.graph.people.from_units(people)),
         ]
     )
-    expected = (pl.col("probability") * pl.col("isolated")).alias("expected_isolated")
-    found = found.with_columns(expected)
+    found = found.with_columns(_EXPECTED)
     if system.is_region:
         found = sorted_by(found, "expected_isolated").unique("links", maintain_order=True).head(top)
-        found = sorted_by(with_figures(problem, found).with_columns(expected), "expected_isolated")
-    check_edge(problem, found)
     return found

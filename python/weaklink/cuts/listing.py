@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.arguments import whole_number
+from weaklink.cuts.islands import Islands
 from weaklink.cuts.problem import SHARD_EDITION, SHARDS, Block, CutProblem, MakeCore, Method, by_cycles, limits
 from weaklink.errors import TooLargeError
 from weaklink.io.files import PathLike
@@ -52,7 +53,7 @@ def count_breakups(
     -------
     polars.DataFrame
         ``n_links``, ``components`` and ``count``, for each combination that occurs. ``count`` is exact: it is
-        Int64, or Int128 if the total needs it.
+        Int64, or Int128 if the total needs it. A region's islands are added up.
 
     Examples
     --------
@@ -60,7 +61,7 @@ def count_breakups(
     >>> count_breakups(ring, max_links=3).rows()
     [(2, 2, 6), (3, 3, 4)]
     """
-    problem = CutProblem.of(system_of(net, weight))
+    problem, *others = Islands.of(system_of(net, weight))
     cycles = by_cycles(method, executor, checkpoint)
     work = partial(_count_shard, problem.core(max_links, max_components), cycles)
     with running("Counting break-ups", threads, progress, executor) as job:
@@ -72,7 +73,9 @@ def count_breakups(
             ) as kept:
                 for part in job.map(work, SHARDS[len(kept.parts) :]):
                     kept.add(part)
-            parts = kept.parts
+            parts = list(kept.parts)
+        for other in others:
+            parts += job.map(partial(_count_shard, other.core(max_links, max_components), cycles), job.shards())
     counts = Counter[tuple[int, int]]()
     for part in parts:
         counts.update({(links, splits + 1): count for links, splits, count in part})
@@ -102,6 +105,7 @@ def iter_breakups(
     The columns are those of `worst_breakups`, less ``rank``, and so are the arguments. The order is not a
     ranking, but is the same in every run. A network with no break-up gives one empty frame. For a region,
     ``populations`` are the components with the outside joined, and ``isolated`` leaves out those that have an exit.
+    Its islands follow each other, from the most populous.
 
     Parameters
     ----------
@@ -114,10 +118,11 @@ def iter_breakups(
     >>> sum(len(frame) for frame in iter_breakups(ring, max_links=3))
     10
     """
-    problem = CutProblem.of(system_of(net, weight))
-    listing = Listing.checked(problem, max_links, max_components, max_rows, Job(thread_count(threads)))
-    frames = listing.frames(by_cycles(method, executor), threads, progress, executor)
-    return (labelled(problem.system, frame) for frame in frames) if problem.system.is_region else frames
+    system = system_of(net, weight)
+    listings = listings_of(Islands.of(system), max_links, max_components, max_rows, Job(thread_count(threads)))
+    cycles = by_cycles(method, executor)
+    frames = (frame for listing in listings for frame in listing.frames(cycles, threads, progress, executor))
+    return (labelled(system, frame) for frame in frames) if system.is_region else frames
 
 
 @fork_safe
@@ -139,7 +144,8 @@ def link_involvement(
     -------
     polars.DataFrame
         ``link_id``, ``breakups``, and ``max_isolated``, the most that one of them isolates. There is a row for
-        each road, in order. Scores are null where a road is protected, a connector, or on an island.
+        each road, in order. Scores are null where a road is protected, a connector, or on an island that is
+        not searched.
 
     Examples
     --------
@@ -147,18 +153,36 @@ def link_involvement(
     >>> link_involvement(path).rows()
     [(0, 2, 2), (1, 2, 2)]
     """
-    problem = CutProblem.of(system_of(net, weight))
-    breakups, isolated = np.zeros((2, len(problem.roads)), np.int64)
+    islands = Islands.of(system_of(net, weight))
+    closure_of, people = islands.system.units.of_road, islands.system.folded.people
+    breakups, isolated = np.full(len(closure_of), -1), np.zeros(len(closure_of), np.int64)
     with running("Tallying break-ups", threads, progress, executor) as job:
-        listing = Listing.checked(problem, max_links, max_components, max_rows, job).indexed(job)
-        for more, most in job.map(listing.tally, job.shards(_TALLIES_PER_WORKER)):
-            breakups, isolated = breakups + more, np.maximum(isolated, most)
-    scores = pl.DataFrame({"breakups": breakups, "max_isolated": problem.graph.people.from_units(isolated)})
-    closure_of, searched = problem.system.units.of_road, np.flatnonzero(~problem.fixed[problem.roads])
-    row, searched = np.full(len(closure_of), -1), searched[np.argsort(breakups[searched])]
-    row[closure_of[problem.roads[searched]]] = searched
-    rows = pl.Series(row[closure_of]).replace(-1, None)
-    return scores.select(pl.all().gather(rows)).insert_column(0, problem.view.roads.ids)
+        for problem in islands:
+            breakups[closure_of[problem.roads[~problem.fixed[problem.roads]]]] = 0
+        for listing in listings_of(islands, max_links, max_components, max_rows, job):
+            problem = listing.problem
+            counts, most = np.zeros((2, len(problem.roads)), np.int64)
+            for more, worst in job.map(listing.indexed(job).tally, job.shards(_TALLIES_PER_WORKER)):
+                counts, most = counts + more, np.maximum(most, worst)
+            # Of the branches of one bridge, that in most break-ups stands for it.
+            searched = np.flatnonzero(~problem.fixed[problem.roads])
+            searched = searched[np.argsort(counts[searched])]
+            closures = closure_of[problem.roads[searched]]
+            breakups[closures], isolated[closures] = counts[searched], most[searched]
+    scores = pl.DataFrame({"breakups": breakups, "max_isolated": people.from_units(isolated)})[closure_of]
+    return scores.select(pl.when(pl.col("breakups") >= 0).then(pl.all())).insert_column(
+        0, islands.system.view.roads.ids
+    )
+
+
+def listings_of(
+    islands: Islands, max_links: int, max_components: int | None, max_rows: int | None, job: Job
+) -> list["Listing"]:
+    """Those of the islands that have a break-up, or else one that is empty. Too many rows in all are refused."""
+    listings = [Listing.checked(problem, max_links, max_components, max_rows, job) for problem in islands]
+    if max_rows is not None and (rows := sum(listing.rows for listing in listings)) > max_rows:
+        raise _refusal(f"{rows:,}", max_links, max_rows)
+    return [listing for listing in listings if listing.rows] or listings[:1]
 
 
 @dataclass(eq=False)
@@ -176,7 +200,7 @@ class Listing(Portable):
     def checked(
         cls, problem: CutProblem, max_links: int, max_components: int | None, max_rows: int | None, job: Job
     ) -> "Listing":
-        """Counts the rows, and refuses too many."""
+        """Counts the rows, and refuses early where there are far too many."""
         core = problem.core(max_links, max_components)
 
         def total(of: MakeCore) -> int:
@@ -187,10 +211,7 @@ class Listing(Portable):
             for fewer in range(4, min(max_links, len(problem.roads))):
                 if (rows := total(problem.core(fewer, max_components))) > max(limit, _HOPELESS):
                     raise _refusal(f"more than {rows:,}", max_links, limit)
-        rows = total(core)
-        if max_rows is not None and rows > max_rows:
-            raise _refusal(f"{rows:,}", max_links, max_rows)
-        return cls(problem, core, rows)
+        return cls(problem, core, total(core))
 
     @property
     def volumes(self) -> int:
@@ -207,7 +228,7 @@ class Listing(Portable):
                 # Ctrl-C reaches only this thread, so the slow parts of the paper's method are not made ahead.
                 start = self.core().by_cycles() if cycles else self._seek(0, job.silent())
                 batches = _batches(start, job.silent(), ahead=job.threads > 1 and not cycles)
-                frames = (self.problem.unfolded(self.problem.frame(part)) for parts in batches for part in parts)
+                frames = (self._frame(part) for parts in batches for part in parts)
             else:
                 volumes = job.silent().map(self.indexed(job).volume, range(self.volumes))
                 frames = (frame for volume in volumes for frame in volume)
@@ -224,11 +245,15 @@ class Listing(Portable):
 
     def volume(self, number: int, job: Job) -> list[pl.DataFrame]:
         parts = self._seek(number * VOLUME_PARTS * FRAME_ROWS, job).next_parts(VOLUME_PARTS, job)
-        return [self.problem.unfolded(self.problem.frame(part)) for part in parts or [[]]]
+        return [self._frame(part) for part in parts or [[]]]
 
     def tally(self, shard: Shard, job: Job) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """For each link, its break-ups in a shard, and the most that one of them isolates."""
         return self._prepared(job).involvement(self.sizes, shard, job)
+
+    def _frame(self, part: list[Block]) -> pl.DataFrame:
+        rows = self.problem.unfolded(self.problem.frame(part))
+        return self.problem.respread(rows, self.core.keywords["max_links"]) if self.problem.all_pieces else rows
 
     def _measure(self, shard: Shard, job: Job) -> NDArray[np.uint64]:
         return self._prepared(job).sizes(shard, job)

@@ -15,7 +15,7 @@ from weaklink import _core
 from weaklink.arguments import one_of, whole_number
 from weaklink.caveats import Caveat, warn
 from weaklink.cuts.proximity import Proximity
-from weaklink.errors import InputError, IslandWarning
+from weaklink.errors import InputError
 from weaklink.network.connectivity import Connectivity
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
@@ -23,7 +23,6 @@ from weaklink.region.cut_off import CutOff, Measure
 from weaklink.region.facilities import at_roads
 from weaklink.region.system import RoadSystem
 from weaklink.runtime.jobs import Executor, Shard
-from weaklink.wording import amount, counted, sample
 
 Method: TypeAlias = Literal["labels", "cycles"]
 #: Makes the core's object. Unlike that, it pickles.
@@ -53,7 +52,7 @@ def by_cycles(method: Method, executor: Executor = None, checkpoint: object = No
 
 @dataclass(frozen=True, eq=False)
 class CutProblem:
-    """The most populous island of a network, with some roads closed. For a region it is the folded network."""
+    """An island of a network, with some roads closed. For a region it is the folded network."""
 
     system: RoadSystem
     #: Which nodes are in it, and which of the graph's roads are searched.
@@ -70,23 +69,32 @@ class CutProblem:
     max_isolated: int | None = None
     #: What searches have worked out with these roads closed.
     known: dict[object, Any] = field(default_factory=dict)
+    #: Where a region has several islands: the units in each piece of the others, and the pieces of all.
+    elsewhere: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+    all_pieces: int = 0
 
     @classmethod
-    def of(cls, system: RoadSystem, measure: Measure = "isolated") -> "CutProblem":
+    def of(cls, system: RoadSystem, measure: Measure = "isolated", island: int = 0) -> "CutProblem":
+        """Islands are numbered from the most populous."""
+
         def intact() -> CutProblem:
             graph, view = system.folded, system.view
-            usable = ~view.outside_links[view.roads.first_link[graph.roads]] | (measure != "parted")
-            inside, nothing = graph.components(usable) == 0, np.zeros(len(view.roads), bool)
-            whole = cls(system, inside, inside[graph.sources] & usable, nothing, view.roads.protected, measure)
+            inside, nothing = island_numbers(system, measure) == island, np.zeros(len(view.roads), bool)
+            is_open = inside[graph.sources] & _usable(system, measure)
+            whole = cls(system, inside, is_open, nothing, view.roads.protected, measure)
             return whole.closing([], "links") if system.is_region else whole
 
-        shared = system.once(("cuts", system.weight, measure), intact)
-        problem = replace(shared, system=system, known=system.own.setdefault(measure, {}))
-        if measure != "parted":
-            _check_islands(system, system.graph.present & ~problem.nodes)
-        if measure == "no_facility" and not problem.entrances:
-            raise InputError("No facility lies on the most populous piece of the network. Give one that does.")
-        return problem
+        shared = system.once(("cuts", system.weight, measure, island), intact)
+        return replace(shared, system=system, known=system.own.setdefault((measure, island), {}))
+
+    @classmethod
+    def everywhere(cls, system: RoadSystem, measure: Measure = "isolated") -> "CutProblem":
+        """All of a region's islands, which says who is cut off but has no road to search. Else the most populous."""
+        if not system.is_region:
+            return cls.of(system, measure)
+        view = system.view
+        inside, nothing = np.ones(view.node_count, bool), np.zeros(len(view.roads), bool)
+        return cls(system, inside, nothing[system.folded.roads], nothing, view.roads.protected, measure)
 
     @property
     def view(self) -> NetworkView:
@@ -103,7 +111,6 @@ class CutProblem:
 
     @property
     def entrances(self) -> list[int]:
-        self.system.required_facilities()
         ends = self.system.units.merged[list(chain.from_iterable(at_roads(self.view, self.system.entrances)))]
         return list(ends[self.inside[ends]].tolist())
 
@@ -135,6 +142,27 @@ class CutProblem:
             return piece
         order = np.where(cut.isolated & self.nodes, self.system.graph.components(~cut.closed[self.graph.roads]) + 1, 0)
         return np.where(self.nodes, np.searchsorted(np.union1d(order, [0]), order), -1)
+
+    def real_populations(self, cut: CutOff) -> NDArray[np.int64]:
+        """The units in each of its `pieces`."""
+        units = self.system.graph.people.units[self.nodes].astype(float)
+        return np.bincount(self.pieces(cut)[self.nodes], units).astype(np.int64)
+
+    def spread(self, squares: Any, max_links: int) -> Any:
+        """The paper's loss, from the sum of its pieces' squared populations. Other islands are further pieces."""
+        others = self.graph.people.from_units(self.elsewhere).astype(float)
+        return self.spread_of_squares(squares + others @ others, max_links)
+
+    def spread_of_squares(self, squares: Any, max_links: int) -> Any:
+        """From those of all islands. The entries are as many for every row, even one that leaves more pieces."""
+        people, slots = self.graph.people, (self.all_pieces or len(self.populations)) + max_links
+        total = float(people.total(self.inside) + people.from_units(self.elsewhere).sum())
+        return np.sqrt(np.maximum(slots * squares - total**2, 0) / (slots * (slots - 1)))
+
+    def respread(self, rows: pl.DataFrame, max_links: int) -> pl.DataFrame:
+        """With the ``spread`` that the core cannot give, since it knows only this island."""
+        squares = rows["populations"].list.eval(pl.element().cast(pl.Float64) ** 2).list.sum().to_numpy()
+        return rows.with_columns(spread=pl.Series(self.spread(squares, max_links), dtype=pl.Float64))
 
     def unfolded(self, rows: pl.DataFrame, column: str = "links") -> pl.DataFrame:
         """With all the links of each closure."""
@@ -234,9 +262,7 @@ class CutProblem:
 
     def named(self, breakups: Sequence[Sequence[int]]) -> pl.Series:
         """The column ``links``, from lists of the core's links."""
-        ids = self.view.roads.ids
-        names = iter(ids.gather(self.roads[list(chain.from_iterable(breakups))]).to_list())
-        return pl.Series("links", [list(islice(names, len(links))) for links in breakups], pl.List(ids.dtype))
+        return links_column(self.view, [self.roads[list(links)].tolist() for links in breakups])
 
     def frame(self, blocks: Sequence[Block]) -> pl.DataFrame:
         """The columns links, components, populations, isolated and spread."""
@@ -260,17 +286,23 @@ class CutProblem:
         )
 
 
-def _check_islands(system: RoadSystem, left_out: NDArray[np.bool_]) -> None:
-    if not (count := int(left_out.sum())):
-        return
-    people = system.graph.people
-    lost = people.total(left_out)
-    holding = "" if people.noun == "nodes" else f" with {amount(round(lost) if lost >= 10 else lost, people.noun)}"
-    text = (
-        "The network is in pieces before anything fails. Only its most populous piece is analysed, which "
-        f"leaves out {counted(count, 'node')}{holding}: {sample(system.view.node_ids.filter(left_out))}."
-    )
-    warn(Caveat("islands", text, count=count, share=lost / (people.total() or 1), share_of=people.noun), IslandWarning)
+def island_numbers(system: RoadSystem, measure: Measure) -> NDArray[np.int64]:
+    """For each node of the folded network its island, from the most populous."""
+    key = ("island numbers", system.weight, measure == "parted")
+    return system.once(key, lambda: system.folded.components(_usable(system, measure)))
+
+
+def _usable(system: RoadSystem, measure: Measure) -> NDArray[np.bool_]:
+    """The graph's roads that hold an island together. Who is parted takes no account of the outside."""
+    view = system.view
+    return np.asarray(~view.outside_links[view.roads.first_link[system.folded.roads]] | (measure != "parted"))
+
+
+def links_column(view: NetworkView, sets: Sequence[Sequence[int]]) -> pl.Series:
+    """From lists of roads."""
+    ids = view.roads.ids
+    names = iter(ids.gather(np.fromiter(chain.from_iterable(sets), np.int64)).to_list())
+    return pl.Series("links", [list(islice(names, len(roads))) for roads in sets], pl.List(ids.dtype))
 
 
 def check_one_ways(problem: CutProblem) -> None:

@@ -2,10 +2,8 @@
 
 import math
 import time
-from collections.abc import Collection
 from dataclasses import dataclass
-from functools import partial
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 import polars as pl
@@ -13,27 +11,28 @@ from numpy.typing import NDArray
 
 from weaklink.arguments import either, number, one_of
 from weaklink.caveats import Caveat, warn
+from weaklink.cuts.attacks import Attacks
 from weaklink.cuts.covering import Coverer, Links
 from weaklink.cuts.interdiction import Planner
-from weaklink.cuts.problem import CutProblem, check_one_ways
+from weaklink.cuts.islands import Islands
+from weaklink.cuts.problem import check_one_ways, links_column
 from weaklink.cuts.ranking import check_edge
-from weaklink.cuts.search import worst_found
 from weaklink.errors import InputError
 from weaklink.network.model import Network
+from weaklink.network.view import NetworkView
 from weaklink.option_names import option
+from weaklink.region.corridors import corridors_of, metres_of
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.labels import labelled_for_regions
 from weaklink.region.model import Region, system_of
-from weaklink.region.system import RoadSystem
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
-from weaklink.runtime.jobs import Job, Progress, running
+from weaklink.runtime.jobs import Progress, running
 from weaklink.wording import amount, counted, sample
 
 TIME_LIMIT = 60.0
 Counted: TypeAlias = Literal["isolated", "no_facility"]
 _CURVE_STEPS = 10
-_BREAKUPS_PER_ROUND = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -41,6 +40,8 @@ class ProtectionPlan(Result):
     """What `plan_protection` found."""
 
     #: ``link_id`` and ``cost`` of the roads to protect. For a region, ``closure_id`` is shared by those that are one.
+    #: A plan of corridors adds ``corridor_id``, each link's ``length`` in metres, the ``step`` at which to protect
+    #: its corridor, and the ``worst`` that remains after that step. It is sorted by step.
     links: pl.DataFrame
     #: For up to ten steps of the ``budget``: what its plan has ``spent``, the ``worst`` that it leaves, the ``bound``,
     #: whether it is ``optimal``, its ``links``, and the ``worst_links`` that would still do that harm. For a region,
@@ -54,7 +55,7 @@ class ProtectionPlan(Result):
     optimal: bool
     _noun: str
     _harm: str
-    _closures: int
+    _protected: str
 
     def _sentence(self) -> str:
         before, after, bound = (
@@ -66,7 +67,7 @@ class ProtectionPlan(Result):
         if self.links.is_empty():
             return f"no plan was found that helps: the worst break-up {harm}. {sureness}"
         return (
-            f"the worst break-up {harm}. Protecting {counted(self._closures, 'road')}, at a cost "
+            f"the worst break-up {harm}. Protecting {self._protected}, at a cost "
             f"of {round(self.links['cost'].sum(), 2):,.12g}, brings that to {after}. {sureness}"
         )
 
@@ -87,16 +88,18 @@ def plan_protection(
     threads: int | None = None,
     progress: Progress = False,
     cost: str | None = None,
+    corridors: bool = False,
 ) -> ProtectionPlan:
     """The roads to protect within a budget, so that the worst break-up in two isolates the fewest people.
 
     This is a network interdiction problem. Of equally good plans it gives the cheapest. A region's closure, such as
-    both carriageways or a whole bridge, is protected whole. The other arguments are those of `worst_breakups`.
+    both carriageways or a whole bridge, is protected whole, and one plan covers all its islands. The other arguments
+    are those of `worst_breakups`.
 
     Parameters
     ----------
     budget
-        In the unit of ``price``, or a number of closures.
+        In the unit of ``price``, or a number of closures or corridors.
     price, cost
         The link column of what it costs to protect each. A road costs as much as its dearest arc. By default a closure
         costs 1. ``cost`` is the older name.
@@ -107,6 +110,10 @@ def plan_protection(
         Node ids, or a table with ``node_id`` or coordinates. By default the region's.
     time_limit
         After so many seconds, return the best plan so far and its bound, with a warning. None sets no limit.
+    corridors
+        For a region: protect whole corridors, which are closures in series that do the same harm, such as the stretches
+        of one valley road. Each costs 1, or the sum of its prices. Each ``step`` lowers the worst as far as one of the
+        plan's corridors can.
 
     Examples
     --------
@@ -117,19 +124,24 @@ def plan_protection(
     """
     measure: Counted = harm or ("isolated" if facilities is None else "no_facility")
     one_of("harm", measure, get_args(Counted))
-    problem = CutProblem.of(system_of(net, weight, facilities), measure).confined(within)
-    prices = _road_prices(problem.system, either("price", price, "cost", cost))
-    plan = _planned(problem, prices, max_links, budget, time_limit, threads, progress)
-    if max_links > 1 or not problem.system.is_region:
-        check_one_ways(problem)
-    check_edge(problem, plan.curve.select(links="worst_links").unique(maintain_order=True))
+    system = system_of(net, weight, facilities)
+    if corridors and not system.is_region:
+        raise InputError(
+            f"A bare network has no corridors, since each of its links fails alone. Leave out {option('corridors')}, "
+            "or give a region: one from read_region, or a map without --plain."
+        )
+    islands = Islands.of(system, measure).confined(within)
+    prices = _road_prices(system.view, either("price", price, "cost", cost))
+    plan = _planned(islands, corridors, prices, max_links, budget, time_limit, threads, progress)
+    if max_links > 1 or not system.is_region:
+        check_one_ways(islands.whole)
+    check_edge(islands.whole, plan.curve.select(links="worst_links").unique(maintain_order=True))
     return plan
 
 
-def _road_prices(system: RoadSystem, cost: str | None) -> NDArray[np.float64]:
-    view, closure_of = system.view, system.units.of_road
+def _road_prices(view: NetworkView, cost: str | None) -> NDArray[np.float64] | None:
     if cost is None:
-        return 1 / np.bincount(closure_of)[closure_of]
+        return None
     if cost not in view.links:
         raise InputError(
             f'{view.links.name} has no column "{cost}". Name the one that holds the cost of protecting a link, '
@@ -144,36 +156,45 @@ def _road_prices(system: RoadSystem, cost: str | None) -> NDArray[np.float64]:
 
 
 def _planned(
-    problem: CutProblem,
-    prices: NDArray[np.float64],
+    islands: Islands,
+    corridors: bool,
+    prices: NDArray[np.float64] | None,
     max_links: int,
     budget: float,
     time_limit: float | None,
     threads: int | None,
     progress: Progress,
 ) -> ProtectionPlan:
-    """``prices`` has one for each road. The planner knows each closure by its place among those searched."""
-    closure_of, people = problem.system.units.of_road, problem.graph.people
-    closures, first, place = np.unique(closure_of[problem.roads], return_index=True, return_inverse=True)
-    costs = np.bincount(closure_of, prices).astype(float)[closures]
+    """``prices`` has one for each road. The planner knows each closure or corridor by its place among the targets."""
+    whole, system = islands.whole, islands.system
+    view, people = system.view, system.folded.people
+    first_of = corridors_of(system) if corridors else system.units.of_road
+    searched = system.folded.roads[np.isin(islands.of_roads(system.folded.roads), islands.numbers)]
+    firsts, target_of = np.unique(first_of[searched]), np.full(len(first_of), -1)
+    target_of[firsts] = np.arange(len(firsts))
+    target_of = target_of[first_of]
+    costs = np.ones(len(firsts)) if prices is None else np.bincount(first_of, prices).astype(float)[firsts]
     # Thirds of a closure must add up to 1.
     costs = np.where(np.isclose(costs, 1, 0, 1e-12), 1.0, costs)
     budgets = _steps(number("budget", budget), costs)
     deadline = time.monotonic() + (math.inf if time_limit is None else number("time_limit", time_limit))
     with running("Planning protection", threads, progress) as job:
-        planner = Planner(partial(_attack, problem, place, max_links, job.silent()), Coverer(costs, deadline))
+        attacks = Attacks(islands, target_of, max_links, job.silent())
+        planner = Planner(attacks, Coverer(costs, deadline))
         # The whole budget has the first claim on the time.
         for done, step in enumerate(reversed(budgets), start=1):
             planner.search(step)
             if done == 1:
                 planner.economise(step)
             job.tell(done, len(budgets))
-    plans = [planner.best(step) for step in budgets]
+        plans = [planner.best(step) for step in budgets]
+        order = dict(attacks.in_order(plans[-1].links)) if corridors else {}
     harms, bounds = np.array([plan.harm for plan in plans]), np.array([planner.bound(step) for step in budgets])
     if short := people.from_units(harms - bounds)[-1]:
         gap = amount(round(short), people.noun)
         text = f"The time ran out before the plan was proven the best. It is at most {gap} short of that."
         warn(Caveat("plan_not_proven", text, f"Raise {option('time_limit')}."))
+    chosen = [np.flatnonzero(np.isin(target_of, plan.links)) for plan in plans]
     curve = pl.DataFrame(
         {
             "budget": budgets,
@@ -181,25 +202,34 @@ def _planned(
             "worst": people.from_units(harms),
             "bound": people.from_units(bounds),
             "optimal": harms == bounds,
-            "links": problem.named([first[list(plan.links)].tolist() for plan in plans]),
-            "worst_links": problem.named([first[list(plan.worst)].tolist() for plan in plans]),
+            "links": links_column(view, [roads.tolist() for roads in chosen]),
+            "worst_links": _closed_links(attacks, [plan.worst for plan in plans]),
         }
     )
     before = people.from_units(np.array([planner.unprotected.harm]))[0].item()
-    curve = problem.unfolded(problem.unfolded(curve), "worst_links")
-    roads = problem.view.roads.locate(curve["links"][-1], "links")
-    links = pl.DataFrame({"link_id": curve["links"][-1], "cost": prices[roads]})
-    if problem.system.is_region:
-        # The real network may break further than the folded one, and one-ways may strand more.
-        unprotected = problem.unfolded(problem.named([first[list(planner.unprotected.worst)].tolist()]).to_frame())
-        *real, before = (
-            problem.cut_off(one).total(problem.measure) for one in (*curve["worst_links"], *unprotected["links"])
-        )
+    roads = chosen[-1]
+    shares = 1 / np.bincount(first_of)[first_of] if prices is None else prices
+    links = pl.DataFrame({"link_id": curve["links"][-1], "cost": shares[roads]})
+    if system.is_region:
+        before, *real = _real_harms(attacks, [plan.worst for plan in (planner.unprotected, *plans)])
         worst = pl.Series("worst", real).cast(curve.schema["worst"])
         is_optimal = pl.col("optimal") & (worst <= pl.col("bound") * (1 + 1e-9))
         bound = pl.when(is_optimal).then(worst).otherwise("bound")
-        curve = curve.with_columns(worst, bound=bound, optimal=is_optimal, harm=pl.lit(problem.measure))
-        links = links.with_columns(closure_id=problem.view.roads.ids.gather(closure_of[roads]))
+        curve = curve.with_columns(worst, bound=bound, optimal=is_optimal, harm=pl.lit(whole.measure))
+        links = links.with_columns(closure_id=view.roads.ids.gather(system.units.of_road[roads]))
+    if corridors:
+        # The last step leaves the plan's own worst, of several that the search takes to be equal.
+        left = pl.Series(_real_harms(attacks, [*list(order.values())[:-1], plans[-1].worst])).cast(
+            curve.schema["worst"]
+        )
+        steps = np.zeros(len(firsts), np.int64)
+        steps[list(order)] = np.arange(len(order))
+        links = links.with_columns(
+            corridor_id=view.roads.ids.gather(first_of[roads]),
+            length=metres_of(system, roads),
+            step=steps[target_of[roads]] + 1,
+            worst=left.gather(steps[target_of[roads]]),
+        ).sort("step", maintain_order=True)
     return ProtectionPlan(
         links=links,
         curve=curve,
@@ -207,28 +237,25 @@ def _planned(
         worst_after=curve["worst"][-1],
         bound=curve["bound"][-1],
         optimal=curve["optimal"][-1],
-        _view=problem.view,
+        _view=view,
         _noun=people.noun,
-        _harm=problem.measure,
-        _closures=len(plans[-1].links),
+        _harm=whole.measure,
+        _protected=counted(len(plans[-1].links), "corridor" if corridors else "road"),
     )
+
+
+def _closed_links(attacks: Attacks, breakups: list[Links]) -> pl.Series:
+    whole = attacks.islands.whole
+    return whole.unfolded(links_column(whole.view, [attacks.roads(one) for one in breakups]).to_frame())["links"]
+
+
+def _real_harms(attacks: Attacks, breakups: list[Links]) -> list[Any]:
+    """The real network may break further than the folded one, and one-ways may strand more."""
+    whole = attacks.islands.whole
+    return [whole.cut_off(links).total(whole.measure) for links in _closed_links(attacks, breakups)]
 
 
 def _steps(budget: float, costs: NDArray[np.float64]) -> list[float]:
     last = math.fsum(costs) if math.isinf(budget) else budget
     steps = np.linspace(0, last, _CURVE_STEPS + 1)[:-1]
     return sorted({*(np.floor(steps) if (costs % 1 == 0).all() else steps).tolist(), last})
-
-
-def _attack(
-    problem: CutProblem, place: NDArray[np.int64], max_links: int, job: Job, protected: Collection[int]
-) -> dict[Links, int]:
-    spared = np.zeros(len(problem.view.roads), bool)
-    spared[problem.roads[np.isin(place, list(protected))]] = True
-    rest, top = problem.sparing(spared), _BREAKUPS_PER_ROUND
-    found = worst_found(rest, rest.core(max_links, 2), lambda core: core().worst(top, True, False, job), top, True, job)
-    harms: dict[Links, int] = {}
-    for links, populations in found:
-        if populations[-1]:
-            harms.setdefault(tuple(dict.fromkeys(place[links].tolist())), populations[-1])
-    return harms

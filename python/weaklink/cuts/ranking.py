@@ -11,8 +11,9 @@ import polars as pl
 from weaklink import _core
 from weaklink.arguments import number, one_of, whole_number
 from weaklink.cuts.grouping import distinct_weaknesses
+from weaklink.cuts.islands import Islands, sorted_by, unsearched
 from weaklink.cuts.problem import SHARD_EDITION, CutProblem, MakeCore, Method, by_cycles, check_one_ways, limits
-from weaklink.cuts.rows import sorted_by, with_figures
+from weaklink.cuts.rows import with_figures
 from weaklink.cuts.search import worst_found
 from weaklink.cuts.sharding import Found, ShardedRanking
 from weaklink.errors import InputError
@@ -65,11 +66,12 @@ def worst_breakups(
     """The break-ups that separate the most people, exactly and worst first.
 
     A break-up is a set of unprotected roads such that, with all of them closed, each joins two different
-    components (Vodák et al. 2019, PLoS ONE 14(7) e0219658). Direction is ignored. Of a network with
+    components (Vodák et al. 2019, PLoS ONE 14(7) e0219658). Direction is ignored. Of a bare network with
     islands, the most populous component is analysed, with a warning.
 
     A region's search counts closures, such as both carriageways or a whole bridge, and lists all their links.
-    Pieces that keep an exit are not isolated.
+    Pieces that keep an exit are not isolated. Every island with a thousandth of the people is searched, each against
+    itself: ``populations`` are the pieces of a row's own island, and ``spread`` takes the others as further pieces.
 
     Parameters
     ----------
@@ -97,7 +99,7 @@ def worst_breakups(
         would close them. This search is quick, and uses no executor.
     facilities, approaches
         For ``no_facility``: others than the region's, and whether to count their own approaches, which leave over
-        nine in ten people with none.
+        nine in ten of an island's people with none.
     threads
         By default, all the cores that this process may use.
     progress
@@ -107,6 +109,7 @@ def worst_breakups(
         shard, and 1 by default. The result is the same.
     checkpoint
         A folder in which to keep the work done. If the call is interrupted, the same call goes on from there.
+        It holds that of the first island, and others are searched afresh.
 
     Returns
     -------
@@ -122,9 +125,7 @@ def worst_breakups(
     [([0, 2], [2, 2]), ([1, 3], [2, 2])]
     """
     system, measure = system_of(net, weight, facilities), _measure(net, rank_by, facilities)
-    problem = CutProblem.of(system, measure).confined(within)
-    if measure == "no_facility" and not approaches:
-        problem = replace(problem, max_isolated=int(APPROACH_SHARE * problem.units.sum()))
+    islands = Islands.of(system, measure).confined(within)
     if within is not None and by_cycles(method):
         raise InputError(
             f"{option('method', 'cycles')} knows no distances. Leave out the method or {option('within')}."
@@ -144,33 +145,34 @@ def worst_breakups(
         progress=progress,
         executor=executor,
     )
-    if problem.max_isolated is not None:
+    if spares_approaches := measure == "no_facility" and not approaches:
         rank = partial(_past_approaches, rank)
-    if group:
-        overlap = number("group", group, 0, 1) if isinstance(group, float) else 1 / 2
-        least = -1 if rank_by == "spread" or not system.is_region else 0
-        found = distinct_weaknesses(
-            problem,
-            whole_number("top", top),
-            lambda rest: rank(rest, top=100).filter(pl.col("isolated") > least),
-            overlap,
-        )
-    elif checkpoint is None:
-        found = rank(problem, top=top)
-    else:
+    overlap = number("group", group, 0, 1) if group and isinstance(group, float) else 1 / 2
+    least, top = -1 if rank_by == "spread" or not system.is_region else 0, whole_number("top", top)
+
+    def search(island: CutProblem) -> pl.DataFrame:
+        problem = island
+        if spares_approaches:
+            problem = replace(island, max_isolated=int(APPROACH_SHARE * island.units.sum()))
+        if group:
+            return distinct_weaknesses(
+                problem, top, lambda rest: rank(rest, top=100).filter(pl.col("isolated") > least), overlap
+            )
+        if checkpoint is None or island is not next(iter(islands)):
+            return rank(problem, top=top)
         # No folder is made for arguments that will be refused.
         by_cycles(method, executor, checkpoint)
         problem.core(max_links, max_components)
-        order = {"top": whole_number("top", top), "rank_by": rank_by}
-        with Checkpoint.open(
-            checkpoint, limits(max_links, max_components, weight) | order, problem.fingerprint(SHARD_EDITION)
-        ) as kept:
-            found = rank(problem, top=top, checkpoint=kept)
+        settings = limits(max_links, max_components, weight) | {"top": top, "rank_by": rank_by}
+        with Checkpoint.open(checkpoint, settings, problem.fingerprint(SHARD_EDITION)) as kept:
+            return rank(problem, top=top, checkpoint=kept)
+
+    found = islands.worst(search, top, "spread" if rank_by == "spread" else "isolated", max_links)
     if system.is_region:
-        found = sorted_by(with_figures(problem, found, max_links), rank_by).head(top)
+        found = sorted_by(with_figures(islands, found, max_links), rank_by).head(top)
     if max_links > 1:
-        check_one_ways(problem)
-    check_edge(problem, found)
+        check_one_ways(islands.whole)
+    check_edge(islands.whole, found)
     return found
 
 
@@ -231,7 +233,8 @@ def next_breakups(
     -------
     polars.DataFrame
         The columns of `worst_breakups`, and ``newly_isolated``, the rise in ``isolated``. ``links`` holds only
-        the further links. The other columns, and ``max_components``, count today's pieces too.
+        the further links. The other columns, and ``max_components``, count today's pieces too. In a region,
+        ``isolated`` counts those on all islands.
 
     Examples
     --------
@@ -239,10 +242,15 @@ def next_breakups(
     >>> next_breakups(ring, [0], top=1).select("links", "newly_isolated").rows()
     [([2], 2)]
     """
-    today = CutProblem.of(system_of(net, weight)).closing(closed, "closed")
-    found = ranked(today, max_links, top, rank_by, max_components, "labels", threads, progress)
+    islands = Islands.of(system_of(net, weight)).closing(closed, "closed")
+
+    def search(problem: CutProblem) -> pl.DataFrame:
+        rows = ranked(problem, max_links, top, rank_by, max_components, "labels", threads, progress)
+        return rows.with_columns(pl.col("isolated") + islands.isolated_elsewhere(problem))
+
+    today, found = islands.whole, islands.worst(search, top, rank_by, max_links)
     if today.system.is_region:
-        found = sorted_by(with_figures(today, found, max_links), rank_by)
+        found = sorted_by(with_figures(islands, found, max_links), rank_by)
         rise = pl.col("isolated") - pl.lit(today.cut_off([]).total("isolated"))
     else:
         rise = pl.lit(today.graph.people.from_units(today.populations)[0]) - pl.col("populations").list.first()
@@ -263,8 +271,10 @@ def breakup_components(
     polars.DataFrame
         ``node_id``, ``component`` and ``population`` (the node's own weight). ``component`` is a position in
         a break-up's ``populations``, so 0 is the most populous and every other is cut off. Islands, and zones
-        whose people were moved to their connectors, have no row. A region's islands have rows with no
-        ``component``, and each node is marked ``isolated``, ``no_facility``, ``via_outside`` and ``parted``.
+        whose people were moved to their connectors, have no row. In a region the components are those of the most
+        populous island that the links touch, and other islands have rows with none. On all islands, ``area`` numbers
+        the isolated pieces from 1, and each node is marked ``isolated``, ``no_facility``, ``via_outside`` and
+        ``parted``.
 
     Examples
     --------
@@ -272,15 +282,19 @@ def breakup_components(
     >>> breakup_components(path, [0]).rows()
     [(1, 1, 1), (2, 0, 1), (3, 0, 1)]
     """
-    problem = CutProblem.of(system_of(net, weight))
-    cut, graph, view = problem.cut_off(links), problem.system.graph, problem.view
+    islands = unsearched(system_of(net, weight))
+    graph, view = islands.system.graph, islands.system.view
+    cut = islands.whole.cut_off(links)
+    problem = islands.holding(view.roads.ids.filter(cut.closed))
     piece, people = problem.pieces(cut), graph.people.from_units(graph.people.units.astype(np.int64))
     nodes = pl.DataFrame(
         {"node_id": view.node_ids, "component": pl.Series(piece).replace(-1, None), "population": people}
     )
     if not problem.system.is_region:
         return nodes.filter(problem.inside)
-    return nodes.with_columns(pl.Series(measure, cut.nodes(measure)) for measure in MEASURES).filter(~view.outside)
+    marks = [pl.Series(measure, cut.nodes(measure)) for measure in MEASURES]
+    area = pl.Series("area", islands.whole.pieces(cut)).replace(0, None)
+    return nodes.with_columns(*marks, area).filter(~view.outside)
 
 
 def ranked(
@@ -309,9 +323,11 @@ def ranked(
             return ShardedRanking(own, top, by_isolated).run(job)
 
         found = worst_found(problem, core, search, top, by_isolated, job)
-    blocks, places = breakups.blocks(found)
-    ranks = pl.Series("rank", places, dtype=pl.Int64) + 1
-    return problem.frame(blocks).insert_column(0, ranks).sort("rank")
+    slots = max((len(populations) for _, populations in found), default=0)
+    has_more_pieces = slots > core.keywords["slots"]
+    blocks, places = (core(slots=slots) if has_more_pieces else breakups).blocks(found)
+    rows = problem.frame(blocks).insert_column(0, pl.Series("rank", places, dtype=pl.Int64) + 1).sort("rank")
+    return problem.respread(rows, max_links) if has_more_pieces or problem.all_pieces else rows
 
 
 def check_room(breakups: _core.Breakups, top: int, max_links: int, threads: int | None) -> None:

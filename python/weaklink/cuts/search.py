@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from weaklink import _core
 from weaklink.cuts.problem import CutProblem, MakeCore
 from weaklink.cuts.sharding import Found
-from weaklink.region.cut_off import no_facility_by_each
+from weaklink.region.cut_off import CutOff, no_facility_by_each
 from weaklink.runtime.jobs import Job
 
 # Anchors are looked for on one machine, so not among all the cuts of a deep search.
@@ -30,12 +30,35 @@ def worst_found(
     total, singles = int(core.keywords["population"].sum()), single_closures(problem, job)
     more = [search(partial(core, anchor=anchor)) for anchor in problem.known[most][1]]
     heaviest = sorted(sorted(singles), key=singles.__getitem__, reverse=True)[:top]
-    more.append([([link], [total - singles[link], singles[link]]) for link in heaviest])
-    worst = _core.unpack_breakups(
-        _core.worst_of([_core.pack_breakups(one) for one in (found, *more)], 2 * top, by_isolated)
-    )
-    once = {tuple(links): (links, populations) for links, populations in reversed(worst)}
-    return [one for one in worst if once[tuple(one[0])] == one][:top]
+    in_two: Found = [([link], [total - singles[link], singles[link]]) for link in heaviest]
+    worst = _worst_of([found, *more, in_two], top, by_isolated)
+    if problem.measure != "isolated":
+        return worst
+    # A single closure may leave more than two pieces. That can move it up by spread, or if they hold most people.
+    if by_isolated:
+        doubtful = [link for link in heaviest if 2 * singles[link] > total]
+    else:
+        to_beat = sum(units**2 for units in worst[-1][1]) if len(worst) == top else total**2
+        doubtful = [link for link, lost in singles.items() if (total - lost) ** 2 <= to_beat]
+    return _worst_of([worst, [([link], _pieces_left(problem, link)) for link in doubtful]], top, by_isolated)
+
+
+def _worst_of(lists: list[Found], top: int, by_isolated: bool) -> Found:
+    """Each set of links once, at its worst."""
+    packed = [_core.pack_breakups(one) for one in lists]
+    worst = _core.unpack_breakups(_core.worst_of(packed, max(sum(map(len, lists)), 1), by_isolated))
+    once: dict[tuple[int, ...], tuple[list[int], list[int]]] = {}
+    for links, populations in worst:
+        once.setdefault(tuple(links), (links, populations))
+    return list(once.values())[:top]
+
+
+def _pieces_left(problem: CutProblem, link: int) -> list[int]:
+    """The units in each piece of the real network, once this link's whole closure is shut."""
+    if (key := ("pieces", link)) not in problem.known:
+        closed = problem.closed | problem.system.units.whole(problem.roads[[link]])
+        problem.known[key] = problem.real_populations(CutOff(problem.system, closed)).tolist()
+    return list(problem.known[key])
 
 
 def single_closures(problem: CutProblem, job: Job) -> dict[int, int]:
@@ -53,11 +76,14 @@ def single_closures(problem: CutProblem, job: Job) -> dict[int, int]:
 
 
 def _stranded(problem: CutProblem, job: Job) -> NDArray[np.int64]:
+    """On every island at once."""
     system, lost = problem.system, np.zeros(len(problem.closed), np.int64)
-    weights, together = system.weights.values.astype(float), np.zeros(system.view.node_count, np.uint32)
-    rows = no_facility_by_each(system, system.units.of_road, job, weights, together)
-    lost[rows["road"]] = np.rint(rows["no_facility"].to_numpy() * (system.graph.people.scale or 1))
-    return lost
+    if "stranded" not in system.own:
+        weights, together = system.weights.values.astype(float), np.zeros(system.view.node_count, np.uint32)
+        rows = no_facility_by_each(system, system.units.of_road, job, weights, together)
+        lost[rows["road"]] = np.rint(rows["no_facility"].to_numpy() * (system.graph.people.scale or 1))
+        system.own["stranded"] = lost
+    return np.asarray(system.own["stranded"])
 
 
 def _isolated(problem: CutProblem, job: Job) -> NDArray[np.int64]:

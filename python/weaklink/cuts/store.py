@@ -1,5 +1,6 @@
 """The full listing as a folder of Parquet parts."""
 
+import hashlib
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -7,8 +8,9 @@ from typing import NamedTuple
 
 import polars as pl
 
-from weaklink.cuts.listing import MAX_ROWS, Listing
-from weaklink.cuts.problem import CutProblem, limits
+from weaklink.cuts.islands import Islands
+from weaklink.cuts.listing import MAX_ROWS, Listing, listings_of
+from weaklink.cuts.problem import limits
 from weaklink.io.files import PathLike
 from weaklink.io.stores.atomic import atomic
 from weaklink.io.stores.folders import Store, finished_parts
@@ -54,15 +56,17 @@ def write_breakups(
     overwrite
         Replace a listing of other inputs. A folder with other content is never replaced.
     """
-    problem = CutProblem.of(system_of(net, weight))
+    islands = Islands.of(system_of(net, weight))
     with running("Writing break-ups", threads, progress, executor) as job:
-        listing = Listing.checked(problem, max_links, max_components, max_rows, job)
+        listings = listings_of(islands, max_links, max_components, max_rows, job)
         settings = limits(max_links, max_components, weight)
-        with Store.open(path, _FORMAT, settings, problem.fingerprint(_ORDER), overwrite=overwrite) as store:
-            files = [store.part(volume, ".parquet") for volume in range(listing.volumes)]
-            missing = [Volume(volume, file.resolve()) for volume, file in enumerate(files) if not file.exists()]
-            if missing:
-                _write_volumes(listing.indexed(job), missing, job)
+        with Store.open(path, _FORMAT, settings, _fingerprint(islands), overwrite=overwrite) as store:
+            files: list[Path] = []
+            for listing in listings:
+                own = [store.part(len(files) + volume, ".parquet") for volume in range(listing.volumes)]
+                if missing := [Volume(volume, file.resolve()) for volume, file in enumerate(own) if not file.exists()]:
+                    _write_volumes(listing.indexed(job), missing, job)
+                files += own
             store.finish(files)
     return store.folder
 
@@ -71,6 +75,11 @@ def write_breakups(
 def scan_breakups(path: PathLike) -> pl.LazyFrame:
     """The break-ups that `write_breakups` stored. An unfinished folder, or one with a damaged part, is refused."""
     return pl.scan_parquet(finished_parts(path, _FORMAT), glob=False)
+
+
+def _fingerprint(islands: Islands) -> str:
+    first, *others = (problem.fingerprint(_ORDER) for problem in islands)
+    return hashlib.sha256("".join([first, *others]).encode()).hexdigest() if others else first
 
 
 def _write_volumes(listing: Listing, missing: list[Volume], job: Job) -> None:

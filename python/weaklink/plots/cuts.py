@@ -7,7 +7,7 @@ import polars as pl
 
 from weaklink.arguments import whole_number
 from weaklink.cuts import PastBreakups, ProtectionPlan
-from weaklink.cuts.problem import CutProblem
+from weaklink.cuts.islands import unsearched
 from weaklink.errors import InputError, require
 from weaklink.network.model import Network, view_of
 from weaklink.plots import maps
@@ -50,7 +50,7 @@ def breakup(
     row = ranking.row(whole_number("rank", rank, highest=len(ranking)) - 1, named=True)
     view, drawing = maps.base(ax, None if net is None else view_of(net))
     assert net is not None
-    problem = CutProblem.of(system_of(net, weight))
+    problem = unsearched(system_of(net, weight)).whole
     cut, closed = problem.cut_off(row["links"]), maps.links_of(view, row["links"])
     # A ranking by another measure may isolate nobody.
     shown: Measure = next((one for one in MEASURES if row.get(one)), "isolated")

@@ -53,6 +53,8 @@ class FloodFlags:
         The money for a day of one person cut off.
     protection_cost
         The cost of protecting a km that floods. It adds a plan of what is worth it.
+    currency
+        That of the prices, such as EUR, USD or a sign. It labels every sum, and converts nothing.
     """
 
     flood: Repeated = ()
@@ -71,6 +73,7 @@ class FloodFlags:
     time_unit: TimeUnit | None = None
     cut_off_cost: float | None = None
     protection_cost: float | None = None
+    currency: str | None = None
 
     def source(self, bridges: Literal["clear", "exposed"] | None) -> FloodSource | None:
         if not self.flood:
@@ -98,6 +101,7 @@ class FloodFlags:
             rebuild_cost=_number_or_column(self.rebuild_cost),
             standard=_number_or_column(self.standard),
             days=days,
+            currency=self.currency,
             **{name: asdict(self)[name] for name in same},
         )
 

@@ -20,7 +20,7 @@ from weaklink.cli.options import Cost, Facilities, Kind
 from weaklink.errors import InputError
 from weaklink.plots import save_figure
 from weaklink.results import Bundle, sentence_of
-from weaklink.wording import capitalised
+from weaklink.wording import capitalised, money_note
 
 
 def risk(
@@ -92,19 +92,18 @@ def risk(
             **run,
         )
     if deliver(Bundle.of(found, plans, {}), output, as_json, partial(save_figure, plot, found, kind=kind)):
-        print_table(found.events, len(found.events))
+        loss = pl.col("expected_damage") + pl.col("expected_indirect")
+        say(f"{money_note(found.currency)}\n")
+        _print_sums(found.events, len(found.events))
         say("")
-        print_table(
-            with_names(
-                net,
-                found.links.sort(
-                    pl.col("expected_damage") + pl.col("expected_indirect"), descending=True, maintain_order=True
-                ),
-            ),
-            top,
-        )
+        _print_sums(with_names(net, found.links.sort(loss, descending=True, maintain_order=True)), top)
         say(f"\n{capitalised(sentence_of(found))} The curve is {found.curve}.")
         for plan in plans.values():
             say("")
-            print_table(with_names(net, plan.packages), top)
+            _print_sums(with_names(net, plan.packages), top)
             say(f"\n{capitalised(sentence_of(plan))}")
+
+
+def _print_sums(table: pl.DataFrame, rows: int) -> None:
+    """The currency has been said once, above all the tables."""
+    print_table(table.drop("currency", strict=False), rows)

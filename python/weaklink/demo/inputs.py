@@ -70,6 +70,7 @@ def demo_region(folder: Path) -> Region:
         value_of_time=20,
         cut_off_cost=30,
         protection_cost=900_000,
+        currency="crowns",
     )
     region = read_region(
         folder / "roads.gpkg",

@@ -23,6 +23,10 @@ def _time_unit(table: pl.DataFrame) -> str:
     return stated(table, "time_unit") or "units of cost"
 
 
+def _priced(label: str, currency: str | None) -> str:
+    return f"{label} ({currency or 'unit of the prices'})"
+
+
 def times(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = None) -> None:
     view, drawing = maps.base(ax, None if net is None else view_of(net).inland)
     maps.dots(ax, drawing, table["time"], f"Time to the nearest facility, in {_time_unit(table)}")
@@ -72,11 +76,12 @@ def losses(ax: "Axes", risk: HazardRisk) -> None:
     ax.xaxis.set_major_formatter("{x:,.10g}")
     ax.yaxis.set_major_formatter("{x:,.10g}")
     ax.set_ylim(bottom=0)
-    labelled(ax, "Return period (years)", "Loss in one event")
+    labelled(ax, "Return period (years)", _priced("Loss in one event", risk.currency))
 
 
 def damage_map(ax: "Axes", risk: HazardRisk) -> None:
-    maps.roads_by(ax, view_behind(risk), risk.links, "expected_damage", "Expected annual damage")
+    label = as_typed(_priced("Expected annual damage", risk.currency))
+    maps.roads_by(ax, view_behind(risk), risk.links, "expected_damage", label)
 
 
 def payoff(ax: "Axes", plan: AdaptationPlan) -> None:
@@ -86,7 +91,7 @@ def payoff(ax: "Axes", plan: AdaptationPlan) -> None:
     ax.xaxis.set_major_formatter("{x:,.10g}")
     ax.yaxis.set_major_formatter("{x:,.10g}")
     ax.locator_params(axis="x", nbins=4)
-    labelled(ax, "Spent", "Benefit")
+    labelled(ax, _priced("Spent", plan.currency), _priced("Benefit", plan.currency))
 
 
 def plan_map(ax: "Axes", plan: AdaptationPlan) -> None:

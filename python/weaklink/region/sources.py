@@ -101,7 +101,7 @@ class HazardSource:
 class FloodSource:
     """Maps of depth by return period, with the options of `hazard_risk`.
 
-    ``protection_cost`` is for a km under water.
+    ``protection_cost`` is for a km under water. ``currency`` is that of all the prices, such as "EUR" or "$".
     """
 
     source: Mapping[float, IntoLayer]
@@ -122,6 +122,7 @@ class FloodSource:
     time_unit: TimeUnit | None = None
     cut_off_cost: float | None = None
     protection_cost: float | None = None
+    currency: str | None = None
 
 
 @dataclass(frozen=True)

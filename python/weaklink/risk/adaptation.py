@@ -16,7 +16,7 @@ from weaklink.region.model import Region
 from weaklink.results import Result
 from weaklink.risk.annual import expected_by_road
 from weaklink.risk.curves import by_road
-from weaklink.risk.flood_risk import FloodModel, HazardRisk, hazard_risk, model_of
+from weaklink.risk.flood_risk import FloodModel, HazardRisk, hazard_risk, model_of, with_currency
 from weaklink.risk.impact import Closed, Floats, Harm
 from weaklink.risk.knapsack import best_packing
 from weaklink.runtime.forking import fork_safe
@@ -45,15 +45,22 @@ class AdaptationPlan(Result):
     loss_after: float
     #: Whether no plan within the budget has a higher net benefit. If not, the plan is greedy.
     optimal: bool
+    _currency: str | None = None
+
+    @property
+    def currency(self) -> str | None:
+        """That of every sum, if one was given. Each table then has it as a column."""
+        return self._currency
 
     def _sentence(self) -> str:
         how = "proven best" if self.optimal else "greedy, and may not be the best"
         if self.links.is_empty():
             return f"no road within the budget is worth protecting. That is {how}."
         ratio = "" if self.ratio is None else f", a benefit-cost ratio of {self.ratio:.2f}"
+        cost, before, after = (money(value, self.currency) for value in (self.cost, self.loss_before, self.loss_after))
         return (
-            f"protecting {counted(len(self.links), 'road')} for {money(self.cost)} lowers the loss in an average year "
-            f"from {money(self.loss_before)} to {money(self.loss_after)}{ratio}. The plan is {how}."
+            f"protecting {counted(len(self.links), 'road')} at a cost of {cost} lowers the cost of floods in an "
+            f"average year from {before} to {after}{ratio}. The plan is {how}."
         )
 
 
@@ -133,15 +140,17 @@ def plan_adaptation(
         .agg(links="link_id")
         .with_columns(cost=pl.Series(costs, dtype=pl.Float64), saving=savings, benefit=savings * factor)
     )
+    table = table.with_columns(ratio=pl.col("benefit") / (pl.col("cost") * works.lifetime))
     plan = AdaptationPlan(
-        links=links,
-        packages=table.with_columns(ratio=pl.col("benefit") / (pl.col("cost") * works.lifetime)),
+        links=with_currency(links, model.currency),
+        packages=with_currency(table, model.currency),
         cost=float(costs.sum()),
         benefit=float(savings.sum() * factor),
         ratio=float(savings.sum() * factor / (costs.sum() * works.lifetime)) if costs.any() else None,
         loss_before=before,
         loss_after=max(before - float(savings.sum()), 0),
         optimal=optimal,
+        _currency=model.currency,
         _view=view,
     )
     system = model.disruption.impact.system

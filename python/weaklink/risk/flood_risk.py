@@ -45,6 +45,7 @@ class FloodModel:
     #: By event, as in Harm: the money that a unit of each costs.
     prices: Floats
     protection_cost: float | None
+    currency: str | None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -68,17 +69,25 @@ class HazardRisk(Result):
     threshold: float
     _model: FloodModel
 
+    @property
+    def currency(self) -> str | None:
+        """That of every sum, if one was given. Each table then has it as a column."""
+        return self._model.currency
+
     def _sentence(self) -> str:
         rarest, system = self.events.row(-1, named=True), self._model.disruption.impact.system
-        indirect = f", and closures cost another {money(self.expected_indirect)}" if self._model.prices.any() else ""
+        damage, closures, worst = (
+            money(value, self.currency) for value in (self.expected_damage, self.expected_indirect, rarest["damage"])
+        )
+        indirect = f", and closures cost another {closures}" if self._model.prices.any() else ""
         harm = (
             in_words(system, rarest)
             if system.is_region
             else f"cuts off {rounded_amount(rarest['cut_off'], system.weights.noun)}"
         )
         return (
-            f"floods do {money(self.expected_damage)} of damage in an average year{indirect}. The "
-            f"{rarest['return_period']:,g}-year flood does {money(rarest['damage'])}, and closes "
+            f"floods do damage worth {damage} in an average year{indirect}. The "
+            f"{rarest['return_period']:,g}-year flood does damage worth {worst}, and closes "
             f"{counted(rarest['closed'], 'road')} with {self.threshold:g} m of water. That {harm}."
         )
 
@@ -105,6 +114,7 @@ def hazard_risk(
     value_of_time: float | None = None,
     time_unit: TimeUnit | None = None,
     cut_off_cost: float | None = None,
+    currency: str | None = None,
     cost: str = "cost",
     weight: str | None = "population",
     threads: int | None = None,
@@ -141,13 +151,15 @@ def hazard_risk(
         The money for an hour of a trip; and the unit of the cost, if the reader could not know it.
     cut_off_cost
         The money for a day of one person cut off.
+    currency
+        That of the prices, such as "EUR" or "$". It labels every sum, and converts nothing.
     """
     if events is None and (events := getattr(region_or_net, "floods", None)) is None:
         raise InputError(f"There is no flood map. Give {option('events', flag='--flood')}, or a region with floods.")
     maps = {"column": column, "layer": layer, "crs": crs, "bridges": bridges, "depth_unit": depth_unit}
     harm = {"min_depth": min_depth, "threshold": threshold, "curve": curve, "standard": standard, "days": days}
     prices = {"rebuild_cost": rebuild_cost, "cost_kind": cost_kind, "cut_off_cost": cut_off_cost}
-    prices |= {"value_of_time": value_of_time, "time_unit": time_unit}
+    prices |= {"value_of_time": value_of_time, "time_unit": time_unit, "currency": currency}
     own: dict[str, Any] = {
         name: value for name, value in (maps | harm | prices).items() if not isinstance(value, Default | None)
     }
@@ -159,7 +171,7 @@ def hazard_risk(
 
 
 def _flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> HazardRisk:
-    view, damages = impact.view, Damages.of(impact.view, given)
+    view, damages, currency = impact.view, Damages.of(impact.view, given), _currency(given)
     disruption = Disruption(impact, read_floods(view, given, job.silent()), number("threshold", given.threshold))
     floods, periods = disruption.floods, disruption.periods
     model = FloodModel(
@@ -168,6 +180,7 @@ def _flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> Haza
         by_road(view, "standard", given.standard or 0),
         _prices(impact, given, periods, cost),
         given.protection_cost,
+        currency,
     )
     direct, closures = [damages.under(flood) for flood in floods], [disruption.closed(flood) for flood in floods]
     _check_rising(periods, direct)
@@ -193,10 +206,12 @@ def _flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> Haza
         "expected_delay": shares[:, 2],
         "expected_indirect": shares[:, 3],
     }
+    links = pl.DataFrame({"link_id": view.roads.ids, **figures}).filter(~view.outside_links[view.roads.first_link])
+    events = pl.DataFrame(rows).cast({measure: pl.Float64 for measure in MEASURES if measure in rows[0]})
     return HazardRisk(
-        links=pl.DataFrame({"link_id": view.roads.ids, **figures}).filter(~view.outside_links[view.roads.first_link]),
-        events=pl.DataFrame(rows).cast({measure: pl.Float64 for measure in MEASURES if measure in rows[0]}),
-        exposure=pl.concat(exposure),
+        links=with_currency(links, currency),
+        events=with_currency(events, currency),
+        exposure=with_currency(pl.concat(exposure), currency),
         expected_damage=float(expected.sum()),
         expected_indirect=float(totals[3]),
         expected_cut_off=float(totals[0]),
@@ -206,6 +221,20 @@ def _flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> Haza
         _model=model,
         _view=view,
     )
+
+
+def _currency(given: FloodSource) -> str | None:
+    if given.currency is None:
+        return None
+    if not isinstance(given.currency, str) or not given.currency.strip() or any(map(str.isdigit, given.currency)):
+        raise InputError(
+            f"{given.currency!r} is no currency. Give a code, a word or a sign, as in {option('currency', 'EUR')}."
+        )
+    return " ".join(given.currency.split())
+
+
+def with_currency(table: pl.DataFrame, currency: str | None) -> pl.DataFrame:
+    return table if currency is None else table.with_columns(currency=pl.lit(currency))
 
 
 def _event_row(flood: Flood, damage: Floats, closed: int, harm: Harm, prices: Floats) -> dict[str, float | None]:

@@ -29,7 +29,7 @@ def failures_chapter(region: Region, context: ReportContext) -> Chapter:
     names, view = context.names, context.names.view.inland
     if view.roads.protected.all() or (region.demand is None and main_component(view).sum() < 2):
         return Chapter(
-            left_out={"Link failures": "It needs roads that can fail, between nodes that can drive to each other."}
+            left_out={"Link failures": "It needs roads that can close, and places with a drive between them."}
         )
     if view.node_count > _MOST_NODES:
         advice = "The network is too large for a quick look. Run weaklink failures with the places that matter (--od)."
@@ -43,27 +43,27 @@ def failures_chapter(region: Region, context: ReportContext) -> Chapter:
             break
     else:
         raise TooLargeError("The failures of single roads need more memory than there is.")
-    scope = f"trips between the {names.weights.noun}" if region.demand is None else "the given demand"
+    scope = "the trips given"
+    if region.demand is None:
+        scope = f"trips between all places, in proportion to their {names.nouns[1]}"
     singles = found.worst.filter(pl.col("loss") > 0, n_links=1).select("links", "loss").rows()
-    caption = "How much slower trips become when the road fails, alone or with others."
+    caption = "How much slower trips become when the road closes, alone or with others."
     chapter = Chapter(
-        settings={"Link failures": f"every failure of up to {counted(max_links, 'road')}, over {scope}"},
+        settings={"Link failures": f"every way to close up to {counted(max_links, 'road')}, for {scope}"},
         layers=[Layer("Critical roads", caption, on_roads(names.view, found.links, "criticality"), unit="%")],
     )
     worst = next(((links, loss) for links, loss in singles if not _parts_an_exit(region, names, links)), None)
     if worst is None:
         return chapter
     roads, loss = names.roads_of(worst[0]), worst[1]
-    within = ", if they keep to the map" if names.view.outside.any() else ""
+    within = ", if it keeps to the map" if names.view.outside.any() else ""
     finding = (
-        f"The single closure that slows travel most is {names.road(roads[0])}: trips lose {loss:.1%} of their "
-        f"efficiency on average{within}."
+        f"The single closure that slows travel most is {names.road(roads[0])}: the average trip would be "
+        f"{percent(loss)} slower{within}."
     )
-    lead, rest = f"{percent(loss)} slower", f"is what the average trip would be if {names.plain_roads(roads)} closed."
+    lead, rest = f"{percent(loss)} slower travel", f"on the average trip, if {names.plain_roads(roads)} closed."
     qualifications = ["A way round outside the map is not counted."] if within else []
-    headline = Headline(
-        lead, rest, MapSelection(roads, claim=(lead, "is what the average trip would be.")), qualifications
-    )
+    headline = Headline(lead, rest, MapSelection(roads, claim=(lead, "on the average trip.")), qualifications)
     return replace(chapter, findings=[finding], headlines={"slower": headline})
 
 

@@ -17,7 +17,7 @@ _RELIABILITY = "Stop reliability"
 def transit_chapter(region: Region, context: ReportContext) -> Chapter:
     timetable = region.timetable
     if timetable is None:
-        return Chapter(left_out={"Public transport": "It needs a GTFS feed (--gtfs)."})
+        return Chapter(left_out={"Public transport": "It needs the timetable, as a GTFS feed (--gtfs)."})
     found = context.run(transit_reliability, pairs=False, transfer_walk=NEARBY_METRES)
     run = Chapter(
         settings={
@@ -31,24 +31,25 @@ def transit_chapter(region: Region, context: ReportContext) -> Chapter:
     weakest, cut_off = found.weakest_stops(3), int((found.stops["connected"] == 0).sum())
     worst_served = listed(weakest["name"].fill_null(weakest["stop_id"]).to_list())
     finding = (
-        f"At 08:00, public transport connects {connected:.0%} of pairs of stops, by {journeys:.1f} different "
-        f"journeys on average. The least reliable connections are at {worst_served}."
+        f"At 08:00, public transport connects {connected:.0%} of all pairs of stops, with a choice of "
+        f"{counted(float(journeys), 'journey')} on average. The least reliable connections are at {worst_served}."
     )
     if cut_off:
-        finding += f" {counted(cut_off, 'stop has', 'stops have')} no journey at all then."
-    caption = "The chance that at least one journey works, allowing for distance. A pair with none counts as 0."
+        finding += f" At that time, {counted(cut_off, 'stop has', 'stops have')} no service to any other."
+    caption = "The chance of getting to another stop when services are disrupted, allowing for distance."
     values = found.stops["overall_reliability"].to_numpy()
     curves = []
     if len(timetable.stops) < 1500:
         curve = context.ask(reliability_curve, p=(0.6, 0.8, 0.9, 0.96, 0.99), transfer_walk=NEARBY_METRES)
-        shortening = "How alternative journeys shorten the kilometres at risk, by the reliability p of a kilometre."
+        shortening = "How much a choice of journeys lowers the risk, by the chance p that a kilometre runs as planned."
         curves.append(Curve(shortening, curve))
-    rest = f"of pairs of stops are connected at 08:00. The least reliable connections are at {worst_served}."
+    rest = f"between stops can be made by public transport at 08:00. The least reliable are at {worst_served}."
     rows = found.stops["stop_id"].is_in(weakest["stop_id"].implode()).arg_true().to_list()
+    headline = Headline(f"{connected:.0%} of trips", rest, _showing(rows))
     return replace(
         run,
         findings=[finding],
-        headlines={"transit" if region.is_transit else "stops": Headline(f"{connected:.0%}", rest, _showing(rows))},
+        headlines={"transit" if region.is_transit else "stops": headline},
         tables=[_stop_table(found)],
         layers=[Layer(_RELIABILITY, caption, values, "stops", "%", "merit")],
         curves=curves,

@@ -18,10 +18,13 @@ from weaklink.network.view import NetworkView
 from weaklink.network.zones import connector_links
 from weaklink.report import packing
 from weaklink.report.chapter import Layer
+from weaklink.report.first_view import first_view_nodes
+from weaklink.report.markup import RUN_IN_SENTENCE
 from weaklink.report.names import Labeller
 from weaklink.report.outline import Outline
 from weaklink.report.packing import Json
-from weaklink.report.plane import Plane, thinned
+from weaklink.report.plane import Plane, flattened, thinned
+from weaklink.wording import DIRECTION_MARKS
 
 _MOST_ROAD_BENDS, _MOST_SCENERY_BENDS = 350_000, 100_000
 _MOST_SCENERY = 40_000
@@ -41,7 +44,8 @@ def map_data(outline: Outline, tiles: str | None) -> MapData:
     names, view, region = outline.names, outline.names.view, outline.region
     crs = names.drawing.crs
     points = view.node_points if crs else names.drawing.points
-    plane = Plane.over(points, crs)
+    shown = _shown_first(names, points, crs)
+    plane = Plane.over(points, crs, shown)
     nodes = plane.points(points, crs)
     lines = (view.link_lines if crs else names.drawing.lines).gather(view.roads.first_link)
     shapes = thinned(plane.lines(lines, crs), _MOST_ROAD_BENDS)
@@ -58,7 +62,10 @@ def map_data(outline: Outline, tiles: str | None) -> MapData:
             "many": names.nouns[1],
             "road": names.road_noun,
             "facility": names.facility_noun,
+            "isLength": region.weight == "street_km",
         },
+        "directions": {"run": RUN_IN_SENTENCE, "marks": DIRECTION_MARKS},
+        "firstView": _box(nodes[shown]),
         "plane": {
             "left": plane.left,
             "top": plane.top,
@@ -75,6 +82,20 @@ def map_data(outline: Outline, tiles: str | None) -> MapData:
         "layers": layers,
     }
     return MapData(content, is_large or shapes.is_rough)
+
+
+def _shown_first(names: Labeller, points: Points, crs: str | None) -> NDArray[np.bool_]:
+    """In a computed layout, no node is far off."""
+    if names.drawing.computed:
+        return are_known(points)
+    view = names.view
+    ends = np.column_stack([view.sources, view.targets])[~flagged(view, "ferry")]
+    return first_view_nodes(flattened(points, crs)[0], names.weights.values, ends)
+
+
+def _box(points: Points) -> Json:
+    (left, top), (right, bottom) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+    return {"left": left, "top": top, "right": right, "bottom": bottom}
 
 
 def _points(points: Points) -> Json:

@@ -11,8 +11,10 @@ from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.wkb import Points
 
 _RADIUS = 6_378_137
-# So many units span the map, but none is shorter than a quarter of a metre.
+# So many units span the part that matters, but none is shorter than a quarter of a metre.
 _UNITS, _FINEST_METRES = 1_000_000, 0.25
+# No point is more units away than this, which the script still holds exactly.
+_MOST_UNITS = 2**40
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,14 +28,12 @@ class Plane:
     longitude: float | None
 
     @classmethod
-    def over(cls, points: Points, crs: str | None) -> "Plane":
-        longitude = None
-        if crs is not None:
-            degrees = in_degrees(points, crs, "The network")
-            longitude = float(degrees[np.isfinite(degrees[:, 0]), 0][0])
-            points = _mercator(degrees, longitude)
-        low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
-        unit = float((high - low).max() or 1) / _UNITS
+    def over(cls, points: Points, crs: str | None, chosen: NDArray[np.bool_] | None = None) -> "Plane":
+        """As fine as the chosen points need, by default all. The others may lie far beyond its edge."""
+        points, longitude = flattened(points, crs)
+        near = points if chosen is None else points[chosen]
+        low, high = np.nanmin(near, axis=0), np.nanmax(near, axis=0)
+        unit = max(float((high - low).max() or 1) / _UNITS, float(np.nanmax(np.abs(points - low))) / _MOST_UNITS)
         return cls(float(low[0]), float(high[1]), unit if crs is None else max(unit, _FINEST_METRES), longitude)
 
     def points(self, points: Points, crs: str | None) -> Points:
@@ -45,6 +45,15 @@ class Plane:
     def lines(self, lines: Lines, crs: str | None) -> Lines:
         placed = Lines(self.points(lines.points, crs), lines.starts)
         return placed.keeping(are_known(placed.points))
+
+
+def flattened(points: Points, crs: str | None) -> tuple[Points, float | None]:
+    """In Web Mercator, with the longitude that they run on from. Without a CRS, as they are."""
+    if crs is None:
+        return points, None
+    degrees = in_degrees(points, crs, "The network")
+    longitude = float(degrees[np.isfinite(degrees[:, 0]), 0][0])
+    return _mercator(degrees, longitude), longitude
 
 
 def _mercator(degrees: Points, near: float) -> Points:

@@ -1,8 +1,9 @@
-// Keeps the closures and the layer in the address, as in #closed=12,40, so that they can be sent on.
+// The closures and the layer in the address, as in #closed=12,40, so that they can be sent on.
 
+/** @import { Changes } from "./state.js" */
 import { data } from "./data.js";
 import { idOf, roadWithId } from "./network.js";
-import { onChange, state, update } from "./state.js";
+import { state } from "./state.js";
 
 /** @param {string} text */
 function decoded(text) {
@@ -19,31 +20,21 @@ function valuesOf(key) {
   return part.slice(key.length + 1).split(",").filter(Boolean);
 }
 
-function read() {
+/** @returns {Changes} */
+export function readAddress() {
   // Mail programs may encode the commas between ids too.
   const ids = valuesOf("closed").map(decoded).flatMap((id) => roadWithId(id) === undefined ? id.split(",") : id);
   const closed = [...new Set(ids.flatMap((id) => roadWithId(id) ?? []))];
   const layer = data.layers.find((one) => one.title === decoded(valuesOf("layer").join(","))) ?? null;
   const unknown = ids.filter((id) => roadWithId(id) === undefined);
-  update({ closed, unknown, layer, protected: [], isOverview: !ids.length && !layer });
+  const marked = { roads: [], nodes: [], stops: [] };
+  return { closed, unknown, layer, protected: [], marked, sliders: {}, isOverview: !ids.length && !layer };
 }
 
-function write() {
+export function addressNow() {
   const ids = [...state.closed.map(idOf), ...state.unknown];
   const parts = [];
   if (ids.length) parts.push(`closed=${ids.map(encodeURIComponent).join(",")}`);
   if (state.layer) parts.push(`layer=${encodeURIComponent(state.layer.title)}`);
-  const hash = parts.length ? `#${parts.join("&")}` : "";
-  if (hash === location.hash) return;
-  try {
-    history.replaceState(null, "", location.href.split("#")[0] + hash);
-  } catch {
-    // A notebook's frame has no address of its own.
-  }
-}
-
-export function followAddress() {
-  read();
-  addEventListener("hashchange", read);
-  onChange(write);
+  return location.href.split("#")[0] + (parts.length ? `#${parts.join("&")}` : "");
 }

@@ -1,6 +1,7 @@
 // Which part of the plane the map shows.
 
 /** @import { Box, Point } from "./shapes.js" */
+import { data } from "./data.js";
 import { nodes, stops } from "./network.js";
 import { boxAround, pointOf } from "./shapes.js";
 
@@ -13,8 +14,12 @@ function* everyPoint() {
   for (let node = 0; node < nodes.count; node++) yield pointOf(nodes, node);
 }
 
-export const everything = boxAround(everyPoint()) ?? { left: 0, top: 0, right: 1, bottom: 1 };
-export const span = Math.max(everything.right - everything.left, everything.bottom - everything.top, 1000);
+/** @param {Box} box */
+export function spanOf(box) {
+  return Math.max(box.right - box.left, box.bottom - box.top, 1000);
+}
+
+const span = spanOf(boxAround(everyPoint()) ?? data.firstView);
 export const allStops = boxAround(Array.from(stops.x, (_, stop) => pointOf(stops, stop)));
 
 /** @param {Point} point */

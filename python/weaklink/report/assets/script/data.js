@@ -12,7 +12,7 @@
  * @property {string} caption
  * @property {string} question
  * @property {"roads" | "nodes" | "stops"} on
- * @property {string} unit
+ * @property {string} unit Follows each value, or holds it at "{}".
  * @property {"harm" | "level" | "merit" | "depth"} scale
  * @property {number | null} top
  * @property {string} at
@@ -41,7 +41,9 @@
  * @property {string} title
  * @property {string} credit
  * @property {string | null} tiles
- * @property {{ one: string, many: string, road: string, facility: string }} words
+ * @property {{ one: string, many: string, road: string, facility: string, isLength: boolean }} words
+ * @property {{ run: string, marks: string }} directions The patterns of markup.py, for right-to-left names.
+ * @property {{ left: number, top: number, right: number, bottom: number }} firstView
  * @property {{ left: number, top: number, unit: number, kind: "earth" | "own" | "computed" }} plane
  * @property {Nodes} nodes
  * @property {Links} links
@@ -53,7 +55,5 @@
  * @property {Layer[]} layers
  */
 
-import { byId } from "./dom.js";
-
 /** @type {Data} */
-export const data = JSON.parse(byId("data").textContent ?? "");
+export const data = JSON.parse(document.getElementById("data")?.textContent ?? "");

@@ -11,7 +11,7 @@ import { onMap } from "./overview.js";
 import { pointOf, roadLines } from "./shapes.js";
 import { state } from "./state.js";
 import { fillDots, strokeLines } from "./strokes.js";
-import { FATE_COLOURS, GREEN, INK } from "./style.js";
+import { CORRIDOR, FATE_COLOURS, GREEN, INK } from "./style.js";
 import { closure, exit, facility, protection, ring } from "./symbols.js";
 
 // Up to so many nodes that are cut off get a dot each, since they may have no road between them.
@@ -29,7 +29,8 @@ export function roadsByFate({ fates, isClosed }) {
 
 /** @param {CanvasRenderingContext2D} pen @param {number} bold */
 export function drawEffects(pen, bold) {
-  const { closed, outcome } = onMap();
+  const { closed, corridor, outcome } = onMap();
+  for (const { colour, width } of CORRIDOR) strokeLines(pen, roadLines, corridor, { colour, width: width + 2 * bold });
   roadsByFate(outcome).forEach((group, fate) => {
     // Under a layer, only the gravest.
     if (state.layer && fate !== FATE.cutOff) return;

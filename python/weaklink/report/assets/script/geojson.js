@@ -40,9 +40,10 @@ function layerFeatures(layer) {
 }
 
 function closureFeatures() {
-  const { closed, outcome } = onMap();
+  const { closed, corridor, outcome } = onMap();
   const states = new Array(roads.count).fill(FATES[0]);
   roadsByFate(outcome).forEach((group, fate) => group.forEach((road) => states[road] = FATES[fate]));
+  for (const road of corridor) states[road] = "same harm";
   for (const road of state.protected) states[road] = "protected";
   for (const road of closed) states[road] = "closed";
   const isInland = (/** @type {number} */ road) =>

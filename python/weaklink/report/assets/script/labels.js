@@ -3,6 +3,7 @@
 /** @import { Point } from "./shapes.js" */
 import { camera, centre, inView, toPlane, toScreen } from "./camera.js";
 import { data } from "./data.js";
+import { directionOf } from "./dom.js";
 import { metresPerUnit } from "./earth.js";
 import { roadsByKind } from "./basemap.js";
 import { nodes, roads } from "./network.js";
@@ -21,6 +22,10 @@ const PLACES = [
 ];
 const FACILITY = { font: "600 11px", colour: BLUE, height: 12, room: 1 };
 const ROAD = { font: "10.5px", colour: "#48535f", height: 11, room: 10 };
+// So many of the largest towns may have their names so many pixels off, to any side. Any more would mislead.
+const MOST_MOVED = 3;
+const GAPS = [17, 28, 40];
+const SIDES = [[1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1], [0, 1], [0, -1]];
 const MOST_LABELS = 120;
 const MOST_NAMED_ROADS = 700;
 const MOST_NAMED_FACILITIES = 12;
@@ -54,7 +59,7 @@ class Writer {
     pen.translate(x, y);
     pen.rotate(angle);
     Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3.5 });
-    Object.assign(pen, { strokeStyle: LAND, fillStyle: style.colour });
+    Object.assign(pen, { strokeStyle: LAND, fillStyle: style.colour, direction: directionOf(text) });
     pen.strokeText(text, 0, 0);
     pen.fillText(text, 0, 0);
     pen.restore();
@@ -65,6 +70,18 @@ class Writer {
   beside(text, point, style) {
     const { x, y } = toScreen(point);
     return [0, 21, -21].some((shift) => this.write(text, { x, y: y + shift }, style));
+  }
+
+  /** For a town, where the signs crowd most. @param {string} text @param {Point} point @param {Lettering} style */
+  around(text, point, style) {
+    if (this.beside(text, point, style)) return true;
+    const { x, y } = toScreen(point);
+    if (!(x > 0 && y > 0 && x < camera.width && y < camera.height)) return false;
+    this.pen.font = `${style.font} ${FONT}`;
+    const half = this.pen.measureText(text).width / 2;
+    return GAPS.some((gap) =>
+      SIDES.some(([right, down]) => this.write(text, { x: x + right * (half + gap), y: y + down * gap }, style))
+    );
   }
 }
 
@@ -100,11 +117,14 @@ function inOneScript(name) {
 /** @param {CanvasRenderingContext2D} pen @param {Point[]} signs On the screen. */
 export function drawLabels(pen, signs) {
   const writer = new Writer(pen, signs);
+  const largest = data.labels.slice(0, MOST_MOVED);
   const nameAll = (/** @type {typeof data.labels} */ labels) =>
-    labels.forEach((label) => writer.beside(inOneScript(label.name), label, PLACES[label.rank]));
+    labels.forEach((label) =>
+      writer[largest.includes(label) ? "around" : "beside"](inOneScript(label.name), label, PLACES[label.rank])
+    );
   nameAll(data.labels.filter((label) => label.rank < 3));
   for (const { name, node } of data.facilities.length <= MOST_NAMED_FACILITIES ? data.facilities : []) {
-    if (name) writer.beside(name, pointOf(nodes, node), FACILITY);
+    if (name) writer.beside(inOneScript(name), pointOf(nodes, node), FACILITY);
   }
   nameAll(data.labels.filter((label) => label.rank >= 3));
   nameRoads(writer);

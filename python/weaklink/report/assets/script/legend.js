@@ -13,7 +13,7 @@ import { FATE } from "./outcome.js";
 import { onMap } from "./overview.js";
 import { hasRailways, hasWater } from "./scenery.js";
 import { onChange, state, update } from "./state.js";
-import { FATE_COLOURS, RAILWAY, ROADS, WATER } from "./style.js";
+import { CORRIDOR, FATE_COLOURS, RAILWAY, ROADS, WATER } from "./style.js";
 import { closure, exit, facility, protection } from "./symbols.js";
 import { capitalised, figure } from "./wording.js";
 
@@ -22,29 +22,24 @@ const BY_OUTSIDE = "Way round only off the map";
 const FIRST_NAMES = { isolated: "Cut off", no_facility: NO_FACILITY, via_outside: BY_OUTSIDE };
 const OTHER_NAMES = { isolated: NO_FACILITY, no_facility: "Cut off from the rest", via_outside: "Cut off" };
 
-/** @type {Map<Sign | string, string>} */
-const pictures = new Map();
-
-/** @param {Sign | Stroke} look */
+/** A canvas, since an image might not have loaded when the page is printed. @param {Sign | Stroke | Stroke[]} look */
 function pictureOf(look) {
-  const name = typeof look === "function" ? look : JSON.stringify(look);
-  if (!pictures.has(name)) {
-    const sheet = element("canvas", { width: 44, height: 36 });
-    const pen = penOf(sheet);
-    pen.scale(2, 2);
-    if (typeof look === "function") look(pen, { x: 11, y: 9 });
-    else {
-      Object.assign(pen, { strokeStyle: look.colour, lineWidth: look.width }).setLineDash(look.dash ?? []);
+  const sheet = element("canvas", { width: 44, height: 36, ariaHidden: "true" });
+  const pen = penOf(sheet);
+  pen.scale(2, 2);
+  if (typeof look === "function") look(pen, { x: 11, y: 9 });
+  else {
+    for (const { colour, width, dash } of [look].flat()) {
+      Object.assign(pen, { strokeStyle: colour, lineWidth: width }).setLineDash(dash ?? []);
       pen.stroke(new Path2D("M1 9H21"));
     }
-    pictures.set(name, sheet.toDataURL());
   }
-  return pictures.get(name);
+  return sheet;
 }
 
-/** @param {Sign | Stroke} look @param {string} meaning */
+/** @param {Sign | Stroke | Stroke[]} look @param {string} meaning */
 function key(look, meaning) {
-  return element("p", {}, element("img", { src: pictureOf(look), alt: "" }), meaning);
+  return element("p", {}, pictureOf(look), meaning);
 }
 
 function layerKeys() {
@@ -52,7 +47,7 @@ function layerKeys() {
   const { caption, unit } = state.layer;
   const classes = classesOf(state.layer).filter(({ rows }) => rows.length);
   const bare = unit === "%" ? unit : "";
-  const title = unit === bare ? caption : `${caption.replace(/\.$/, "")} (${unit.trim()})`;
+  const title = unit === bare ? caption : `${caption.replace(/\.$/, "")} (${unit.replace("{}", "").trim()})`;
   const keys = classes.map(({ colour, from, to }) =>
     key({ colour, width: 6 }, `${figure(from, bare)}–${figure(to, bare)}`)
   );
@@ -63,9 +58,10 @@ function layerKeys() {
 }
 
 function closureKeys() {
-  const { closed, outcome, badge } = onMap();
+  const { closed, corridor, outcome, badge } = onMap();
   const keys = [];
   if (closed.length) keys.push(key(closure, badge ? `Closed in finding ${badge}` : "Closed"));
+  if (corridor.length) keys.push(key(CORRIDOR, "Same harm along here"));
   for (let fate = FATE.cutOff; fate > 0; fate--) {
     if (outcome.fates.includes(fate) && (!state.layer || fate === FATE.cutOff)) {
       const meaning =
@@ -90,6 +86,11 @@ function groundKeys() {
   return keys;
 }
 
+/** For all that the map shows. */
+export function legendKeys() {
+  return [...layerKeys(), ...closureKeys(), ...groundKeys()];
+}
+
 function listLayers() {
   const select = /** @type {HTMLSelectElement} */ (byId("layer"));
   select.append(element("option", { value: "" }, `${capitalised(data.words.road)}s and closures`));
@@ -108,7 +109,7 @@ function listLayers() {
 export function showLegend() {
   const select = listLayers();
   const tell = () => {
-    byId("legend").replaceChildren(...layerKeys(), ...closureKeys(), ...groundKeys());
+    byId("legend").replaceChildren(...legendKeys());
     select.value = state.layer?.title ?? "";
   };
   tell();

@@ -1,18 +1,19 @@
 // Starts the page.
 
-import { followAddress } from "./address.js";
 import { all } from "./dom.js";
 import { offerGeojson } from "./geojson.js";
 import { listenToGestures } from "./gestures.js";
 import { showLegend } from "./legend.js";
 import { showMap } from "./map.js";
 import { showPanel } from "./panel.js";
+import { prepareForPaper } from "./paper.js";
 import { listenToSearch } from "./search.js";
 import { listenToShows, lookAtShow } from "./shows.js";
 import { state } from "./state.js";
+import { followSteps } from "./steps.js";
 import { offerTiles } from "./tiles.js";
 
-followAddress();
+followSteps();
 showPanel();
 showLegend();
 showMap();
@@ -22,10 +23,9 @@ listenToShows();
 listenToSearch();
 offerGeojson();
 offerTiles();
+prepareForPaper();
 
-// Paper cannot be unfolded.
-addEventListener("beforeprint", () => {
-  const folded = all("details:not([open])");
-  folded.forEach((details) => details.setAttribute("open", ""));
-  addEventListener("afterprint", () => folded.forEach((details) => details.removeAttribute("open")), { once: true });
-});
+// Of the notes on the unit of money, only the first that the reader meets stays.
+const notes = all(".money-note").filter((note) => !note.closest("details:not([open])"));
+notes.sort((one, other) => one.getBoundingClientRect().top - other.getBoundingClientRect().top);
+for (const note of all(".money-note")) if (note !== notes[0]) note.remove();

@@ -1,13 +1,14 @@
 // Puts the map together from three sheets, each drawn again only when it has to be.
 
-/** @import { Box } from "./shapes.js" */
-import { camera, centre, everything, fit, pan, span, toPlane, toScreen } from "./camera.js";
+/** @import { Box, Point } from "./shapes.js" */
+import { camera, centre, fit, pan, spanOf, toPlane, toScreen } from "./camera.js";
+import { data } from "./data.js";
 import { byId, element, penOf } from "./dom.js";
 import { drawEffects, drawSigns } from "./effects.js";
 import { boldness, drawGround } from "./basemap.js";
 import { drawLabels, drawScale } from "./labels.js";
-import { pins } from "./overview.js";
-import { roadLines } from "./shapes.js";
+import { home, pins } from "./overview.js";
+import { boxAround, cornersOf, roadLines } from "./shapes.js";
 import { onChange, state } from "./state.js";
 import { strokeLines } from "./strokes.js";
 import { BLUE, LAND } from "./style.js";
@@ -22,7 +23,8 @@ const groundSheet = element("canvas");
 const fullSheet = element("canvas");
 
 const drawn = { camera: { ...camera }, layer: state.layer, bold: 1, milliseconds: 0, isGroundStale: true };
-let isWhole = true;
+/** What the view stays fitted to when the map changes its size, until the reader moves it. @type {Box | null} */
+let fitted = home;
 let lit = -1;
 let frame = 0;
 let timer = 0;
@@ -47,6 +49,15 @@ function present() {
   if (lit >= 0) strokeLines(pen, roadLines, [lit], { colour: `${BLUE}b0`, width: 7 });
 }
 
+/** @param {CanvasRenderingContext2D} pen @param {number} bold */
+export function drawOverGround(pen, bold) {
+  drawEffects(pen, bold);
+  const placed = pins();
+  for (const { at, head, button } of placed) pin(pen, at, head, button.dataset.badge ?? "");
+  drawLabels(pen, [...placed.map(({ head }) => head), ...drawSigns(pen)]);
+  drawScale(pen);
+}
+
 function draw() {
   const started = performance.now();
   frame = 0;
@@ -57,11 +68,7 @@ function draw() {
   }
   const pen = penFor(fullSheet);
   pen.drawImage(groundSheet, 0, 0, camera.width, camera.height);
-  drawEffects(pen, drawn.bold);
-  const placed = pins();
-  for (const { at, head, button } of placed) pin(pen, at, head, button.dataset.badge ?? "");
-  drawLabels(pen, [...placed.map(({ head }) => head), ...drawSigns(pen)]);
-  drawScale(pen);
+  drawOverGround(pen, drawn.bold);
   present();
   drawn.milliseconds = Math.max(performance.now() - started, 0.8 * drawn.milliseconds);
 }
@@ -73,7 +80,7 @@ function drawSoon() {
 /** To be called once the camera has moved. */
 export function moved() {
   drawn.isGroundStale = true;
-  isWhole = false;
+  fitted = null;
   if (drawn.milliseconds < SMOOTH_MILLISECONDS) return drawSoon();
   present();
   clearTimeout(timer);
@@ -87,16 +94,59 @@ export function light(road) {
   present();
 }
 
-/** With null, the whole network. @param {Box | null} box */
-export function lookAt(box) {
+/** @param {Box} box */
+function fitTightly(box) {
+  fit(box, 1000, 0.05);
+}
+
+/** Points the camera at a box, or at home if that shows it nearly as well. Returns whether it left home. @param {Box} box */
+export function aimAt(box) {
+  fitTightly(home);
+  const homeScale = camera.scale;
+  fit(box, spanOf(data.firstView) / 9, 0.14);
+  const isHome = camera.scale < 1.3 * homeScale && contains(home, box);
+  if (isHome) fitTightly(home);
+  return !isHome;
+}
+
+/** @param {() => void} change */
+function turnCamera(change) {
   const before = JSON.stringify(camera);
-  fit(everything, 1000, 0.05);
-  const wholeScale = camera.scale;
-  if (box) fit(box, span / 9, 0.14);
-  isWhole = !box;
-  if (box && camera.scale < 1.3 * wholeScale && contains(everything, box)) return lookAt(null);
+  change();
   drawn.isGroundStale ||= before !== JSON.stringify(camera);
   drawSoon();
+}
+
+/** With null, the first view. @param {Box | null} box */
+export function lookAt(box) {
+  if (box) turnCamera(() => fitted = aimAt(box) ? null : home);
+  else lookAtHome([]);
+}
+
+/** The first view, widened if need be. @param {Point[]} spots To be seen too. */
+export function lookAtHome(spots) {
+  turnCamera(() => fitTightly(fitted = boxAround([...cornersOf(home), ...spots]) ?? home));
+}
+
+/** @typedef {{ middle: Point, scale: number, fitted: Box | null }} View */
+
+/** @returns {View} */
+export function viewNow() {
+  return { middle: toPlane(centre()), scale: camera.scale, fitted };
+}
+
+/** The map may have another size by now. @param {View} view */
+function settleOn(view) {
+  fitted = view.fitted;
+  if (fitted) return fitTightly(fitted);
+  camera.scale = view.scale;
+  const now = toScreen(view.middle);
+  pan(centre().x - now.x, centre().y - now.y);
+}
+
+/** @param {View} view */
+export function returnTo(view) {
+  turnCamera(() => settleOn(view));
 }
 
 /** @param {Box} outer @param {Box} inner */
@@ -108,11 +158,9 @@ function contains(outer, inner) {
 function resize() {
   const { clientWidth: width, clientHeight: height } = canvas;
   if (!width || !height || (width === camera.width && height === camera.height)) return;
-  const middle = toPlane(centre());
+  const view = viewNow();
   Object.assign(camera, { width, height });
-  const now = toScreen(middle);
-  pan(width / 2 - now.x, height / 2 - now.y);
-  if (isWhole) fit(everything, 1000, 0.05);
+  settleOn(view);
   drawn.isGroundStale = true;
   draw();
 }

@@ -3,10 +3,11 @@
 /** @import { Point } from "./shapes.js" */
 /** @import { MapSelection } from "./shows.js" */
 import { camera, toScreen } from "./camera.js";
+import { data } from "./data.js";
 import { all } from "./dom.js";
 import { nodes, stops } from "./network.js";
 import { FATE, outcomeOf } from "./outcome.js";
-import { pointOf, roadLines } from "./shapes.js";
+import { boxAround, cornersOf, pointOf, roadLines } from "./shapes.js";
 import { state } from "./state.js";
 import { PIN_HEIGHT } from "./symbols.js";
 
@@ -35,9 +36,13 @@ const headlines = all(".headline").map((button) => {
   return { button, show, spots: spotsOf(show) };
 }).filter(({ spots }) => spots.length);
 
+/** Where nearly all that is counted lies, and every pin. */
+export const home = boxAround([...cornersOf(data.firstView), ...headlines.map(({ spots }) => mostCentral(spots))]) ??
+  data.firstView;
+
 const example = headlines.find(({ show }) => show.closed);
-const closed = example?.show.closed ?? [];
-const actedOut = { closed, outcome: oneStory(example?.show ?? {}), badge: example?.button.dataset.badge };
+const { closed = [], corridor = [] } = example?.show ?? {};
+const actedOut = { closed, corridor, outcome: oneStory(example?.show ?? {}), badge: example?.button.dataset.badge };
 
 /** A first view has room for those whom the finding is about, or else for what becomes of drives. @param {MapSelection} show */
 function oneStory({ closed, measure }) {
@@ -48,7 +53,8 @@ function oneStory({ closed, measure }) {
 
 /** The closures that the map shows, with the finding's number if they are not the reader's. */
 export function onMap() {
-  return state.isOverview ? actedOut : { closed: state.closed, outcome: state.outcome, badge: undefined };
+  const { closed, corridor, outcome, badge } = state.isOverview ? actedOut : { ...state, badge: undefined };
+  return { closed, corridor: corridor.filter((road) => !outcome.isClosed[road]), outcome, badge };
 }
 
 /** On the screen, with heads that keep clear of each other and of the edge. */

@@ -1,11 +1,11 @@
 // Tells what the reader's closures do.
 
 import { data } from "./data.js";
-import { byId, element } from "./dom.js";
+import { byId, element, fill } from "./dom.js";
 import { FATE, placesWith } from "./outcome.js";
 import { onChange, state, toggle, update } from "./state.js";
 import { travel } from "./travel.js";
-import { amount, counted, duration, listed, roadName } from "./wording.js";
+import { amount, counted, duration, listed, roadName, travellers } from "./wording.js";
 
 const MOST_LISTED = 12;
 const { road: ROAD, facility: FACILITY } = data.words;
@@ -14,7 +14,7 @@ const { road: ROAD, facility: FACILITY } = data.words;
 const WORDS = {
   isolated: "cut off from the rest",
   no_facility: `with no way to any ${FACILITY}`,
-  via_outside: `can reach the rest${travel ? ` or a ${FACILITY}` : ""} only by leaving the map`,
+  via_outside: `with a way to the rest${travel ? ` or a ${FACILITY}` : ""} only by leaving the map`,
 };
 
 function total() {
@@ -23,7 +23,10 @@ function total() {
   const { measure, sums } = state.outcome;
   if (state.claim) return state.claim;
   if (state.measure === "delay" && sums.delayed) {
-    return [`${duration(sums.delay / sums.delayed)} more`, `on the way to a ${FACILITY}, for ${amount(sums.delayed)}.`];
+    return [
+      `${duration(sums.delay / sums.delayed)} more`,
+      `on the way to a ${FACILITY}, for ${travellers(sums.delayed)}.`,
+    ];
   }
   const places = placesWith(state.outcome, FATE.cutOff);
   return [amount(sums[measure]), `${WORDS[measure]}${places.length ? `, around ${listed(places)}` : ""}.`];
@@ -42,13 +45,16 @@ function effects() {
   }
   const told = state.claim || state.measure === "delay" ? null : measure;
   for (const other of /** @type {const} */ (["isolated", "no_facility", "via_outside"])) {
-    // That nobody loses a facility is news, beside those who are cut off.
-    const isNews = sums[other] || (other === "no_facility" && travel && sums[measure]);
-    if (other !== told && isNews) sentences.push(`${amount(sums[other])} ${WORDS[other]}.`);
+    if (other === told) continue;
+    if (sums[other]) sentences.push(`${amount(sums[other])} ${WORDS[other]}.`);
+    // That is news, beside those who are cut off.
+    else if (other === "no_facility" && travel && sums[measure]) {
+      sentences.push(`Nobody loses the way to a ${FACILITY}.`);
+    }
   }
   if (sums.delayed && state.measure !== "delay") {
     sentences.push(
-      `The drive is ${duration(sums.delay / sums.delayed)} longer on average for ${amount(sums.delayed)}.`,
+      `The drive is ${duration(sums.delay / sums.delayed)} longer on average for ${travellers(sums.delayed)}.`,
     );
   }
   return sentences;
@@ -71,8 +77,8 @@ function tell() {
     state.outcome.sums;
   Object.assign(byId("total").dataset, { isolated, noFacility, viaOutside, cutOff, parted: apart, delayed, delay });
   const [lead, rest] = total();
-  byId("total").replaceChildren(element("b", {}, lead), ` ${rest}`);
-  byId("effects").textContent = effects().join(" ");
+  fill(byId("total"), element("b", {}, lead), ` ${rest}`);
+  fill(byId("effects"), effects().join(" "));
   byId("closures").replaceChildren(...closures());
   byId("what-if").classList.toggle("idle", !state.closed.length && !state.unknown.length);
   byId("what-if").classList.toggle("harmful", state.outcome.sums[state.outcome.measure] > 0);

@@ -4,7 +4,7 @@ import { camera, inView } from "./camera.js";
 import { whole } from "./codec.js";
 import { data } from "./data.js";
 import { rowsWhere } from "./network.js";
-import { Lines } from "./shapes.js";
+import { boxAround, Lines } from "./shapes.js";
 import { strokeLines, trace } from "./strokes.js";
 import { RAILWAY, RIVER, STREAM, WATER } from "./style.js";
 
@@ -22,6 +22,16 @@ const rivers = ofKind("river", "coast");
 const streams = ofKind("stream");
 const railways = ofKind("railway");
 
+/** The sea round a territory of islands is cut off at a frame, but does not end there. */
+const openSea = waters.find((water) => {
+  if (!lines.meets(water, data.firstView) || kinds[water + 1] !== "island") return false;
+  const points = lines.points(water);
+  const { left, top, right, bottom } = boxAround(points) ?? data.firstView;
+  const surrounds = left < data.firstView.left && top < data.firstView.top && right > data.firstView.right &&
+    bottom > data.firstView.bottom;
+  return surrounds && points.every(({ x, y }) => x === left || x === right || y === top || y === bottom);
+});
+
 export const hasWater = waters.length + rivers.length + streams.length > 0;
 export const hasRailways = railways.length > 0;
 
@@ -35,7 +45,8 @@ export function drawScenery(pen) {
   pen.fillStyle = WATER;
   for (const water of largeEnough(waters, 1.5)) {
     pen.beginPath();
-    trace(pen, lines, water);
+    if (water === openSea) pen.rect(0, 0, camera.width, camera.height);
+    else trace(pen, lines, water);
     for (let hole = water + 1; kinds[hole] === "island"; hole++) trace(pen, lines, hole);
     pen.fill("evenodd");
   }

@@ -20,10 +20,10 @@ export class Lines {
     const moves = whole(packed.moves);
     this.count = sizes.length;
     this.starts = new Int32Array(this.count + 1);
-    this.x = new Float32Array(moves.length / 2 + 2 * this.count);
-    this.y = new Float32Array(this.x.length);
+    this.x = new Float64Array(moves.length / 2 + 2 * this.count);
+    this.y = new Float64Array(this.x.length);
     /** Left, top, right and bottom of each. */
-    this.boxes = new Float32Array(4 * this.count);
+    this.boxes = new Float64Array(4 * this.count);
     this.size = 0;
     for (let line = 0, move = 0; line < this.count; line++) {
       this.boxes.fill(Infinity, 4 * line, 4 * line + 2).fill(-Infinity, 4 * line + 2, 4 * line + 4);
@@ -123,6 +123,11 @@ export const roadLines = new Lines(data.roads.bends, roads);
 /** @param {{ x: ArrayLike<number>, y: ArrayLike<number> }} points @param {number} row @returns {Point} */
 export function pointOf(points, row) {
   return { x: points.x[row], y: points.y[row] };
+}
+
+/** @param {Box} box @returns {Point[]} */
+export function cornersOf(box) {
+  return [{ x: box.left, y: box.top }, { x: box.right, y: box.bottom }];
 }
 
 /** Null if none has a place. @param {Iterable<Point>} points @returns {Box | null} */

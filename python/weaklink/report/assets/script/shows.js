@@ -1,13 +1,14 @@
 // Findings, rows and sliders each carry something to show on the map.
 
+/** @import { Changes } from "./state.js" */
 import { allStops } from "./camera.js";
 import { data } from "./data.js";
-import { all, byId } from "./dom.js";
-import { lookAt } from "./map.js";
+import { all, byId, fill } from "./dom.js";
+import { lookAt, lookAtHome } from "./map.js";
 import { nodes, rowsWhere } from "./network.js";
 import { FATE } from "./outcome.js";
 import { spotsOf } from "./overview.js";
-import { boxAround, pointOf } from "./shapes.js";
+import { boxAround, pointOf, roadLines } from "./shapes.js";
 import { onChange, state, update } from "./state.js";
 import { hideTooltip } from "./tooltip.js";
 
@@ -16,6 +17,7 @@ import { hideTooltip } from "./tooltip.js";
  * @property {number[]} [closed]
  * @property {typeof state.measure} [measure]
  * @property {string[]} [claim]
+ * @property {number[]} [corridor]
  * @property {number[]} [protected]
  * @property {number[]} [roads]
  * @property {number[]} [nodes]
@@ -23,19 +25,19 @@ import { hideTooltip } from "./tooltip.js";
  * @property {string} [layer]
  */
 
-/** @param {MapSelection} show */
-function apply(show) {
-  hideTooltip();
-  update({
+/** @param {MapSelection} show @returns {Changes} */
+export function changesFor(show) {
+  return {
     closed: show.closed ?? [],
     measure: show.measure ?? null,
     claim: show.claim ?? null,
+    corridor: show.corridor ?? [],
     unknown: [],
     protected: show.protected ?? [],
     marked: { roads: show.roads ?? [], nodes: show.nodes ?? [], stops: show.stops ?? [] },
     layer: data.layers.find((layer) => layer.title === show.layer) ?? null,
     isOverview: false,
-  });
+  };
 }
 
 /** Brings what it names into view, with those whom it is about. @param {MapSelection} show */
@@ -43,15 +45,16 @@ export function lookAtShow(show) {
   const { fates } = state.outcome;
   const least = show.measure !== "delay" && fates.includes(FATE.cutOff) ? FATE.cutOff : FATE.delayed;
   const harmed = rowsWhere(nodes.count, (node) => fates[node] >= least).map((node) => pointOf(nodes, node));
-  lookAt(boxAround([...spotsOf(show), ...harmed]) ?? (state.layer?.on === "stops" ? allStops : null));
+  const along = (show.corridor ?? []).flatMap((road) => roadLines.points(road));
+  lookAt(boxAround([...spotsOf(show), ...along, ...harmed]) ?? (state.layer?.on === "stops" ? allStops : null));
 }
 
 /** @param {HTMLElement} chosen */
 function choose(chosen) {
   const show = JSON.parse(chosen.dataset.show ?? "{}");
-  apply(show);
+  hideTooltip();
+  update({ ...changesFor(show), chosen });
   lookAtShow(show);
-  chosen.setAttribute("aria-current", "true");
 }
 
 /** @param {HTMLElement} slider */
@@ -61,24 +64,33 @@ function listenToSlider(slider) {
   slider.style.setProperty("--steps", `${bars.length}`);
   const chosen = () => bars[input.valueAsNumber - Number(input.min)];
   const tell = () => {
+    input.valueAsNumber = state.sliders[input.id] ?? Number(input.min);
     for (const bar of bars) bar.classList.toggle("chosen", bar === chosen());
     input.setAttribute("aria-valuetext", chosen().dataset.label ?? "");
-    all("output", slider)[0].textContent = chosen().dataset.sentence ?? "";
+    fill(all("output", slider)[0], chosen().dataset.sentence ?? "");
   };
-  const slide = () => {
-    tell();
-    apply(JSON.parse(chosen().dataset.step ?? "{}"));
-    lookAt(null);
+  const slide = (/** @type {boolean} */ isSameStep) => {
+    const show = JSON.parse(chosen().dataset.step ?? "{}");
+    hideTooltip();
+    update({ ...changesFor(show), sliders: { ...state.sliders, [input.id]: input.valueAsNumber } }, isSameStep);
+    lookAtHome(spotsOf(show));
   };
-  input.oninput = slide;
+  // One drag is one step. A drag that ends where it began has no change event.
+  let isDragging = false;
+  input.oninput = () => {
+    slide(isDragging);
+    isDragging = true;
+  };
+  input.onchange = input.onpointerdown = input.onkeydown = () => void (isDragging = false);
   bars.forEach((bar, at) => {
     bar.title = bar.dataset.label ?? "";
     bar.onclick = () => {
       input.valueAsNumber = Number(input.min) + at;
-      slide();
+      slide(false);
     };
   });
   tell();
+  onChange((changes) => changes.sliders && tell());
 }
 
 export function listenToShows() {
@@ -95,7 +107,8 @@ export function listenToShows() {
       chapter.scrollIntoView();
     };
   }
-  onChange((changes) => {
-    if (changes.closed) all("[aria-current]").forEach((item) => item.removeAttribute("aria-current"));
+  onChange(() => {
+    all("[aria-current]").forEach((item) => item.removeAttribute("aria-current"));
+    state.chosen?.setAttribute("aria-current", "true");
   });
 }

@@ -12,6 +12,10 @@ export const state = {
   measure: null,
   /** Its figure in words, if the page cannot work that out. @type {string[] | null} */
   claim: null,
+  /** The roads whose closure would do the same harm. @type {number[]} */
+  corridor: [],
+  /** The finding or row itself. @type {HTMLElement | null} */
+  chosen: null,
   /** Ids in the address that name no road. @type {string[]} */
   unknown: [],
   /** @type {number[]} */
@@ -20,26 +24,31 @@ export const state = {
   marked: { roads: [], nodes: [], stops: [] },
   /** @type {Layer | null} */
   layer: null,
+  /** Where the sliders that were moved stand, by their ids. @type {Record<string, number>} */
+  sliders: {},
   /** Until the reader does anything, the map illustrates the findings. */
   isOverview: true,
   hasTiles: false,
 };
 
-/** @typedef {Partial<typeof state>} Changes */
+/**
+ * @typedef {Partial<typeof state>} Changes
+ * @typedef {(changes: Changes, isSameStep: boolean) => void} Listener
+ */
 
-/** @type {((changes: Changes) => void)[]} */
+/** @type {Listener[]} */
 const listeners = [];
 
-/** @param {(changes: Changes) => void} listener */
+/** @param {Listener} listener */
 export function onChange(listener) {
   listeners.push(listener);
 }
 
-/** @param {Changes} changes */
-export function update(changes) {
-  Object.assign(state, changes.closed && { measure: null, claim: null }, changes);
+/** @param {Changes} changes @param {boolean} isSameStep Whether Back undoes it together with the change before. */
+export function update(changes, isSameStep = false) {
+  Object.assign(state, changes.closed && { measure: null, claim: null, corridor: [], chosen: null }, changes);
   if (changes.closed) state.outcome = outcomeOf(changes.closed, state.measure === "delay" ? null : state.measure);
-  for (const listener of listeners) listener(changes);
+  for (const listener of listeners) listener(changes, isSameStep);
 }
 
 /** @param {number} road */

@@ -23,6 +23,9 @@ export const RIVER = { colour: "#9cc6e0", width: 2 };
 export const STREAM = { colour: "#bcd9ea", width: 0.8 };
 export const RAILWAY = { colour: "#6e655c", width: 1.2, dash: [6, 3] };
 
+/** A hollow line, which no colour of a fate or a layer can be taken for. From the outside in. */
+export const CORRIDOR = [{ colour: INK, width: 5.5 }, { colour: "#fff", width: 3.3 }];
+
 /** By the fates of outcome.js. */
 export const FATE_COLOURS = ["", "#8a63b8", "#eeb63c", "#e9ab8f", "#d64b0b"];
 

@@ -12,7 +12,7 @@ import { partings } from "./pieces.js";
 import { pointOf, roadLines } from "./shapes.js";
 import { state, toggle } from "./state.js";
 import { ROADS } from "./style.js";
-import { amount, capitalised, duration, figure, roadName } from "./wording.js";
+import { capitalised, duration, figure, roadName, travellers } from "./wording.js";
 
 const tooltip = byId("tooltip");
 const GAP = 14;
@@ -45,7 +45,7 @@ function figureIn(layer, row) {
 function figuresOf(road) {
   const { times } = state.outcome;
   const weight = partedByItself(road);
-  const lines = [weight ? `The only way for ${amount(weight)}` : "Closed alone, it cuts nothing off"];
+  const lines = [weight ? `The only way for ${travellers(weight)}` : "Closed alone, it cuts nothing off"];
   if (times) {
     const time = Math.min(times[roads.sources[road]], times[roads.targets[road]]);
     const goal = `a ${data.words.facility}`;

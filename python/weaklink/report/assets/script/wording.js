@@ -19,6 +19,11 @@ export function amount(weight) {
   return counted(weight >= 1 && one !== many ? Math.round(weight) : weight, one, many);
 }
 
+/** The same, as those who travel: kilometres do not. @param {number} weight */
+export function travellers(weight) {
+  return data.words.isLength ? `those who live along ${amount(weight)}` : amount(weight);
+}
+
 /** @param {number} cost */
 export function duration(cost) {
   if (!data.links.minutes) return counted(cost, "unit of cost", "units of cost");
@@ -28,7 +33,8 @@ export function duration(cost) {
 
 /** @param {number} value @param {string} unit */
 export function figure(value, unit) {
-  return THREE_DIGITS.format(unit === "%" ? 100 * value : value) + unit;
+  const digits = THREE_DIGITS.format(unit === "%" ? 100 * value : value);
+  return unit.includes("{}") ? unit.replace("{}", digits) : digits + unit;
 }
 
 /** @param {string[]} names */

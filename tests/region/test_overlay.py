@@ -98,7 +98,7 @@ def test_population_is_conserved(street, tmp_path, file):
     points = file(
         f"Easting;Northing;Pop\n{EAST};{NORTH};5\n{EAST + 10};{NORTH};7\n{EAST};{NORTH + 9000};8\n", "people.csv"
     )
-    with pytest.warns(wl.InputWarning, match=r"placed 12 people.*Left out 8.0 \(40.0%\)"):
+    with pytest.warns(wl.InputWarning, match=r"Left out 8.0 \(40.0%\).*placed 12 people"):
         assert wl.add_population(street, points).nodes["population"].to_list() == [12, 0, 0, 0, 0]
     districts = areas((-10, -10, 150, 10), (180, 20, 220, 40), residents=[9, 4])
     districts.to_crs(4326).to_file(tmp_path / "districts.geojson")

@@ -43,7 +43,8 @@ def test_an_island_keeps_its_people_and_its_hospital(file):
 
 def test_a_car_ferry_joins_an_island_and_can_fail(file):
     path = file(coast(motor_vehicle="yes"), "coast.osm")
-    found = wl.assess(path, population="place=village")
+    with pytest.warns(wl.InputWarning, match="they have no name"):
+        found = wl.assess(path, population="place=village")
     assert found.region.net.links["ferry"].sum() == 2
     assert "Closing Gull Ferry (Gull) would leave 200 people (13.3%) with no way to any facility." in found.findings
     assert "ferry" not in wl.read_network(path).links.columns
@@ -109,16 +110,20 @@ def test_a_town_is_spread_over_its_homes_by_floor_area(file):
     assert (region.weight, region.net.nodes["buildings"].sum()) == ("buildings", 22)
 
 
-def test_nested_places_count_once_and_places_with_no_figure_get_nobody(file):
+def test_nested_places_count_once_and_places_with_no_figure_get_nobody_unless_inferred(file):
     nested = [village(97, 4, 1, "East", 400, "suburb"), village(96, 4, 2, "Aton County", 5000, "county")]
     path = file(town(village(99, 2, 1, "Aton", 500), village(98, 11, 1, "Bton"), *nested), "map.osm")
     with pytest.warns(wl.InputWarning):
-        region = wl.read_region(path, population="place=*")
+        region = wl.read_region(path, population="place=*", infer=False)
     assert people(region.net) == pytest.approx(dict.fromkeys([1, 2, 3, 11, 12, 13], 500 / 6))
     assert caveat(region, "nested_places").count == 2
     unpeopled = caveat(region, "places_without_people")
     assert "'Bton'" in unpeopled.text
     assert unpeopled.share == pytest.approx(0.4)
+    with pytest.warns(wl.InputWarning):
+        inferred = wl.read_region(path, population="place=*")
+    assert people(inferred.net).items() > people(region.net).items()
+    assert "'Bton'" in caveat(inferred, "people_estimated").text
 
 
 def test_a_settlement_stands_at_its_label_and_not_in_its_fields(file):
@@ -139,15 +144,22 @@ def test_a_district_larger_than_the_map_gives_only_its_share(file):
 
 @pytest.mark.filterwarnings("ignore")
 def test_what_is_lost_stands_beside_the_findings_and_bars_an_all_clear(file, tmp_path):
-    places = [village(31, 0, 0.1, "Port", 1000), village(32, 10, 10.1, "Mill"), village(33, 60, 0, "Upland", 4000)]
+    places = [village(31, 0, 0.1, "Port", 1000), village(33, 60, 0, "Upland", 4000)]
     found = wl.assess(file(osm(RING, *places, *ring_roads()), "valley.osm"), population="place=village")
     page = found.write(tmp_path / "report.html").read_text(encoding="utf-8")
     shown, folded = page.split("<details><summary>Methods and settings")
     assert "no all-clear" in found.findings[0]
     assert "80.0%" in shown.split("<nav")[0]
-    assert "Mill" in shown
     assert "valley.osm" in folded
     assert str(tmp_path) not in page
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_an_estimate_stands_beside_the_findings(file, tmp_path):
+    places = [village(31, 0, 0.1, "Port", 1000), village(32, 10, 10.1, "Mill")]
+    found = wl.assess(file(osm(RING, *places, *ring_roads()), "valley.osm"), population="place=village")
+    page = found.write(tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "About 100 of the 1,100 people (9%) are estimated" in page.split("<details><summary>Methods and settings")[0]
 
 
 def test_a_tables_own_node_ids_are_not_the_networks(file):
@@ -171,7 +183,9 @@ def test_one_far_facility_is_left_out_and_named(file, command, tmp_path):
 
 def test_grounds_have_a_way_in_from_every_road_that_borders_them(file):
     grounds = [node(50 + at, *corner) for at, corner in enumerate([(9.9, 0.1), (9.9, 9.9), (0.1, 9.9)])]
-    path = file(osm(RING, *ring_roads(), *grounds, way(60, [50, 51, 52, 50], amenity="hospital")), "map.osm")
+    path = file(
+        osm(RING, *ring_roads(), *grounds, way(60, [50, 51, 52, 50], amenity="hospital", name="General")), "map.osm"
+    )
     region = wl.read_region(path)
     assert region.facilities["doors"].to_list() == [[2, 3, 4]]
     wide = gpd.GeoDataFrame(geometry=[shapely.box(0.0001, 0.0001, 0.0099, 0.0099)], crs=4326)

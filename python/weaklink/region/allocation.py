@@ -16,16 +16,22 @@ from weaklink.io.osm.extract import Extract
 from weaklink.network.location import drawing_of, on_plane
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
-from weaklink.region.homes import Homes, Share, grouped
+from weaklink.region.estimates import part_estimated, people_per_home, unseen_people
+from weaklink.region.homes import Homes, Share, grouped, grouped_with_rest
+from weaklink.region.land import Land
 from weaklink.region.settlements import Settlements
 from weaklink.region.snapping import Snapper
-from weaklink.wording import counted, sample
+from weaklink.wording import counted, listed, sample
 
 Amounts: TypeAlias = NDArray[np.float64]
-#: The node column that says how most of its people got there: "buildings", "streets", "nodes" or "points".
+#: The node column that says how most of its people got there: "buildings", "streets", "nodes" or "points";
+#: or "estimate", where no figure was given for them.
 PLACED_BY = "placed_by"
 # A place with less of its core on the map is taken to lie partly beyond it.
 _MOSTLY = 0.8
+# A label further from every road may have come into an extract without its place.
+_NEAR_ROAD_METRES = 500
+_GIVE_ALL = "Give a population raster, or a table of all the places."
 
 
 @dataclass(eq=False)
@@ -36,13 +42,17 @@ class PopulationAllocator:
     anywhere: bool
     #: The OpenStreetMap data of the area, if there is any.
     extract: Extract | None
+    #: Only a region has it, and only there are missing figures estimated.
+    land: Land | None = None
     notes: Notes = field(default_factory=Notes)
     placed: dict[str, Amounts] = field(default_factory=dict)
     left_out: float = 0.0
+    #: Those of them who are on an island with no road.
+    roadless: float = 0.0
     diagnosis: str = ""
 
     def snapper(self, crs: str | None) -> Snapper:
-        return Snapper.of(self.view, crs, self.origin, self.anywhere)
+        return Snapper.of(self.view, crs, self.origin, self.anywhere, self.land)
 
     @cached_property
     def homes(self) -> Homes:
@@ -60,21 +70,30 @@ class PopulationAllocator:
         far = placed.to_link > self.max_distance
         self._add("points", placed.nodes[~far], people[~far])
         self.left_out += people[far].sum()
+        self.roadless += people[np.isinf(placed.to_link)].sum()
         if len(far) and far.all() and not self.diagnosis:
             self.diagnosis = snapper.diagnosis(points[:1000], far[:1000], self.max_distance)
 
-    def add_places(self, table: pl.DataFrame, points: Points, crs: str | None) -> None:
-        """Each figure is spread over the homes of its place. The table is that of `Settlements`."""
-        snapper = self.snapper(crs)
-        places = Settlements(table, on_plane(self.view, points, crs, str(self.origin)))
+    def add_places(self, table: pl.DataFrame, points: Points, crs: str | None, *, is_partial: bool) -> None:
+        """Each figure is spread over the homes of its place. The table is that of `Settlements`.
+
+        Where the figures are only part of the whole, a region estimates the rest.
+        """
+        snapper, land = self.snapper(crs), self.land
+        labels = snapper.nearest(points)
+        masses = None if land is None else np.where(np.isinf(labels.to_link), -1, land.masses[labels.nodes])
+        places = Settlements(table, on_plane(self.view, points, crs, str(self.origin)), masses)
         if (nested := places.nested()).any():
             count, remedy = int(nested.sum()), "To use those instead, give only their kind of place."
-            text = f"left out {counted(count, 'figure')} that would count people twice: {self._names(places[nested])}."
-            self.notes.warn(Caveat("nested_places", f"{self.origin.label}: {text}", remedy, count))
+            text = f"Left out {counted(count, 'figure')} that would count people twice: {self._names(places[nested])}"
+            self.notes.warn(Caveat("nested_places", f"{text} ({self.origin.label}).", remedy, count))
         kept = ~nested & places.rivals_for_homes()
         places, points, homes = places[kept], points[kept], self.homes
         people = places.table["population"].cast(pl.Float64).fill_null(0).to_numpy()
-        owners = [places.owners(spots.points) for spots in (homes.buildings, homes.streets)]
+        owners = [
+            places.owners(spots.points, None if land is None else land.masses[spots.nodes])
+            for spots in (homes.buildings, homes.streets)
+        ]
         buildings, streets = (grouped(owner, len(people)) for owner in owners)
         shares = [homes.shares(*own, any_street=False) for own in zip(buildings, streets, strict=True)]
         on_map = self._cores_on_map(places)
@@ -84,22 +103,65 @@ class PopulationAllocator:
                 self.left_out += total * (1 - part)
         whole = np.array([not share for share in shares], bool) & places.known
         self.add_points(snapper, points[whole], people[whole])
-        self._report_unpeopled(places, owners[0] if len(owners[0]) else owners[1][homes.residential])
+        if land is None:
+            bare = np.append(~places.known, True)[owners[0] if len(owners[0]) else owners[1][homes.residential]]
+            self._report_unpeopled(float(bare.mean()) if len(bare) else None, places[~places.known])
+        elif is_partial:
+            doors = np.where(labels.to_link <= min(_NEAR_ROAD_METRES, self.max_distance), labels.nodes, -1)
+            self._estimate(places, people * on_map, owners, doors[kept])
+        else:
+            self._report_outside(owners, len(people), places.points)
 
-    def _report_unpeopled(self, places: Settlements, owners: NDArray[np.int64]) -> None:
-        share = float(np.append(~places.known, True)[owners].mean()) if len(owners) else None
-        unknown, texts = int((~places.known).sum()), []
-        if unknown:
-            texts.append(
-                f"left out {counted(unknown, 'place')} of {len(places.known):,} with no population figure: "
-                f"{self._names(places[~places.known])}."
+    def _count_homes(
+        self, owners: list[NDArray[np.int64]], count: int, labels: Points
+    ) -> tuple[Amounts, NDArray[np.int64]]:
+        """The homes at each building and then along each street, and their owners: ``count`` if they have none."""
+        buildings, streets = (grouped_with_rest(own, count) for own in owners)
+        homes, owner = self.homes.dwellings(buildings, streets, labels), np.concatenate(owners)
+        return np.concatenate(homes), np.where(owner < 0, count, owner)
+
+    def _estimate(
+        self, places: Settlements, people: Amounts, owners: list[NDArray[np.int64]], doors: NDArray[np.int64]
+    ) -> None:
+        """People for the homes that no figure covers. ``doors`` is the node at each place's label, or -1."""
+        homes, owner = self._count_homes(owners, len(people), places.points)
+        totals = np.bincount(owner, homes, len(people) + 1).astype(float)
+        rates = people_per_home(places, people, totals[:-1]) * np.append(~places.known, True)
+        nodes = np.append(self.homes.buildings.nodes, self.homes.streets.nodes)
+        unseen = ~places.known & (totals[:-1] < 1) & (doors >= 0)
+        estimates = totals * rates + np.append(unseen_people(places) * unseen, 0)
+        if (estimated := float(estimates.sum())) < 1:
+            return
+        self._add("estimate", nodes, homes * rates[owner])
+        self._add("estimate", doors[unseen], unseen_people(places)[unseen])
+        blank = np.flatnonzero(estimates[:-1])
+        reasons = []
+        if len(blank):
+            names = (
+                places.table["name"].gather(blank[np.argsort(-estimates[blank], kind="stable")]).fill_null("unnamed")
             )
+            verb = "has" if len(blank) == 1 else "have"
+            reasons.append(f"{counted(len(blank), 'place')} {verb} no figure ({sample(names)})")
+        if estimates[-1] >= 1 or not reasons:
+            reasons.append("some homes lie outside every place")
+        total = float(sum(self.placed.values(), np.zeros(1)).sum())
+        text = f"{part_estimated(estimated, total, 'people')} from their homes, since {listed(reasons)}."
+        self.notes.warn(Caveat("people_estimated", text, _GIVE_ALL, round(estimated), estimated / total, "people"))
+
+    def _report_outside(self, owners: list[NDArray[np.int64]], count: int, labels: Points) -> None:
+        homes, owner = self._count_homes(owners, count, labels)
+        self._report_unpeopled(float(homes[owner == count].sum() / homes.sum()) if homes.any() else None, None)
+
+    def _report_unpeopled(self, share: float | None, blank: Settlements | None) -> None:
+        """``share`` is that of the homes with no people, and ``blank`` the places with no figure."""
+        unknown, texts = 0 if blank is None else len(blank.points), []
         if share and (unknown or share >= 0.01):
-            texts.append(f"{share:.1%} of the homes belong to no place with a figure, and have no people.")
+            texts.append(f"{share:.1%} of the homes have no people, since they belong to no place with a figure")
+        if blank is not None and unknown:
+            texts.append(f"Left out {counted(unknown, 'place')} with no population figure: {self._names(blank)}")
         if texts:
-            remedy = "Give a population raster, or a table of all the places."
-            text = f"{self.origin.label}: {' '.join(texts)}"
-            self.notes.warn(Caveat("places_without_people", text, remedy, unknown, share, "homes"))
+            text = f"{'. '.join(texts)} ({self.origin.label})."
+            self.notes.warn(Caveat("places_without_people", text, _GIVE_ALL, unknown, share, "homes"))
 
     @staticmethod
     def _names(places: Settlements) -> str:
@@ -120,8 +182,11 @@ class PopulationAllocator:
         # A label beyond the bounds came in with the roads, so they are not the edge there.
         return np.where((shares < _MOSTLY) & shapely.intersects_xy(outline, *places.points.T), shares, 1)
 
-    def add_districts(self, shapes: Shapes, people: Amounts) -> None:
-        """The polygons are in the network's CRS. The part of one that lies beyond the map takes its people with it."""
+    def add_districts(self, shapes: Shapes, people: Amounts, *, is_all: bool) -> None:
+        """The polygons are in the network's CRS. The part of one that lies beyond the map takes its people with it.
+
+        ``is_all`` says that no points come with them.
+        """
         shapely, snapper, view = require("shapely", "geo"), self.snapper(None), self.view
         flat = shapely.make_valid(
             shapely.transform(shapes, lambda points: on_plane(view, points, None, str(self.origin)))
@@ -141,12 +206,8 @@ class PopulationAllocator:
         # Straight links of no class are a diagram, whose lengths say nothing of where people live.
         has_streets = "geometry" in view.links or bool(self.homes.residential.any())
         empty = []
-        inside = zip(
-            within(self.homes.buildings.points),
-            within(self.homes.streets.points),
-            within(drawing.points[nodes]),
-            strict=True,
-        )
+        held = [within(spots.points) for spots in (self.homes.buildings, self.homes.streets)]
+        inside = zip(*held, within(drawing.points[nodes]), strict=True)
         for at, (buildings, streets, own_nodes) in enumerate(inside):
             if share := self.homes.shares(buildings, streets, any_street=has_streets):
                 self._spread(share, people[at])
@@ -155,6 +216,11 @@ class PopulationAllocator:
             else:
                 empty.append(at)
         self.add_points(snapper, shapely.get_coordinates(shapely.centroid(shapes[empty])), people[empty])
+        if self.land is not None and is_all:
+            owners = [np.full(len(spots.nodes), -1) for spots in (self.homes.buildings, self.homes.streets)]
+            for owner, districts in zip(owners, held, strict=True):
+                owner[np.concatenate(districts)] = np.repeat(np.arange(len(flat)), list(map(len, districts)))
+            self._report_outside(owners, len(flat), np.empty((0, 2)))
 
     def finished(self, *, may_be_whole: bool = True) -> NetworkView:
         population = sum(self.placed.values(), np.zeros(self.view.node_count))
@@ -166,7 +232,8 @@ class PopulationAllocator:
         if self.left_out > 1e-9 * total:
             share = float(self.left_out / (total + self.left_out))
             where = f"beyond the map, or over {self.max_distance:g} m from any road"
-            text = f"{note} Left out {self.left_out:,.1f} ({share:.1%}) {where}."
+            where += f", {self.roadless:,.0f} of them on islands with no road" if self.roadless else ""
+            text = f"Left out {self.left_out:,.1f} ({share:.1%}) of the people, who live {where}. {note}"
             remedy = f"Use a wider network, or raise {option('max_distance', of='population')}."
             self.notes.warn(Caveat("people_left_out", text, remedy, round(self.left_out), share, "people"))
         else:

@@ -31,6 +31,8 @@ from weaklink.region.boundary import protect_boundary
 from weaklink.region.facilities import placed_facilities, with_drives
 from weaklink.region.fragility import failure_probability
 from weaklink.region.hazard import with_hazard
+from weaklink.region.hospitals import HOSPITAL_TAGS, with_doubts
+from weaklink.region.land import Land
 from weaklink.region.model import Region
 from weaklink.region.outside import IntoExits, connect_outside
 from weaklink.region.overlays import IntoLayer
@@ -48,7 +50,7 @@ from weaklink.region.sources import (
     options_of,
 )
 from weaklink.region.titles import title_of
-from weaklink.region.weights import with_buildings_or_streets, with_trips
+from weaklink.region.weights import with_homes_or_streets, with_trips
 from weaklink.runtime.jobs import RunOptions
 from weaklink.wording import counted, sample
 
@@ -129,20 +131,23 @@ class Assembly:
                 f"{counted(int(self.view.node_flags(EXIT).sum()), 'exit')}, joined beyond the edge of the map"
             )
 
-    def add_population(self, people: PopulationSource) -> None:
+    def add_population(self, people: PopulationSource, *, infer: bool) -> None:
         tag = as_tag(people.source)
-        self.view, places = with_population(self.view, people, tag, self._extract_for(tag) if tag else self.extract)
+        extract, land = self._extract_for(tag) if tag else self.extract, Land(self.view, self.scenery)
+        self.view, places = with_population(self.view, people, tag, extract, land=land if infer else None)
         self.places = self.places if places is None else with_own_places(self.places, places)
         self.inputs["Population"] = described(people.source)
 
-    def add_facilities(self, sites: FacilitySource) -> None:
+    def add_facilities(self, sites: FacilitySource, *, infer: bool) -> None:
         tag = as_tag(sites.source)
         given = (
             replace(sites, source=self._grounds(required_places(self._extract_for(tag), tag, Notes()), tag))
             if tag
             else sites
         )
-        self.facilities = placed_facilities(self.view, given)
+        self.facilities = placed_facilities(self.view, given, Land(self.view, self.scenery) if infer else None)
+        if infer and tag in HOSPITAL_TAGS:
+            self.facilities = with_doubts(self.facilities, self._extract_for(tag))
         self.inputs["Facilities"] = described(sites.source)
         if tag == _HOSPITALS or (is_path(sites.source) and Path(sites.source).stem.lower().startswith("hospital")):
             self.facility_noun = "hospital"
@@ -157,14 +162,16 @@ class Assembly:
         if self.extract is None or (hospitals := tagged_places(self.extract, _HOSPITALS, Notes())).is_empty():
             return
         try:
-            self.facilities = placed_facilities(self.view, self._grounds(hospitals, _HOSPITALS))
+            placed = placed_facilities(self.view, self._grounds(hospitals, _HOSPITALS), Land(self.view, self.scenery))
         except InputError:
             text = (
-                f"{self.inputs['Network']}: left out {counted(len(hospitals), 'hospital')}, far from any road: "
+                f"No hospital is counted, since the map's {counted(len(hospitals), 'hospital')} "
+                f"{'lies' if len(hospitals) == 1 else 'lie'} far from any road: "
                 f"{sample(hospitals['name'].fill_null('unnamed'))}."
             )
             warn(Caveat("facilities_left_out", text, "Use a wider extract.", len(hospitals), 1.0, "facilities"))
         else:
+            self.facilities = with_doubts(placed, self.extract)
             self.inputs["Facilities"] = f"{_HOSPITALS}, from the network's file"
             self.facility_noun = "hospital"
 
@@ -222,7 +229,7 @@ class Assembly:
         elif self.demand is not None:
             self.view, self.weight = with_trips(self.view, self.demand)
         elif likely_crs(self.view) is not None and self.view.link_lines.drawn.any():
-            self.view, self.weight = with_buildings_or_streets(self.view, self.extract, self.places)
+            self.view, self.weight = with_homes_or_streets(Land(self.view, self.scenery), self.extract, self.places)
 
     def region(self, caveats: Sequence[Caveat]) -> Region:
         # What was read beforehand has brought its own.

@@ -19,6 +19,7 @@ from weaklink.network.points import as_points
 from weaklink.network.table import IntoTable, Table, is_table
 from weaklink.network.view import NetworkView
 from weaklink.option_names import about, option
+from weaklink.region.land import Land
 from weaklink.region.snapping import MAX_DISTANCE, Placed, Snapper
 from weaklink.region.sources import FacilitySource, points_of
 from weaklink.wording import counted, sample
@@ -34,17 +35,19 @@ _BORDER_METRES, _DRIVE_METRES, _DOOR_METRES = 25, 150, 100
 _SLACK_METRES = 250
 
 
-def placed_facilities(view: NetworkView, facilities: IntoFacilities) -> pl.DataFrame:
+def placed_facilities(view: NetworkView, facilities: IntoFacilities, land: Land | None = None) -> pl.DataFrame:
     """``facility_id``, ``node_id``, and ``name``, ``distance`` and ``entrances`` where known.
 
-    Points that are too far are left out.
+    Points that are too far are left out. A region gives its land.
     """
     given = facilities if isinstance(facilities, FacilitySource) else None
     with about("facilities"):
-        return _placed(view, points_of(given), given.max_distance) if given else _placed(view, facilities, MAX_DISTANCE)
+        if given:
+            return _placed(view, points_of(given), given.max_distance, land)
+        return _placed(view, facilities, MAX_DISTANCE, land)
 
 
-def _placed(view: NetworkView, facilities: object, max_distance: float) -> pl.DataFrame:
+def _placed(view: NetworkView, facilities: object, max_distance: float, land: Land | None) -> pl.DataFrame:
     if is_table(facilities):
         table = Table.of(facilities, "facilities")
     else:
@@ -56,12 +59,12 @@ def _placed(view: NetworkView, facilities: object, max_distance: float) -> pl.Da
     frame = table.frame.select(column for column in ("name", "distance") if column in table)
     frame = frame.with_columns([table.frame[column].alias("entrances") for column in ENTRANCES if column in table][:1])
     frame = pl.DataFrame([(own[0] if own else pl.int_range(len(table.frame), eager=True)).alias("facility_id"), *frame])
-    if "node_id" in table and not _names_other_nodes(view, facilities):
+    if "node_id" in table and not _names_other_nodes(view, facilities, land):
         frame = frame.with_columns(
             node_id=view.node_ids.gather(table.positions("node_id", view.node_ids, "the network's nodes"))
         )
     else:
-        frame = _snapped(view, facilities, frame, max_distance)
+        frame = _snapped(view, facilities, frame, max_distance, land)
     if len(shared := frame.filter(pl.col("node_id").is_duplicated())):
         text = (
             f"{counted(len(shared), 'facility', 'facilities')} share a node with another "
@@ -73,12 +76,12 @@ def _placed(view: NetworkView, facilities: object, max_distance: float) -> pl.Da
     return frame.select(column for column in order if column in frame.columns)
 
 
-def _names_other_nodes(view: NetworkView, facilities: object) -> bool:
+def _names_other_nodes(view: NetworkView, facilities: object, land: Land | None) -> bool:
     """Whether a table's node ids are its own, and not the network's, to judge by its coordinates."""
     try:
         table, points, crs = as_points(facilities, "facilities")
         with gathering(passes_on=False):
-            snapper = Snapper.of(view, crs, table.origin)
+            snapper = Snapper.of(view, crs, table.origin, land=land)
         placed, queries = snapper.nearest(points), in_space(points, snapper.crs, table.name)
     except InputError:
         return False
@@ -93,9 +96,11 @@ def _names_other_nodes(view: NetworkView, facilities: object) -> bool:
     return mostly
 
 
-def _snapped(view: NetworkView, facilities: object, frame: pl.DataFrame, max_distance: float) -> pl.DataFrame:
+def _snapped(
+    view: NetworkView, facilities: object, frame: pl.DataFrame, max_distance: float, land: Land | None
+) -> pl.DataFrame:
     table, points, crs = as_points(facilities, "facilities")
-    snapper = Snapper.of(view, crs, table.origin)
+    snapper = Snapper.of(view, crs, table.origin, land=land)
     placed = snapper.nearest(points)
     far = placed.to_link > number("max_distance", max_distance)
     if far.all():
@@ -103,7 +108,8 @@ def _snapped(view: NetworkView, facilities: object, frame: pl.DataFrame, max_dis
     if count := int(far.sum()):
         names = frame.select(pl.coalesce(pl.col("^name$").cast(pl.String), "facility_id")).to_series().filter(far)
         text = f"{counted(count, 'facility', 'facilities')} of {len(far):,} left out, over {max_distance:g} m"
-        text = f"{table.label}: {text} from any road: {sample(names)}."
+        text += " from any road" if np.isfinite(placed.to_link).all() else " from any road or on an island with none"
+        text = f"{text}: {sample(names)} ({table.label})."
         remedy = f"Check the coordinates, or raise {option('max_distance')}."
         warn(Caveat("facilities_left_out", text, remedy, count, count / len(far), "facilities"))
     frame = frame.with_columns(node_id=view.node_ids.gather(placed.nodes), distance=placed.to_node)

@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.geometry.crs import LON_LAT
+from weaklink.geometry.lines import are_known
 from weaklink.geometry.nearest import in_space, nearest_points
 from weaklink.geometry.wkb import Points
 from weaklink.io.osm.buildings import buildings_of
 from weaklink.io.osm.extract import Extract
 from weaklink.network.classes import residential_streets
 from weaklink.network.location import drawing_of, on_plane
+from weaklink.network.view import NetworkView
 from weaklink.region.snapping import Snapper
 
 # Streets are sampled at this step. A stretch is built up if a building stands this near.
@@ -23,6 +25,17 @@ _LEAST_COVERAGE = 0.4
 _USUALLY_BARE = 0.2
 # With fewer buildings or streets to go by, a total stays where it is given.
 _FEWEST_BUILDINGS, _FEWEST_STREETS = 5, 3
+# Square metres of floor for each home in a large building.
+_HOME_SPACE = 200
+# Homes on a kilometre of town street: as a rule (plots 40 m wide on both sides), and at the most. A map that shows
+# fewer is more likely unfinished than its streets are empty.
+_USUAL_PER_KM, _MOST_PER_KM = 50, 150
+# Junctions are counted over squares of 5 by 5 cells. A country lane, however it winds, has no more than the first
+# count and a tenth of a town street's homes; a few blocks have the second.
+_CELL_METRES, _CELLS_AROUND = 100, 2
+_LANE_JUNCTIONS, _TOWN_JUNCTIONS, _LANE_SHARE = 2, 8, 0.1
+# So near to a place's label a street is built up, however few junctions a small village has.
+_CORE_METRES = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +59,13 @@ class Share(NamedTuple):
     part: float
 
 
+class Dwellings(NamedTuple):
+    """Numbers of homes: in each building, and those that the map lacks at each of the streets' spots."""
+
+    mapped: NDArray[np.float64]
+    estimated: NDArray[np.float64]
+
+
 @dataclass(frozen=True, eq=False)
 class Homes:
     #: Weighted by living space, and by metres.
@@ -54,6 +74,7 @@ class Homes:
     #: For each of the streets' spots.
     residential: NDArray[np.bool_]
     built_up: NDArray[np.bool_]
+    view: NetworkView
 
     @classmethod
     def of(cls, snapper: Snapper, extract: Extract | None, max_distance: float) -> "Homes":
@@ -65,7 +86,7 @@ class Homes:
             points = on_plane(view, buildings.points, LON_LAT, "The buildings")
             houses = Spots(points, placed.nodes, placed.links, buildings.living_space)[placed.to_link <= max_distance]
         gaps = nearest_points(in_space(houses.points, None, ""), in_space(streets.points, None, "")).distance
-        return cls(houses, streets, residential_streets(view)[streets.links], gaps <= _BUILT_UP_METRES)
+        return cls(houses, streets, residential_streets(view)[streets.links], gaps <= _BUILT_UP_METRES, view)
 
     def are_mapped(self, buildings: NDArray[np.int64], streets: NDArray[np.int64]) -> bool:
         """Whether these buildings are most of those along these streets."""
@@ -79,17 +100,75 @@ class Homes:
         """For a place with these buildings and streets."""
         residential = streets[self.residential[streets]]
         if self.are_mapped(buildings, streets) and self.buildings.weights[buildings].any():
-            bare = self.streets[residential[~self.built_up[residential]]]
-            unmapped = bare.weights.sum() / (self.streets.weights[residential].sum() or 1)
-            if unmapped <= _USUALLY_BARE:
+            bare, part = self._bare(residential)
+            if not part:
                 return [Share(self.buildings[buildings], "buildings", 1)]
-            part = (unmapped - _USUALLY_BARE) / (1 - _USUALLY_BARE)
-            return [Share(self.buildings[buildings], "buildings", 1 - part), Share(bare, "streets", part)]
+            return [Share(self.buildings[buildings], "buildings", 1 - part), Share(self.streets[bare], "streets", part)]
         if len(np.unique(self.streets.links[residential])) >= _FEWEST_STREETS:
             return [Share(self.streets[residential], "streets", 1)]
         if any_street and self.streets.weights[streets].any():
             return [Share(self.streets[streets], "streets", 1)]
         return []
+
+    def _bare(self, residential: NDArray[np.int64]) -> tuple[NDArray[np.int64], float]:
+        """Those of a mapped place's streets with no building beside them, and the part of its homes that is theirs."""
+        bare = residential[~self.built_up[residential]]
+        unmapped = self.streets.weights[bare].sum() / (self.streets.weights[residential].sum() or 1)
+        return bare, max(unmapped - _USUALLY_BARE, 0) / (1 - _USUALLY_BARE)
+
+    def _frontage(self, labels: Points) -> NDArray[np.float64]:
+        """The metres of town street that each spot is worth. A country lane may be tagged residential too."""
+        view, roads = self.view, self.view.roads.first_link
+        ways = np.bincount(np.append(view.sources[roads], view.targets[roads]), minlength=view.node_count)
+        junctions = on_plane(view, view.node_points[(ways > 2) & are_known(view.node_points)], None, "The network")
+        around = _count_around(junctions, self.streets.points)
+        worth = np.interp(around, (_LANE_JUNCTIONS, _TOWN_JUNCTIONS), (_LANE_SHARE, 1))
+        lanes = np.flatnonzero(self.residential & (worth < 1))
+        gaps = nearest_points(in_space(labels, None, ""), in_space(self.streets.points[lanes], None, "")).distance
+        worth[lanes[gaps <= _CORE_METRES]] = 1
+        return np.asarray(self.streets.weights * self.residential * worth)
+
+    def dwellings(
+        self, buildings: list[NDArray[np.int64]], streets: list[NDArray[np.int64]], labels: Points
+    ) -> Dwellings:
+        """For places with these buildings, streets and labels. The mapped ones say how many homes a street has."""
+        space, frontage = self.buildings.weights, self._frontage(labels)
+        mapped = np.where(space > 0, np.maximum(space // _HOME_SPACE, 1), 0)
+        counts = np.array([mapped[own].sum() for own in buildings])
+        are_mapped = np.array([self.are_mapped(*own) for own in zip(buildings, streets, strict=True)]) & (counts > 0)
+        on_street = mapped * residential_streets(self.view)[self.buildings.links]
+        built = self.streets.weights * (self.residential & self.built_up)
+        seen = np.array(
+            [(on_street[own].sum(), built[spots].sum()) for own, spots in zip(buildings, streets, strict=True)]
+        )
+        homes, metres = seen[are_mapped].sum(axis=0)
+        # The usual rate counts as a kilometre of evidence.
+        per_km = (homes + _USUAL_PER_KM) / (metres / 1000 + 1)
+        per_metre = np.clip(per_km, _USUAL_PER_KM, _MOST_PER_KM) / 1000
+        estimated = np.zeros(len(frontage))
+        for own, count, is_mapped in zip(streets, counts, are_mapped, strict=True):
+            spots = own[self.residential[own]]
+            if is_mapped:
+                spots, part = self._bare(spots)
+                lacking = min(count * part / (1 - part), per_metre * frontage[spots].sum())
+            else:
+                lacking = per_metre * frontage[spots].sum() - count
+            if lacking > 0:
+                estimated[spots] = lacking * frontage[spots] / frontage[spots].sum()
+        return Dwellings(mapped, estimated)
+
+
+def _count_around(points: Points, centres: Points) -> NDArray[np.int64]:
+    def cells(located: Points) -> NDArray[np.int64]:
+        column, row = np.floor(located / _CELL_METRES).astype(np.int64).T
+        return np.asarray((column << 32) + row)
+
+    held, (asked, cell) = np.sort(cells(points)), np.unique(cells(centres), return_inverse=True)
+    counts = np.zeros(len(asked), np.int64)
+    for column in range(-_CELLS_AROUND, _CELLS_AROUND + 1):
+        middle = asked + (column << 32)
+        counts += np.searchsorted(held, middle + _CELLS_AROUND, "right") - np.searchsorted(held, middle - _CELLS_AROUND)
+    return counts[cell]
 
 
 def _street_spots(snapper: Snapper) -> Spots:
@@ -111,3 +190,8 @@ def grouped(owners: NDArray[np.int64], count: int) -> list[NDArray[np.int64]]:
     """The positions of each owner's items. Those of -1 are nobody's."""
     order = np.argsort(owners, kind="stable")
     return np.split(order, np.searchsorted(owners[order], np.arange(count)))[1:]
+
+
+def grouped_with_rest(owners: NDArray[np.int64], count: int) -> list[NDArray[np.int64]]:
+    """The same, and last those that are nobody's."""
+    return [*grouped(owners, count), np.flatnonzero(owners < 0)]

@@ -24,14 +24,15 @@ from weaklink.io.reading import Reading
 from weaklink.io.tables.gis import Layer, is_gis
 from weaklink.io.tables.headers import POINTS
 from weaklink.network.classes import residential_streets
-from weaklink.network.location import is_map, likely_crs
+from weaklink.network.location import is_map, likely_crs, on_plane
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.points import as_points
 from weaklink.network.table import Table
 from weaklink.network.view import NetworkView
 from weaklink.region.allocation import Amounts, PopulationAllocator
+from weaklink.region.land import Land
 from weaklink.region.overlays import IntoLayer, as_layer, shapes_on
-from weaklink.region.settlements import SETTLEMENTS_TAG
+from weaklink.region.settlements import SETTLEMENTS_TAG, Settlements
 from weaklink.region.sources import PopulationSource, described, point_reading
 from weaklink.runtime.forking import fork_safe
 
@@ -90,9 +91,17 @@ def add_population(
 
 
 def with_population(
-    view: NetworkView, people: PopulationSource, tag: str | None, extract: Extract | None, anywhere: bool = False
+    view: NetworkView,
+    people: PopulationSource,
+    tag: str | None,
+    extract: Extract | None,
+    anywhere: bool = False,
+    land: Land | None = None,
 ) -> tuple[NetworkView, pl.DataFrame | None]:
-    """The network with its people, and the places that their table names. The extract gives buildings and tags."""
+    """The network with its people, and the places that their table names. The extract gives buildings and tags.
+
+    A region gives its land too, and then partial figures do not stand for the whole.
+    """
     source = people.source
     allocator = partial(
         PopulationAllocator,
@@ -100,6 +109,7 @@ def with_population(
         max_distance=number("max_distance", people.max_distance),
         anywhere=anywhere,
         extract=extract,
+        land=land,
     )
     if tag is not None and extract is not None:
         return _from_tag(allocator(Origin(f"{tag} in {extract.origin.label}")), extract, tag, people.spread), None
@@ -143,10 +153,6 @@ def _named_places(
 
 def _from_tag(allocator: PopulationAllocator, extract: Extract, tag: str, spread: bool | None) -> NetworkView:
     chosen = required_places(extract, tag, allocator.notes)
-    if chosen["population"].is_null().all():
-        raise InputError(
-            f"{extract.origin} has no population on anything tagged {tag}. Choose another tag, or give a file."
-        )
     if "place" not in chosen.columns:
         chosen = chosen.with_columns(place=pl.lit(None, pl.String))
     with gathering(passes_on=False):
@@ -156,7 +162,15 @@ def _from_tag(allocator: PopulationAllocator, extract: Extract, tag: str, spread
     areas = chosen.with_row_index().filter(~pl.col("id").str.starts_with("node")).join(labels, on="name")
     chosen = chosen.with_row_index().update(areas.select("index", lon="lon_right", lat="lat_right"), on="index")
     others = settlements.filter(~pl.col("id").is_in([*chosen["id"], *areas["id_right"]]))
-    places = pl.concat([chosen, others.with_columns(population=None)], how="diagonal_relaxed")
+    if allocator.land is None or spread is False:
+        others = others.with_columns(population=None)
+    else:
+        chosen, others = _each_once(allocator.view, chosen, others)
+    places = pl.concat([chosen, others], how="diagonal_relaxed")
+    if places["population"].is_null().all():
+        raise InputError(
+            f"{extract.origin} has no population on anything tagged {tag}. Choose another tag, or give a file."
+        )
     if spread is False:
         known = chosen.drop_nulls("population")
         allocator.add_points(
@@ -166,16 +180,39 @@ def _from_tag(allocator: PopulationAllocator, extract: Extract, tag: str, spread
         )
     else:
         allocator.add_places(
-            places.select("name", "place", "population"), places.select("lon", "lat").to_numpy(), LON_LAT
+            places.select("name", "place", "population"),
+            places.select("lon", "lat").to_numpy(),
+            LON_LAT,
+            is_partial=True,
         )
     return allocator.finished()
+
+
+def _each_once(view: NetworkView, chosen: pl.DataFrame, others: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The chosen places and the map's other settlements, less whatever would count the same people again."""
+    both = pl.concat([chosen, others], how="diagonal_relaxed")
+    places = Settlements(both, on_plane(view, both.select("lon", "lat").to_numpy(), LON_LAT, "The places"))
+    is_chosen = np.arange(len(both)) < len(chosen)
+    given = is_chosen & places.known
+    given[is_chosen] &= ~places[is_chosen].nested()
+    if places.are_settlements[given].all():
+        return chosen, others.filter(~places.nested()[~is_chosen])
+    # The figure of a district stands for the villages in it, and those of suburbs are part of their town's.
+    shapely, districts = require("shapely", "geo"), given & ~places.are_settlements & ~places.are_parts
+    covered = places[districts].owners(places.points) >= 0
+    outlines = shapely.STRtree(shapely.from_wkb(both["outline"].filter(districts).to_list()))
+    covered[outlines.query(shapely.points(both.select("lon", "lat").to_numpy()), "intersects")[0]] = True
+    kept = ~covered | (is_chosen & places.known)
+    return chosen.filter(kept[is_chosen]), others.filter(kept[~is_chosen]).with_columns(population=None)
 
 
 def _from_layer(allocator: PopulationAllocator, layer: Layer, shapes: Shapes, people: PopulationSource) -> NetworkView:
     shapely = require("shapely", "geo")
     is_area = shapely.get_dimensions(shapes) == 2
     if is_area.any():
-        allocator.add_districts(shapes[is_area], _figures(layer.table, people.column)[is_area])
+        allocator.add_districts(
+            shapes[is_area], _figures(layer.table, people.column)[is_area], is_all=bool(is_area.all())
+        )
     if not is_area.all():
         points = shapely.get_coordinates(shapely.centroid(shapes[~is_area]))
         _add_table(allocator, layer.table.filter(~is_area), points, None, people)
@@ -194,24 +231,29 @@ def _add_table(
     allocator: PopulationAllocator, table: Table, points: Points, crs: str | None, people: PopulationSource
 ) -> None:
     view, column = allocator.view, _column(table, people.column)
-    # What read_points gives of OSM places has gaps.
-    is_known = table.parsed(column).is_not_null() | ("place" not in table)
+    # What read_points gives of OSM places has gaps, and in a region so may any table of named places.
+    name = "name" if allocator.land is None else POINTS.match(table.frame.columns, {}).get("name", "name")
+    is_known = table.parsed(column).is_not_null()
+    if "place" not in table and (allocator.land is None or name not in table or not is_known.any()):
+        is_known |= True
     figures = _figures(table.filter(is_known), column)
-    are_few = len(points) * _PLACE_LINKS < view.link_count and len(figures) > 0 and np.median(figures) >= _PLACE_PEOPLE
+    are_large = len(figures) > 0 and np.median(figures) >= _PLACE_PEOPLE
+    are_places = are_large and (len(points) * _PLACE_LINKS < view.link_count or not is_known.all())
     spread = people.spread
     if spread is None:
-        spread = bool(("place" in table or are_few) and (residential_streets(view).any() or not is_known.all()))
+        spread = bool(("place" in table or are_places) and (residential_streets(view).any() or not is_known.all()))
     if not spread:
         allocator.add_points(allocator.snapper(crs), points, _figures(table, column))
         return
     words = (
-        table.frame[name].cast(pl.String) if name in table else pl.lit(None, pl.String).alias(name)
-        for name in ("name", "place")
+        (table.frame[own].cast(pl.String) if own in table else pl.lit(None, pl.String)).alias(word)
+        for word, own in (("name", name), ("place", "place"))
     )
     allocator.notes.add(
         f"{table.label}: each point is taken as a whole place, and its people are spread over its homes."
     )
-    allocator.add_places(table.frame.select(table.parsed(column).alias("population"), *words), points, crs)
+    places = table.frame.select(table.parsed(column).alias("population"), *words)
+    allocator.add_places(places, points, crs, is_partial=not is_known.all())
 
 
 def _from_raster(allocator: PopulationAllocator, raster: Raster) -> NetworkView:

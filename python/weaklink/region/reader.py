@@ -106,10 +106,10 @@ def read_region(
             parts.add_outside(outside)
         if people is not None:
             with about("population"):
-                parts.add_population(people)
+                parts.add_population(people, infer=bool(infer))
         parts.choose_weight(infer=bool(infer))
         if sites is not None:
-            parts.add_facilities(sites)
+            parts.add_facilities(sites, infer=bool(infer))
         elif infer:
             parts.add_hospitals()
         if hazard is not None:

@@ -28,9 +28,13 @@ class Settlements:
     #: ``name``, ``place`` and ``population``, which is null where there is no figure; and their points on the plane.
     table: pl.DataFrame
     points: Points
+    #: The landmass of each, where that is known.
+    masses: NDArray[np.int64] | None = None
 
     def __getitem__(self, chosen: NDArray[np.bool_]) -> "Settlements":
-        return Settlements(self.table.filter(chosen), self.points[chosen])
+        return Settlements(
+            self.table.filter(chosen), self.points[chosen], None if self.masses is None else self.masses[chosen]
+        )
 
     @property
     def known(self) -> NDArray[np.bool_]:
@@ -48,9 +52,18 @@ class Settlements:
     def of_kind(self, kinds: Collection[str]) -> NDArray[np.bool_]:
         return self.table["place"].is_in(list(kinds)).fill_null(False).to_numpy()
 
+    @property
+    def are_settlements(self) -> NDArray[np.bool_]:
+        """Those that are neither a district nor a part of a town."""
+        return self.of_kind(_SETTLEMENTS)
+
+    @property
+    def are_parts(self) -> NDArray[np.bool_]:
+        return self.of_kind(_PARTS)
+
     def nested(self) -> NDArray[np.bool_]:
         """The figures that would count people again: of districts that hold places, and of parts of a town."""
-        district, part = self.of_kind(_DISTRICTS), self.of_kind(_PARTS)
+        district, part = self.of_kind(_DISTRICTS), self.are_parts
         if not (self.known & ~district).any():
             lowest = next((kind for kind in _DISTRICTS if (self.known & self.of_kind([kind])).any()), "")
             return self.known & ~self.of_kind([lowest])
@@ -64,12 +77,13 @@ class Settlements:
 
     def rivals_for_homes(self) -> NDArray[np.bool_]:
         """Those with a figure, and the settlements without. A suburb with none shares in its town's."""
-        return np.asarray(self.known | self.of_kind(_SETTLEMENTS) | self.table["place"].is_null().to_numpy())
+        return np.asarray(self.known | self.are_settlements | self.table["place"].is_null().to_numpy())
 
-    def owners(self, points: Points) -> NDArray[np.int64]:
+    def owners(self, points: Points, masses: NDArray[np.int64] | None = None) -> NDArray[np.int64]:
         """The place that each point belongs to, or -1.
 
-        A larger place reaches further, by the fourth root of its people.
+        A larger place reaches further, by the fourth root of its people. Given the points' landmasses, none reaches
+        across the sea.
         """
         owner = np.full(len(points), -1)
         best, order = np.full(len(points), np.inf), np.argsort(points[:, 0])
@@ -78,6 +92,8 @@ class Settlements:
         for place, (centre, size, reach) in enumerate(zip(self.points, self.sizes, reaches, strict=True)):
             across = slice(*np.searchsorted(east, [centre[0] - reach, centre[0] + reach]))
             square = order[across][np.abs(north[across] - centre[1]) <= reach]
+            if masses is not None and self.masses is not None:
+                square = square[masses[square] == self.masses[place]]
             gaps = np.hypot(*(points[square] - centre).T)
             won = (gaps <= reach) & (gaps / size**0.25 < best[square])
             owner[square[won]], best[square[won]] = place, gaps[won] / size**0.25

@@ -1,7 +1,7 @@
 """Puts points on the network: on the nearest link, and then on that link's nearer end."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 import polars as pl
@@ -13,7 +13,7 @@ from weaklink.caveats import Caveat, Origin, warn
 from weaklink.errors import InputError
 from weaklink.geometry.crs import LON_LAT, IntoCrs, are_degrees, transformed
 from weaklink.geometry.lines import Lines, are_known
-from weaklink.geometry.nearest import Spatial, in_space, nearest_lines
+from weaklink.geometry.nearest import Nearest, Spatial, in_space, nearest_lines
 from weaklink.geometry.wkb import Points
 from weaklink.network.classes import with_front_doors
 from weaklink.network.location import crs_to_match, require_located, working_crs
@@ -23,12 +23,25 @@ from weaklink.network.table import IntoTable, Table
 from weaklink.network.traffic import strong_components
 from weaklink.network.view import EXIT, NetworkView
 from weaklink.option_names import argument, option
+from weaklink.region.land import MAINLAND, UNKNOWN_SHORE, Land
 from weaklink.runtime.forking import fork_safe
 
 MAX_DISTANCE = 1000.0
 # A piece of road this near a larger one is a fragment of it, and no island.
 _FRAGMENT_METRES = 100
 _LARGE_PIECE_NODES = 20
+# With so much street among nodes that can drive to each other, they are a neighbourhood and no trap.
+_LARGE_SET_METRES = 500
+# A road so near is on the point's own shore, wherever its ends are.
+_ROADSIDE_METRES = 30
+
+
+@runtime_checkable
+class HoldsScenery(Protocol):
+    """A Region, which cannot be imported from here."""
+
+    @property
+    def scenery(self) -> pl.DataFrame | None: ...
 
 
 @fork_safe
@@ -59,7 +72,8 @@ def snap(
     """
     view = view_of(net)
     table, located, own_crs = as_points(points, "points", crs)
-    placed = Snapper.of(view, own_crs, table.origin, anywhere).within(table, located, max_distance)
+    land = Land(view, net.scenery) if isinstance(net, HoldsScenery) else None
+    placed = Snapper.of(view, own_crs, table.origin, anywhere, land).within(table, located, max_distance)
     on_link = view.link_ids.gather(pl.Series(placed.links).set(pl.Series(placed.links < 0), None))
     return table.frame.with_columns(
         node_id=view.node_ids.gather(placed.nodes),
@@ -73,7 +87,7 @@ class Placed(NamedTuple):
     nodes: NDArray[np.int64]
     #: -1 at a node with no link.
     links: NDArray[np.int64]
-    #: Metres.
+    #: Metres. A point on an island with no road is infinitely far from a link.
     to_node: NDArray[np.float64]
     to_link: NDArray[np.float64]
 
@@ -93,18 +107,22 @@ class Snapper:
     links: NDArray[np.int64]
     lines: Lines
     ends: NDArray[np.int64]
+    #: In a region, nobody is moved across the sea.
+    land: Land | None
 
     @classmethod
-    def of(cls, view: NetworkView, crs: str | None, origin: Origin, anywhere: bool = False) -> "Snapper":
+    def of(
+        cls, view: NetworkView, crs: str | None, origin: Origin, anywhere: bool = False, land: Land | None = None
+    ) -> "Snapper":
         require_located(view, f"placing {origin}")
         own = working_crs(view) if crs is None else crs_to_match(view, str(origin))
         sites = in_space(view.node_points, own, "The network")
         lines = Lines(in_space(view.link_lines.points, own, "The network"), view.link_lines.starts)
-        allowed = view.through if anywhere else _fit_to_stand_on(view, lines)
+        allowed = view.through if anywhere else _fit_to_stand_on(view, lines, land)
         if allowed.sum() < view.through.sum() / 2:
             text = (
-                f"Only {allowed.sum():,} of {len(allowed):,} nodes can all drive to each other, and {origin.label} "
-                f"is placed on those."
+                f"Some people or places may stand far from where they are, since only {allowed.sum():,} of "
+                f"{len(allowed):,} nodes can all drive to each other, and {origin.label} is placed on those."
             )
             remedy = f"Check the one-ways with weaklink inspect, or snap with {argument('anywhere', True)}."
             warn(Caveat("one_way_traps", text, remedy, int((~allowed).sum()), float((~allowed).mean()), "nodes"))
@@ -122,15 +140,34 @@ class Snapper:
         points = np.vstack([drawn.points, np.repeat(sites[alone], 2, axis=0)])
         drawn = Lines(points, np.append(drawn.starts, drawn.starts[-1] + 2 * np.arange(1, len(alone) + 1)))
         links, ends = np.append(links, np.full(len(alone), -1)), np.vstack([ends, np.column_stack([alone, alone])])
-        return cls(view, crs or own, own, str(origin), allowed, sites, links, drawn, ends)
+        return cls(view, crs or own, own, str(origin), allowed, sites, links, drawn, ends, None if anywhere else land)
 
     def nearest(self, points: Points) -> Placed:
         queries = in_space(points, self.crs, self.name)
         found = nearest_lines(self.lines, queries)
+        if self.land is not None:
+            self._keep_ashore(found, queries, self.land.shores_at(points, self.crs), self.land.node_shores[self.ends])
         nodes = self.end_of(self.ends[found.which], found.along)
         return Placed(
             nodes, self.links[found.which], np.linalg.norm(queries - self.sites[nodes], axis=1), found.distance
         )
+
+    def _keep_ashore(
+        self, found: Nearest, queries: Spatial, shores: NDArray[np.int64], end_shores: NDArray[np.int64]
+    ) -> None:
+        """Gives each point whose nearest line is across the sea the nearest on its own shore."""
+        across = (end_shores[found.which] != shores[:, None]).all(axis=1)
+        across &= (shores != UNKNOWN_SHORE) & (found.distance > _ROADSIDE_METRES)
+        for shore in np.unique(shores[across]):
+            points, own = np.flatnonzero(across & (shores == shore)), np.flatnonzero((end_shores == shore).any(axis=1))
+            if not len(own):
+                found.distance[points] += 0 if shore == MAINLAND else np.inf
+                continue
+            again = nearest_lines(self.lines.gather(own), queries[points])
+            # What seems mainland may be the sea, or an island whose coast is broken.
+            sure = (again.distance <= MAX_DISTANCE) | (shore != MAINLAND)
+            for values, better in zip(found, again._replace(which=own[again.which]), strict=True):
+                values[points[sure]] = better[sure]
 
     def end_of(self, ends: NDArray[np.int64], along: NDArray[np.float64]) -> NDArray[np.int64]:
         """The nearer end, if that is allowed."""
@@ -141,10 +178,9 @@ class Snapper:
         """As `nearest`, but a point that is too far is an error."""
         placed = self.nearest(points)
         if (far := placed.to_link > number("max_distance", max_distance)).any():
-            problem = (
-                f"the point is {placed.to_link[far][0]:,.0f} m from the nearest road, over the limit of "
-                f"{max_distance:g} m."
-            )
+            gap = placed.to_link[far][0]
+            problem = f"the point is {gap:,.0f} m from the nearest road, over the limit of {max_distance:g} m."
+            problem = problem if np.isfinite(gap) else "the point is on an island with no road."
             table.refuse(None, far, f"{problem} {self.diagnosis(points, far, max_distance)}")
         return placed
 
@@ -169,13 +205,19 @@ class Snapper:
         return f"The network spans x {west:.7g} to {east:.7g} and y {south:.7g} to {north:.7g}. {remedy}"
 
 
-def _fit_to_stand_on(view: NetworkView, lines: Lines) -> NDArray[np.bool_]:
-    """On the main network and on each island, the largest set of nodes that can all drive to each other."""
+def _fit_to_stand_on(view: NetworkView, lines: Lines, land: Land | None) -> NDArray[np.bool_]:
+    """On the main network and on each island, the largest set of nodes that can all drive to each other.
+
+    A region also keeps every large set, and the largest of each landmass, so that a one-way quay empties no island.
+    """
     roads = view.through[view.sources] & view.through[view.targets]
     piece = _core.components(view.node_count, view.sources[roads], view.targets[roads])
     sizes = np.bincount(piece, view.through)
     kept = np.arange(len(sizes)) == sizes.argmax()
     kept[piece[view.node_flags(EXIT)]] = True
+    if land is not None:
+        kept[piece[land.ashore]] = True
+        kept |= sizes >= _LARGE_PIECE_NODES
     of_link = np.where(roads, piece[view.sources].astype(np.int64), -1)
     for smallest in (_LARGE_PIECE_NODES, 2):
         tried = np.flatnonzero(roads & ~kept[of_link] & (sizes[of_link] >= smallest))
@@ -184,6 +226,20 @@ def _fit_to_stand_on(view: NetworkView, lines: Lines) -> NDArray[np.bool_]:
             gaps = nearest_lines(lines.gather(np.flatnonzero(roads & kept[of_link])), theirs.points).distance
             kept[np.setdiff1d(of_link[tried], of_link[tried][theirs.owners][gaps <= _FRAGMENT_METRES])] = True
     strong = strong_components(view)
-    nodes = pl.DataFrame({"piece": piece, "strong": strong, "size": np.bincount(strong, view.through)[strong]})
+    fit = _in_largest(strong, piece, view.through)
+    if land is not None:
+        streets = with_front_doors(view) & (strong[view.sources] == strong[view.targets])
+        # The two arcs of a street are one street.
+        metres = lines.lengths() * np.where(view.two_way, 1, 0.5)
+        street_metres = np.bincount(strong[view.sources[streets]], metres[streets], strong.max() + 1)
+        is_large = (np.bincount(strong) >= _LARGE_PIECE_NODES) | (street_metres >= _LARGE_SET_METRES)
+        fit |= is_large[strong] | (land.ashore & _in_largest(strong, land.pieces, view.through))
+    return np.asarray(kept[piece] & fit & view.through)
+
+
+def _in_largest(strong: NDArray[np.uint32], piece: NDArray[np.integer], counts: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Whether each node is in the set that has most of its piece's nodes."""
+    nodes = pl.DataFrame({"piece": piece, "strong": strong, "counts": counts})
+    nodes = nodes.with_columns(size=pl.sum("counts").over("piece", "strong").cast(pl.Int64))
     largest = nodes.select(pl.col("strong").sort_by(-pl.col("size"), "strong").first().over("piece")).to_series()
-    return np.asarray(kept[piece] & (strong == largest.to_numpy()) & view.through)
+    return np.asarray(strong == largest.to_numpy())

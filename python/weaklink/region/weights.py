@@ -1,4 +1,4 @@
-"""What to count where no population is given: trips, else buildings, else kilometres of street, else nodes."""
+"""What to count where no population is given: trips, else buildings or homes, else kilometres of street, else nodes."""
 
 from typing import NamedTuple
 
@@ -12,13 +12,17 @@ from weaklink.io.osm.extract import Extract
 from weaklink.network.demand import pairs
 from weaklink.network.location import on_plane
 from weaklink.network.view import NetworkView
-from weaklink.region.homes import Homes, grouped
+from weaklink.region.estimates import part_estimated
+from weaklink.region.homes import Dwellings, Homes, grouped_with_rest
+from weaklink.region.land import Land
 from weaklink.region.settlements import Settlements
 from weaklink.region.snapping import Snapper
 
 # With less of the residential streets in places whose buildings are mapped, buildings are no measure.
 _LEAST_MAPPED = 0.6
 _FURTHEST_METRES = 2000
+# A map with no building and less residential street than this may be a sketch, whose homes it is idle to guess.
+_SMALL_MAP_METRES = 50_000
 
 
 class Weighted(NamedTuple):
@@ -34,14 +38,42 @@ def with_trips(view: NetworkView, demand: pl.DataFrame) -> Weighted:
     return Weighted(view.with_columns(nodes=[pl.Series("trips", ends)]), "trips")
 
 
-def with_buildings_or_streets(view: NetworkView, extract: Extract | None, places: pl.DataFrame | None) -> Weighted:
+def with_homes_or_streets(land: Land, extract: Extract | None, places: pl.DataFrame | None) -> Weighted:
+    view = land.view
     with gathering(passes_on=False):
-        homes = Homes.of(Snapper.of(view, None, Origin("the homes")), extract, _FURTHEST_METRES)
-    streets, unmapped = homes.streets, _streets_without_buildings(view, homes, places)
-    share = streets.weights[unmapped].sum() / (streets.weights[homes.residential].sum() or 1)
-    if not homes.built_up.any() or share > 1 - _LEAST_MAPPED or len(homes.buildings.nodes) < len(view.roads) / 2:
-        km = np.bincount(streets.nodes, streets.weights / 1000, view.node_count)
-        return Weighted(view.with_columns(nodes=[pl.Series("street_km", km)]), "street_km")
+        homes = Homes.of(Snapper.of(view, None, Origin("the homes"), land=land), extract, _FURTHEST_METRES)
+    # Streets outside every settlement form one further group.
+    owners = [np.full(len(spots.nodes), -1) for spots in (homes.buildings, homes.streets)]
+    labels = np.empty((0, 2))
+    if places is not None:
+        labels = on_plane(view, places.select("lon", "lat").to_numpy(), LON_LAT, "The places")
+        settlements = Settlements(places, labels)
+        owners = [settlements.owners(spots.points) for spots in (homes.buildings, homes.streets)]
+    buildings_of, streets_of = [grouped_with_rest(owner, len(labels)) for owner in owners]
+    are_mapped = np.array([homes.are_mapped(*own) for own in zip(buildings_of, streets_of, strict=True)])
+    streets, unmapped = homes.streets, ~are_mapped[owners[1]] & homes.residential & ~homes.built_up
+    residential = streets.weights[homes.residential].sum()
+    share = streets.weights[unmapped].sum() / (residential or 1)
+    if homes.built_up.any() and share <= 1 - _LEAST_MAPPED and len(homes.buildings.nodes) >= len(view.roads) / 2:
+        return _with_buildings(view, homes, unmapped)
+    km = np.bincount(streets.nodes, streets.weights / 1000, view.node_count)
+    view = view.with_columns(nodes=[pl.Series("street_km", km)])
+    if not residential or (not len(homes.buildings.nodes) and residential < _SMALL_MAP_METRES):
+        return Weighted(view, "street_km")
+    return _with_homes(view, homes, homes.dwellings(buildings_of, streets_of, labels))
+
+
+def _with_homes(view: NetworkView, homes: Homes, dwellings: Dwellings) -> Weighted:
+    nodes = np.append(homes.buildings.nodes, homes.streets.nodes)
+    counts, notes = np.bincount(nodes, np.concatenate(dwellings), view.node_count), Notes()
+    if (estimated := float(dwellings.estimated.sum())) >= 1:
+        notes.warn(_estimated("homes", estimated, float(counts.sum()), "the map lacks many of the buildings"))
+    return Weighted(view.with_columns(nodes=[pl.Series("homes", counts)]).with_notes(notes), "homes")
+
+
+def _with_buildings(view: NetworkView, homes: Homes, unmapped: NDArray[np.bool_]) -> Weighted:
+    """``unmapped`` is the bare residential streets of the places whose buildings are not mapped."""
+    streets = homes.streets
     counts = np.bincount(homes.buildings.nodes, minlength=view.node_count)
     notes = Notes()
     if unmapped.any():
@@ -50,25 +82,11 @@ def with_buildings_or_streets(view: NetworkView, extract: Extract | None, places
             np.bincount(streets.nodes[unmapped], streets.weights[unmapped] * per_metre, view.node_count)
         )
         counts = counts + estimates.astype(np.int64)
-        estimated = int(estimates.sum())
-        text = f"so {estimated:,} of {counts.sum():,} are estimated from the length of their streets."
-        text, share = f"Some places have next to no buildings on the map, {text}", estimated / int(counts.sum())
-        notes.warn(Caveat("buildings_estimated", text, "Give a population.", estimated, share, "buildings"))
+        reason = "some places have next to none on the map"
+        notes.warn(_estimated("buildings", int(estimates.sum()), int(counts.sum()), reason))
     return Weighted(view.with_columns(nodes=[pl.Series("buildings", counts)]).with_notes(notes), "buildings")
 
 
-def _streets_without_buildings(view: NetworkView, homes: Homes, places: pl.DataFrame | None) -> NDArray[np.bool_]:
-    """The bare residential streets of the places whose buildings are not mapped.
-
-    Streets outside every settlement form one further group.
-    """
-    owners = [np.zeros(len(spots.nodes), np.int64) for spots in (homes.buildings, homes.streets)]
-    count = 1
-    if places is not None:
-        settlements = Settlements(places, on_plane(view, places.select("lon", "lat").to_numpy(), LON_LAT, "The places"))
-        owners = [settlements.owners(spots.points) + 1 for spots in (homes.buildings, homes.streets)]
-        count += len(places)
-    mapped = np.array(
-        [homes.are_mapped(*own) for own in zip(*(grouped(owner, count) for owner in owners), strict=True)]
-    )
-    return np.asarray(~mapped[owners[1]] & homes.residential & ~homes.built_up)
+def _estimated(noun: str, estimated: float, total: float, reason: str) -> Caveat:
+    text = f"{part_estimated(estimated, total, noun)} from the length of their streets, since {reason}."
+    return Caveat(f"{noun}_estimated", text, "Give a population.", round(estimated), estimated / total, noun)

@@ -17,6 +17,7 @@ from weaklink.network.model import Network, network_of
 from weaklink.option_names import option
 from weaklink.region.cut_off import MEASURES, CutOff, in_words
 from weaklink.region.facilities import ENTRANCES, IntoFacilities
+from weaklink.region.hospitals import doubt_on_hospitals, facilities_in, names_of
 from weaklink.region.labels import labelled_for_regions
 from weaklink.region.model import Region, demand_of, system_of
 from weaklink.region.place_names import places_in
@@ -177,16 +178,11 @@ def _marks(cut: CutOff) -> dict[str, NDArray[np.bool_]]:
 def _facilities_kept(cut: CutOff) -> str:
     """A map's "hospital" may be a hut, so those that the isolated are left with are named."""
     system, goal = cut.system, cut.system.facility_noun
-    if system.facilities is None or not cut.total("isolated"):
+    if not cut.total("isolated") or (own := facilities_in(system, cut.isolated)).is_empty():
         return ""
-    own = system.facilities.filter([bool(cut.isolated[entrances].any()) for entrances in system.entrances])
-    if own.is_empty():
-        return ""
-    names = own.get_column("name", default=pl.Series().clear(len(own))).cast(pl.String)
-    is_area = own["facility_id"].cast(pl.String).str.contains("^(way|relation)")
-    called = [
-        name or ("an unnamed site" if area else "an unnamed point") for name, area in zip(names, is_area, strict=True)
-    ]
+    if doubt := doubt_on_hospitals(system, cut.isolated):
+        return f". {doubt.removesuffix('.')}"
+    called = names_of(own)
     if len(called) > 3:
         return f". Those cut off keep {len(called):,} of their own"
     return f". The only {goal} among those cut off is {' or '.join(called)}"

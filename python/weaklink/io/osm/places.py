@@ -103,6 +103,17 @@ def required_places(extract: Extract, tag: str, notes: Notes) -> pl.DataFrame:
     return places
 
 
+def tags_of(extract: Extract, ids: pl.Series, *keys: str) -> pl.DataFrame:
+    """A row for each of the ids that `tagged_places` gave, with a column for each key."""
+    wanted = ids.str.extract(r"/(-?\d+)").cast(pl.Int64).to_numpy()
+    found = []
+    for kind, objects in (("node", extract.nodes), ("way", extract.ways), ("relation", extract.relations)):
+        rows = np.flatnonzero(np.isin(objects.ids, wanted))
+        own = pl.Series([f"{kind}/{number}" for number in objects.ids[rows]], dtype=pl.String)
+        found.append(objects.table(*keys)[rows].with_columns(id=own))
+    return ids.to_frame("id").join(pl.concat(found).unique("id"), on="id", how="left", maintain_order="left")
+
+
 def _tagged(extract: Extract, wanted: Wanted, notes: Notes) -> Iterator[_Place]:
     unread = []
     for kind, objects in (("node", extract.nodes), ("way", extract.ways), ("relation", extract.relations)):

@@ -16,10 +16,13 @@ import shapely
 import weaklink as wl
 from oracles import network, random_multigraph
 from rules import Rules
+from weaklink.region.corridors import corridors_of
+from weaklink.region.model import system_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::weaklink.WeaklinkWarning")
 
 EAST = np.array([500_000, 0])
+ARCHIPELAGO = 1000
 
 
 class Closure(NamedTuple):
@@ -33,13 +36,19 @@ def random_map(seed):
     """A region with up to three exits and a facility, and what can close in it. Odd seeds have a one-way.
 
     A dual carriageway has a junction half way, with a node on either side, and a bridge has a node with nobody.
+    From `ARCHIPELAGO` on there are three islands, and two facilities.
     """
-    draw = random.Random(seed)
-    spots = draw.sample(list(itertools.product(range(4), repeat=2)), 5)
+    draw, towns = random.Random(seed), 5 if seed < ARCHIPELAGO else 9
+    spots = draw.sample(list(itertools.product(range(4), repeat=2)), towns)
     points = [EAST + 4000 * np.array(spot) + [draw.uniform(0, 900), draw.uniform(0, 900)] for spot in spots]
     people = [draw.randint(2, 900) for _ in points]
-    ends = [(draw.randrange(at), at) for at in range(1, 5)] + [tuple(draw.sample(range(5), 2)) for _ in range(3)]
-    kinds = draw.sample(["dual", "dual", "bridge", "bridge", "plain", "plain", "plain"], len(ends))
+    islands = {range(5): 3} if seed < ARCHIPELAGO else {range(4): 1, range(4, 7): 1, range(7, 9): 0}
+    ends = []
+    for own, loops in islands.items():
+        ends += [(draw.randrange(own[0], at), at) for at in own[1:]] + [
+            tuple(draw.sample(own, 2)) for _ in range(loops)
+        ]
+    kinds = draw.sample(["dual", "dual", "bridge", "bridge", *["plain"] * (len(ends) - 4)], len(ends))
     links, closures = [], []
 
     def add_node(point, population):
@@ -75,7 +84,9 @@ def random_map(seed):
     table["geometry"] = [shapely.LineString(line).wkb for line in table["geometry"]]
     x, y = np.transpose(points)
     net = wl.Network(table, {"node_id": range(len(points)), "x": x, "y": y, "population": people}, crs=32631)
-    region = wl.read_region(net, outside=draw.sample(range(5), seed // 2 % 4) or None, facilities=[draw.randrange(5)])
+    exits = draw.sample(range(towns), seed // 2 % 4) or None
+    facilities = [draw.randrange(5)] if seed < ARCHIPELAGO else draw.sample(range(towns), 2)
+    region = wl.read_region(net, outside=exits, facilities=facilities)
     return region, [Closure(frozenset(own), shapely.MultiLineString([links[at][-1] for at in own])) for own in closures]
 
 
@@ -84,7 +95,12 @@ class Case:
         self.region, self.closures = random_map(seed)
         self.rules = Rules(self.region)
         sizes = range(1, len(self.closures) + 1)
-        self.sets = [set(some) for size in sizes for some in itertools.combinations(range(len(self.closures)), size)]
+        sets = (set(some) for size in sizes for some in itertools.combinations(range(len(self.closures)), size))
+        # Each island is searched against itself.
+        island_of = {
+            link: at for link, tail, _ in self.rules.arcs for at, own in enumerate(self.rules.islands) if tail in own
+        }
+        self.sets = [some for some in sets if len({island_of[link] for link in self.links(some)}) == 1]
         self.areas = [(some, people) for some in self.sets if (people := self.one_area(self.links(some)))]
 
     def links(self, some):
@@ -98,6 +114,11 @@ class Case:
 
     def worst(self, measure, most, closed=frozenset()):
         return max(self.rules.totals(self.links(some) | closed)[measure] for some in self.sets if len(some) <= most)
+
+    def worst_on_one_land_mass(self, most):
+        """The most who are parted from its most populous piece."""
+        rules, sets = self.rules, [self.links(some) for some in self.sets if len(some) <= most]
+        return max(sum(map(rules.total, rules.lesser(links, [land]))) for land in rules.pieces(()) for links in sets)
 
     def worst_area(self, most, allowed=lambda some: True):
         return max((people for some, people in self.areas if len(some) <= most and allowed(some)), default=0)
@@ -113,7 +134,7 @@ class Case:
 
 
 case_of = functools.cache(Case)
-seeds = pytest.mark.parametrize("seed", range(32))
+seeds = pytest.mark.parametrize("seed", [*range(32), *range(ARCHIPELAGO, ARCHIPELAGO + 24)])
 
 
 def first(rows, column):
@@ -126,7 +147,10 @@ def test_the_ranking_equals_the_worst_of_all_closures(seed):
     for most in (1, 2, 3):
         for measure in ("isolated", "parted"):
             rows = wl.worst_breakups(case.region, max_links=most, rank_by=measure, top=5)
-            assert first(rows, measure) == case.worst(measure, most)
+            # Where only the outside joins two land masses, a search for the parted takes each on its own.
+            is_exact = measure == "isolated" or len(case.rules.pieces(())) == len(case.rules.islands)
+            least = case.worst(measure, most) if is_exact else case.worst_on_one_land_mass(most)
+            assert least <= first(rows, measure) <= case.worst(measure, most)
             assert rows[measure].is_sorted(descending=True)
             case.check_rows(rows)
         rows = wl.worst_breakups(case.region, max_links=most, rank_by="isolated", max_components=2, group=True)
@@ -136,6 +160,56 @@ def test_the_ranking_equals_the_worst_of_all_closures(seed):
     assert spread.equals(wl.worst_breakups(case.region, max_links=3, top=8, method="cycles"))
     with ThreadPoolExecutor(2) as pool:
         assert spread.equals(wl.worst_breakups(case.region, max_links=3, top=8, executor=pool))
+
+
+@pytest.mark.parametrize("seed", [90, 250, *range(16), *range(ARCHIPELAGO, ARCHIPELAGO + 16)])
+def test_a_short_ranking_by_spread_is_the_head_of_a_long_one(seed):
+    region, closures = random_map(seed)
+    rules = Rules(region)
+
+    def squares(links):
+        areas = rules.isolated_pieces(links)
+        rests = (island.difference(*areas) for island in rules.islands)
+        return sum(rules.total(piece) ** 2 for piece in (*areas, *rests))
+
+    for most in (1, 2):
+        short, long = (wl.worst_breakups(region, max_links=most, top=top) for top in (1, 100))
+        assert short.equals(long.head(1))
+        slots, total = len(rules.islands) + most, rules.total(rules.people)
+        variances = [
+            max(slots * squares(links) - total**2, 0) / slots / (slots - 1) for links in long["links"].to_list()
+        ]
+        assert long["spread"].to_list() == pytest.approx(np.sqrt(variances))
+        if len(short):
+            assert squares(short["links"][0].to_list()) <= min(squares(one.links) for one in closures)
+
+
+def test_a_bridge_that_leaves_many_even_pieces_is_the_worst_by_spread():
+    people = {"node_id": range(6), "population": [100, 100, 100, 100, 0, 150]}
+    region = wl.read_region(network([(0, 4), (1, 4), (2, 4), (3, 4), (0, 5)], people, bridge=[True] * 4 + [False]))
+    assert wl.worst_breakups(region, max_links=1, top=1)["populations"].to_list() == [[250, 100, 100, 100, 0]]
+
+
+@seeds
+def test_a_plan_of_corridors_equals_the_best_of_all_such_plans(seed):
+    case = case_of(seed)
+    corridor_of = corridors_of(system_of(case.region))
+    assert all(len(set(corridor_of[list(closure.links)])) == 1 for closure in case.closures)
+    of_closure = [corridor_of[min(closure.links)] for closure in case.closures]
+
+    def left(corridors):
+        return case.worst_area(3, lambda some: all(of_closure[at] not in corridors for at in some))
+
+    plan = wl.plan_protection(case.region, budget=3, corridors=True)
+    for budget, worst, links in plan.curve["budget", "worst", "worst_links"].rows():
+        every = itertools.combinations(set(of_closure), min(int(budget), len(set(of_closure))))
+        assert worst == min(map(left, every)) == case.rules.totals(links)["isolated"]
+    steps = plan.links.group_by("step", "corridor_id", "worst", maintain_order=True).agg("link_id", pl.sum("cost"))
+    assert steps["step"].to_list() == list(range(1, len(steps) + 1))
+    order = steps["corridor_id"].to_list()
+    for step, corridor, worst, links, cost in steps.rows():
+        assert (links, cost) == (np.flatnonzero(corridor_of == corridor).tolist(), pytest.approx(1))
+        assert worst == left(order[:step]) == min(left([*order[: step - 1], other]) for other in order[step - 1 :])
 
 
 @seeds
@@ -167,6 +241,8 @@ def test_the_frontier_and_local_events_equal_the_worst_of_all_areas(seed):
     worst = [case.worst_area(most) for most in range(len(case.closures) + 1)]
     rises = [(most, people) for most, people in enumerate(worst) if most and people > worst[most - 1]]
     assert frontier.select("n_links", "isolated").rows() == rises
+    hasty = wl.breakup_frontier(case.region, prove=1, pairs=1).filter("proven")
+    assert hasty["isolated"].to_list() == [worst[most] for most in hasty["n_links"]]
     case.check_rows(frontier)
 
     def is_local(some):
@@ -245,9 +321,15 @@ def test_the_rules_hold_on_untidy_graphs(seed):
             assert set(reached) - rules.outside == rules.served(closed, by_outside=True)
 
 
+def largest_island(net):
+    kept = wl.breakup_components(net, [])["node_id"].implode()
+    links = net.links.filter(pl.col("source").is_in(kept))
+    return wl.Network(links, net.nodes.filter(pl.col("node_id").is_in(kept))) if len(links) else network([(0, 1)])
+
+
 @pytest.mark.parametrize("seed", range(20))
-def test_a_region_with_no_exit_and_no_closure_of_several_links_gives_the_plain_results(seed):
-    net = random_multigraph(seed)
+def test_a_region_of_one_island_with_no_exit_and_no_closure_of_several_links_gives_the_plain_results(seed):
+    net = largest_island(random_multigraph(seed))
     region = wl.read_region(net, outside=None)
     for analysis in (wl.worst_breakups, wl.breakup_frontier, wl.count_breakups, wl.link_involvement):
         plain = analysis(net, max_links=3)
@@ -356,7 +438,7 @@ def test_a_closure_that_strands_everyone_is_the_worst(shared):
 
 def test_a_plan_that_one_ways_make_worse_is_not_called_optimal(shared):
     region = wl.read_region(shared / "data/osm/felton.osm.pbf", facilities=[91046273])
-    curve = wl.plan_protection(region, max_links=2, budget=3, harm="no_facility").curve
+    curve = wl.plan_protection(region, max_links=2, budget=3, harm="no_facility", weight="street_km").curve
     assert curve["worst"][3] > curve["worst"][2] >= curve["bound"][3]
     assert not curve["optimal"][3]
     assert set(curve["harm"]) == {"no_facility"}

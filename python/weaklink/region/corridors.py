@@ -111,7 +111,8 @@ def _branches(ends: Numbers, can_close: Flags, people: Numbers, outside: Flags) 
     """With all else contracted, they form a tree on each island."""
     splits = _splitting(ends, len(people)) & can_close
     links, block = np.flatnonzero(splits), _components(len(people), ends[~splits])
-    tree, weights = block[ends[links]], np.column_stack([np.bincount(block, one) for one in (people, outside)])
+    tree = block[ends[links]]
+    weights = np.column_stack([np.bincount(block, one) for one in (people, outside)]).astype(np.int64)
     island = _components(len(weights), tree)
     roots = np.unique(island, return_index=True)[1]
     far, behind = _hung(tree, roots, weights)
@@ -137,7 +138,7 @@ def _splitting(ends: Numbers, nodes: int) -> Flags:
     return listing.involvement(listing.sizes(WHOLE, job), WHOLE, job)[0][: len(ends)] > 0
 
 
-def _hung(tree: Numbers, roots: Numbers, weights: NDArray[np.float64]) -> tuple[Numbers, Numbers]:
+def _hung(tree: Numbers, roots: Numbers, weights: Numbers) -> tuple[Numbers, Numbers]:
     """For each link of a forest its end away from the root, and the sums behind it: of each weight, and of nodes.
 
     A walk round a tree (an Euler tour) passes all that is behind a link between going out along it and coming back.

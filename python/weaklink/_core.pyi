@@ -45,7 +45,7 @@ _F64: TypeAlias = NDArray[np.float64]
 _Block: TypeAlias = tuple[_I64, _I64, _I64, _F64]
 
 _Wanted: TypeAlias = dict[str, list[str] | None]
-_Objects: TypeAlias = tuple[_I64, _I64, _I64, _I64, _F64, str]
+_Objects: TypeAlias = tuple[_I64, _I64, _I64, _I64, _I64, _F64, str]
 _Journey: TypeAlias = tuple[int, int, list[int], list[tuple[int | None, int, int, int, int]]]
 _Plain: TypeAlias = tuple[list[int], list[int]]
 
@@ -165,6 +165,19 @@ class Travel:
         limit: float | None,
         job: Job,
     ) -> _F64: ...
+    def bypasses(self, cost: _F64, closure_of: _U32, links: _U32, starts: _U32, goals: _U32, job: Job) -> _F64: ...
+    def lifelines(
+        self,
+        cost: _F64,
+        closure_of: _U32,
+        expected: _F64,
+        roots: Sequence[tuple[int, float, bool, bool]],
+        demand: Demand | None,
+        gravity: tuple[_F64, float, bool] | None,
+        effort: float,
+        top: int,
+        job: Job,
+    ) -> tuple[_F64, list[list[int]], bool]: ...
 
 def cut_at_cells(
     points: _F64, starts: _I64, lengths: _F64, size: Sequence[int], job: Job
@@ -216,7 +229,6 @@ class Robustness:
     def __new__(cls, traffic: Traffic, cost: _F64, road: _U32, count: int, demand: Demand) -> Self: ...
     def survey(self, stride: int, job: Job) -> tuple[float, float, float, list[float]]: ...
     def robustness(self, closed: list[int], job: Job) -> float: ...
-    def detours(self, job: Job) -> _F64: ...
     def losses(self, max_links: int, top: int, samples: tuple[int, int] | None, job: Job) -> _Failed: ...
     def shard(
         self, shard: tuple[int, int], max_links: int, top: int, samples: tuple[int, int] | None, job: Job

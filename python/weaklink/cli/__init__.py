@@ -22,6 +22,7 @@ from weaklink.cli import (
     grerec,
     history,
     inspect,
+    lifelines,
     likely,
     percolation,
     protect,
@@ -49,6 +50,7 @@ _MAP = "map.osm.pbf --population place=town,village"
 _VERBS: dict[str, dict[Callable[..., int | None], str]] = {
     "Start here": {assess.demo: "", assess.assess: f"{_MAP} -o report.html", inspect.inspect: "map.osm.pbf"},
     "Where it breaks": {
+        lifelines.lifelines: f"{_MAP} --only bridges",
         breakups.breakups: f"{_MAP} --max-links 2 --group",
         frontier.frontier: f"{_MAP} --max-links 20",
         likely.likely: f"{_MAP} --hazard depth.tif --median 1",
@@ -58,6 +60,7 @@ _VERBS: dict[str, dict[Callable[..., int | None], str]] = {
     "Who loses what": {
         scenario.scenario: f'{_MAP} --close "Old Bridge"',
         detours.detours: f"{_MAP} --max-time 30",
+        lifelines.bypasses: "map.osm.pbf --cost length -o bypasses.csv",
         access.access: f"{_MAP} --budget 2",
         congestion.congestion: "SiouxFalls --scan",
         percolation.percolation: "SiouxFalls --budget 3",

@@ -19,7 +19,7 @@ from weaklink.results import Bundle, Result, contents_of
 from weaklink.wording import counted
 
 _SHOWN_ROWS = 20
-_LABELS = ("name", "place", "around", "no_facility", "worst_name", "worst_place")
+_LABELS = ("name", "place", "around", "no_facility", "structure", "worst_name", "worst_place")
 
 
 def printable(value: object) -> str:
@@ -122,7 +122,7 @@ def _cell(column: str, value: object) -> str:
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
-_ID_COLUMNS = ("links", "worst_links", "source", "target", "origin", "destination", "arrival")
+_ID_COLUMNS = ("links", "closed", "worst_links", "source", "target", "origin", "destination", "arrival")
 
 
 def with_names(net: Network | Region, frame: pl.DataFrame) -> pl.DataFrame:

@@ -67,7 +67,8 @@ class NetworkFlags:
     ferries
         For OSM, the ferries to read. By default those that carry cars.
     outside
-        Join the roads that leave the map: auto, none, or the exits as a file or node ids. By default auto.
+        Join the roads that leave the map: auto, where the file shows it; guess, also where a through road ends at the
+        edge; none; or the exits as a file or node ids. By default auto.
     population
         Points, polygons or a raster of people; or for OSM a tag, such as place=town,village.
     outside_crs
@@ -181,8 +182,8 @@ class NetworkFlags:
     def _outside(self, infer: bool) -> IntoOutside:
         if self.outside is None:
             return "auto" if infer else None
-        if self.outside.lower() in ("auto", "none"):
-            return self.outside.lower() == "auto"
+        if self.outside.lower() in ("auto", "guess", "none"):
+            return self.outside.lower()
         return PointSource(
             _file_or_ids(self.outside),
             columns=_pairs(self.outside_columns),

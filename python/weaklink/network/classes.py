@@ -11,6 +11,9 @@ NOT_FLAGGED = ("no", "false", "f", "n", "0", "0.0", "none", "nan", "", "low_wate
 CLASS_COLUMNS = ("highway", "facility_type", "fclass")
 _MAIN = r"motorway|trunk|primary|secondary|freeway"
 THROUGH_CLASSES = f"{_MAIN}|tertiary|arterial"
+#: A link column: a name in Latin letters, where the map's own is in a right-to-left script.
+LATIN_NAME = "latin_name"
+_FEWEST_TO_TELL = 200
 _NO_DOORS = r"^\W*(?:motorway|freeway|\w+_link|(?:on-?|off-?)?ramp)\W*$"
 
 
@@ -49,6 +52,16 @@ def main_roads(view: NetworkView) -> NDArray[np.bool_]:
 
 def through_roads(view: NetworkView) -> NDArray[np.bool_]:
     return _of_class(view, THROUGH_CLASSES)
+
+
+def has_main_roads_only(view: NetworkView) -> bool:
+    """Whether a map of some size has its classes, and next to no streets."""
+    roads = ~view.outside_links & ~flagged(view, "ferry")
+    return bool(roads.sum() >= _FEWEST_TO_TELL and (through_roads(view) | slip_roads(view))[roads].mean() >= 0.95)
+
+
+def slip_roads(view: NetworkView) -> NDArray[np.bool_]:
+    return _of_class(view, r"^\W*\w+_link\W*$")
 
 
 def road_ranks(view: NetworkView) -> NDArray[np.int64]:

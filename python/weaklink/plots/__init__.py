@@ -16,7 +16,7 @@ from weaklink.errors import InputError, OutputError, WeaklinkError, require
 from weaklink.io.overwrite_guard import note_output
 from weaklink.io.stores.atomic import atomic
 from weaklink.percolation import DemandReliability, ReliabilitySeries
-from weaklink.plots import access, congestion, cuts, percolation, risk, robustness, transit
+from weaklink.plots import access, congestion, cuts, lifelines, percolation, risk, robustness, transit
 from weaklink.results import Result
 from weaklink.risk import AdaptationPlan, HazardRisk, Scenario
 from weaklink.robustness import Attack, LinkFailures, Study
@@ -47,6 +47,8 @@ _FIGURES: dict[type, dict[str, Callable[..., None]]] = {
 }
 # A table is known by a column that only it has.
 _TABLES: dict[str, dict[str, Callable[..., None]]] = {
+    "contraflow": {"map": lifelines.corridors, "curve": lifelines.ranking},
+    "extra": {"map": lifelines.bypasses},
     "populations": {"map": cuts.breakup},
     "max_isolated": {"map": cuts.involvement},
     "normalised_decrease": {"curve": transit.closed_stops},

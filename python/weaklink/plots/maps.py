@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from weaklink.errors import InputError, require
 from weaklink.geometry.drawing import Drawing
 from weaklink.geometry.wkb import Points
+from weaklink.network.classes import flagged
 from weaklink.network.location import drawing_of
 from weaklink.network.view import NetworkView
 from weaklink.option_names import argument
@@ -41,6 +42,16 @@ def base(ax: "Axes", view: NetworkView | None) -> tuple[NetworkView, Drawing]:
     ax.set_aspect("equal")
     ax.set_axis_off()
     return view, drawing
+
+
+def frame_roads(ax: "Axes", view: NetworkView, drawing: Drawing) -> None:
+    """Leaves out the far end of a ferry that lands on no road."""
+    ashore = ~flagged(view, "ferry") & ~view.outside_links
+    points = drawing.lines.points[ashore[drawing.lines.owners]]
+    if len(points) and flagged(view, "ferry").any():
+        low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+        margin = 0.05 * (high - low).max() + 1
+        ax.set(xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - margin, high[1] + margin))
 
 
 def dots(ax: "Axes", drawing: Drawing, values: pl.Series, label: str, ramp: str = RAMP) -> None:

@@ -29,8 +29,7 @@ class CutOff:
     @cached_property
     def isolated(self) -> Nodes:
         """In a piece that has no exit, and is not the most populous of its island. Direction is ignored."""
-        islands = self.system.once("islands", lambda: self._intact._pieces(by_outside=True))
-        return np.asarray(self._lesser(islands) & ~self._has_exit[self.piece])
+        return np.asarray(self._lesser(self._islands) & ~self._has_exit[self.piece])
 
     @cached_property
     def no_facility(self) -> Nodes:
@@ -60,6 +59,21 @@ class CutOff:
 
     def totals(self) -> dict[str, float | None]:
         return {measure: self.total(measure) for measure in MEASURES}
+
+    def minor_road(self, measure: Measure) -> str | None:
+        """The sort of minor road that would still join these people to the rest."""
+        view, minor, area = self.system.view, self.system.minor_roads, self.nodes(measure)
+        if minor is None or not area.any():
+            return None
+        islands = self._islands
+        rest = np.isin(islands, islands[area]) & ~area & ~view.outside
+        return minor.remaining(
+            self.closed[view.roads.of_link] | (view.outside_links & (measure == "parted")), area, rest
+        )
+
+    @property
+    def _islands(self) -> NDArray[np.uint32]:
+        return self.system.once("islands", lambda: self._intact._pieces(by_outside=True))
 
     @cached_property
     def piece(self) -> NDArray[np.uint32]:

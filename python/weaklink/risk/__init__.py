@@ -3,14 +3,17 @@
 from weaklink.risk.adaptation import AdaptationPlan, plan_adaptation
 from weaklink.risk.flood_risk import HazardRisk, hazard_risk
 from weaklink.risk.scenarios import Scenario, scenario
+from weaklink.risk.single_closures import bypasses, lifelines
 from weaklink.risk.times import facility_detours, travel_times
 
 __all__ = [
     "AdaptationPlan",
     "HazardRisk",
     "Scenario",
+    "bypasses",
     "facility_detours",
     "hazard_risk",
+    "lifelines",
     "plan_adaptation",
     "scenario",
     "travel_times",

@@ -173,7 +173,7 @@ def failures(
     sums = np.maximum(sums / share, 0)
     columns = {f"loss_{t + 1}": sums[:-1, t] if t < sizes else sums[:-1, 0] * math.nan for t in range(max_links)}
     criticality = sums[:-1, :-1] @ _WEIGHTS
-    columns |= {"criticality": criticality, "detour": trips.core.detours(job.silent()), "disconnected": sums[:-1, -1]}
+    columns |= {"criticality": criticality, "detour": trips.detours(job.silent()), "disconnected": sums[:-1, -1]}
     if samples is not None:
         columns |= {f"loss_{t + 1}_error": errors[:-1, t] for t in range(sizes)} | {
             "criticality_error": errors[:-1, -1]

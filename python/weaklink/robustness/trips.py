@@ -12,9 +12,11 @@ from weaklink.arguments import random_seed
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
 from weaklink.network import ids
+from weaklink.network.bypass import bypasses_of
 from weaklink.network.connectivity import node_weights
 from weaklink.network.costs import link_costs
 from weaklink.network.demand import Demand, IntoDemand
+from weaklink.network.failure_units import FailureUnits
 from weaklink.network.ids import IntoIds
 from weaklink.network.model import Network, view_of
 from weaklink.network.traffic import core_traffic, main_component
@@ -52,6 +54,12 @@ class Trips(Portable):
         return _core.Robustness(
             core_traffic(self.view), self.cost, number[self.view.roads.of_link], len(self.roads), self.demand.core
         )
+
+    def detours(self, job: Job) -> NDArray[np.float64]:
+        """The bypass of each road that can fail, alone. NaN for a loop."""
+        view, first = self.view, self.view.roads.first_link[self.roads]
+        found = bypasses_of(view, FailureUnits.single(view), self.cost, self.roads, job)
+        return np.where(view.sources[first] == view.targets[first], np.nan, found.cost)
 
     def require_roads(self) -> None:
         if not len(self.roads):

@@ -13,8 +13,17 @@ use crate::graph::Output;
 
 type PlainWanted = HashMap<String, Option<Vec<String>>>;
 
-/// The ids; where the nodes and the tags of each end; the nodes' ids, and their x and y in turn; and the tags' text.
-type Arrays<'py> = (Output<'py, i64>, Output<'py, i64>, Output<'py, i64>, Output<'py, i64>, Output<'py, f64>, String);
+/// The ids; where the nodes and the tags of each end, and the nodes of each member; the nodes' ids, and their x and y in
+/// turn; and the tags' text.
+type Arrays<'py> = (
+    Output<'py, i64>,
+    Output<'py, i64>,
+    Output<'py, i64>,
+    Output<'py, i64>,
+    Output<'py, i64>,
+    Output<'py, f64>,
+    String,
+);
 
 fn to_python(error: Error) -> PyErr {
     match error {
@@ -34,6 +43,7 @@ fn arrays(py: Python<'_>, objects: Objects) -> PyResult<Arrays<'_>> {
         objects.ids.into_pyarray(py),
         signed(objects.node_ends),
         signed(objects.tag_ends),
+        signed(objects.member_ends),
         objects.refs.into_pyarray(py),
         points.into_flattened().into_pyarray(py),
         String::from_utf8(objects.text).map_err(|_| PyValueError::new_err("a tag is not UTF-8"))?,

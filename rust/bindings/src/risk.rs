@@ -2,10 +2,11 @@
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use weaklink_core::risk::{self, People};
+use weaklink_core::Error;
+use weaklink_core::risk::{self, Gap, People, Root, Study, Trips};
 
-use crate::gateway::Job;
-use crate::graph::{Input, Output};
+use crate::gateway::{Job, to_python};
+use crate::graph::{Input, Output, ends};
 use crate::traffic::{Demand, Traffic, one_each};
 
 #[pyclass(frozen, module = "weaklink._core")]
@@ -80,6 +81,59 @@ impl Travel {
             .iter()
             .flat_map(|one| [one.road.into(), one.group.into(), one.delay, one.delayed, one.cut_off, one.pushed_out]);
         Ok(rows.collect::<Vec<f64>>().into_pyarray(py))
+    }
+
+    /// For each of these links, the cheapest way from a start to an end without its closure.
+    fn bypasses<'py>(
+        &self,
+        cost: Input<'py, f64>,
+        closure_of: Input<'py, u32>,
+        links: Input<'py, u32>,
+        starts: Input<'py, u32>,
+        goals: Input<'py, u32>,
+        job: Job,
+    ) -> PyResult<Output<'py, f64>> {
+        let (py, cost, closure_of) = (cost.py(), one_each(&cost, self.links)?, one_each(&closure_of, self.links)?);
+        let ends = ends(self.nodes, &starts, &goals)?;
+        let gaps: Vec<_> =
+            one_each(&links, ends.len())?.iter().zip(ends).map(|(&link, ends)| Gap { link, ends }).collect();
+        Ok(job.run(py, |control| risk::bypasses(&self.travel, cost, closure_of, &gaps, control))?.into_pyarray(py))
+    }
+
+    /// Each closure's delay as a share of all trips' time, the worst corridors, and whether every closure was tried on
+    /// every tree. Roots are a node, a weight, whether inward and whether kept. Gravity is the nodes' weights, the time
+    /// that halves a trip's, and whether the roots are a sample.
+    #[expect(clippy::too_many_arguments, reason = "plain values from Python")]
+    fn lifelines<'py>(
+        &self,
+        cost: Input<'py, f64>,
+        closure_of: Input<'py, u32>,
+        expected: Input<'py, f64>,
+        roots: Vec<(u32, f64, bool, bool)>,
+        demand: Option<&Demand>,
+        gravity: Option<(Input<'py, f64>, f64, bool)>,
+        effort: f64,
+        top: usize,
+        job: Job,
+    ) -> PyResult<(Output<'py, f64>, Vec<Vec<u32>>, bool)> {
+        let (py, cost, closure_of) = (cost.py(), one_each(&cost, self.links)?, one_each(&closure_of, self.links)?);
+        let trips = match (demand, &gravity) {
+            (Some(demand), _) => Trips::Listed(&demand.0),
+            (_, Some((weight, halving, is_sampled))) => {
+                Trips::Gravity { weight: one_each(weight, self.nodes)?, halving: *halving, is_sampled: *is_sampled }
+            }
+            _ => return Err(to_python(Error::Invalid("lifelines need trips".into()))),
+        };
+        let roots: Vec<_> =
+            roots.into_iter().map(|(node, weight, inward, is_kept)| Root { node, weight, inward, is_kept }).collect();
+        let expected = expected.as_slice()?;
+        let study = Study { travel: &self.travel, cost, closure_of, expected, trips, roots: &roots, effort };
+        let (found, corridors) = job.run(py, |control| {
+            let found = study.delays(control)?;
+            found.corridors(top, control).map(|corridors| (found, corridors))
+        })?;
+        let shares: Vec<f64> = found.delay.iter().map(|delay| delay / found.total).collect();
+        Ok((shares.into_pyarray(py), corridors, found.is_complete))
     }
 }
 

@@ -93,10 +93,6 @@ impl Robustness {
         job.run(py, |control| self.trips().robustness(&closed, control))
     }
 
-    fn detours<'py>(&self, py: Python<'py>, job: Job) -> PyResult<Output<'py, f64>> {
-        Ok(job.run(py, |control| self.roads.detours(control))?.into_pyarray(py))
-    }
-
     /// Exact, unless the samples and their seed are given.
     fn losses<'py>(
         &self,

@@ -18,6 +18,8 @@ pub struct Objects {
     pub tag_ends: Vec<usize>,
     text_ends: Vec<usize>,
     pub refs: Vec<i64>,
+    /// For relations, where the nodes of each member way end.
+    pub member_ends: Vec<usize>,
     /// The longitude and latitude of each of `refs`, in 1e-7 degrees.
     pub points: Vec<[i32; 2]>,
     /// Keys and values in turn, each followed by a zero byte.

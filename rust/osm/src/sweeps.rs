@@ -84,8 +84,11 @@ fn with_member_nodes(of_nodes: &Objects, of_ways: &Objects, outlines: &Objects) 
     let mut relations = Objects::default();
     for at in 0..of_nodes.ids.len() {
         let ways = of_ways.refs_of(at);
-        let around: Vec<i64> =
-            ways.iter().filter_map(|way| place.get(way)).flat_map(|&way| outlines.refs_of(way)).copied().collect();
+        let mut around = Vec::new();
+        for &way in ways.iter().filter_map(|way| place.get(way)) {
+            around.extend_from_slice(outlines.refs_of(way));
+            relations.member_ends.push(relations.refs.len() + around.len());
+        }
         relations.copy(of_nodes, at, if ways.is_empty() { of_nodes.refs_of(at) } else { &around });
     }
     relations

@@ -60,6 +60,7 @@ def _objects(
     ids: NDArray[np.int64],
     node_ends: NDArray[np.int64],
     tag_ends: NDArray[np.int64],
+    member_ends: NDArray[np.int64],
     refs: NDArray[np.int64],
     coordinates: NDArray[np.float64],
     text: str,
@@ -67,4 +68,4 @@ def _objects(
     words = pl.Series([text]).str.split("\0")[0][:-1]
     owners = np.repeat(np.arange(len(ids), dtype=np.int64), np.diff(tag_ends, prepend=0))
     tags = pl.DataFrame({"object": owners, "key": words.gather_every(2), "value": words.gather_every(2, 1)})
-    return Objects(ids, tags, Lines(coordinates.reshape(-1, 2), np.append(0, node_ends)), refs)
+    return Objects(ids, tags, Lines(coordinates.reshape(-1, 2), np.append(0, node_ends)), refs, member_ends)

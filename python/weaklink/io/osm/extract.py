@@ -36,6 +36,8 @@ class Objects:
     #: The nodes of each, in longitude and latitude, with NaN where the file lacks one; and their ids.
     lines: Lines
     refs: NDArray[np.int64]
+    #: For relations, where the nodes of each member way end.
+    member_ends: NDArray[np.int64]
 
     def table(self, *keys: str) -> pl.DataFrame:
         """A row for each object, with a column for each of these keys."""
@@ -49,6 +51,12 @@ class Objects:
         """The ids and the places of the nodes of these objects."""
         positions, starts = self.lines.positions(chosen)
         return self.refs[positions], Lines(self.lines.points[positions], starts)
+
+    def members_of(self, at: int) -> Lines:
+        """The ways of a relation that the file has, or else the object itself as one line."""
+        start, end = self.lines.starts[at : at + 2]
+        ends = self.member_ends[slice(*np.searchsorted(self.member_ends, [start, end], side="right"))]
+        return Lines(self.lines[at], np.append(start, ends if len(ends) else end) - start)
 
 
 @dataclass(frozen=True, eq=False)

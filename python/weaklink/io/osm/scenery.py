@@ -76,23 +76,12 @@ def _lakes(relations: Objects) -> Shapes:
     """One that the extract cuts through is left out."""
     shapely, lakes = require("shapely", "geo"), []
     for at in relations.table(*WANTED_WATER).select(_IS_WATER).to_series().arg_true():
-        refs, outline = relations.nodes_of(np.array([at]))
-        starts = _member_starts(refs)
-        if starts is not None and not np.isnan(outline.points).any():
+        members = relations.members_of(at)
+        if len(members.points) > 3 and not np.isnan(members.points).any():
             # Scenery is not worth an error.
             with suppress(shapely.errors.GEOSException):
-                lakes.append(shapely.build_area(shapely.multilinestrings(Lines(outline.points, starts).to_shapely())))
+                lakes.append(shapely.build_area(shapely.multilinestrings(members.to_shapely())))
     return np.array(lakes, object)
-
-
-def _member_starts(refs: NDArray[np.int64]) -> NDArray[np.int64] | None:
-    """Where each way of a multipolygon starts among its nodes. In whole rings, just the ways' ends occur twice."""
-    _, which, counts = np.unique(refs, return_inverse=True, return_counts=True)
-    ends = np.flatnonzero(counts[which] > 1)
-    if not len(ends) or len(ends) % 2:
-        return None
-    starts = np.append(ends[::2], len(refs))
-    return starts if starts[0] == 0 and (starts[1:] == ends[1::2] + 1).all() else None
 
 
 def _sea(coast: Lines, road_nodes: Points) -> Shapes:

@@ -97,6 +97,7 @@ class _Collector:
         self.values = array("q")
         self.ends = [0]
         self.members: list[list[_Member]] = []
+        self.member_ends: list[int] = []
 
     def consider(self, item: Any) -> None:
         if item.deleted or item.id in self.positions or not self._wants(item.tags.get):
@@ -129,9 +130,8 @@ class _Collector:
         nodes = self.nodes()
         points = np.where(nodes[:, 1:] == _UNDEFINED, np.nan, nodes[:, 1:] / 1e7)
         tags = pl.DataFrame(self.tags, schema={"object": pl.Int64, "key": pl.String, "value": pl.String}, orient="row")
-        return Objects(
-            np.array(list(self.positions), np.int64), tags, Lines(points, np.array(self.ends)), nodes[:, 0].copy()
-        )
+        ids, lines = np.array(list(self.positions), np.int64), Lines(points, np.array(self.ends))
+        return Objects(ids, tags, lines, nodes[:, 0].copy(), np.array(self.member_ends, np.int64))
 
 
 def _way_nodes(way: Any) -> list[int]:
@@ -153,7 +153,10 @@ def _add_members(source: _Source, relations: _Collector) -> None:
             stream.with_filter(osmium.filter.IdFilter(wanted))
         outlines = {way.id: _way_nodes(way) for way in stream if way.id in wanted}
     for members in relations.members:
-        values = [value for part in members if part.is_way for value in outlines.get(part.ref, ())]
+        values: list[int] = []
+        for part in (part for part in members if part.is_way and part.ref in outlines):
+            values += outlines[part.ref]
+            relations.member_ends.append(relations.ends[-1] + len(values) // 3)
         own = [value for part in members if not part.is_way for value in (part.ref, _UNDEFINED, _UNDEFINED)]
         relations.add_nodes(values if any(part.is_way for part in members) else own)
 

@@ -4,6 +4,7 @@ pub(crate) mod bottleneck;
 pub(crate) mod dominators;
 mod path_finder;
 pub(crate) mod queue;
+pub(crate) mod reroute;
 mod sets;
 pub mod strong;
 #[cfg(test)]

@@ -75,7 +75,7 @@ pub fn detours(
         forest.order.iter().map(|&node| (forest.parent[node as usize], node)).filter(|(step, _)| step.to != NONE);
     let children = Ragged::grouped(nodes, hanging.clone().map(|(step, node)| (step.to, node)));
     let by_road = Ragged::grouped(roads, hanging.map(|(step, node)| (road_of[step.link as usize], node)));
-    let subtrees = subtrees(&forest);
+    let subtrees = forest.subtrees();
     let start = || Search {
         travel,
         forest: &forest,
@@ -105,23 +105,6 @@ pub fn detours(
     let mut found: Vec<_> = searches.into_iter().flat_map(|search| search.found).collect();
     found.sort_unstable_by_key(|detour| (detour.road, detour.group));
     Ok(found)
-}
-
-/// For each node, the preorder numbers of itself and the nodes behind it.
-fn subtrees(forest: &Forest) -> Vec<Range<u32>> {
-    let mut size = vec![1; forest.time.len()];
-    for &node in forest.order.iter().rev().filter(|&&node| forest.parent[node as usize].to != NONE) {
-        size[forest.parent[node as usize].to as usize] += size[node as usize];
-    }
-    // Each range grows as its children are numbered.
-    let (mut subtrees, mut numbered) = (vec![0..0; size.len()], 0);
-    for &node in &forest.order {
-        let parent = forest.parent[node as usize].to;
-        let next = if parent == NONE { &mut numbered } else { &mut subtrees[parent as usize].end };
-        let first = std::mem::replace(next, *next + size[node as usize]);
-        subtrees[node as usize] = first..first + 1;
-    }
-    subtrees
 }
 
 impl Search<'_> {

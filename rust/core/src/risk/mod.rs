@@ -1,14 +1,18 @@
 //! Travel times under closures, and roads on a flood map.
 //!
-//! `travel` grows shortest-path forests, `detours` closes each of their roads in turn, and `cells` cuts lines at the
-//! borders of a raster's cells.
+//! `travel` grows shortest-path forests, `detours` closes each road on the way to a facility, `lifelines` each on all
+//! trips, and `bypasses` each between its own ends. `cells` cuts lines at the borders of a raster's cells.
 
+mod bypasses;
 mod cells;
 mod detours;
+mod lifelines;
 #[cfg(test)]
 mod tests;
 mod travel;
 
+pub use bypasses::{Gap, bypasses};
 pub use cells::{Pieces, cut_at_cells};
 pub use detours::{Detour, People, Wanted, detours};
+pub use lifelines::{Delays, Root, Study, Trips};
 pub use travel::{Forest, Travel};

@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
-use super::{People, Travel, Wanted, detours};
+use super::{Gap, People, Root, Study, Travel, Trips, Wanted, bypasses, detours};
 use crate::control::Control;
-use crate::graph::testing::{NODES, costs_from, seeded, traffic, without};
+use crate::graph::testing::{NODES, costs_from, is_near, seeded, traffic, without};
 use crate::graph::traffic::Traffic;
 
 const FACILITIES: [u32; 2] = [0, 5];
@@ -42,6 +42,42 @@ proptest! {
             prop_assert_eq!([one.delay, one.delayed, one.cut_off, one.pushed_out], expected);
             let cut_off = cutting.iter().find(|one| one.road == road).map(|one| one.cut_off);
             prop_assert_eq!(cut_off, (expected[2] > 0.0).then_some(expected[2]));
+        }
+    }
+
+    #[test]
+    fn a_bypass_is_what_a_search_without_the_closure_finds((traffic, cost) in traffic(), size in 1..3u32) {
+        let links = 0..cost.len() as u32;
+        let closure_of: Vec<u32> = links.clone().map(|link| link / size).collect();
+        let gaps: Vec<_> = links.clone().map(|link| Gap { link, ends: traffic.ends[link as usize] }).collect();
+        let found = bypasses(&Travel::new(&traffic), &cost, &closure_of, &gaps, &Control::default()).unwrap();
+        for Gap { link, ends } in gaps {
+            let closed: Vec<_> = links.clone().filter(|other| other / size == link / size).collect();
+            prop_assert_eq!(found[link as usize], costs_from(&traffic, &without(&cost, &closed), ends[0])[ends[1] as usize]);
+        }
+    }
+
+    #[test]
+    fn a_closures_delay_is_what_new_searches_add((traffic, cost) in traffic(), size in 1..4u32, inward: bool) {
+        let cost: Vec<f64> = cost.iter().map(|cost| cost / 4.0).collect();
+        let links = 0..cost.len() as u32;
+        let closure_of: Vec<u32> = links.clone().map(|link| link / size).collect();
+        let weight: Vec<f64> = (0..NODES).map(|node| f64::from(node % 3)).collect();
+        let roots: Vec<_> = (0..NODES).map(|node| Root { node, weight: weight[node as usize], inward, is_kept: true }).collect();
+        let (travel, expected) = (Travel::new(&traffic), vec![1.0; cost.len()]);
+        let trips = Trips::Gravity { weight: &weight, halving: 0.5, is_sampled: false };
+        let study = Study { travel: &travel, cost: &cost, closure_of: &closure_of, expected: &expected, trips, roots: &roots, effort: 1e9 };
+        let found = study.delays(&Control::default()).unwrap();
+        for &closure in &closure_of {
+            let closed: Vec<_> = links.clone().filter(|link| link / size == closure).collect();
+            let mut delay = 0.0;
+            for origin in 0..NODES {
+                let [before, after] = [&cost, &without(&cost, &closed)].map(|cost| costs_from(&traffic, cost, origin));
+                for to in (0..NODES as usize).filter(|&to| before[to].is_finite()) {
+                    delay += weight[origin as usize] * weight[to] / (1.0 + 2.0 * before[to]) * (after[to] - before[to]).min(1.0);
+                }
+            }
+            prop_assert!(is_near(found.delay[closure as usize], delay));
         }
     }
 }

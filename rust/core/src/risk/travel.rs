@@ -1,10 +1,13 @@
 //! Shortest paths to or from the nearest of some nodes, with some links closed.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use crate::control::Control;
 use crate::graph::Step;
 use crate::graph::queue::Queue;
+use crate::graph::reroute::Rerouter;
 use crate::graph::traffic::{Demand, Traffic};
 use crate::ragged::Ragged;
 use crate::{NONE, Result};
@@ -12,6 +15,7 @@ use crate::{NONE, Result};
 #[derive(Debug)]
 pub struct Travel {
     pub(super) through: Vec<bool>,
+    pub(super) sources: Vec<u32>,
     pub(super) out: Ragged<Step>,
     pub(super) into: Ragged<Step>,
 }
@@ -28,7 +32,8 @@ pub struct Forest {
 
 impl Travel {
     pub fn new(traffic: &Traffic) -> Self {
-        Self { through: traffic.through.clone(), out: traffic.steps(false), into: traffic.steps(true) }
+        let sources = traffic.ends.iter().map(|ends| ends[0]).collect();
+        Self { through: traffic.through.clone(), sources, out: traffic.steps(false), into: traffic.steps(true) }
     }
 
     /// Of the drives to the roots, or else from them. A closed link costs infinity, and ties go to the earlier root.
@@ -63,6 +68,30 @@ impl Travel {
         forest
     }
 
+    /// The tree of one root, ready to fail roads on: its nodes depth first, and each node's time.
+    pub(super) fn rerouter(
+        &self,
+        cost: &[f64],
+        road_of: &[u32],
+        root: u32,
+        inward: bool,
+    ) -> (Vec<u32>, Vec<f64>, Rerouter) {
+        let (forest, steps) = (self.forest(cost, &[root], inward), if inward { &self.into } else { &self.out });
+        let (mut order, subtrees) = (vec![0; forest.order.len()], forest.subtrees());
+        forest.order.iter().for_each(|&node| order[subtrees[node as usize].start as usize] = node);
+        let parent = |node: u32| {
+            let Step { to, link } = forest.parent[node as usize];
+            (to != NONE).then(|| (to, road_of[link as usize]))
+        };
+        let onward = |node: u32| {
+            let steps = if self.carries(&forest, node) { steps.row(node) } else { &[] };
+            let arcs = steps.iter().map(|step| (step.to, cost[step.link as usize], road_of[step.link as usize]));
+            arcs.filter(|(_, cost, _)| cost.is_finite())
+        };
+        let tree = Rerouter::new(self.through.len(), &order, |node| forest.time[node as usize], parent, onward);
+        (order, forest.time, tree)
+    }
+
     /// Whether each node has a drive to some root, on the open links.
     pub fn reaches(&self, is_open: &[bool], roots: &[u32]) -> Vec<bool> {
         let (mut reaches, mut waiting) = (vec![false; self.through.len()], roots.to_vec());
@@ -94,6 +123,23 @@ impl Travel {
 }
 
 impl Forest {
+    /// For each node, the preorder numbers of itself and the nodes behind it.
+    pub(super) fn subtrees(&self) -> Vec<Range<u32>> {
+        let mut size = vec![1; self.time.len()];
+        for &node in self.order.iter().rev().filter(|&&node| self.parent[node as usize].to != NONE) {
+            size[self.parent[node as usize].to as usize] += size[node as usize];
+        }
+        // Each range grows as its children are numbered.
+        let (mut subtrees, mut numbered) = (vec![0..0; size.len()], 0);
+        for &node in &self.order {
+            let parent = self.parent[node as usize].to;
+            let next = if parent == NONE { &mut numbered } else { &mut subtrees[parent as usize].end };
+            let first = std::mem::replace(next, *next + size[node as usize]);
+            subtrees[node as usize] = first..first + 1;
+        }
+        subtrees
+    }
+
     /// The marked links on the paths to the roots, as a tree: for each, the place of the next one on the way or
     /// `NONE`. And for each node, the place of its first.
     pub fn crossings(&self, is_marked: &[bool]) -> (Vec<(u32, u32)>, Vec<u32>) {

@@ -20,11 +20,8 @@ pub use branching::{exact_losses, sampled_losses};
 pub use credit::{Losses, MAX_LINKS};
 pub use worst::{Scenario, worst_scenarios};
 
-use rayon::prelude::*;
-
 use crate::control::Control;
 use crate::graph::traffic::{Demand, Traffic};
-use crate::graph::{Graph, PathFinder};
 use crate::ragged::Ragged;
 use crate::sums::share_out;
 use crate::{NONE, Result};
@@ -79,26 +76,6 @@ impl Roads {
 
     fn nodes(&self) -> usize {
         self.through.len()
-    }
-
-    /// For each road, the cost between the ends of its first arc without it. NaN for a loop.
-    pub fn detours(&self, control: &Control) -> Result<Vec<f64>> {
-        let ends =
-            |arcs: &[(u32, Arc)]| arcs.iter().map(|&(tail, arc)| ([tail, arc.other], arc.road)).collect::<Vec<_>>();
-        let (ends, road_of): (Vec<_>, Vec<_>) = self.arcs.rows().flat_map(ends).unzip();
-        let graph = Graph::new(self.nodes(), ends);
-        let detour = |(tree, finder): &mut (Tree, PathFinder), road: u32| {
-            control.check()?;
-            let Some(&(tail, arc)) = self.arcs.row(road).first() else { return Ok(f64::NAN) };
-            // A search from both ends knows a bridge by its smaller side, where Dijkstra's might try the larger.
-            let way_round = finder.find(&graph, [tail, arc.other], |link| road_of[link as usize] == road);
-            Ok(way_round.map_or(f64::INFINITY, |_| tree.detour(tail, arc.other, road)))
-        };
-        (0..self.count as u32)
-            .into_par_iter()
-            .with_min_len(64)
-            .map_init(|| (Tree::new(self), PathFinder::new(&graph)), detour)
-            .collect()
     }
 }
 

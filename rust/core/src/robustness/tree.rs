@@ -86,19 +86,16 @@ impl<'a> Tree<'a> {
         self.origin = origin;
         self.reach[origin as usize].cost = 0.0;
         self.queue.push(0.0, origin);
-        self.spread(NONE, |_, _, _| {});
+        self.spread(|_, _, _| {});
     }
 
-    /// Dijkstra's algorithm from the queue, until `goal` is settled. Tells of each fall in a node's cost.
-    fn spread(&mut self, goal: u32, mut improved: impl FnMut(u32, f64, f64)) {
-        while let Some((cost, node)) = self.queue.pop()
-            && node != goal
-        {
+    /// Dijkstra's algorithm from the queue. Tells of each fall in a node's cost.
+    fn spread(&mut self, mut improved: impl FnMut(u32, f64, f64)) {
+        while let Some((cost, node)) = self.queue.pop() {
             if cost == self.cost(node) && self.continues(node) {
                 self.roads.outward.row(node).iter().for_each(|arc| self.relax(node, arc, &mut improved));
             }
         }
-        self.queue.clear();
     }
 
     #[inline]
@@ -111,18 +108,6 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// The cost between two nodes without one road, on a tree that has not been grown.
-    pub fn detour(&mut self, origin: u32, destination: u32, road: u32) -> f64 {
-        let mut touched = vec![origin];
-        (self.origin, self.closed[road as usize], self.reach[origin as usize].cost) = (origin, true, 0.0);
-        self.queue.push(0.0, origin);
-        self.spread(destination, |node, _, _| touched.push(node));
-        let cost = self.cost(destination);
-        self.closed[road as usize] = false;
-        touched.iter().for_each(|&node| self.reach[node as usize] = UNREACHED);
-        cost
-    }
-
     /// Opens a road that was closed at growth. Tells of each node's cost before and after each fall.
     pub fn open(&mut self, road: u32, mut improved: impl FnMut(u32, f64, f64)) {
         self.closed[road as usize] = false;
@@ -131,7 +116,7 @@ impl<'a> Tree<'a> {
                 self.relax(*tail, arc, &mut improved);
             }
         }
-        self.spread(NONE, improved);
+        self.spread(improved);
     }
 
     /// Closes a road and repairs what hung below it. Returns the mark that `reopen` needs.

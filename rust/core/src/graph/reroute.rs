@@ -1,0 +1,179 @@
+//! How much later each node of a shortest-path tree is reached when one road fails, without repairing the tree.
+//!
+//! Number the nodes depth first, so that those below a road are a range. Measure each arc by its extra cost over
+//! the tree. Going down the tree then costs nothing, so Dijkstra's search for the rise in cost settles a whole
+//! subtree at a time, and looks only at the few arcs that are not in the tree.
+
+use std::ops::Range;
+
+use super::queue::Queue;
+use crate::NONE;
+use crate::ragged::Ragged;
+
+/// An arc that is not in the tree, between places in the depth-first order.
+#[derive(Debug, Clone, Copy, Default)]
+struct Crossing {
+    extra: f64,
+    tail: u32,
+    head: u32,
+    road: u32,
+}
+
+/// A node, at its place.
+#[derive(Debug, Clone, Copy)]
+pub struct Stem {
+    pub parent: u32,
+    pub road: u32,
+    /// The place after the last node below it.
+    pub end: u32,
+    /// The extra cost of going back to the parent.
+    back: f64,
+}
+
+#[derive(Debug, Default)]
+pub struct Rerouter {
+    pub stems: Vec<Stem>,
+    /// Each node's place, or `NONE` if the tree does not reach it.
+    pub place: Vec<u32>,
+    leaving: Ragged<Crossing>,
+    arriving: Ragged<Crossing>,
+    /// The least rise found for each place. Outside a search, all are settled.
+    rise: Vec<f64>,
+    queue: Queue<u32>,
+    stretches: Vec<Range<u32>>,
+}
+
+const SETTLED: f64 = -1.0;
+
+impl Rerouter {
+    /// `order` is depth first. `parent` gives a node's parent and the road from it; `onward` gives the head, cost and
+    /// road of each arc by which a trip may go on from a node.
+    pub fn new<I: Iterator<Item = (u32, f64, u32)>>(
+        nodes: usize,
+        order: &[u32],
+        time: impl Fn(u32) -> f64,
+        parent: impl Fn(u32) -> Option<(u32, u32)>,
+        onward: impl Fn(u32) -> I,
+    ) -> Self {
+        let mut own = Self { place: vec![NONE; nodes], rise: vec![SETTLED; order.len()], ..Self::default() };
+        order.iter().zip(0..).for_each(|(&node, at)| own.place[node as usize] = at);
+        let mut crossings = Vec::new();
+        own.stems.reserve(order.len());
+        for (&node, tail) in order.iter().zip(0..) {
+            let (up, above) = parent(node).map_or((NONE, NONE), |(up, road)| (own.place[up as usize], road));
+            let mut stem = Stem { parent: up, road: above, end: tail + 1, back: f64::INFINITY };
+            for (other, cost, road) in onward(node) {
+                let (head, extra) = (own.place[other as usize], (time(node) + cost - time(other)).max(0.0));
+                if (head, road) == (up, above) {
+                    stem.back = stem.back.min(extra);
+                } else if parent(other) != Some((node, road)) {
+                    crossings.push(Crossing { extra, tail, head, road });
+                }
+            }
+            own.stems.push(stem);
+        }
+        for at in (1..order.len()).rev() {
+            let Stem { parent, end, .. } = own.stems[at];
+            own.stems[parent as usize].end = end.max(own.stems[parent as usize].end);
+        }
+        own.leaving = Ragged::grouped(order.len(), crossings.iter().map(|&arc| (arc.tail, arc)));
+        own.arriving = Ragged::grouped(order.len(), crossings.iter().map(|&arc| (arc.head, arc)));
+        own
+    }
+
+    /// For each place, whether every way to the nodes below it leads through its own arc of the tree.
+    pub fn only_ways(&self) -> Vec<bool> {
+        let mut tails: Vec<_> = (0..self.stems.len() as u32)
+            .map(|at| {
+                self.arriving.row(at).iter().fold((at, at), |(low, high), arc| (low.min(arc.tail), high.max(arc.tail)))
+            })
+            .collect();
+        for at in (1..tails.len()).rev() {
+            let ((low, high), above) = (tails[at], &mut tails[self.stems[at].parent as usize]);
+            *above = (above.0.min(low), above.1.max(high));
+        }
+        tails.iter().zip(&self.stems).zip(0..).map(|((&(low, high), stem), at)| low >= at && high < stem.end).collect()
+    }
+
+    /// Fails a road, whose arcs in the tree are those above the `tops`, ascending. Each place below them is in just one
+    /// of the ranges that `visit` gets, with its rise: infinite if there is no way.
+    pub fn fail(&mut self, tops: &[u32], mut visit: impl FnMut(Range<usize>, f64)) {
+        let road = self.stems[tops[0] as usize].road;
+        let mut unsettled = 0;
+        for below in outermost(&self.stems, tops) {
+            self.rise[below.start as usize..below.end as usize].fill(f64::INFINITY);
+            unsettled += below.len();
+        }
+        for below in outermost(&self.stems, tops) {
+            for arc in self.arriving.span(below) {
+                if self.rise[arc.tail as usize] == SETTLED && arc.road != road {
+                    offer(&mut self.rise, &mut self.queue, arc.head, arc.extra);
+                }
+            }
+        }
+        while unsettled > 0
+            && let Some((rise, root)) = self.queue.pop()
+        {
+            if self.rise[root as usize] == SETTLED {
+                continue;
+            }
+            self.settle_below(root, &tops[tops.partition_point(|&top| top <= root)..]);
+            unsettled -= self.stretches.iter().map(Range::len).sum::<usize>();
+            for stretch in self.stretches.drain(..) {
+                visit(stretch.start as usize..stretch.end as usize, rise);
+                for arc in self.leaving.span(stretch).iter().filter(|arc| unsettled > 0 && arc.road != road) {
+                    offer(&mut self.rise, &mut self.queue, arc.head, rise + arc.extra);
+                }
+            }
+            let Stem { parent, back, road: above, .. } = self.stems[root as usize];
+            if above != road {
+                offer(&mut self.rise, &mut self.queue, parent, rise + back);
+            }
+        }
+        self.queue.clear();
+        for at in outermost(&self.stems, if unsettled > 0 { tops } else { &[] }).flatten().map(|at| at as usize) {
+            if std::mem::replace(&mut self.rise[at], SETTLED) != SETTLED {
+                visit(at..at + 1, f64::INFINITY);
+            }
+        }
+    }
+
+    /// Settles what is left of a subtree down to the `later` tops, and notes it in `stretches`. What was settled before
+    /// is whole subtrees, as far down as a top.
+    fn settle_below(&mut self, root: u32, mut later: &[u32]) {
+        let (mut at, end) = (root, self.stems[root as usize].end);
+        while at < end {
+            later = &later[later.partition_point(|&top| top < at)..];
+            let (start, stop) = (at, later.first().map_or(end, |&top| top.min(end)));
+            while at < stop && self.rise[at as usize] != SETTLED {
+                self.rise[at as usize] = SETTLED;
+                at += 1;
+            }
+            if at > start {
+                self.stretches.push(start..at);
+            }
+            if at < end {
+                at = self.stems[at as usize].end;
+            }
+        }
+    }
+}
+
+/// The places below these ascending tops, each once.
+pub fn outermost(stems: &[Stem], tops: &[u32]) -> impl Iterator<Item = Range<u32>> {
+    let mut covered = 0;
+    tops.iter().filter_map(move |&top| {
+        let end = stems[top as usize].end;
+        let is_new = top >= covered;
+        covered = covered.max(end);
+        is_new.then_some(top..end)
+    })
+}
+
+#[inline]
+fn offer(rises: &mut [f64], queue: &mut Queue<u32>, place: u32, rise: f64) {
+    if rise < rises[place as usize] {
+        rises[place as usize] = rise;
+        queue.push(rise, place);
+    }
+}

@@ -1,6 +1,7 @@
 """How a message names an option: as the argument and as the flag, of the very input that it is about."""
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -74,3 +75,13 @@ def option(name: str, value: object = ..., *, flag: str | None = None, of: str |
     if reading is None or of is None:
         return f"{argument(name, value)} ({flag})"
     return f"{SOURCES[of]}({argument(name, value)}) or {flag}"
+
+
+def with_flags_only(message: str) -> str:
+    """For a reader who writes no Python.
+
+    >>> with_flags_only('Pass ferries="all" (--ferries all), or raise PointSource(max_distance=) or --max-distance.')
+    'Pass --ferries all, or raise --max-distance.'
+    """
+    message = re.sub(r"\w+Source\([^()]*\) or (?=--)", "", message)
+    return re.sub(r'\w+=(?:"[^"]*"|\{[^}]*\}|\w*) \((--[^()]*)\)', r"\1", message)

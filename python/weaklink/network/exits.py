@@ -5,17 +5,20 @@ from numpy.typing import NDArray
 
 from weaklink.caveats import Caveat, advisory, warn
 from weaklink.geometry.lines import are_known
+from weaklink.geometry.wkb import Points
 from weaklink.network.classes import main_roads, through_roads
 from weaklink.network.location import likely_crs, on_plane
 from weaklink.network.view import EXIT, NetworkView
 
+#: Node columns: true for a dead end that is known to lead nowhere, and for one that may lead on but is not joined.
+NO_EXIT, MAYBE_EXIT = "map_no_exit", "map_maybe_exit"
 # On a smaller map every dead end is near the edge.
 _FEWEST_ROADS_TO_GUESS = 50
 # Seen from a node at the edge, no road lies within so wide an angle, but for those so near. Minor roads often end in
 # the hills, so they must look out more widely.
 _MAIN_ROAD_ANGLE, _WIDE_ANGLE = np.radians([100, 160])
 _NEAR_METRES = 400
-_MOST_CELLS = 200
+_MOST_CELLS, _ROUGH_STEP = 200, 31
 
 
 def known_exits(view: NetworkView) -> NDArray[np.bool_]:
@@ -29,7 +32,7 @@ def known_exits(view: NetworkView) -> NDArray[np.bool_]:
 def guessed_exits(view: NetworkView) -> NDArray[np.bool_]:
     """The dead ends of through roads at the edge of the mapped area.
 
-    An extract cut along a border gives no other sign.
+    An extract that was cut along a line which it does not hold gives no other sign.
     """
     guessed, through = np.zeros(view.node_count, bool), through_roads(view)
     if not through.any():
@@ -40,9 +43,11 @@ def guessed_exits(view: NetworkView) -> NDArray[np.bool_]:
     # OSMnx cuts a network at its junctions, so there a road may end among side streets.
     if "osmid" not in view.links:
         ending &= arms == road_ends(view)
-    candidates, main = np.flatnonzero(ending & ~known_exits(view)), main_roads(view)
+    candidates, main = np.flatnonzero(ending & ~known_exits(view) & ~view.node_flags(NO_EXIT)), main_roads(view)
     is_main = np.isin(candidates, np.append(view.sources[main], view.targets[main]))
-    guessed[candidates] = _open_angles(view, candidates) >= np.where(is_main, _MAIN_ROAD_ANGLE, _WIDE_ANGLE)
+    guessed[candidates] = open_sectors(view, candidates, _MAIN_ROAD_ANGLE)[:, 1] >= np.where(
+        is_main, _MAIN_ROAD_ANGLE, _WIDE_ANGLE
+    )
     return guessed
 
 
@@ -63,30 +68,39 @@ def road_ends(view: NetworkView) -> NDArray[np.int64]:
 
 
 def at_edge(view: NetworkView, nodes: NDArray[np.int64]) -> NDArray[np.bool_]:
-    return np.asarray(_open_angles(view, nodes) >= _WIDE_ANGLE)
+    return np.asarray(open_sectors(view, nodes, _WIDE_ANGLE)[:, 1] >= _WIDE_ANGLE)
 
 
-def _open_angles(view: NetworkView, nodes: NDArray[np.int64]) -> NDArray[np.float64]:
-    """The widest angle in which each of these nodes looks out over ground with no roads, all the way."""
+def open_sectors(view: NetworkView, nodes: NDArray[np.int64], least: float = 0) -> NDArray[np.float64]:
+    """The start and width of the widest angle in which each node looks out over ground with no roads, all the way.
+
+    One that is narrower than ``least`` is only roughly measured.
+    """
     if len(view.roads) < _FEWEST_ROADS_TO_GUESS or not len(nodes) or likely_crs(view) is None:
-        return np.zeros(len(nodes))
+        return np.zeros((len(nodes), 2))
     points = on_plane(view, view.node_points, None, "The network")
     located = points[are_known(points)]
     span = float(np.ptp(located, axis=0).max()) or 1.0
     _, thinned = np.unique(np.floor(located / span * _MOST_CELLS) @ [1, 4 * _MOST_CELLS], return_index=True)
-    found = []
+    near, found = min(_NEAR_METRES, span / 10), []
+    few, many = located[thinned[::_ROUGH_STEP]], located[thinned]
     for point in points[nodes]:
-        offsets = located[thinned] - point
-        offsets = offsets[np.hypot(*offsets.T) > min(_NEAR_METRES, span / 10)]
-        angles = np.sort(np.arctan2(offsets[:, 1], offsets[:, 0]))
-        found.append(np.diff(angles, append=angles[:1] + 2 * np.pi).max(initial=0))
+        rough = _widest_angle(few - point, near)
+        found.append(rough if 0 < rough[1] < least else _widest_angle(many - point, near))
     return np.array(found)
 
 
+def _widest_angle(offsets: Points, near: float) -> tuple[float, float]:
+    offsets = offsets[np.hypot(*offsets.T) > near]
+    angles = np.sort(np.arctan2(offsets[:, 1], offsets[:, 0]))
+    widths = np.diff(angles, append=angles[:1] + 2 * np.pi)
+    return (angles[widths.argmax()], widths.max()) if len(angles) else (0, 0)
+
+
 def open_exits(view: NetworkView) -> NDArray[np.bool_]:
-    """For a warning: the exits of a network that is neither joined to the outside nor protected at its edge."""
-    if view.outside.any():
-        return np.zeros(view.node_count, bool)
+    """For a warning: the exits, known or guessed, that are neither joined to the outside nor protected."""
+    if view.outside.any() or MAYBE_EXIT in view.nodes:
+        return view.node_flags(MAYBE_EXIT) & ~view.node_flags(EXIT)
     exits = known_exits(view)
     with advisory("whether through roads end at the edge of the map"):
         exits = exits | guessed_exits(view)
@@ -98,4 +112,5 @@ def open_exits(view: NetworkView) -> NDArray[np.bool_]:
 
 def warn_of_edge(finding: str, count: int) -> None:
     text = f"{finding} a road that leaves the map, so the edge of the map may decide the answer."
-    warn(Caveat("edge_of_map", text, "Join those roads beyond the edge with connect_outside (--outside auto).", count))
+    remedy = "Join those roads beyond the edge with connect_outside (--outside guess)."
+    warn(Caveat("edge_of_map", text, remedy, count))

@@ -14,13 +14,16 @@ from weaklink.io.demand import demand_file, read_demand
 from weaklink.io.files import PathLike, existing, is_path
 from weaklink.io.gtfs.feed import is_gtfs
 from weaklink.io.gtfs.reader import read_gtfs
+from weaklink.io.osm.borders import WANTED_BORDERS, WANTED_ENDS, borders_of, largest_districts
 from weaklink.io.osm.buildings import WANTED_BUILDINGS
 from weaklink.io.osm.decoder import is_osm, read_extract
 from weaklink.io.osm.extract import Extract, wanting
+from weaklink.io.osm.names import latin_names
 from weaklink.io.osm.places import is_tag, required_places, tagged_places, wanted_places
 from weaklink.io.osm.roads import WANTED_NODES, OsmRoads, wanted_ways
 from weaklink.io.osm.scenery import WANTED_COURSES, WANTED_WATER, read_scenery
 from weaklink.io.roads.reader import network_from, network_reading
+from weaklink.network.classes import has_main_roads_only
 from weaklink.network.demand import pairs
 from weaklink.network.location import likely_crs
 from weaklink.network.model import Network, network_of, view_of
@@ -28,13 +31,14 @@ from weaklink.network.table import Table
 from weaklink.network.timetable import Timetable, service_of
 from weaklink.network.view import EXIT, NetworkView
 from weaklink.region.boundary import protect_boundary
+from weaklink.region.crossings import with_evidence_of_exits
 from weaklink.region.facilities import placed_facilities, with_drives
 from weaklink.region.fragility import failure_probability
 from weaklink.region.hazard import with_hazard
 from weaklink.region.hospitals import HOSPITAL_TAGS, with_doubts
 from weaklink.region.land import Land
 from weaklink.region.model import Region
-from weaklink.region.outside import IntoExits, connect_outside
+from weaklink.region.outside import IntoExits, connect_outside, joined_where_known
 from weaklink.region.overlays import IntoLayer
 from weaklink.region.place_names import by_size, with_own_places
 from weaklink.region.population import with_population
@@ -75,6 +79,7 @@ class Assembly:
     demand: pl.DataFrame | None = None
     places: pl.DataFrame | None = None
     scenery: pl.DataFrame | None = None
+    districts: pl.DataFrame | None = None
     facility_noun: str = "facility"
 
     @classmethod
@@ -105,9 +110,9 @@ class Assembly:
             return cls(view_of(network_from(path, network.nodes, how)), path, inputs)
         named = [*tags, SETTLEMENTS_TAG, _HOSPITALS] if infer or with_buildings else tags
         wanted = wanting(*map(wanted_places, named), WANTED_BUILDINGS if infer or with_buildings else {})
-        areas = wanting(wanted, WANTED_WATER if infer else {})
+        areas = wanting(wanted, *((WANTED_WATER, WANTED_BORDERS) if infer else ()))
         ways = wanting(areas, wanted_ways(how, minor=infer), WANTED_COURSES if infer else {})
-        nodes = wanting(wanted, WANTED_NODES, wanted_places(_COUNTRIES))
+        nodes = wanting(wanted, WANTED_NODES, wanted_places(_COUNTRIES), WANTED_ENDS if infer else {})
         roads = OsmRoads.of(read_extract(path, how, nodes=nodes, ways=ways, relations=areas), how)
         view = view_of(network_from(path, network.nodes, how, roads))
         return cls(view, path, inputs, roads.extract, roads.minor_roads() if infer else None)
@@ -121,11 +126,23 @@ class Assembly:
         self.view = view_of(protect_boundary(network_of(self.view), boundary, layer=layer))
         self.inputs["Boundary"] = described(boundary)
 
-    def add_outside(self, exits: PathLike | IntoExits | None) -> None:
+    def check_streets(self) -> None:
+        if has_main_roads_only(self.view):
+            text = "Detours may be too long, and areas too easily cut off: the map has main roads only, and no streets."
+            warn(Caveat("main_roads_only", text, "Use a map with all public roads."))
+
+    def add_borders(self) -> None:
+        if self.extract is not None:
+            borders = list(borders_of(self.extract))
+            self.view = with_evidence_of_exits(self.view, self.extract, borders)
+            self.districts = largest_districts(borders)
+
+    def add_outside(self, exits: PathLike | IntoExits | None, *, guessing: bool = True) -> None:
         """With None, the exits are found."""
         given = FacilitySource(exits) if is_path(exits) else cast(IntoExits | None, exits)
         if exits is not None or not self.view.outside.any():
-            self.view = view_of(connect_outside(network_of(self.view), given))
+            joined = connect_outside(network_of(self.view), given) if guessing else None
+            self.view = joined_where_known(self.view) if joined is None else view_of(joined)
         if self.view.outside.any():
             self.inputs["Outside"] = (
                 f"{counted(int(self.view.node_flags(EXIT).sum()), 'exit')}, joined beyond the edge of the map"
@@ -208,6 +225,7 @@ class Assembly:
             with gathering(passes_on=False):
                 places = tagged_places(self.extract, SETTLEMENTS_TAG, Notes())
             self.places = None if places.is_empty() else places.drop("outline")
+            self.view = self.view.with_columns(links=latin_names(self.extract, self.view.links.frame))
 
     def add_scenery(self) -> None:
         if self.extract is not None:
@@ -244,6 +262,7 @@ class Assembly:
             timetable=self.timetable,
             places=self.places,
             scenery=self.scenery,
+            districts=self.districts,
             lesser_roads=self.minor_roads,
             caveats=tuple(dict.fromkeys([*caveats, *earlier])),
             inputs=self.inputs,

@@ -14,6 +14,7 @@ from weaklink.network.timetable import Timetable
 from weaklink.network.view import EXIT
 from weaklink.option_names import option
 from weaklink.region.facilities import IntoFacilities, placed_facilities
+from weaklink.region.land import Land
 from weaklink.region.sources import FloodSource
 from weaklink.region.system import RoadSystem
 from weaklink.wording import counted, listed
@@ -31,9 +32,10 @@ class Region(HoldsNetwork):
     #: What to call the place.
     title: str = "The network"
     net: Network
-    #: The node column that is counted: "population", else "trips", "buildings" or "street_km". None counts nodes.
+    #: The node column that is counted: "population", else "trips", "buildings", "homes" or "street_km". None counts nodes.
     weight: str | None = None
     #: ``facility_id``, ``node_id``, and where known ``name``, ``distance`` and ``entrances``, the nodes that lead in.
+    #: Hospitals from OpenStreetMap have ``doubtful``: whether their tags or names suggest something less.
     facilities: pl.DataFrame | None = None
     #: ``origin``, ``destination`` and ``demand``.
     demand: pl.DataFrame | None = None
@@ -44,6 +46,8 @@ class Region(HoldsNetwork):
     places: pl.DataFrame | None = None
     #: Water and railways, for maps: ``kind``, and ``geometry`` in longitude and latitude.
     scenery: pl.DataFrame | None = None
+    #: Islands and administrative areas, to name large findings by: ``name``, and ``geometry`` likewise.
+    districts: pl.DataFrame | None = None
     #: The older name of `minor_roads`.
     lesser_roads: pl.DataFrame | None = None
     #: What was guessed, repaired or left out.
@@ -89,7 +93,7 @@ def system_of(
         return RoadSystem(view, weight, None if facilities is None else placed_facilities(view, facilities))
     system, weight = net._system, net.weight if weight == "population" else weight
     if facilities is not None and facilities is not net.facilities:
-        return replace(system, facilities=placed_facilities(view, facilities), weight=weight)
+        return replace(system, facilities=placed_facilities(view, facilities, Land(view, net.scenery)), weight=weight)
     return system if weight == net.weight else replace(system, weight=weight)
 
 

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from weaklink.caveats import Caveat, Notes
 from weaklink.network import ids
 from weaklink.network.checks import checked_view
-from weaklink.network.classes import link_names
-from weaklink.network.exits import guessed_exits, known_exits
+from weaklink.network.classes import link_names, slip_roads
+from weaklink.network.exits import MAYBE_EXIT, guessed_exits, known_exits
 from weaklink.network.ids import IntoIds
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.points import as_points
 from weaklink.network.table import IntoTable, Table, is_table
 from weaklink.network.view import EXIT, OUTSIDE, NetworkView
-from weaklink.option_names import about, argument
+from weaklink.option_names import about, argument, option
 from weaklink.region.snapping import MAX_DISTANCE, Snapper
 from weaklink.region.sources import PointSource, points_of
 from weaklink.runtime.forking import fork_safe
@@ -40,6 +40,7 @@ def connect_outside(net: Network, exits: IntoExits | None = None) -> Network:
     exits
         Node ids, or a table with ``node_id`` or coordinates. By default they are the nodes beyond an OSM file's bounds
         or a boundary, the ends of its clipped ways, and the dead ends of through roads at the edge of the mapped area.
+        `read_region` also weighs the file's borders and coasts.
 
     Examples
     --------
@@ -53,19 +54,42 @@ def connect_outside(net: Network, exits: IntoExits | None = None) -> Network:
     else:
         guessed = guessed_exits(view)
         chosen = known_exits(view) | guessed
-        if count := int(guessed.sum()):
-            names = link_names(view).filter(guessed[view.sources] | guessed[view.targets]).drop_nulls()
-            where = counted(count, "place") + (f" ({sample(names.unique(maintain_order=True))})" if len(names) else "")
-            text = f"Where a through road ends at the edge of the map, it is taken to lead on: at {where}."
+        if guessed.any():
+            text = (
+                f"Where a through road ends at the edge of the map, it is taken to lead on: at {_told(view, guessed)}."
+            )
             how = f"{argument('exits')} of connect_outside, or {argument('outside')} (--outside)"
-            notes.warn(Caveat("exits_guessed", text, f"Check them on the map, and give your own as {how}.", count))
-    if not chosen.any():
-        return network_of(view)
-    notes.add(f"The outside is joined to {counted(int(chosen.sum()), 'exit')}.")
-    joined = checked_view(*_with_outside(view, chosen), view.directed, view.crs)
-    return network_of(
-        replace(joined, notes=view.notes, caveats=view.caveats, time_unit=view.time_unit).with_notes(notes)
-    )
+            remedy = f"Check them on the map, and give your own as {how}."
+            notes.warn(Caveat("exits_guessed", text, remedy, int(guessed.sum())))
+    return network_of(_joined(view, chosen, notes))
+
+
+def joined_where_known(view: NetworkView) -> NetworkView:
+    """Only the exits that the file shows are joined. A guess would hide all that lies behind it, so it is only marked."""
+    notes, guessed, ramps = Notes(), guessed_exits(view), slip_roads(view)
+    guessed[np.append(view.sources[ramps], view.targets[ramps])] = False
+    if guessed.any():
+        text = (
+            f"Some findings may be too grave: through roads end at the edge of the map at {_told(view, guessed)}, and "
+            "the file does not show whether they go on. They count as dead ends."
+        )
+        remedy = f"If they do go on, pass {option('outside', 'guess')}, or give your own exits."
+        notes.warn(Caveat("exits_guessed", text, remedy, int(guessed.sum())))
+        view = view.with_columns(nodes=[pl.Series(MAYBE_EXIT, guessed)])
+    return _joined(view, known_exits(view), notes)
+
+
+def _told(view: NetworkView, nodes: NDArray[np.bool_]) -> str:
+    names = link_names(view).filter(nodes[view.sources] | nodes[view.targets]).drop_nulls().unique(maintain_order=True)
+    return counted(int(nodes.sum()), "place") + (f" ({sample(names)})" if len(names) else "")
+
+
+def _joined(view: NetworkView, exits: NDArray[np.bool_], notes: Notes) -> NetworkView:
+    if not exits.any():
+        return view.with_notes(notes)
+    notes.add(f"The outside is joined to {counted(int(exits.sum()), 'exit')}.")
+    joined = checked_view(*_with_outside(view, exits), view.directed, view.crs)
+    return replace(joined, notes=view.notes, caveats=view.caveats, time_unit=view.time_unit).with_notes(notes)
 
 
 def _nodes_of(view: NetworkView, exits: IntoExits) -> NDArray[np.int64]:

@@ -32,7 +32,7 @@ from weaklink.runtime.jobs import Progress, RunOptions
 
 IntoNetwork: TypeAlias = Network | PathLike | NetworkSource | FeedSource
 
-#: "auto", None, or the exits as a file, a table or node ids.
+#: "auto", "guess", None, or the exits as a file, a table or node ids.
 IntoOutside: TypeAlias = PathLike | IntoExits | bool | None
 
 
@@ -67,8 +67,10 @@ def read_region(
     floods
         Maps of depth by return period, for the report's flood risk.
     outside
-        ``"auto"`` joins the roads that leave the map, as `connect_outside` does. None leaves them as dead ends. Or give
-        the exits, as a file, a table or node ids.
+        ``"auto"`` joins the roads that the file shows to leave the map: by its bounds, borders and border posts. A
+        finding says where it rests on a dead end that may lead on. ``"guess"`` joins those too, as `connect_outside`
+        does, and as "auto" does where nothing is inferred. None joins none. Or give the exits, as a file, a table or
+        node ids.
     infer
         Whether to add what was not asked for: an OSM file's hospitals, place names, water, railways, car ferries and
         minor roads; something to count where there is no population; and protection for zone connectors.
@@ -99,9 +101,11 @@ def read_region(
             parts.view = with_connectors_protected(parts.view, parts.demand)
             parts.add_place_names()
             parts.add_scenery()
+            parts.add_borders()
+            parts.check_streets()
         # Before anyone is placed, since a one-way that leaves the map is then no trap.
-        if is_auto(outside):
-            parts.add_outside(None)
+        if is_auto(outside) or (isinstance(outside, str) and outside == "guess"):
+            parts.add_outside(None, guessing=not (infer and is_auto(outside)))
         elif not (outside is None or outside is False or (isinstance(outside, str) and outside == "none")):
             parts.add_outside(outside)
         if people is not None:

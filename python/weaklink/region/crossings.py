@@ -1,0 +1,237 @@
+"""Exits from the evidence in an OpenStreetMap file: its borders, its coasts, and the box that it was cut to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink import _core
+from weaklink.caveats import Notes
+from weaklink.errors import require
+from weaklink.geometry.crs import LON_LAT
+from weaklink.geometry.drawing import Drawing
+from weaklink.geometry.lines import Lines
+from weaklink.geometry.wkb import Points, Shapes
+from weaklink.io.osm.borders import NATIONAL, Border, border_posts, coast_of, inner_box, marked_dead_ends
+from weaklink.io.osm.extract import Extract
+from weaklink.network.classes import flagged, through_roads
+from weaklink.network.exits import NO_EXIT, guessed_exits, open_sectors, road_ends
+from weaklink.network.location import drawing_of, on_plane
+from weaklink.network.view import EXIT, NetworkView
+from weaklink.wording import counted
+
+Nodes: TypeAlias = NDArray[np.bool_]
+
+# The territory's border holds so many of the junctions. Nearly all the roads beyond it come within the margin of it.
+_NEARLY_ALL = 0.8
+_LEAST_MARGIN_METRES, _MARGIN_OF_SPAN = 1000, 0.05
+# Of borders that are not whole, only so many are tried, down to counties.
+_MOST_PARTIAL, _LOWEST_PARTIAL = 20, 6
+# Maps draw a road and a border this far apart where they coincide. A through road that stops further off still crosses.
+_ON_BORDER_METRES, _THROUGH_METRES = 10, 100
+# A border post marks the ends of roads so near, and the nearest one a little further off.
+_POST_METRES, _FURTHEST_POST_METRES = 2000, 5000
+# A road could lead on only where so wide an angle is free of coast and border.
+_RAY_STEP, _LEAST_OPENING = np.radians([5, 45])
+_FEWEST_NODES = 100
+# A file was cut to a box if so many roads stop at its edge, and so many at each of two sides.
+_FEWEST_CUT, _FEWEST_AT_SIDE, _AT_EDGE_METRES = 8, 3, 30
+
+
+def with_evidence_of_exits(view: NetworkView, extract: Extract, borders: Sequence[Border]) -> NetworkView:
+    """Marks the further exits, and the dead ends that are known to be none."""
+    survey, notes = _Survey(view, extract, drawing_of(view)), Notes()
+    is_marked = np.isin(view.node_ids.to_numpy(), marked_dead_ends(extract)) & survey.is_dead_end
+    exits = view.node_flags(EXIT)
+    if extract.bounds is not None:
+        # Beyond the bounds, the file may lack side roads before the end.
+        exits = exits & ~(is_marked & extract.bounds.holds(view.node_points))
+    if exits.sum() < _FEWEST_CUT:
+        exits = (exits & ~survey.strays()) | (survey.cut_by_box() & ~is_marked)
+    # A box cuts through districts, but may itself be cut from the file of one country.
+    lowest = NATIONAL if exits.sum() >= _FEWEST_CUT else _LOWEST_PARTIAL
+    crossed = survey.territory([border for border in borders if border.level is not None], lowest)
+    for border, beyond in crossed:
+        exits = exits | (beyond & ~is_marked)
+        which = f"the border of {border.name}" if border.name else "a border"
+        notes.add(f"Roads leave the map where they cross {which}: {counted(int(beyond.sum()), 'node')} lie beyond it.")
+    view = view.with_columns(nodes=[pl.Series(EXIT, exits), pl.Series(NO_EXIT, is_marked & ~exits)])
+    guesses = np.flatnonzero(guessed_exits(view))
+    is_enclosed = survey.are_enclosed(guesses, [border for border, _ in crossed])
+    is_marked[guesses[is_enclosed]] = True
+    exits = exits | survey.near_posts(guesses[~is_enclosed])
+    columns = [pl.Series(EXIT, exits), pl.Series(NO_EXIT, is_marked & ~exits)]
+    return view.with_columns(nodes=columns).with_notes(notes)
+
+
+@dataclass(frozen=True, eq=False)
+class _Survey:
+    """Shapes are in metres, on the plane of the drawing."""
+
+    view: NetworkView
+    extract: Extract
+    drawing: Drawing
+
+    @cached_property
+    def is_dead_end(self) -> Nodes:
+        return np.asarray(road_ends(self.view) == 1)
+
+    @cached_property
+    def links(self) -> Shapes:
+        return self.drawing.lines.to_shapely()
+
+    @cached_property
+    def coast(self) -> Shapes:
+        return self._segments(coast_of(self.extract))
+
+    def _flat(self, points: Points) -> Points:
+        return on_plane(self.view, points, LON_LAT, "The borders")
+
+    def _segments(self, lines: Lines) -> Shapes:
+        """Short pieces, which an index tells apart."""
+        _, starts, ends = Lines(self._flat(lines.points), lines.starts).segments()
+        return np.asarray(require("shapely", "geo").linestrings(np.stack([starts, ends], axis=1)))
+
+    def _land_border(self, border: Border) -> Shapes:
+        """Without the stretches that are the coast, beyond which lie piers and other islands, and no neighbour."""
+        shapely, segments = require("shapely", "geo"), self._segments(border.lines)
+        at_sea = shapely.STRtree(self.coast).query(shapely.centroid(segments), "dwithin", _ON_BORDER_METRES)[0]
+        return np.delete(segments, at_sea)
+
+    def strays(self) -> Nodes:
+        """The ends of a link that meets no other: a neighbour's road that the file happens to touch."""
+        piece = self._components(np.ones(self.view.link_count, bool))
+        sizes = np.bincount(piece)
+        return np.asarray((sizes[piece] == 2) & (sizes.max() > _FEWEST_NODES))
+
+    def cut_by_box(self) -> Nodes:
+        """For a clip with no bounds. Its ways stick out of the box that they all reach, or were shortened to it."""
+        view, points, exits = self.view, self.view.node_points, np.zeros(self.view.node_count, bool)
+        if (box := inner_box(self.extract)) is None:
+            return exits
+        flat = self.drawing.points
+        sticking_out = np.column_stack([points < (box.west, box.south), points > (box.east, box.north)])
+        at_edge = np.column_stack([flat - flat.min(axis=0), flat.max(axis=0) - flat]) < _AT_EDGE_METRES
+        for by_side in (sticking_out, at_edge):
+            counts = by_side[self.is_dead_end].sum(axis=0)
+            if counts.sum() >= _FEWEST_CUT and (counts >= _FEWEST_AT_SIDE).sum() >= 2:
+                leaves = np.zeros(view.link_count, bool)
+                leaves[view.link_lines.owners[~box.holds(view.link_lines.points)]] = True
+                return self._with_passing(by_side.any(axis=1) | sticking_out.any(axis=1), leaves)
+        return exits
+
+    def _with_passing(self, beyond: Nodes, leaves: NDArray[np.bool_]) -> Nodes:
+        """A link that leaves and comes back may meet roads out there. One of its ends stands for that."""
+        view, exits = self.view, beyond.copy()
+        exits[view.sources[leaves & ~beyond[view.sources] & ~beyond[view.targets] & ~flagged(view, "ferry")]] = True
+        return exits
+
+    def territory(self, borders: Sequence[Border], lowest: int) -> list[tuple[Border, Nodes]]:
+        """The border that the file was cut along, or the parts that it has; each with the exits beyond it."""
+        shapely, points = require("shapely", "geo"), self.view.node_points
+        sample = points[:: len(points) // 2000 + 1]
+        shares = {
+            border: shapely.intersects_xy(border.area, *sample.T).mean()
+            for border in borders
+            if border.box.holds(sample).mean() >= _NEARLY_ALL and border.area is not None
+        }
+        if shares and shares[widest := max(shares, key=shares.__getitem__)] >= _NEARLY_ALL:
+            tried, is_whole = [widest], True
+        else:
+            tried = [one for one in borders if (one.level or 0) <= lowest and not one.is_whole]
+            tried = sorted(tried, key=lambda one: (one.level, -len(one.lines.points)))[:_MOST_PARTIAL]
+            is_whole = False
+        found = ((border, self._beyond(border, is_whole=is_whole)) for border in tried)
+        return [(border, beyond) for border, beyond in found if beyond.any()]
+
+    def _beyond(self, border: Border, *, is_whole: bool) -> Nodes:
+        """Nobody, if the roads go on far beyond it: then it is a border within the map."""
+        shapely, view, nobody = require("shapely", "geo"), self.view, np.zeros(self.view.node_count, bool)
+        line = shapely.STRtree(self._land_border(border))
+        crosses = self._near(line, self.links, _ON_BORDER_METRES)
+        beyond = self._outside_ring(border, line, crosses) if is_whole else self._cut_away(border, crosses)
+        if beyond is None:
+            return nobody
+        if (out := np.flatnonzero(beyond[view.sources] & beyond[view.targets])).size:
+            margin = max(_LEAST_MARGIN_METRES, _MARGIN_OF_SPAN * np.ptp(self.drawing.points[~beyond], axis=0).max())
+            ways = view.links.frame["way_id"].to_numpy()
+            reaching = np.append(ways[crosses], ways[out[self._near(line, self.links[out], margin)]])
+            if np.isin(ways[out], reaching).mean() < _NEARLY_ALL:
+                return nobody
+        ends, through = np.flatnonzero(self.is_dead_end), through_roads(view)
+        is_through = np.isin(ends, np.append(view.sources[through], view.targets[through]))
+        reach = np.where(is_through, _THROUGH_METRES, _ON_BORDER_METRES)
+        beyond[ends[self._near(line, shapely.points(self.drawing.points[ends]), reach)]] = True
+        return beyond
+
+    @staticmethod
+    def _near(tree: object, shapes: Shapes, metres: float | NDArray[np.int64]) -> NDArray[np.bool_]:
+        is_near = np.zeros(len(shapes), bool)
+        is_near[tree.query(shapes, "dwithin", metres)[0]] = True  # type: ignore[attr-defined]
+        return is_near
+
+    def _components(self, keep: NDArray[np.bool_]) -> NDArray[np.int64]:
+        view = self.view
+        return _core.components(view.node_count, view.sources[keep], view.targets[keep]).astype(np.int64)
+
+    def _outside_ring(self, border: Border, line: object, crosses: NDArray[np.bool_]) -> Nodes:
+        """What a road reaches over the land border, and what lies apart beyond it but is no island in the sea."""
+        shapely, view = require("shapely", "geo"), self.view
+        out = ~shapely.intersects_xy(border.area, *view.node_points.T)
+        at = np.flatnonzero(out)
+        out[at[self._near(line, shapely.points(self.drawing.points[at]), _ON_BORDER_METRES)]] = False
+        piece, leaving = self._components(out[view.sources] & out[view.targets]), out[view.sources] != out[view.targets]
+
+        def reached(links: NDArray[np.bool_]) -> Nodes:
+            return np.isin(piece, piece[np.append(view.sources[links], view.targets[links])])
+
+        by_ferry, islands = flagged(view, "ferry"), shapely.get_parts(shapely.polygonize(self.coast))
+        is_afloat = np.zeros(view.node_count, bool)
+        is_afloat[at[self._near(shapely.STRtree(islands), shapely.points(self.drawing.points[at]), 0)]] = True
+        by_road = reached(leaving & crosses & ~by_ferry)
+        apart = ~reached(leaving & ~(crosses & by_ferry)) & ~np.isin(piece, piece[is_afloat])
+        return np.asarray(out & (by_road | apart))
+
+    def _cut_away(self, border: Border, crosses: NDArray[np.bool_]) -> Nodes | None:
+        """What a line that is no ring parts from the rest. None if many roads lie on both its sides."""
+        view = self.view
+        whole, piece = self._components(np.ones(view.link_count, bool)), self._components(~crosses)
+        sizes = np.bincount(piece)[piece]
+        largest = np.zeros(view.node_count, np.int64)
+        np.maximum.at(largest, whole, sizes)
+        beyond = sizes < largest[whole]
+        leaving = (beyond[view.sources] | beyond[view.targets])[crosses]
+        # One road over a lesser border may as well lead up a valley.
+        is_told = len(leaving) >= (0 if border.level == NATIONAL else 2)
+        is_edge = leaving.sum() >= _NEARLY_ALL * len(leaving) and beyond.mean() <= 1 - _NEARLY_ALL
+        return beyond if is_told and is_edge else None
+
+    def are_enclosed(self, nodes: NDArray[np.int64], borders: Sequence[Border]) -> NDArray[np.bool_]:
+        """Whether each looks out only towards a coast or a border, which its road would have had to cross."""
+        shapely, points = require("shapely", "geo"), self.drawing.points
+        is_enclosed = np.zeros(len(nodes), bool)
+        if not len(nodes) or not len(
+            walls := np.concatenate([self.coast, *(self._segments(one.lines) for one in borders)])
+        ):
+            return is_enclosed
+        west, south, east, north = shapely.total_bounds(np.append(walls, shapely.points(points[nodes])))
+        tree, far = shapely.STRtree(walls), np.hypot(east - west, north - south)
+        for at, (point, (start, width)) in enumerate(zip(points[nodes], open_sectors(self.view, nodes), strict=True)):
+            angles = np.linspace(start, start + width, int(width / _RAY_STEP) + 2)
+            tips = point + far * np.column_stack([np.cos(angles), np.sin(angles)])
+            rays = shapely.linestrings(np.stack([np.broadcast_to(point, tips.shape), tips], axis=1))
+            blocked = np.unique([*angles[tree.query(rays, "intersects")[0]], angles[0], angles[-1]])
+            is_enclosed[at] = np.diff(blocked).max(initial=0) < _LEAST_OPENING
+        return is_enclosed
+
+    def near_posts(self, nodes: NDArray[np.int64]) -> Nodes:
+        """Those that a border post shows to be crossings, where the border itself is missing."""
+        posts, is_near = self._flat(border_posts(self.extract)), np.zeros(self.view.node_count, bool)
+        gaps = np.linalg.norm(self.drawing.points[nodes][:, None] - posts, axis=2)
+        reach = np.clip(gaps.min(axis=0, initial=np.inf), _POST_METRES, _FURTHEST_POST_METRES)
+        is_near[nodes] = (gaps <= reach).any(axis=1)
+        return is_near

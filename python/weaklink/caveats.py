@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -38,6 +38,15 @@ class Caveat:
 def is_weighty(caveat: Caveat) -> bool:
     """Whether it touches so much that it belongs beside the findings."""
     return (caveat.share or 0) >= _WEIGHTY_SHARE
+
+
+def weightiest_first(caveats: Iterable[Caveat]) -> list[Caveat]:
+    """The weighty ones. A share of the people outweighs as large a share of the facilities or the links."""
+
+    def weight(caveat: Caveat) -> float:
+        return (caveat.share or 0) / (2 if caveat.share_of in ("facilities", "links", "nodes") else 1)
+
+    return sorted(filter(is_weighty, caveats), key=weight, reverse=True)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 # The blocks of Hebrew, Arabic, Syriac, Thaana, N'Ko, Adlam and the other right-to-left scripts.
 _LETTERS = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff"
+RIGHT_TO_LEFT_LETTER = f"[{_LETTERS}]"
 _WORD = f"[{_LETTERS}][{_LETTERS}\u0300-\u036f\u200c\u200d]*"
 _NUMBER = "[0-9]+(?:[.,][0-9]+)*[A-Za-z]?(?![0-9A-Za-z])"
 # Commas, brackets and full stops belong to the sentence, so that two names in a list stay two runs.
@@ -87,6 +88,14 @@ def duration(time: float, minutes_per_unit: float | None) -> str:
     value = time * (minutes_per_unit or 1)
     rounded = round(value) if value >= 10 else round(float(value), 1)
     return counted(rounded, "minute") if minutes_per_unit else counted(rounded, "unit of cost", "units of cost")
+
+
+def distance(metres: float) -> str:
+    """
+    >>> distance(84.2), distance(6512), distance(120_400)
+    ('84 m', '6.5 km', '120 km')
+    """
+    return f"{metres:.0f} m" if metres < 999.5 else f"{metres / 1000:,.{int(metres < 9950)}f} km"
 
 
 def money(value: float, currency: str | None = None) -> str:

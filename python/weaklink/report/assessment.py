@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, get_args
 
 from weaklink import _core
-from weaklink.caveats import Caveat, gathering, is_weighty, warn
+from weaklink.caveats import Caveat, gathering, warn, weightiest_first
 from weaklink.errors import InputError, OutputError, TooLargeError, require
 from weaklink.io.files import PathLike, as_path, is_path
 from weaklink.io.overwrite_guard import note_output
@@ -36,6 +36,7 @@ from weaklink.report.chapters.cuts import breakups_chapter
 from weaklink.report.chapters.floods import floods_chapter
 from weaklink.report.chapters.hazard import hazard_chapter, isolation_chapter
 from weaklink.report.chapters.large_events import frontier_chapter, likely_chapter, local_chapter
+from weaklink.report.chapters.lifelines import lifelines_chapter
 from weaklink.report.chapters.percolation import bottlenecks_chapter
 from weaklink.report.chapters.protection import protection_chapter
 from weaklink.report.chapters.robustness import failures_chapter
@@ -47,11 +48,13 @@ from weaklink.report.outline import Outline
 from weaklink.report.page import framed, render
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, RunOptions
+from weaklink.wording import with_directions_isolated
 
 #: Starts a finding that is a caveat.
 _CAVEAT = "Caveat: "
 
 _ANALYSES: dict[str, tuple[Question, Callable[[Region, ReportContext], Chapter]]] = {
+    "Lifelines": ("breaks", lifelines_chapter),
     "Break-ups": ("breaks", breakups_chapter),
     "Local events": ("breaks", local_chapter),
     "Large events": ("breaks", frontier_chapter),
@@ -194,9 +197,9 @@ def assess(
     outline = Outline(
         title or region.title, region, context.names, _answers(chapters), whole, context.results, every, credit
     )
-    findings = (*whole.findings, *(f"{_CAVEAT}{caveat}" for caveat in every if is_weighty(caveat)))
+    findings = (*whole.findings, *(f"{_CAVEAT}{caveat}" for caveat in weightiest_first(every)))
     return Assessment(
-        findings,
+        tuple(map(with_directions_isolated, findings)),
         dict(whole.left_out),
         context.results,
         calls=context.calls,

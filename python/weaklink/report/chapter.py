@@ -18,29 +18,35 @@ from weaklink.wording import capitalised
 
 #: The reader's questions, in the order of the page.
 Question: TypeAlias = Literal["breaks", "loses", "floods", "fix"]
-#: What the first screen may tell of, from the most telling.
+#: What the first screen may tell of. `outline.py` has their order.
 Topic: TypeAlias = Literal[
     "transit",
-    "breakup",
+    "lifeline",
     "floods",
     "hazard",
+    "one_way_out",
     "stranded",
     "detour",
+    "way_round",
+    "pair",
+    "local",
     "congestion",
     "stops",
-    "single",
     "approach",
     "bottleneck",
-    "large",
-    "local",
-    "slower",
+    "next_lifeline",
     "nearness",
+    "slower",
+    "breakup",
+    "large",
     "outside",
     "sound",
 ]
 #: What it may advise, from the best founded.
-AdviceKind: TypeAlias = Literal["adaptation", "retrofit", "protection", "site", "bottleneck"]
-WeaknessTable: TypeAlias = Literal["breakups", "events", "outside", "approaches"]
+AdviceKind: TypeAlias = Literal["adaptation", "retrofit", "lifeline", "protection", "site", "bottleneck"]
+WeaknessTable: TypeAlias = Literal["singles", "breakups", "events", "outside", "approaches"]
+#: Advice is withheld where it gains less than this share.
+LEAST_GAIN = 0.2
 _Found = TypeVar("_Found")
 
 
@@ -82,6 +88,8 @@ class MapSelection:
     #: What the page tells first of the closures: one of its own figures, or else a claim that it cannot work out.
     measure: Measure | Literal["delay"] | None = None
     claim: tuple[str, str] | None = None
+    #: Other roads whose closure would do the same harm.
+    corridor: Sequence[int] = ()
     protected: Sequence[int] = ()
     #: Roads, nodes, and stops of the timetable to point out.
     roads: Sequence[int] = ()
@@ -111,7 +119,7 @@ class Layer:
     caption: str
     values: NDArray[np.float64]
     on: Literal["roads", "nodes", "stops"] = "roads"
-    #: Follows each value. With "%" the values are shares.
+    #: Follows each value. With "%" the values are shares. A "{}" in it marks the value's place.
     unit: str = ""
     #: With "harm", 0 is not drawn. With "merit", low values are the dark ones.
     scale: Literal["harm", "level", "merit", "depth"] = "harm"

@@ -10,9 +10,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from weaklink.errors import require
 from weaklink.geometry.lines import are_known
 from weaklink.network import ids
-from weaklink.network.classes import flagged, link_names, road_ranks, whole_bridges
+from weaklink.network.classes import LATIN_NAME, flagged, link_names, road_ranks, whole_bridges
 from weaklink.network.ids import Id, IntoIds
 from weaklink.network.location import drawing_of
 from weaklink.network.view import EXIT
@@ -25,6 +26,8 @@ _COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "
 # Within this share of the way from the middle of the map to its edge, a spot is in the centre.
 _CENTRE = 0.15
 _MOST_NODE_LABELS = 300
+_SAME_DISTRICT = 0.85
+_SMALL_NUMBERS = {2: "two", 3: "three", 4: "four"}
 # Roads are named until their names have so many letters.
 _MOST_LETTERS = 64
 _RIGHT_TO_LEFT = re.compile(r"[\s/-]*[\u0590-\u08ff][\u0590-\u08ff\s/-]*")
@@ -48,6 +51,8 @@ class Labeller:
         self.total = self.weights.values.sum().item()
         self.exits = self.view.node_flags(EXIT) & self.view.outside.any()
         self.link_names = link_names(self.view)
+        own = self.view.links.frame.get_column(LATIN_NAME, default=self.link_names).fill_null(self.link_names)
+        self._spoken_names, self._districts = own, region.districts
         self.road_noun = "link" if region.is_transit else "road"
         self.facility_noun = region.facility_noun
         self._node_noun = "stop" if region.is_transit else "junction"
@@ -92,10 +97,34 @@ class Labeller:
         return area
 
     def whereabouts(self, area: NDArray[np.bool_]) -> str:
-        """By its places, or else by the compass. It starts with a space, or is empty."""
-        if places := places_in(self.places, self.weights.values, area):
-            return f" around {listed(places)}"
-        return self._bearing(np.flatnonzero(area))
+        """By its district or its places, or else by the compass. It starts with a space, or is empty."""
+        places = places_in(self.places, self.weights.values, area)
+        if len(places) != 1 and (district := self._district(area)):
+            return f" in {district}"
+        return f" around {listed(places)}" if places else self._bearing(np.flatnonzero(area))
+
+    def _district(self, area: NDArray[np.bool_]) -> str | None:
+        """The island or administrative area that has nearly the same people."""
+        if self._districts is None or not area.any():
+            return None
+        shapely, weights, points = require("shapely", "geo"), self.weights.values, self.view.node_points
+        some = points[area][:: area.sum() // 20 + 1]
+        for name, shape in zip(self._districts["name"], shapely.from_wkb(self._districts["geometry"]), strict=True):
+            if shapely.intersects_xy(shape, *some.T).mean() > 1 / 2:
+                inside = shapely.intersects_xy(shape, *points.T)
+                if weights[inside & area].sum() > _SAME_DISTRICT * weights[inside | area].sum():
+                    return str(name)
+        return None
+
+    def places_within(self, area: NDArray[np.bool_]) -> list[str]:
+        """The settlements of which most lie in the area, from the most populous."""
+        nodes = pl.DataFrame({"place": self.places, "all": self.weights.values, "own": self.weights.values * area})
+        sums = nodes.drop_nulls().group_by("place", maintain_order=True).sum().filter(2 * pl.col("own") > pl.col("all"))
+        return sums.sort("own", descending=True, maintain_order=True)["place"].to_list()
+
+    def road_at(self, node: int) -> str:
+        """The name of a road that ends here."""
+        return next(iter(self._streets_at(node)), f"the unnamed road that ends{self._bearing(np.array([node]))}")
 
     def _bearing(self, nodes: NDArray[np.integer]) -> str:
         points = self.drawing.points
@@ -112,7 +141,9 @@ class Labeller:
 
     def _streets_at(self, node: int) -> list[str]:
         touching = (self.view.sources == node) | (self.view.targets == node)
-        return self.link_names.filter(touching).drop_nulls().unique(maintain_order=True).to_list()
+        return list(
+            dict.fromkeys(_in_one_script(name) or name for name in self._spoken_names.filter(touching).drop_nulls())
+        )
 
     def node(self, node_id: Id) -> str:
         node = int(ids.locate(self.view.node_ids, [node_id], "node", "node")[0])
@@ -149,7 +180,7 @@ class Labeller:
         kind, ends = self._structure(link), self._ends(link)
         start, end = (self.places[node] for node in ends)
         place = f" ({start})" if start and self._has_places and with_place else ""
-        if name := _in_one_script(self.link_names[link]):
+        if name := _in_one_script(self._spoken_names[link]):
             return f"the {kind} of {name}{place}" if kind and kind not in name.lower() else f"{name}{place}"
         if start and end and start != end:
             return f"the {kind or 'link'} from {start} to {end}"
@@ -180,11 +211,37 @@ class Labeller:
         known = [name for name in known if name in named]
         others, noun = len(links) - len(known), self.road_noun
         if known:
-            return listed([*_told_once(known), *([counted(others, f"more {noun}")] if others else [])])
+            return listed(
+                [
+                    *_told_once(known),
+                    *([f"another {noun}" if others == 1 else f"{others} other {noun}s"] if others else []),
+                ]
+            )
         ends = np.array([node for link in links for node in self._ends(link)])
         near = self.places.gather(ends).drop_nulls()
         where = f" near {near[0]}" if len(near) else self._bearing(ends)
         return f"{f'one {noun}' if others == 1 else counted(others, noun)}{where}"
+
+    def corridor(self, roads: Sequence[int]) -> str:
+        """By its ferry, or else by the name that most of its length has; and where it runs."""
+        links = self.view.roads.first_link[list(roads)]
+        metres = self.drawing.lines.gather(links).lengths() + 1e-9
+        if (is_ferry := self._structures["ferry"][links]).any() or len(self._representative_links(roads)) == 1:
+            return self.plain_roads([roads[int((metres * is_ferry).argmax())]] if is_ferry.any() else roads)
+        named = pl.DataFrame({"name": self._spoken_names.gather(links), "metres": metres}).drop_nulls()
+        if named.is_empty():
+            return self.plain_roads([roads[int(metres.argmax())]])
+        name = named.group_by("name", maintain_order=True).sum().top_k(1, by="metres")["name"][0]
+        ends = np.append(self.view.sources[links], self.view.targets[links])
+        ends = ends[self.places.gather(ends).is_not_null().to_numpy()]
+        if not len(ends) or not self._has_places:
+            return str(_in_one_script(name))
+        along = self.drawing.points[ends][:, np.ptp(self.drawing.points[ends], axis=0).argmax()]
+        start, end = (self.places[int(ends[at])] for at in (along.argmin(), along.argmax()))
+        return f"{_in_one_script(name)} {f'({start})' if start == end else f'between {start} and {end}'}"
+
+    def is_ferry(self, roads: Sequence[int]) -> bool:
+        return bool(self._structures["ferry"][self.view.roads.first_link[list(roads)]].any())
 
     def facility(self, row: Mapping[str, Any]) -> str:
         return str(row.get("name") or f"the {self.facility_noun} at {self.node(row['node_id'])}")
@@ -209,4 +266,7 @@ def _in_one_script(name: str | None) -> str | None:
 
 
 def _told_once(names: Iterable[str]) -> list[str]:
-    return [name if count == 1 else f"{name} in {count} places" for name, count in Counter(names).items()]
+    return [
+        name if count == 1 else f"{_SMALL_NUMBERS.get(count, count)} stretches of {name}"
+        for name, count in Counter(names).items()
+    ]

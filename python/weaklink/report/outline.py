@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import get_args
 
 import polars as pl
@@ -13,6 +14,21 @@ from weaklink.report.names import Labeller
 from weaklink.results import Result
 
 _FEWEST_HEADLINES, _MOST_HEADLINES = 3, 4
+# From the likeliest event to the least. Each slot takes the first of its topics that says something new.
+_SLOTS: tuple[tuple[Topic, ...], ...] = (
+    ("transit",),
+    ("lifeline",),
+    ("floods",),
+    ("hazard",),
+    ("one_way_out",),
+    ("stranded", "detour", "way_round"),
+    ("pair", "local"),
+    ("congestion",),
+    ("stops",),
+)
+_RESERVES: tuple[Topic, ...] = ("next_lifeline", "way_round", "approach", "bottleneck", "nearness")
+# Closures that lie far apart belong in a chapter, unless no single one does any harm.
+_LAST_RESORTS: tuple[Topic, ...] = ("breakup", "large", "outside", "slower", "sound")
 # Two findings whose areas have so much in common tell the same story.
 _SAME_AREA = 0.7
 
@@ -32,14 +48,19 @@ class Outline:
 
     @property
     def headlines(self) -> list[Headline]:
-        """One that repeats an earlier one serves only to make up the number."""
-        offered = [self.whole.headlines[topic] for topic in get_args(Topic) if topic in self.whole.headlines]
-        fresh: list[Headline] = []
-        for headline in offered:
-            if not any(_repeats(headline, earlier) for earlier in fresh):
-                fresh.append(headline)
-        spare = [headline for headline in offered if headline not in fresh]
-        return fresh[:_MOST_HEADLINES] + spare[: max(_FEWEST_HEADLINES - len(fresh), 0)]
+        """One for each slot, then the reserves. None repeats an earlier one."""
+        offered, chosen = self.whole.headlines, list[Headline]()
+        slots = [*_SLOTS, *((topic,) for topic in _RESERVES)]
+        for at, slot in enumerate(slots):
+            fresh = (offered[topic] for topic in slot if topic in offered)
+            fresh = (one for one in fresh if not any(_repeats(one, earlier) for earlier in chosen))
+            if len(chosen) < (_MOST_HEADLINES if at < len(_SLOTS) else _FEWEST_HEADLINES):
+                chosen += islice(fresh, 1)
+        if "lifeline" in offered:
+            return chosen
+        resorts = [offered[topic] for topic in _LAST_RESORTS if topic in offered]
+        resorts = [one for one in resorts if not any(_repeats(one, earlier) for earlier in chosen)]
+        return chosen + resorts[: _MOST_HEADLINES - len(chosen)]
 
     @property
     def first_step(self) -> Headline | None:
@@ -56,7 +77,9 @@ class Outline:
 
 
 def _repeats(headline: Headline, earlier: Headline) -> bool:
-    if headline.show.closed and headline.show.closed == earlier.show.closed:
+    if headline is earlier or (
+        headline.show.closed and {*headline.show.closed} <= {*earlier.show.closed, *earlier.show.corridor}
+    ):
         return True
     if headline.area is None or earlier.area is None:
         return False

@@ -5,7 +5,8 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from weaklink.caveats import is_weighty
+from weaklink.caveats import weightiest_first
+from weaklink.option_names import with_flags_only
 from weaklink.report import markup
 from weaklink.report.chapter import Chapter, Question
 from weaklink.report.map_data import map_data
@@ -31,7 +32,8 @@ def render(outline: Outline, tiles: str | None = None) -> str:
     headlines = (markup.headline(one, str(number)) for number, one in enumerate(outline.headlines, start=1))
     return Template(assets.joinpath("page.html").read_text(encoding="utf-8")).substitute(
         title=escape(outline.title),
-        scope=escape(_scope(outline, data.is_thinned)),
+        heading=markup.text(outline.title),
+        scope=markup.text(_scope(outline, data.is_thinned)),
         headlines="".join(f"<li>{one}</li>" for one in headlines),
         first_step=_first_step(outline),
         doubts=_caveat_box(outline),
@@ -41,7 +43,7 @@ def render(outline: Outline, tiles: str | None = None) -> str:
         credit=escape(outline.attribution).replace("© OpenStreetMap", _OSM, 1),
         inputs=markup.terms(outline.region.inputs),
         settings=markup.terms(outline.whole.settings),
-        warnings=markup.items(warnings or ["None."]),
+        warnings=markup.items(map(with_flags_only, warnings or ["None."])),
         notes=markup.items([note for note in outline.names.view.notes if note not in warnings] or ["Nothing of note."]),
         data=json.dumps(data.content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         style="".join(assets.joinpath(name).read_text(encoding="utf-8") for name in _STYLES),
@@ -76,17 +78,17 @@ def _scope(outline: Outline, is_thinned: bool) -> str:
 
 def _first_step(outline: Outline) -> str:
     if outline.first_step is None:
-        return "<p>Nothing that was tried helps. Facilities, a hazard map or the trips would give more to go on.</p>"
+        return "<p>No first step would gain as much as a fifth. A hazard map or the trips would give more to go on.</p>"
     return markup.headline(outline.first_step, "✓")
 
 
 def _caveat_box(outline: Outline) -> str:
-    weighty = [caveat for caveat in outline.caveats if is_weighty(caveat)]
+    weighty = weightiest_first(outline.caveats)
     if not weighty:
         return ""
-    more = markup.items(filter(None, [weighty[0].remedy, *map(str, weighty[1:])]))
+    more = markup.items(map(with_flags_only, filter(None, [weighty[0].remedy, *map(str, weighty[1:])])))
     further = f" of {len(weighty)} things" if len(weighty) > 1 else ""
-    summary = f"<span><b>Take care{further}.</b> {escape(weighty[0].text)}</span>"
+    summary = f"<span><b>Take care{further}.</b> {markup.text(weighty[0].text)}</span>"
     return f'<details class="doubts"><summary>{summary}</summary><ul>{more}</ul></details>'
 
 
@@ -94,7 +96,7 @@ def _answer(outline: Outline, question: Question) -> str:
     chapter = outline.answers[question]
     tables = list(chapter.tables)
     if question == "breaks":
-        tables = weakness_tables(outline.names, outline.whole.weaknesses) + tables
+        tables += weakness_tables(outline.names, outline.whole.weaknesses)
     parts = [
         _findings(chapter),
         markup.layer_buttons(chapter.layers),

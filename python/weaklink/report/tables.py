@@ -1,6 +1,7 @@
 """The page's tables, each with a plain frame to download."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
 import polars as pl
@@ -22,8 +23,9 @@ class _Heading(NamedTuple):
 
 
 _HEADINGS: dict[WeaknessTable, _Heading] = {
-    "breakups": _Heading("The worst weaknesses", "Choose one to close it on the map."),
-    "events": _Heading("Other kinds of event", "A large one, a local one, or a likely one."),
+    "singles": _Heading("Areas with one way out", "One closure cuts each off. Choose one to close it on the map."),
+    "breakups": _Heading("The worst weaknesses", "With several closures at once. Choose one to close them on the map."),
+    "events": _Heading("Other kinds of event", "The worst of each kind."),
     "outside": _Heading(
         "Only by way of the outside",
         "These keep a road that leaves the map. Whether it leads round to the rest, the map does not show.",
@@ -31,6 +33,15 @@ _HEADINGS: dict[WeaknessTable, _Heading] = {
     ),
     "approaches": _Heading("The facilities' own approaches", "These cut off a facility, and few others."),
 }
+_EVENTS = {
+    "Fewer": "Fewer closures",
+    "Access": "Help out of reach",
+    "Large": "A large event",
+    "Local": "A local event",
+    "Likely": "The greatest risk",
+}
+# Links whose figures all differ by less are one corridor. Those of one name may differ more.
+_SAME, _SIMILAR = 0.01, 0.25
 
 
 class Column(NamedTuple):
@@ -58,7 +69,7 @@ def weakness_tables(names: Labeller, weaknesses: Sequence[Weakness]) -> list[Tab
     tables = []
     for name in get_args(WeaknessTable):
         heading, own = _HEADINGS[name], [one for one in weaknesses if one.table == name]
-        columns = ["#", "If these close", heading.column]
+        columns = ["Kind" if name == "events" else "#", "If these close", heading.column]
         if names.system.facilities is not None:
             columns.append(f"With no {names.facility_noun}")
         rows = [_weakness_row(names, one) for one in own]
@@ -69,7 +80,11 @@ def weakness_tables(names: Labeller, weaknesses: Sequence[Weakness]) -> list[Tab
 def _weakness_row(names: Labeller, one: Weakness) -> Row:
     doubts = " ".join([*one.qualifications, one.basis]).strip()
     where = f"from every {names.facility_noun}; {one.where}".strip("; ") if one.mark == "Access" else one.where
-    cells = [Cell(one.mark), Cell(capitalised(one.roads), doubts), Cell(capitalised(one.amount), where)]
+    cells = [
+        Cell(_EVENTS.get(one.mark, one.mark)),
+        Cell(capitalised(one.roads), doubts),
+        Cell(capitalised(one.amount), where),
+    ]
     if one.totals["no_facility"] is not None:
         cells.append(Cell(names.amount(one.totals["no_facility"])))
     return Row(cells, one.show)
@@ -84,10 +99,11 @@ def road_table(
     show: Callable[[list[int], Mapping[str, Any]], MapSelection],
     *,
     by_road: bool = False,
+    note: Callable[[Mapping[str, Any]], str] = lambda _: "",
 ) -> Table:
     """The links of a frame that are highest in the first of these columns, each with its ``name`` and ``place``.
 
-    With ``by_road``, the links of one name are summed. Without, of those with equal figures only the first shows.
+    With ``by_road``, the links of one name are summed. Without, a row stands for a corridor of like figures.
     """
     first = next(iter(columns))
     top = frame.filter(pl.col(first) > 0).sort(first, descending=True, maintain_order=True)
@@ -99,17 +115,34 @@ def road_table(
         )
         top = top.sort(first, descending=True, maintain_order=True).head(TOP_ROWS).drop("key")
     else:
-        top = top.unique(["name", *columns], keep="first", maintain_order=True).head(TOP_ROWS)
+        top = _one_for_each_corridor(top, list(columns))
     rows, called = [], []
     for row in top.iter_rows(named=True):
         roads = names.roads_of(row.get("links", [row["link_id"]]))
         called.append(names.road(roads[0]) if len(roads) == 1 else row["name"])
-        note = f"{len(roads):,} stretches; {row['place'][:80]}".strip("; ") if len(roads) > 1 else ""
-        cells = [Cell(capitalised(called[-1]), note), *(Cell(columns[key].wording(row[key] or 0)) for key in columns)]
-        rows.append(Row(cells, show(roads, row)))
+        remark = f"{len(roads):,} stretches; {row['place'][:80]}".strip("; ") if len(roads) > 1 else ""
+        if len(corridor := names.roads_of(row.get("corridor", []))) > 1:
+            remark = f"Any of {len(corridor):,} stretches does much the same."
+        cells = [
+            Cell(capitalised(called[-1]), f"{remark} {note(row)}".strip()),
+            *(Cell(columns[key].wording(row[key] or 0)) for key in columns),
+        ]
+        rows.append(Row(cells, replace(show(roads, row), corridor=corridor if len(corridor) > 1 else ())))
     headers = [capitalised(names.road_noun), *(column.title for column in columns.values())]
     top = top.insert_column(1, pl.Series("road", called, pl.String))
     return Table(name, title, "Choose one to see it on the map.", headers, rows, top)
+
+
+def _one_for_each_corridor(links: pl.DataFrame, columns: list[str]) -> pl.DataFrame:
+    """The first link of each, with the ids of all as ``corridor``."""
+    rows = [links.clear().with_columns(corridor=pl.lit([], pl.List(links.schema["link_id"])))]
+    while len(links) and len(rows) <= TOP_ROWS:
+        gap = pl.max_horizontal((pl.col(name) / pl.first(name) - 1).abs().fill_nan(0) for name in columns)
+        is_alike = gap <= pl.when(pl.col("name") == pl.first("name")).then(_SIMILAR).otherwise(_SAME)
+        own = links.filter(is_alike)
+        rows.append(own.head(1).with_columns(corridor=own["link_id"].implode()))
+        links = links.filter(~is_alike)
+    return pl.concat(rows)
 
 
 def percent(share: float) -> str:

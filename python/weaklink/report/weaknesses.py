@@ -1,6 +1,6 @@
 """A row of break-ups in words: what closes, who is cut off, and how sure that is."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,21 +8,30 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.cuts import breakup_components, worst_breakups
-from weaklink.network.exits import at_edge, road_ends
+from weaklink.network.costs import minutes_per_unit
+from weaklink.network.exits import MAYBE_EXIT, NO_EXIT, at_edge, road_ends
+from weaklink.network.ids import Id
 from weaklink.network.minor_roads import MINOR_ROADS
 from weaklink.region.allocation import PLACED_BY
 from weaklink.region.cut_off import MEASURES, Measure
+from weaklink.region.hospitals import doubt_on_hospitals
 from weaklink.region.place_names import places_in
 from weaklink.report.chapter import Headline, ReportContext, Weakness, WeaknessTable
+from weaklink.risk import bypasses
 from weaklink.wording import capitalised, listed
 
 _BASES = {
     "buildings": "People are spread over buildings.",
     "streets": "People are spread along streets.",
     "nodes": "People are spread evenly over junctions.",
+    "estimate": "People are estimated from the homes.",
     "points": "People stand at the points given.",
 }
+#: More closures are worth telling of if they cut off so many times as many. So large a share of a region is news.
+CLEARLY_MORE, NOTABLE_SHARE = 1.25, 0.01
 _MOST_DEAD_ENDS = 50
+_CONTRAFLOW_MINUTES = 1
+ON_ONE_WAYS = "Only because of one-ways: a contraflow would give a short way round."
 
 
 def worst_area(context: ReportContext, most: int, rank_by: str = "isolated", **options: Any) -> dict[str, Any] | None:
@@ -49,7 +58,7 @@ def weakness(
         measure=measure,
         totals={one: row[one] for one in MEASURES},
         basis=_basis(context, area),
-        qualifications=tuple(_qualifications(context, row, area, (table, measure) == ("breakups", "isolated"))),
+        qualifications=tuple(_qualifications(context, row, area, measure)),
         closed=names.roads_of(row["links"]),
         area=area,
     )
@@ -84,13 +93,42 @@ def _basis(context: ReportContext, area: NDArray[np.bool_]) -> str:
 
 
 def _qualifications(
-    context: ReportContext, row: Mapping[str, Any], area: NDArray[np.bool_], has_no_exit: bool
+    context: ReportContext, row: Mapping[str, Any], area: NDArray[np.bool_], measure: Measure
 ) -> Iterator[str]:
-    view, region = context.names.view, context.region
+    names, view = context.names, context.names.view
+    if measure == "via_outside":
+        return
+    if len(may_lead_on := np.flatnonzero(area & view.node_flags(MAYBE_EXIT) & ~names.exits)):
+        roads = list(dict.fromkeys(map(names.road_at, may_lead_on.tolist())))
+        which = " or ".join(roads if len(roads) <= 2 else [roads[0], "another road"])
+        yield f"That is, unless {which} goes on beyond the map."
+    elif measure == "isolated" and _may_be_cut_by_edge(context, area):
+        yield "It lies at the edge of the mapped roads."
     if row["minor_road"]:
         yield f"{capitalised(MINOR_ROADS[row['minor_road']])} remains."
-    is_edge_known = view.outside.any() and all(caveat.kind != "exits_guessed" for caveat in region.caveats)
-    if has_no_exit and not is_edge_known and not region.is_transit:
-        dead_ends = np.flatnonzero(area & (road_ends(view) == 1))
-        if at_edge(view, dead_ends[:: len(dead_ends) // _MOST_DEAD_ENDS + 1]).any():
-            yield "It lies at the edge of the mapped roads."
+    if measure == "isolated" and (doubt := doubt_on_hospitals(names.system, area)):
+        yield doubt
+    yield from on_missing_streets(context)
+
+
+def _may_be_cut_by_edge(context: ReportContext, area: NDArray[np.bool_]) -> bool:
+    """Where the file shows neither an exit nor a coast, any street at the edge may go on."""
+    view, region = context.names.view, context.region
+    has_coast = region.scenery is not None and "coast" in region.scenery["kind"]
+    if region.is_transit or has_coast or view.outside.any():
+        return False
+    dead_ends = np.flatnonzero(area & (road_ends(view) == 1) & ~view.node_flags(NO_EXIT))
+    return bool(at_edge(view, dead_ends[:: len(dead_ends) // _MOST_DEAD_ENDS + 1]).any())
+
+
+def on_missing_streets(context: ReportContext) -> list[str]:
+    is_thin = any(caveat.kind == "main_roads_only" for caveat in context.region.caveats)
+    return ["The map has main roads only, so a street may give a way round."] if is_thin else []
+
+
+def rest_on_one_ways(context: ReportContext, links: Sequence[Id]) -> list[bool]:
+    """Whether each link's way round is long or missing only for want of a contraflow, as on a roundabout."""
+    usual, freed = (context.ask(bypasses, links=links, one_ways=one_ways) for one_ways in (True, False))
+    minutes = minutes_per_unit(context.names.view) or 0
+    is_short = (freed["extra"] * minutes <= _CONTRAFLOW_MINUTES).fill_null(False) & bool(minutes)
+    return (is_short & (usual["extra"] * minutes > 2 * _CONTRAFLOW_MINUTES).fill_null(True)).to_list()

@@ -11,7 +11,18 @@ from weaklink.network import ids
 from weaklink.network.classes import with_front_doors
 from weaklink.network.view import NetworkView
 from weaklink.region.model import Region
-from weaklink.report.chapter import Cell, Chapter, Curve, Headline, Layer, MapSelection, ReportContext, Row, Table
+from weaklink.report.chapter import (
+    LEAST_GAIN,
+    Cell,
+    Chapter,
+    Curve,
+    Headline,
+    Layer,
+    MapSelection,
+    ReportContext,
+    Row,
+    Table,
+)
 from weaklink.report.names import Labeller
 from weaklink.report.tables import TOP_ROWS, percent
 from weaklink.wording import capitalised
@@ -44,13 +55,12 @@ def access_chapter(region: Region, context: ReportContext) -> Chapter:
     if before == after:
         return chapter
     spot = names.node(site["node_id"][0])
-    gain = f"Averaged over disasters from one closure to all, {after} would keep a way to one, up from {before}."
+    gain = f"Across disasters of all sizes, {after} would then keep a way to one, up from {before}."
     show = MapSelection(nodes=ids.positions(names.view.node_ids, site["node_id"]).tolist(), layer=layer.title)
-    return replace(
-        chapter,
-        findings=[f"{finding} Another would help most at {spot}. {gain}"],
-        advice={"site": Headline(f"Consider a new {names.facility_noun} at {spot}.", gain, show)},
-    )
+    chapter = replace(chapter, findings=[f"{finding} Another would help most at {spot}. {gain}"])
+    if site["gain"][0] < LEAST_GAIN * found.robustness:
+        return chapter
+    return replace(chapter, advice={"site": Headline(f"Consider a new {names.facility_noun} at {spot}.", gain, show)})
 
 
 def _facility_table(names: Labeller, facilities: pl.DataFrame) -> Table:
@@ -60,7 +70,7 @@ def _facility_table(names: Labeller, facilities: pl.DataFrame) -> Table:
         Row([Cell(capitalised(names.facility(row))), Cell(percent(row["loss"]))], MapSelection(nodes=[node]))
         for row, node in zip(top.iter_rows(named=True), nodes, strict=True)
     ]
-    advice = "The share who could reach that one alone, averaged over disasters from one closure to all."
+    advice = "The share who could reach only that one, across disasters of all sizes."
     columns = [capitalised(names.facility_noun), "Depend on it"]
     return Table("facilities", f"Which {names.facility_noun} matters most", advice, columns, rows, top)
 

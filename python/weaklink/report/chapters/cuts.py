@@ -9,24 +9,36 @@ import polars as pl
 from weaklink.caveats import gathered, is_weighty
 from weaklink.cuts import APPROACH_SHARE, breakup_components, worst_breakups
 from weaklink.errors import InputError
+from weaklink.region.hospitals import DOUBTFUL
 from weaklink.region.model import Region
 from weaklink.report.chapter import Chapter, Headline, MapSelection, ReportContext, Topic, Weakness
-from weaklink.report.weaknesses import cuts_off, headline, qualified, weakness, worst_area
+from weaklink.report.weaknesses import (
+    CLEARLY_MORE,
+    NOTABLE_SHARE,
+    ON_ONE_WAYS,
+    cuts_off,
+    headline,
+    qualified,
+    rest_on_one_ways,
+    weakness,
+    worst_area,
+)
 from weaklink.wording import capitalised, counted, listed
 
 _TOP, _TOP_APART = 10, 3
 _MOST_APPROACHES = 12
-# A reader takes two areas for the same place if they have so much of their people in common.
-_OVERLAP = 1 / 3
-# Fewer closures lead the findings if they cut off this share of what the worst do.
-_NEARLY = 0.95
-_COUNTED = {"trips": "trips: half of each at either end", "buildings": "buildings", "street_km": "kilometres of street"}
+_COUNTED = {
+    "trips": "trips: half of each at either end",
+    "buildings": "buildings",
+    "homes": "homes",
+    "street_km": "kilometres of street",
+}
 
 
 def breakups_chapter(region: Region, context: ReportContext) -> Chapter:
     most = context.max_closures
     # Two pieces, so that a row is one weakness and not a bundle of unrelated ones.
-    worst = context.run(worst_breakups, max_links=most, top=_TOP, rank_by="isolated", max_components=2, group=_OVERLAP)
+    worst = context.run(worst_breakups, max_links=most, top=_TOP, rank_by="isolated", max_components=2, group=True)
     rows = [weakness(context, row, str(row["rank"])) for row in worst.iter_rows(named=True)]
     splits = _splits(context, rows, worst["closures"][0]) if rows else _none_found(region, context)
     found = Chapter.joined([splits, _stranding(region, context), _by_way_of_outside(context)])
@@ -44,18 +56,23 @@ def breakups_chapter(region: Region, context: ReportContext) -> Chapter:
 
 
 def _splits(context: ReportContext, rows: list[Weakness], closures: int) -> Chapter:
+    """A further closure is told of only if it adds much."""
     fewer = [row for most in range(1, closures) if (row := worst_area(context, most))]
-    nearly = [row for row in fewer if row["isolated"] >= _NEARLY * rows[0].totals["isolated"]]
-    first = weakness(context, nearly[0], "Fewer") if nearly else rows[0]
+    nearly = [row for row in fewer if CLEARLY_MORE * row["isolated"] >= rows[0].totals["isolated"]]
+    first = weakness(context, nearly[0], "Fewer", "events") if nearly else rows[0]
     findings = [f"Closing {cuts_off(first)}"]
     headlines: dict[Topic, Headline] = {"breakup": headline(context, first)}
     if nearly:
         findings[0] += f" With {counted(closures, 'closure')}, the worst is little more: {rows[0].amount}."
         rows = [*rows, first]
-    for row in [row for row in fewer if row["closures"] <= 2 and row not in nearly][-1:]:
-        rows = [*rows, weakness(context, row, "Fewer")]
-        headlines["single"] = headline(context, rows[-1])
-        findings.append(f"With just {counted(row['closures'], 'closure')}, the worst is this: {cuts_off(rows[-1])}")
+    single = next((row["isolated"] for row in fewer if row["closures"] == 1), 0)
+    pair = next((row for row in fewer if row["closures"] == 2), None)
+    if pair is not None and pair not in nearly[:1] and pair["isolated"] > CLEARLY_MORE * single:
+        rows = [*rows, weakness(context, pair, "Fewer", "events")]
+        headlines["pair"] = headline(context, rows[-1])
+        findings.append(f"With just 2 closures, the worst is this: {cuts_off(rows[-1])}")
+    elif (nearly[0]["closures"] if nearly else closures) == 2 and first.totals["isolated"] > CLEARLY_MORE * single:
+        headlines["pair"] = headlines["breakup"]
     return Chapter(findings=findings, headlines=headlines, weaknesses=rows)
 
 
@@ -79,7 +96,7 @@ def _what_is_counted(region: Region) -> list[str]:
 def _by_way_of_outside(context: ReportContext) -> Chapter:
     if not context.names.view.outside.any():
         return Chapter()
-    options = {"max_links": context.max_closures, "top": _TOP, "max_components": 2, "group": _OVERLAP}
+    options = {"max_links": context.max_closures, "top": _TOP, "max_components": 2, "group": True}
     found = context.ask(worst_breakups, rank_by="parted", **options).filter(pl.col("parted") > 2 * pl.col("isolated"))
     found = found.filter(pl.col("via_outside") > 0).sort("via_outside", descending=True, maintain_order=True)
     top = enumerate(found.head(_TOP_APART).iter_rows(named=True), start=1)
@@ -102,16 +119,23 @@ def _stranding(region: Region, context: ReportContext) -> Chapter:
     """The closures that are worst for reaching a facility."""
     if region.facilities is None:
         return Chapter()
-    names, rows, worst = context.names, [], 0.0
-    # No facility may lie on the mainland.
+    names, rows, worst, headlines = context.names, [], 0.0, dict[Topic, Headline]()
+    lack, fate = "with no way to any facility", f"have no way to any {names.facility_noun}"
+    # No facility may lie on an island that is searched.
     with suppress(InputError):
         for most in (1, min(context.max_closures, 3)):
-            if (row := worst_area(context, most, "no_facility", approaches=False)) and row["no_facility"] > 1.1 * worst:
-                rows.append(weakness(context, row, "Access", measure="no_facility"))
+            row = worst_area(context, most, "no_facility", approaches=False)
+            if row is None or row["no_facility"] <= CLEARLY_MORE * worst:
+                continue
+            one = weakness(context, row, "Access", "events", "no_facility")
+            if most == 1 and 2 * row["isolated"] < row["no_facility"] and all(rest_on_one_ways(context, row["links"])):
+                one = replace(one, qualifications=(ON_ONE_WAYS, *one.qualifications))
+            else:
                 worst = row["no_facility"]
-    lack, fate = "with no way to any facility", f"have no way to any {names.facility_noun}"
+                if most == 1 and worst >= NOTABLE_SHARE * names.total:
+                    headlines["stranded"] = headline(context, one, fate)
+            rows.append(one)
     findings = [qualified(f"Closing {one.roads} would leave {one.amount} {lack}.", one) for one in rows[::-1]]
-    headlines: dict[Topic, Headline] = {"stranded": headline(context, rows[-1], fate)} if rows else {}
     stranding = Chapter(findings=findings, headlines=headlines, weaknesses=rows)
     return Chapter.joined([stranding, _approaches(region.facilities, context)])
 
@@ -124,7 +148,8 @@ def _approaches(facilities: pl.DataFrame, context: ReportContext) -> Chapter:
         row = worst_area(context, most, "no_facility", facilities=facility)
         return row if row and row["no_facility"] > APPROACH_SHARE * names.total else None
 
-    for facility in facilities.head(_MOST_APPROACHES).iter_slices(1):
+    sure = facilities.filter(~facilities[DOUBTFUL]) if DOUBTFUL in facilities.columns else facilities
+    for facility in sure.head(_MOST_APPROACHES).iter_slices(1):
         with suppress(InputError):
             if row := approach(facility, 2):
                 if row["closures"] > 1:

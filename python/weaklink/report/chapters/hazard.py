@@ -7,7 +7,7 @@ import numpy as np
 from weaklink.access import isolation_risk, plan_retrofits
 from weaklink.network.chances import failure_chances
 from weaklink.region.model import Region
-from weaklink.report.chapter import Chapter, Curve, Headline, Layer, MapSelection, ReportContext
+from weaklink.report.chapter import LEAST_GAIN, Chapter, Curve, Headline, Layer, MapSelection, ReportContext
 from weaklink.risk import scenario
 from weaklink.wording import counted
 
@@ -71,4 +71,6 @@ def isolation_chapter(region: Region, context: ReportContext) -> Chapter:
         f"in place of {names.plain_amount(before)}."
     )
     advice = Headline(f"Protect {names.plain_roads(roads)}.", rest, MapSelection(protected=roads, layer=layer.title))
-    return replace(chapter, findings=[finding], advice={"retrofit": advice})
+    return replace(
+        chapter, findings=[finding], advice={"retrofit": advice} if after <= (1 - LEAST_GAIN) * before else {}
+    )

@@ -9,12 +9,11 @@ from weaklink.network.location import is_located
 from weaklink.region.model import Region
 from weaklink.report.chapter import Chapter, Curve, MapSelection, ReportContext, Slider, Step
 from weaklink.report.names import Labeller
-from weaklink.report.weaknesses import cuts_off, headline, weakness, worst_area
+from weaklink.report.weaknesses import CLEARLY_MORE, cuts_off, headline, weakness, worst_area
 from weaklink.wording import counted
 
 _MOST_CLOSURES = 20
 _LOCAL_METRES = 250
-_CLEARLY_MORE = 1.25
 _MANY_ROADS, _FEW_PAIRS = 50_000, 8
 
 
@@ -28,7 +27,7 @@ def frontier_chapter(region: Region, context: ReportContext) -> Chapter:
     chapter = replace(chapter, curves=[Curve(caption, rows)], sliders=[_closures_slider(context.names, rows, caption)])
     # The row that does most for each closure is where the network is thinnest for its size.
     known = pl.col("isolated").filter(pl.col("n_links") <= context.max_closures).max().fill_null(0)
-    if (larger := rows.filter(pl.col("isolated") > _CLEARLY_MORE * known)).is_empty():
+    if (larger := rows.filter(pl.col("isolated") > CLEARLY_MORE * known)).is_empty():
         return chapter
     row = larger.row(int((larger["isolated"] / larger["n_links"]).to_numpy().argmax()), named=True)
     one = weakness(context, row, "Large", "events")
@@ -59,7 +58,12 @@ def local_chapter(region: Region, context: ReportContext) -> Chapter:
         return Chapter(settings=settings)
     one = weakness(context, row, "Local", "events")
     finding = f"The worst that one event could do within {_LOCAL_METRES} m: closing {cuts_off(one)}"
-    return Chapter(findings=[finding], headlines={"local": headline(context, one)}, settings=settings, weaknesses=[one])
+    chapter, single = Chapter(findings=[finding], settings=settings, weaknesses=[one]), worst_area(context, 1)
+    if single is not None and row["isolated"] <= CLEARLY_MORE * single["isolated"]:
+        return chapter
+    event = headline(context, one)
+    spot = f"All {row['closures']} lie within {_LOCAL_METRES} m, so one event could close them."
+    return replace(chapter, headlines={"local": replace(event, qualifications=(spot, *event.qualifications))})
 
 
 def likely_chapter(region: Region, context: ReportContext) -> Chapter:
@@ -68,5 +72,5 @@ def likely_chapter(region: Region, context: ReportContext) -> Chapter:
     if (rows := context.run(likely_breakups, max_links=context.max_closures)).is_empty():
         return Chapter()
     one, chance = weakness(context, rows.row(0, named=True), "Likely", "events"), 100 * rows["probability"][0]
-    finding = f"By chance times harm, this matters most, with a chance of {chance:.3g}%: closing {cuts_off(one)}"
+    finding = f"The greatest risk, for how likely it is ({chance:.3g}%) and how many it hits: closing {cuts_off(one)}"
     return Chapter(findings=[finding], weaknesses=[one])

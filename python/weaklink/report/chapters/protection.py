@@ -8,6 +8,8 @@ from weaklink.cuts import ProtectionPlan, plan_protection
 from weaklink.region.labels import labelled
 from weaklink.region.model import Region
 from weaklink.report.chapter import (
+    LEAST_GAIN,
+    AdviceKind,
     Cell,
     Chapter,
     Curve,
@@ -20,23 +22,32 @@ from weaklink.report.chapter import (
     Table,
 )
 from weaklink.report.names import Labeller
-from weaklink.wording import capitalised, counted
+from weaklink.report.weaknesses import NOTABLE_SHARE
+from weaklink.wording import capitalised, counted, distance, listed
 
-_BUDGET = 10
-_MOST_NAMED = 4
+_BUDGET, _FIRST_BUDGET = 10, 3
+_MOST_NAMED = 3
 _PLAN_SECONDS = 20
 
 
 def protection_chapter(region: Region, context: ReportContext) -> Chapter:
     names, most = context.names, min(context.max_closures, 3)
-    plan = context.run(plan_protection, max_links=most, budget=_BUDGET, time_limit=_PLAN_SECONDS)
-    chapter = Chapter(settings={"Protection": f"up to {_BUDGET} roads, against {most} closures"})
+    options = {"corridors": True, "time_limit": _PLAN_SECONDS}
+    plan = context.run(plan_protection, max_links=most, budget=_BUDGET, **options)
+    chapter = Chapter(settings={"Protection": f"up to {_BUDGET} corridors, each whole, against {most} closures"})
+    against_one = context.ask(plan_protection, max_links=1, budget=_FIRST_BUDGET, **options)
+    advice: dict[AdviceKind, Headline] = {}
+    if against_one.worst_before >= NOTABLE_SHARE * names.total and (step := _first_step(context, against_one, 1)):
+        advice["lifeline"] = step
+    if step := _first_step(context, plan, most):
+        advice["protection"] = step
+    findings = [f"{one.lead} {one.rest}" for one in list(advice.values())[:1]]
     if plan.links.is_empty():
-        return chapter
-    closures = plan.links.group_by("closure_id", maintain_order=True).agg(pl.first("link_id"), links="link_id")
-    which = f"{len(closures)} stretches of road (see the map)"
-    if len(closures) <= _MOST_NAMED:
-        which = names.closures(names.roads_of(plan.links["link_id"]))
+        return replace(chapter, findings=findings, advice=advice)
+    steps = _steps(plan.links)
+    which = f"the {len(steps)} {names.road_noun}s of the whole plan"
+    if len(steps) <= _MOST_NAMED:
+        which = _corridors(names, steps)
     sureness = f"The best plan might reach {names.amount(plan.bound)}."
     if plan.optimal:
         sureness = f"No plan of up to {_BUDGET} does better."
@@ -46,30 +57,52 @@ def protection_chapter(region: Region, context: ReportContext) -> Chapter:
     )
     return replace(
         chapter,
-        findings=[finding],
-        advice={"protection": _first_step(names, plan, most)},
+        findings=[*findings, finding],
+        advice=advice,
         sliders=[_budget_slider(names, plan, most)],
-        tables=[_plan_table(names, closures)],
+        tables=[_plan_table(names, steps, plan.worst_before, most)],
         curves=[Curve(f"The worst that {most} closures can do, by the number of roads protected.", plan)],
     )
 
 
-def _first_step(names: Labeller, plan: ProtectionPlan, most: int) -> Headline:
-    """The smallest plan that brings half the gain of the whole."""
-    step = plan.curve.filter(pl.col("worst") <= (plan.worst_before + plan.worst_after) / 2).row(0, named=True)
-    roads = names.roads_of(step["links"])
+def _steps(links: pl.DataFrame) -> pl.DataFrame:
+    """A row for each corridor of a plan, in the order in which to protect them."""
+    length = pl.when(pl.col("length").is_not_null().all()).then(pl.sum("length"))
+    return links.group_by("step", maintain_order=True).agg(pl.first("link_id", "worst"), length, links="link_id")
+
+
+def _corridors(names: Labeller, steps: pl.DataFrame) -> str:
+    return listed(list(dict.fromkeys(names.corridor(names.roads_of(links)) for links in steps["links"])))
+
+
+def _first_step(context: ReportContext, plan: ProtectionPlan, most: int) -> Headline | None:
+    """The fewest corridors that lower the worst by a fifth, if they are few enough to name."""
+    is_enough = pl.col("worst") <= (1 - LEAST_GAIN) * plan.worst_before
+    found = plan.curve.filter(is_enough, pl.col("budget").is_between(1, _FIRST_BUDGET))
+    if found.is_empty() or not plan.worst_before:
+        return None
+    names, budget = context.names, found["budget"][0]
+    small = context.ask(plan_protection, max_links=most, budget=budget, corridors=True, time_limit=_PLAN_SECONDS)
+    if (steps := _steps(small.links)).is_empty():
+        return None
+    roads, closures = names.roads_of(small.links["link_id"]), "one closure" if most == 1 else f"{most} closures"
+    lead = f"Protect {_corridors(names, steps)}"
+    if names.is_ferry(roads) and len(steps) == 1:
+        lead = f"Keep {_corridors(names, steps)} running" + (", with the roads to it" if len(roads) > 1 else "")
+    if not steps["length"].has_nulls():
+        lead += f", {distance(steps['length'].sum())}{' in all' if len(roads) > 1 else ' long'}"
     rest = (
-        f"Then {most} closures could cut off {names.plain_amount(step['worst'])} at most, where today they could cut "
-        f"off {names.plain_amount(plan.worst_before)}."
+        f"Then {closures} could cut off {names.plain_amount(small.worst_after)} at most, where today "
+        f"{'it' if most == 1 else 'they'} could cut off {names.plain_amount(plan.worst_before)}."
     )
-    return Headline(f"Protect {names.plain_roads(roads)}.", rest, MapSelection(protected=roads))
+    return Headline(f"{lead}.", rest, MapSelection(protected=roads))
 
 
 def _budget_slider(names: Labeller, plan: ProtectionPlan, most: int) -> Slider:
     steps = []
     for row in plan.curve.iter_rows(named=True):
         roads = names.roads_of(row["links"])
-        which = names.plain_roads(roads) if roads else "nothing"
+        which = counted(round(row["spent"]), names.road_noun) if roads else "nothing"
         sentence = f"With {which} protected, the worst {most} closures cut off {names.plain_amount(row['worst'])}."
         show = MapSelection(names.roads_of(row["worst_links"]), "isolated", protected=roads)
         steps.append(Step(counted(int(row["budget"]), names.road_noun), sentence, row["worst"], show))
@@ -77,9 +110,22 @@ def _budget_slider(names: Labeller, plan: ProtectionPlan, most: int) -> Slider:
     return Slider("budget", "How many can we afford to protect?", measure, steps)
 
 
-def _plan_table(names: Labeller, closures: pl.DataFrame) -> Table:
-    each = [names.roads_of(links) for links in closures["links"]]
-    rows = [Row([Cell(capitalised(names.closures(roads)))], MapSelection(protected=roads)) for roads in each]
-    frame = labelled(names.system, closures.select("link_id", pl.Series("road", map(names.closures, each)), "links"))
-    advice = "A smaller budget may be best spent on others."
-    return Table("protection", "The whole plan", advice, ["To protect"], rows, frame)
+def _plan_table(names: Labeller, steps: pl.DataFrame, before: float, most: int) -> Table:
+    each = [names.roads_of(links) for links in steps["links"]]
+    steps = steps.with_columns(
+        road=pl.Series(map(names.corridor, each)), gain=pl.col("worst").shift(fill_value=before) - pl.col("worst")
+    )
+    rows = []
+    for row, roads in zip(steps.iter_rows(named=True), each, strict=True):
+        gain = f"{names.plain_amount(row['gain'])} fewer" if row["gain"] else "It pays with the next step"
+        length = "" if row["length"] is None else distance(row["length"])
+        cells = [
+            Cell(str(row["step"])),
+            Cell(capitalised(row["road"]), length),
+            Cell(names.plain_amount(row["worst"]), gain),
+        ]
+        rows.append(Row(cells, MapSelection(protected=roads)))
+    frame = labelled(names.system, steps.select("link_id", "road", "links", "step", "length", "worst", "gain"))
+    advice = f"In order. Today {most} closures can cut off {names.plain_amount(before)}."
+    advice += " A smaller budget may be best spent on others."
+    return Table("protection", "The whole plan", advice, ["Step", "To protect", "The worst then"], rows, frame)

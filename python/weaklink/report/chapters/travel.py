@@ -8,10 +8,12 @@ from weaklink.plots.maps import on_roads
 from weaklink.region.model import Region
 from weaklink.report.chapter import Chapter, Headline, Layer, MapSelection, ReportContext, Topic
 from weaklink.report.tables import Column, road_table
+from weaklink.report.weaknesses import ON_ONE_WAYS, on_missing_streets, rest_on_one_ways
 from weaklink.risk import facility_detours, travel_times
 from weaklink.wording import duration
 
-_LIMIT_MINUTES = 30
+_LIMIT_MINUTES, _NOTABLE_MINUTES = 30, 5
+_MOST_CHECKED = 200
 
 
 def travel_chapter(region: Region, context: ReportContext) -> Chapter:
@@ -40,14 +42,17 @@ def travel_chapter(region: Region, context: ReportContext) -> Chapter:
         )
     }
     detours_each = detours.filter(pl.col("delay") > 0).with_columns(each=pl.col("delay") / pl.col("delayed"))
-    if len(worst := detours_each.top_k(1, by="delay")):
-        roads, added, delayed = names.roads_of(worst["link_id"]), worst["each"][0], worst["delayed"][0]
-        finding += (
-            f" The closure that adds most is {names.road(roads[0])}: {duration(added, minutes)} more for "
-            f"{names.amount(delayed)}."
-        )
-        rest = f"on the way to a {goal}, for {names.plain_amount(delayed)}, if {names.plain_roads(roads)} closed."
-        headlines["detour"] = Headline(f"{duration(added, minutes)} more", rest, MapSelection(roads, "delay"))
+    worst = detours_each.top_k(_MOST_CHECKED, by="delay").sort("delay", descending=True)
+    doubts = dict(zip(worst["link_id"], rest_on_one_ways(context, worst["link_id"].to_list()), strict=True))
+    if row := next((row for row in worst.iter_rows(named=True) if not doubts[row["link_id"]]), None):
+        roads, added = names.roads_of([row["link_id"]]), duration(row["each"], minutes)
+        whom = f"{'from' if region.weight == 'street_km' else 'for'} {names.plain_amount(row['delayed'])}"
+        but = ", of those that no contraflow would relieve," if doubts[worst["link_id"][0]] else ""
+        finding += f" The closure that adds most{but} is {names.road(roads[0])}: {added} more {whom}."
+        rest = f"on the way to a {goal}, {whom}, if {names.plain_roads(roads)} closed."
+        if not minutes or row["each"] * minutes >= _NOTABLE_MINUTES:
+            show = MapSelection(roads, "delay")
+            headlines["detour"] = Headline(f"{added} more", rest, show, on_missing_streets(context))
     columns = {
         "delay": Column("In all", lambda time: duration(time, minutes)),
         "delayed": Column("Delayed", names.plain_amount),
@@ -66,6 +71,7 @@ def travel_chapter(region: Region, context: ReportContext) -> Chapter:
                 detours_each,
                 columns,
                 lambda roads, _: MapSelection(roads, "delay"),
+                note=lambda row: ON_ONE_WAYS if doubts.get(row["link_id"]) else "",
             )
         ],
         layers=[drive, Layer("Detours", caption, on_roads(view, detours, "delay") * (minutes or 1), unit=unit)],

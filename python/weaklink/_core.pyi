@@ -170,6 +170,7 @@ class Travel:
         self,
         cost: _F64,
         closure_of: _U32,
+        first_end: _U32,
         expected: _F64,
         roots: Sequence[tuple[int, float, bool, bool]],
         demand: Demand | None,
@@ -177,7 +178,7 @@ class Travel:
         effort: float,
         top: int,
         job: Job,
-    ) -> tuple[_F64, list[list[int]], bool]: ...
+    ) -> tuple[list[_F64], list[list[int]]]: ...
 
 def cut_at_cells(
     points: _F64, starts: _I64, lengths: _F64, size: Sequence[int], job: Job

@@ -69,8 +69,10 @@ def lifelines(
         return
     shown = with_names(net, rows).with_columns(links=pl.col("links").list.len(), delay=pl.col("delay") * 100)
     shown = shown.with_columns(pl.col("^(name|place)$").str.split("; ").list.head(_MOST_PLACES).list.join("; "))
-    shown = shown.drop("parted", "contraflow", strict=False).rename({"links": "n_links", "delay": "delay_%"})
-    print_table(_in_minutes(shown, minutes_per_unit(view_of(net), cost, time_unit), "bypass"), len(shown))
+    shown = shown.drop("parted", "trip_share", "contraflow", strict=False).rename(
+        {"links": "n_links", "delay": "delay_%"}
+    )
+    print_table(_in_minutes(shown, minutes_per_unit(view_of(net), cost, time_unit), "added", "bypass"), len(shown))
     say("delay_% is added to the time of all trips. -o FILE and --json list each corridor's links.")
 
 

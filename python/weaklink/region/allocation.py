@@ -127,6 +127,10 @@ class PopulationAllocator:
         homes, owner = self._count_homes(owners, len(people), places.points)
         totals = np.bincount(owner, homes, len(people) + 1).astype(float)
         rates = people_per_home(places, people, totals[:-1]) * np.append(~places.known, True)
+        if totals[:-1][places.known].sum() >= _MOSTLY * totals.sum():
+            # Figures that cover nearly all are those of whole communes, with their outlying farms.
+            rates[-1] = 0
+            self._report_unpeopled(float(totals[-1] / (totals.sum() or 1)), None)
         nodes = np.append(self.homes.buildings.nodes, self.homes.streets.nodes)
         unseen = ~places.known & (totals[:-1] < 1) & (doors >= 0)
         estimates = totals * rates + np.append(unseen_people(places) * unseen, 0)
@@ -233,7 +237,8 @@ class PopulationAllocator:
             share = float(self.left_out / (total + self.left_out))
             where = f"beyond the map, or over {self.max_distance:g} m from any road"
             where += f", {self.roadless:,.0f} of them on islands with no road" if self.roadless else ""
-            text = f"Left out {self.left_out:,.1f} ({share:.1%}) of the people, who live {where}. {note}"
+            how_many = f"{self.left_out:,.{int(self.left_out < 100)}f}"
+            text = f"Left out {how_many} ({share:.1%}) of the people, who live {where}. {note}"
             remedy = f"Use a wider network, or raise {option('max_distance', of='population')}."
             self.notes.warn(Caveat("people_left_out", text, remedy, round(self.left_out), share, "people"))
         else:

@@ -129,7 +129,7 @@ class Assembly:
     def check_streets(self) -> None:
         if has_main_roads_only(self.view):
             text = "Detours may be too long, and areas too easily cut off: the map has main roads only, and no streets."
-            warn(Caveat("main_roads_only", text, "Use a map with all public roads."))
+            warn(Caveat("main_roads_only", text, "Use a map with all public roads.", share=1.0, share_of="links"))
 
     def add_borders(self) -> None:
         if self.extract is not None:

@@ -38,8 +38,8 @@ _POST_METRES, _FURTHEST_POST_METRES = 2000, 5000
 # A road could lead on only where so wide an angle is free of coast and border.
 _RAY_STEP, _LEAST_OPENING = np.radians([5, 45])
 _FEWEST_NODES = 100
-# A file was cut to a box if so many roads stop at its edge, and so many at each of two sides.
-_FEWEST_CUT, _FEWEST_AT_SIDE, _AT_EDGE_METRES = 8, 3, 30
+# A file was cut to a box if so many roads stop at its edge, and at each of two sides so many, along so much of it.
+_FEWEST_CUT, _FEWEST_AT_SIDE, _LEAST_OF_SIDE, _AT_EDGE_METRES = 8, 3, 0.25, 30
 
 
 def with_evidence_of_exits(view: NetworkView, extract: Extract, borders: Sequence[Border]) -> NetworkView:
@@ -50,8 +50,10 @@ def with_evidence_of_exits(view: NetworkView, extract: Extract, borders: Sequenc
     if extract.bounds is not None:
         # Beyond the bounds, the file may lack side roads before the end.
         exits = exits & ~(is_marked & extract.bounds.holds(view.node_points))
-    if exits.sum() < _FEWEST_CUT:
-        exits = (exits & ~survey.strays()) | (survey.cut_by_box() & ~is_marked)
+    if not exits.any():
+        exits = survey.cut_by_box() & ~is_marked
+    elif exits.sum() < _FEWEST_CUT:
+        exits = exits & ~survey.strays()
     # A box cuts through districts, but may itself be cut from the file of one country.
     lowest = NATIONAL if exits.sum() >= _FEWEST_CUT else _LOWEST_PARTIAL
     crossed = survey.territory([border for border in borders if border.level is not None], lowest)
@@ -117,8 +119,10 @@ class _Survey:
         sticking_out = np.column_stack([points < (box.west, box.south), points > (box.east, box.north)])
         at_edge = np.column_stack([flat - flat.min(axis=0), flat.max(axis=0) - flat]) < _AT_EDGE_METRES
         for by_side in (sticking_out, at_edge):
-            counts = by_side[self.is_dead_end].sum(axis=0)
-            if counts.sum() >= _FEWEST_CUT and (counts >= _FEWEST_AT_SIDE).sum() >= 2:
+            cut = by_side & self.is_dead_end[:, None]
+            along = [flat[cut[:, side], 1 - side % 2] / np.ptp(flat[:, 1 - side % 2]).clip(1) for side in range(4)]
+            sides = sum(len(ends) >= _FEWEST_AT_SIDE and np.ptp(ends) >= _LEAST_OF_SIDE for ends in along)
+            if cut.sum() >= _FEWEST_CUT and sides >= 2:
                 leaves = np.zeros(view.link_count, bool)
                 leaves[view.link_lines.owners[~box.holds(view.link_lines.points)]] = True
                 return self._with_passing(by_side.any(axis=1) | sticking_out.any(axis=1), leaves)

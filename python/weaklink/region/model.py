@@ -32,7 +32,8 @@ class Region(HoldsNetwork):
     #: What to call the place.
     title: str = "The network"
     net: Network
-    #: The node column that is counted: "population", else "trips", "buildings", "homes" or "street_km". None counts nodes.
+    #: The node column that is counted: "population", else "trips", "buildings", "homes" or "street_km".
+    #: None counts nodes.
     weight: str | None = None
     #: ``facility_id``, ``node_id``, and where known ``name``, ``distance`` and ``entrances``, the nodes that lead in.
     #: Hospitals from OpenStreetMap have ``doubtful``: whether their tags or names suggest something less.

@@ -65,7 +65,7 @@ def connect_outside(net: Network, exits: IntoExits | None = None) -> Network:
 
 
 def joined_where_known(view: NetworkView) -> NetworkView:
-    """Only the exits that the file shows are joined. A guess would hide all that lies behind it, so it is only marked."""
+    """Only the exits that the file shows are joined. A guess would hide what lies behind it, so is only marked."""
     notes, guessed, ramps = Notes(), guessed_exits(view), slip_roads(view)
     guessed[np.append(view.sources[ramps], view.targets[ramps])] = False
     if guessed.any():

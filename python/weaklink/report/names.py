@@ -19,9 +19,14 @@ from weaklink.network.location import drawing_of
 from weaklink.network.view import EXIT
 from weaklink.region.model import Region, system_of
 from weaklink.region.place_names import by_size, places_in
-from weaklink.wording import counted, listed, rounded_amount, singular_of
+from weaklink.wording import RIGHT_TO_LEFT_LETTER, counted, listed, rounded_amount, singular_of
 
-_STRUCTURES = ("ferry", "bridge", "tunnel")
+#: Each kind, with what its own name may call it.
+_STRUCTURES = {
+    "ferry": r"(?i)ferry|fähre|ferje|färja|traghetto",
+    "bridge": r"(?i)bridge|viadu|\bponte?\b|puente|brücke|brug\b|\bmost\b",
+    "tunnel": r"(?i)t[uú]nn?el|galleria",
+}
 _COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 # Within this share of the way from the middle of the map to its edge, a spot is in the centre.
 _CENTRE = 0.15
@@ -30,7 +35,7 @@ _SAME_DISTRICT = 0.85
 _SMALL_NUMBERS = {2: "two", 3: "three", 4: "four"}
 # Roads are named until their names have so many letters.
 _MOST_LETTERS = 64
-_RIGHT_TO_LEFT = re.compile(r"[\s/-]*[\u0590-\u08ff][\u0590-\u08ff\s/-]*")
+_RIGHT_TO_LEFT = re.compile(rf"[\s/-]*{RIGHT_TO_LEFT_LETTER}(?:{RIGHT_TO_LEFT_LETTER}|[\s/-])*")
 
 
 class Label(NamedTuple):
@@ -46,7 +51,11 @@ class Label(NamedTuple):
 class Labeller:
     def __init__(self, region: Region) -> None:
         self.system = system_of(region)
-        self.view, self.weights, self.places = self.system.view, self.system.weights, self.system.places
+        self.view, self.weights, self.places = (
+            self.system.view,
+            self.system.weights,
+            _all_in_one_script(self.system.places),
+        )
         self.drawing = drawing_of(self.view)
         self.total = self.weights.values.sum().item()
         self.exits = self.view.node_flags(EXIT) & self.view.outside.any()
@@ -181,9 +190,13 @@ class Labeller:
         start, end = (self.places[node] for node in ends)
         place = f" ({start})" if start and self._has_places and with_place else ""
         if name := _in_one_script(self._spoken_names[link]):
-            return f"the {kind} of {name}{place}" if kind and kind not in name.lower() else f"{name}{place}"
+            if kind == "ferry":
+                return name if re.search(_STRUCTURES[kind], name) else f"the {name} ferry"
+            if name in (start, end) and self._has_places:
+                return f"the {kind or 'road'} at {name}"
+            return f"the {kind} of {name}{place}" if kind and not re.search(_STRUCTURES[kind], name) else name + place
         if start and end and start != end:
-            return f"the {kind or 'link'} from {start} to {end}"
+            return f"the {kind or (self.road_noun if 'highway' in self.view.links else 'link')} from {start} to {end}"
         if "highway" in self.view.links and (streets := [street for node in ends for street in self._streets_at(node)]):
             return f"an unnamed {kind or 'road'} off {streets[0]}{place}"
         return None
@@ -220,7 +233,8 @@ class Labeller:
         ends = np.array([node for link in links for node in self._ends(link)])
         near = self.places.gather(ends).drop_nulls()
         where = f" near {near[0]}" if len(near) else self._bearing(ends)
-        return f"{f'one {noun}' if others == 1 else counted(others, noun)}{where}"
+        kind = self._structure(links[0]) or noun if links else noun
+        return f"{f'a {kind}' if others == 1 else counted(others, noun)}{where}"
 
     def corridor(self, roads: Sequence[int]) -> str:
         """By its ferry, or else by the name that most of its length has; and where it runs."""
@@ -238,7 +252,7 @@ class Labeller:
             return str(_in_one_script(name))
         along = self.drawing.points[ends][:, np.ptp(self.drawing.points[ends], axis=0).argmax()]
         start, end = (self.places[int(ends[at])] for at in (along.argmin(), along.argmax()))
-        return f"{_in_one_script(name)} {f'({start})' if start == end else f'between {start} and {end}'}"
+        return f"{_in_one_script(name)} {f'({start})' if start == end else f'from {start} to {end}'}"
 
     def is_ferry(self, roads: Sequence[int]) -> bool:
         return bool(self._structures["ferry"][self.view.roads.first_link[list(roads)]].any())
@@ -263,6 +277,11 @@ def _in_one_script(name: str | None) -> str | None:
     if name is None or not re.search("[A-Za-z]", name) or not _RIGHT_TO_LEFT.search(name):
         return name
     return " ".join(dict.fromkeys(_RIGHT_TO_LEFT.sub(" ", name).split()))
+
+
+def _all_in_one_script(names: pl.Series) -> pl.Series:
+    mixed = names.filter(names.str.contains(RIGHT_TO_LEFT_LETTER)).unique()
+    return names.replace(mixed, [_in_one_script(name) for name in mixed]) if len(mixed) else names
 
 
 def _told_once(names: Iterable[str]) -> list[str]:

@@ -1,6 +1,6 @@
 """A row of break-ups in words: what closes, who is cut off, and how sure that is."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,12 @@ from numpy.typing import NDArray
 from weaklink.cuts import breakup_components, worst_breakups
 from weaklink.network.costs import minutes_per_unit
 from weaklink.network.exits import MAYBE_EXIT, NO_EXIT, at_edge, road_ends
-from weaklink.network.ids import Id
 from weaklink.network.minor_roads import MINOR_ROADS
 from weaklink.region.allocation import PLACED_BY
 from weaklink.region.cut_off import MEASURES, Measure
 from weaklink.region.hospitals import doubt_on_hospitals
 from weaklink.region.place_names import places_in
 from weaklink.report.chapter import Headline, ReportContext, Weakness, WeaknessTable
-from weaklink.risk import bypasses
 from weaklink.wording import capitalised, listed
 
 _BASES = {
@@ -30,8 +28,8 @@ _BASES = {
 #: More closures are worth telling of if they cut off so many times as many. So large a share of a region is news.
 CLEARLY_MORE, NOTABLE_SHARE = 1.25, 0.01
 _MOST_DEAD_ENDS = 50
-_CONTRAFLOW_MINUTES = 1
-ON_ONE_WAYS = "Only because of one-ways: a contraflow would give a short way round."
+NOTABLE_MINUTES = 5
+ON_ONE_WAYS = "Only because of one-ways: a contraflow would give a way round."
 
 
 def worst_area(context: ReportContext, most: int, rank_by: str = "isolated", **options: Any) -> dict[str, Any] | None:
@@ -108,7 +106,6 @@ def _qualifications(
         yield f"{capitalised(MINOR_ROADS[row['minor_road']])} remains."
     if measure == "isolated" and (doubt := doubt_on_hospitals(names.system, area)):
         yield doubt
-    yield from on_missing_streets(context)
 
 
 def _may_be_cut_by_edge(context: ReportContext, area: NDArray[np.bool_]) -> bool:
@@ -126,9 +123,8 @@ def on_missing_streets(context: ReportContext) -> list[str]:
     return ["The map has main roads only, so a street may give a way round."] if is_thin else []
 
 
-def rest_on_one_ways(context: ReportContext, links: Sequence[Id]) -> list[bool]:
-    """Whether each link's way round is long or missing only for want of a contraflow, as on a roundabout."""
-    usual, freed = (context.ask(bypasses, links=links, one_ways=one_ways) for one_ways in (True, False))
-    minutes = minutes_per_unit(context.names.view) or 0
-    is_short = (freed["extra"] * minutes <= _CONTRAFLOW_MINUTES).fill_null(False) & bool(minutes)
-    return (is_short & (usual["extra"] * minutes > 2 * _CONTRAFLOW_MINUTES).fill_null(True)).to_list()
+def rests_on_one_ways(context: ReportContext, added: float, contraflow: float | None) -> bool:
+    """Whether a long delay to each trip would be short under a contraflow, as on a roundabout."""
+    minutes = minutes_per_unit(context.names.view)
+    is_long = minutes is None or added * minutes >= NOTABLE_MINUTES
+    return contraflow is not None and is_long and added > 4 * contraflow

@@ -153,7 +153,8 @@ class Impact:
             (self.of_trips(self.no_closures, job), "trips", "no path"),
         ):
             if change is not None and (lost := float(change.weights[np.isinf(change.before)].sum())):
-                text = f"With every road open, there is {lack} for {amount(round(lost, 1), noun)}. They are left out."
+                how_many = amount(round(lost) if lost >= 100 else round(lost, 1), noun)
+                text = f"With every road open, there is {lack} for {how_many}. They are left out."
                 warn(Caveat("no_way", text, share=lost / change.weights.sum(), share_of=noun))
 
     def crossings(self, closed: Closed, toll: Floats, job: Job, most_origins: int | None = None) -> Iterator[Crossings]:

@@ -1,6 +1,5 @@
 """Single closures: the way round each, and those that cost travellers most."""
 
-from dataclasses import replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -24,20 +23,15 @@ from weaklink.region.model import Region, demand_of, system_of
 from weaklink.region.place_names import places_in
 from weaklink.region.system import RoadSystem
 from weaklink.risk.times import finite
+from weaklink.risk.trip_delays import trip_delays
 from weaklink.risk.trip_model import HALVING_MINUTES, TripModel
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
 from weaklink.wording import listed
 
 Only: TypeAlias = Literal["bridges", "tunnels", "ferries"]
-#: A trip that is cut counts as so long a delay, and no detour counts more.
-CUT_MINUTES = 120
 
 _STRUCTURES = {"ferries": "ferry", "bridges": "bridge", "tunnels": "tunnel"}
-# The nodes to visit again, on all trees together.
-_EFFORT = 150_000_000
-# What a one-way with no bypass is expected to add, since trips mostly leave it sooner and join it later.
-_USUAL_MINUTES = 3
 # A ferry stands for its corridor if it does nearly as much harm as the road to its quay.
 _NEARLY = 0.85
 
@@ -126,10 +120,12 @@ def lifelines(
     Returns
     -------
     polars.DataFrame
-        ``rank``; ``links``, those of the corridor; and ``closed``, those of its worst closure, to which the rest refers:
-        its ``structure`` ("ferry", "bridge", "tunnel" or null), who is ``isolated``, the ``delay`` as a share of all
-        trips' time, its ``bypass`` in the unit of the cost, and ``contraflow``, the bypass against one-ways. A region adds ``name`` and ``place``, and the further
-        columns of `worst_breakups`.
+        ``rank``; ``links``, those of the corridor; and ``closed``, those of its worst closure. Of that: its
+        ``structure`` ("ferry", "bridge", "tunnel" or null); who is ``isolated``; the ``delay``, as a share of all
+        trips' time; the ``trip_share`` that uses it; and in the unit of the cost, the time ``added`` to each of those
+        on average, its ``bypass``, and ``contraflow``, the bypass against one-ways.
+        A region adds ``name`` and ``place``, and the further columns of
+        `worst_breakups`.
 
     Examples
     --------
@@ -146,13 +142,18 @@ def lifelines(
         per_unit = minutes_per_unit(view, cost, time_unit) or _guessed_minutes(system, costs, trips, job)
         minutes, roads = costs * per_unit, np.flatnonzero(may_close)
         model = TripModel.of_gravity(system, minutes) if trips is None else TripModel.of_demand(system, minutes, trips)
-        delay, corridors = _corridors(system, model, roads, _likely_minutes(system, minutes, roads, job), top, job)
-        worst = _worst_of_each(system, corridors, delay)
+        found = trip_delays(system, model, roads, top, job)
+        worst = _worst_of_each(system, found.corridors, found.delay)
         ways = {
             name: bypasses_of(view, units, costs, worst, job.silent(), one_ways=one_ways).cost
             for name, one_ways in (("bypass", True), ("contraflow", False))
         }
-    return _rows(system, corridors, worst, {"delay": delay[worst], **ways})
+    figures = {
+        "delay": found.delay[worst],
+        "trip_share": found.trip_share[worst],
+        "added": found.added[worst] / per_unit,
+    }
+    return _rows(system, found.corridors, worst, figures | ways)
 
 
 def _closable(system: RoadSystem, only: Only | IntoIds | None) -> NDArray[np.bool_]:
@@ -188,48 +189,6 @@ def _guessed_minutes(system: RoadSystem, costs: NDArray[np.float64], trips: Dema
     text = f"The unit of the travel times is not known, so the mean trip is taken to last {HALVING_MINUTES} minutes."
     warn(Caveat("time_unit_guessed", text, f"Give {option('time_unit')}."))
     return HALVING_MINUTES / float(np.average(times[made], weights=weights[made]))
-
-
-def _likely_minutes(
-    system: RoadSystem, minutes: NDArray[np.float64], roads: NDArray[np.int64], job: Job
-) -> NDArray[np.float64]:
-    """What each road's bypass adds, in the worse direction. It only steers the effort, and so may be rough."""
-    view, extras = system.view, []
-    ends = np.where(view.two_way, [view.targets, view.sources], [view.sources, view.targets])
-    for one in (view,) if view.two_way.all() else (view, replace(view, sources=ends[0], targets=ends[1])):
-        found = bypasses_of(one, system.units, minutes, roads, job.silent())
-        extras.append(np.where(np.isfinite(found.cost), found.cost - found.usual, _USUAL_MINUTES))
-    return np.asarray(np.max(extras, axis=0))
-
-
-def _corridors(
-    system: RoadSystem, model: TripModel, roads: NDArray[np.int64], extra: NDArray[np.float64], top: int, job: Job
-) -> tuple[NDArray[np.float64], list[list[int]]]:
-    """The delay of each closure, by its first road; and the worst corridors. ``extra`` is each road's, in minutes."""
-    view, count = system.view, len(system.view.roads)
-    closure_of = np.pad(system.units.of_road[view.roads.of_link], (0, len(model.minutes) - view.link_count))
-    closure_of[view.link_count :] = count
-    expected = np.zeros(count + 1)
-    np.maximum.at(expected, system.units.of_road[roads], np.clip(extra / CUT_MINUTES, 1e-4, 1))
-    delay, corridors, is_complete = model.travel.lifelines(
-        model.minutes / CUT_MINUTES,
-        closure_of.astype(np.uint32),
-        expected,
-        model.roots,
-        None if model.demand is None else model.demand.core,
-        None if model.shares is None else (model.shares, HALVING_MINUTES / CUT_MINUTES, model.is_sampled),
-        _EFFORT / max(len(model.roots), 1),
-        min(top, count),
-        job,
-    )
-    if not np.isfinite(delay).all():
-        text = "No trip has a way that takes any time, so no closure can delay one."
-        warn(Caveat("no_trips", text, "Check the travel times, the one-ways and where the people are."))
-        return delay, []
-    if model.is_sampled or not is_complete:
-        text = "What a closure adds to all trips is estimated from a sample of them. Who is cut off is exact."
-        warn(Caveat("delay_estimated", text, count=len(model.roots)))
-    return delay, corridors
 
 
 def _worst_of_each(system: RoadSystem, corridors: list[list[int]], delay: NDArray[np.float64]) -> NDArray[np.int64]:

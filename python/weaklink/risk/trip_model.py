@@ -1,6 +1,6 @@
 """The trips that a closure may delay: the demand, or else a gravity model between people and to the exits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,8 @@ _OUTSIDE_SHARE = 0.05
 # The way round outside the map is unknown. It is taken to follow the edge, slowly, after so long to get to it.
 _OUTSIDE_METRES_PER_MINUTE, _LEAVING_MINUTES = 400, 5
 # The trees have so many nodes in all, but are no fewer than so many. Of their nodes, so many are kept for corridors.
-_NODES_IN_ALL, _FEWEST_TREES, _NODES_KEPT = 6_000_000, 64, 2_000_000
+_NODES_IN_ALL, _FEWEST_TREES, _NODES_KEPT = 2_500_000, 48, 2_000_000
+_ROUGH_TREES = 32
 # An island with this share of the people gets at least so many roots each way.
 _SIZEABLE, _FEWEST_ROOTS = 0.001, 4
 
@@ -72,6 +73,12 @@ class TripModel:
         is_sampled = np.count_nonzero(shares) > trees
         roots = _sample(view, shares, trees // 2) if is_sampled else _everyone(view, shares)
         return cls(_core.Travel(traffic), minutes, roots, None, np.pad(shares, (0, beyond)), is_sampled)
+
+    def thinned(self, view: NetworkView) -> "TripModel":
+        """With fewer roots, for a first rough look."""
+        if self.shares is None:
+            return self
+        return replace(self, roots=_sample(view, self.shares[: view.node_count], _ROUGH_TREES // 2), is_sampled=True)
 
 
 def _ways_outside(view: NetworkView) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:

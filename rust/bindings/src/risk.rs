@@ -3,7 +3,7 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use weaklink_core::Error;
-use weaklink_core::risk::{self, Gap, People, Root, Study, Trips};
+use weaklink_core::risk::{self, Gap, Harm, People, Root, Study, Trips};
 
 use crate::gateway::{Job, to_python};
 use crate::graph::{Input, Output, ends};
@@ -100,14 +100,15 @@ impl Travel {
         Ok(job.run(py, |control| risk::bypasses(&self.travel, cost, closure_of, &gaps, control))?.into_pyarray(py))
     }
 
-    /// Each closure's delay as a share of all trips' time, the worst corridors, and whether every closure was tried on
-    /// every tree. Roots are a node, a weight, whether inward and whether kept. Gravity is the nodes' weights, the time
-    /// that halves a trip's, and whether the roots are a sample.
-    #[expect(clippy::too_many_arguments, reason = "plain values from Python")]
+    /// Each closure's delay as a share of all trips' time, the share of trips that use it, and their mean delay; and
+    /// the worst corridors. Roots are a node, a weight, whether inward and whether kept. Gravity is the nodes' weights,
+    /// the time that halves a trip's, and whether the roots are a sample.
+    #[expect(clippy::too_many_arguments, clippy::type_complexity, reason = "plain values for Python")]
     fn lifelines<'py>(
         &self,
         cost: Input<'py, f64>,
         closure_of: Input<'py, u32>,
+        first_end: Input<'py, u32>,
         expected: Input<'py, f64>,
         roots: Vec<(u32, f64, bool, bool)>,
         demand: Option<&Demand>,
@@ -115,7 +116,7 @@ impl Travel {
         effort: f64,
         top: usize,
         job: Job,
-    ) -> PyResult<(Output<'py, f64>, Vec<Vec<u32>>, bool)> {
+    ) -> PyResult<([Output<'py, f64>; 3], Vec<Vec<u32>>)> {
         let (py, cost, closure_of) = (cost.py(), one_each(&cost, self.links)?, one_each(&closure_of, self.links)?);
         let trips = match (demand, &gravity) {
             (Some(demand), _) => Trips::Listed(&demand.0),
@@ -126,14 +127,19 @@ impl Travel {
         };
         let roots: Vec<_> =
             roots.into_iter().map(|(node, weight, inward, is_kept)| Root { node, weight, inward, is_kept }).collect();
-        let expected = expected.as_slice()?;
-        let study = Study { travel: &self.travel, cost, closure_of, expected, trips, roots: &roots, effort };
+        let (first_end, expected) = (one_each(&first_end, self.links)?, expected.as_slice()?);
+        let study = Study { travel: &self.travel, cost, closure_of, first_end, expected, trips, roots: &roots, effort };
         let (found, corridors) = job.run(py, |control| {
             let found = study.delays(control)?;
             found.corridors(top, control).map(|corridors| (found, corridors))
         })?;
-        let shares: Vec<f64> = found.delay.iter().map(|delay| delay / found.total).collect();
-        Ok((shares.into_pyarray(py), corridors, found.is_complete))
+        let each = |of: &dyn Fn(&Harm) -> f64| found.closures.iter().map(of).collect::<Vec<_>>().into_pyarray(py);
+        let shares = [
+            each(&|harm| harm.delay / found.time),
+            each(&|harm| harm.trips / found.trips),
+            each(&|harm| (harm.delay / harm.trips).min(1.0)),
+        ];
+        Ok((shares, corridors))
     }
 }
 

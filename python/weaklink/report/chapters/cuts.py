@@ -19,10 +19,10 @@ from weaklink.report.weaknesses import (
     cuts_off,
     headline,
     qualified,
-    rest_on_one_ways,
     weakness,
     worst_area,
 )
+from weaklink.risk import bypasses
 from weaklink.wording import capitalised, counted, listed
 
 _TOP, _TOP_APART = 10, 3
@@ -128,7 +128,7 @@ def _stranding(region: Region, context: ReportContext) -> Chapter:
             if row is None or row["no_facility"] <= CLEARLY_MORE * worst:
                 continue
             one = weakness(context, row, "Access", "events", "no_facility")
-            if most == 1 and 2 * row["isolated"] < row["no_facility"] and all(rest_on_one_ways(context, row["links"])):
+            if most == 1 and _is_for_one_ways(context, row):
                 one = replace(one, qualifications=(ON_ONE_WAYS, *one.qualifications))
             else:
                 worst = row["no_facility"]
@@ -138,6 +138,12 @@ def _stranding(region: Region, context: ReportContext) -> Chapter:
     findings = [qualified(f"Closing {one.roads} would leave {one.amount} {lack}.", one) for one in rows[::-1]]
     stranding = Chapter(findings=findings, headlines=headlines, weaknesses=rows)
     return Chapter.joined([stranding, _approaches(region.facilities, context)])
+
+
+def _is_for_one_ways(context: ReportContext, row: dict[str, Any]) -> bool:
+    """Whether those who lose every facility are still joined to it, by roads that run the other way."""
+    ways = context.ask(bypasses, links=row["links"], one_ways=False)
+    return 2 * row["isolated"] < row["no_facility"] and not ways["bypass"].has_nulls()
 
 
 def _approaches(facilities: pl.DataFrame, context: ReportContext) -> Chapter:

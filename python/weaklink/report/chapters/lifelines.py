@@ -25,27 +25,30 @@ from weaklink.report.chapter import (
 )
 from weaklink.report.tables import TOP_ROWS, percent
 from weaklink.report.weaknesses import (
+    NOTABLE_MINUTES,
     NOTABLE_SHARE,
     ON_ONE_WAYS,
     cuts_off,
     headline,
     on_missing_streets,
-    rest_on_one_ways,
+    rests_on_one_ways,
     weakness,
 )
 from weaklink.risk import lifelines
-from weaklink.risk.single_closures import CUT_MINUTES
+from weaklink.risk.trip_delays import CUT_MINUTES
 from weaklink.wording import capitalised, duration, listed
 
 _MOST_AREAS, _MOST_PLACES = 20, 5
-_NOTABLE_MINUTES = 5
-_OFF_THE_MAP = "Whether the way round outside the map is short, the map does not show."
+# Beside the worst, a lifeline with less of its delay is no news.
+_LEAST_OF_WORST = 0.01
+_OFF_THE_MAP = "Any way round leads off the map, which does not show how long it is."
 
 
 class _Lifeline(NamedTuple):
     headline: Headline
     sentence: str
     row: Row
+    delay: float
     #: Whether it cuts people off, and whether it rests on one-ways or on the edge of the map.
     cuts: bool
     is_doubtful: bool
@@ -55,9 +58,9 @@ def lifelines_chapter(region: Region, context: ReportContext) -> Chapter:
     if region.is_transit:
         return Chapter()
     found, names = context.run(lifelines), context.names
-    doubts = rest_on_one_ways(context, [closed[0] for closed in found["closed"]])
-    told = [_told(context, row, doubt) for row, doubt in zip(found.iter_rows(named=True), doubts, strict=True)]
+    told = [_told(context, row) for row in found.iter_rows(named=True)]
     sure = [one for one in told if not one.is_doubtful] or told[:1]
+    sure = [one for one in sure if one.delay >= _LEAST_OF_WORST * sure[0].delay]
     trips = "the demand" if region.demand is not None else f"trips between all {names.nouns[1]}, fewer with distance"
     chapter = Chapter(settings={"Lifelines": f"{trips}; a trip that is cut counts {CUT_MINUTES // 60} hours"})
     if not sure:
@@ -67,8 +70,8 @@ def lifelines_chapter(region: Region, context: ReportContext) -> Chapter:
         headlines["next_lifeline"] = sure[1].headline
     if detours := [one for one in sure[1:] if not one.cuts]:
         headlines["way_round"] = detours[0].headline
-    advice = "Each adds this share to the time of all trips. Choose one to close it on the map."
-    columns = ["#", "If this closes", "Cut off, or the way round", "More travel"]
+    advice = "The single closures that add most to the time of all trips. One that is cut counts two hours."
+    columns = ["#", "If this closes", "It means", "More time"]
     table = Table("lifelines", "Lifelines", advice, columns, [one.row for one in told[:TOP_ROWS]], found.head(TOP_ROWS))
     delays = on_roads(names.view, found.select("delay", link_id="links").explode("link_id"), "delay")
     caption = "What closing the road adds to the time of all trips, for the worst corridors."
@@ -78,35 +81,46 @@ def lifelines_chapter(region: Region, context: ReportContext) -> Chapter:
     return Chapter.joined([chapter, _one_way_out(context, sure)])
 
 
-def _told(context: ReportContext, row: Mapping[str, Any], on_one_ways: bool) -> _Lifeline:
-    names, minutes = context.names, minutes_per_unit(context.names.view)
-    closed, corridor, more = names.roads_of(row["closed"]), names.roads_of(row["links"]), percent(row["delay"])
-    others = corridor if len(corridor) > len(closed) else []
+def _told(context: ReportContext, row: Mapping[str, Any]) -> _Lifeline:
+    names = context.names
+    closed, corridor = names.roads_of(row["closed"]), names.roads_of(row["links"])
     # A few people on a bridge are not what its closure is about.
-    if row["isolated"] and (row["bypass"] is None or row["isolated"] >= NOTABLE_SHARE * names.total):
-        one = weakness(context, {**row, "links": row["closed"]}, str(row["rank"]), "singles")
-        first_line = replace(headline(context, one), show=replace(one.show, corridor=others))
-        sentence = cuts_off(one, f"One closure, of {one.roads}, would")
-        notes, effect = one.qualifications, Cell(capitalised(names.plain_amount(row["isolated"])), one.where)
-    else:
-        notes = (*[ON_ONE_WAYS] * on_one_ways, *[_OFF_THE_MAP] * bool(row["via_outside"]), *on_missing_streets(context))
-        lead, adds = f"{more} more travel", "in all"
-        effect = Cell("Off the map" if row["via_outside"] else "By other roads", row["around"] or "")
-        if row["bypass"] is not None and minutes and row["bypass"] * minutes >= _NOTABLE_MINUTES:
-            lead, adds = f"A detour of {duration(row['bypass'], minutes)}", f"and {more} more travel in all,"
-            effect = Cell(duration(row["bypass"], minutes), "to drive round")
-        show = MapSelection(closed, claim=(lead, f"{adds.rstrip(',')}."), corridor=others)
-        first_line = Headline(lead, f"{adds} if {names.plain_roads(closed)} closed.", show, notes)
-        sentence = (
-            f"One closure, of {names.closures(closed)}, would mean {lead[0].lower()}{lead[1:]} {adds.rstrip(',')}."
-        )
-        sentence = " ".join([sentence, *notes])
-    stretches = len(np.unique(names.system.units.of_road[corridor]))
-    note = " ".join([*[f"Any of {stretches} stretches does much the same."] * (stretches > 1), *notes])
-    cells = [Cell(str(row["rank"])), Cell(capitalised(names.closures(closed)), note), effect, Cell(more)]
-    is_cut = first_line.area is not None
-    is_doubtful = not is_cut and (on_one_ways or bool(row["via_outside"]))
-    return _Lifeline(first_line, sentence, Row(cells, first_line.show), is_cut, is_doubtful)
+    cuts = row["isolated"] > 0 and (row["contraflow"] is None or row["isolated"] >= NOTABLE_SHARE * names.total)
+    doubts = [] if cuts else _doubts(context, row)
+    first_line, sentence, effect = _as_cut(context, row) if cuts else _as_detour(context, row, doubts)
+    stretches, notes = len(np.unique(names.system.units.of_road[corridor])), list(first_line.qualifications)
+    if stretches > 1:
+        first_line = replace(first_line, show=replace(first_line.show, corridor=corridor))
+        notes.insert(0, f"Any of {stretches} stretches does much the same.")
+    cells = [Cell(str(row["rank"])), Cell(capitalised(names.closures(closed)), " ".join(notes)), effect]
+    in_table = Row([*cells, Cell(percent(row["delay"]))], first_line.show)
+    return _Lifeline(first_line, sentence, in_table, row["delay"], cuts, bool(doubts))
+
+
+def _doubts(context: ReportContext, row: Mapping[str, Any]) -> list[str]:
+    """What may make a long way round a fault of the model."""
+    if row["contraflow"] is None and context.names.view.outside.any():
+        return [_OFF_THE_MAP]
+    return [ON_ONE_WAYS] if rests_on_one_ways(context, row["added"], row["contraflow"]) else []
+
+
+def _as_cut(context: ReportContext, row: Mapping[str, Any]) -> tuple[Headline, str, Cell]:
+    one = weakness(context, {**row, "links": row["closed"]}, str(row["rank"]), "singles")
+    effect = Cell(f"{capitalised(context.names.plain_amount(row['isolated']))} cut off", one.where)
+    return headline(context, one), cuts_off(one, f"Closing {one.roads} alone would"), effect
+
+
+def _as_detour(context: ReportContext, row: Mapping[str, Any], doubts: list[str]) -> tuple[Headline, str, Cell]:
+    names, minutes = context.names, minutes_per_unit(context.names.view)
+    closed, notes = names.roads_of(row["closed"]), [*doubts, *on_missing_streets(context)]
+    each, whom = duration(row["added"], minutes), f"for {percent(row['trip_share'])} of all trips"
+    effect = Cell(f"{each} more", whom)
+    sentence = f"Closing {names.closures(closed)} alone would mean {each} more {whom}."
+    if row["bypass"] is not None and minutes and row["bypass"] * minutes >= NOTABLE_MINUTES:
+        notes.insert(0, f"From one end round to the other takes {duration(row['bypass'], minutes)}.")
+    show = MapSelection(closed, claim=(effect.text, f"{whom}."))
+    first_line = Headline(effect.text, f"{whom}, if {names.plain_roads(closed)} closed.", show, notes)
+    return first_line, " ".join([sentence, *notes]), effect
 
 
 def _one_way_out(context: ReportContext, told: list[_Lifeline]) -> Chapter:

@@ -91,10 +91,9 @@ def _first_step(context: ReportContext, plan: ProtectionPlan, most: int) -> Head
         lead = f"Keep {_corridors(names, steps)} running" + (", with the roads to it" if len(roads) > 1 else "")
     if not steps["length"].has_nulls():
         lead += f", {distance(steps['length'].sum())}{' in all' if len(roads) > 1 else ' long'}"
-    rest = (
-        f"Then {closures} could cut off {names.plain_amount(small.worst_after)} at most, where today "
-        f"{'it' if most == 1 else 'they'} could cut off {names.plain_amount(plan.worst_before)}."
-    )
+    after = f"{names.plain_amount(small.worst_after)} at most" if small.worst_after else "nothing"
+    today = f"{'it' if most == 1 else 'they'} could cut off {names.plain_amount(plan.worst_before)}"
+    rest = f"Then {closures} could cut off {after}, where today {today}."
     return Headline(f"{lead}.", rest, MapSelection(protected=roads))
 
 

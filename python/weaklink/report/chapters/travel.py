@@ -8,12 +8,12 @@ from weaklink.plots.maps import on_roads
 from weaklink.region.model import Region
 from weaklink.report.chapter import Chapter, Headline, Layer, MapSelection, ReportContext, Topic
 from weaklink.report.tables import Column, road_table
-from weaklink.report.weaknesses import ON_ONE_WAYS, on_missing_streets, rest_on_one_ways
-from weaklink.risk import facility_detours, travel_times
+from weaklink.report.weaknesses import NOTABLE_MINUTES, ON_ONE_WAYS, on_missing_streets, rests_on_one_ways
+from weaklink.risk import bypasses, facility_detours, travel_times
 from weaklink.wording import duration
 
-_LIMIT_MINUTES, _NOTABLE_MINUTES = 30, 5
-_MOST_CHECKED = 200
+_LIMIT_MINUTES = 30
+_MOST_CHECKED = 100
 
 
 def travel_chapter(region: Region, context: ReportContext) -> Chapter:
@@ -43,14 +43,17 @@ def travel_chapter(region: Region, context: ReportContext) -> Chapter:
     }
     detours_each = detours.filter(pl.col("delay") > 0).with_columns(each=pl.col("delay") / pl.col("delayed"))
     worst = detours_each.top_k(_MOST_CHECKED, by="delay").sort("delay", descending=True)
-    doubts = dict(zip(worst["link_id"], rest_on_one_ways(context, worst["link_id"].to_list()), strict=True))
+    freed = worst.with_columns(context.ask(bypasses, links=worst["link_id"].to_list(), one_ways=False)["bypass"])
+    doubts = {
+        link: rests_on_one_ways(context, *ways) for link, *ways in freed.select("link_id", "each", "bypass").rows()
+    }
     if row := next((row for row in worst.iter_rows(named=True) if not doubts[row["link_id"]]), None):
         roads, added = names.roads_of([row["link_id"]]), duration(row["each"], minutes)
         whom = f"{'from' if region.weight == 'street_km' else 'for'} {names.plain_amount(row['delayed'])}"
         but = ", of those that no contraflow would relieve," if doubts[worst["link_id"][0]] else ""
         finding += f" The closure that adds most{but} is {names.road(roads[0])}: {added} more {whom}."
         rest = f"on the way to a {goal}, {whom}, if {names.plain_roads(roads)} closed."
-        if not minutes or row["each"] * minutes >= _NOTABLE_MINUTES:
+        if not minutes or row["each"] * minutes >= NOTABLE_MINUTES:
             show = MapSelection(roads, "delay")
             headlines["detour"] = Headline(f"{added} more", rest, show, on_missing_streets(context))
     columns = {

@@ -49,6 +49,18 @@ impl Dominators {
         Self { place, subtree }
     }
 
+    /// For each of these first nodes, the weight of all that it dominates.
+    pub fn dominated(&self, weight: &[f64]) -> Vec<f64> {
+        let subtree =
+            |node: usize| self.subtree.get(self.place[node] as usize).map(|&(at, size)| (at as usize, size as usize));
+        let mut before = vec![0.0; self.subtree.len() + 1];
+        for (at, own) in weight.iter().enumerate().filter_map(|(node, own)| Some((subtree(node)?.0, own))) {
+            before[at + 1] = *own;
+        }
+        (1..before.len()).for_each(|at| before[at] += before[at - 1]);
+        (0..weight.len()).map(|node| subtree(node).map_or(0.0, |(at, size)| before[at + size] - before[at])).collect()
+    }
+
     /// Whether every path to `node` holds `other`. That is so too if there is none.
     pub fn dominates(&self, other: u32, node: u32) -> bool {
         let subtree = |node: u32| self.subtree.get(self.place[node as usize] as usize);
@@ -68,7 +80,10 @@ mod tests {
         fn a_dominator_is_a_node_without_which_there_is_no_way(arcs in links(), root in 0..NODES) {
             let onward = |node| arcs.iter().filter(move |arc| arc[0] == node).map(|arc| arc[1]);
             let found = Dominators::new(NODES as usize, root, onward);
+            let counts = found.dominated(&[1.0; NODES as usize]);
             for other in 0..NODES {
+                let count = (0..NODES).filter(|&node| reaches(&arcs, root, node) && found.dominates(other, node)).count();
+                prop_assert_eq!(counts[other as usize], count as f64);
                 let rest: Vec<_> = arcs.iter().copied().filter(|arc| !arc.contains(&other)).collect();
                 for node in 0..NODES {
                     prop_assert_eq!(found.dominates(other, node), other == root || !reaches(&rest, root, node));

@@ -1,17 +1,14 @@
 //! The cheapest way between the ends of a link without its closure.
 //!
 //! Dijkstra's search runs from both ends, so it stays near the link where there is a way round. Where there is none it
-//! would cover a whole side, so the arcs that every way needs are found beforehand: they are the strong bridges, known
-//! by the dominators from any one node of their component and to it (Italiano, Laura and Santaroni 2012).
+//! would cover a whole side, so the arcs that every way needs are found beforehand.
 
+use super::strong_bridges::strong_bridges;
 use super::travel::Travel;
 use crate::Result;
 use crate::control::Control;
 use crate::graph::Step;
-use crate::graph::dominators::Dominators;
 use crate::graph::queue::Queue;
-use crate::graph::strong::strong_components;
-use crate::ragged::Ragged;
 use crate::sums::share_out;
 
 /// So few searches are quicker than the dominators, even if each covers a whole side.
@@ -32,7 +29,12 @@ pub fn bypasses(
     gaps: &[Gap],
     control: &Control,
 ) -> Result<Vec<f64>> {
-    let is_needed = if gaps.len() > FEW_GAPS { strong_bridges(travel, cost) } else { vec![false; cost.len()] };
+    let mut is_needed = vec![false; cost.len()];
+    if gaps.len() > FEW_GAPS {
+        for bridge in strong_bridges(travel, cost, &vec![0.0; travel.through.len()]) {
+            is_needed[bridge.link as usize] |= travel.sources[bridge.link as usize] == bridge.tail;
+        }
+    }
     let side =
         || Side { time: vec![f64::INFINITY; travel.through.len()], reached: Vec::new(), queue: Queue::default() };
     let start = || ([side(), side()], Vec::new());
@@ -90,34 +92,4 @@ fn cheapest(travel: &Travel, cost: impl Fn(u32) -> f64, ends: [u32; 2], sides: &
         }
     }
     best
-}
-
-/// Whether each link, in its own direction, is on every way between its ends. False if that is not known.
-fn strong_bridges(travel: &Travel, cost: &[f64]) -> Vec<bool> {
-    let nodes = travel.through.len() as u32;
-    let is_road = |node: u32, step: &Step| {
-        travel.through[node as usize] && travel.through[step.to as usize] && cost[step.link as usize].is_finite()
-    };
-    let arcs = (0..nodes).flat_map(|node| travel.out.row(node).iter().map(move |step| (node, *step)));
-    let arcs = arcs.filter(|(node, step)| is_road(*node, step));
-    let (count, component) = strong_components(nodes as usize, arcs.clone().map(|(node, step)| [node, step.to]));
-    let mut roots = vec![0; count];
-    (0..nodes).for_each(|node| roots[component[node as usize] as usize] = node);
-    let inner = arcs.filter(|&(node, step)| component[node as usize] == component[step.to as usize]);
-    let mut is_needed = vec![false; cost.len()];
-    for is_reversed in [false, true] {
-        let turned =
-            inner.clone().map(|(a, Step { to: b, link })| if is_reversed { (b, a, link) } else { (a, b, link) });
-        // One more node leads into every component.
-        let heads = turned.clone().map(|(tail, head, _)| (tail, head)).chain(roots.iter().map(|&root| (nodes, root)));
-        let heads = Ragged::grouped(nodes as usize + 1, heads);
-        let dominators = Dominators::new(nodes as usize + 1, nodes, |node| heads.row(node).iter().copied());
-        let entries = turned.filter(|&(tail, head, _)| !dominators.dominates(head, tail));
-        let mut ways_in = vec![0; nodes as usize];
-        entries.clone().for_each(|(_, head, _)| ways_in[head as usize] += 1);
-        for (tail, head, link) in entries.filter(|&(_, head, _)| ways_in[head as usize] == 1) {
-            is_needed[link as usize] |= travel.sources[link as usize] == if is_reversed { head } else { tail };
-        }
-    }
-    is_needed
 }

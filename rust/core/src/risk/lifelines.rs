@@ -1,25 +1,30 @@
 //! The time that each closure alone adds to all trips, and the corridors: closures that delay the same trips alike.
 //!
 //! Each root gets a shortest-path tree, and the closures on it fail in turn. With every origin as a root, and effort to
-//! spare, that is exact. Two things keep a large network quick, and neither adds a bias:
+//! spare, that is exact. Two things keep a large network quick:
 //!
-//! - The roots are a sample, some with the trips from them and some with the trips to them. Their other ends are all the
-//!   nodes. A trip that is cut is seen from both its ends, and each view counts by the share of the weight that its root
-//!   still reaches. So the total follows from the weights of the pieces, wherever the roots fall.
+//! - The roots are a sample, some with the trips from them and some with the trips to them. Their other ends are all
+//!   the nodes. So a trip is seen from both sides of a closure, and each side counts by its share of the people, which
+//!   the other sees exactly: the balance heuristic of Veach and Guibas (1995). One root in a cul-de-sac then adds no
+//!   spike, and the trips that are cut follow from the weights of the pieces, wherever the roots fall.
 //! - On each tree, a closure that promises little for its work is tried only by chance, and then counts for more.
+//!   That is rough, and serves to screen the closures for a second run with no limit on the effort.
 
-use std::ops::Range;
+use std::ops::{AddAssign, Range};
 
+use super::strong_bridges::strong_bridges;
 use super::travel::Travel;
 use crate::control::Control;
 use crate::graph::reroute::{Rerouter, outermost};
 use crate::graph::traffic::Demand;
 use crate::ragged::Ragged;
-use crate::sums::{Fixed, add_all};
+use crate::sums::{Fixed, add_all, share_out};
 use crate::{NONE, Result};
 
 /// The work of trying a closure, beyond the nodes below it.
 const START_WORK: f64 = 16.0;
+/// One lucky trial must not put its closure among the worst.
+const MOST_TIMES: f64 = 8.0;
 /// The closures of a corridor share so much of their trips, and do at least so much of its worst harm.
 const SAME_TRIPS: f64 = 0.75;
 const SAME_HARM: f64 = 0.5;
@@ -49,6 +54,8 @@ pub struct Study<'a> {
     pub travel: &'a Travel,
     pub cost: &'a [f64],
     pub closure_of: &'a [u32],
+    /// For each link, its end on the first side of its closure.
+    pub first_end: &'a [u32],
     /// For each closure, a guess above 0 at what it adds to a trip; or 0 if it is not to be tried.
     pub expected: &'a [f64],
     pub trips: Trips<'a>,
@@ -66,24 +73,69 @@ struct Passing {
     load: f32,
 }
 
+/// What a closure does to all trips.
+#[derive(Debug, Clone, Copy)]
+pub struct Harm {
+    /// The trips that use it, and those that it cuts.
+    pub trips: f64,
+    pub cut: f64,
+    pub delay: f64,
+}
+
 #[derive(Debug)]
 pub struct Delays {
-    /// For each closure: all that it adds, and the part of that which is for trips that are cut.
-    pub delay: Vec<f64>,
-    pub cut: Vec<f64>,
-    /// The time of all trips, with every road open.
-    pub total: f64,
-    /// Whether no closure was tried by chance.
-    pub is_complete: bool,
+    pub closures: Vec<Harm>,
+    /// All trips that have a way, and their time, with every road open.
+    pub trips: f64,
+    pub time: f64,
     passing: Ragged<Passing>,
 }
 
+/// What the roots on one side of a closure see.
+#[derive(Debug, Clone, Copy, Default)]
+struct Seen {
+    trips: Fixed,
+    /// The trips, each times the share of the people that lies beyond the closure.
+    beyond: Fixed,
+    detour: Fixed,
+    cut: Fixed,
+}
+
+impl AddAssign for Seen {
+    fn add_assign(&mut self, other: Self) {
+        self.trips += other.trips;
+        self.beyond += other.beyond;
+        self.detour += other.detour;
+        self.cut += other.cut;
+    }
+}
+
 struct Tally {
-    detour: Vec<Fixed>,
-    cut: Vec<Fixed>,
-    total: Fixed,
-    is_complete: bool,
+    /// Two for each closure.
+    sides: Vec<Seen>,
+    trips: Fixed,
+    time: Fixed,
     passing: Vec<(u32, Passing)>,
+}
+
+/// Some of a tree's places: their trips, and in a sample their share of the people.
+#[derive(Debug, Clone, Copy, Default)]
+struct Part {
+    trips: f64,
+    share: f64,
+}
+
+impl AddAssign for Part {
+    fn add_assign(&mut self, other: Self) {
+        (self.trips, self.share) = (self.trips + other.trips, self.share + other.share);
+    }
+}
+
+impl Part {
+    /// What these trips count for, if they are cut.
+    fn cut(self) -> f64 {
+        self.trips * (1.0 - self.share)
+    }
 }
 
 /// Running sums over the places of a tree.
@@ -105,95 +157,119 @@ impl Sums {
 
 impl Study<'_> {
     pub fn delays(&self, control: &Control) -> Result<Delays> {
-        let closures = self.expected.len();
-        let zeros = || vec![Fixed::default(); closures];
-        let start =
-            || Tally { detour: zeros(), cut: zeros(), total: Fixed::default(), is_complete: true, passing: Vec::new() };
-        let tallies =
-            crate::sums::share_out(self.roots.len(), control, start, |tally, at| self.tree(at, tally, control))?;
-        let mut all = start();
-        for mut tally in tallies {
-            add_all(&mut all.detour, &tally.detour);
-            add_all(&mut all.cut, &tally.cut);
-            all.total += tally.total;
-            all.is_complete &= tally.is_complete;
+        let (closures, zero) = (self.expected.len(), Fixed::default());
+        let sides = || vec![Seen::default(); 2 * closures];
+        let start = || Tally { sides: sides(), trips: zero, time: zero, passing: Vec::new() };
+        let (mut all, stranded) = (start(), self.stranded());
+        for mut tally in
+            share_out(self.roots.len(), control, start, |tally, at| self.tree(at, &stranded, tally, control))?
+        {
+            add_all(&mut all.sides, &tally.sides);
+            all.trips += tally.trips;
+            all.time += tally.time;
             all.passing.append(&mut tally.passing);
         }
         all.passing.sort_by_key(|(_, passing)| passing.tree);
+        let views = if self.sampled_weights().is_some() { 2.0 } else { 1.0 };
         Ok(Delays {
-            delay: all.detour.iter().zip(&all.cut).map(|(detour, cut)| detour.get() + cut.get()).collect(),
-            cut: all.cut.iter().map(|cut| cut.get()).collect(),
-            total: all.total.get(),
-            is_complete: all.is_complete,
+            closures: all.sides.as_chunks().0.iter().map(|sides| self.harm(sides)).collect(),
+            trips: all.trips.get() / views,
+            time: all.time.get() / views,
             passing: Ragged::grouped(closures, all.passing.iter().copied()),
         })
     }
 
-    fn tree(&self, number: usize, tally: &mut Tally, control: &Control) -> Result<()> {
-        let root = self.roots[number];
-        let (order, time, mut tree) = self.travel.rerouter(self.cost, self.closure_of, root.node, root.inward);
-        let loads = self.loads(number, &order, &time, &tree);
-        let people = match self.trips {
-            Trips::Gravity { weight, is_sampled: true, .. } => {
-                Some(Sums::new(order.iter().map(|&node| weight[node as usize])))
-            }
-            _ => None,
-        };
-        // A sample sees each trip from both its ends.
-        let part = if people.is_some() { 0.5 } else { 1.0 };
-        tally.total +=
-            Fixed::new(part * order.iter().zip(&loads).map(|(&node, load)| load * time[node as usize]).sum::<f64>());
-        let loads = Sums::new(loads.into_iter());
-        let measure = |places: Range<usize>| {
-            [
-                loads.over(places.clone()),
-                people.as_ref().map_or(0.0, |sums| sums.over(places) / sums.over(0..order.len())),
-            ]
-        };
-        let mut credit = |closure: usize, detour: f64, [load, share]: [f64; 2], times: f64| {
-            tally.detour[closure] += Fixed::new(part * detour * times);
-            tally.cut[closure] += Fixed::new(load * (1.0 - share) * times);
-        };
-
-        let wanted = (1..order.len() as u32).map(|at| (tree.stems[at as usize].road, at));
-        let tops =
-            Ragged::grouped(self.expected.len(), wanted.filter(|&(closure, _)| self.expected[closure as usize] > 0.0));
-        let (only_ways, mut trials) = (tree.only_ways(), Vec::new());
-        for (closure, tops) in tops.rows().enumerate().filter(|(_, tops)| !tops.is_empty()) {
-            let (mut below, mut work) = ([0.0; 2], START_WORK);
-            for Range { start, end } in outermost(&tree.stems, tops) {
-                let [load, share] = measure(start as usize..end as usize);
-                (below, work) = ([below[0] + load, below[1] + share], work + f64::from(end - start));
-                if root.is_kept && load > 0.0 {
-                    tally
-                        .passing
-                        .push((closure as u32, Passing { tree: number as u32, start, end, load: load as f32 }));
+    /// For each closure, the share of the trips' ends that one of its arcs alone strands. No bypass tells of those.
+    fn stranded(&self) -> Vec<f64> {
+        let mut ends = vec![0.0; self.travel.through.len()];
+        match self.trips {
+            Trips::Gravity { weight, .. } => ends.copy_from_slice(weight),
+            Trips::Listed(demand) => {
+                for (number, root) in self.roots.iter().enumerate() {
+                    demand.trips(number).for_each(|(to, trips)| ends[to as usize] += root.weight * trips);
                 }
             }
-            if below[0] > 0.0 && outermost(&tree.stems, tops).all(|below| only_ways[below.start as usize]) {
-                credit(closure, 0.0, below, 1.0);
-            } else if below[0] > 0.0 {
-                trials.push(Trial { closure, promise: below[0] * self.expected[closure], work });
+        }
+        let mut shares = vec![0.0; self.expected.len()];
+        for bridge in strong_bridges(self.travel, self.cost, &ends) {
+            let share = &mut shares[self.closure_of[bridge.link as usize] as usize];
+            *share = bridge.weight.max(*share);
+        }
+        shares
+    }
+
+    fn sampled_weights(&self) -> Option<&[f64]> {
+        if let Trips::Gravity { weight, is_sampled: true, .. } = self.trips { Some(weight) } else { None }
+    }
+
+    fn harm(&self, sides: &[Seen; 2]) -> Harm {
+        let [second, first] = sides.map(|side| side.beyond.get() / side.trips.get());
+        let weights = match self.sampled_weights() {
+            Some(_) if first + second > 0.0 => [first, second].map(|share| share / (first + second)),
+            // All that was seen, or all from the one side that has a root.
+            _ => [1.0; 2],
+        };
+        let sum = |of: fn(&Seen) -> Fixed| weights[0] * of(&sides[0]).get() + weights[1] * of(&sides[1]).get();
+        let cut = sides[0].cut.get() + sides[1].cut.get();
+        Harm { trips: sum(|side| side.trips), cut, delay: cut + sum(|side| side.detour) }
+    }
+
+    fn tree(&self, number: usize, stranded: &[f64], tally: &mut Tally, control: &Control) -> Result<()> {
+        let root = self.roots[number];
+        let (order, forest, mut tree) = self.travel.rerouter(self.cost, self.closure_of, root.node, root.inward);
+        let loads = self.loads(number, &order, &forest.time, &tree);
+        tally.time += Fixed::new(order.iter().zip(&loads).map(|(&node, load)| load * forest.time[node as usize]).sum());
+        let (loads, everywhere) = (Sums::new(loads.into_iter()), 0..order.len());
+        tally.trips += Fixed::new(loads.over(everywhere.clone()));
+        let people = self.sampled_weights().map(|weight| Sums::new(order.iter().map(|&node| weight[node as usize])));
+        let part = |places: Range<usize>| Part {
+            trips: loads.over(places.clone()),
+            share: people.as_ref().map_or(0.0, |sums| sums.over(places) / sums.over(everywhere.clone())),
+        };
+
+        let places = (1..order.len() as u32).map(|at| (tree.stems[at as usize].road, at));
+        let tops =
+            Ragged::grouped(self.expected.len(), places.filter(|&(closure, _)| self.expected[closure as usize] > 0.0));
+        let (only_ways, mut trials) = (tree.only_ways(), Vec::new());
+        for (closure, tops) in tops.rows().enumerate().filter(|(_, tops)| !tops.is_empty()) {
+            let (mut below, mut work) = (Part::default(), START_WORK);
+            for Range { start, end } in outermost(&tree.stems, tops) {
+                let own = part(start as usize..end as usize);
+                below += own;
+                work += f64::from(end - start);
+                if root.is_kept && own.trips > 0.0 {
+                    let passing = Passing { tree: number as u32, start, end, load: own.trips as f32 };
+                    tally.passing.push((closure as u32, passing));
+                }
+            }
+            if below.trips <= 0.0 {
+                continue;
+            }
+            let step = forest.parent[order[tops[0] as usize] as usize];
+            let side = 2 * closure + usize::from(step.to != self.first_end[step.link as usize]);
+            tally.sides[side].trips += Fixed::new(below.trips);
+            tally.sides[side].beyond += Fixed::new(below.trips * below.share);
+            if outermost(&tree.stems, tops).all(|below| only_ways[below.start as usize]) {
+                tally.sides[side].cut += Fixed::new(below.cut());
+            } else {
+                let cut = below.trips.min(stranded[closure] * loads.over(everywhere.clone()));
+                trials.push(Trial { side, promise: below.trips * self.expected[closure] + cut, work });
             }
         }
 
         let bar = bar(&trials, self.effort);
         // One draw for the whole tree, so that the closures of a corridor are tried together.
         let draw = ((number as f64 + 0.5) * std::f64::consts::FRAC_1_SQRT_2).fract();
-        for Trial { closure, promise, .. } in trials.into_iter().filter(|trial| trial.promise >= draw * bar) {
+        for Trial { side, promise, .. } in trials.into_iter().filter(|trial| trial.promise >= draw * bar) {
             control.check()?;
-            let (mut detour, mut lost) = (0.0, [0.0; 2]);
-            tree.fail(tops.row(closure as u32), |places, rise| {
-                if rise.is_finite() {
-                    detour += rise.min(1.0) * loads.over(places);
-                } else {
-                    let [load, share] = measure(places);
-                    lost = [lost[0] + load, lost[1] + share];
-                }
+            let (mut detour, mut lost) = (0.0, Part::default());
+            tree.fail(tops.row(side as u32 / 2), |places, rise| {
+                if rise.is_finite() { detour += rise.min(1.0) * loads.over(places) } else { lost += part(places) }
             });
-            credit(closure, detour, lost, (bar / promise).max(1.0));
+            let times = (bar / promise).clamp(1.0, MOST_TIMES);
+            tally.sides[side].detour += Fixed::new(times * detour);
+            tally.sides[side].cut += Fixed::new(times * lost.cut());
         }
-        tally.is_complete &= bar == 0.0;
         Ok(())
     }
 
@@ -219,7 +295,7 @@ impl Study<'_> {
 
 #[derive(Debug, Clone, Copy)]
 struct Trial {
-    closure: usize,
+    side: usize,
     promise: f64,
     work: f64,
 }
@@ -244,17 +320,17 @@ fn bar(trials: &[Trial], effort: f64) -> f64 {
 impl Delays {
     /// The worst corridors, each from its worst closure. One that cuts trips is never joined to one that delays them.
     pub fn corridors(&self, top: usize, control: &Control) -> Result<Vec<Vec<u32>>> {
-        let delay = |closure: u32| self.delay[closure as usize];
+        let delay = |closure: u32| self.closures[closure as usize].delay;
         let mut order: Vec<u32> =
-            (0..self.delay.len() as u32).filter(|&closure| delay(closure) > 1e-12 * self.total).collect();
+            (0..self.closures.len() as u32).filter(|&closure| delay(closure) > 1e-12 * self.time).collect();
         order.sort_by(|&a, &b| delay(b).total_cmp(&delay(a)));
         let loads: Vec<f64> = self.passing.rows().map(|row| row.iter().map(|one| f64::from(one.load)).sum()).collect();
-        let cuts = |closure: u32| 2.0 * self.cut[closure as usize] > delay(closure);
+        let cuts = |closure: u32| 2.0 * self.closures[closure as usize].cut > delay(closure);
         let is_alike = |a: u32, b: u32| {
             let [least, most] = [f64::min, f64::max].map(|pick| pick(loads[a as usize], loads[b as usize]));
             cuts(a) == cuts(b) && least > SAME_TRIPS * most && self.shared(a, b) > SAME_TRIPS * most
         };
-        let (mut is_taken, mut corridors) = (vec![false; self.delay.len()], Vec::new());
+        let (mut is_taken, mut corridors) = (vec![false; self.closures.len()], Vec::new());
         for (at, &worst) in order.iter().enumerate() {
             if corridors.len() < top && !is_taken[worst as usize] {
                 control.check()?;

@@ -7,6 +7,7 @@ mod bypasses;
 mod cells;
 mod detours;
 mod lifelines;
+mod strong_bridges;
 #[cfg(test)]
 mod tests;
 mod travel;
@@ -14,5 +15,5 @@ mod travel;
 pub use bypasses::{Gap, bypasses};
 pub use cells::{Pieces, cut_at_cells};
 pub use detours::{Detour, People, Wanted, detours};
-pub use lifelines::{Delays, Root, Study, Trips};
+pub use lifelines::{Delays, Harm, Root, Study, Trips};
 pub use travel::{Forest, Travel};

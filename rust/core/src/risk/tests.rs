@@ -66,7 +66,7 @@ proptest! {
         let roots: Vec<_> = (0..NODES).map(|node| Root { node, weight: weight[node as usize], inward, is_kept: true }).collect();
         let (travel, expected) = (Travel::new(&traffic), vec![1.0; cost.len()]);
         let trips = Trips::Gravity { weight: &weight, halving: 0.5, is_sampled: false };
-        let study = Study { travel: &travel, cost: &cost, closure_of: &closure_of, expected: &expected, trips, roots: &roots, effort: 1e9 };
+        let study = Study { travel: &travel, cost: &cost, closure_of: &closure_of, first_end: &travel.sources, expected: &expected, trips, roots: &roots, effort: 1e9 };
         let found = study.delays(&Control::default()).unwrap();
         for &closure in &closure_of {
             let closed: Vec<_> = links.clone().filter(|link| link / size == closure).collect();
@@ -77,7 +77,7 @@ proptest! {
                     delay += weight[origin as usize] * weight[to] / (1.0 + 2.0 * before[to]) * (after[to] - before[to]).min(1.0);
                 }
             }
-            prop_assert!(is_near(found.delay[closure as usize], delay));
+            prop_assert!(is_near(found.closures[closure as usize].delay, delay));
         }
     }
 }

@@ -68,14 +68,14 @@ impl Travel {
         forest
     }
 
-    /// The tree of one root, ready to fail roads on: its nodes depth first, and each node's time.
+    /// The tree of one root, ready to fail roads on: its nodes depth first, the tree, and its rerouter.
     pub(super) fn rerouter(
         &self,
         cost: &[f64],
         road_of: &[u32],
         root: u32,
         inward: bool,
-    ) -> (Vec<u32>, Vec<f64>, Rerouter) {
+    ) -> (Vec<u32>, Forest, Rerouter) {
         let (forest, steps) = (self.forest(cost, &[root], inward), if inward { &self.into } else { &self.out });
         let (mut order, subtrees) = (vec![0; forest.order.len()], forest.subtrees());
         forest.order.iter().for_each(|&node| order[subtrees[node as usize].start as usize] = node);
@@ -89,7 +89,7 @@ impl Travel {
             arcs.filter(|(_, cost, _)| cost.is_finite())
         };
         let tree = Rerouter::new(self.through.len(), &order, |node| forest.time[node as usize], parent, onward);
-        (order, forest.time, tree)
+        (order, forest, tree)
     }
 
     /// Whether each node has a drive to some root, on the open links.

@@ -130,9 +130,11 @@ def _carriageway_pairs(view: NetworkView, lines: Lines) -> NDArray[np.int64]:
     own, along = np.repeat(roads, len(_SAMPLES)), np.tile(_SAMPLES, len(roads))
     spots = shapely.points(lines.at(own, along))
     spot, near = shapely.STRtree(shapes[roads]).query(spots, "dwithin", _MEDIAN_METRES)
-    own, along, spots, other = own[spot], along[spot], spots[spot], roads[near]
+    is_other, headings = own[spot] != roads[near], _headings(lines, own, along)
+    spot, near = spot[is_other], near[is_other]
+    own, spots, other = own[spot], spots[spot], roads[near]
     across = shapely.line_locate_point(shapes[other], spots, normalized=True)
-    cosine = (_headings(lines, own, along) * _headings(lines, other, across)).sum(axis=1)
+    cosine = (headings[spot] * _headings(lines, other, across)).sum(axis=1)
 
     names, ways = _codes(link_names(view))[first], _column_codes(view, "way_id")[first]
     numbers, classes = (_column_codes(view, column)[first] for column in ("ref", "highway"))

@@ -55,7 +55,12 @@ impl<T: Copy + Default> Ragged<T> {
 
     /// Consecutive rows, as one.
     pub fn span(&self, rows: std::ops::Range<u32>) -> &[T] {
-        &self.items[self.starts[rows.start as usize]..self.starts[rows.end as usize]]
+        &self.items[self.places(rows)]
+    }
+
+    /// Where the items of consecutive rows stand among all.
+    pub fn places(&self, rows: std::ops::Range<u32>) -> std::ops::Range<usize> {
+        self.starts[rows.start as usize]..self.starts[rows.end as usize]
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &[T]> + Clone {

@@ -19,6 +19,33 @@ struct Crossing {
     road: u32,
 }
 
+/// Crossings by one of their ends. Their other ends also stand apart, to be scanned quickly.
+#[derive(Debug, Default)]
+struct Crossings {
+    arcs: Ragged<Crossing>,
+    others: Vec<u32>,
+}
+
+impl Crossings {
+    /// `ends` gives an arc's own end, and then the other.
+    fn new(places: usize, arcs: &[Crossing], ends: impl Fn(&Crossing) -> [u32; 2] + Copy) -> Self {
+        let arcs = Ragged::grouped(places, arcs.iter().map(move |arc| (ends(arc)[0], *arc)));
+        Self { others: arcs.span(0..places as u32).iter().map(|arc| ends(arc)[1]).collect(), arcs }
+    }
+
+    /// Those at these places whose other end is not `within` a range. Most are, so they are passed over in blocks.
+    #[inline]
+    fn beyond(&self, places: Range<u32>, within: &Range<u32>, mut visit: impl FnMut(&Crossing)) {
+        let is_beyond = |other: &u32| other.wrapping_sub(within.start) >= within.end - within.start;
+        let others = &self.others[self.arcs.places(places.clone())];
+        for (others, arcs) in others.chunks(BLOCK).zip(self.arcs.span(places).chunks(BLOCK)) {
+            if others.iter().fold(false, |any, other| any | is_beyond(other)) {
+                others.iter().zip(arcs).filter(|(other, _)| is_beyond(other)).for_each(|(_, arc)| visit(arc));
+            }
+        }
+    }
+}
+
 /// A node, at its place.
 #[derive(Debug, Clone, Copy)]
 pub struct Stem {
@@ -35,8 +62,8 @@ pub struct Rerouter {
     pub stems: Vec<Stem>,
     /// Each node's place, or `NONE` if the tree does not reach it.
     pub place: Vec<u32>,
-    leaving: Ragged<Crossing>,
-    arriving: Ragged<Crossing>,
+    leaving: Crossings,
+    arriving: Crossings,
     /// The least rise found for each place. Outside a search, all are settled.
     rise: Vec<f64>,
     queue: Queue<u32>,
@@ -44,6 +71,7 @@ pub struct Rerouter {
 }
 
 const SETTLED: f64 = -1.0;
+const BLOCK: usize = 16;
 
 impl Rerouter {
     /// `order` is depth first. `parent` gives a node's parent and the road from it; `onward` gives the head, cost and
@@ -76,8 +104,8 @@ impl Rerouter {
             let Stem { parent, end, .. } = own.stems[at];
             own.stems[parent as usize].end = end.max(own.stems[parent as usize].end);
         }
-        own.leaving = Ragged::grouped(order.len(), crossings.iter().map(|&arc| (arc.tail, arc)));
-        own.arriving = Ragged::grouped(order.len(), crossings.iter().map(|&arc| (arc.head, arc)));
+        own.leaving = Crossings::new(order.len(), &crossings, |arc| [arc.tail, arc.head]);
+        own.arriving = Crossings::new(order.len(), &crossings, |arc| [arc.head, arc.tail]);
         own
     }
 
@@ -85,7 +113,11 @@ impl Rerouter {
     pub fn only_ways(&self) -> Vec<bool> {
         let mut tails: Vec<_> = (0..self.stems.len() as u32)
             .map(|at| {
-                self.arriving.row(at).iter().fold((at, at), |(low, high), arc| (low.min(arc.tail), high.max(arc.tail)))
+                self.arriving
+                    .arcs
+                    .row(at)
+                    .iter()
+                    .fold((at, at), |(low, high), arc| (low.min(arc.tail), high.max(arc.tail)))
             })
             .collect();
         for at in (1..tails.len()).rev() {
@@ -105,11 +137,11 @@ impl Rerouter {
             unsettled += below.len();
         }
         for below in outermost(&self.stems, tops) {
-            for arc in self.arriving.span(below) {
+            self.arriving.beyond(below.clone(), &below, |arc| {
                 if self.rise[arc.tail as usize] == SETTLED && arc.road != road {
                     offer(&mut self.rise, &mut self.queue, arc.head, arc.extra);
                 }
-            }
+            });
         }
         while unsettled > 0
             && let Some((rise, root)) = self.queue.pop()
@@ -117,13 +149,17 @@ impl Rerouter {
             if self.rise[root as usize] == SETTLED {
                 continue;
             }
-            self.settle_below(root, &tops[tops.partition_point(|&top| top <= root)..]);
+            let (later, end) = (&tops[tops.partition_point(|&top| top <= root)..], self.stems[root as usize].end);
+            self.settle_below(root, later);
+            let settled = root..later.first().map_or(end, |&top| top.min(end));
             unsettled -= self.stretches.iter().map(Range::len).sum::<usize>();
             for stretch in self.stretches.drain(..) {
                 visit(stretch.start as usize..stretch.end as usize, rise);
-                for arc in self.leaving.span(stretch).iter().filter(|arc| unsettled > 0 && arc.road != road) {
-                    offer(&mut self.rise, &mut self.queue, arc.head, rise + arc.extra);
-                }
+                self.leaving.beyond(if unsettled > 0 { stretch } else { 0..0 }, &settled, |arc| {
+                    if arc.road != road {
+                        offer(&mut self.rise, &mut self.queue, arc.head, rise + arc.extra);
+                    }
+                });
             }
             let Stem { parent, back, road: above, .. } = self.stems[root as usize];
             if above != road {

@@ -4,9 +4,9 @@
 //! spare, that is exact. Two things keep a large network quick:
 //!
 //! - The roots are a sample, some with the trips from them and some with the trips to them. Their other ends are all
-//!   the nodes. So a trip is seen from both sides of a closure, and each side counts by its share of the people, which
-//!   the other sees exactly: the balance heuristic of Veach and Guibas (1995). One root in a cul-de-sac then adds no
-//!   spike, and the trips that are cut follow from the weights of the pieces, wherever the roots fall.
+//!   the nodes. So a trip is seen from both sides of a closure. Its detour counts by how many roots each side has, so
+//!   that one root nearby adds no spike. If it is cut, each side counts by its share of the people, which is the balance
+//!   heuristic of Veach and Guibas (1995): the total then follows from the pieces' weights, wherever the roots fall.
 //! - On each tree, a closure that promises little for its work is tried only by chance, and then counts for more.
 //!   That is rough, and serves to screen the closures for a second run with no limit on the effort.
 
@@ -95,8 +95,8 @@ pub struct Delays {
 #[derive(Debug, Clone, Copy, Default)]
 struct Seen {
     trips: Fixed,
-    /// The trips, each times the share of the people that lies beyond the closure.
-    beyond: Fixed,
+    /// The sum over the roots of their trips squared.
+    squares: Fixed,
     detour: Fixed,
     cut: Fixed,
 }
@@ -104,7 +104,7 @@ struct Seen {
 impl AddAssign for Seen {
     fn add_assign(&mut self, other: Self) {
         self.trips += other.trips;
-        self.beyond += other.beyond;
+        self.squares += other.squares;
         self.detour += other.detour;
         self.cut += other.cut;
     }
@@ -203,9 +203,10 @@ impl Study<'_> {
     }
 
     fn harm(&self, sides: &[Seen; 2]) -> Harm {
-        let [second, first] = sides.map(|side| side.beyond.get() / side.trips.get());
+        // Kish's effective sample size.
+        let [first, second] = sides.map(|side| side.trips.get().powi(2) / side.squares.get());
         let weights = match self.sampled_weights() {
-            Some(_) if first + second > 0.0 => [first, second].map(|share| share / (first + second)),
+            Some(_) if first + second > 0.0 => [first, second].map(|size| size / (first + second)),
             // All that was seen, or all from the one side that has a root.
             _ => [1.0; 2],
         };
@@ -248,12 +249,14 @@ impl Study<'_> {
             let step = forest.parent[order[tops[0] as usize] as usize];
             let side = 2 * closure + usize::from(step.to != self.first_end[step.link as usize]);
             tally.sides[side].trips += Fixed::new(below.trips);
-            tally.sides[side].beyond += Fixed::new(below.trips * below.share);
+            tally.sides[side].squares += Fixed::new(below.trips * below.trips);
             if outermost(&tree.stems, tops).all(|below| only_ways[below.start as usize]) {
                 tally.sides[side].cut += Fixed::new(below.cut());
             } else {
                 let cut = below.trips.min(stranded[closure] * loads.over(everywhere.clone()));
-                trials.push(Trial { side, promise: below.trips * self.expected[closure] + cut, work });
+                // A closure beside the root is much work, and is better seen from its other side.
+                let worth = (1.0 - below.share).max(0.05).powi(2);
+                trials.push(Trial { side, promise: worth * (below.trips * self.expected[closure] + cut), work });
             }
         }
 

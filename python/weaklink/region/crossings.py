@@ -37,6 +37,8 @@ _ON_BORDER_METRES, _THROUGH_METRES = 10, 100
 _POST_METRES, _FURTHEST_POST_METRES = 2000, 5000
 # A road could lead on only where so wide an angle is free of coast and border.
 _RAY_STEP, _LEAST_OPENING = np.radians([5, 45])
+_AHEAD_METRES = 300
+# On a smaller map, a lone link may be a real part of it.
 _FEWEST_NODES = 100
 # A file was cut to a box if so many roads stop at its edge, and at each of two sides so many, along so much of it.
 _FEWEST_CUT, _FEWEST_AT_SIDE, _LEAST_OF_SIDE, _AT_EDGE_METRES = 8, 3, 0.25, 30
@@ -63,7 +65,7 @@ def with_evidence_of_exits(view: NetworkView, extract: Extract, borders: Sequenc
         notes.add(f"Roads leave the map where they cross {which}: {counted(int(beyond.sum()), 'node')} lie beyond it.")
     view = view.with_columns(nodes=[pl.Series(EXIT, exits), pl.Series(NO_EXIT, is_marked & ~exits)])
     guesses = np.flatnonzero(guessed_exits(view))
-    is_enclosed = survey.are_enclosed(guesses, [border for border, _ in crossed])
+    is_enclosed = survey.are_enclosed(guesses, [border for border, _ in crossed]) | survey.end_at_sea(guesses)
     is_marked[guesses[is_enclosed]] = True
     exits = exits | survey.near_posts(guesses[~is_enclosed])
     columns = [pl.Series(EXIT, exits), pl.Series(NO_EXIT, is_marked & ~exits)]
@@ -115,12 +117,12 @@ class _Survey:
         view, points, exits = self.view, self.view.node_points, np.zeros(self.view.node_count, bool)
         if (box := inner_box(self.extract)) is None:
             return exits
-        flat = self.drawing.points
+        flat, size = self.drawing.points, np.maximum(np.subtract(box[2:], box[:2]), 1e-9)
         sticking_out = np.column_stack([points < (box.west, box.south), points > (box.east, box.north)])
         at_edge = np.column_stack([flat - flat.min(axis=0), flat.max(axis=0) - flat]) < _AT_EDGE_METRES
         for by_side in (sticking_out, at_edge):
             cut = by_side & self.is_dead_end[:, None]
-            along = [flat[cut[:, side], 1 - side % 2] / np.ptp(flat[:, 1 - side % 2]).clip(1) for side in range(4)]
+            along = [points[cut[:, side], 1 - side % 2] / size[1 - side % 2] for side in range(4)]
             sides = sum(len(ends) >= _FEWEST_AT_SIDE and np.ptp(ends) >= _LEAST_OF_SIDE for ends in along)
             if cut.sum() >= _FEWEST_CUT and sides >= 2:
                 leaves = np.zeros(view.link_count, bool)
@@ -231,6 +233,17 @@ class _Survey:
             blocked = np.unique([*angles[tree.query(rays, "intersects")[0]], angles[0], angles[-1]])
             is_enclosed[at] = np.diff(blocked).max(initial=0) < _LEAST_OPENING
         return is_enclosed
+
+    def end_at_sea(self, nodes: NDArray[np.int64]) -> NDArray[np.bool_]:
+        """Whether the shore lies just ahead. A coast road that the file cuts short runs along it instead."""
+        shapely, view, tips = require("shapely", "geo"), self.view, self.drawing.points[nodes]
+        link_at = np.zeros(view.node_count, np.int64)
+        link_at[view.sources], link_at[view.targets] = np.arange(view.link_count), np.arange(view.link_count)
+        links = link_at[nodes]
+        back = np.minimum(_AHEAD_METRES / np.maximum(shapely.length(self.links[links]), 1e-9), 1)
+        steps = tips - self.drawing.lines.at(links, np.where(view.sources[links] == nodes, back, 1 - back))
+        ahead = tips + _AHEAD_METRES * steps / np.maximum(np.linalg.norm(steps, axis=1, keepdims=True), 1e-9)
+        return self._near(shapely.STRtree(self.coast), shapely.linestrings(np.stack([tips, ahead], axis=1)), 0)
 
     def near_posts(self, nodes: NDArray[np.int64]) -> Nodes:
         """Those that a border post shows to be crossings, where the border itself is missing."""

@@ -48,6 +48,7 @@ class _Lifeline(NamedTuple):
     headline: Headline
     sentence: str
     row: Row
+    name: str
     delay: float
     #: Whether it cuts people off, and whether it rests on one-ways or on the edge of the map.
     cuts: bool
@@ -60,7 +61,7 @@ def lifelines_chapter(region: Region, context: ReportContext) -> Chapter:
     found, names = context.run(lifelines), context.names
     told = [_told(context, row) for row in found.iter_rows(named=True)]
     sure = [one for one in told if not one.is_doubtful] or told[:1]
-    sure = [one for one in sure if one.delay >= _LEAST_OF_WORST * sure[0].delay]
+    sure[1:] = [one for one in sure[1:] if one.delay >= _LEAST_OF_WORST * sure[0].delay and one.name != sure[0].name]
     trips = "the demand" if region.demand is not None else f"trips between all {names.nouns[1]}, fewer with distance"
     chapter = Chapter(settings={"Lifelines": f"{trips}; a trip that is cut counts {CUT_MINUTES // 60} hours"})
     if not sure:
@@ -94,7 +95,7 @@ def _told(context: ReportContext, row: Mapping[str, Any]) -> _Lifeline:
         notes.insert(0, f"Any of {stretches} stretches does much the same.")
     cells = [Cell(str(row["rank"])), Cell(capitalised(names.closures(closed)), " ".join(notes)), effect]
     in_table = Row([*cells, Cell(percent(row["delay"]))], first_line.show)
-    return _Lifeline(first_line, sentence, in_table, row["delay"], cuts, bool(doubts))
+    return _Lifeline(first_line, sentence, in_table, names.plain_roads(closed), row["delay"], cuts, bool(doubts))
 
 
 def _doubts(context: ReportContext, row: Mapping[str, Any]) -> list[str]:

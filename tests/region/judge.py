@@ -10,7 +10,7 @@ import numpy as np
 import osmium
 import shapely
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 MAIN = ["motorway", "trunk", "primary", "secondary", "tertiary"]
 DRIVABLE = {*MAIN, *(f"{kind}_link" for kind in MAIN), "unclassified", "residential", "living_street"}
@@ -76,33 +76,87 @@ def spot(lon, lat):
     return round(lon * 1e7), round(lat * 1e7)
 
 
-class Ground:
-    """A file's public drivable roads, with an edge for each segment: (way id, position in the way)."""
+def is_public(tags):
+    """For cars. As OpenStreetMap defines access, the most specific tag decides."""
+    access = (tags[key] for key in ("motorcar", "motor_vehicle", "vehicle", "access") if key in tags)
+    return next(access, "yes") not in ("private", "no")
 
-    def __init__(self, path):
-        self.spots, self.ends, lines, buildings, barriers = {}, {}, [], [], set()
+
+def is_car_ferry(tags):
+    return tags.get("route") == "ferry" and "yes" in (tags.get("motorcar"), tags.get("motor_vehicle"))
+
+
+def metres(points, latitude):
+    """Longitudes and latitudes on a plane that is true near this latitude."""
+    return np.asarray(points) * (math.cos(math.radians(latitude)), 1) * METRES_PER_DEGREE
+
+
+def tagged(path, key, value):
+    """The tags and the points of each node or way with this tag."""
+    items = osmium.FileProcessor(path, osmium.osm.NODE | osmium.osm.WAY).with_locations()
+    return [(dict(item.tags), points_of(item)) for item in items.with_filter(osmium.filter.TagFilter((key, value)))]
+
+
+def points_of(item):
+    return [(node.lon, node.lat) for node in (item.nodes if item.is_way() else [item]) if node.location.valid()]
+
+
+def border(path, name):
+    """What the file has of the administrative boundary with this name, as lines."""
+    relations = osmium.FileProcessor(path, osmium.osm.RELATION).with_filter(osmium.filter.TagFilter(("name", name)))
+    members = [
+        [member.ref for member in one.members if member.type == "w"] for one in relations if "admin_level" in one.tags
+    ]
+    ways = osmium.FileProcessor(path).with_locations().with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
+    lines = [points_of(way) for way in ways.with_filter(osmium.filter.IdFilter(chain(*members)))]
+    return shapely.MultiLineString([line for line in lines if len(line) >= 2])
+
+
+class Ground:
+    """A file's public drivable roads and car ferries, with an edge for each segment: (way id, position in the way).
+
+    Its homes are "buildings", or where those are not mapped, the metres of residential "streets".
+    """
+
+    def __init__(self, path, homes="buildings", roads=DRIVABLE):
+        self.spots, self.ends, lines, kinds, buildings, barriers = {}, {}, [], [], [], set()
         items = osmium.FileProcessor(path, osmium.osm.NODE | osmium.osm.WAY).with_locations()
         for item in items.with_filter(osmium.filter.KeyFilter("building", "barrier", "highway", "route")):
             tags = item.tags
-            if tags.get("building", "no") != "no":
-                buildings.append(np.mean([(n.lon, n.lat) for n in (item.nodes if item.is_way() else [item])], axis=0))
+            if homes == "buildings" and tags.get("building", "no") != "no":
+                buildings.append(np.mean(points_of(item), axis=0))
             if item.is_node():
                 if tags.get("barrier") in ("bollard", "block") or ("barrier" in tags and tags.get("locked") == "yes"):
                     barriers.add(item.id)
             elif "highway" in tags or tags.get("route") == "ferry":
-                self.spots[item.id] = [spot(node.lon, node.lat) for node in item.nodes]
-                if tags.get("highway") in DRIVABLE and tags.get("access") not in ("private", "no"):
-                    for at, pair in enumerate(pairwise(item.nodes)):
+                nodes = [(node.ref, node.lon, node.lat) for node in item.nodes if node.location.valid()]
+                self.spots[item.id] = [spot(*node[1:]) for node in nodes]
+                kind = "ferry" if is_car_ferry(tags) else tags.get("highway")
+                if (kind == "ferry" or kind in roads) and is_public(tags):
+                    for at, pair in enumerate(pairwise(nodes)):
                         # Each segment gets its own copy of a barrier, so nothing passes through.
-                        self.ends[item.id, at] = [(n.ref, item.id, at) if n.ref in barriers else n.ref for n in pair]
-                        lines.append([(node.lon, node.lat) for node in pair])
+                        self.ends[item.id, at] = [(n, item.id, at) if n in barriers else n for n, _, _ in pair]
+                        lines.append([node[1:] for node in pair])
+                        kinds.append(kind)
         numbers = {}
         #: The two ends of each segment, numbered from 0.
         self.nodes = np.array([[numbers.setdefault(end, len(numbers)) for end in ends] for ends in self.ends.values()])
+        self.degrees = np.bincount(self.nodes.ravel())
         self.rows = {segment: row for row, segment in enumerate(self.ends)}
-        flat = np.array([math.cos(math.radians(lines[0][0][1])), 1])
-        tree = shapely.STRtree(shapely.linestrings(lines * flat))
-        self.buildings = np.bincount(tree.nearest(shapely.points(buildings * flat)), minlength=len(lines))
+        self.lines, self.kinds = np.array(lines), np.array(kinds)
+        self.tree = shapely.STRtree(shapely.linestrings(self.flat(self.lines)))
+        if homes == "buildings":
+            self.homes = np.bincount(self.nearest(buildings), minlength=len(lines))
+        else:
+            self.homes = shapely.length(self.tree.geometries) * np.isin(kinds, ["residential", "living_street"])
+        self.islands = self.pieces(np.ones(len(lines), bool))
+
+    def flat(self, points):
+        return metres(points, self.lines[0, 0, 1])
+
+    def nearest(self, points):
+        """The segment nearest to each."""
+        return self.tree.nearest(shapely.points(self.flat(points)))
 
     def stretch(self, way, geometry):
         """The segments of a way under a WKB line. End nodes alone would not tell the two halves of a ring apart."""
@@ -116,26 +170,84 @@ class Ground:
 
     def pieces(self, is_open):
         """For each segment, the connected piece that its first end lies in."""
-        size = self.nodes.max() + 1
-        graph = coo_array((np.ones(is_open.sum()), self.nodes[is_open].T), shape=(size, size))
-        return connected_components(graph, directed=False)[1][self.nodes[:, 0]]
+        return connected_components(self.graph(is_open), directed=False)[1][self.nodes[:, 0]]
+
+    def graph(self, is_open):
+        return coo_array((np.ones(is_open.sum()), self.nodes[is_open].T), shape=(len(self.degrees),) * 2)
 
     def cut_off(self, closed):
-        """The segments that closing these (way id, WKB line) pairs parts from the piece with the most buildings."""
-        stretches = [self.stretch(*link) for link in closed]
-        is_open = ~np.isin(np.arange(len(self.nodes)), list(chain(*stretches)))
-        before, after = self.pieces(np.ones(len(self.nodes), bool)), self.pieces(is_open)
-        lost = set()
-        for whole in np.unique(before[~is_open]):
-            parts = np.unique(after[is_open & (before == whole)])
-            pieces = [np.flatnonzero(is_open & (after == part)).tolist() for part in parts]
-            pieces.sort(key=lambda piece: (self.share_of_buildings(piece), len(piece)))
-            lost.update(*pieces[:-1])
+        """The segments that closing these (way id, WKB line) pairs parts from the piece with the most homes."""
+        return self.behind([self.stretch(*link) for link in closed])
+
+    def behind(self, stretches):
+        """The same, for lists of segments."""
+        is_open = np.ones(len(self.nodes), bool)
+        is_open[list(chain(*stretches))] = False
+        after, lost = self.pieces(is_open), set()
+        for whole in np.unique(self.islands[~is_open]):
+            parts = np.unique(after[is_open & (self.islands == whole)])
+            pieces = [np.flatnonzero(is_open & (after == part)) for part in parts]
+            pieces.sort(key=lambda piece: (self.homes[piece].sum(), len(piece)))
+            lost.update(*(piece.tolist() for piece in pieces[:-1]))
         # A closed road is not itself cut off, or any closure would pass, unless it leads to a dead end.
         for stretch in stretches:
-            if (np.bincount(self.nodes.ravel())[self.nodes[stretch]] == 1).any():
+            if (self.degrees[self.nodes[stretch]] == 1).any():
                 lost.update(stretch)
         return lost
 
-    def share_of_buildings(self, segments):
-        return self.buildings[list(segments)].sum() / self.buildings.sum()
+    def share_of_homes(self, segments):
+        return self.homes[list(segments)].sum() / self.homes.sum()
+
+    def road_of(self, segment):
+        """The segments from one junction to the next."""
+        road = {segment}
+        while True:
+            bends = [node for node in self.nodes[list(road)].ravel() if self.degrees[node] == 2]
+            longer = road.union(np.flatnonzero(np.isin(self.nodes, bends).any(axis=1)).tolist())
+            if longer == road:
+                return road
+            road = longer
+
+    def is_found(self, segment, area, closures):
+        """Whether any of these closures, each given as its segments and what they cut off, is on this segment's road,
+        or cuts off an area that has most homes in common with this one."""
+        road = self.road_of(segment)
+        return any(
+            not road.isdisjoint(closed) or self.share_of_homes(area & lost) > self.share_of_homes(area | lost) / 2
+            for closed, lost in closures
+        )
+
+    def worst_single_closures(self, box, margin, count):
+        """The segments that alone cut off most homes, each with its area. No area lies in another, and each lies with
+        its segment at least `margin` metres inside the box."""
+        low, high = self.flat(np.reshape(box, (2, 2))) + np.array([[margin], [-margin]])
+        points = self.flat(self.lines)
+        is_astray = ((points < low) | (points > high)).any(axis=(1, 2))
+        is_mainland = self.islands == np.bincount(self.islands, self.homes).argmax()
+        root = self.nodes[np.flatnonzero(is_astray & is_mainland)[0], 0]
+        order, parents = breadth_first_order(self.graph(is_mainland), root, directed=False)
+
+        # In a spanning tree, each node but the root hangs by one segment.
+        first, second = self.nodes.T
+        lower = np.where(parents[first] == second, first, second)
+        joining = np.flatnonzero((parents[first] == second) | (parents[second] == first))
+        hangs_by = np.zeros(len(parents), int)
+        hangs_by[lower[joining]] = joining
+        # Every other segment adds a random number at one end and takes it from the other. So a branch sums to zero
+        # just when nothing else leaves it.
+        marks = np.random.default_rng(0).integers(1, 2**32, len(first))
+        marks[hangs_by[order[1:]]] = 0
+        sums = np.zeros((len(parents), 3))
+        np.add.at(sums, lower, np.column_stack([marks, is_astray, self.homes]))
+        np.add.at(sums[:, 0], first + second - lower, -marks)
+        for node in order[:0:-1]:
+            sums[parents[node]] += sums[node]
+
+        # Among equals, a branch stays before those within it.
+        mouths = order[(sums[order, :2] == 0).all(axis=1)]
+        worst, taken = [], set()
+        for segment in hangs_by[mouths[np.argsort(-sums[mouths, 2], kind="stable")]].tolist():
+            if segment not in taken and len(worst) < count:
+                worst.append((segment, {segment} | self.behind([[segment]])))
+                taken |= worst[-1][1]
+        return worst

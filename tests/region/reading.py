@@ -18,15 +18,16 @@ class Finding(NamedTuple):
     #: Whether it says that people are left with no way out at all.
     isolates: bool
 
-    @property
-    def lines(self):
-        return [(link["way_id"], link["geometry"]) for link in self.links]
-
 
 class Report(NamedTuple):
     found: wl.Assessment
     headlines: list[Finding]
     tables: dict[str, list[Finding]]
+
+
+def lines(links):
+    """As the judge takes them."""
+    return [(link["way_id"], link["geometry"]) for link in links]
 
 
 def assess(path, chapters, **options):

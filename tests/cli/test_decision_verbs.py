@@ -56,5 +56,5 @@ def test_the_report_has_their_chapters(net):
         plan.curve.select("worst_links", "worst").row(-1),
     ]:
         assert wl.breakup_components(whole, links).filter(pl.col("component") > 0)["population"].sum() == isolated
-    for words in ("Protecting", "within 250 m", "By chance times harm"):
+    for words in ("Protecting", "within 250 m", "The greatest risk"):
         assert any(words in finding for finding in found.findings)

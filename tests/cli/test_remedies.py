@@ -28,6 +28,8 @@ ROAD_VERBS = [
     "failures",
     "study",
     "detours",
+    "lifelines",
+    "bypasses",
     "scenario",
     "risk",
     "congestion",
@@ -40,7 +42,7 @@ VERBS = {
     "robustness": ["failures"],
     "transit": ["transit"],
     "congestion": ["congestion"],
-    "risk": ["detours", "scenario", "risk"],
+    "risk": ["detours", "scenario", "risk", "lifelines", "bypasses"],
 }
 
 

@@ -258,7 +258,7 @@ def test_the_frontier_and_local_events_equal_the_worst_of_all_areas(seed):
 @seeds
 def test_a_plan_equals_the_best_of_all_plans(seed):
     case = case_of(seed)
-    plan = wl.plan_protection(case.region, budget=3)
+    plan = wl.plan_protection(case.region, budget=3, corridors=False)
     for budget, spent, left, links, worst in plan.curve.select(
         "budget", "spent", "worst", "links", "worst_links"
     ).rows():
@@ -269,7 +269,9 @@ def test_a_plan_equals_the_best_of_all_plans(seed):
         assert case.worst_area(3, own.isdisjoint) == left == case.rules.totals(worst)["isolated"]
     assert plan.links["cost"].sum() == pytest.approx(plan.curve["spent"][-1])
     for left, worst in (
-        wl.plan_protection(case.region, budget=2, harm="no_facility").curve["worst", "worst_links"].rows()
+        wl.plan_protection(case.region, budget=2, harm="no_facility", corridors=False)
+        .curve["worst", "worst_links"]
+        .rows()
     ):
         assert case.rules.totals(worst)["no_facility"] == left
 
@@ -335,7 +337,7 @@ def test_a_region_of_one_island_with_no_exit_and_no_closure_of_several_links_giv
         plain = analysis(net, max_links=3)
         assert analysis(region, max_links=3).select(plain.columns).equals(plain)
     plain = wl.plan_protection(net, budget=2).curve
-    assert wl.plan_protection(region, budget=2).curve.select(plain.columns).equals(plain)
+    assert wl.plan_protection(region, budget=2, corridors=False).curve.select(plain.columns).equals(plain)
 
 
 def test_a_long_road_to_the_only_exit_hides_no_village():
@@ -361,7 +363,7 @@ def test_a_village_on_the_only_road_to_the_outside_is_found_by_every_search(lane
     assert wl.breakup_frontier(region)["n_links", "isolated", "proven"].rows() == [(1, 50, True), (2, 4000, True)]
     assert wl.plan_protection(region, budget=1).curve["worst"].to_list() == [4000, 50]
     assert wl.likely_breakups(region)["expected_isolated"][0] == 1000
-    assert "4,000 people" in wl.assess(region).findings[0]
+    assert any(one.startswith("Closing") and "4,000 people" in one for one in wl.assess(region).findings[:3])
 
 
 def test_an_answer_does_not_depend_on_what_the_region_was_asked_before():
@@ -399,7 +401,9 @@ def test_a_plan_against_one_closure_is_exact_for_facilities(seed):
     case = case_of(seed)
     losses = sorted((case.rules.totals(one.links)["no_facility"] for one in case.closures), reverse=True)
     assert (
-        wl.plan_protection(case.region, max_links=1, budget=2, harm="no_facility").curve["worst"].to_list()
+        wl.plan_protection(case.region, max_links=1, budget=2, harm="no_facility", corridors=False)
+        .curve["worst"]
+        .to_list()
         == losses[:3]
     )
 
@@ -438,7 +442,9 @@ def test_a_closure_that_strands_everyone_is_the_worst(shared):
 
 def test_a_plan_that_one_ways_make_worse_is_not_called_optimal(shared):
     region = wl.read_region(shared / "data/osm/felton.osm.pbf", facilities=[91046273])
-    curve = wl.plan_protection(region, max_links=2, budget=3, harm="no_facility", weight="street_km").curve
+    curve = wl.plan_protection(
+        region, max_links=2, budget=3, harm="no_facility", weight="street_km", corridors=False
+    ).curve
     assert curve["worst"][3] > curve["worst"][2] >= curve["bound"][3]
     assert not curve["optimal"][3]
     assert set(curve["harm"]) == {"no_facility"}
@@ -446,10 +452,12 @@ def test_a_plan_that_one_ways_make_worse_is_not_called_optimal(shared):
 
 def test_a_proof_that_is_given_up_leaves_the_same_frontier_on_any_threads(shared):
     """Belize's towns lie so that very many heavy bonds of six closures isolate nobody."""
-    region = wl.read_region(shared / "data/osm/belize.osm.pbf", population="place=town,village,city")
-    expected = wl.breakup_frontier(region, max_links=8, prove=5)
-    for threads in (1, 2):
-        assert wl.breakup_frontier(region, max_links=8, threads=threads).equals(expected)
+    region = wl.read_region(shared / "data/osm/belize.osm.pbf", population="place=town,village,city", outside="guess")
+    one, two = (wl.breakup_frontier(region, max_links=8, threads=threads) for threads in (1, 2))
+    depth = one.filter("proven")["n_links"].max()
+    assert depth < 8
+    assert one.equals(two)
+    assert one.equals(wl.breakup_frontier(region, max_links=8, prove=depth))
 
 
 def test_without_shapely_a_caveat_says_that_carriageways_close_apart(monkeypatch):

@@ -193,7 +193,9 @@ def test_a_districts_figure_stands_for_its_villages(read):
 
 def test_a_country_lane_holds_few(read):
     drawn = Map().town("Aldwick", 0, 5, 800).road((4, 1), (30, 1)).road((30, 1), (70, 1), highway="residential")
-    assert 0 < between(read(drawn, population=PLACES), 30)["population"].sum() <= 80
+    # Where every place has a figure, the total is theirs.
+    assert read(drawn, population=PLACES).net.nodes["population"].sum() == pytest.approx(800)
+    assert 0 < between(read(drawn.label("Brill", 15, 1.2), population=PLACES), 31)["population"].sum() <= 80
 
 
 def test_a_village_with_no_mapped_homes_has_someone(read):

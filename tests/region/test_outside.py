@@ -32,10 +32,11 @@ CLIPPED = {
 @pytest.mark.parametrize("kind", CLIPPED)
 def test_a_cut_whose_far_side_leaves_the_map_is_kept_apart(file, kind, tmp_path):
     found = wl.assess(file(CLIPPED[kind], "map.osm"), population="place=village")
-    assert found.findings[0] == "Closing Farm Lane (Farm) would cut off 50 people (0.9%), around Farm."
+    assert found.findings[0] == "Closing Farm Lane (Farm) alone would cut off 50 people (0.9%), around Farm."
     assert found.results["worst_breakups"]["isolated"].to_list() == [50]
     assert (found.results["plan_protection"].worst_before, found.results["plan_protection"].worst_after) == (50, 0)
-    assert [one for one in found.findings if "Edgeton" in one and "only by way of the outside" not in one] == []
+    harms = [one for one in found.findings if not one.startswith("Protect")]
+    assert [one for one in harms if "Edgeton" in one and "only by way of the outside" not in one] == []
     assert len(found.region.exits) == 1
     assert '<table id="outside">' in found.write(tmp_path / "report.html").read_text(encoding="utf-8")
 

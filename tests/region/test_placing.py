@@ -46,7 +46,7 @@ def test_a_car_ferry_joins_an_island_and_can_fail(file):
     with pytest.warns(wl.InputWarning, match="they have no name"):
         found = wl.assess(path, population="place=village")
     assert found.region.net.links["ferry"].sum() == 2
-    assert "Closing Gull Ferry (Gull) would leave 200 people (13.3%) with no way to any facility." in found.findings
+    assert "Closing Gull Ferry would leave 200 people (13.3%) with no way to any facility." in found.findings
     assert "ferry" not in wl.read_network(path).links.columns
 
 

@@ -6,6 +6,7 @@ import json
 
 import pytest
 import weaklink as wl
+from weaklink.option_names import with_flags_only
 
 LINKS = "u,v\n1,2\n2,3\n3,1\n3,4\n8,9\n"
 NODES = "id,lon,lat\n1,0,0\n2,0.01,0\n3,0.01,0.01\n4,0.02,0.01\n8,1,1\n9,1,1.01\n"
@@ -48,7 +49,7 @@ def test_library_terminal_json_and_page_give_the_same_caveats(inputs, command, t
         (one.kind, one.text, one.count, one.share) for one in found.caveats
     ]
     assert err.splitlines() == [f"weaklink: warning: {one}" for one in printed]
-    assert [one for one in printed if html.escape(str(one)) not in text] == []
+    assert [one for one in printed if html.escape(with_flags_only(str(one))) not in text] == []
     assert str(tmp_path) not in text
 
 

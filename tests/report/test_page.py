@@ -130,7 +130,7 @@ def test_what_ifs_equal_the_librarys_on_real_maps(shared, open_page, tmp_path, n
 def test_the_first_screen_has_findings_advice_and_the_map(demo, open_page):
     page = open_page(demo[1])
     assert 3 <= page.locator("#findings li").count() <= 5
-    assert "Old Bridge" in page.inner_text("#findings")
+    assert "North Bridge" in page.inner_text("#findings")
     for part in ("h1", "#findings", "#first-step", "#map"):
         box = page.locator(part).bounding_box()
         assert box["y"] + box["height"] <= 800
@@ -145,7 +145,7 @@ def test_every_layer_is_drawn_and_downloads(demo, open_page):
         page.select_option("#layer", title)
         pictures.add(picture(page))
         layers[title] = json.loads(downloaded(page, "#geojson"))["features"]
-    assert len(pictures) == len(titles) == 15
+    assert len(pictures) == len(titles) == 16
     assert all(layers.values())
     damage = found.results["hazard_risk"].links.filter(pl.col("expected_damage") > 0)
     assert [(one["properties"]["link_id"], one["properties"]["value"]) for one in layers["Flood damage"]] == (

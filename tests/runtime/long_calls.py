@@ -77,6 +77,7 @@ def long_calls(folder):
         partial(wl.grerec_study),
         partial(wl.network_study, [grid(12)] * 100),
         partial(wl.compare_with_grerec, grid(12), samples=1000),
+        partial(wl.lifelines, land, top=10**6),
         partial(wl.scenario, land, [0], demand=many),
         partial(wl.assign, land, many),
         partial(wl.closure_delays, town, few),

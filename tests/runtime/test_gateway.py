@@ -52,7 +52,7 @@ def test_ctrl_c_stops_a_call_that_would_run_for_hours():
 #: Their work grows only as their input or their output does, so no small test can keep them busy.
 BRIEF = {
     *("read_network", "read_region", "past_breakups", "max_capacity_matrix", "journeys", "first_journeys"),
-    *("travel_times", "facility_detours", "hazard_risk", "plan_adaptation"),
+    *("travel_times", "facility_detours", "bypasses", "hazard_risk", "plan_adaptation"),
 }
 
 

@@ -142,14 +142,15 @@ class NetworkFlags:
         demand: DemandSource | Literal[False] | None = None,
         gtfs: FeedSource | None = None,
         floods: FloodSource | None = None,
-        infer: bool | None = None,
+        infer: bool | Literal["exits"] | None = None,
         threads: int | None = None,
     ) -> Region:
         """By default it infers all that it can on a map, unless the user wants the bare network.
 
         A verb with no flag for demand gives none, and a folder's own then says who is there.
         """
-        inferring: bool | Literal["maps"] = infer if infer is not None else False if self.plain else "maps"
+        inferring: bool | Literal["maps", "exits"] = infer if infer is not None else False if self.plain else "maps"
+        is_bare = inferring in (False, "exits")
         read = partial(
             read_region,
             self._network(path),
@@ -158,11 +159,11 @@ class NetworkFlags:
             hazard=hazard,
             gtfs=gtfs,
             floods=floods,
-            outside=self._outside(bool(inferring)),
+            outside=self._outside(not is_bare),
             infer=inferring,
             **run_options(threads),
         )
-        region = read(demand=False if demand is None and (self.plain or not inferring) else demand)
+        region = read(demand=False if demand is None and (self.plain or is_bare) else demand)
         if demand is None and region.demand is not None and not is_map(view_of(region)):
             return read(demand=False)
         if demand and demand.source is None and region.demand is not None:

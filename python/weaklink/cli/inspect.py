@@ -1,6 +1,7 @@
 """weaklink inspect"""
 
 import textwrap
+from importlib.util import find_spec
 
 from weaklink.caveats import gathering
 from weaklink.cli import options
@@ -28,7 +29,7 @@ def inspect(
     """Say what was read and guessed, and what in a network needs a second look. -o saves the network."""
     # They are all among the notes.
     with gathering(passes_on=False):
-        region = source.read(network, infer=False)
+        region = source.read(network, infer=False if source.plain or not find_spec("shapely") else "exits")
     net, timetable = region.net, region.timetable
     findings, summary, notes = inspect_network(net), _summary(view_of(net).inland), (timetable or net).notes
     if timetable:

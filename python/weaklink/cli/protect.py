@@ -4,6 +4,7 @@ from functools import partial
 from typing import Annotated
 
 import polars as pl
+from cyclopts import Parameter
 
 from weaklink.arguments import either
 from weaklink.cli import options
@@ -29,7 +30,7 @@ def protect(
     source: NetworkFlags = NETWORK_DEFAULTS,
     max_links: options.Whole = 3,
     budget: float = 10,
-    corridors: bool = False,
+    corridors: Annotated[bool | None, Parameter(negative="--no-corridors")] = None,
     price: str | None = None,
     cost: Annotated[str | None, options.OLDER] = None,
     harm: Counted | None = None,
@@ -54,6 +55,7 @@ def protect(
         A number of closures or corridors, or an amount in the unit of --price.
     corridors
         Protect whole corridors: closures in series that do the same harm, such as the stretches of one valley road.
+        On a map, this is the default without --price.
     price
         The link column of what it costs to protect each.
     harm
@@ -80,7 +82,7 @@ def protect(
     if deliver(plan, output, as_json, partial(save_figure, plot, plan, kind=kind)):
         say(f"With up to {counted(max_links, 'closure')}, {sentence_of(plan)}\n")
         if len(plan.links):
-            rows = _by_corridor(plan.links) if corridors else with_names(net, plan.links)
+            rows = _by_corridor(plan.links) if "step" in plan.links.columns else with_names(net, plan.links)
             print_table(rows, len(rows))
         say("\nThe worst case by budget:")
         print_table(plan.curve.drop("links", "name", "place", strict=False))

@@ -88,7 +88,7 @@ def plan_protection(
     threads: int | None = None,
     progress: Progress = False,
     cost: str | None = None,
-    corridors: bool = False,
+    corridors: bool | None = None,
 ) -> ProtectionPlan:
     """The roads to protect within a budget, so that the worst break-up in two isolates the fewest people.
 
@@ -113,7 +113,7 @@ def plan_protection(
     corridors
         For a region: protect whole corridors, which are closures in series that do the same harm, such as the stretches
         of one valley road. Each costs 1, or the sum of its prices. Each ``step`` lowers the worst as far as one of the
-        plan's corridors can.
+        plan's corridors can. This is the default without a ``price``; False protects single closures.
 
     Examples
     --------
@@ -131,7 +131,9 @@ def plan_protection(
             "or give a region: one from read_region, or a map without --plain."
         )
     islands = Islands.of(system, measure).confined(within)
-    prices = _road_prices(system.view, either("price", price, "cost", cost))
+    price = either("price", price, "cost", cost)
+    corridors = system.is_region and price is None if corridors is None else corridors
+    prices = _road_prices(system.view, price)
     plan = _planned(islands, corridors, prices, max_links, budget, time_limit, threads, progress)
     if max_links > 1 or not system.is_region:
         check_one_ways(islands.whole)

@@ -38,7 +38,8 @@ def bypasses_of(
                 ends[side, at] = node
                 usual[at] += cost[span]
     travel = _core.Travel(_core.Traffic(view.sources, view.targets, view.two_way | (not one_ways), view.through))
-    return Bypasses(travel.bypasses(cost, closure_of.astype(np.uint32), links.astype(np.uint32), *ends, job), usual)
+    found = travel.bypasses(cost, closure_of.astype(np.uint32), links.astype(np.uint32), ends[0], ends[1], job)
+    return Bypasses(found, usual)
 
 
 def _spans_by_node(view: NetworkView, units: FailureUnits) -> dict[int, list[int]]:

@@ -77,14 +77,14 @@ def _topology(view: NetworkView, exits: NDArray[np.bool_]) -> Iterator[Issue]:
     people = graph.people
     holding = "" if people.noun == "nodes" else f", with {counted(people.total(island), 'person', 'people')}"
     pieces = f"{counted(len(np.unique(component[island])), 'piece')} cut off before anything fails{holding}."
-    advice = f"{pieces} Break-ups leave them out. Add the missing links, or use a wider extract."
+    advice = f"{pieces} Each is analysed on its own. Add the missing links, or use a wider extract."
     yield Issue("islands", "nodes", island, advice)
     advice = "They cannot drive both to and from the main network. Check the one-ways; at the edge of an extract"
     yield Issue(
         "one-way traps", "nodes", through & (component == 0) & ~main_component(view), f"{advice} this is normal."
     )
-    advice = "Roads leave the map here, so these are no dead ends. The report joins them beyond the edge; so does"
-    yield Issue("exits", "nodes", exits, f"{advice} connect_outside (--outside auto).")
+    advice = "Roads seem to leave the map here. The report joins those that the file shows. To join all, use"
+    yield Issue("exits", "nodes", exits, f"{advice} connect_outside (--outside guess).")
     loop, ends = graph.sources == graph.targets, np.sort(np.column_stack([graph.sources, graph.targets]), axis=1)
     advice = "Each is cut off by one closure. If some are roads that leave the map, give them as exits."
     yield Issue("dead ends", "nodes", np.bincount(ends[~loop].ravel(), minlength=len(through)) == 1, advice)

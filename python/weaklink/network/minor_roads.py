@@ -13,6 +13,7 @@ from weaklink.network.view import NetworkView
 
 #: From the most usable, with the words for each.
 MINOR_ROADS = {
+    "square": "a square that cars may cross",
     "service": "a service road",
     "barrier": "a road with a bollard or locked gate",
     "private": "a private road",

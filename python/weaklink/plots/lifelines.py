@@ -31,7 +31,13 @@ def corridors(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None =
         seen.add(label)
         if at < _MOST_LABELLED:
             spot = drawing.lines.at(maps.links_of(view, row["closed"])[:1], np.array([0.5]))[0]
-            style = {"ha": "center", "va": "center", "fontsize": 7, "color": "white", "textcoords": "offset points"}
+            style: dict[str, Any] = {
+                "ha": "center",
+                "va": "center",
+                "fontsize": 7,
+                "color": "white",
+                "textcoords": "offset points",
+            }
             style |= {"bbox": {"boxstyle": "circle,pad=0.25", "facecolor": colour, "edgecolor": "white"}}
             angle = 2.4 * at + 1
             offset = 14 * np.cos(angle), 14 * np.sin(angle)

@@ -127,11 +127,15 @@ class PopulationAllocator:
         homes, owner = self._count_homes(owners, len(people), places.points)
         totals = np.bincount(owner, homes, len(people) + 1).astype(float)
         rates = people_per_home(places, people, totals[:-1]) * np.append(~places.known, True)
-        if totals[:-1][places.known].sum() >= _MOSTLY * totals.sum():
-            # Figures that cover nearly all are those of whole communes, with their outlying farms.
-            rates[-1] = 0
-            self._report_unpeopled(float(totals[-1] / (totals.sum() or 1)), None)
         nodes = np.append(self.homes.buildings.nodes, self.homes.streets.nodes)
+        if places.known.all() and totals[:-1].sum() >= _MOSTLY * totals.sum() and self.land is not None:
+            # Figures that cover nearly all are those of whole communes, with the outlying farms on their own land.
+            is_counted = (owner == len(people)) & np.isin(
+                self.land.masses[nodes], self.land.masses[nodes[owner < len(people)]]
+            )
+            self._report_unpeopled(float(homes[is_counted].sum() / (totals.sum() or 1)), None)
+            homes = homes * ~is_counted
+            totals[-1] = homes[owner == len(people)].sum()
         unseen = ~places.known & (totals[:-1] < 1) & (doors >= 0)
         estimates = totals * rates + np.append(unseen_people(places) * unseen, 0)
         if (estimated := float(estimates.sum())) < 1:

@@ -89,6 +89,7 @@ class Assembly:
         tags: Sequence[str],
         *,
         with_buildings: bool,
+        with_borders: bool,
         infer: bool,
         running: RunOptions,
     ) -> "Assembly":
@@ -110,9 +111,9 @@ class Assembly:
             return cls(view_of(network_from(path, network.nodes, how)), path, inputs)
         named = [*tags, SETTLEMENTS_TAG, _HOSPITALS] if infer or with_buildings else tags
         wanted = wanting(*map(wanted_places, named), WANTED_BUILDINGS if infer or with_buildings else {})
-        areas = wanting(wanted, *((WANTED_WATER, WANTED_BORDERS) if infer else ()))
-        ways = wanting(areas, wanted_ways(how, minor=infer), WANTED_COURSES if infer else {})
-        nodes = wanting(wanted, WANTED_NODES, wanted_places(_COUNTRIES), WANTED_ENDS if infer else {})
+        areas = wanting(wanted, WANTED_WATER if infer else {}, WANTED_BORDERS if with_borders else {})
+        ways = wanting(areas, wanted_ways(how, minor=infer), WANTED_COURSES if with_borders else {})
+        nodes = wanting(wanted, WANTED_NODES, wanted_places(_COUNTRIES), WANTED_ENDS if with_borders else {})
         roads = OsmRoads.of(read_extract(path, how, nodes=nodes, ways=ways, relations=areas), how)
         view = view_of(network_from(path, network.nodes, how, roads))
         return cls(view, path, inputs, roads.extract, roads.minor_roads() if infer else None)

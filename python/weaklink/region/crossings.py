@@ -46,14 +46,14 @@ _FEWEST_CUT, _FEWEST_AT_SIDE, _LEAST_OF_SIDE, _AT_EDGE_METRES = 8, 3, 0.25, 30
 
 def with_evidence_of_exits(view: NetworkView, extract: Extract, borders: Sequence[Border]) -> NetworkView:
     """Marks the further exits, and the dead ends that are known to be none."""
-    survey, notes = _Survey(view, extract, drawing_of(view)), Notes()
+    given, survey, notes = view, _Survey(view, extract, drawing_of(view)), Notes()
     is_marked = np.isin(view.node_ids.to_numpy(), marked_dead_ends(extract)) & survey.is_dead_end
     exits = view.node_flags(EXIT)
     if extract.bounds is not None:
         # Beyond the bounds, the file may lack side roads before the end.
         exits = exits & ~(is_marked & extract.bounds.holds(view.node_points))
-    if not exits.any():
-        exits = survey.cut_by_box() & ~is_marked
+    if extract.bounds is None or not exits.any():
+        exits = exits | (survey.cut_by_box() & ~is_marked)
     elif exits.sum() < _FEWEST_CUT:
         exits = exits & ~survey.strays()
     # A box cuts through districts, but may itself be cut from the file of one country.
@@ -68,8 +68,8 @@ def with_evidence_of_exits(view: NetworkView, extract: Extract, borders: Sequenc
     is_enclosed = survey.are_enclosed(guesses, [border for border, _ in crossed]) | survey.end_at_sea(guesses)
     is_marked[guesses[is_enclosed]] = True
     exits = exits | survey.near_posts(guesses[~is_enclosed])
-    columns = [pl.Series(EXIT, exits), pl.Series(NO_EXIT, is_marked & ~exits)]
-    return view.with_columns(nodes=columns).with_notes(notes)
+    columns = pl.Series(EXIT, exits), pl.Series(NO_EXIT, is_marked & ~exits)
+    return given.with_columns(nodes=[one for one in columns if one.any() or one.name in given.nodes]).with_notes(notes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +127,7 @@ class _Survey:
             if cut.sum() >= _FEWEST_CUT and sides >= 2:
                 leaves = np.zeros(view.link_count, bool)
                 leaves[view.link_lines.owners[~box.holds(view.link_lines.points)]] = True
-                return self._with_passing(by_side.any(axis=1) | sticking_out.any(axis=1), leaves)
+                return self._with_passing(np.asarray((by_side | sticking_out).any(axis=1)), leaves)
         return exits
 
     def _with_passing(self, beyond: Nodes, leaves: NDArray[np.bool_]) -> Nodes:

@@ -13,8 +13,9 @@ from weaklink.geometry.wkb import Points
 from weaklink.io.osm.buildings import buildings_of
 from weaklink.io.osm.extract import Extract
 from weaklink.network.classes import residential_streets
+from weaklink.network.exits import road_ends
 from weaklink.network.location import drawing_of, on_plane
-from weaklink.network.view import NetworkView
+from weaklink.network.view import EXIT, NetworkView
 from weaklink.region.snapping import Snapper
 
 # Streets are sampled at this step. A stretch is built up if a building stands this near.
@@ -36,6 +37,8 @@ _CELL_METRES, _CELLS_AROUND = 100, 2
 _LANE_JUNCTIONS, _TOWN_JUNCTIONS, _LANE_SHARE = 2, 8, 0.1
 # So near to a place's label a street is built up, however few junctions a small village has.
 _CORE_METRES = 250
+# On a longer dead end, homes at the far end would all seem much further from everything.
+_CUL_DE_SAC_METRES = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +88,12 @@ class Homes:
             placed = replace(snapper, crs=LON_LAT).nearest(buildings.points)
             points = on_plane(view, buildings.points, LON_LAT, "The buildings")
             houses = Spots(points, placed.nodes, placed.links, buildings.living_space)[placed.to_link <= max_distance]
+        if snapper.land is not None:
+            ends = _dead_ends(snapper)
+            houses, streets = (
+                replace(own, nodes=np.where(ends[own.links] < 0, own.nodes, ends[own.links]))
+                for own in (houses, streets)
+            )
         gaps = nearest_points(in_space(houses.points, None, ""), in_space(streets.points, None, "")).distance
         return cls(houses, streets, residential_streets(view)[streets.links], gaps <= _BUILT_UP_METRES, view)
 
@@ -169,6 +178,15 @@ def _count_around(points: Points, centres: Points) -> NDArray[np.int64]:
         middle = asked + (column << 32)
         counts += np.searchsorted(held, middle + _CELLS_AROUND, "right") - np.searchsorted(held, middle - _CELLS_AROUND)
     return counts[cell]
+
+
+def _dead_ends(snapper: Snapper) -> NDArray[np.int64]:
+    """For each link, and last for none: the far end of a cul-de-sac, or -1. Its closure cuts off all its homes."""
+    view = snapper.view
+    is_dead = (road_ends(view) == 1) & snapper.allowed & ~view.node_flags(EXIT)
+    is_short = drawing_of(view).lines.lengths() <= _CUL_DE_SAC_METRES
+    far = np.where(is_dead[view.sources], view.sources, view.targets).astype(np.int64)
+    return np.append(np.where(is_short & (is_dead[view.sources] != is_dead[view.targets]), far, -1), -1)
 
 
 def _street_spots(snapper: Snapper) -> Spots:

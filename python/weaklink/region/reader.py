@@ -47,7 +47,7 @@ def read_region(
     gtfs: PathLike | Timetable | FeedSource | None = None,
     floods: Mapping[float, IntoLayer] | FloodSource | None = None,
     outside: IntoOutside = "auto",
-    infer: bool | Literal["maps"] = True,
+    infer: bool | Literal["maps", "exits"] = True,
     threads: int | None = None,
     progress: Progress = False,
 ) -> Region:
@@ -74,7 +74,8 @@ def read_region(
     infer
         Whether to add what was not asked for: an OSM file's hospitals, place names, water, railways, car ferries and
         minor roads; something to count where there is no population; and protection for zone connectors.
-        ``"maps"`` does so, and finds exits, only if the network has a place on the earth.
+        ``"maps"`` does so, and finds exits, only if the network has a place on the earth. ``"exits"`` only marks
+        what an OSM file's borders and coasts show of them.
     threads, progress
         As for `read_network`.
     """
@@ -84,10 +85,18 @@ def read_region(
     )
     sites = facilities if facilities is None or isinstance(facilities, FacilitySource) else FacilitySource(facilities)
     tags = [tag for given in (people, sites) if given and (tag := as_tag(given.source))]
+    with_borders, infer = bool(infer), infer != "exits" and infer
     with gathering(passes_on=True) as caveats:
         with about("network"):
             running = RunOptions(threads=threads, progress=progress)
-            parts = Assembly.of(source, tags, with_buildings=people is not None, infer=bool(infer), running=running)
+            parts = Assembly.of(
+                source,
+                tags,
+                with_buildings=people is not None,
+                with_borders=with_borders,
+                infer=bool(infer),
+                running=running,
+            )
         if infer == "maps" and not is_map(parts.view):
             infer, outside = False, None if isinstance(outside, str) and outside == "auto" else outside
             demand = False if demand is None else demand
@@ -101,8 +110,9 @@ def read_region(
             parts.view = with_connectors_protected(parts.view, parts.demand)
             parts.add_place_names()
             parts.add_scenery()
-            parts.add_borders()
             parts.check_streets()
+        if with_borders:
+            parts.add_borders()
         # Before anyone is placed, since a one-way that leaves the map is then no trap.
         if is_auto(outside) or (isinstance(outside, str) and outside == "guess"):
             parts.add_outside(None, guessing=not (infer and is_auto(outside)))

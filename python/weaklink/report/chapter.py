@@ -35,6 +35,7 @@ Topic: TypeAlias = Literal[
     "approach",
     "bottleneck",
     "next_lifeline",
+    "lane",
     "nearness",
     "slower",
     "breakup",

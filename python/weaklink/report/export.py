@@ -40,7 +40,9 @@ def write_findings(outline: Outline, path: Path) -> None:
 
 
 def _findings(outline: Outline) -> Iterator[_Sheet]:
-    names, view, weaknesses = outline.names, outline.names.view, outline.whole.weaknesses
+    names, view = outline.names, outline.names.view
+    # The first row is the worst break-up.
+    weaknesses = sorted(outline.whole.weaknesses, key=lambda one: one.table == "singles")
     kinds = pl.Series("kind", [one.table for one in weaknesses], pl.String)
     frame = weakness_frame(names, weaknesses).insert_column(0, kinds)
     yield _Sheet("weaknesses", frame, view)

@@ -106,9 +106,10 @@ class Labeller:
         return area
 
     def whereabouts(self, area: NDArray[np.bool_]) -> str:
-        """By its district or its places, or else by the compass. It starts with a space, or is empty."""
+        """By its places, or if they say little by its district, or else by the compass. It starts with a space."""
         places = places_in(self.places, self.weights.values, area)
-        if len(places) != 1 and (district := self._district(area)):
+        named = self.weights.values[area & self.places.is_in(places).fill_null(False).to_numpy()].sum()
+        if 2 * named < self.weights.values[area].sum() and (district := self._district(area)):
             return f" in {district}"
         return f" around {listed(places)}" if places else self._bearing(np.flatnonzero(area))
 

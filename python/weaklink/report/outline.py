@@ -26,7 +26,7 @@ _SLOTS: tuple[tuple[Topic, ...], ...] = (
     ("congestion",),
     ("stops",),
 )
-_RESERVES: tuple[Topic, ...] = ("next_lifeline", "way_round", "approach", "bottleneck", "nearness")
+_RESERVES: tuple[Topic, ...] = ("way_round", "next_lifeline", "approach", "bottleneck", "lane", "nearness")
 # Closures that lie far apart belong in a chapter, unless no single one does any harm.
 _LAST_RESORTS: tuple[Topic, ...] = ("breakup", "large", "outside", "slower", "sound")
 # Two findings whose areas have so much in common tell the same story.

@@ -70,7 +70,7 @@ class TripModel:
         )
         minutes = np.append(np.where(view.outside_links, np.inf, minutes), added)
         trees = max(_NODES_IN_ALL // view.node_count, _FEWEST_TREES)
-        is_sampled = np.count_nonzero(shares) > trees
+        is_sampled = int(np.count_nonzero(shares)) > trees
         roots = _sample(view, shares, trees // 2) if is_sampled else _everyone(view, shares)
         return cls(_core.Travel(traffic), minutes, roots, None, np.pad(shares, (0, beyond)), is_sampled)
 

@@ -21,6 +21,9 @@ _OTHER_USES = ("amenity", "man_made", "power", "industrial", "tourism", "leisure
 # Square metres. A smaller building of no stated kind is a shed, and a larger one is as likely a hall as a block of
 # flats.
 _SMALLEST_HOME, _LARGEST_UNTYPED = 25, 300
+# A larger outline is that of a whole block or estate, or is wrongly tagged.
+_FLATS = ("apartments", "residential", "terrace", "dormitory")
+_LARGEST_HOUSE, _LARGEST_FLATS = 1000, 5000
 _USUAL_FOOTPRINT, _USUAL_LEVELS = 100, 2
 
 
@@ -55,8 +58,12 @@ def _buildings(objects: Objects, *, is_ring: bool) -> Buildings:
     untyped = (
         (pl.col("building") == "yes") & pl.all_horizontal(pl.col(_OTHER_USES).is_null()) & (area >= _SMALLEST_HOME)
     )
+    largest = pl.when(pl.col("building").is_in(_FLATS)).then(_LARGEST_FLATS).otherwise(_LARGEST_HOUSE)
     lived_in = (
-        pl.when(pl.col("building").is_in(_HOMES)).then(area).when(untyped).then(area.clip(upper_bound=_LARGEST_UNTYPED))
+        pl.when(pl.col("building").is_in(_HOMES))
+        .then(area.clip(upper_bound=largest))
+        .when(untyped)
+        .then(area.clip(upper_bound=_LARGEST_UNTYPED))
     )
     space = tags.with_columns(space=lived_in * levels.fill_nan(None).clip(1, 100).fill_null(_USUAL_LEVELS))["space"]
     return Buildings(centres, space.fill_null(0).to_numpy())

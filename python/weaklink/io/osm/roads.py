@@ -190,9 +190,14 @@ class OsmRoads:
 
     def minor_roads(self) -> pl.DataFrame:
         """The stretches that a car could use at need, as `Region` keeps them."""
-        tags, roads = self.extract.ways.table("highway"), self.paths
+        tags, roads = self.extract.ways.table("highway", "area", *WAY_KEYS), self.paths
+        is_square = (pl.col("area") == "yes") & ~pl.lit(pl.Series(is_closed_to_cars(tags)))
         kinds = tags.select(
-            pl.when(pl.col("highway").is_in(_MINOR)).then("highway").otherwise(pl.lit("private"))
+            pl.when(pl.col("highway").is_in(_MINOR))
+            .then("highway")
+            .when(is_square)
+            .then(pl.lit("square"))
+            .otherwise(pl.lit("private"))
         ).to_series()
         paths = Paths.of(
             self.extract.ways, ~self.used & tags["highway"].is_in(ROADS + _MINOR).fill_null(False).to_numpy()

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from weaklink.cuts import worst_breakups
+from weaklink.caveats import gathering
+from weaklink.cuts import breakup_components, worst_breakups
 from weaklink.network.costs import minutes_per_unit
 from weaklink.plots.maps import on_roads
+from weaklink.region.cut_off import MEASURES
 from weaklink.region.model import Region
 from weaklink.report.chapter import (
     Cell,
@@ -38,7 +40,7 @@ from weaklink.risk import lifelines
 from weaklink.risk.trip_delays import CUT_MINUTES
 from weaklink.wording import capitalised, duration, listed
 
-_MOST_AREAS, _MOST_PLACES = 20, 5
+_MOST_AREAS, _MOST_LONG_ROADS, _MOST_PLACES = 20, 10, 5
 # Beside the worst, a lifeline with less of its delay is no news.
 _LEAST_OF_WORST = 0.01
 _OFF_THE_MAP = "Any way round leads off the map, which does not show how long it is."
@@ -58,12 +60,15 @@ class _Lifeline(NamedTuple):
 def lifelines_chapter(region: Region, context: ReportContext) -> Chapter:
     if region.is_transit:
         return Chapter()
-    found, names = context.run(lifelines), context.names
+    # These say how the figures were made, and so stand with the settings.
+    with gathering(passes_on=False) as notes:
+        found, names = context.run(lifelines), context.names
     told = [_told(context, row) for row in found.iter_rows(named=True)]
     sure = [one for one in told if not one.is_doubtful] or told[:1]
     sure[1:] = [one for one in sure[1:] if one.delay >= _LEAST_OF_WORST * sure[0].delay and one.name != sure[0].name]
     trips = "the demand" if region.demand is not None else f"trips between all {names.nouns[1]}, fewer with distance"
-    chapter = Chapter(settings={"Lifelines": f"{trips}; a trip that is cut counts {CUT_MINUTES // 60} hours"})
+    setting = f"{trips}; a trip that is cut counts {CUT_MINUTES // 60} hours."
+    chapter = Chapter(settings={"Lifelines": " ".join([setting, *(note.text for note in notes)])})
     if not sure:
         return Chapter.joined([chapter, _one_way_out(context, [])])
     headlines: dict[Topic, Headline] = {"lifeline": sure[0].headline}
@@ -126,17 +131,13 @@ def _as_detour(context: ReportContext, row: Mapping[str, Any], doubts: list[str]
 
 def _one_way_out(context: ReportContext, told: list[_Lifeline]) -> Chapter:
     """The areas that one closure cuts off. The first screen tells of the largest that its lead does not."""
-    found = context.ask(worst_breakups, max_links=1, top=_MOST_AREAS, rank_by="isolated", group=True)
-    rows = [
-        weakness(context, row, str(row["rank"]), "singles")
-        for row in found.filter(pl.col("isolated") > 0).iter_rows(named=True)
-    ]
+    rows = _areas(context)
     if not rows:
         return Chapter()
     names, lead = context.names, told[0].headline.area if told else None
     places = names.places_within(np.any([one.area for one in rows], axis=0))
     findings = [f"These places have one way out: {_some(places, 4 * _MOST_PLACES)}."] if places else []
-    chapter = Chapter(findings=findings, weaknesses=rows[:TOP_ROWS])
+    chapter = Chapter(findings=findings, weaknesses=rows)
     fresh = [one for one in rows if lead is None or not (one.area & lead).any()]
     if not fresh:
         return chapter
@@ -148,7 +149,28 @@ def _one_way_out(context: ReportContext, told: list[_Lifeline]) -> Chapter:
     finding = cuts_off(
         fresh[0], f"{'Elsewhere, closing' if lead is not None else 'Closing'} {fresh[0].roads} alone would"
     )
-    return replace(chapter, findings=[finding, *findings], headlines={"one_way_out": first_line})
+    is_news = fresh[0].totals["isolated"] >= NOTABLE_SHARE * names.total or names.places_within(fresh[0].area)
+    return replace(chapter, findings=[finding, *findings], headlines={"one_way_out" if is_news else "lane": first_line})
+
+
+def _areas(context: ReportContext) -> list[Weakness]:
+    """One within another has a row only if it holds a place. Guessed homes may miss a lane, so long ones count too."""
+    names, rows = context.names, list[Weakness]()
+    covered = np.zeros(names.view.node_count, bool)
+    searches = [("population", _MOST_AREAS)] + [("street_km", _MOST_LONG_ROADS)] * (context.region.weight == "homes")
+    for weight, most in searches:
+        found = context.ask(worst_breakups, max_links=1, top=2 * most, rank_by="isolated", group=True, weight=weight)
+        limit = len(rows) + most
+        for row in found.filter(pl.col("isolated") > 0).iter_rows(named=True):
+            nodes = breakup_components(context.region, row["links"])
+            area = names.on_nodes(nodes["isolated"])
+            is_new = not (area & covered).any() or (weight == "population" and names.places_within(area))
+            if is_new and len(rows) < limit:
+                totals = {measure: nodes.filter(measure)["population"].sum() for measure in MEASURES if row[measure]}
+                rows.append(weakness(context, row if weight == "population" else row | totals, "", "singles"))
+                covered |= area
+    rows.sort(key=lambda one: -one.totals["isolated"])
+    return [replace(one, mark=str(rank)) for rank, one in enumerate(rows, start=1) if one.totals["isolated"]]
 
 
 def _as_lifeline(first_line: Headline, one: Weakness, told: list[_Lifeline]) -> Headline:

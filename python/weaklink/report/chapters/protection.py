@@ -32,10 +32,9 @@ _PLAN_SECONDS = 20
 
 def protection_chapter(region: Region, context: ReportContext) -> Chapter:
     names, most = context.names, min(context.max_closures, 3)
-    options = {"corridors": True, "time_limit": _PLAN_SECONDS}
-    plan = context.run(plan_protection, max_links=most, budget=_BUDGET, **options)
+    plan = context.run(plan_protection, max_links=most, budget=_BUDGET, time_limit=_PLAN_SECONDS)
     chapter = Chapter(settings={"Protection": f"up to {_BUDGET} corridors, each whole, against {most} closures"})
-    against_one = context.ask(plan_protection, max_links=1, budget=_FIRST_BUDGET, **options)
+    against_one = context.ask(plan_protection, max_links=1, budget=_FIRST_BUDGET, time_limit=_PLAN_SECONDS)
     advice: dict[AdviceKind, Headline] = {}
     if against_one.worst_before >= NOTABLE_SHARE * names.total and (step := _first_step(context, against_one, 1)):
         advice["lifeline"] = step
@@ -82,7 +81,7 @@ def _first_step(context: ReportContext, plan: ProtectionPlan, most: int) -> Head
     if found.is_empty() or not plan.worst_before:
         return None
     names, budget = context.names, found["budget"][0]
-    small = context.ask(plan_protection, max_links=most, budget=budget, corridors=True, time_limit=_PLAN_SECONDS)
+    small = context.ask(plan_protection, max_links=most, budget=budget, time_limit=_PLAN_SECONDS)
     if (steps := _steps(small.links)).is_empty():
         return None
     roads, closures = names.roads_of(small.links["link_id"]), "one closure" if most == 1 else f"{most} closures"
@@ -90,7 +89,7 @@ def _first_step(context: ReportContext, plan: ProtectionPlan, most: int) -> Head
     if names.is_ferry(roads) and len(steps) == 1:
         lead = f"Keep {_corridors(names, steps)} running" + (", with the roads to it" if len(roads) > 1 else "")
     if not steps["length"].has_nulls():
-        lead += f", {distance(steps['length'].sum())}{' in all' if len(roads) > 1 else ' long'}"
+        lead += f", {distance(float(steps['length'].sum()))}{' in all' if len(roads) > 1 else ' long'}"
     after = f"{names.plain_amount(small.worst_after)} at most" if small.worst_after else "nothing"
     today = f"{'it' if most == 1 else 'they'} could cut off {names.plain_amount(plan.worst_before)}"
     rest = f"Then {closures} could cut off {after}, where today {today}."

@@ -1,6 +1,7 @@
-"""Detours against a search for each closure, and flood maps against snail."""
+"""Detours against a search for each closure, lifelines against reading, and flood maps against snail."""
 
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import rasterio
 import weaklink as wl
 from bench_cuts import czech
 from bench_growth import spread
-from harness import duration, heading, in_fresh_process, row, seconds
+from harness import DATA, duration, heading, in_fresh_process, row, seconds
 
 UTM = "EPSG:32631"
 OPTIONS = {"curve": "jrc_europe", "rebuild_cost": 400_000}
@@ -66,6 +67,25 @@ def peer_seconds(net, path):
     return seconds(cut_and_sample, 1)
 
 
+def on_porto():
+    """The seconds of CPU on one thread. Each call gets a new region, so that it also finds what closes together."""
+    path, times = DATA / "osm/porto.osm.pbf", []
+    for analysis in (wl.bypasses, wl.lifelines):
+        started = time.process_time()
+        region = wl.read_region(path, threads=1)
+        read = time.process_time()
+        analysis(region, threads=1)
+        times += [read - started, time.process_time() - read]
+    return times
+
+
+def single_closures():
+    first, bypasses, second, lifelines = np.median([in_fresh_process(on_porto)[0] for _ in range(5)], axis=0)
+    unit = f"× `read_region` ({duration(reading := min(first, second))})"
+    row("Porto, all 74,000 `bypasses`", bypasses, bypasses / reading, unit, at_most=1)
+    row("Porto, `lifelines`", lifelines, lifelines / reading, unit, at_most=3)
+
+
 def run():
     heading("Travel times and floods", "The travel times, the street grids and their floods are made up.")
     net = czech("czech_republic")
@@ -81,6 +101,7 @@ def run():
         "× igraph",
         at_least=1000,
     )
+    single_closures()
     with tempfile.TemporaryDirectory() as folder:
         net, events = made_up(50, folder, 1)
         taken, peer = (

@@ -191,6 +191,16 @@ def test_a_districts_figure_stands_for_its_villages(read):
     assert region.net.nodes["population"].sum() == pytest.approx(2000)
 
 
+@pytest.mark.parametrize(("level", "figure", "is_covered"), [(8, 2000, True), (4, 2000, False), (8, 20, False)])
+def test_a_communes_figure_covers_its_hamlets(read, level, figure, is_covered):
+    drawn = Map().town("Aldwick", 0, 5, figure).town("Brill", 30, 3).road((4, 1), (30, 1))
+    ring = drawn.line((-5, -5), (40, -5), (40, 9), (-5, 9), (-5, -5))
+    drawn.parts.append(way(1, ring, boundary="administrative", admin_level=level, name="Aldwick"))
+    region = read(drawn, population=PLACES)
+    assert between(region, 30)["population"].sum() > 0
+    assert (region.net.nodes["population"].sum() == pytest.approx(figure)) == is_covered
+
+
 def test_a_country_lane_holds_few(read):
     drawn = Map().town("Aldwick", 0, 5, 800).road((4, 1), (30, 1)).road((30, 1), (70, 1), highway="residential")
     # Where every place has a figure, the total is theirs.

@@ -37,11 +37,7 @@ STYLES = [
 ]
 # Where a report finds fewer than eight of the ten worst single closures, and why.
 FALLS_SHORT = {
-    LIECHTENSTEIN: "three of the ten rows lie within the areas of others",
-    "krems.osm.gz": "five of the ten worst cut off at most three buildings, and the rows go to areas at the edge",
-    "monaco.osm.pbf": "the rows go to areas at the edge, and a dead end counts half of its homes",
-    "malta.osm.pbf": "the report counts such buildings as are mapped, and a dead end counts half of its homes",
-    "yuba.osm.pbf": "the report gives a long street few homes, and the judge counts its whole length",
+    "malta.osm.pbf": "the judge counts residential streets alone, and the report mapped buildings and all roads too",
 }
 
 

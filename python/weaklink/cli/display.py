@@ -106,6 +106,7 @@ def _for_screen(frame: pl.DataFrame) -> tuple[pl.DataFrame, str]:
     """Without the labels that say nothing here, and with the units as a line of their own."""
     units = {"counting": "Counting {}.", "time_unit": "Times are in {}."}
     said = [text.format(frame[name][0]) for name, text in units.items() if name in frame.columns and len(frame)]
+    said = [line.replace("Times are in metres", "Lengths are in metres") for line in said]
     idle = [name for name in _LABELS if name in frame.columns and frame[name].is_null().all()]
     if "counting" in frame.columns and len(frame) and frame["counting"][0] != "people":
         idle.append("population")

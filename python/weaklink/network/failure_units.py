@@ -157,7 +157,8 @@ def _column_codes(view: NetworkView, column: str) -> NDArray[np.int64]:
 
 
 def _headings(lines: Lines, line: NDArray[np.int64], along: NDArray[np.float64]) -> Points:
-    steps = lines.at(line, np.minimum(along + 0.05, 1)) - lines.at(line, np.maximum(along - 0.05, 0))
+    before, after = np.split(lines.at(np.tile(line, 2), np.append(along - 0.05, along + 0.05).clip(0, 1)), 2)
+    steps = after - before
     return np.asarray(steps / np.maximum(np.linalg.norm(steps, axis=1, keepdims=True), 1e-9))
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_LABELLED, _MOST_BARS, _MOST_LETTERS = 10, 15, 42
-_KINDS = {True: (VERMILION, "Cuts people off"), False: (BLUE, "Forces a detour")}
+_KINDS = {True: (VERMILION, "Cuts people off"), False: (BLUE, "Delays trips")}
 
 
 def corridors(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = None) -> None:

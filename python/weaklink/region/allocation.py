@@ -1,6 +1,6 @@
 """The tally of people on nodes, which loses nobody in silence."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -16,6 +16,7 @@ from weaklink.io.osm.extract import Extract
 from weaklink.network.location import drawing_of, on_plane
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
+from weaklink.region.communes import PART_OF
 from weaklink.region.estimates import part_estimated, people_per_home, unseen_people
 from weaklink.region.homes import Homes, Share, grouped, grouped_with_rest
 from weaklink.region.land import Land
@@ -94,6 +95,8 @@ class PopulationAllocator:
             places.owners(spots.points, None if land is None else land.masses[spots.nodes])
             for spots in (homes.buildings, homes.streets)
         ]
+        if PART_OF in places.table.columns and places.table[PART_OF].count():
+            places, owners = self._join_communes(places, people, owners)
         buildings, streets = (grouped(owner, len(people)) for owner in owners)
         shares = [homes.shares(*own, any_street=False) for own in zip(buildings, streets, strict=True)]
         on_map = self._cores_on_map(places)
@@ -111,6 +114,22 @@ class PopulationAllocator:
             self._estimate(places, people * on_map, owners, doors[kept])
         else:
             self._report_outside(owners, len(people), places.points)
+
+    def _join_communes(
+        self, places: Settlements, people: Amounts, owners: list[NDArray[np.int64]]
+    ) -> tuple[Settlements, list[NDArray[np.int64]]]:
+        """Hamlets share in their commune's figure, if that is large enough to have someone in each of its homes."""
+        count, table = len(people), places.table
+        seats = dict(table.with_row_index().filter(places.known)["name", "index"].rows())
+        seat = np.array([seats.get(name, at) if name else at for at, name in enumerate(table[PART_OF])])
+        homes, owner = self._count_homes(owners, count, places.points)
+        totals = np.bincount(np.append(seat, count)[owner], homes, count + 1)
+        seat = np.where(people[seat] >= totals[seat], seat, np.arange(count))
+        if (is_part := seat != np.arange(count)).any():
+            names = self._names(places[is_part])
+            self.notes.add(f"{self.origin.label}: the figure of a commune is taken to cover its hamlets: {names}.")
+        places = replace(places, table=table.with_columns(table["population"].set(pl.Series(is_part), 0)))
+        return places, [np.append(seat, -1)[own] for own in owners]
 
     def _count_homes(
         self, owners: list[NDArray[np.int64]], count: int, labels: Points

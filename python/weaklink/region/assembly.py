@@ -53,7 +53,7 @@ from weaklink.region.sources import (
     described,
     options_of,
 )
-from weaklink.region.titles import title_of
+from weaklink.region.titles import holding_most, title_of
 from weaklink.region.weights import with_homes_or_streets, with_trips
 from weaklink.runtime.jobs import RunOptions
 from weaklink.wording import counted, sample
@@ -238,6 +238,8 @@ class Assembly:
             countries = self.extract.nodes.table("place", "name").filter(place="country")["name"].drop_nulls().to_list()
         if self.places is not None:
             settlements = by_size(self.places)["name"].to_list()
+        if self.districts is not None:
+            settlements = [*holding_most(self.districts, self.view.node_points), *settlements]
         return title_of(self.path.resolve().name if self.path else "", countries, settlements)
 
     def choose_weight(self, *, infer: bool) -> None:

@@ -30,6 +30,7 @@ from weaklink.network.points import as_points
 from weaklink.network.table import Table
 from weaklink.network.view import NetworkView
 from weaklink.region.allocation import Amounts, PopulationAllocator
+from weaklink.region.communes import communes_of
 from weaklink.region.land import Land
 from weaklink.region.overlays import IntoLayer, as_layer, shapes_on
 from weaklink.region.settlements import SETTLEMENTS_TAG, Settlements
@@ -180,7 +181,7 @@ def _from_tag(allocator: PopulationAllocator, extract: Extract, tag: str, spread
         )
     else:
         allocator.add_places(
-            places.select("name", "place", "population"),
+            places.select("name", "place", "population", *([communes_of(extract, places)] if allocator.land else [])),
             places.select("lon", "lat").to_numpy(),
             LON_LAT,
             is_partial=True,

@@ -3,11 +3,23 @@
 import re
 from collections.abc import Sequence
 
+import polars as pl
+
+from weaklink.errors import require
+from weaklink.geometry.wkb import Points
+
 # Words of file names that say what a file is, and not where.
 _GENERIC = re.compile(
     r"(?i)latest|main|roads?|streets?|links?|edges?|nodes?|lines?|net|network|graph|map|osm|extract|export|data|region"
     r"|area|input|test|sample|gtfs|feed|google|transit|drive|final|new|my|gis|free|planet|v"
 )
+
+
+def holding_most(districts: pl.DataFrame, points: Points) -> list[str]:
+    """The names of those that hold nearly all the points, from the smallest."""
+    shapely, sample = require("shapely", "geo"), points[:: len(points) // 500 + 1]
+    shares = shapely.intersects_xy(shapely.from_wkb(districts["geometry"])[:, None], *sample.T).mean(axis=1)
+    return districts["name"].filter(shares >= 0.8).reverse().to_list()
 
 
 def title_of(file_name: str, countries: Sequence[str], settlements: Sequence[str]) -> str:

@@ -80,7 +80,9 @@ def bypasses(
     with running("Finding bypasses", threads, progress) as job:
         found = bypasses_of(view, system.units, link_costs(view, cost), roads, job, one_ways=one_ways)
     extra = np.subtract(found.cost, found.usual, out=np.full(len(roads), np.inf), where=np.isfinite(found.cost))
-    return pl.DataFrame([view.roads.ids.gather(roads), finite("bypass", found.cost), finite("extra", extra)])
+    rows = pl.DataFrame([view.roads.ids.gather(roads), finite("bypass", found.cost), finite("extra", extra)])
+    is_in_metres = system.is_region and cost == "length" and "way_id" in view.links
+    return rows.with_columns(time_unit=pl.lit("metres")) if is_in_metres else rows
 
 
 @fork_safe

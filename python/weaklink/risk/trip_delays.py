@@ -16,7 +16,7 @@ from weaklink.runtime.jobs import Job
 #: A trip that is cut counts as so long a delay, and no detour counts more.
 CUT_MINUTES = 120
 # The nodes that may be visited again without screening, and that screening visits again, on all trees together.
-_EFFORT, _ROUGH_EFFORT = 150_000_000, 35_000_000
+_EFFORT, _ROUGH_EFFORT = 150_000_000, 27_000_000
 # Closures are scored if they seem to do this share of the harm of the last corridor that is wanted.
 _SHORTLISTED = 0.4
 # What a one-way with no bypass may add, where trips can leave it sooner and join it later.

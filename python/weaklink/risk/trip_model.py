@@ -21,7 +21,7 @@ _OUTSIDE_SHARE = 0.05
 _OUTSIDE_METRES_PER_MINUTE, _LEAVING_MINUTES = 400, 5
 # The trees have so many nodes in all, but are no fewer than so many. Of their nodes, so many are kept for corridors.
 _NODES_IN_ALL, _FEWEST_TREES, _NODES_KEPT = 2_500_000, 48, 2_000_000
-_ROUGH_TREES = 32
+_ROUGH_TREES = 24
 # An island with this share of the people gets at least so many roots each way.
 _SIZEABLE, _FEWEST_ROOTS = 0.001, 4
 

@@ -138,6 +138,8 @@ def _one_way_out(context: ReportContext, told: list[_Lifeline]) -> Chapter:
     places = names.places_within(np.any([one.area for one in rows], axis=0))
     findings = [f"These places have one way out: {_some(places, 4 * _MOST_PLACES)}."] if places else []
     chapter = Chapter(findings=findings, weaknesses=rows)
+    if lead is not None and (more := _more_in_corridor(rows[0], told[0].headline)):
+        chapter = replace(chapter, headlines={"lifeline": more})
     fresh = [one for one in rows if lead is None or not (one.area & lead).any()]
     if not fresh:
         return chapter
@@ -150,7 +152,11 @@ def _one_way_out(context: ReportContext, told: list[_Lifeline]) -> Chapter:
         fresh[0], f"{'Elsewhere, closing' if lead is not None else 'Closing'} {fresh[0].roads} alone would"
     )
     is_news = fresh[0].totals["isolated"] >= NOTABLE_SHARE * names.total or names.places_within(fresh[0].area)
-    return replace(chapter, findings=[finding, *findings], headlines={"one_way_out" if is_news else "lane": first_line})
+    return replace(
+        chapter,
+        findings=[finding, *findings],
+        headlines={**chapter.headlines, "one_way_out" if is_news else "lane": first_line},
+    )
 
 
 def _areas(context: ReportContext) -> list[Weakness]:
@@ -171,6 +177,14 @@ def _areas(context: ReportContext) -> list[Weakness]:
                 covered |= area
     rows.sort(key=lambda one: -one.totals["isolated"])
     return [replace(one, mark=str(rank)) for rank, one in enumerate(rows, start=1) if one.totals["isolated"]]
+
+
+def _more_in_corridor(worst: Weakness, lead: Headline) -> Headline | None:
+    """A ferry stands for its corridor, though the road to its quay may cut off a few more."""
+    if not {*worst.closed} <= {*lead.show.corridor} or worst.amount.startswith(lead.lead):
+        return None
+    note = f"Closing {worst.roads}, on the same route, would cut off {worst.amount}."
+    return replace(lead, qualifications=(note, *lead.qualifications))
 
 
 def _as_lifeline(first_line: Headline, one: Weakness, told: list[_Lifeline]) -> Headline:

@@ -132,8 +132,8 @@ impl AddAssign for Part {
 }
 
 impl Part {
-    /// What these trips count for, if they are cut.
-    fn cut(self) -> f64 {
+    /// The trips, times the share of the people on the root's side.
+    fn balanced(self) -> f64 {
         self.trips * (1.0 - self.share)
     }
 }
@@ -160,7 +160,8 @@ impl Study<'_> {
         let (closures, zero) = (self.expected.len(), Fixed::default());
         let sides = || vec![Seen::default(); 2 * closures];
         let start = || Tally { sides: sides(), trips: zero, time: zero, passing: Vec::new() };
-        let (mut all, stranded) = (start(), self.stranded());
+        let (mut all, stranded) =
+            (start(), if self.effort.is_finite() { self.stranded() } else { vec![0.0; closures] });
         for mut tally in
             share_out(self.roots.len(), control, start, |tally, at| self.tree(at, &stranded, tally, control))?
         {
@@ -239,7 +240,7 @@ impl Study<'_> {
                 below += own;
                 work += f64::from(end - start);
                 if root.is_kept && own.trips > 0.0 {
-                    let passing = Passing { tree: number as u32, start, end, load: own.trips as f32 };
+                    let passing = Passing { tree: number as u32, start, end, load: own.balanced() as f32 };
                     tally.passing.push((closure as u32, passing));
                 }
             }
@@ -251,7 +252,7 @@ impl Study<'_> {
             tally.sides[side].trips += Fixed::new(below.trips);
             tally.sides[side].squares += Fixed::new(below.trips * below.trips);
             if outermost(&tree.stems, tops).all(|below| only_ways[below.start as usize]) {
-                tally.sides[side].cut += Fixed::new(below.cut());
+                tally.sides[side].cut += Fixed::new(below.balanced());
             } else {
                 let cut = below.trips.min(stranded[closure] * loads.over(everywhere.clone()));
                 // A closure beside the root is much work, and is better seen from its other side.
@@ -271,7 +272,7 @@ impl Study<'_> {
             });
             let times = (bar / promise).clamp(1.0, MOST_TIMES);
             tally.sides[side].detour += Fixed::new(times * detour);
-            tally.sides[side].cut += Fixed::new(times * lost.cut());
+            tally.sides[side].cut += Fixed::new(times * lost.balanced());
         }
         Ok(())
     }

@@ -82,6 +82,21 @@ def test_a_span_is_passed_from_one_end_of_its_bridge_to_the_other(viaduct):
     assert found["extra"].to_list() == pytest.approx([2 * 1112] * 2, abs=15)
 
 
+def test_a_one_way_bridge_is_passed_from_the_last_turn_to_the_first_merge():
+    # Two spans between two approaches, a way round, and enough lanes for strong bridges to be looked for.
+    ends = [(0, 1), (1, 2), (2, 3), (3, 4), (0, 5), (5, 4), *((0, 10 + lane) for lane in range(30))]
+    flags = {"oneway": [at < 4 for at in range(36)], "bridge": [at in (1, 2) for at in range(36)]}
+    net = network(ends, cost=[1, 2, 3, 4, 20, 30, *[1] * 30], **flags)
+    found = wl.bypasses(wl.read_region(net)).select("bypass", "extra")
+    assert found.head(4).rows() == [(None, None), (50, 40), (50, 40), (None, None)]
+    assert wl.bypasses(net)["bypass"][1] is None
+
+
+def test_impossible_times_are_refused():
+    with pytest.raises(wl.InputError, match=r"add up to 1\.2e\+17 minutes"):
+        wl.lifelines(network([(1, 2), (2, 3)], cost=[1e15, 1e15]), time_unit="hours")
+
+
 @pytest.mark.parametrize("seed", range(30))
 @pytest.mark.parametrize("has_demand", [False, True])
 def test_lifelines_are_what_new_searches_add_to_all_trips(seed, has_demand):

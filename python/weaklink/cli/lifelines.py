@@ -1,9 +1,10 @@
 """weaklink lifelines, and weaklink bypasses"""
 
 from functools import partial
-from typing import get_args
+from typing import Annotated, get_args
 
 import polars as pl
+from cyclopts import Parameter
 
 from weaklink import risk as analyses
 from weaklink.cli import options
@@ -51,6 +52,7 @@ def lifelines(
         network, threads=threads, facilities=sites.source(facilities, source), demand=source.demand(demand)
     )
     net = source.subject(region)
+    time_unit = time_unit or ("seconds" if region.is_transit and cost == "cost" else None)
     rows = analyses.lifelines(
         net,
         top=top,
@@ -82,6 +84,7 @@ def bypasses(
     *,
     source: NetworkFlags = NETWORK_DEFAULTS,
     links: str | None = None,
+    one_ways: Annotated[bool, Parameter(negative="--no-one-ways")] = True,
     cost: options.Cost = "cost",
     top: options.Top = 10,
     threads: options.Threads = None,
@@ -95,9 +98,13 @@ def bypasses(
     ----------
     links
         Link ids, with commas between. By default all.
+    one_ways
+        Whether the way round keeps to one-ways.
     """
     net = source.subject(source.read(network, threads=threads))
-    rows = analyses.bypasses(net, links=links and split_ids(links), cost=cost, **options.run_options(threads))
+    rows = analyses.bypasses(
+        net, links=links and split_ids(links), cost=cost, one_ways=one_ways, **options.run_options(threads)
+    )
     if deliver(
         Bundle.of_table("links", rows, view_of(net)), output, as_json, partial(save_figure, plot, rows, net=net)
     ):

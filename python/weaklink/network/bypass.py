@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import _core
+from weaklink.network.classes import flagged, road_ranks, slip_roads
 from weaklink.network.failure_units import FailureUnits
+from weaklink.network.traffic import Arcs
 from weaklink.network.view import NetworkView
 from weaklink.runtime.jobs import Job
 
@@ -26,8 +28,12 @@ def bypasses_of(
     job: Job,
     *,
     one_ways: bool = True,
+    with_approaches: bool = False,
 ) -> Bypasses:
-    """In the direction of each road's first link. A span is passed from one end of its bridge to the other."""
+    """In the direction of each road's first link. A span is passed from one end of its bridge to the other.
+
+    ``with_approaches`` passes a one-way bridge or tunnel from the last turn before it to the first merge after.
+    """
     links, closure_of = view.roads.first_link[roads], units.of_road[view.roads.of_link]
     cost = np.where(view.outside_links, np.inf, cost)
     ends, usual = np.array([view.sources[links], view.targets[links]]), cost[links]
@@ -37,9 +43,42 @@ def bypasses_of(
             for span, node in _way_off(view, units, spans, links[at], forward=bool(side)):
                 ends[side, at] = node
                 usual[at] += cost[span]
+    if with_approaches and one_ways:
+        structures = (flagged(view, "bridge") | flagged(view, "tunnel"))[links] & ~view.two_way[links]
+        for side in (0, 1) if structures.any() else ():
+            approaches = _Approaches(view, closure_of, forward=bool(side))
+            for at in np.flatnonzero(structures):
+                way, ends[side, at] = approaches.beyond(int(ends[side, at]), closure_of[links[at]])
+                usual[at] += cost[way].sum()
     travel = _core.Travel(_core.Traffic(view.sources, view.targets, view.two_way | (not one_ways), view.through))
     found = travel.bypasses(cost, closure_of.astype(np.uint32), links.astype(np.uint32), ends[0], ends[1], job)
     return Bypasses(found, usual)
+
+
+class _Approaches:
+    """Followed forwards, an approach goes on until another road joins it; backwards, until another leaves."""
+
+    def __init__(self, view: NetworkView, closure_of: NDArray[np.int64], *, forward: bool) -> None:
+        arcs, self._closure_of = Arcs.of(view), closure_of
+        near, far = (arcs.sources, arcs.targets) if forward else (arcs.targets, arcs.sources)
+        # The last to be written stands, so the most important one-way comes last.
+        order = np.argsort(-(2 * road_ranks(view) + slip_roads(view)), kind="stable")
+        order = order[~view.two_way[order] & ~view.outside_links[order]]
+        self._onward, self._far = np.full(view.node_count, -1), far
+        self._onward[near[order]] = order
+        by_end = np.argsort(far, kind="stable")
+        self._joining, self._starts = arcs.links[by_end], np.searchsorted(far[by_end], np.arange(view.node_count + 1))
+
+    def beyond(self, node: int, closure: int) -> tuple[list[int], int]:
+        """The links from an end of a closure to the first node that can be reached without it, and that node."""
+        way: list[int] = []
+        while (link := int(self._onward[node])) >= 0 and link not in way and self._closure_of[link] != closure:
+            joining = self._joining[self._starts[node] : self._starts[node + 1]].tolist()
+            if any(self._closure_of[other] != closure and other not in way for other in joining):
+                break
+            way.append(link)
+            node = int(self._far[link])
+        return way, node
 
 
 def _spans_by_node(view: NetworkView, units: FailureUnits) -> dict[int, list[int]]:

@@ -41,7 +41,8 @@ def time_unit_of(view: NetworkView, cost: str = "cost", unit: TimeUnit | None = 
         return None
     # A saved network has no notes, but its speeds tell.
     time, length, speed = (
-        view.links.parsed(name).cast(pl.Float64).to_numpy() for name in (cost, "length", "speed_kph")
+        view.links.parsed(name).cast(pl.Float64).to_numpy()[~view.outside_links]
+        for name in (cost, "length", "speed_kph")
     )
     with np.errstate(all="ignore"):
         is_seconds = np.isclose(time, length / speed * 3.6, rtol=0.05, atol=0.5)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from weaklink.arguments import whole_number
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
-from weaklink.network.bypass import bypasses_of
+from weaklink.network.bypass import Bypasses, bypasses_of
 from weaklink.network.classes import flagged, link_names, road_ranks
 from weaklink.network.costs import TimeUnit, link_costs, minutes_per_unit
 from weaklink.network.demand import Demand, IntoDemand
@@ -32,6 +32,8 @@ from weaklink.wording import listed
 Only: TypeAlias = Literal["bridges", "tunnels", "ferries"]
 
 _STRUCTURES = {"ferries": "ferry", "bridges": "bridge", "tunnels": "tunnel"}
+# Beyond this, the core's sums would overflow.
+_MOST_MINUTES = 1e11
 # A ferry stands for its corridor if it does nearly as much harm as the road to its quay.
 _NEARLY = 0.85
 
@@ -50,7 +52,8 @@ def bypasses(
     """The cheapest way from each link's source to its target when it is closed, exactly.
 
     This is the detour length of bridge inventories. One-ways and zones are respected, and the way keeps to the map. In
-    a region the whole closure shuts, and a span of a bridge or tunnel is passed from one end of that to the other.
+    a region the whole closure shuts, and a span of a bridge or tunnel is passed from one end of that to the other:
+    on a one-way, from the last turn before it to the first merge after.
 
     Parameters
     ----------
@@ -65,7 +68,7 @@ def bypasses(
     -------
     polars.DataFrame
         ``link_id``; ``bypass``, in the unit of the cost; and ``extra``, which is that less the link's own cost, or its
-        whole bridge's. Both are null where there is no way round.
+        whole bridge's with its approaches. Both are null where there is no way round.
 
     Examples
     --------
@@ -78,7 +81,7 @@ def bypasses(
     inland = np.flatnonzero(~view.outside_links[view.roads.first_link])
     roads = inland if links is None else view.roads.locate(links, "links")
     with running("Finding bypasses", threads, progress) as job:
-        found = bypasses_of(view, system.units, link_costs(view, cost), roads, job, one_ways=one_ways)
+        found = _ways_round(system, link_costs(view, cost), roads, one_ways, job)
     extra = np.subtract(found.cost, found.usual, out=np.full(len(roads), np.inf), where=np.isfinite(found.cost))
     rows = pl.DataFrame([view.roads.ids.gather(roads), finite("bypass", found.cost), finite("extra", extra)])
     is_in_metres = system.is_region and cost == "length" and "way_id" in view.links
@@ -137,17 +140,22 @@ def lifelines(
     [([0, 1], [0], 1, 4.0)]
     """
     system, top = system_of(region, weight), whole_number("top", top)
-    view, units, costs = system.view, system.units, link_costs(system.view, cost)
+    view, costs = system.view, link_costs(system.view, cost)
     trips = None if (given := demand_of(region, demand)) is None else Demand.of(view, given)
     may_close = _closable(system, only)
+    if isinstance(region, Region) and region.is_transit and cost == "cost":
+        time_unit = time_unit or "seconds"
     with running("Closing each road", threads, progress) as job:
         per_unit = minutes_per_unit(view, cost, time_unit) or _guessed_minutes(system, costs, trips, job)
         minutes, roads = costs * per_unit, np.flatnonzero(may_close)
+        if minutes.sum() > _MOST_MINUTES:
+            problem = f'The times in the column "{cost}" add up to {minutes.sum():.3g} minutes, which cannot be.'
+            raise InputError(f"{problem} Check the column, and {option('time_unit')}.")
         model = TripModel.of_gravity(system, minutes) if trips is None else TripModel.of_demand(system, minutes, trips)
         found = trip_delays(system, model, roads, top, job)
         worst = _worst_of_each(system, found.corridors, found.delay)
         ways = {
-            name: bypasses_of(view, units, costs, worst, job.silent(), one_ways=one_ways).cost
+            name: _ways_round(system, costs, worst, one_ways, job.silent()).cost
             for name, one_ways in (("bypass", True), ("contraflow", False))
         }
     figures = {
@@ -156,6 +164,14 @@ def lifelines(
         "added": found.added[worst] / per_unit,
     }
     return _rows(system, found.corridors, worst, figures | ways)
+
+
+def _ways_round(
+    system: RoadSystem, costs: NDArray[np.float64], roads: NDArray[np.int64], one_ways: bool, job: Job
+) -> Bypasses:
+    return bypasses_of(
+        system.view, system.units, costs, roads, job, one_ways=one_ways, with_approaches=system.is_region
+    )
 
 
 def _closable(system: RoadSystem, only: Only | IntoIds | None) -> NDArray[np.bool_]:

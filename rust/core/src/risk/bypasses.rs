@@ -32,7 +32,7 @@ pub fn bypasses(
     let mut is_needed = vec![false; cost.len()];
     if gaps.len() > FEW_GAPS {
         for bridge in strong_bridges(travel, cost, &vec![0.0; travel.through.len()]) {
-            is_needed[bridge.link as usize] |= travel.sources[bridge.link as usize] == bridge.tail;
+            is_needed[bridge.link as usize] |= travel.ends[bridge.link as usize][0] == bridge.tail;
         }
     }
     let side =
@@ -40,7 +40,7 @@ pub fn bypasses(
     let start = || ([side(), side()], Vec::new());
     let searches = share_out(gaps.len(), control, start, |(sides, found), at| {
         let Gap { link, ends } = gaps[at];
-        if !is_needed[link as usize] {
+        if !(is_needed[link as usize] && ends == travel.ends[link as usize]) {
             let closed = closure_of[link as usize];
             let cost =
                 |link: u32| if closure_of[link as usize] == closed { f64::INFINITY } else { cost[link as usize] };

@@ -46,10 +46,10 @@ proptest! {
     }
 
     #[test]
-    fn a_bypass_is_what_a_search_without_the_closure_finds((traffic, cost) in traffic(), size in 1..3u32) {
+    fn a_bypass_is_what_a_search_without_the_closure_finds((traffic, cost) in traffic(), size in 1..3u32, shift in 0..2u32) {
         let links = 0..cost.len() as u32;
         let closure_of: Vec<u32> = links.clone().map(|link| link / size).collect();
-        let gaps: Vec<_> = links.clone().map(|link| Gap { link, ends: traffic.ends[link as usize] }).collect();
+        let gaps: Vec<_> = links.clone().map(|link| Gap { link, ends: traffic.ends[link as usize].map(|end| (end + shift) % NODES) }).collect();
         let found = bypasses(&Travel::new(&traffic), &cost, &closure_of, &gaps, &Control::default()).unwrap();
         for Gap { link, ends } in gaps {
             let closed: Vec<_> = links.clone().filter(|other| other / size == link / size).collect();
@@ -65,8 +65,9 @@ proptest! {
         let weight: Vec<f64> = (0..NODES).map(|node| f64::from(node % 3)).collect();
         let roots: Vec<_> = (0..NODES).map(|node| Root { node, weight: weight[node as usize], inward, is_kept: true }).collect();
         let (travel, expected) = (Travel::new(&traffic), vec![1.0; cost.len()]);
+        let first_end: Vec<u32> = traffic.ends.iter().map(|ends| ends[0]).collect();
         let trips = Trips::Gravity { weight: &weight, halving: 0.5, is_sampled: false };
-        let study = Study { travel: &travel, cost: &cost, closure_of: &closure_of, first_end: &travel.sources, expected: &expected, trips, roots: &roots, effort: 1e9 };
+        let study = Study { travel: &travel, cost: &cost, closure_of: &closure_of, first_end: &first_end, expected: &expected, trips, roots: &roots, effort: 1e9 };
         let found = study.delays(&Control::default()).unwrap();
         for &closure in &closure_of {
             let closed: Vec<_> = links.clone().filter(|link| link / size == closure).collect();

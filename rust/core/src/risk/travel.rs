@@ -15,7 +15,7 @@ use crate::{NONE, Result};
 #[derive(Debug)]
 pub struct Travel {
     pub(super) through: Vec<bool>,
-    pub(super) sources: Vec<u32>,
+    pub(super) ends: Vec<[u32; 2]>,
     pub(super) out: Ragged<Step>,
     pub(super) into: Ragged<Step>,
 }
@@ -32,8 +32,8 @@ pub struct Forest {
 
 impl Travel {
     pub fn new(traffic: &Traffic) -> Self {
-        let sources = traffic.ends.iter().map(|ends| ends[0]).collect();
-        Self { through: traffic.through.clone(), sources, out: traffic.steps(false), into: traffic.steps(true) }
+        let ends = traffic.ends.clone();
+        Self { through: traffic.through.clone(), ends, out: traffic.steps(false), into: traffic.steps(true) }
     }
 
     /// Of the drives to the roots, or else from them. A closed link costs infinity, and ties go to the earlier root.

@@ -392,7 +392,7 @@ def test_a_bridge_alone_is_scored_on_the_real_network(ends, people, spans, isola
     region = wl.read_region(network(ends, nodes, bridge=bridge, failure_probability=[0.5] * len(ends)))
     for analysis in (wl.worst_breakups, wl.breakup_frontier, wl.likely_breakups):
         assert analysis(region, max_links=1)["links", "isolated"].row(0) == (list(range(spans)), isolated)
-    plan = wl.plan_protection(region, max_links=1, budget=1)
+    plan = wl.plan_protection(region, max_links=1, budget=1, corridors=False)
     assert (plan.worst_before, plan.links["link_id"].to_list()) == (isolated, list(range(spans)))
 
 

@@ -85,9 +85,7 @@ def test_a_border_within_the_map_makes_no_exit(read):
     district = border(1100, [(-5, -5), (12, -5), (12, 20), (-5, 20)], 8, name="Townshire")
     assert told(read(*border(1000, SQUARE, 2), *district)) == ([EAST], [])
     # The district holds nearly all the roads, but the file goes on far beyond it.
-    points, streets = grid(500, 3, 46, 3)
-    village = [*(maps.node(number, *place) for number, place in points.items()), *streets, maps.road(599, (NORTH, 500))]
-    assert told(read(*district, *village))[0] == []
+    assert told(read(*district, *village(3, 46)))[0] == []
 
 
 def test_a_coast_leaves_no_exit_and_another_island_is_not_abroad(read):
@@ -100,6 +98,33 @@ def test_a_coast_leaves_no_exit_and_another_island_is_not_abroad(read):
     ferry = maps.way(599, (EAST, 500), route="ferry", motorcar="yes")
     for link in ([], [ferry]):
         assert told(read(*coast, *border(1100, shore, 4), *islet, *link)) == ([], [])
+
+
+def village(x, y):
+    points, streets = grid(500, x, y, 3)
+    return [*(maps.node(number, *place) for number, place in points.items()), *streets, maps.road(599, (NORTH, 500))]
+
+
+def test_a_village_just_over_a_communes_border_is_not_abroad(read):
+    home = [(-10, -10), (34, -10), (34, 44), (-10, 44)]
+    next_door = border(1100, [(-10, 44), (34, 44), (34, 60), (-10, 60)], 8, name="Highby")
+    island = outline(1200, [(-11, -11), (35, -11), (35, 61), (-11, 61)], natural="coastline")
+    assert 500 in told(read(*village(3, 46), *border(1000, home, 8)))[0]
+    for evidence in (next_door, island):
+        assert 500 not in told(read(*village(3, 46), *border(1000, home, 8), *evidence))[0]
+
+
+@pytest.mark.parametrize("gap", [0.4, -0.6])
+def test_a_border_just_off_the_coast_is_the_coast(read, gap):
+    shores = [
+        [(-10 - by, -10 - by), (33.3 + by, -10 - by), (33.3 + by, 45.3 + by), (-10 - by, 45.3 + by)] for by in (0, gap)
+    ]
+    assert told(read(*outline(1000, shores[0], natural="coastline"), *border(1100, shores[1], 2))) == ([], [])
+
+
+def test_a_road_that_only_comes_near_part_of_a_border_does_not_cross_it(read):
+    river = outline(1000, [(-20, 20), (2.96, 25), (-20, 30)], closed=False, boundary="administrative", admin_level=2)
+    assert told(read(*village(3, 46), *river))[0] == []
 
 
 def test_a_road_that_ends_at_an_open_shore_is_no_exit(read):
@@ -119,3 +144,5 @@ def test_a_clip_with_no_bounds_is_known_by_the_roads_that_stick_out(read):
         stubs += [maps.node(600 + at, x, y), maps.road(600 + at, (node, 600 + at), "residential")]
     assert told(read(*stubs))[0] == [EAST, NORTH, *range(600, 608)]
     assert told(read(*stubs[:10]))[0] == []
+    island = outline(1000, [(-4, -4), (34, -4), (34, 46), (-4, 46)], natural="coastline")
+    assert told(read(*stubs, *island)) == ([], [])

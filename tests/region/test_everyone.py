@@ -201,6 +201,13 @@ def test_a_communes_figure_covers_its_hamlets(read, level, figure, is_covered):
     assert (region.net.nodes["population"].sum() == pytest.approx(figure)) == is_covered
 
 
+def test_the_estimated_homes_of_a_cul_de_sac_are_all_behind_it(read):
+    drawn = Map().town("Aldwick", 0, 6).houses(0, 2).road((5, 1), (9, 1), highway="residential", name="Close")
+    region = read(drawn)
+    assert region.weight == "homes"
+    assert between(region, 9)["street_km"].sum() == pytest.approx(0.445, abs=0.005)
+
+
 def test_a_country_lane_holds_few(read):
     drawn = Map().town("Aldwick", 0, 5, 800).road((4, 1), (30, 1)).road((30, 1), (70, 1), highway="residential")
     # Where every place has a figure, the total is theirs.

@@ -33,6 +33,8 @@ _LEAST_MARGIN_METRES, _MARGIN_OF_SPAN = 1000, 0.05
 _MOST_PARTIAL, _LOWEST_PARTIAL = 20, 6
 # Maps draw a road and a border this far apart where they coincide. A through road that stops further off still crosses.
 _ON_BORDER_METRES, _THROUGH_METRES = 10, 100
+# A border that keeps so near the coast is the coast. With so many nodes, what lies over a border is no mere stub.
+_SHORE_METRES, _VILLAGE_NODES = 150, 9
 # A border post marks the ends of roads so near, and the nearest one a little further off.
 _POST_METRES, _FURTHEST_POST_METRES = 2000, 5000
 # A road could lead on only where so wide an angle is free of coast and border.
@@ -53,7 +55,7 @@ def with_evidence_of_exits(view: NetworkView, extract: Extract, borders: Sequenc
         # Beyond the bounds, the file may lack side roads before the end.
         exits = exits & ~(is_marked & extract.bounds.holds(view.node_points))
     if extract.bounds is None or not exits.any():
-        exits = exits | (survey.cut_by_box() & ~is_marked)
+        exits = exits | (survey.cut_by_box() & ~is_marked & ~survey.is_on_island)
     elif exits.sum() < _FEWEST_CUT:
         exits = exits & ~survey.strays()
     # A box cuts through districts, but may itself be cut from the file of one country.
@@ -92,6 +94,14 @@ class _Survey:
     def coast(self) -> Shapes:
         return self._segments(coast_of(self.extract))
 
+    @cached_property
+    def is_on_island(self) -> Nodes:
+        """Within a closed coast: the file has all of that land, so no road leaves it."""
+        shapely, is_on = require("shapely", "geo"), np.zeros(self.view.node_count, bool)
+        if len(islands := shapely.get_parts(shapely.polygonize(self.coast))):
+            is_on[shapely.STRtree(shapely.points(self.drawing.points)).query(islands, "intersects")[1]] = True
+        return is_on
+
     def _flat(self, points: Points) -> Points:
         return on_plane(self.view, points, LON_LAT, "The borders")
 
@@ -103,8 +113,9 @@ class _Survey:
     def _land_border(self, border: Border) -> Shapes:
         """Without the stretches that are the coast, beyond which lie piers and other islands, and no neighbour."""
         shapely, segments = require("shapely", "geo"), self._segments(border.lines)
-        at_sea = shapely.STRtree(self.coast).query(shapely.centroid(segments), "dwithin", _ON_BORDER_METRES)[0]
-        return np.delete(segments, at_sea)
+        coast = shapely.STRtree(self.coast)
+        spots = (shapely.line_interpolate_point(segments, along, normalized=True) for along in (0.25, 0.75))
+        return np.asarray(segments[~np.all([self._near(coast, spot, _SHORE_METRES) for spot in spots], axis=0)])
 
     def strays(self) -> Nodes:
         """The ends of a link that meets no other: a neighbour's road that the file happens to touch."""
@@ -146,19 +157,20 @@ class _Survey:
             if border.box.holds(sample).mean() >= _NEARLY_ALL and border.area is not None
         }
         if shares and shares[widest := max(shares, key=shares.__getitem__)] >= _NEARLY_ALL:
-            tried, is_whole = [widest], True
-        else:
-            tried = [one for one in borders if (one.level or 0) <= lowest and not one.is_whole]
-            tried = sorted(tried, key=lambda one: (one.level, -len(one.lines.points)))[:_MOST_PARTIAL]
-            is_whole = False
-        found = ((border, self._beyond(border, is_whole=is_whole)) for border in tried)
+            beyond = self._beyond(widest, borders, is_whole=True)
+            if beyond.any() or widest.level == NATIONAL:
+                return [(widest, beyond)] if beyond.any() else []
+        parts = [one for one in borders if (one.level or 0) <= lowest and not one.is_whole]
+        parts.sort(key=lambda one: (one.level, -len(one.lines.points)))
+        found = ((border, self._beyond(border, borders, is_whole=False)) for border in parts[:_MOST_PARTIAL])
         return [(border, beyond) for border, beyond in found if beyond.any()]
 
-    def _beyond(self, border: Border, *, is_whole: bool) -> Nodes:
+    def _beyond(self, border: Border, borders: Sequence[Border], *, is_whole: bool) -> Nodes:
         """Nobody, if the roads go on far beyond it: then it is a border within the map."""
         shapely, view, nobody = require("shapely", "geo"), self.view, np.zeros(self.view.node_count, bool)
         line = shapely.STRtree(self._land_border(border))
-        crosses = self._near(line, self.links, _ON_BORDER_METRES)
+        # Without a ring to tell the sides, a road that only comes near must not seem to cross.
+        crosses = self._near(line, self.links, _ON_BORDER_METRES * is_whole)
         beyond = self._outside_ring(border, line, crosses) if is_whole else self._cut_away(border, crosses)
         if beyond is None:
             return nobody
@@ -172,7 +184,21 @@ class _Survey:
         is_through = np.isin(ends, np.append(view.sources[through], view.targets[through]))
         reach = np.where(is_through, _THROUGH_METRES, _ON_BORDER_METRES)
         beyond[ends[self._near(line, shapely.points(self.drawing.points[ends]), reach)]] = True
-        return beyond
+        return beyond if border.level == NATIONAL else beyond & ~self._still_at_home(border, borders, beyond, is_whole)
+
+    def _still_at_home(self, border: Border, borders: Sequence[Border], beyond: Nodes, is_whole: bool) -> Nodes:
+        """Over a lesser border, the rest of an island; and villages, unless the file plainly ends with them."""
+        shapely, view = require("shapely", "geo"), self.view
+        piece = self._components(beyond[view.sources] & beyond[view.targets])
+        at_home = beyond & (np.bincount(piece)[piece] >= _VILLAGE_NODES)
+        if is_whole:
+            nodes, is_covered = np.flatnonzero(at_home), np.zeros(view.node_count, bool)
+            for other in (one for one in borders if one.level == border.level and one is not border):
+                near = nodes[other.box.holds(view.node_points[nodes])]
+                if len(near) and other.is_whole and other.area is not None:
+                    is_covered[near] |= shapely.intersects_xy(other.area, *view.node_points[near].T)
+            at_home = np.isin(piece, piece[is_covered])
+        return np.asarray(at_home | self.is_on_island)
 
     @staticmethod
     def _near(tree: object, shapes: Shapes, metres: float | NDArray[np.int64]) -> NDArray[np.bool_]:
@@ -195,11 +221,9 @@ class _Survey:
         def reached(links: NDArray[np.bool_]) -> Nodes:
             return np.isin(piece, piece[np.append(view.sources[links], view.targets[links])])
 
-        by_ferry, islands = flagged(view, "ferry"), shapely.get_parts(shapely.polygonize(self.coast))
-        is_afloat = np.zeros(view.node_count, bool)
-        is_afloat[at[self._near(shapely.STRtree(islands), shapely.points(self.drawing.points[at]), 0)]] = True
+        by_ferry = flagged(view, "ferry")
         by_road = reached(leaving & crosses & ~by_ferry)
-        apart = ~reached(leaving & ~(crosses & by_ferry)) & ~np.isin(piece, piece[is_afloat])
+        apart = ~reached(leaving & ~(crosses & by_ferry)) & ~np.isin(piece, piece[out & self.is_on_island])
         return np.asarray(out & (by_road | apart))
 
     def _cut_away(self, border: Border, crosses: NDArray[np.bool_]) -> Nodes | None:

@@ -88,14 +88,22 @@ class Homes:
             placed = replace(snapper, crs=LON_LAT).nearest(buildings.points)
             points = on_plane(view, buildings.points, LON_LAT, "The buildings")
             houses = Spots(points, placed.nodes, placed.links, buildings.living_space)[placed.to_link <= max_distance]
-        if snapper.land is not None:
-            ends = _dead_ends(snapper)
-            houses, streets = (
-                replace(own, nodes=np.where(ends[own.links] < 0, own.nodes, ends[own.links]))
-                for own in (houses, streets)
-            )
         gaps = nearest_points(in_space(houses.points, None, ""), in_space(streets.points, None, "")).distance
         return cls(houses, streets, residential_streets(view)[streets.links], gaps <= _BUILT_UP_METRES, view)
+
+    def behind_dead_ends(self, allowed: NDArray[np.bool_]) -> "Homes":
+        """With all that lies along a cul-de-sac at its far end, since its closure cuts off the whole street."""
+        view = self.view
+        is_dead = (road_ends(view) == 1) & allowed & ~view.node_flags(EXIT)
+        is_short = drawing_of(view).lines.lengths() <= _CUL_DE_SAC_METRES
+        far = np.where(is_dead[view.sources], view.sources, view.targets).astype(np.int64)
+        # The last is for the spots with no link.
+        ends = np.append(np.where(is_short & (is_dead[view.sources] != is_dead[view.targets]), far, -1), -1)
+        buildings, streets = (
+            replace(own, nodes=np.where(ends[own.links] < 0, own.nodes, ends[own.links]))
+            for own in (self.buildings, self.streets)
+        )
+        return replace(self, buildings=buildings, streets=streets)
 
     def are_mapped(self, buildings: NDArray[np.int64], streets: NDArray[np.int64]) -> bool:
         """Whether these buildings are most of those along these streets."""
@@ -178,15 +186,6 @@ def _count_around(points: Points, centres: Points) -> NDArray[np.int64]:
         middle = asked + (column << 32)
         counts += np.searchsorted(held, middle + _CELLS_AROUND, "right") - np.searchsorted(held, middle - _CELLS_AROUND)
     return counts[cell]
-
-
-def _dead_ends(snapper: Snapper) -> NDArray[np.int64]:
-    """For each link, and last for none: the far end of a cul-de-sac, or -1. Its closure cuts off all its homes."""
-    view = snapper.view
-    is_dead = (road_ends(view) == 1) & snapper.allowed & ~view.node_flags(EXIT)
-    is_short = drawing_of(view).lines.lengths() <= _CUL_DE_SAC_METRES
-    far = np.where(is_dead[view.sources], view.sources, view.targets).astype(np.int64)
-    return np.append(np.where(is_short & (is_dead[view.sources] != is_dead[view.targets]), far, -1), -1)
 
 
 def _street_spots(snapper: Snapper) -> Spots:

@@ -41,7 +41,8 @@ def with_trips(view: NetworkView, demand: pl.DataFrame) -> Weighted:
 def with_homes_or_streets(land: Land, extract: Extract | None, places: pl.DataFrame | None) -> Weighted:
     view = land.view
     with gathering(passes_on=False):
-        homes = Homes.of(Snapper.of(view, None, Origin("the homes"), land=land), extract, _FURTHEST_METRES)
+        snapper = Snapper.of(view, None, Origin("the homes"), land=land)
+        homes = Homes.of(snapper, extract, _FURTHEST_METRES)
     # Streets outside every settlement form one further group.
     owners = [np.full(len(spots.nodes), -1) for spots in (homes.buildings, homes.streets)]
     labels = np.empty((0, 2))
@@ -56,9 +57,11 @@ def with_homes_or_streets(land: Land, extract: Extract | None, places: pl.DataFr
     share = streets.weights[unmapped].sum() / (residential or 1)
     if homes.built_up.any() and share <= 1 - _LEAST_MAPPED and len(homes.buildings.nodes) >= len(view.roads) / 2:
         return _with_buildings(view, homes, unmapped)
-    km = np.bincount(streets.nodes, streets.weights / 1000, view.node_count)
+    has_homes = residential and (len(homes.buildings.nodes) or residential >= _SMALL_MAP_METRES)
+    homes = homes.behind_dead_ends(snapper.allowed) if has_homes else homes
+    km = np.bincount(homes.streets.nodes, streets.weights / 1000, view.node_count)
     view = view.with_columns(nodes=[pl.Series("street_km", km)])
-    if not residential or (not len(homes.buildings.nodes) and residential < _SMALL_MAP_METRES):
+    if not has_homes:
         return Weighted(view, "street_km")
     return _with_homes(view, homes, homes.dwellings(buildings_of, streets_of, labels))
 

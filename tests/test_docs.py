@@ -109,6 +109,11 @@ def check_report(made, out):
     assert Path("breakup.pdf").read_bytes().startswith(b"%PDF")
 
 
+def check_lifelines(made, out):
+    assert made.worst["delay"].is_sorted(descending=True)
+    assert made.worst["isolated"][0] == cut_off(made.region.net, made.worst["closed"][0].to_list())
+
+
 def check_risk(made, out):
     assert made.risk.events["damage"].is_sorted()
     assert 0 < made.risk.expected_damage < made.risk.events["damage"].max() / 10

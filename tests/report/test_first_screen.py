@@ -88,6 +88,23 @@ def test_advice_that_gains_under_a_fifth_is_withheld(tmp_path, only_chapters):
     assert "No first step would gain as much as a fifth" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize(
+    ("exits", "lead"),
+    [
+        ([0, 5], "900 people would reach the rest only by leaving the map if Gorge closed."),
+        ([0], "The way out of the map would be lost if Pass closed."),
+    ],
+)
+def test_the_edge_of_the_map_hides_no_closure_that_is_by_far_the_worst(tmp_path, only_chapters, exits, lead):
+    only_chapters("Lifelines")
+    roads = [(0, 1, "Pass"), (1, 2, "A"), (1, 2, "B"), (2, 3, "Gorge"), (3, 4, "C"), (3, 4, "D"), (4, 5, "Top")]
+    roads += [(2, 3, "Old Gorge")] * (exits == [0])
+    links = dict(zip(("source", "target", "name"), map(list, zip(*roads, strict=True)), strict=True))
+    links |= {"cost": [60] * len(roads), "length": [600] * len(roads), "speed_kph": [36] * len(roads)}
+    net = wl.Network(links, {"node_id": range(6), "population": [0, 1000, 1000, 450, 450, 0]})
+    assert first_screen(wl.assess(net, outside=exits), tmp_path)[0][0][0] == lead
+
+
 def test_a_detour_that_only_one_ways_make_is_kept_off_the_first_screen(tmp_path, only_chapters):
     only_chapters("Lifelines", "Travel times")
     # Two towns with a roundabout between them, a long way round, and a hamlet.

@@ -225,4 +225,5 @@ class Chapter:
             parts[name] = {key: value for one in chapters for key, value in getattr(one, name).items()}
         for name in ("findings", "weaknesses", "tables", "sliders", "layers", "curves"):
             parts[name] = tuple(item for one in chapters for item in getattr(one, name))
-        return cls(**parts)
+        # Two analyses may come to one sentence.
+        return cls(**parts | {"findings": tuple(dict.fromkeys(parts["findings"]))})

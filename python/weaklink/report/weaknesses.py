@@ -78,6 +78,10 @@ def cuts_off(one: Weakness, cause: str | None = None) -> str:
     return qualified(f"{cause} cut off {one.amount}{where}.", one)
 
 
+def alone_cuts_off(one: Weakness, opening: str = "Closing") -> str:
+    return cuts_off(one, f"{opening} {one.roads} alone would")
+
+
 def qualified(sentence: str, one: Weakness) -> str:
     return " ".join([sentence, *one.qualifications])
 
@@ -94,7 +98,7 @@ def _qualifications(
     context: ReportContext, row: Mapping[str, Any], area: NDArray[np.bool_], measure: Measure
 ) -> Iterator[str]:
     names, view = context.names, context.names.view
-    if measure == "via_outside":
+    if measure in ("via_outside", "parted"):
         return
     if len(may_lead_on := np.flatnonzero(area & view.node_flags(MAYBE_EXIT) & ~names.exits)):
         roads = list(dict.fromkeys(map(names.road_at, may_lead_on.tolist())))

@@ -16,6 +16,7 @@ from weaklink.report.weaknesses import (
     CLEARLY_MORE,
     NOTABLE_SHARE,
     ON_ONE_WAYS,
+    alone_cuts_off,
     cuts_off,
     headline,
     qualified,
@@ -60,7 +61,8 @@ def _splits(context: ReportContext, rows: list[Weakness], closures: int) -> Chap
     fewer = [row for most in range(1, closures) if (row := worst_area(context, most))]
     nearly = [row for row in fewer if CLEARLY_MORE * row["isolated"] >= rows[0].totals["isolated"]]
     first = weakness(context, nearly[0], "Fewer", "events") if nearly else rows[0]
-    findings = [f"Closing {cuts_off(first)}"]
+    fewest = nearly[0]["closures"] if nearly else closures
+    findings = [alone_cuts_off(first) if fewest == 1 else f"Closing {cuts_off(first)}"]
     headlines: dict[Topic, Headline] = {"breakup": headline(context, first)}
     if nearly:
         findings[0] += f" With {counted(closures, 'closure')}, the worst is little more: {rows[0].amount}."
@@ -71,7 +73,7 @@ def _splits(context: ReportContext, rows: list[Weakness], closures: int) -> Chap
         rows = [*rows, weakness(context, pair, "Fewer", "events")]
         headlines["pair"] = headline(context, rows[-1])
         findings.append(f"With just 2 closures, the worst is this: {cuts_off(rows[-1])}")
-    elif (nearly[0]["closures"] if nearly else closures) == 2 and first.totals["isolated"] > CLEARLY_MORE * single:
+    elif fewest == 2 and first.totals["isolated"] > CLEARLY_MORE * single:
         headlines["pair"] = headlines["breakup"]
     return Chapter(findings=findings, headlines=headlines, weaknesses=rows)
 

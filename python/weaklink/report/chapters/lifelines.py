@@ -30,7 +30,7 @@ from weaklink.report.weaknesses import (
     NOTABLE_MINUTES,
     NOTABLE_SHARE,
     ON_ONE_WAYS,
-    cuts_off,
+    alone_cuts_off,
     headline,
     on_missing_streets,
     rests_on_one_ways,
@@ -43,6 +43,7 @@ from weaklink.wording import capitalised, duration, listed
 _MOST_AREAS, _MOST_LONG_ROADS, _MOST_PLACES = 20, 10, 5
 # Beside the worst, a lifeline with less of its delay is no news.
 _LEAST_OF_WORST = 0.01
+_MANY, _BY_FAR, _NEARLY_ALL = 0.05, 3, 0.99
 _OFF_THE_MAP = "Any way round leads off the map, which does not show how long it is."
 
 
@@ -52,9 +53,10 @@ class _Lifeline(NamedTuple):
     row: Row
     name: str
     delay: float
-    #: Whether it cuts people off, and whether it rests on one-ways or on the edge of the map.
+    #: Whether it cuts people off, or makes many leave the map; and what may make it a fault of the model.
     cuts: bool
-    is_doubtful: bool
+    parts_many: bool
+    doubt: str | None
 
 
 def lifelines_chapter(region: Region, context: ReportContext) -> Chapter:
@@ -64,8 +66,7 @@ def lifelines_chapter(region: Region, context: ReportContext) -> Chapter:
     with gathering(passes_on=False) as notes:
         found, names = context.run(lifelines), context.names
     told = [_told(context, row) for row in found.iter_rows(named=True)]
-    sure = [one for one in told if not one.is_doubtful] or told[:1]
-    sure[1:] = [one for one in sure[1:] if one.delay >= _LEAST_OF_WORST * sure[0].delay and one.name != sure[0].name]
+    sure = _worth_telling(told)
     trips = "the demand" if region.demand is not None else f"trips between all {names.nouns[1]}, fewer with distance"
     setting = f"{trips}; a trip that is cut counts {CUT_MINUTES // 60} hours."
     chapter = Chapter(settings={"Lifelines": " ".join([setting, *(note.text for note in notes)])})
@@ -87,41 +88,75 @@ def lifelines_chapter(region: Region, context: ReportContext) -> Chapter:
     return Chapter.joined([chapter, _one_way_out(context, sure)])
 
 
+def _worth_telling(told: list[_Lifeline]) -> list[_Lifeline]:
+    """The edge of the map qualifies a closure, but hides none that parts many people or is by far the worst."""
+    surest = next((one.delay for one in told if not one.doubt), 0)
+    kept = [
+        one
+        for one in told
+        if not one.doubt or (one.doubt != ON_ONE_WAYS and (one.parts_many or one.delay > _BY_FAR * surest))
+    ] or told[:1]
+    kept = [one for one in kept if one.delay >= _LEAST_OF_WORST * kept[0].delay]
+    # Those who keep an exit are a weaker finding than those who are cut off.
+    if kept and kept[0].parts_many and (cut := next((one for one in kept if one.cuts), None)):
+        kept.sort(key=lambda one: one is not cut)
+    return kept[:1] + [one for one in kept[1:] if one.name != kept[0].name]
+
+
 def _told(context: ReportContext, row: Mapping[str, Any]) -> _Lifeline:
     names = context.names
     closed, corridor = names.roads_of(row["closed"]), names.roads_of(row["links"])
     # A few people on a bridge are not what its closure is about.
     cuts = row["isolated"] > 0 and (row["contraflow"] is None or row["isolated"] >= NOTABLE_SHARE * names.total)
-    doubts = [] if cuts else _doubts(context, row)
-    first_line, sentence, effect = _as_cut(context, row) if cuts else _as_detour(context, row, doubts)
+    doubt, is_parted = None if cuts else _doubt(context, row), row["parted"] > row["isolated"]
+    if cuts or is_parted:
+        first_line, sentence, effect = _as_cut(context, row) if cuts else _as_parting(context, row)
+    else:
+        first_line, sentence, effect = _as_detour(context, row, doubt)
     stretches, notes = len(np.unique(names.system.units.of_road[corridor])), list(first_line.qualifications)
     if stretches > 1:
         first_line = replace(first_line, show=replace(first_line.show, corridor=corridor))
         notes.insert(0, f"Any of {stretches} stretches does much the same.")
     cells = [Cell(str(row["rank"])), Cell(capitalised(names.closures(closed)), " ".join(notes)), effect]
     in_table = Row([*cells, Cell(percent(row["delay"]))], first_line.show)
-    return _Lifeline(first_line, sentence, in_table, names.plain_roads(closed), row["delay"], cuts, bool(doubts))
+    parts_many = row["parted"] >= _MANY * names.total
+    return _Lifeline(first_line, sentence, in_table, names.plain_roads(closed), row["delay"], cuts, parts_many, doubt)
 
 
-def _doubts(context: ReportContext, row: Mapping[str, Any]) -> list[str]:
-    """What may make a long way round a fault of the model."""
+def _doubt(context: ReportContext, row: Mapping[str, Any]) -> str | None:
     if row["contraflow"] is None and context.names.view.outside.any():
-        return [_OFF_THE_MAP]
-    return [ON_ONE_WAYS] if rests_on_one_ways(context, row["added"], row["contraflow"]) else []
+        return _OFF_THE_MAP
+    return ON_ONE_WAYS if rests_on_one_ways(context, row["added"], row["contraflow"]) else None
 
 
 def _as_cut(context: ReportContext, row: Mapping[str, Any]) -> tuple[Headline, str, Cell]:
     one = weakness(context, {**row, "links": row["closed"]}, str(row["rank"]), "singles")
     effect = Cell(f"{capitalised(context.names.plain_amount(row['isolated']))} cut off", one.where)
-    return headline(context, one), cuts_off(one, f"Closing {one.roads} alone would"), effect
+    return headline(context, one), alone_cuts_off(one), effect
 
 
-def _as_detour(context: ReportContext, row: Mapping[str, Any], doubts: list[str]) -> tuple[Headline, str, Cell]:
+def _as_parting(context: ReportContext, row: Mapping[str, Any]) -> tuple[Headline, str, Cell]:
+    """Both sides keep an exit."""
+    one = weakness(context, {**row, "links": row["closed"]}, str(row["rank"]), "outside", "parted")
+    first_line = headline(context, one, "reach the rest only by leaving the map")
+    where = f", around {one.where}" if one.where else ""
+    show = MapSelection(one.closed, claim=(first_line.lead, f"with a way to the rest only by leaving the map{where}."))
+    sentence = f"With {one.roads} alone closed, {one.amount} could reach the rest only by way of the outside."
+    effect = Cell(f"{capitalised(first_line.lead)} must leave the map", one.where)
+    return replace(first_line, show=show), sentence, effect
+
+
+def _as_detour(context: ReportContext, row: Mapping[str, Any], doubt: str | None) -> tuple[Headline, str, Cell]:
     names, minutes = context.names, minutes_per_unit(context.names.view)
-    closed, notes = names.roads_of(row["closed"]), [*doubts, *on_missing_streets(context)]
+    closed, notes = names.roads_of(row["closed"]), [*filter(None, [doubt]), *on_missing_streets(context)]
     each, whom = duration(row["added"], minutes), f"for {percent(row['trip_share'])} of all trips"
     effect = Cell(f"{each} more", whom)
     sentence = f"Closing {names.closures(closed)} alone would mean {each} more {whom}."
+    if doubt == _OFF_THE_MAP and minutes and row["added"] * minutes >= _NEARLY_ALL * CUT_MINUTES:
+        lead, rest = "The way out of the map", "would be lost"
+        show, sentence = MapSelection(closed, claim=(lead, "is lost.")), f"Closing {names.closures(closed)} alone"
+        first_line = Headline(lead, f"{rest} if {names.plain_roads(closed)} closed.", show)
+        return first_line, f"{sentence} would leave no way out of the map.", Cell("No way out of the map")
     if row["bypass"] is not None and minutes and row["bypass"] * minutes >= NOTABLE_MINUTES:
         notes.insert(0, f"From one end round to the other takes {duration(row['bypass'], minutes)}.")
     show = MapSelection(closed, claim=(effect.text, f"{whom}."))
@@ -134,7 +169,7 @@ def _one_way_out(context: ReportContext, told: list[_Lifeline]) -> Chapter:
     rows = _areas(context)
     if not rows:
         return Chapter()
-    names, lead = context.names, told[0].headline.area if told else None
+    names, lead = context.names, told[0].headline.area if told and told[0].cuts else None
     places = names.places_within(np.any([one.area for one in rows], axis=0))
     findings = [f"These places have one way out: {_some(places, 4 * _MOST_PLACES)}."] if places else []
     chapter = Chapter(findings=findings, weaknesses=rows)
@@ -148,13 +183,11 @@ def _one_way_out(context: ReportContext, told: list[_Lifeline]) -> Chapter:
     if further := names.places_within(rest):
         also = f"{_some(further, _MOST_PLACES)} {'has' if len(further) == 1 else 'have'} one way out too."
         first_line = replace(first_line, qualifications=(*first_line.qualifications, also))
-    finding = cuts_off(
-        fresh[0], f"{'Elsewhere, closing' if lead is not None else 'Closing'} {fresh[0].roads} alone would"
-    )
+    finding = alone_cuts_off(fresh[0], "Closing" if lead is None else "Elsewhere, closing")
     is_news = fresh[0].totals["isolated"] >= NOTABLE_SHARE * names.total or names.places_within(fresh[0].area)
     return replace(
         chapter,
-        findings=[finding, *findings],
+        findings=[finding, *findings] if is_news or lead is None else findings,
         headlines={**chapter.headlines, "one_way_out" if is_news else "lane": first_line},
     )
 

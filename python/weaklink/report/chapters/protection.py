@@ -41,7 +41,7 @@ def protection_chapter(region: Region, context: ReportContext) -> Chapter:
     if step := _first_step(context, plan, most):
         advice["protection"] = step
     findings = [f"{one.lead} {one.rest}" for one in list(advice.values())[:1]]
-    if plan.links.is_empty():
+    if names.amount(plan.worst_after) == names.amount(plan.worst_before):
         return replace(chapter, findings=findings, advice=advice)
     steps = _steps(plan.links)
     which = f"the {len(steps)} {names.road_noun}s of the whole plan"

@@ -54,7 +54,9 @@ function effects() {
   }
   if (sums.delayed && state.measure !== "delay") {
     sentences.push(
-      `The drive to a ${FACILITY} is ${duration(sums.delay / sums.delayed)} longer on average for ${travellers(sums.delayed)}.`,
+      `The drive to a ${FACILITY} is ${duration(sums.delay / sums.delayed)} longer on average for ${
+        travellers(sums.delayed)
+      }.`,
     );
   }
   return sentences;

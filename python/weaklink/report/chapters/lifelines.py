@@ -173,7 +173,7 @@ def _one_way_out(context: ReportContext, told: list[_Lifeline]) -> Chapter:
     places = names.places_within(np.any([one.area for one in rows], axis=0))
     findings = [f"These places have one way out: {_some(places, 4 * _MOST_PLACES)}."] if places else []
     chapter = Chapter(findings=findings, weaknesses=rows)
-    if lead is not None and (more := _more_in_corridor(rows[0], told[0].headline)):
+    if lead is not None and (more := _more_in_corridor(context, rows[0], told[0].headline)):
         chapter = replace(chapter, headlines={"lifeline": more})
     fresh = [one for one in rows if lead is None or not (one.area & lead).any()]
     if not fresh:
@@ -212,9 +212,10 @@ def _areas(context: ReportContext) -> list[Weakness]:
     return [replace(one, mark=str(rank)) for rank, one in enumerate(rows, start=1) if one.totals["isolated"]]
 
 
-def _more_in_corridor(worst: Weakness, lead: Headline) -> Headline | None:
+def _more_in_corridor(context: ReportContext, worst: Weakness, lead: Headline) -> Headline | None:
     """A ferry stands for its corridor, though the road to its quay may cut off a few more."""
-    if not {*worst.closed} <= {*lead.show.corridor} or worst.amount.startswith(lead.lead):
+    is_no_more = context.names.plain_amount(worst.totals["isolated"]) == lead.lead
+    if is_no_more or not {*worst.closed} <= {*lead.show.corridor}:
         return None
     note = f"Closing {worst.roads}, on the same route, would cut off {worst.amount}."
     return replace(lead, qualifications=(note, *lead.qualifications))

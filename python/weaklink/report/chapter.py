@@ -226,4 +226,5 @@ class Chapter:
         for name in ("findings", "weaknesses", "tables", "sliders", "layers", "curves"):
             parts[name] = tuple(item for one in chapters for item in getattr(one, name))
         # Two analyses may come to one sentence.
-        return cls(**parts | {"findings": tuple(dict.fromkeys(parts["findings"]))})
+        parts["findings"] = tuple(dict.fromkeys(parts["findings"]))
+        return cls(**parts)

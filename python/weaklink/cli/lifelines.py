@@ -1,7 +1,7 @@
 """weaklink lifelines, and weaklink bypasses"""
 
 from functools import partial
-from typing import Annotated, get_args
+from typing import Annotated
 
 import polars as pl
 from cyclopts import Parameter
@@ -15,7 +15,6 @@ from weaklink.network.costs import minutes_per_unit
 from weaklink.network.model import view_of
 from weaklink.plots import save_figure
 from weaklink.results import Bundle
-from weaklink.risk.single_closures import Only
 
 _MOST_PLACES = 2
 
@@ -56,7 +55,7 @@ def lifelines(
     rows = analyses.lifelines(
         net,
         top=top,
-        only=only if only is None or only in get_args(Only) or only.isalpha() else split_ids(only),
+        only=only if only is None or only.isalpha() else split_ids(only),
         demand=region.demand,
         cost=cost,
         time_unit=time_unit,

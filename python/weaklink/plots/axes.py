@@ -15,6 +15,10 @@ def stated(table: pl.DataFrame, column: str) -> str | None:
     return str(table[column][0]) if column in table.columns and len(table) else None
 
 
+def stated_time_unit(table: pl.DataFrame) -> str:
+    return stated(table, "time_unit") or "units of cost"
+
+
 def labelled(ax: "Axes", x: str, y: str) -> None:
     ax.set(xlabel=as_typed(x), ylabel=as_typed(y))
     ax.spines[["top", "right"]].set_visible(False)

@@ -7,7 +7,7 @@ import polars as pl
 
 from weaklink.network.model import Network, view_of
 from weaklink.plots import maps
-from weaklink.plots.axes import stated
+from weaklink.plots.axes import stated, stated_time_unit
 from weaklink.plots.colours import BLUE, VERMILION
 from weaklink.plots.text import as_typed
 from weaklink.region.model import Region
@@ -77,7 +77,7 @@ def _called(row: dict[str, Any]) -> str:
 
 def bypasses(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = None) -> None:
     view, drawing = maps.base(ax, None if net is None else view_of(net))
-    unit = stated(table, "time_unit") or "units of cost"
+    unit = stated_time_unit(table)
     maps.links_by(
         ax, drawing, maps.on_roads(view, table, "extra")[view.roads.of_link], f"Added by the way round ({unit})"
     )

@@ -8,7 +8,7 @@ import polars as pl
 from weaklink.network import ids
 from weaklink.network.model import Network, view_of
 from weaklink.plots import maps
-from weaklink.plots.axes import labelled, stated
+from weaklink.plots.axes import labelled, stated, stated_time_unit
 from weaklink.plots.colours import BLUE, ORANGE, PINK, VERMILION
 from weaklink.plots.text import as_typed
 from weaklink.region.model import Region
@@ -19,17 +19,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def _time_unit(table: pl.DataFrame) -> str:
-    return stated(table, "time_unit") or "units of cost"
-
-
 def _priced(label: str, currency: str | None) -> str:
     return f"{label} ({currency or 'unit of the prices'})"
 
 
 def times(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None = None) -> None:
     view, drawing = maps.base(ax, None if net is None else view_of(net).inland)
-    maps.dots(ax, drawing, table["time"], f"Time to the nearest facility, in {_time_unit(table)}")
+    maps.dots(ax, drawing, table["time"], f"Time to the nearest facility, in {stated_time_unit(table)}")
     maps.mark_nodes(
         ax, drawing.points[ids.positions(view.node_ids, table.filter(time=0)["node_id"])], "P", VERMILION, "Facilities"
     )
@@ -55,7 +51,7 @@ def scenario(ax: "Axes", result: Scenario) -> None:
             vmin=0,
             zorder=2,
         )
-        ax.figure.colorbar(dots, ax=ax, label=f"Added time, in {_time_unit(result.nodes)}", shrink=0.7)
+        ax.figure.colorbar(dots, ax=ax, label=f"Added time, in {stated_time_unit(result.nodes)}", shrink=0.7)
     # The larger dots show round those of the isolated and the delayed, who may be the same.
     dots_of = {"no_facility": (VERMILION, 40, 1.9), "via_outside": (PINK, 40, 1.9), "isolated": (ORANGE, 14, 2)}
     columns = {one: one for one in dots_of} if "isolated" in result.nodes.columns else {"isolated": "cut_off"}

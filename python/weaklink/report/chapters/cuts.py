@@ -144,8 +144,9 @@ def _stranding(region: Region, context: ReportContext) -> Chapter:
 
 def _is_for_one_ways(context: ReportContext, row: dict[str, Any]) -> bool:
     """Whether those who lose every facility are still joined to it, by roads that run the other way."""
-    ways = context.ask(bypasses, links=row["links"], one_ways=False)
-    return 2 * row["isolated"] < row["no_facility"] and not ways["bypass"].has_nulls()
+    if 2 * row["isolated"] >= row["no_facility"]:
+        return False
+    return not context.ask(bypasses, links=row["links"], one_ways=False)["bypass"].has_nulls()
 
 
 def _approaches(facilities: pl.DataFrame, context: ReportContext) -> Chapter:

@@ -201,10 +201,11 @@ def _areas(context: ReportContext) -> list[Weakness]:
         found = context.ask(worst_breakups, max_links=1, top=2 * most, rank_by="isolated", group=True, weight=weight)
         limit = len(rows) + most
         for row in found.filter(pl.col("isolated") > 0).iter_rows(named=True):
+            if len(rows) == limit:
+                break
             nodes = breakup_components(context.region, row["links"])
             area = names.on_nodes(nodes["isolated"])
-            is_new = not (area & covered).any() or (weight == "population" and names.places_within(area))
-            if is_new and len(rows) < limit:
+            if not (area & covered).any() or (weight == "population" and names.places_within(area)):
                 totals = {measure: nodes.filter(measure)["population"].sum() for measure in MEASURES if row[measure]}
                 rows.append(weakness(context, row if weight == "population" else row | totals, "", "singles"))
                 covered |= area

@@ -7,6 +7,7 @@ from unittest import mock
 
 import pytest
 import weaklink as wl
+from maps import RING, osm, ring_roads, road, village
 from weaklink.cli import run
 
 
@@ -72,3 +73,13 @@ def open_page(browser):
     for page in pages:
         page.close()
     assert problems == []
+
+
+@pytest.fixture(scope="session")
+def dale(tmp_path_factory):
+    """A ring, and a spur whose middle is the middle of the map's right half."""
+    people = [village(31, 0, 0.1, "Port", 900), village(32, 20, 0.1, "Dålé", 100)]
+    path = tmp_path_factory.mktemp("dale") / "dale-latest.osm"
+    path.write_text(osm(RING, *people, *ring_roads(), road(1, [2, 5], name="Dale Road")), encoding="utf-8")
+    found = wl.assess(path, population="place=village", facilities=[1])
+    return found, found.write(path.with_name("dale.html"))

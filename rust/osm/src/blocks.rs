@@ -56,8 +56,7 @@ impl Blocks {
         let header = header_of(&first.ok_or_else(|| Error::Damaged("it has no header".into()))?.to_headerblock()?)?;
         let (mut offsets, mut end) = (Vec::new(), (&file).stream_position()?);
         while let Some((blob, offset)) = reader.next_header_skip_blob().transpose()? {
-            // The format lets a reader skip what it does not know, but that would hide damage.
-            if blob.get_blob_size() < 0 || matches!(blob.blob_type(), BlobType::Unknown(_)) {
+            if blob.get_blob_size() < 0 || matches!(blob.blob_type(), BlobType::Unknown(name) if is_garbled(name)) {
                 return Err(Error::Damaged("a block is of no known kind".into()));
             }
             offsets.extend(offset.filter(|_| blob.blob_type() == BlobType::OsmData));
@@ -116,6 +115,12 @@ impl Blocks {
         }
         Ok(crops)
     }
+}
+
+/// The format has a reader skip a kind of block that it does not know. But a damaged name would so hide a lost block.
+fn is_garbled(name: &str) -> bool {
+    let alike = name.bytes().zip("OSMData".bytes()).filter(|(a, b)| a == b).count();
+    name.len() < 3 || (name.len() == 7 && alike >= 5) || !name.bytes().all(|byte| byte.is_ascii_graphic())
 }
 
 fn header_of(block: &osmpbf::HeaderBlock) -> Result<Header> {

@@ -6,6 +6,7 @@
 mod blocks;
 mod objects;
 mod sweeps;
+mod versions;
 mod wanted;
 
 use std::path::Path;
@@ -17,6 +18,7 @@ pub use objects::{NOWHERE, Objects};
 pub use wanted::Wanted;
 
 use self::blocks::Blocks;
+use self::versions::Latest;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -55,8 +57,13 @@ impl Pbf {
     /// The wanted objects in the order of the file. The nodes of a relation are those of its ways, or else its own.
     pub fn read(&mut self, wanted: &ByKind<Wanted>, control: &Control) -> Result<ByKind<Objects>> {
         control.expect(self.blocks.len() as u64);
-        let found = sweeps::gather(&mut self.blocks, wanted, control)?;
+        let (found, ids_rise) = sweeps::gather(&mut self.blocks, wanted, &ByKind::default(), control)?;
         // By now it is known what each block holds.
-        if self.blocks.are_sorted() { Ok(found) } else { sweeps::gather(&mut self.blocks, wanted, control) }
+        let is_sorted = self.blocks.are_sorted();
+        let latest = if ids_rise && is_sorted { None } else { Latest::by_kind(&mut self.blocks, control)? };
+        if is_sorted && latest.is_none() {
+            return Ok(found);
+        }
+        Ok(sweeps::gather(&mut self.blocks, wanted, &latest.unwrap_or_default(), control)?.0)
     }
 }

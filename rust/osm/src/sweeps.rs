@@ -9,24 +9,39 @@ use weaklink_core::control::Control;
 
 use crate::blocks::{Blocks, Kind};
 use crate::objects::{NOWHERE, Objects};
+use crate::versions::{Latest, Order};
 use crate::{ByKind, Result, Wanted};
 
-pub fn gather(blocks: &mut Blocks, wanted: &ByKind<Wanted>, control: &Control) -> Result<ByKind<Objects>> {
-    let crops = blocks.sweep(Kind::Relations, control, |block| relations_in(block, &wanted.relations))?;
-    let (of_nodes, of_ways): (Vec<_>, Vec<_>) = crops.into_iter().unzip();
+/// Also whether the ids of each kind rise.
+pub fn gather(
+    blocks: &mut Blocks,
+    wanted: &ByKind<Wanted>,
+    latest: &ByKind<Latest>,
+    control: &Control,
+) -> Result<(ByKind<Objects>, bool)> {
+    let crops =
+        blocks.sweep(Kind::Relations, control, |block| relations_in(block, &wanted.relations, &latest.relations))?;
+    let mut ids_rise = Order::rises(crops.iter().map(|crop| crop.2));
+    let (of_nodes, of_ways): (Vec<_>, Vec<_>) = crops.into_iter().map(|(nodes, ways, _)| (nodes, ways)).unzip();
     let (of_nodes, of_ways) = (Objects::joined(of_nodes), Objects::joined(of_ways));
 
     let members = ascending(of_ways.refs.clone());
-    let crops = blocks.sweep(Kind::Ways, control, |block| ways_in(block, &wanted.ways, &members))?;
-    let (ways, outlines): (Vec<_>, Vec<_>) = crops.into_iter().unzip();
+    let crops = blocks.sweep(Kind::Ways, control, |block| ways_in(block, &wanted.ways, &latest.ways, &members))?;
+    ids_rise &= Order::rises(crops.iter().map(|crop| crop.order));
+    let on_ways: HashMap<i64, [i32; 2]> = crops.iter().flat_map(|crop| &crop.located).copied().collect();
+    let (ways, outlines): (Vec<_>, Vec<_>) = crops.into_iter().map(|crop| (crop.ways, crop.outlines)).unzip();
     let mut ways = Objects::joined(ways);
     let mut relations = with_member_nodes(&of_nodes, &of_ways, &Objects::joined(outlines));
 
     // Each use of a node, with its place among those of the ways and then the relations.
     let mut uses: Vec<(i64, usize)> = ways.refs.iter().chain(&relations.refs).copied().zip(0..).collect();
     uses.par_sort_unstable_by_key(|&(id, _)| id);
-    let crops = blocks.sweep(Kind::Nodes, control, |block| nodes_in(block, &wanted.nodes, &uses))?;
+    let crops = blocks.sweep(Kind::Nodes, control, |block| nodes_in(block, &wanted.nodes, &latest.nodes, &uses))?;
+    ids_rise &= Order::rises(crops.iter().map(|crop| crop.order));
     ways.points = vec![NOWHERE; uses.len()];
+    if !on_ways.is_empty() {
+        uses.iter().for_each(|(id, place)| ways.points[*place] = on_ways.get(id).copied().unwrap_or(NOWHERE));
+    }
     drop(uses);
     let mut parts = Vec::new();
     let mut own_points = HashMap::new();
@@ -39,7 +54,7 @@ pub fn gather(blocks: &mut Blocks, wanted: &ByKind<Wanted>, control: &Control) -
     parts.reverse();
     let mut nodes = Objects::joined(parts);
     nodes.points = nodes.ids.iter().map(|id| own_points[id]).collect();
-    Ok(ByKind { nodes, ways, relations })
+    Ok((ByKind { nodes, ways, relations }, ids_rise))
 }
 
 fn ascending(mut ids: Vec<i64>) -> Vec<i64> {
@@ -48,35 +63,56 @@ fn ascending(mut ids: Vec<i64>) -> Vec<i64> {
 }
 
 /// The same relations twice: with their tags and nodes, and with their ways.
-fn relations_in(block: &PrimitiveBlock, wanted: &Wanted) -> Result<(Objects, Objects)> {
+fn relations_in(block: &PrimitiveBlock, wanted: &Wanted, latest: &Latest) -> Result<(Objects, Objects, Order)> {
     let (strings, mut of_nodes, mut of_ways) = (block.raw_stringtable(), Objects::default(), Objects::default());
     let filter = wanted.among(strings);
     let members = |relation: &Relation, kind: RelMemberType| -> Vec<i64> {
         relation.members().filter(|member| member.member_type == kind).map(|member| member.member_id).collect()
     };
+    let mut order = Order::default();
     for relation in block.groups().flat_map(|group| group.relations()) {
-        if filter.admits(relation.raw_tags()) && relation.info().visible() {
+        order.see(relation.id());
+        let is_current = relation.info().visible() && latest.admits(relation.id(), || relation.info().version());
+        if is_current && filter.admits(relation.raw_tags()) {
             let nodes = members(&relation, RelMemberType::Node);
             of_nodes.push(relation.id(), nodes.into_iter(), relation.raw_tags(), strings)?;
             of_ways.push(relation.id(), members(&relation, RelMemberType::Way).into_iter(), empty(), strings)?;
         }
     }
-    Ok((of_nodes, of_ways))
+    Ok((of_nodes, of_ways, order))
 }
 
-/// The wanted ways, and those that are members.
-fn ways_in(block: &PrimitiveBlock, wanted: &Wanted, members: &[i64]) -> Result<(Objects, Objects)> {
-    let (strings, mut ways, mut outlines) = (block.raw_stringtable(), Objects::default(), Objects::default());
+#[derive(Default)]
+struct WayCrop {
+    /// The wanted ways, and those that are members.
+    ways: Objects,
+    outlines: Objects,
+    /// Their nodes, if the ways hold the coordinates, as after `osmium add-locations-to-ways`.
+    located: Vec<(i64, [i32; 2])>,
+    order: Order,
+}
+
+fn ways_in(block: &PrimitiveBlock, wanted: &Wanted, latest: &Latest, members: &[i64]) -> Result<WayCrop> {
+    let (strings, mut crop) = (block.raw_stringtable(), WayCrop::default());
     let filter = wanted.among(strings);
-    for way in block.groups().flat_map(|group| group.ways()).filter(|way| way.info().visible()) {
-        if filter.admits(way.raw_tags()) {
-            ways.push(way.id(), way.refs(), way.raw_tags(), strings)?;
+    for way in block.groups().flat_map(|group| group.ways()) {
+        crop.order.see(way.id());
+        if !way.info().visible() || !latest.admits(way.id(), || way.info().version()) {
+            continue;
         }
-        if members.binary_search(&way.id()).is_ok() {
-            outlines.push(way.id(), way.refs(), empty(), strings)?;
+        let (is_wanted, is_member) = (filter.admits(way.raw_tags()), members.binary_search(&way.id()).is_ok());
+        if is_wanted {
+            crop.ways.push(way.id(), way.refs(), way.raw_tags(), strings)?;
+        }
+        if is_member {
+            crop.outlines.push(way.id(), way.refs(), empty(), strings)?;
+        }
+        if is_wanted || is_member {
+            crop.located
+                .extend(way.refs().zip(way.node_locations().map(|at| [at.decimicro_lon(), at.decimicro_lat()])));
         }
     }
-    Ok((ways, outlines))
+    Ok(crop)
 }
 
 fn with_member_nodes(of_nodes: &Objects, of_ways: &Objects, outlines: &Objects) -> Objects {
@@ -102,6 +138,7 @@ struct NodeCrop {
     placed: Vec<(usize, [i32; 2])>,
     /// The first of the uses whose id is not below the last one seen.
     cursor: usize,
+    order: Order,
 }
 
 impl NodeCrop {
@@ -118,11 +155,15 @@ impl NodeCrop {
     }
 }
 
-fn nodes_in(block: &PrimitiveBlock, wanted: &Wanted, uses: &[(i64, usize)]) -> Result<NodeCrop> {
+fn nodes_in(block: &PrimitiveBlock, wanted: &Wanted, latest: &Latest, uses: &[(i64, usize)]) -> Result<NodeCrop> {
     let (strings, mut crop) = (block.raw_stringtable(), NodeCrop::default());
     let filter = wanted.among(strings);
     for group in block.groups() {
         for node in group.nodes().filter(|node| node.info().visible()) {
+            crop.order.see(node.id());
+            if !latest.admits(node.id(), || node.info().version()) {
+                continue;
+            }
             let point = [node.decimicro_lon(), node.decimicro_lat()];
             crop.place(node.id(), point, uses);
             if filter.admits(node.raw_tags()) {
@@ -131,6 +172,10 @@ fn nodes_in(block: &PrimitiveBlock, wanted: &Wanted, uses: &[(i64, usize)]) -> R
             }
         }
         for node in group.dense_nodes().filter(|node| node.info().is_none_or(|info| info.visible())) {
+            crop.order.see(node.id());
+            if !latest.admits(node.id(), || node.info().map(|info| info.version())) {
+                continue;
+            }
             let point = [node.decimicro_lon(), node.decimicro_lat()];
             let tags = || node.raw_tags().map(|(key, value)| (key.cast_unsigned(), value.cast_unsigned()));
             crop.place(node.id(), point, uses);

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from weaklink.errors import require
 from weaklink.geometry.crs import EARTH_RADIUS
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.wkb import Points
@@ -47,10 +48,18 @@ def _buildings(objects: Objects, *, is_ring: bool) -> Buildings:
     chosen = np.flatnonzero((~tags["building"].is_in(["no", "entrance"])).fill_null(False).to_numpy())
     lines = objects.lines.gather(chosen)
     lines = lines.keeping(~np.isnan(lines.points[:, 0]))
-    tags, lines = tags[chosen[lines.drawn]], lines.gather(np.flatnonzero(lines.drawn))
+    chosen = chosen[lines.drawn]
+    tags, lines = tags[chosen], lines.gather(np.flatnonzero(lines.drawn))
     sums = np.column_stack([np.bincount(lines.owners, axis, len(lines)) for axis in lines.points.T])
     centres = sums / np.diff(lines.starts)[:, None]
-    footprint = _footprints(lines, centres) if is_ring else np.full(len(lines), _USUAL_FOOTPRINT)
+    if is_ring:
+        square_degrees = _ring_areas(lines, centres)
+    elif len(objects.member_ends):
+        square_degrees = np.array([_multipolygon_area(objects.members_of(at)) for at in chosen.tolist()], float)
+    else:
+        square_degrees = np.full(len(lines), np.nan)
+    footprint = square_degrees * np.cos(np.radians(centres[:, 1])) * np.radians(EARTH_RADIUS) ** 2
+    footprint[np.isnan(footprint)] = _USUAL_FOOTPRINT
     area, levels = (
         pl.lit(pl.Series(footprint, dtype=pl.Float64)),
         pl.col("building:levels").cast(pl.Float64, strict=False),
@@ -69,8 +78,18 @@ def _buildings(objects: Objects, *, is_ring: bool) -> Buildings:
     return Buildings(centres, space.fill_null(0).to_numpy())
 
 
-def _footprints(rings: Lines, centres: Points) -> NDArray[np.float64]:
+def _ring_areas(rings: Lines, centres: Points) -> NDArray[np.float64]:
     ring, starts, ends = rings.segments()
     a, b = starts - centres[ring], ends - centres[ring]
-    square_degrees = np.abs(np.bincount(ring, a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0], len(rings))) / 2
-    return np.asarray(square_degrees * np.cos(np.radians(centres[:, 1])) * np.radians(EARTH_RADIUS) ** 2)
+    return np.asarray(np.abs(np.bincount(ring, a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0], len(rings))) / 2)
+
+
+def _multipolygon_area(members: Lines) -> float:
+    """Without its courtyards. NaN if the ways close no ring."""
+    shapely = require("shapely", "geo")
+    ways = [
+        shapely.linestrings(way)
+        for way in map(members.__getitem__, range(len(members)))
+        if len(way) > 1 and not np.isnan(way).any()
+    ]
+    return float(shapely.build_area(shapely.GeometryCollection(ways)).area) or np.nan

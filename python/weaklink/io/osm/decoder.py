@@ -20,7 +20,7 @@ from weaklink.runtime.jobs import running
 
 def is_osm(path: Path) -> bool:
     return path.name.lower().endswith(
-        (".pbf", ".osm", ".osm.gz", ".osm.bz2", ".osm.xml", ".osh", ".osh.gz", ".osh.bz2")
+        (".pbf", ".osm", ".osm.gz", ".osm.bz2", ".osm.xml", ".osh", ".osh.gz", ".osh.bz2", ".opl", ".opl.gz", ".o5m")
     )
 
 

@@ -10,11 +10,15 @@ from pathlib import Path
 from typing import IO, cast
 from xml.etree import ElementTree
 
+import numpy as np
+from numpy.typing import NDArray
+
 from weaklink.caveats import Caveat, Notes
 from weaklink.runtime.memory import require_memory
 from weaklink.wording import counted
 
 _SIGNS = re.compile(rb"""action=["']delete|visible=["']false|<center\b|<remark\b|<nd [^>]*\blat=""")
+_IDS = [re.compile(rb"<" + kind + rb"""\b[^>]*?\sid=["'](-?\d{1,18})["']""") for kind in (b"node", b"way", b"relation")]
 # The ids of the nodes that stand for a centre or an outline count down from here, below those that editors give.
 _MADE_UP_IDS = -(10**15)
 
@@ -26,13 +30,17 @@ def _opened(path: Path) -> IO[bytes]:
 
 
 def is_dialect(path: Path) -> bool:
+    """So too if an id repeats, as where extracts of two dates were merged."""
+    ids: dict[re.Pattern[bytes], list[NDArray[np.int64]]] = {pattern: [] for pattern in _IDS}
     with _opened(path) as file:
-        before = b""
+        rest = b""
         while chunk := file.read(1 << 22):
-            if _SIGNS.search(before + chunk):
+            text, _, rest = (rest + chunk).rpartition(b">")
+            if _SIGNS.search(text):
                 return True
-            before = chunk[-200:]
-    return False
+            for pattern, found in ids.items():
+                found.append(np.array(pattern.findall(text), "S19").astype(np.int64))
+    return any(not np.diff(np.sort(np.concatenate(found))).all() for found in ids.values() if found)
 
 
 def plain_xml(path: Path, notes: Notes) -> bytes:

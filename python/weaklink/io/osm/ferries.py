@@ -1,28 +1,37 @@
 """The ferries that join a road network."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.caveats import Caveat, Notes
+from weaklink.caveats import Caveat
 from weaklink.geometry.crs import on_globe
 from weaklink.geometry.nearest import nearest_points
 from weaklink.io.osm.extract import Extract
 from weaklink.io.osm.paths import Paths
-from weaklink.io.reading import Ferries
-from weaklink.io.roads.cars import MODES, carries_cars
+from weaklink.io.reading import Reading
+from weaklink.io.roads.cars import ACCESS_KEYS, carries_cars
+from weaklink.io.roads.streets import mapped
 from weaklink.option_names import option
 from weaklink.wording import counted
 
+#: A train that carries cars is a ferry on land.
+ROUTES = ("ferry", "shuttle_train")
+# A crossing outside these km/h has its duration in another unit, or for a longer route.
+_SLOWEST, _FASTEST = 0.3, 150
 # A ferry is drawn to its berth, from which a quay or a service road leads on.
 _BERTH_METRES = 500
 
 
-def ferry_paths(extract: Extract, roads: Paths, ferries: Ferries, notes: Notes) -> Paths:
+def ferry_paths(extract: Extract, roads: Paths, how: Reading) -> Paths:
     """Each ferry, drawn on from both its berths to the nearest road."""
-    tags = extract.ways.table("route", "highway", "ferry", *MODES)
-    is_ferry = (tags["route"].eq_missing("ferry") & tags["highway"].is_null()).to_numpy() & (ferries != "none")
+    tags, ferries, notes = extract.ways.table("route", "highway", "ferry", *ACCESS_KEYS), how.ferries, how.notes
+    is_ferry = (tags["route"].is_in(ROUTES) & tags["highway"].is_null()).fill_null(False).to_numpy() & (
+        ferries != "none"
+    )
     takes_cars = carries_cars(tags)
     if ferries == "cars" and (silent := int((is_ferry & takes_cars.is_null().to_numpy()).sum())):
         text = f"{extract.origin.label}: left out {counted(silent, 'ferry', 'ferries')} not tagged as taking cars."
@@ -41,6 +50,30 @@ def ferry_paths(extract: Extract, roads: Paths, ferries: Ferries, notes: Notes) 
     berths, quays = ends[loose][near], ashore.gather(landing.which[near])
     places = np.append(np.arange(len(paths.way)), berths + np.where(np.isin(berths, firsts), -0.25, 0.25))
     return (paths + replace(quays, way=paths.way[berths])).gather(np.argsort(places))
+
+
+def minutes(duration: str) -> float | None:
+    """
+    >>> [minutes(text) for text in ("00:15", "1:30:30", "20", "20 min", "PT1H5M", "soon")]
+    [15.0, 90.5, 20.0, 20.0, 65.0, None]
+    """
+    forms = (
+        r"(\d{1,3}):(\d\d?)(?::(\d\d))?",
+        r"()(\d{1,4}) ?(?:min\w*)?()",
+        r"PT(?:(\d{1,3})H)?(?:(\d{1,4})M)?(?:(\d{1,5})S)?",
+    )
+    if found := next(filter(None, (re.fullmatch(form, duration.strip()) for form in forms)), None):
+        return sum(float(part or 0) * size for part, size in zip(found.groups(), (60, 1, 1 / 60), strict=True)) or None
+    return None
+
+
+def timetabled_speeds(extract: Extract, way: NDArray[np.int64], metres: NDArray[np.float64]) -> pl.Series:
+    """For some links of ferries, the km/h at which the whole crossing takes its ``duration``."""
+    lines = extract.ways.lines.gather(way)
+    is_whole = np.bincount(lines.owners, np.isnan(lines.points[:, 0]), len(way)) == 0
+    duration = mapped(extract.ways.table("duration")["duration"].gather(way), minutes, pl.Float64).to_numpy()
+    kph = np.bincount(way, metres)[way] / 1000 / (duration / 60)
+    return pl.Series(np.where(is_whole & (kph > _SLOWEST) & (kph < _FASTEST), kph, np.nan), nan_to_null=True)
 
 
 def with_landings(

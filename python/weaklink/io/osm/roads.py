@@ -13,7 +13,7 @@ from weaklink.geometry.crs import EARTH_RADIUS, LON_LAT, lengths
 from weaklink.geometry.lines import Lines
 from weaklink.io.osm.decoder import read_extract
 from weaklink.io.osm.extract import Extract, Wanted, wanting
-from weaklink.io.osm.ferries import ferry_paths, with_landings
+from weaklink.io.osm.ferries import ROUTES, ferry_paths, timetabled_speeds, with_landings
 from weaklink.io.osm.paths import Paths
 from weaklink.io.reading import Reading
 from weaklink.io.roads.cars import (
@@ -22,13 +22,17 @@ from weaklink.io.roads.cars import (
     BARRIER_KEYS,
     DIRECTION_KEYS,
     ROADS,
+    SEASON_KEYS,
     WAY_KEYS,
     blocks_cars,
     directions,
     is_closed_to_cars,
+    is_seasonal,
+    seasonal_caveat,
 )
 from weaklink.io.roads.draft import Draft
-from weaklink.io.roads.streets import with_street_attributes
+from weaklink.io.roads.link_costs import Units
+from weaklink.io.roads.streets import SURFACE_KEYS, mapped, speed, with_street_attributes
 from weaklink.network.classes import THROUGH_CLASSES
 from weaklink.network.roads import SPLIT_FROM
 from weaklink.network.table import Table
@@ -51,7 +55,7 @@ def wanted_ways(how: Reading, *, minor: bool = False) -> Wanted:
     classes = ROADS if how.highways is None else how.highways
     return {
         "highway": (*classes, *(_MINOR if minor else ())),
-        **({} if how.ferries == "none" else {"route": ["ferry"]}),
+        **({} if how.ferries == "none" else {"route": ROUTES}),
     }
 
 
@@ -85,8 +89,13 @@ class OsmRoads:
             f"{label}: read {counted(int(used.sum()), 'way')}, and left out {(chosen & ~used).sum():,} that are "
             "closed to cars."
         )
+        if how.highways is None and not how.seasonal:
+            seasonal = used & is_seasonal(extract.ways.table(*SEASON_KEYS))
+            if seasonal.any():
+                how.notes.warn(seasonal_caveat(label, int(seasonal.sum())))
+                used = used & ~seasonal
         roads = Paths.of(extract.ways, used).with_rings_turned()
-        paths = roads + ferry_paths(extract, roads, how.ferries, how.notes)
+        paths = roads + ferry_paths(extract, roads, how)
         if clipped := len(np.unique(paths.way[paths.missing])):
             text = (
                 f"{label} lacks nodes of {counted(clipped, 'way')}, as a clipped extract does. The parts that it "
@@ -133,8 +142,15 @@ class OsmRoads:
             pl.concat_str(pl.all(), separator=";", ignore_nulls=True)
         )
         frame = frame.with_columns(frame["maxspeed"].fill_null(one_sided.to_series().replace("", None)))
-        if (ferry := ~self.used[way]).any():
+        speeds = mapped(frame["maxspeed"], speed, pl.Float64).alias("speed_kph")
+        if len(crossings := np.flatnonzero(ferry := ~self.used[way])):
+            timetabled = timetabled_speeds(self.extract, way[crossings], frame["length"].to_numpy()[crossings])
+            speeds = speeds.scatter(crossings, timetabled.fill_null(speeds.gather(crossings)))
             frame = frame.with_columns(ferry=ferry)
+        surfaces = (tag for tag in self.extract.ways.table(*SURFACE_KEYS)[way] if tag.count())
+        frame = frame.with_columns(speeds, *surfaces)
+        if (seasonal := is_seasonal(self.extract.ways.table(*SEASON_KEYS))[way]).any():
+            frame = frame.with_columns(seasonal=seasonal)
         if (is_piece := self.split_from >= 0).any():
             frame = frame.with_columns(pl.Series(SPLIT_FROM, self.split_from).set(pl.Series(~is_piece), None))
             pairs = ", ".join(f"{piece} of {self.split_from[piece]}" for piece in np.flatnonzero(is_piece)[:10])
@@ -147,9 +163,8 @@ class OsmRoads:
         nodes = pl.DataFrame({"node_id": node_ids, "x": x, "y": y})
         if (exits := np.isin(node_ids, self._exits())).any():
             nodes = nodes.with_columns(pl.Series(EXIT, exits))
-        return Draft(
-            with_street_attributes(Table(frame, origin), notes), Table(nodes, origin), crs=LON_LAT, needs_checking=False
-        )
+        links = with_street_attributes(Table(frame, origin))
+        return Draft(links, Table(nodes, origin), crs=LON_LAT, needs_checking=False, units=Units(is_in_metres=True))
 
     def _exits(self) -> NDArray[np.int64]:
         """The ids of the nodes at which a road may go on beyond the file.

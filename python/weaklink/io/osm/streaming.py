@@ -1,5 +1,6 @@
 """Streams an OpenStreetMap file through osmium, into arrays."""
 
+import re
 import sys
 from array import array
 from collections.abc import Callable
@@ -14,9 +15,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.caveats import Notes, Origin
-from weaklink.errors import require
+from weaklink.errors import InputError, require
 from weaklink.geometry.lines import Lines
-from weaklink.io.files import reading
+from weaklink.io.files import extension, reading
 from weaklink.io.osm.dialects import is_dialect, plain_xml
 from weaklink.io.osm.extract import Box, Extract, Objects, Wanted
 
@@ -41,8 +42,16 @@ def stream_extract(path: Path, notes: Notes, *, nodes: Wanted, ways: Wanted, rel
         stream = source.stream(osmium.osm.NODE | osmium.osm.WAY | osmium.osm.RELATION).with_locations()
         for kind, wanted in ((osmium.osm.NODE, nodes), (osmium.osm.WAY, ways), (osmium.osm.RELATION, relations)):
             stream.with_filter(osmium.filter.KeyFilter(*wanted or [""]).enable_for(kind))
-        for item in stream:
-            found[item.type_str()].consider(item)
+        try:
+            for item in stream:
+                found[item.type_str()].consider(item)
+        except RuntimeError as error:
+            if not (packing := re.search(r"(\w+) blobs not (?:implemented|supported)", str(error))):
+                raise
+            raise InputError(
+                f"{path} is compressed with {packing[1]}, which is not supported. Have the program that wrote it use "
+                "zlib, the format's default."
+            ) from error
         _add_members(source, found["r"])
         _find_late_nodes(source, [found["w"], found["r"]])
         return Extract(Origin.of(path), source.bounds(), *(one.objects() for one in found.values()))
@@ -58,7 +67,7 @@ class _Source:
     @classmethod
     def of(cls, osmium: ModuleType, path: Path, notes: Notes) -> "_Source":
         source = cls(osmium, path)
-        if not source.is_pbf and (".osh" in path.name.lower() or is_dialect(path)):
+        if source.form.startswith("osm") and (".osh" in path.name.lower() or is_dialect(path)):
             return replace(source, plain=plain_xml(path, notes))
         return source
 
@@ -66,8 +75,14 @@ class _Source:
     def is_pbf(self) -> bool:
         return self.path.suffix.lower() == ".pbf"
 
+    @property
+    def form(self) -> str:
+        """As osmium names it."""
+        kind, packing = extension(self.path)[1:], self.path.suffix.lower()
+        return (kind if kind in ("pbf", "opl", "o5m") else "osm") + (packing if packing in (".gz", ".bz2") else "")
+
     def stream(self, kinds: object) -> Any:
-        form = {".pbf": "pbf", ".gz": "osm.gz", ".bz2": "osm.bz2"}.get(self.path.suffix.lower(), "osm")
+        form = self.form
         if self.plain is not None:
             return self.osmium.FileProcessor(self.osmium.io.FileBuffer(self.plain, "osm"), kinds)
         if sys.platform == "win32" and not str(self.path.resolve()).isascii():

@@ -1,15 +1,20 @@
 """The flags that name flood maps and their prices."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal
 
 from cyclopts import Parameter
 
-from weaklink.cli.options import Repeated
+from weaklink.cli.options import AmountOrNone, Repeated, number_or_column
 from weaklink.errors import InputError
+from weaklink.io.files import matching
+from weaklink.io.return_periods import period_in
 from weaklink.network.costs import TimeUnit
+from weaklink.region.exposure import Clearance, IntoMap
+from weaklink.region.floods import periods_of
 from weaklink.region.sources import FloodSource
 
 
@@ -21,16 +26,16 @@ class FloodFlags:
     Parameters
     ----------
     flood
-        A return period and its map, as in 100=depth.tif; repeat the flag for more. Or a file or pattern with the
-        period in its name, as in "river_rp*.tif".
+        A return period and its map, as in 100=depth.tif; repeat the flag for more. Or files or a pattern with the
+        periods in their names, as in "river_rp*.tif", or in those of their bands. Tiles of one period are joined.
     flood_column
         The polygons' column with the depth.
     flood_layer
-        The layer, if the files have several.
+        The layer, band or NetCDF variable, if the files have several. Or by return period, as in 10=1,100=2.
     flood_crs
         Their CRS, if the files state none.
     depth_unit
-        That of the maps. By default metres.
+        That of the maps. By default their own, else metres.
     min_depth
         Shallower water, in metres, is ignored.
     closing_depth
@@ -38,7 +43,7 @@ class FloodFlags:
     curve
         A table of depth and damage, jrc_europe, or C1 to C6. Or by class of road, as in motorway=C1,*=C5.
     rebuild_cost
-        The cost of a km, as a number or a link column.
+        The cost of a km, as a number, a link column or a table of class and cost. Or as in motorway=5e6,*=1e6.
     cost_kind
         Which kind that is, to be checked against a built-in curve.
     standard
@@ -51,6 +56,8 @@ class FloodFlags:
         Unit of the travel-time column. Detected for OSM.
     cut_off_cost
         The money for a day of one person cut off.
+    cut_trip_cost
+        The money for a trip that cannot be made.
     protection_cost
         The cost of protecting a km that floods. It adds a plan of what is worth it.
     currency
@@ -69,19 +76,32 @@ class FloodFlags:
     cost_kind: Literal["construction", "maximum_damage"] | None = None
     standard: str | None = None
     days: str | None = None
-    value_of_time: float | None = None
+    value_of_time: AmountOrNone = None
     time_unit: TimeUnit | None = None
-    cut_off_cost: float | None = None
-    protection_cost: float | None = None
+    cut_off_cost: AmountOrNone = None
+    cut_trip_cost: AmountOrNone = None
+    protection_cost: AmountOrNone = None
     currency: str | None = None
 
-    def source(self, bridges: Literal["clear", "exposed"] | None) -> FloodSource | None:
+    def source(
+        self, bridges: Clearance | None, tunnels: Clearance | None, no_data: Sequence[float]
+    ) -> FloodSource | None:
         if not self.flood:
             return None
-        maps: dict[float, Path] = {}
-        for period, path in (one for text in self.flood for one in _maps(text)):
-            if maps.setdefault(period, path) != path:
-                raise InputError(f"Both {maps[period]} and {path} are for {period:g} years. Give one map for each.")
+        layer: str | dict[float, str | int] | None = self.flood_layer
+        if self.flood_layer and re.match(r"[\d.]+=", self.flood_layer):
+            layer = {_number(period): band for period, band in _pairs(self.flood_layer).items()}
+        files: dict[float, dict[Path, None]] = {}
+        for period, path in (
+            one for text in self.flood for one in _maps(text, layer if isinstance(layer, str) else None)
+        ):
+            files.setdefault(period, {})[path] = None
+        maps: dict[float, IntoMap] = {
+            period: [*own] if len(own) > 1 else next(iter(own)) for period, own in files.items()
+        }
+        prices: float | str | dict[str, float] | None = number_or_column(self.rebuild_cost)
+        if self.rebuild_cost and "=" in self.rebuild_cost:
+            prices = {name: _number(price, "a sum of money") for name, price in _pairs(self.rebuild_cost).items()}
         days: float | dict[float, float] | None = None
         if self.days is not None:
             days = (
@@ -93,13 +113,16 @@ class FloodFlags:
         return FloodSource(
             maps,
             column=self.flood_column,
-            layer=self.flood_layer,
+            layer=layer,
             crs=self.flood_crs,
             bridges=bridges,
+            tunnels=tunnels,
+            no_data=tuple(no_data) or None,
+            cut_trip_cost=self.cut_trip_cost,
             threshold=self.closing_depth,
             curve=_pairs(self.curve) if self.curve and "=" in self.curve else self.curve,
-            rebuild_cost=_number_or_column(self.rebuild_cost),
-            standard=_number_or_column(self.standard),
+            rebuild_cost=prices,
+            standard=number_or_column(self.standard),
             days=days,
             currency=self.currency,
             **{name: asdict(self)[name] for name in same},
@@ -109,29 +132,34 @@ class FloodFlags:
 FLOOD_DEFAULTS = FloodFlags()
 
 
-def _maps(text: str) -> list[tuple[float, Path]]:
+def with_a_flag_for_each_map(words: Sequence[str]) -> list[str]:
+    """A shell turns ``--flood rp*.tif`` into several words. The network, which may follow them, names no period."""
+    spelt: list[str] = []
+    for word in words:
+        if spelt[-2:-1] == ["--flood"] and not word.startswith("-") and _is_like(word, spelt[-1]):
+            spelt.append("--flood")
+        spelt.append(word)
+    return spelt
+
+
+def _is_like(word: str, earlier: str) -> bool:
+    has_period = period_in(Path(word).name) is not None and Path(word).suffix == Path(earlier).suffix
+    return has_period or re.match(r"[\d.]+=", word) is not None
+
+
+def _maps(text: str, layer: str | None) -> list[tuple[float, Path]]:
     if given := re.fullmatch(r"([\d.]+)=(.+)", text):
-        return [(_number(given[1]), Path(given[2]))]
-    pattern, found = Path(text), []
-    for path in sorted(pattern.parent.glob(pattern.name)) or [pattern]:
-        if not (period := re.search(r"(?i)rp_?(\d+)", path.name)):
-            raise InputError(f"{path} has no return period in its name, such as rp100. Give it as 100={path}.")
-        found.append((float(period[1]), path))
-    return found
+        return [(_number(given[1]), path) for path in matching(given[2])]
+    return [(period, path) for path in matching(text) for period in periods_of(path, layer)]
 
 
 def _pairs(text: str) -> dict[str, str]:
-    return {key.strip(): value.strip() for key, _, value in (pair.partition("=") for pair in text.split(","))}
+    """A comma before three digits that start no pair groups thousands."""
+    pairs = re.split(r",(?!\d{3}(?![^,]*=))", text)
+    return {key.strip(): value.strip() for key, _, value in (pair.partition("=") for pair in pairs)}
 
 
-def _number(text: str) -> float:
-    if isinstance(value := _number_or_column(text), float):
+def _number(text: str, what: str = "a number of years or days") -> float:
+    if isinstance(value := number_or_column(text), float):
         return value
-    raise InputError(f"{text!r} is not a number of years or days. Write it as in 100 or 2.5.")
-
-
-def _number_or_column(text: str | None) -> float | str | None:
-    try:
-        return None if text is None else float(text)
-    except ValueError:
-        return text
+    raise InputError(f"{text!r} is not {what}. Write it as in 100 or 2.5.")

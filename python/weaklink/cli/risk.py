@@ -29,12 +29,14 @@ def risk(
     *,
     floods: FloodFlags = FLOOD_DEFAULTS,
     bridges: Literal["clear", "exposed"] | None = None,
-    budget: float = math.inf,
+    tunnels: Literal["clear", "exposed"] | None = None,
+    no_data: options.NoData = (),
+    budget: options.Amount = math.inf,
     protect_to: float | None = None,
     raise_by: float | None = None,
     years: options.Whole = 30,
-    discount_rate: float = 0.04,
-    upkeep: float = 0,
+    discount_rate: options.Amount = 0.04,
+    upkeep: options.Amount = 0,
     source: NetworkFlags = NETWORK_DEFAULTS,
     facilities: Facilities = None,
     sites: FacilityFlags = FACILITY_DEFAULTS,
@@ -54,6 +56,8 @@ def risk(
     ----------
     bridges
         Whether floods pass under bridges, or harm them like any road.
+    tunnels
+        Whether floods pass over tunnels, or, as by default, harm them like any road.
     budget
         The most that the plan may cost to build.
     protect_to
@@ -67,7 +71,7 @@ def risk(
     upkeep
         The yearly cost, as a share of that of building.
     """
-    if (given := floods.source(bridges)) is None:
+    if (given := floods.source(bridges, tunnels, no_data)) is None:
         raise InputError("There is no flood map. Give --flood, as in --flood 100=depth.tif.")
     if given.protection_cost is None and (budget < math.inf or protect_to or raise_by):
         raise InputError("A plan needs the cost of the works. Give --protection-cost.")

@@ -19,6 +19,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 MAX_UNPACKED_BYTES = 4 << 30
 #: Reading a table takes up to so many times the size of its text.
 TABLE_GROWTH = 5
+_SIDECARS = (".xml", ".ovr", ".prj", ".tfw", ".dbf", ".shx", ".cpg", ".qml")
 
 
 def is_path(source: object) -> TypeGuard[PathLike]:
@@ -40,6 +41,21 @@ def existing(path: PathLike) -> Path:
             raise InputError(
                 f"{found} does not exist. " + (f"Did you mean {close[0]}?" if close else "Check the path.")
             )
+    return found
+
+
+def is_pattern(path: PathLike) -> bool:
+    return bool(set("*?[") & set(str(path))) and not os.path.lexists(as_path(path))
+
+
+def matching(path: PathLike) -> list[Path]:
+    """The files of a pattern such as ``rp*.tif``, without those that GDAL keeps beside them; or the one file."""
+    if not is_pattern(path):
+        return [existing(path)]
+    pattern = as_path(path)
+    found = sorted(Path(pattern.anchor).glob(str(pattern.relative_to(pattern.anchor)).replace("**", "*")))
+    if not (found := [one for one in found if not is_clutter(one) and one.suffix.lower() not in _SIDECARS]):
+        raise InputError(f"No file matches {path}. Check the pattern.")
     return found
 
 

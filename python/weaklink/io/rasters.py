@@ -1,8 +1,7 @@
 """Rasters, read a window at a time."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeGuard
@@ -11,14 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.caveats import Caveat, Origin, warn
-from weaklink.errors import InputError, require
+from weaklink.errors import InputError
 from weaklink.geometry.crs import LON_LAT, crs_name, in_degrees, is_geographic, transformed
 from weaklink.geometry.lines import are_known
 from weaklink.geometry.wkb import Points
-from weaklink.io.files import PathLike, existing, extension, head, is_path, reading
+from weaklink.io.bands import Band, open_band, open_dataset
+from weaklink.io.files import PathLike, existing, extension, head, is_path, is_pattern, matching
 from weaklink.io.reading import Reading
 from weaklink.io.tables.cells import is_own_table
 from weaklink.option_names import option
+from weaklink.wording import counted
 
 #: So many cells are held at once.
 STRIP_CELLS = 1 << 22
@@ -38,21 +39,32 @@ class Window(NamedTuple):
         )
 
 
+class Tile(NamedTuple):
+    band: Band
+    #: Its place in the whole.
+    window: Window
+
+
 @dataclass(frozen=True)
 class Raster:
-    """The first band of an open raster."""
+    """One band of an open raster, which may be in tiles."""
 
-    dataset: Any
+    tiles: Sequence[Tile]
+    transform: Any
     origin: Origin
     crs: str | None
 
     @property
     def width(self) -> int:
-        return int(self.dataset.width)
+        return max(tile.window.right for tile in self.tiles)
 
     @property
     def height(self) -> int:
-        return int(self.dataset.height)
+        return max(tile.window.bottom for tile in self.tiles)
+
+    @property
+    def unit(self) -> str:
+        return self.tiles[0].band.unit
 
     @property
     def x_range(self) -> list[float]:
@@ -61,15 +73,25 @@ class Raster:
 
     def to_cells(self, points: Points) -> Points:
         """Column and row, as fractions."""
-        return _applied(~self.dataset.transform, points)
+        return _applied(~self.transform, points)
 
     def from_cells(self, cells: Points) -> Points:
-        return _applied(self.dataset.transform, cells)
+        return _applied(self.transform, cells)
 
     def read(self, window: Window) -> NDArray[np.float64]:
-        """With NaN for no data."""
-        values = self.dataset.read(1, window=(window[:2], window[2:]), masked=True).astype(float).filled(np.nan)
-        return np.asarray(values * self.dataset.scales[0] + self.dataset.offsets[0])
+        """With NaN for no data. Where tiles overlap, the highest value counts."""
+        if len(self.tiles) == 1:
+            return self.tiles[0].band.read(window[:2], window[2:])
+        values = np.full((window.bottom - window.top, window.right - window.left), np.nan)
+        for band, own in self.tiles:
+            top, bottom = max(window.top, own.top), min(window.bottom, own.bottom)
+            left, right = max(window.left, own.left), min(window.right, own.right)
+            if top < bottom and left < right:
+                part = values[top - window.top : bottom - window.top, left - window.left : right - window.left]
+                np.fmax(
+                    part, band.read((top - own.top, bottom - own.top), (left - own.left, right - own.left)), out=part
+                )
+        return values
 
     def values_at(self, cells: NDArray[np.int64]) -> NDArray[np.float64]:
         """The cells are rows of a column and a row."""
@@ -115,13 +137,6 @@ def _applied(affine: Any, points: Points) -> Points:
     return np.asarray(points @ np.array([[affine.a, affine.d], [affine.b, affine.e]]) + (affine.c, affine.f))
 
 
-def _open(path: Path) -> Any:
-    rasterio = require("rasterio", "geo")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        return rasterio.open(f"/vsigzip/{path.resolve()}" if path.suffix.lower() == ".gz" else path.resolve())
-
-
 def is_raster(source: object) -> TypeGuard[PathLike]:
     """GDAL says. A TIFF is one even if it is damaged, so that the error is about that."""
     if (
@@ -133,28 +148,66 @@ def is_raster(source: object) -> TypeGuard[PathLike]:
     if head(path, 4) in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+") or extension(path) in (".tif", ".tiff"):
         return True
     try:
-        with _open(path) as dataset:
+        with open_dataset(path) as dataset:
             return bool(dataset.count or dataset.subdatasets)
     except (OSError, ValueError):
         return False
 
 
+def files_of(source: object) -> list[Path] | None:
+    """Those of a list or a pattern. None for anything else."""
+    if isinstance(source, list | tuple) and source and all(map(is_path, source)):
+        return [path for one in source for path in matching(one)]
+    return matching(source) if is_path(source) and is_pattern(source) else None
+
+
 @contextmanager
-def open_raster(source: PathLike, how: Reading) -> Iterator[Raster]:
-    rasterio, path = require("rasterio", "geo"), existing(source)
-    with reading(path, "a raster", rasterio.errors.RasterioError), _open(path) as dataset:
-        if not dataset.count:
-            raise InputError(f"{path} holds several rasters. Save the one to use as a GeoTIFF.")
-        if dataset.count != 1:
-            warn(
-                Caveat(
-                    "several_bands",
-                    f"{path.name} has {dataset.count} bands, of which the first is used.",
-                    count=dataset.count,
-                )
-            )
-        crs = how.crs or (crs_name(dataset.crs) if dataset.crs else None)
+def open_raster(source: PathLike | list[Path], how: Reading, period: float | None = None) -> Iterator[Raster]:
+    """A list is the tiles of one map. ``period`` picks among bands that are named for return periods."""
+    paths = source if isinstance(source, list) else [existing(source)]
+    name = paths[0].name + (f" and {counted(len(paths) - 1, 'more tile')}" if len(paths) > 1 else "")
+    with ExitStack() as stack:
+        bands = [stack.enter_context(open_band(path, how.layer, period)) for path in paths]
+        first = bands[0].dataset
+        crs = how.crs or (crs_name(first.crs) if first.crs else None)
         if crs is None:
-            text = f"{path.name} has no CRS, so it is taken to be in the network's."
+            text = f"{name} has no CRS, so it is taken to be in the network's."
             warn(Caveat("no_crs", text, f"If it is not, pass {option('crs')}."))
-        yield Raster(dataset, Origin.of(path), crs)
+        corners = np.array([_corner(band, bands[0]) for band in bands])
+        left, top = corners.min(axis=0).tolist()
+        tiles = [
+            Tile(band, Window(y, y + band.dataset.height, x, x + band.dataset.width))
+            for band, (x, y) in zip(bands, (corners - (left, top)).tolist(), strict=True)
+        ]
+        _check_apart(tiles)
+        yield Raster(
+            tiles, first.transform * first.transform.translation(left, top), Origin(name, paths[0].parent), crs
+        )
+
+
+def _corner(band: Band, first: Band) -> NDArray[np.int64]:
+    """The column and row at which a tile starts on the grid of the first."""
+    if band is first:
+        return np.zeros(2, np.int64)
+    size = np.array([[0, 0], [band.dataset.width, 0], [0, band.dataset.height]], float)
+    offsets = _applied(~first.dataset.transform, _applied(band.dataset.transform, size)) - size
+    corner = offsets[0].round()
+    if band.dataset.crs != first.dataset.crs or band.unit != first.unit or not abs(offsets - corner).max() < 0.05:
+        raise InputError(
+            f"{first.path} and {band.path} differ in their CRS, cells or unit, and so are no tiles of one map. If they "
+            "are, join them with gdalbuildvrt or gdalwarp, and give that file."
+        )
+    return np.asarray(corner, np.int64)
+
+
+def _check_apart(tiles: Sequence[Tile]) -> None:
+    """Tiles may share a margin. Two maps of one area are two models or climates, which must not be mixed."""
+    top, bottom, left, right = np.array([tile.window for tile in tiles]).T
+    high = np.minimum.outer(bottom, bottom) - np.maximum.outer(top, top)
+    wide = np.minimum.outer(right, right) - np.maximum.outer(left, left)
+    cells = (bottom - top) * (right - left)
+    if len(same := np.argwhere(np.triu(high.clip(0) * wide.clip(0) > 0.8 * np.minimum.outer(cells, cells), 1))):
+        one, other = (tiles[at].band.path for at in same[0])
+        raise InputError(
+            f"Both {one} and {other} cover the same area, so they are no tiles. Give one map for each event."
+        )

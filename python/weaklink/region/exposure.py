@@ -1,34 +1,49 @@
 """A hazard on the roads. Every map goes the same way: cut the roads, sample the pieces, close at a threshold.
 
-Bridges stand clear unless they are said to be exposed, and tunnels are roads like any other. Ferries, zone connectors
+Bridges stand clear unless they are said to be exposed, and tunnels the other way round. Ferries, zone connectors
 and the links to the outside are no roads. Where a map has no data there is no hazard, and a caveat says so.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import _core
-from weaklink.arguments import one_of
+from weaklink.arguments import number, one_of
 from weaklink.caveats import Caveat, Origin, warn
 from weaklink.errors import InputError, require
-from weaklink.geometry.crs import copies_round_globe, is_geographic, lengths, transformed
+from weaklink.geometry.crs import copies_round_globe, in_metres, is_geographic, lengths, transformed
 from weaklink.geometry.lines import Lines
-from weaklink.io.rasters import Raster, is_raster, open_raster
+from weaklink.io.files import PathLike
+from weaklink.io.rasters import Raster, files_of, is_raster, open_raster
 from weaklink.io.reading import Reading
 from weaklink.io.tables.gis import Layer
-from weaklink.network.classes import flagged, whole_bridges
+from weaklink.network.classes import flagged, whole_bridges, whole_tunnels
+from weaklink.network.header_names import parts_of
 from weaklink.network.location import crs_to_match, likely_crs, require_located
+from weaklink.network.units import metres_in
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
 from weaklink.region.overlays import IntoLayer, as_layer, shapes_on
 from weaklink.runtime.jobs import Job
-from weaklink.wording import counted
+from weaklink.wording import counted, listed
 
 Floats = NDArray[np.float64]
+#: As a layer, or as the tiles of one raster in a list or a pattern.
+IntoMap: TypeAlias = IntoLayer | Sequence[PathLike]
+Clearance: TypeAlias = Literal["clear", "exposed"]
+
+#: What maps write for open water or no data, without saying so.
+CODES = (999, 9999, 99999, 999999, 32767, 65535)
+#: Water on roads that is mostly deeper than this is not in metres.
+UNLIKELY_DEPTH = 10
+# Two arcs of a road that are drawn further apart than so many metres are two carriageways.
+_APART = 10
+_CLEARANCES = ("clear", "exposed")
 
 
 class Exposure(NamedTuple):
@@ -41,6 +56,8 @@ class Exposure(NamedTuple):
     values: Floats
     #: The bridges that stand clear of some hazard.
     bridges: NDArray[np.int64]
+    #: That of the band, or in the header of the polygons' column. Empty if there is none.
+    unit: str
 
 
 def reaches(intensity: Floats, threshold: float) -> NDArray[np.bool_]:
@@ -57,6 +74,25 @@ def bridges_caveat(view: NetworkView, bridges: NDArray[np.int64]) -> Caveat:
     return Caveat("bridges_clear", text, remedy, count, count / len(view.roads), "links")
 
 
+def check_tunnels(view: NetworkView, exposed: NDArray[np.int64], tell: Callable[[Caveat], None] = warn) -> None:
+    """A river above a tunnel does not flood it, but water at its mouth does, and a map does not tell them apart."""
+    if count := len(np.unique(view.roads.of_link[exposed[flagged(view, "tunnel")[exposed]]])):
+        text = f"The hazard above {counted(count, 'tunnel')} is taken to be inside, though it may only pass over."
+        remedy = f"To keep them clear, pass {option('tunnels', 'clear')}; {option('tunnels', 'exposed')} silences this."
+        tell(Caveat("tunnels_exposed", text, remedy, count, count / len(view.roads), "links"))
+
+
+def check_codes(exposure: Exposure, odd: NDArray[np.bool_], tell: Callable[[Caveat], None] = warn) -> None:
+    """``odd`` marks the pieces whose values are no measurements."""
+    if odd.any():
+        codes, links = np.unique(exposure.values[odd])[::-1], len(np.unique(exposure.links[odd]))
+        text = (
+            f"{exposure.origin.label} has the value {listed([f'{code:g}' for code in codes[:3]])} along "
+            f"{counted(links, 'link')}. It is taken as it stands, but looks like a code for open water or no data."
+        )
+        tell(Caveat("hazard_code", text, f"To set it aside, pass {option('no_data', float(codes[0]))}.", links))
+
+
 @dataclass(frozen=True, eq=False)
 class RoadLines:
     view: NetworkView
@@ -67,30 +103,52 @@ class RoadLines:
     _grids: dict[object, tuple[NDArray[np.int64], Floats, NDArray[np.int64]]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, view: NetworkView, bridges: str | None) -> "RoadLines":
+    def of(cls, view: NetworkView, bridges: str | None, tunnels: str | None) -> "RoadLines":
         require_located(view, "a hazard map")
         is_road = (
             view.through[view.sources] & view.through[view.targets] & ~view.outside_links & ~flagged(view, "ferry")
         )
         problem = "the link has no coordinates, so its hazard is unknown. Give its ends x and y."
         view.links.refuse(None, is_road & ~view.link_lines.drawn, problem)
-        is_clear = one_of("bridges", bridges or "clear", ("clear", "exposed")) == "clear"
+        is_clear = whole_bridges(view) & (one_of("bridges", bridges or "clear", _CLEARANCES) == "clear")
+        is_clear |= whole_tunnels(view) & (one_of("tunnels", tunnels or "exposed", _CLEARANCES) == "clear")
         links = np.flatnonzero(is_road)
-        return cls(view, links, view.link_lines.gather(links), whole_bridges(view) & is_clear)
+        return cls(view, links, view.link_lines.gather(links), is_clear)
 
-    def sample(self, source: IntoLayer, how: Reading, column: str | None, job: Job, *, measured: bool) -> Exposure:
+    def sample(
+        self,
+        source: IntoMap,
+        how: Reading,
+        column: str | None,
+        job: Job,
+        *,
+        measured: bool,
+        no_data: float | Sequence[float] | None,
+        period: float | None = None,
+    ) -> Exposure:
         """Polygons with no column have a hazard of 1. Their pieces have shares only if ``measured``, which is slow."""
-        if is_raster(source):
-            with open_raster(source, how) as raster:
+        files = files_of(source)
+        one = cast(IntoLayer, source if files is None else files[0])
+        if is_raster(one):
+            with open_raster(files or one, how, period) as raster:
                 lines, shares, cells = self._cut(raster, job)
-                origin, values = raster.origin, raster.values_at(cells)
+                origin, values, unit = raster.origin, raster.values_at(cells), raster.unit
+        elif files and len(files) > 1:
+            raise InputError(
+                f"Both {files[0]} and {files[1]} are given as one map. Only rasters can be joined as tiles."
+            )
         else:
-            areas = as_layer(source, "hazard", how, "polygons")
+            areas = as_layer(one, "hazard", how, "polygons")
+            column = column and (areas.table.find(column, units=metres_in) or column)
             origin, (lines, shares, values) = areas.table.origin, self._within(areas, column, measured)
+            unit = parts_of(column or "", metres_in).unit
+        for code in np.atleast_1d(np.array([] if no_data is None else no_data, object)).tolist():
+            values[np.isclose(values, number("no_data", code, -np.inf), rtol=1e-6, atol=0)] = np.nan
         links = self.links[lines]
         above = self.is_clear[links] & (values > 0)
+        bridges = links[above & whole_bridges(self.view)[links]]
         # Below the ground, as in a map of water levels less heights, is dry.
-        return Exposure(origin, links, shares, np.where(above | (values < 0), 0, values), links[above])
+        return Exposure(origin, links, shares, np.where(above | (values < 0), 0, values), bridges, unit)
 
     @cached_property
     def _steps(self) -> Floats:
@@ -109,10 +167,15 @@ class RoadLines:
     def km(self) -> Floats:
         """For each link of the network. A stretch of road counts once, however many arcs run on it."""
         view, km = self.view, np.zeros(self.view.link_count)
-        once: NDArray[np.int64] | slice = slice(None)
-        if view.directed:
+        once = np.ones(len(self.links), bool)
+        if view.directed and len(once):
             ends = np.sort(np.column_stack([view.sources, view.targets]), axis=1)
-            once = np.unique(np.column_stack([view.roads.of_link, ends])[self.links], axis=0, return_index=True)[1]
+            keys = np.column_stack([view.roads.of_link, ends])[self.links]
+            _, first, stretch = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+            every, first = np.arange(len(once)), first[stretch.ravel()]
+            near, middle, far = (self.lines.at(every, np.full(len(once), share)) for share in (0.25, 0.5, 0.75))
+            points = in_metres(np.vstack([middle, (near + far) / 2]), likely_crs(view), "The network").reshape(2, -1, 2)
+            once = (every == first) | (np.linalg.norm(points - points[:, first], axis=2).max(axis=0) > _APART)
         km[self.links[once]] = self._metres()[once] / 1000
         return km
 
@@ -129,7 +192,7 @@ class RoadLines:
 
     def _cut(self, raster: Raster, job: Job) -> tuple[NDArray[np.int64], Floats, NDArray[np.int64]]:
         """The line, share and cell of each piece, once for all the maps on a grid."""
-        grid = (raster.crs, raster.width, raster.height, tuple(raster.dataset.transform))
+        grid = (raster.crs, raster.width, raster.height, tuple(raster.transform))
         if grid not in self._grids:
             lines, parts = self.lines, []
             if raster.crs is not None:

@@ -1,25 +1,41 @@
 """Flood maps laid over the roads, piece by piece."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.arguments import number, one_of
-from weaklink.caveats import Caveat, Origin, warn
+from weaklink.caveats import Caveat, gathering, warn
 from weaklink.errors import InputError
 from weaklink.geometry.crs import crs_name
+from weaklink.io.bands import open_band, periods_of_bands
+from weaklink.io.files import existing, is_path, is_pattern
+from weaklink.io.rasters import files_of, is_raster
 from weaklink.io.reading import Reading
+from weaklink.io.return_periods import period_in
+from weaklink.network.units import FOOT, metres_in
 from weaklink.network.view import NetworkView
-from weaklink.option_names import option
-from weaklink.region.exposure import RoadLines, bridges_caveat, reaches
+from weaklink.option_names import about, argument, option
+from weaklink.region.exposure import (
+    CODES,
+    UNLIKELY_DEPTH,
+    Exposure,
+    IntoMap,
+    RoadLines,
+    bridges_caveat,
+    check_codes,
+    check_tunnels,
+    reaches,
+)
 from weaklink.region.sources import FloodSource
 from weaklink.runtime.jobs import Job
 
-_METRES = {"m": 1.0, "cm": 0.01, "ft": 0.3048}
-# Water that is mostly deeper than this on roads is not in metres.
-_UNLIKELY_DEPTH = 10
+_METRES = {"m": 1.0, "cm": 0.01, "ft": FOOT}
+# No flood on a road is so many metres deep.
+_IMPOSSIBLE_DEPTH = 50
 
 
 class Flood(NamedTuple):
@@ -32,23 +48,49 @@ class Flood(NamedTuple):
     unknown_km: float
 
 
+def maps_by_period(given: FloodSource) -> dict[float, IntoMap]:
+    """Several files for one period are the tiles of its map."""
+    if isinstance(given.source, Mapping) and given.source:
+        return {number("A return period, in years,", period, 1): source for period, source in given.source.items()}
+    if not (files := files_of([given.source] if is_path(given.source) else given.source)):
+        raise InputError(
+            'The events must be a dict from return periods to maps, such as {100: "depth.tif"}, or files with the '
+            'periods in their names, such as "river_rp*.tif".'
+        )
+    maps: dict[float, list[Path]] = {}
+    for path in dict.fromkeys(files):
+        for period in periods_of(path, given.layer if isinstance(given.layer, str) else None):
+            maps.setdefault(number("A return period, in years,", period, 1), []).append(path)
+    return {period: paths if len(paths) > 1 else paths[0] for period, paths in maps.items()}
+
+
+def periods_of(path: Path, layer: str | None) -> list[float]:
+    periods = periods_of_bands(path, layer) if is_raster(path) else []
+    if len(periods) < 2 and (period := period_in(path.name)) is not None:
+        return [period]
+    if not periods:
+        raise InputError(f"{path} has no return period in its name, such as rp100. Give it as 100={path}.")
+    return periods
+
+
 def read_floods(view: NetworkView, given: FloodSource, job: Job) -> list[Flood]:
     """One Flood for each map, by rising return period."""
-    if not isinstance(given.source, Mapping) or not given.source:
-        raise InputError('The events must be a dict from return periods to maps, such as {100: "depth.tif"}.')
-    periods = {number("A return period, in years,", period, 1): source for period, source in given.source.items()}
-    roads, how = RoadLines.of(view, given.bridges), Reading(crs=crs_name(given.crs), layer=given.layer)
-    scale = _METRES[one_of("depth_unit", given.depth_unit or "m", _METRES)]
-    floods, bridges, all_km = [], [], float(roads.km.sum())
+    periods, roads = maps_by_period(given), RoadLines.of(view, given.bridges, given.tunnels)
+    floods, bridges, flooded, all_km = [], [], [], float(roads.km.sum())
+    _check_bands(periods, given)
     for period, source in sorted(periods.items()):
-        exposure = roads.sample(source, how, given.column or "depth", job, measured=True)
-        depth, km = exposure.values * scale, exposure.shares * roads.km[exposure.links]
+        layer = given.layer.get(period) if isinstance(given.layer, Mapping) else given.layer
+        how = Reading(crs=crs_name(given.crs), layer=None if layer is None else str(layer))
+        with about("flood"):
+            exposure = roads.sample(
+                source, how, given.column or "depth", job, measured=True, no_data=given.no_data, period=period
+            )
+        depth, km = _in_metres(exposure, given.depth_unit), exposure.shares * roads.km[exposure.links]
         wet, unknown = reaches(depth, number("min_depth", given.min_depth)), all_km - km[~np.isnan(depth)].sum()
         unknown = float(unknown) if unknown > 1e-9 * all_km else 0.0
         floods.append(Flood(period, view.roads.of_link[exposure.links[wet]], km[wet], depth[wet], unknown))
         bridges.append(exposure.bridges)
-        if given.depth_unit is None:
-            _check_depths(exposure.origin, floods[-1])
+        flooded.append(exposure.links[wet])
     if (unknown := max(flood.unknown_km for flood in floods)) > 1e-6 * all_km:
         text = (
             f"The flood maps have no data along up to {unknown:,.1f} of {all_km:,.1f} km of road, which count as dry."
@@ -56,13 +98,39 @@ def read_floods(view: NetworkView, given: FloodSource, job: Job) -> list[Flood]:
         warn(Caveat("hazard_unknown", text, share=unknown / all_km, share_of="links"))
     if given.bridges is None and len(clear := np.concatenate(bridges)):
         warn(bridges_caveat(view, clear))
+    if given.tunnels is None and given.bridges != "exposed":
+        check_tunnels(view, np.concatenate(flooded))
     return floods
 
 
-def _check_depths(origin: Origin, flood: Flood) -> None:
-    if len(flood.depth) and (usual := np.median(flood.depth)) > _UNLIKELY_DEPTH:
-        text = (
-            f"{origin.label}: half the water on roads is over {usual:.0f} deep, which looks like centimetres, "
-            f"but is taken as metres."
-        )
-        warn(Caveat("depth_unit", text, f"Pass {option('depth_unit', 'cm')} if so."))
+def _check_bands(periods: Mapping[float, IntoMap], given: FloodSource) -> None:
+    """One file for several periods must say which band is for which."""
+    files = [existing(source) for source in periods.values() if is_path(source) and not is_pattern(source)]
+    for path in () if given.layer is not None else {path for path in files if files.count(path) > 1}:
+        if is_raster(path) and not periods_of_bands(path, None):
+            with gathering(passes_on=False), open_band(path, None, None) as band:
+                if band.dataset.count > 1:
+                    example = f"{argument('layer')}{{10: 1, 100: 2}} (--flood-layer 10=1,100=2)"
+                    raise InputError(f"{path} is given for several return periods. Choose a band for each: {example}.")
+
+
+def _in_metres(exposure: Exposure, unit: str | None) -> NDArray[np.float64]:
+    """By the user's unit, else the map's. Depths that cannot be so are questioned."""
+    label, own = exposure.origin.label, metres_in(exposure.unit)
+    scale = (own or 1) if unit is None else _METRES[one_of("depth_unit", unit, _METRES)]
+    if own not in (None, scale) or (exposure.unit and own is None and unit is None):
+        text = f'{label} says that it is in "{exposure.unit}", but is taken as depths in {unit or "metres"}.'
+        warn(Caveat("depth_unit", text, f"Check the map, and {option('depth_unit')}."))
+    depth, is_code = exposure.values * scale, np.isin(exposure.values, CODES)
+    wet = depth[(depth > 0) & ~is_code]
+    if len(wet) and (usual := np.median(wet)) > UNLIKELY_DEPTH:
+        if unit is None:
+            text = (
+                f"{label}: half the water on roads is over {usual:.0f} deep, which looks like centimetres, "
+                f"but is taken as metres."
+            )
+            warn(Caveat("depth_unit", text, f"Pass {option('depth_unit', 'cm')} if so."))
+    else:
+        is_code |= depth > _IMPOSSIBLE_DEPTH
+    check_codes(exposure, is_code)
+    return depth

@@ -1,25 +1,30 @@
 """Depth-damage curves, and the cost that each multiplies."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, cast
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.arguments import number, one_of
-from weaklink.caveats import Caveat, warn
+from weaklink.caveats import Caveat, Origin, warn
 from weaklink.errors import InputError
 from weaklink.io.files import existing, is_path
 from weaklink.io.reading import Reading
-from weaklink.io.tables.cells import read_cells
-from weaklink.network.classes import CLASS_COLUMNS
-from weaklink.network.table import Table
+from weaklink.io.tables.cells import is_parquet, read_cells, read_parquet
+from weaklink.network.classes import CLASS_COLUMNS, OTHER_CLASS_COLUMNS
+from weaklink.network.header_names import header_among, parts_of
+from weaklink.network.table import Table, is_table
+from weaklink.network.units import metres_in, metres_priced, multiple_in
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
 from weaklink.region.floods import Flood
 from weaklink.region.sources import FloodSource
+from weaklink.risk.road_classes import OTHERS, class_of_roads
 from weaklink.wording import sample
 
 
@@ -31,7 +36,6 @@ class Curve(NamedTuple):
     kind: str | None = None
 
 
-_SECOND_HAND = "checked only second-hand"
 _VAN_GINKEL = {
     "C1": (0.01, 0.03, 0.075, 0.1, 0.2),
     "C2": (0.02, 0.06, 0.1, 0.12, 0.22),
@@ -44,15 +48,18 @@ BUILT_IN = {
     "jrc_europe": Curve(
         (0, 0.5, 1, 1.5, 2, 3, 4, 5),
         (0, 0.25, 0.42, 0.55, 0.65, 0.8, 0.9, 1),
-        f"JRC Europe (Huizinga et al. 2017; {_SECOND_HAND})",
+        "JRC Europe (Huizinga et al. 2017; checked only second-hand)",
         "maximum_damage",
     )
 } | {
-    name.lower(): Curve(
-        (0, 0.5, 1, 1.5, 2, 6), (0, *shares), f"{name} (van Ginkel et al. 2021; {_SECOND_HAND})", "construction"
-    )
+    name.lower(): Curve((0, 0.5, 1, 1.5, 2, 6), (0, *shares), f"{name} (van Ginkel et al. 2021)", "construction")
     for name, shares in _VAN_GINKEL.items()
 }
+_DEPTH_NAMES = ("depth", "water_depth", "flood_depth", "inundation_depth")
+_DAMAGE_NAMES = ("damage", "damage_factor", "damage_fraction", "damage_ratio", "damage_share", "damage_pct", "share")
+_CLASS_NAMES = (*CLASS_COLUMNS, *OTHER_CLASS_COLUMNS, "category")
+# In metres. Published curves for roads end at 6 to 10.
+_DEEPEST_CURVE = 15
 _KINDS = {"construction": "the cost of construction", "maximum_damage": "a maximum damage"}
 # Euros for a km of road: the JRC's maximum damage stays below the first, and construction above the second.
 _MOST_DAMAGE, _LEAST_CONSTRUCTION = 1e6, 1e5
@@ -72,11 +79,8 @@ class Damages:
                 f"Damage needs a curve and the cost of a km of road. Give {option('curve')} and "
                 f"{option('rebuild_cost')}."
             )
-        cost = by_road(view, "rebuild_cost", given.rebuild_cost)
-        if isinstance(given.curve, Mapping) and "depth" not in given.curve:
-            curves, curve_of = [_curve(one) for one in given.curve.values()], _classes(view, list(given.curve))
-        else:
-            curves, curve_of = [_curve(given.curve)], np.zeros(len(cost), np.int64)
+        cost, by_class = _rebuild_costs(view, given.rebuild_cost), _curves(given.curve)
+        curves, curve_of = list(by_class.values()), class_of_roads(view, list(by_class), "curve")
         damages = cls(curves, curve_of, cost)
         damages._check_kind(given.cost_kind)
         return damages
@@ -110,49 +114,85 @@ class Damages:
                 warn(Caveat("cost_kind", f"{text}, and {usual:,.0f} a km does not look like one in euros.", remedy))
 
 
-def by_road(view: NetworkView, name: str, given: float | str) -> NDArray[np.float64]:
+def by_road(view: NetworkView, name: str, given: float | str, *, per_km: bool = False) -> NDArray[np.float64]:
     """From a number or a link column, which the links to the outside need not fill."""
     if not isinstance(given, str):
         return np.full(len(view.roads), number(name, given, 0, 1e100))
     values = view.links.with_columns(view.links.parsed(given).set(pl.Series(view.outside_links), 0)).numbers(given)
-    return values.cast(pl.Float64).to_numpy()[view.roads.first_link]
+    return np.asarray(values.cast(pl.Float64).to_numpy()[view.roads.first_link] * _size_of_price(values.name, per_km))
 
 
-def _curve(given: object) -> Curve:
+def _size_of_price(header: str, per_km: bool) -> float:
+    """As in "cost (thousands/mile)"."""
+    unit = parts_of(header).unit
+    metres = metres_priced(unit or header) if per_km else None
+    return (multiple_in(unit) or 1) * 1000 / (metres or 1000)
+
+
+def _rebuild_costs(view: NetworkView, given: object) -> NDArray[np.float64]:
+    is_file = is_path(given) and (not isinstance(given, str) or (not view.links.find(given) and Path(given).suffix))
+    if isinstance(given, Mapping) and not any(isinstance(value, Collection) for value in given.values()):
+        names, costs = list(map(str, given)), [number("rebuild_cost", cost, 0, 1e100) for cost in given.values()]
+    elif is_file or is_table(given):
+        table = _table(given, "rebuild_cost", lambda row: len(row) > 1 and bool(header_among(row, _CLASS_NAMES)))
+        labels = table.find(*_CLASS_NAMES)
+        others = [name for name in table.frame.columns if name != labels]
+        priced = [name for name in others if re.search("(?i)cost|price|damage|value", name)] or others
+        if labels is None or len(priced) != 1 or table.frame.is_empty():
+            raise InputError(
+                f'{table.name} needs a row for each class of road, with a column "class" and one "cost". It has '
+                f"{sample(table.frame.columns, 20)}."
+            )
+        names = table.ids(labels, unique=True).cast(pl.String).to_list()
+        costs = (table.numbers(priced[0], highest=1e100) * _size_of_price(priced[0], per_km=True)).to_list()
+    else:
+        return by_road(view, "rebuild_cost", cast(float | str, given), per_km=True)
+    return np.array(costs, float)[class_of_roads(view, names, "rebuild cost")]
+
+
+def _table(given: object, name: str, is_header: Callable[[list[str]], bool]) -> Table:
+    if not is_path(given):
+        return Table.of(given, name)
+    path = existing(given)
+    return Table(read_parquet(path), Origin.of(path), 1) if is_parquet(path) else read_cells(path, Reading(), is_header)
+
+
+def _curves(given: object) -> dict[str, Curve]:
+    """By class of road. A table gives several by a column of classes, or by a column for each."""
+    if isinstance(given, Mapping) and not header_among(list(map(str, given)), _DEPTH_NAMES, metres_in):
+        own = {str(name): _curves(one) for name, one in given.items()}
+        if not own or any(len(curves) > 1 for curves in own.values()):
+            raise InputError('Curves by class need one curve for each, as in {"motorway": "C1", "*": "C5"}.')
+        return {name: next(iter(curves.values())) for name, curves in own.items()}
     if isinstance(given, str) and (name := given.lower().replace(" ", "_").replace("-", "_")) in BUILT_IN:
-        return BUILT_IN[name]
+        return {OTHERS: BUILT_IN[name]}
     if isinstance(given, str) and "." not in given:
         raise InputError(f"There is no built-in curve {given!r}. Choose from {sample(BUILT_IN, 9)}, or give a table.")
-    table = (
-        read_cells(existing(given), Reading(), lambda row: "depth" in map(str.lower, row))
-        if is_path(given)
-        else Table.of(given, "curve")
-    )
-    table = replace(
-        table,
-        frame=table.frame.rename({name: name.lower() for name in table.frame.columns if name.lower() not in table}),
-    )
-    depths = table.numbers("depth").to_numpy()
-    shares = table.numbers("damage", highest=1, remedy="Give a share, and not a percentage.").to_numpy()
-    if not len(depths):
+    table = _table(given, "curve", lambda row: bool(header_among(row, _DEPTH_NAMES, metres_in)))
+    depth = table.column(table.find(*_DEPTH_NAMES, units=metres_in) or "depth").name
+    if table.frame.is_empty():
         raise InputError(f"{table.name} has no rows. Give each depth in metres its share of damage.")
-    table.refuse("depth", np.diff(depths, prepend=-1) <= 0, "{value} is not above the depth before it. Sort the rows.")
-    table.refuse("damage", np.diff(shares, prepend=0) < 0, "{value} is below the damage of a lesser depth. Correct it.")
-    return Curve(tuple(depths.tolist()), tuple(shares.tolist()), table.label)
+    damage, labels = table.find(*_DAMAGE_NAMES), table.find(*_CLASS_NAMES)
+    others = [name for name in table.frame.columns if name not in (depth, labels)]
+    if damage is None and len(others) > 1 and labels is None:
+        return {re.sub(r"\s*[(\[].*", "", name): _curve(table, depth, name) for name in others}
+    damage = damage or (others[0] if len(others) == 1 else "damage")
+    if labels is None:
+        return {OTHERS: _curve(table, depth, damage)}
+    classes = table.ids(labels).cast(pl.String)
+    return {name: _curve(table.filter(classes == name), depth, damage) for name in classes.unique(maintain_order=True)}
 
 
-def _classes(view: NetworkView, names: list[str]) -> NDArray[np.int64]:
-    """For each road, the place of its class among the names, or else that of "*"."""
-    column = next((name for name in CLASS_COLUMNS if name in view.links), CLASS_COLUMNS[0])
-    rest = names.index("*") if "*" in names else -1
-    places = (
-        view.links.column(column)
-        .cast(pl.String)
-        .replace_strict(names, range(len(names)), default=rest)
-        .fill_null(rest)
-        .to_numpy()
-    )
-    view.links.refuse(
-        column, (places < 0) & ~view.outside_links, 'there is no curve for the class {value}. Add one, or one for "*".'
-    )
-    return np.asarray(places[view.roads.first_link], np.int64)
+def _curve(table: Table, depth: str, damage: str) -> Curve:
+    depths, metres = table.numbers(depth).to_numpy(), metres_in(unit := parts_of(depth, metres_in).unit)
+    if unit and metres is None:
+        raise InputError(f'{table.name}, column "{depth}": {unit!r} is no unit of depth. Write m, cm or ft.')
+    remedy = 'Give a share, or write per cent as 25% or under a header such as "damage (%)".'
+    shares = table.numbers(damage, highest=1, remedy=remedy).to_numpy()
+    table.refuse(depth, np.diff(depths, prepend=-1) <= 0, "{value} is not above the depth before it. Sort the rows.")
+    table.refuse(damage, np.diff(shares, prepend=0) < 0, "{value} is below the damage of a lesser depth. Correct it.")
+    # A last point far out only says that the damage rises no further.
+    if metres is None and (rising := depths[np.diff(shares, prepend=0) > 0]).max(initial=0) > _DEEPEST_CURVE:
+        text = f"{table.label}: damage rises up to a depth of {rising.max():g}, which is taken as metres."
+        warn(Caveat("depth_unit", text, f'If it is not, write the unit in the header, as in "{depth} (cm)".'))
+    return Curve(tuple((depths * (metres or 1)).tolist()), tuple(shares.tolist()), table.label)

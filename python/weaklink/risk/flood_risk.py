@@ -11,18 +11,20 @@ from weaklink.arguments import Default, number
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
 from weaklink.geometry.crs import IntoCrs
-from weaklink.network.costs import TimeUnit, minutes_per_unit
+from weaklink.io.files import PathLike
+from weaklink.network.costs import TimeUnit, minutes_per_unit, require_time
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import Network
 from weaklink.network.table import IntoTable
 from weaklink.option_names import option
 from weaklink.region.cut_off import MEASURES, CutOff, in_words
+from weaklink.region.exposure import Clearance
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.floods import Flood, read_floods
 from weaklink.region.labels import labelled
 from weaklink.region.model import Region, demand_of, system_of
-from weaklink.region.overlays import IntoLayer
-from weaklink.region.sources import FloodSource
+from weaklink.region.sources import FloodSource, IntoFloods
+from weaklink.region.weights import NOT_PEOPLE
 from weaklink.results import Result
 from weaklink.risk.annual import Disruption, expected_by_road
 from weaklink.risk.curves import Damages, by_road
@@ -95,18 +97,20 @@ class HazardRisk(Result):
 @fork_safe
 def hazard_risk(
     region_or_net: Region | Network,
-    events: Mapping[float, IntoLayer] | FloodSource | None = None,
+    events: IntoFloods | FloodSource | None = None,
     *,
     curve: str | IntoTable | Mapping[str, str | IntoTable] | None = None,
-    rebuild_cost: float | str | None = None,
+    rebuild_cost: float | PathLike | Mapping[str, float] | IntoTable | None = None,
     cost_kind: Literal["construction", "maximum_damage"] | None = None,
     threshold: float = _THRESHOLD,
     standard: float | str | None = None,
-    bridges: Literal["clear", "exposed"] | None = None,
+    bridges: Clearance | None = None,
+    tunnels: Clearance | None = None,
+    no_data: float | Sequence[float] | None = None,
     min_depth: float = _MIN_DEPTH,
     depth_unit: Literal["m", "cm", "ft"] | None = None,
     column: str | None = None,
-    layer: str | None = None,
+    layer: str | int | Mapping[float, str | int] | None = None,
     crs: IntoCrs | None = None,
     facilities: IntoFacilities | None = None,
     demand: IntoDemand | None = None,
@@ -114,6 +118,7 @@ def hazard_risk(
     value_of_time: float | None = None,
     time_unit: TimeUnit | None = None,
     cut_off_cost: float | None = None,
+    cut_trip_cost: float | None = None,
     currency: str | None = None,
     cost: str = "cost",
     weight: str | None = "population",
@@ -128,38 +133,48 @@ def hazard_risk(
     Parameters
     ----------
     events
-        From return periods in years to maps of depth: rasters, or polygons with a ``column`` (by default "depth").
-        Or a FloodSource, by default the region's, whose options hold where none is given here.
+        From return periods in years to maps of depth: rasters, lists of their tiles, or polygons with a ``column`` (by
+        default "depth"). Or files, or a pattern, with the periods in their names or in those of their bands. Or a
+        FloodSource, by default the region's, whose options hold where none is given here.
     curve
-        A table of ``depth`` and ``damage`` (a share); "jrc_europe" or "C1" to "C6"; or a dict of those by class of
-        road, with "*" for the rest.
+        A table of ``depth`` and ``damage`` (a share), perhaps by ``class``; "jrc_europe" or "C1" to "C6"; or a dict
+        of those by class of road, with "*" for the rest.
     rebuild_cost, cost_kind
-        For a km, as a number or a link column; and which kind it is, to be checked against a built-in curve.
+        For a km, as a number, a link column, a dict by class, or a table of ``class`` and ``cost``; and which kind it
+        is, to be checked against a built-in curve.
     threshold
         The metres of water that close a road.
     standard
         The return period up to which roads take no harm, as a number or a link column.
-    bridges, layer, crs
-        As for `add_hazard`.
+    bridges, tunnels, no_data, layer, crs
+        As for `add_hazard`. ``layer`` may be a dict by return period.
     min_depth, depth_unit
-        Shallower water, in metres, is ignored; and the unit of the maps, by default metres.
+        Shallower water, in metres, is ignored; and the unit of the maps, by default their own, else metres.
     facilities, demand
         As for `scenario`. The demand is that of a day.
     days
         How long roads stay closed, perhaps by return period.
     value_of_time, time_unit
         The money for an hour of a trip; and the unit of the cost, if the reader could not know it.
-    cut_off_cost
-        The money for a day of one person cut off.
+    cut_off_cost, cut_trip_cost
+        The money for a day of one person cut off, and for a trip that cannot be made.
     currency
         That of the prices, such as "EUR" or "$". It labels every sum, and converts nothing.
     """
     if events is None and (events := getattr(region_or_net, "floods", None)) is None:
         raise InputError(f"There is no flood map. Give {option('events', flag='--flood')}, or a region with floods.")
-    maps = {"column": column, "layer": layer, "crs": crs, "bridges": bridges, "depth_unit": depth_unit}
+    maps: dict[str, object] = {
+        "column": column,
+        "layer": layer,
+        "crs": crs,
+        "bridges": bridges,
+        "depth_unit": depth_unit,
+    }
+    maps |= {"tunnels": tunnels, "no_data": no_data}
     harm = {"min_depth": min_depth, "threshold": threshold, "curve": curve, "standard": standard, "days": days}
     prices = {"rebuild_cost": rebuild_cost, "cost_kind": cost_kind, "cut_off_cost": cut_off_cost}
     prices |= {"value_of_time": value_of_time, "time_unit": time_unit, "currency": currency}
+    prices |= {"cut_trip_cost": cut_trip_cost}
     own: dict[str, Any] = {
         name: value for name, value in (maps | harm | prices).items() if not isinstance(value, Default | None)
     }
@@ -199,6 +214,7 @@ def _flood_risk(impact: Impact, given: FloodSource, cost: str, job: Job) -> Haza
         rows[-1] |= CutOff(impact.system, closed).totals() if impact.system.is_region else {}
         exposure.append(_exposure(impact, flood, damage, closed, disruption.attribute_losses(closed, job)))
         job.tell(at + 1, len(floods))
+    _check_cut_trips(given, rows)
     expected = expected_by_road(periods, direct, model.standards)
     figures = {
         "expected_damage": expected,
@@ -268,7 +284,7 @@ def _exposure(impact: Impact, flood: Flood, damage: Floats, closed: Closed, shar
 
 
 def _prices(impact: Impact, given: FloodSource, periods: Sequence[float], cost: str) -> Floats:
-    if given.value_of_time is None and given.cut_off_cost is None:
+    if given.value_of_time is None and given.cut_off_cost is None and given.cut_trip_cost is None:
         return np.zeros((len(periods), len(Harm._fields)))
     days = given.days if isinstance(given.days, Mapping) else dict.fromkeys(periods, given.days)
     if lacking := [period for period in periods if days.get(period) is None]:
@@ -276,14 +292,29 @@ def _prices(impact: Impact, given: FloodSource, periods: Sequence[float], cost: 
             f"The cost of closures needs how long they last, also for {lacking[0]:g} years. Give {option('days')}."
         )
     for_a_unit = 0.0
+    if impact.trips is None and (given.value_of_time is not None or given.cut_trip_cost is not None):
+        price = "A price for a cut trip" if given.value_of_time is None else "A value of time"
+        raise InputError(f"{price} needs the trips of a day. Give {option('demand')}.")
+    if given.cut_off_cost and (noun := impact.system.weights.noun) in NOT_PEOPLE:
+        text = f"The price for a person cut off is multiplied by {noun}, since there is no population."
+        warn(Caveat("price_of_people", text, f"Give {option('population')}.", share=1.0, share_of="people"))
     if given.value_of_time is not None:
-        if impact.trips is None:
-            raise InputError(f"A value of time needs the trips of a day. Give {option('demand')}.")
+        require_time(impact.view, cost, "A value of time", given.time_unit)
         if (minutes := minutes_per_unit(impact.view, cost, given.time_unit)) is None:
             raise InputError(f'A value of time needs the unit of the column "{cost}". Give {option("time_unit")}.')
         for_a_unit = number("value_of_time", given.value_of_time) * minutes / 60
-    daily = Harm(number("cut_off_cost", given.cut_off_cost or 0), 0, for_a_unit)
+    daily = Harm(
+        number("cut_off_cost", given.cut_off_cost or 0), number("cut_trip_cost", given.cut_trip_cost or 0), for_a_unit
+    )
     return np.outer([number("days", days[period]) for period in periods], daily)
+
+
+def _check_cut_trips(given: FloodSource, events: Sequence[Mapping[str, float | None]]) -> None:
+    """A detour then costs money, while a road with none costs nothing."""
+    free = [row["trips_cut"] or 0 for row in events if not (given.cut_off_cost and row["cut_off"])]
+    if given.value_of_time is not None and given.cut_trip_cost is None and any(free):
+        text = f"Up to {max(free):,.0f} trips a day cannot be made at all, and cost nothing: only delays are priced."
+        warn(Caveat("cut_trips_free", text, f"Give {option('cut_trip_cost')}.", share=1.0, share_of="demand"))
 
 
 def _check_rising(periods: Sequence[float], damages: Sequence[Floats]) -> None:

@@ -118,8 +118,8 @@ class Notes:
 
     lines: list[str] = field(default_factory=list)
     caveats: list[Caveat] = field(default_factory=list)
-    #: That of the links' cost, where the reader knows it.
-    time_unit: str | None = None
+    #: That of the links' cost, where the reader knows it: a unit of time, or "length".
+    cost_unit: str | None = None
 
     def add(self, line: str) -> None:
         """Record something that cannot change a result."""

@@ -13,6 +13,7 @@ SOURCES = {
     "facilities": "FacilitySource",
     "outside": "PointSource",
     "hazard": "HazardSource",
+    "flood": "FloodSource",
     "demand": "DemandSource",
     "gtfs": "FeedSource",
 }
@@ -22,11 +23,14 @@ _UNPREFIXED = (
     "decimal",
     "matrix",
     "lookup",
+    "period",
     "date",
     "threshold",
     "median",
     "dispersion",
     "bridges",
+    "tunnels",
+    "no_data",
     "missing",
 )
 

@@ -34,6 +34,7 @@ from weaklink.cli import (
 )
 from weaklink.cli.cluster import connections
 from weaklink.cli.display import complain
+from weaklink.cli.flood_flags import with_a_flag_for_each_map
 from weaklink.errors import WeaklinkError, WeaklinkWarning
 from weaklink.io.overwrite_guard import guarding_inputs
 
@@ -85,7 +86,11 @@ def run(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(), connections, gathering(passes_on=True), guarding_inputs():
             warnings.simplefilter("default", WeaklinkWarning)
             warnings.showwarning = lambda message, *_, **__: complain("warning", message)
-            status = app(arguments, exit_on_error=False, print_error=False)
+            status = app(
+                with_a_flag_for_each_map(sys.argv[1:] if arguments is None else arguments),
+                exit_on_error=False,
+                print_error=False,
+            )
         sys.stdout.flush()
     except cyclopts.CycloptsError as error:
         complain("error", f"{error} See --help.")

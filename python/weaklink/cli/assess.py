@@ -76,7 +76,7 @@ def assess(
         hazard=hazard.source(source),
         demand=source.demand(demand),
         gtfs=feed.source(source),
-        floods=floods.source(hazard.bridges),
+        floods=floods.source(hazard.bridges, hazard.tunnels, hazard.no_data),
         infer=True,
     )
     found = report.assess(region, title=title, credit=credit, seed=seed, **options.run_options(threads))

@@ -10,7 +10,7 @@ from weaklink.cli.cluster import cluster
 from weaklink.cli.display import deliver, print_table, say, with_names
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags, comma_list
 from weaklink.congestion import assign, closure_delays
-from weaklink.congestion.model import ModelOptions
+from weaklink.congestion.delay_functions import NO_WEIGHT, ModelOptions
 from weaklink.errors import InputError
 from weaklink.network.model import view_of
 from weaklink.plots import save_figure
@@ -30,11 +30,12 @@ def congestion(
     close: str | None = None,
     share: float = 1,
     gap: float = 1e-8,
+    cost: options.Cost = "cost",
     capacity: str = "capacity",
-    b: float | None = None,
-    power: float | None = None,
-    toll_weight: float = 0,
-    length_weight: float = 0,
+    b: str | None = None,
+    power: str | None = None,
+    toll_weight: float = NO_WEIGHT,
+    length_weight: float = NO_WEIGHT,
     max_iterations: options.Whole = 1000,
     checkpoint: Path | None = None,
     top: options.Top = 10,
@@ -63,13 +64,13 @@ def congestion(
     capacity
         The link column with the trips that each direction carries.
     b
-        BPR coefficient α. Default: the column b, else 0.15.
+        BPR coefficient α, as a number or a link column. Default: the column b or alpha, else 0.15.
     power
-        BPR exponent β. Default: the column power, else 4.
+        BPR exponent β, likewise. Default: the column power or beta, else 4.
     toll_weight
-        The time that a unit of toll is worth.
+        The time that a unit of toll is worth. Default: what a TNTP header says, else 0.
     length_weight
-        The time that a unit of length is worth.
+        The time that a unit of length is worth, likewise.
     max_iterations
         The most rounds of one equilibrium.
     checkpoint
@@ -83,9 +84,10 @@ def congestion(
         raise InputError("Traffic needs trips. Give --demand.")
     net, run = source.subject(region), options.run_options(threads)
     model = ModelOptions(
+        cost=cost,
         capacity=capacity,
-        b=b,
-        power=power,
+        b=options.number_or_column(b),
+        power=options.number_or_column(power),
         toll_weight=toll_weight,
         length_weight=length_weight,
         max_iterations=max_iterations,

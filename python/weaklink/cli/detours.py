@@ -55,19 +55,19 @@ def detours(
         options.run_options(threads),
         minutes_per_unit(view_of(region.net), cost, time_unit),
     )
-    limit = options.time_limit(max_time, within, minutes)
     links = analyses.facility_detours(
         net,
         region.facilities,
         cost=cost,
         weight=options.weight_column(region, weight),
-        max_time=limit,
+        time_unit=time_unit,
+        **options.time_limit(view_of(region), cost, max_time, within, time_unit),
         by=options.group_columns(by),
         **run,
     )
     nodes = analyses.travel_times(net, region.facilities, cost=cost, **run)
     if net is region and time_unit:
-        links, nodes = (table.with_columns(time_unit=pl.lit(time_unit)) for table in (links, nodes))
+        nodes = nodes.with_columns(time_unit=pl.lit(time_unit))
     shown = links.with_columns(pl.col("delay") * minutes).rename({"delay": "person_minutes"}) if minutes else links
     if net is region and minutes:
         links, shown = links.with_columns(shown["person_minutes"]), shown.drop("time_unit")

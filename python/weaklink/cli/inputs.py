@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from cyclopts import Parameter
 
 from weaklink.cli.display import complain
-from weaklink.cli.options import Repeated, run_options
+from weaklink.cli.options import NoData, Repeated, run_options
 from weaklink.errors import InputError
 from weaklink.io.closure_lists import split_ids
 from weaklink.io.demand import demand_file
@@ -32,6 +32,8 @@ from weaklink.region.sources import (
     PointSource,
     PopulationSource,
 )
+
+_OF_OTHER_TABLES = (*DEMAND.columns, "time")
 
 
 @Parameter(name="*", group="Reading the network")
@@ -66,6 +68,8 @@ class NetworkFlags:
         The classes of way to read, with commas between, or all.
     ferries
         For OSM, the ferries to read. By default those that carry cars.
+    seasonal
+        Keep the roads that are shut for part of the year, such as ice roads and high passes.
     outside
         Join the roads that leave the map: auto, where the file shows it; guess, also where a through road ends at the
         edge; none; or the exits as a file or node ids. By default auto.
@@ -99,6 +103,8 @@ class NetworkFlags:
         The matrix of an OMX demand file that has several.
     lookup
         The lookup of an OMX file that holds the zone ids.
+    period
+        The one period of a demand table to take, such as AM.
     date
         For a GTFS feed, the day.
     """
@@ -115,6 +121,7 @@ class NetworkFlags:
     split_crossings: bool = False
     highways: str | None = None
     ferries: Ferries | None = None
+    seasonal: bool = False
     outside: str | None = None
     population: str | None = None
     outside_crs: str | None = None
@@ -131,6 +138,7 @@ class NetworkFlags:
     boundary_layer: str | None = None
     matrix: str | None = None
     lookup: str | None = None
+    period: str | None = None
     date: str | None = None
 
     def read(
@@ -214,9 +222,7 @@ class NetworkFlags:
         return NetworkSource(
             path,
             nodes=self.nodes,
-            columns={
-                name: column for name, column in _pairs(self.columns).items() if name not in (*DEMAND.names, "time")
-            },
+            columns={name: column for name, column in _pairs(self.columns).items() if name not in _OF_OTHER_TABLES},
             directed=self.directed,
             encoding=self.encoding,
             decimal=self.decimal,
@@ -226,6 +232,7 @@ class NetworkFlags:
             split_crossings=self.split_crossings,
             highways=comma_list(self.highways),
             ferries=self.ferries,
+            seasonal=self.seasonal,
             boundary=self.boundary,
             boundary_layer=self.boundary_layer,
             date=self.date,
@@ -239,9 +246,15 @@ class NetworkFlags:
     def demand(self, path: Path | None) -> DemandSource | Literal[False]:
         if path is not None and str(path).lower() == "none":
             return False
-        columns = {name: column for name, column in _pairs(self.columns).items() if name in DEMAND.names}
+        columns = {name: column for name, column in _pairs(self.columns).items() if name in DEMAND.columns}
         return DemandSource(
-            path, columns=columns, matrix=self.matrix, lookup=self.lookup, encoding=self.encoding, decimal=self.decimal
+            path,
+            columns=columns,
+            matrix=self.matrix,
+            lookup=self.lookup,
+            period=self.period,
+            encoding=self.encoding,
+            decimal=self.decimal,
         )
 
 
@@ -344,11 +357,11 @@ class HazardFlags:
     Parameters
     ----------
     hazard
-        A raster or polygons. With no threshold or median, its values are probabilities.
+        A raster, a pattern for its tiles, or polygons. With no threshold or median, its values are probabilities.
     hazard_column
         The polygons' column with the intensity. Without it, being inside one is 1.
     hazard_layer
-        Their layer.
+        Their layer; or a raster's band or NetCDF variable.
     hazard_crs
         The hazard's CRS, if the file states none or a wrong one.
     missing
@@ -361,6 +374,8 @@ class HazardFlags:
         The dispersion of that curve.
     bridges
         Whether bridges stand clear of the hazard, as of a flood, or are exposed to it.
+    tunnels
+        Likewise for tunnels, which by default are exposed.
     """
 
     hazard: Path | None = None
@@ -372,6 +387,8 @@ class HazardFlags:
     median: float | None = None
     dispersion: float = 0.6
     bridges: Literal["clear", "exposed"] | None = None
+    tunnels: Literal["clear", "exposed"] | None = None
+    no_data: NoData = ()
 
     def source(self, network: NetworkFlags) -> HazardSource | None:
         if self.hazard is None:
@@ -386,6 +403,8 @@ class HazardFlags:
             encoding=network.encoding,
             missing=self.missing,
             bridges=self.bridges,
+            tunnels=self.tunnels,
+            no_data=self.no_data or None,
             threshold=self.threshold,
             median=self.median,
             dispersion=self.dispersion,

@@ -4,13 +4,15 @@ import sys
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 from cyclopts import Parameter, Token, validators
 
 from weaklink.arguments import either
 from weaklink.io.stores.output import check_output
-from weaklink.network.costs import TimeUnit
+from weaklink.network.costs import TimeUnit, minutes_per_unit
+from weaklink.network.units import typed_amount
+from weaklink.network.view import NetworkView
 from weaklink.plots import check_figure
 from weaklink.region.model import Region
 from weaklink.runtime.jobs import RunOptions
@@ -62,6 +64,10 @@ Within: TypeAlias = Annotated[
     Parameter(help="Only closures that all lie within so many metres of each other, as in one local event."),
 ]
 Repeated: TypeAlias = Annotated[tuple[str, ...], Parameter(show_default=False)]
+NoData: TypeAlias = Annotated[
+    tuple[float, ...],
+    Parameter(help="A value of the maps that is a code and no measurement, such as 999.", show_default=False),
+]
 Kind: TypeAlias = Annotated[Literal["curve", "map"], Parameter(help="What --plot draws.")]
 Facilities: TypeAlias = Annotated[
     str | None, Parameter(help="A file of points, an OSM tag, or node ids. By default the hospitals of an OSM file.")
@@ -93,10 +99,28 @@ def group_columns(by: str | None) -> str | list[str] | None:
     return [name.strip() for name in by.split(",") if name.strip()] if by and "," in by else by
 
 
-def time_limit(max_time: float | None, within: float | None, minutes_per_unit: float | None) -> float | None:
-    """In the unit of the cost."""
+def time_limit(
+    view: NetworkView, cost: str, max_time: float | None, within: float | None, unit: TimeUnit | None
+) -> dict[str, Any]:
+    """The argument for a limit in minutes, in the unit of the cost."""
     limit = either("--max-time", max_time, "--within", within)
-    return limit and limit / (minutes_per_unit or 1)
+    return {"max_time" if within is None else "within": limit and limit / (minutes_per_unit(view, cost, unit) or 1)}
+
+
+def number_or_column(text: str | None) -> float | str | None:
+    return text if text is None or (value := typed_amount(text)) is None else value
+
+
+def _amount(_: type, tokens: Sequence[Token]) -> float | None:
+    text = tokens[0].value
+    if (value := typed_amount(text)) is None and text.lower() not in ("none", "null"):
+        raise ValueError(f"It must be a number, such as 1500.5, $1,500.50 or 4%, and not {text}.")
+    return value
+
+
+#: A sum of money or a share, which may have its sign.
+Amount: TypeAlias = Annotated[float, Parameter(converter=_amount)]
+AmountOrNone: TypeAlias = Annotated[float | None, Parameter(converter=_amount)]
 
 
 def show_progress() -> bool:

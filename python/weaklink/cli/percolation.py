@@ -14,7 +14,7 @@ from weaklink.errors import InputError
 from weaklink.io.files import existing
 from weaklink.io.tables.headers import QUALITIES
 from weaklink.io.tables.reader import read_table
-from weaklink.network.costs import has_capacities
+from weaklink.network.capacities import has_capacities
 from weaklink.network.model import view_of
 from weaklink.percolation import (
     demand_reliability,

@@ -29,7 +29,7 @@ def protect(
     *,
     source: NetworkFlags = NETWORK_DEFAULTS,
     max_links: options.Whole = 3,
-    budget: float = 10,
+    budget: options.Amount = 10,
     corridors: Annotated[bool | None, Parameter(negative="--no-corridors")] = None,
     price: str | None = None,
     cost: Annotated[str | None, options.OLDER] = None,

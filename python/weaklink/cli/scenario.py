@@ -25,7 +25,6 @@ from weaklink.io.closure_lists import read_closures
 from weaklink.io.files import existing
 from weaklink.io.reading import Reading
 from weaklink.network import ids
-from weaklink.network.costs import minutes_per_unit
 from weaklink.network.model import view_of
 from weaklink.plots import save_figure
 from weaklink.region.model import system_of
@@ -83,7 +82,7 @@ def scenario(
     ]
     if not (parts := [selected_roads(view, one) for one in given if one is not None]):
         raise InputError("Nothing is closed. Give --close, --close-list, --close-area, or --hazard with --threshold.")
-    closed, minutes = view.roads.ids.filter(np.logical_or.reduce(parts)), minutes_per_unit(view, cost, time_unit)
+    closed = view.roads.ids.filter(np.logical_or.reduce(parts))
     found = analyses.scenario(
         net,
         closed,
@@ -91,7 +90,7 @@ def scenario(
         demand=region.demand,
         cost=cost,
         weight=options.weight_column(region, weight),
-        max_time=options.time_limit(max_time, within, minutes),
+        **options.time_limit(view, cost, max_time, within, time_unit),
         by=options.group_columns(by),
         reopen=reopen,
         time_unit=time_unit,

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from weaklink.arguments import number
-from weaklink.congestion.model import Model, ModelOptions, by_link, check_gaps
+from weaklink.congestion.delay_functions import NO_WEIGHT, ModelOptions
+from weaklink.congestion.model import Model, by_link, check_gaps
 from weaklink.network import ids
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import Network, network_of, view_of
@@ -67,11 +68,12 @@ def assign(
     gap: float = 1e-6,
     closed: IntoClosed = (),
     share: float = 1,
+    cost: str = "cost",
     capacity: str = "capacity",
     b: float | str | None = None,
     power: float | str | None = None,
-    toll_weight: float = 0,
-    length_weight: float = 0,
+    toll_weight: float = NO_WEIGHT,
+    length_weight: float = NO_WEIGHT,
     max_iterations: int = 1000,
     threads: int | None = None,
     progress: Progress = False,
@@ -89,11 +91,15 @@ def assign(
         The relative gap at which to stop: total cost / shortest-path cost − 1. 1e-12 can be reached.
     closed, share
         Roads to close, as for `scenario`; or only this share of their capacity.
+    cost, capacity
+        The link columns with the free-flow time, and with the trips that a direction carries. Where there is a column
+        for the way back, such as ``capacity_ba``, it is read too.
     b, power
         The BPR coefficients α and β, as numbers or link columns. By default the columns of those names (or alpha and
-        beta), and else 0.15 and 4.
+        beta, or VDF_alpha1 and VDF_beta1), and else 0.15 and 4.
     toll_weight, length_weight
-        The time that a unit of the column ``toll`` or ``length`` is worth to a driver.
+        The time that a unit of the column ``toll`` or ``length`` is worth to a driver. By default what a TNTP header
+        says, and else 0.
 
     Examples
     --------
@@ -104,6 +110,7 @@ def assign(
     """
     view, demand, asked = view_of(net), required_demand(net, demand), number("gap", gap, 1e-15, 1)
     options = ModelOptions(
+        cost=cost,
         capacity=capacity,
         b=b,
         power=power,

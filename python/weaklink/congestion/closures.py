@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 
 from weaklink.arguments import number, whole_number
-from weaklink.congestion.model import Model, ModelOptions, check_gaps
+from weaklink.congestion.delay_functions import ModelOptions
+from weaklink.congestion.model import Model, check_gaps
 from weaklink.errors import InputError
 from weaklink.io.files import PathLike
 from weaklink.io.stores.checkpoints import Checkpoint

@@ -2,41 +2,27 @@
 
 import hashlib
 from dataclasses import dataclass
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from weaklink import _core
-from weaklink.arguments import number, whole_number
+from weaklink.arguments import whole_number
 from weaklink.caveats import Caveat, warn
+from weaklink.congestion.delay_functions import ModelOptions, delay_functions
 from weaklink.errors import InputError
-from weaklink.network.costs import link_costs
 from weaklink.network.demand import Demand, IntoDemand
 from weaklink.network.traffic import Arcs
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
 from weaklink.runtime.jobs import Job, Portable
 from weaklink.runtime.memory import require_memory
-from weaklink.wording import counted, sample
+from weaklink.wording import sample
 
-# The Bureau of Public Roads' own, and what AequilibraE and GMNS tools call them.
-_USUAL = {"b": 0.15, "power": 4.0}
-_OTHER_NAMES = {"b": ("alpha", "vdf_alpha"), "power": ("beta", "vdf_beta")}
 # What a bush takes for each node.
 _BUSH_BYTES = 40
-
-
-class ModelOptions(TypedDict, total=False):
-    """The arguments of `assign` that describe the model."""
-
-    capacity: str
-    b: float | str | None
-    power: float | str | None
-    toll_weight: float
-    length_weight: float
-    max_iterations: int
 
 
 class State(NamedTuple):
@@ -69,27 +55,15 @@ class Model(Portable):
         if demand is None:
             raise InputError(f"Traffic needs trips. Give {option('demand')}.")
         view = view.inland
-        free = link_costs(
-            view, "free_flow_time" if "free_flow_time" in view.links and "cost" not in view.links else "cost"
-        )
-        b, power = (
-            _parameter(view, name, given) for name, given in (("b", options.get("b")), ("power", options.get("power")))
-        )
-        capacity = _capacities(view, options.get("capacity", "capacity"), (free > 0) & (b > 0) & (power > 0))
-        fixed = np.zeros(view.link_count)
-        for column, weight in (("toll", options.get("toll_weight", 0)), ("length", options.get("length_weight", 0))):
-            if number(f"{column}_weight", weight, 0, 1e100):
-                fixed += (
-                    weight * view.links.with_columns(view.links.parsed(column).fill_null(0)).numbers(column).to_numpy()
-                )
         arcs, trips = Arcs.of(view), Demand.of(view, demand)
+        functions = delay_functions(view, arcs, options)
         require_memory(
             _BUSH_BYTES * trips.origins * view.node_count,
             f"Assigning the trips of {trips.origins:,} origins",
             "Merge zones.",
         )
         iterations = whole_number("max_iterations", options.get("max_iterations", 1000))
-        return cls(view, arcs, np.column_stack([free, b, capacity, power, fixed])[arcs.links], trips, gap, iterations)
+        return cls(view, arcs, functions, trips, gap, iterations)
 
     def base(self, job: Job) -> _core.Equilibrium:
         if self._base is None:
@@ -139,52 +113,14 @@ def check_gaps(gaps: list[float], asked: float) -> None:
         warn(Caveat("not_converged", text, f"Raise {option('max_iterations')} or {option('gap')}.", len(short)))
 
 
-def _parameter(view: NetworkView, name: str, given: float | str | None) -> NDArray[np.float64]:
-    if given is None:
-        columns = {column.lower(): column for column in view.links.frame.columns}
-        given = next((columns[one] for one in (name, *_OTHER_NAMES[name]) if one in columns), _USUAL[name])
-    if isinstance(given, str):
-        return view.links.numbers(given).cast(pl.Float64).to_numpy()
-    return np.full(view.link_count, number(name, given, 0, 1e100))
-
-
-def _capacities(view: NetworkView, column: str, matters: NDArray[np.bool_]) -> NDArray[np.float64]:
-    """For each direction. A link whose time is constant needs none."""
-    if column not in view.links and column == "capacity":
-        raise InputError(
-            f'{view.links.name} has no column "capacity". Add the trips that each direction carries, or name it with '
-            f"{option('capacity')}."
-        )
-    capacity = view.links.parsed(column).cast(pl.Float64).to_numpy()
-    view.links.refuse(
-        column,
-        matters & ~(capacity > 0),
-        "the capacity is {value}, so the delay is undefined. Give one above 0, or set b to 0.",
-    )
-    if column == "capacity" and {"lanes", "free_speed"} <= set(view.links.frame.columns):
-        lanes = view.links.parsed("lanes").cast(pl.Float64).fill_null(1).clip(1).to_numpy()
-        if wide := int((lanes > 1).sum()):
-            text = f"As in GMNS, the capacity is taken to be that of a lane, and multiplied on {counted(wide, 'link')}."
-            warn(
-                Caveat(
-                    "capacity_per_lane",
-                    text,
-                    f"If it is that of the link, rename it and pass {option('capacity')}.",
-                    wide,
-                )
-            )
-        capacity = capacity * lanes
-    return np.where(matters, capacity, 1)
-
-
 def by_link(model: Model, state: State) -> pl.DataFrame:
     """``flow`` in both directions, its mean ``time``, and the ``load`` of the fuller direction."""
     links, free, capacity = model.arcs.links, model.functions[:, 0], model.functions[:, 2]
     flow, load = np.bincount(links, state.flow), np.zeros(model.view.link_count)
     weights = np.where(flow[links] > 0, state.flow, 1)
-    time = np.bincount(links, weights * state.time) / np.bincount(links, weights)
+    time, free = (np.bincount(links, weights * one) / np.bincount(links, weights) for one in (state.time, free))
     np.maximum.at(load, links, np.where(model.functions[:, [0, 1, 3]].all(axis=1), state.flow / capacity, 0))
-    quality = np.divide(free[: len(time)], time, out=np.ones(len(time)), where=time > 0).clip(max=1)
+    quality = np.divide(free, time, out=np.ones(len(time)), where=time > 0).clip(max=1)
     return model.view.links.frame.select("link_id", "source", "target").with_columns(
         flow=flow, time=time, load=load, quality=quality
     )

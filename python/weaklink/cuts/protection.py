@@ -144,14 +144,14 @@ def plan_protection(
 def _road_prices(view: NetworkView, cost: str | None) -> NDArray[np.float64] | None:
     if cost is None:
         return None
-    if cost not in view.links:
+    if cost not in view.links and not view.links.find(cost):
         raise InputError(
             f'{view.links.name} has no column "{cost}". Name the one that holds the cost of protecting a link, '
             f"of {sample(view.links.frame.columns, 12)}."
         )
     # A road that is safe already needs no price.
     is_safe = pl.Series(view.roads.protected[view.roads.of_link])
-    values = view.links.with_columns(view.links.parsed(cost).set(is_safe, 0)).numbers(cost)
+    values = view.links.with_columns(view.links.parsed(cost).set(is_safe, 0)).numbers(cost, highest=1e100)
     costs = np.zeros(len(view.roads))
     np.maximum.at(costs, view.roads.of_link, values.to_numpy())
     return costs

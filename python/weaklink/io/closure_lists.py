@@ -9,9 +9,10 @@ from weaklink.errors import InputError
 from weaklink.io.files import extension
 from weaklink.io.reading import Reading
 from weaklink.io.tables.cells import SPREADSHEETS, is_parquet, parse_cells
-from weaklink.io.tables.headers import CLOSURES, squashed
+from weaklink.io.tables.headers import CLOSURES
 from weaklink.io.tables.reader import read_table, renamed, typed
 from weaklink.io.tables.text import read_utf8
+from weaklink.network.header_names import squashed
 from weaklink.network.ids import Id
 
 

@@ -17,11 +17,14 @@ from weaklink.io.roads import gmns, tntp
 from weaklink.io.tables.cells import TOTAL, is_parquet, read_cells, read_parquet
 from weaklink.io.tables.headers import DEMAND, chosen_columns
 from weaklink.io.tables.reader import renamed, typed
+from weaklink.io.zone_demand import on_zone_nodes
 from weaklink.network import ids
 from weaklink.network.table import Table
 from weaklink.option_names import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted, sample
+
+_PERIOD_NAMES = ("period", "time_period", "demand_period", "time_of_day", "tod", "peak", "hour", "interval")
 
 
 @fork_safe
@@ -31,6 +34,7 @@ def read_demand(
     columns: Mapping[str, str | None] | None = None,
     matrix: str | None = None,
     lookup: str | None = None,
+    period: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> pl.DataFrame:
@@ -45,22 +49,39 @@ def read_demand(
         The matrix of an OMX file that has several.
     lookup
         Its lookup that holds the zone ids.
+    period
+        Keep only the rows with this value in the column ``period``; or take the column or matrix of this name.
     columns, encoding, decimal
         As for `read_network`.
     """
-    how, source = Reading(chosen_columns(columns, DEMAND), encoding, decimal), existing(path)
+    return demand_from(existing(path), None, columns, matrix, lookup, period, encoding, decimal)
+
+
+def demand_from(
+    source: Path,
+    nodes: Table | None,
+    columns: Mapping[str, str | None] | None,
+    matrix: str | None,
+    lookup: str | None,
+    period: str | int | None,
+    encoding: str | None,
+    decimal: str | None,
+) -> pl.DataFrame:
+    """``nodes`` are the network's, which may tie zones to nodes. By default they are those beside the file."""
+    how = Reading(chosen_columns(columns, DEMAND), encoding, decimal)
     if source.is_dir():
         if (found := demand_file(source)) is None:
             raise InputError(f"{source} has neither a _trips.tntp file nor a demand.csv. Name the demand file.")
         source = found
-    if extension(source) == ".tntp":
-        table = tntp.read_trips(source, how)
+    if tntp.is_tntp(source):
+        table = _of_period(tntp.read_trips(source, how), period, how)
     elif extension(source) == ".omx":
-        table = read_omx(source, matrix, lookup, how.notes)
+        table = read_omx(source, matrix or (None if period is None else str(period)), lookup, how.notes)
     else:
-        table = _read_table(source, how)
-        if gmns.find(source.parent, "link.csv"):
-            table = gmns.on_zone_nodes(table, source.parent, how)
+        table = _read_table(source, period, how)
+        if nodes is None or not nodes.find("zone_id"):
+            nodes = gmns.read_zones(source.parent, how)
+        table = table if nodes is None else on_zone_nodes(table, nodes, how.notes)
     origin, destination = ids.alike(table.ids("origin"), table.ids("destination"))
     frame = table.frame.with_columns(origin, destination, table.numbers("demand"))
     return frame.select(*DEMAND.names, pl.exclude(DEMAND.names))
@@ -70,18 +91,45 @@ def demand_file(folder: Path) -> Path | None:
     return tntp.find(folder, "trip") or gmns.find(folder, "demand.csv")
 
 
-def _read_table(path: Path, how: Reading) -> Table:
+def _of_period(table: Table, period: str | int | None, how: Reading) -> Table:
+    column = how.columns["period"] and "period" if "period" in how.columns else table.find(*_PERIOD_NAMES)
+    if column is None:
+        if period is not None:
+            raise InputError(
+                f"{table.name} has no column of periods, and none called {period!r}. Name one with "
+                f"{option('columns', {'period': '...'})}."
+            )
+        return table
+    labels = ids.normalised(table.frame[column]).cast(pl.String).str.strip_chars()
+    periods = labels.unique(maintain_order=True).drop_nulls()
+    if period is None:
+        if len(periods) > 1:
+            text = f'{table.label}: the trips of {len(periods):,} periods are added up ("{column}": {sample(periods)}).'
+            how.notes.warn(Caveat("periods_added", text, f"For one alone, pass {option('period')}.", len(periods)))
+        return table
+    if not (is_chosen := labels.str.to_lowercase().eq_missing(str(period).strip().lower())).any():
+        raise InputError(f'{table.name} has no period {period!r} in "{column}". Choose from {sample(periods, 24)}.')
+    return table.filter(is_chosen)
+
+
+def _read_table(path: Path, period: str | int | None, how: Reading) -> Table:
     if is_parquet(path):
         cells = Table(read_parquet(path), Origin.of(path), rows=1)
     else:
         cells = read_cells(path, how, lambda row: DEMAND.fits(row, how.columns) or _heads_a_square(row))
     if not DEMAND.fits(cells.frame.columns, how.columns) and (square := _unpivoted(cells, how.notes)):
-        return square
+        return _of_period(square, period, how)
     if cells.frame.width > 3 and cells.frame.columns[-1] == f"column_{cells.frame.width}" and not how.columns:
         raise InputError(
             f"{path} has no header. Give a square table zone ids above and beside it, or a long one column names."
         )
-    table = typed(renamed(cells, DEMAND, how), DEMAND)
+    if period is not None and not cells.find(*_PERIOD_NAMES) and not {"period", "demand"} & set(how.columns):
+        wide = cells.find(
+            str(period), *(name for word in ("trips", "demand") for name in (f"{word}_{period}", f"{period}_{word}"))
+        )
+        if wide:
+            how, period = replace(how, columns={**how.columns, "demand": wide}), None
+    table = _of_period(typed(renamed(cells, DEMAND, how), DEMAND), period, how)
     if "demand" in table:
         return table
     if "demand" not in how.columns and (others := table.frame.drop(DEMAND.ids).select(pl.selectors.numeric()).columns):

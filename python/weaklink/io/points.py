@@ -15,8 +15,9 @@ from weaklink.io.osm.decoder import is_osm
 from weaklink.io.osm.places import read_places
 from weaklink.io.reading import Reading
 from weaklink.io.tables.gis import is_gis, read_layer
-from weaklink.io.tables.headers import POINTS, chosen_columns, squashed
+from weaklink.io.tables.headers import POINTS, chosen_columns
 from weaklink.io.tables.reader import read_table, renamed
+from weaklink.network.header_names import squashed
 from weaklink.network.points import as_points
 from weaklink.network.table import Table
 from weaklink.runtime.forking import fork_safe

@@ -28,6 +28,7 @@ class Reading:
     split_crossings: bool = False
     highways: tuple[str, ...] | None = None
     ferries: Ferries = "none"
+    seasonal: bool = False
     #: For decoding a PBF.
     threads: int | None = None
     progress: Progress = False

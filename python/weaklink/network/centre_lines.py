@@ -11,6 +11,7 @@ from weaklink.caveats import Caveat, Notes
 from weaklink.errors import require
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.noding import NEAR_MISS, Noding, near_misses, stacked
+from weaklink.network.costs import time_columns
 from weaklink.network.table import Table
 from weaklink.option_names import option
 from weaklink.wording import counted, sample
@@ -105,13 +106,15 @@ def _level(table: Table) -> NDArray[np.bool_]:
 
 
 def _link_table(table: Table, rows: NDArray[np.int64], lengths: NDArray[np.float64]) -> Table:
-    """A row for each piece. The pieces of line 12 are 12:1, 12:2 and so on, and share its cost and length."""
+    """A row for each piece. The pieces of line 12 are 12:1, 12:2 and so on, and share its times and length."""
     own_ids = table.ids("link_id", unique=True) if "link_id" in table else pl.Series("link_id", range(len(table.frame)))
     pieces = table.with_columns(own_ids).gather(rows)
     if len(np.unique(rows)) == len(rows):
         return pieces
     share = pl.Series(lengths / np.bincount(rows, lengths)[rows])
-    shared = (pieces.numbers(column) * share for column in ("cost", "length") if column in pieces)
+    shared = [pieces.parsed(column) * share for column in ("cost", "length") if column in pieces]
+    times = (name for name in ("reverse_cost", *time_columns(pieces)) if name in pieces)
+    shared += [pieces.frame[name] * share for name in times if pieces.frame.schema[name].is_numeric()]
     numbered = pl.format("{}:{}", "link_id", pl.int_range(1, pl.len() + 1).over("link_id"))
     names = pl.when(pl.len().over("link_id") > 1).then(numbered).otherwise(pl.col("link_id").cast(pl.String))
     return replace(pieces, frame=pieces.frame.with_columns(*shared, link_id=names))

@@ -10,7 +10,7 @@ from weaklink.option_names import option
 
 def failure_chances(view: NetworkView, failure: str) -> NDArray[np.float64]:
     """For each road, the highest probability among its links."""
-    if failure not in view.links:
+    if failure not in view.links and not view.links.find(failure):
         raise InputError(
             f'{view.links.name} has no column "{failure}". Add one of probabilities (see fragility_curve and '
             f"hazard_threshold, or --hazard), or name another with {option('failure')}."

@@ -4,11 +4,15 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from weaklink.network.table import Table
 from weaklink.network.view import NetworkView
 
 #: A low-water crossing is built to go under in a flood.
 NOT_FLAGGED = ("no", "false", "f", "n", "0", "0.0", "none", "nan", "", "low_water_crossing")
 CLASS_COLUMNS = ("highway", "facility_type", "fclass")
+#: These may hold anything, and so count only where they hold OpenStreetMap's words.
+OTHER_CLASS_COLUMNS = ("class", "link_type", "link_type_name", "road_class", "road_type", "type")
+_OSM_CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary", "residential", "unclassified")
 _MAIN = r"motorway|trunk|primary|secondary|freeway"
 THROUGH_CLASSES = f"{_MAIN}|tertiary|arterial"
 #: A link column: a name in Latin letters, where the map's own is in a right-to-left script.
@@ -17,9 +21,17 @@ _FEWEST_TO_TELL = 200
 _NO_DOORS = r"^\W*(?:motorway|freeway|\w+_link|(?:on-?|off-?)?ramp)\W*$"
 
 
+def class_column(links: Table) -> str | None:
+    """The one that holds the classes of road."""
+    if found := links.find(*CLASS_COLUMNS):
+        return found
+    texts = (name for name in map(links.find, OTHER_CLASS_COLUMNS) if name and links.frame.schema[name] == pl.String)
+    return next((name for name in texts if links.frame[name].str.to_lowercase().is_in(_OSM_CLASSES).any()), None)
+
+
 def _of_class(view: NetworkView, pattern: str) -> NDArray[np.bool_]:
-    for column in CLASS_COLUMNS:
-        if column in view.links and not view.links.frame[column].dtype.is_nested():
+    for column in (class_column(view.links), *CLASS_COLUMNS):
+        if column and column in view.links and not view.links.frame[column].dtype.is_nested():
             classes = view.links.frame[column].cast(pl.String).str.to_lowercase()
             return classes.str.contains(pattern).fill_null(False).to_numpy()
     return np.zeros(view.link_count, bool)
@@ -27,6 +39,8 @@ def _of_class(view: NetworkView, pattern: str) -> NDArray[np.bool_]:
 
 def flagged(view: NetworkView, column: str) -> NDArray[np.bool_]:
     """The links that are a bridge, a tunnel or a ferry."""
+    if column in ("bridge", "tunnel", "ferry"):
+        column = view.links.find(column, f"is_{column}") or column
     if column not in view.links or view.links.frame[column].dtype.is_nested():
         return np.zeros(view.link_count, bool)
     words = view.links.frame[column].cast(pl.String).str.to_lowercase()
@@ -36,6 +50,10 @@ def flagged(view: NetworkView, column: str) -> NDArray[np.bool_]:
 def whole_bridges(view: NetworkView) -> NDArray[np.bool_]:
     """OSMnx calls a link a bridge if any of the ways that it has merged is one."""
     return np.asarray(flagged(view, "bridge") & ~flagged(view, "partly_bridge") & ~_are_merged(view))
+
+
+def whole_tunnels(view: NetworkView) -> NDArray[np.bool_]:
+    return np.asarray(flagged(view, "tunnel") & ~_are_merged(view))
 
 
 def _are_merged(view: NetworkView) -> NDArray[np.bool_]:
@@ -83,7 +101,7 @@ def with_front_doors(view: NetworkView) -> NDArray[np.bool_]:
     """Nobody lives on a motorway, ramp, tunnel, bridge, ferry or zone connector, unless there is nothing else."""
     roads = view.through[view.sources] & view.through[view.targets] & view.link_lines.drawn
     doors = roads & ~_of_class(view, _NO_DOORS)
-    doors &= ~(whole_bridges(view) | (flagged(view, "tunnel") & ~_are_merged(view)) | flagged(view, "ferry"))
+    doors &= ~(whole_bridges(view) | whole_tunnels(view) | flagged(view, "ferry"))
     return np.asarray(doors if doors.any() else roads)
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from weaklink import _core
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
+from weaklink.network import ids
 from weaklink.network.table import IntoTable, Table
 from weaklink.network.view import NetworkView
 from weaklink.runtime.jobs import Portable
@@ -67,6 +68,8 @@ class Demand(Portable):
         nodes = view.nodes.frame["node_id"]
         if demand is None:
             return cls.among(view, np.arange(len(nodes)))
+        if not isinstance(demand, np.ndarray):
+            demand = on_centroids(view, Table.of(demand, "demand"))
         origins, destinations, weights = pairs(demand, nodes, "the network's nodes")
         apart = origins != destinations
         total, intrazonal = float(weights[apart].sum()), float(weights[~apart].sum())
@@ -89,6 +92,26 @@ class Demand(Portable):
         return cls(
             len(nodes), trips, total, int(np.count_nonzero(np.bincount(origins[keep]))), int(keep.sum()), intrazonal
         )
+
+
+def on_centroids(view: NetworkView, trips: Table) -> Table:
+    """Ends that all name a zone with one node, but are not all such nodes themselves, are taken for the zones."""
+    column = view.nodes.find("zone_id")
+    if column is None or "origin" not in trips or "destination" not in trips or trips.frame.is_empty():
+        return trips
+    zone = ids.from_text(view.nodes.frame[column].cast(pl.String).replace(["NaN", "nan"], None))
+    zones = pl.DataFrame([view.node_ids, zone.alias("zone")])
+    zones = (zones if view.through.all() else zones.filter(~view.through)).drop_nulls("zone")
+    ends = pl.concat(ids.alike(trips.ids("origin"), trips.ids("destination")))
+    if not zones["zone"].is_unique().all() or (ids.positions(zones["node_id"], ends) >= 0).all():
+        return trips
+    if ((rows := ids.positions(zones["zone"], ends)) < 0).any():
+        return trips
+    if (ids.positions(view.node_ids, ends) >= 0).all():
+        text = f"The ends of the trips could be nodes or zones. They are taken as the zones of {view.nodes.label}."
+        warn(Caveat("ends_are_zones", text, f'If they are nodes, rename its column "{column}".'))
+    origins, destinations = (zones["node_id"].gather(half) for half in np.split(rows, 2))
+    return trips.with_columns(origins.alias("origin"), destinations.alias("destination"))
 
 
 def pairs(demand: IntoDemand, known: pl.Series, where: str) -> Pairs:

@@ -97,7 +97,7 @@ def with_osmnx_cost(view: NetworkView) -> NetworkView:
     times = view.links.frame.get_column("travel_time", default=None)
     if times is None or not times.dtype.is_numeric() or not (times.fill_null(-1) >= 0).all():
         return view.with_notes(Notes(['cost is the column "length". For times, run add_edge_travel_times in OSMnx.']))
-    notes = Notes(['cost is the column "travel_time", in seconds.'], time_unit="seconds")
+    notes = Notes(['cost is the column "travel_time", in seconds.'], cost_unit="seconds")
     return view.with_columns(links=[times.alias("cost")]).with_notes(notes)
 
 

@@ -15,6 +15,8 @@ from weaklink.errors import InputError
 from weaklink.geometry.wkb import wkt_to_wkb
 from weaklink.network import ids, numerals
 from weaklink.network.frames import IntoFrame, as_frame, from_values
+from weaklink.network.header_names import UnitSize, header_among, parts_of
+from weaklink.network.units import CURRENCY, is_percent
 from weaklink.option_names import option
 from weaklink.wording import counted, sample
 
@@ -82,6 +84,7 @@ class Table:
             indices = pl.Series(wrong).arg_true()
             place = self.row_name(indices[0])
             if column is not None:
+                column = self.column(column).name
                 value = repr(self.frame[column][indices[0]])
                 problem = problem.replace("{value}", value if len(value) < 80 else value[:76] + "...")
                 place += f', column "{self.headers.get(column, column)}"'
@@ -89,9 +92,19 @@ class Table:
             raise InputError(f"{self.name}, {place}: {problem}{more}")
 
     def column(self, column: str) -> pl.Series:
-        if column not in self:
-            self._lacks(column)
-        return self.frame[column]
+        """By its name in any case, with a unit in brackets or without."""
+        return self.frame[column if column in self else self.find(column) or self._lacks(column)]
+
+    def find(self, *names: str, units: UnitSize | None = None) -> str | None:
+        """The column that spells the first of these names that any does."""
+        return header_among(self.frame.columns, names, units)
+
+    def is_filled(self, column: str) -> bool:
+        """Whether any cell holds something other than 0."""
+        values = self.column(column)
+        if values.dtype.is_numeric():
+            return bool((values.fill_nan(None) if values.dtype.is_float() else values).ne(0).any())
+        return values.dtype == pl.String and bool(values.str.contains("[1-9]").any())
 
     def _lacks(self, column: str) -> NoReturn:
         close = difflib.get_close_matches(str(column), self.frame.columns, n=1)
@@ -136,7 +149,7 @@ class Table:
                 plain = text.to_frame().lazy().cast(dtype, strict=False).collect(engine="streaming").to_series()
                 if plain.null_count() == text.null_count():
                     return plain
-        text = text.str.strip_chars().replace("", None)
+        text = self._without_currency(text.str.strip_chars().replace("", None))
         decimal = numerals.decimal_mark(text) or default
         if decimal is None:
             choices = " or ".join(option("decimal", mark) for mark in ".,")
@@ -147,9 +160,27 @@ class Table:
         self.refuse(column, values.is_null() & text.is_not_null(), problem)
         return values
 
+    def _without_currency(self, text: pl.Series) -> pl.Series:
+        around = rf"^{CURRENCY}\s*|\s*{CURRENCY}$"
+        signs = text.str.extract(around, 0).str.strip_chars()
+        if (first := signs.drop_nulls().first()) is None:
+            return text
+        self.refuse(text.name, signs != first, f"{{value}} is not in {first!s}, as the first price is. Convert it.")
+        return text.str.replace(around, "")
+
+    def shares(self, column: str) -> pl.Series:
+        """As `parsed`, with per cent as shares, whether a cell or the header says so."""
+        raw = self.column(column)
+        marked = pl.repeat(is_percent(parts_of(raw.name).unit or raw.name.replace("_", " ")), len(raw), eager=True)
+        if raw.dtype == pl.String:
+            marked |= raw.str.contains(r"%\s*$").fill_null(False)
+            raw = raw.str.replace(r"\s*%\s*$", "")
+        values = self.with_columns(raw).parsed(column)
+        return (values / 100).zip_with(marked, values.cast(pl.Float64)) if marked.any() else values
+
     def numbers(self, column: str, *, highest: float = math.inf, remedy: str = "Correct it.") -> pl.Series:
-        """The column as finite numbers from 0 to ``highest``, none missing."""
-        values = self.parsed(column)
+        """The column as finite numbers from 0 to ``highest``, none missing. Up to 1, they may be in per cent."""
+        values = self.shares(column) if highest == 1 else self.parsed(column)
         array = values.to_numpy()
         self.refuse(column, np.isnan(array), "the value is missing. Fill it in, or remove the row.")
         self.refuse(column, np.isinf(array), "{value} is not finite. Give a number, or remove the row.")

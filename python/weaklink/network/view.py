@@ -32,7 +32,7 @@ class NetworkView:
     notes: tuple[str, ...] = ()
     caveats: tuple[Caveat, ...] = ()
     #: That of the column ``cost``, where its reader knew it.
-    time_unit: str | None = None
+    cost_unit: str | None = None
 
     def __getstate__(self) -> dict[str, object]:
         """Without what is cached, which a worker can make again."""
@@ -127,4 +127,4 @@ class NetworkView:
 
     def with_notes(self, notes: Notes) -> "NetworkView":
         lines, caveats = (*self.notes, *notes.lines), (*self.caveats, *notes.caveats)
-        return replace(self, notes=lines, caveats=caveats, time_unit=notes.time_unit or self.time_unit)
+        return replace(self, notes=lines, caveats=caveats, cost_unit=notes.cost_unit or self.cost_unit)

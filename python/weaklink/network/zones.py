@@ -5,6 +5,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.caveats import Notes
+from weaklink.network.capacities import has_capacities
 from weaklink.network.classes import flagged, link_names
 from weaklink.network.demand import pairs
 from weaklink.network.view import NetworkView
@@ -18,7 +19,7 @@ def connector_links(view: NetworkView) -> NDArray[np.bool_]:
 
 def with_connectors_protected(view: NetworkView, demand: pl.DataFrame | None) -> NetworkView:
     """A model may not mark its zones. They are then known as ends of trips that no link joins to each other."""
-    if view.through.all() and demand is not None and "capacity" in view.links:
+    if view.through.all() and demand is not None and has_capacities(view):
         origins, destinations, _ = pairs(demand, view.node_ids, "the network's nodes")
         zone = np.isin(np.arange(view.node_count), np.append(origins, destinations))
         touching = zone[view.sources] | zone[view.targets]

@@ -10,7 +10,7 @@ import polars as pl
 
 from weaklink.caveats import Caveat, Notes, Origin, gathering, warn
 from weaklink.errors import InputError
-from weaklink.io.demand import demand_file, read_demand
+from weaklink.io.demand import demand_file, demand_from
 from weaklink.io.files import PathLike, existing, is_path
 from weaklink.io.gtfs.feed import is_gtfs
 from weaklink.io.gtfs.reader import read_gtfs
@@ -24,7 +24,7 @@ from weaklink.io.osm.roads import WANTED_NODES, OsmRoads, wanted_ways
 from weaklink.io.osm.scenery import WANTED_COURSES, WANTED_WATER, read_scenery
 from weaklink.io.roads.reader import network_from, network_reading
 from weaklink.network.classes import has_main_roads_only
-from weaklink.network.demand import pairs
+from weaklink.network.demand import on_centroids, pairs
 from weaklink.network.location import likely_crs
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.table import Table
@@ -206,7 +206,7 @@ class Assembly:
         if source is None:
             return
         if is_path(source):
-            self.demand = read_demand(source, **options_of(demand))
+            self.demand = demand_from(existing(source), self.view.nodes, **options_of(demand))
         elif isinstance(source, np.ndarray):
             nodes = self.view.inland.node_ids
             origins, destinations, weights = pairs(source, nodes, "the network's nodes")
@@ -215,6 +215,8 @@ class Assembly:
             )
         else:
             self.demand = Table.of(source, "demand").frame
+        if not self.is_transit:
+            self.demand = on_centroids(self.view, Table.of(self.demand, "demand")).frame
         self.inputs["Demand"] = described(source)
 
     def add_timetable(self, feed: FeedSource) -> None:

@@ -89,7 +89,7 @@ def _joined(view: NetworkView, exits: NDArray[np.bool_], notes: Notes) -> Networ
         return view.with_notes(notes)
     notes.add(f"The outside is joined to {counted(int(exits.sum()), 'exit')}.")
     joined = checked_view(*_with_outside(view, exits), view.directed, view.crs)
-    return replace(joined, notes=view.notes, caveats=view.caveats, time_unit=view.time_unit).with_notes(notes)
+    return replace(joined, notes=view.notes, caveats=view.caveats, cost_unit=view.cost_unit).with_notes(notes)
 
 
 def _nodes_of(view: NetworkView, exits: IntoExits) -> NDArray[np.int64]:

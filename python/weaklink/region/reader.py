@@ -1,6 +1,5 @@
 """The one way in: from what a user names to a Region."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal, TypeAlias
 
@@ -13,7 +12,9 @@ from weaklink.network.timetable import Timetable
 from weaklink.network.zones import with_connectors_protected
 from weaklink.option_names import about
 from weaklink.region.assembly import Assembly, as_tag
+from weaklink.region.exposure import IntoMap
 from weaklink.region.facilities import IntoFacilities
+from weaklink.region.floods import maps_by_period
 from weaklink.region.model import Region
 from weaklink.region.outside import IntoExits
 from weaklink.region.overlays import IntoLayer
@@ -23,6 +24,7 @@ from weaklink.region.sources import (
     FeedSource,
     FloodSource,
     HazardSource,
+    IntoFloods,
     NetworkSource,
     PopulationSource,
     described,
@@ -42,10 +44,10 @@ def read_region(
     *,
     population: IntoLayer | PopulationSource | None = None,
     facilities: PathLike | IntoFacilities | FacilitySource | None = None,
-    hazard: IntoLayer | HazardSource | None = None,
+    hazard: IntoMap | HazardSource | None = None,
     demand: PathLike | IntoDemand | DemandSource | Literal[False] | None = None,
     gtfs: PathLike | Timetable | FeedSource | None = None,
-    floods: Mapping[float, IntoLayer] | FloodSource | None = None,
+    floods: IntoFloods | FloodSource | None = None,
     outside: IntoOutside = "auto",
     infer: bool | Literal["maps", "exits"] = True,
     threads: int | None = None,
@@ -135,10 +137,9 @@ def read_region(
     if floods is None:
         return parts.region(caveats)
     floods = floods if isinstance(floods, FloodSource) else FloodSource(floods)
-    parts.inputs["Floods"] = ", ".join(
-        f"{described(source)} ({period:g} years)" for period, source in floods.source.items()
-    )
-    return replace(parts.region(caveats), floods=floods)
+    maps = maps_by_period(floods)
+    parts.inputs["Floods"] = ", ".join(f"{described(source)} ({period:g} years)" for period, source in maps.items())
+    return replace(parts.region(caveats), floods=replace(floods, source=maps))
 
 
 def is_auto(outside: IntoOutside) -> bool:

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, Literal, cast
+from typing import Any, Literal, TypeAlias, cast
 
 from weaklink.geometry.crs import LON_LAT, IntoCrs, crs_name, in_degrees
 from weaklink.io.files import PathLike, as_path, is_path
@@ -17,8 +17,12 @@ from weaklink.network.model import Network
 from weaklink.network.points import as_points
 from weaklink.network.table import IntoTable, is_table
 from weaklink.network.timetable import Timetable
+from weaklink.region.exposure import Clearance, IntoMap
 from weaklink.region.overlays import IntoLayer
 from weaklink.region.snapping import MAX_DISTANCE
+
+#: Maps by return period; or files and patterns with the periods in their names, or in those of their bands.
+IntoFloods: TypeAlias = Mapping[float, IntoMap] | PathLike | Sequence[PathLike]
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class NetworkSource:
     highways: Collection[str] | None = None
     #: By default "cars", or "none" if nothing is to be inferred.
     ferries: Ferries | None = None
+    seasonal: bool = False
     #: As for `protect_boundary`.
     boundary: IntoLayer | None = None
     boundary_layer: str | None = None
@@ -84,14 +89,16 @@ PointSource = FacilitySource
 class HazardSource:
     """A hazard map, with the options of `add_hazard`, and those of `hazard_threshold` or `fragility_curve`."""
 
-    source: IntoLayer
+    source: IntoMap
     _: KW_ONLY
     column: str | None = None
-    layer: str | None = None
+    layer: str | int | None = None
     crs: IntoCrs | None = None
     encoding: str | None = None
-    bridges: Literal["clear", "exposed"] | None = None
+    bridges: Clearance | None = None
+    tunnels: Clearance | None = None
     missing: float | None = None
+    no_data: float | Sequence[float] | None = None
     threshold: float | None = None
     median: float | None = None
     dispersion: float = 0.6
@@ -104,23 +111,26 @@ class FloodSource:
     ``protection_cost`` is for a km under water. ``currency`` is that of all the prices, such as "EUR" or "$".
     """
 
-    source: Mapping[float, IntoLayer]
+    source: IntoFloods
     _: KW_ONLY
     column: str | None = None
-    layer: str | None = None
+    layer: str | int | Mapping[float, str | int] | None = None
     crs: IntoCrs | None = None
-    bridges: Literal["clear", "exposed"] | None = None
+    bridges: Clearance | None = None
+    tunnels: Clearance | None = None
+    no_data: float | Sequence[float] | None = None
     depth_unit: Literal["m", "cm", "ft"] | None = None
     min_depth: float = 0
     threshold: float = 0.3
     curve: str | IntoTable | Mapping[str, str | IntoTable] | None = None
-    rebuild_cost: float | str | None = None
+    rebuild_cost: float | PathLike | Mapping[str, float] | IntoTable | None = None
     cost_kind: Literal["construction", "maximum_damage"] | None = None
     standard: float | str | None = None
     days: float | Mapping[float, float] | None = None
     value_of_time: float | None = None
     time_unit: TimeUnit | None = None
     cut_off_cost: float | None = None
+    cut_trip_cost: float | None = None
     protection_cost: float | None = None
     currency: str | None = None
 
@@ -134,6 +144,7 @@ class DemandSource:
     columns: Mapping[str, str | None] | None = None
     matrix: str | None = None
     lookup: str | None = None
+    period: str | int | None = None
     encoding: str | None = None
     decimal: str | None = None
 
@@ -151,7 +162,7 @@ class FeedSource:
     encoding: str | None = None
 
 
-def options_of(given: NetworkSource | HazardSource | DemandSource | FeedSource, *but: str) -> dict[str, Any]:
+def options_of(given: NetworkSource | DemandSource | FeedSource, *but: str) -> dict[str, Any]:
     """An input's options, as the arguments of its reader."""
     return {name: value for name, value in vars(given).items() if name not in ("source", *but)}
 

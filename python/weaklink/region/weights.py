@@ -18,6 +18,8 @@ from weaklink.region.land import Land
 from weaklink.region.settlements import Settlements
 from weaklink.region.snapping import Snapper
 
+#: The words for the weights that count something else.
+NOT_PEOPLE = ("nodes", "trips", "buildings", "homes", "km of street")
 # With less of the residential streets in places whose buildings are mapped, buildings are no measure.
 _LEAST_MAPPED = 0.6
 _FURTHEST_METRES = 2000

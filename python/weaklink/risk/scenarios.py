@@ -7,11 +7,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink import _core
-from weaklink.arguments import either, number
 from weaklink.caveats import Caveat, warn
 from weaklink.congestion import closure_delays
 from weaklink.errors import InputError, TooLargeError
-from weaklink.network.costs import TimeUnit, has_capacities, minutes_per_unit
+from weaklink.network.capacities import has_capacities
+from weaklink.network.costs import TimeUnit, minutes_per_unit, time_limit
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import Network, network_of
 from weaklink.option_names import option
@@ -128,13 +128,13 @@ def scenario(
     >>> scenario(path, [2]).summary.rows()
     [(1, 1.0, 0.0, 0.0)]
     """
-    system, within = system_of(region_or_net, weight, facilities), either("max_time", max_time, "within", within)
+    system = system_of(region_or_net, weight, facilities)
     impact = Impact.of(system, demand_of(region_or_net, demand), cost)
     view, roads = impact.view, closed_roads(impact.view, closed)
     cut = CutOff(system, roads)
-    if within is not None and impact.facilities is None:
+    if (max_time, within) != (None, None) and impact.facilities is None:
         raise InputError(f"A time limit needs somewhere to drive to. Give {option('facilities')}.")
-    limit = None if within is None else number("max_time", within)
+    limit = time_limit(view, cost, max_time, within, time_unit)
     with running("Closing roads", threads, progress) as job:
         impact.check_reach(job)
         people, trips = impact.of_people(roads, job), impact.of_trips(roads, job)
@@ -150,7 +150,7 @@ def scenario(
             trip_delay=(trips.weights * trips.added).sum(),
         )
     if impact.trips is not None and has_capacities(view):
-        summary = summary.with_columns(congested_delay=_congested_delay(impact, roads, threads))
+        summary = summary.with_columns(congested_delay=_congested_delay(impact, roads, cost, threads))
     if system.is_region:
         around = listed(places_in(system.places, system.weights.values, cut.isolated)) or None
         totals = (pl.lit(total, pl.Float64).alias(measure) for measure, total in cut.totals().items())
@@ -188,7 +188,7 @@ def _facilities_kept(cut: CutOff) -> str:
     return f". The only {goal} among those cut off is {' or '.join(called)}"
 
 
-def _congested_delay(impact: Impact, closed: Closed, threads: int | None) -> pl.Series:
+def _congested_delay(impact: Impact, closed: Closed, cost: str, threads: int | None) -> pl.Series:
     """The rise in total time at equilibrium. It is null if trips are cut, or the capacities will not do."""
     assert impact.trips is not None
     view, (origins, destinations, trips) = impact.view, impact.trips.trips
@@ -198,7 +198,7 @@ def _congested_delay(impact: Impact, closed: Closed, threads: int | None) -> pl.
     roads = view.roads.ids.filter(closed & ~view.outside_links[view.roads.first_link])
     try:
         return (
-            closure_delays(network_of(view), demand, sets=[roads], threads=threads)["loss"]
+            closure_delays(network_of(view), demand, sets=[roads], cost=cost, threads=threads)["loss"]
             if len(roads)
             else pl.Series([0.0])
         )
@@ -244,9 +244,14 @@ def _catchments(impact: Impact, nodes: pl.DataFrame) -> pl.DataFrame:
 
 
 def _groups(cut: CutOff, people: Change, by: IntoGroups, limit: float | None) -> pl.DataFrame:
+    system, is_cut = cut.system, people.is_cut.astype(float)
+    weights = people.weights
+    if by is not None and system.facilities is None:
+        # A zone's people stand at the ends of its connectors, but its label and its other columns have stayed behind.
+        weights, is_cut = system.weights.values.astype(float), system.graph.for_zones_too(system.view, is_cut)
     figures: dict[str, np.ndarray] = {
-        "population": np.ones(len(people.weights)),
-        "cut_off": people.is_cut,
+        "population": np.ones(len(weights)),
+        "cut_off": is_cut,
         "delayed": people.added > 0,
         "delay": people.added,
     }
@@ -264,5 +269,5 @@ def _groups(cut: CutOff, people: Change, by: IntoGroups, limit: float | None) ->
                 for name, values in figures.items()
             }
         )
-        for split in splits(cut.system.view, people.weights, by)
+        for split in splits(cut.system.view, weights, by)
     ).fill_nan(None)

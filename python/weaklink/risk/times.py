@@ -5,7 +5,7 @@ import math
 import numpy as np
 import polars as pl
 
-from weaklink.arguments import either, number
+from weaklink.network.costs import TimeUnit, time_limit
 from weaklink.network.model import Network
 from weaklink.region.cut_off import no_facility_by_each
 from weaklink.region.facilities import IntoFacilities
@@ -62,6 +62,7 @@ def facility_detours(
     weight: str | None = "population",
     max_time: float | None = None,
     by: IntoGroups = None,
+    time_unit: TimeUnit | None = None,
     threads: int | None = None,
     progress: Progress = False,
     within: float | None = None,
@@ -76,6 +77,8 @@ def facility_detours(
     by
         A node column of labels, such as districts; or a list of columns that each count people, such as age groups.
         There is then a row for each road and ``group`` that it touches.
+    time_unit
+        As for `scenario`.
 
     Returns
     -------
@@ -90,8 +93,9 @@ def facility_detours(
     >>> facility_detours(triangle, [1]).rows()
     [(0, 11.0, 1.0, 0.0), (1, 0.0, 0.0, 0.0), (2, 3.0, 1.0, 0.0)]
     """
-    within = either("max_time", max_time, "within", within)
-    impact, limit = _impact(net, facilities, weight, cost), math.inf if within is None else number("max_time", within)
+    impact = _impact(net, facilities, weight, cost)
+    within = time_limit(impact.view, cost, max_time, within, time_unit)
+    limit = math.inf if within is None else within
     system, roads, parts = impact.system, impact.view.roads, []
     with running("Closing each road", threads, progress) as job:
         impact.check_reach(job)

@@ -1,24 +1,41 @@
 """What a format's reader hands over, and the steps that every format shares after that."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from weaklink.caveats import Caveat, Notes
 from weaklink.io.reading import Reading
 from weaklink.io.roads.agreement import check_drawing
+from weaklink.io.roads.link_costs import Units, with_cost, without_tolls
+from weaklink.io.roads.model_columns import as_arcs_where_directed, centroids, with_an_id_for_each_arc, with_centroids
 from weaklink.io.roads.selection import car_links
-from weaklink.io.tables.headers import squashed
 from weaklink.network import ids
 from weaklink.network.arcs import as_arcs, with_arcs_recognised
 from weaklink.network.checks import checked_view
+from weaklink.network.lookalikes import Lookalike, check_lookalikes
 from weaklink.network.model import Network, network_of
+from weaklink.network.status import NOT_OPEN
 from weaklink.network.table import Table
 from weaklink.option_names import option
 from weaklink.wording import counted
 
-_TIMES = ("freeflowtime", "fftt", "traveltime")
+# Two-way, or points of the compass.
+_NO_DIRECTIONS = r"^(?:0|0\.0|no|n|false|b|both.*|two.?way|bidir.*|[nsew]{1,2}b?|(?:north|south|east|west).*)$"
+_DIRECTION = Lookalike(
+    r"^(?!dir flag)(?:.* )?(?:one ?way|dir|directed|direction\w*|traveldir\w*|flowdir\w*)\b",
+    "the direction of travel, and all links are taken as two-way",
+    f"If it does, write its values as both, forward and backward, and pass {option('columns', {'direction': '...'})}.",
+    lambda values: len(values) <= 6 and not values.str.contains(_NO_DIRECTIONS).all(),
+)
+_STATUS = Lookalike(
+    r"\b(?:status|state|condition|closed|open|active|lifecycle)\b",
+    "which roads are closed or not yet built, and all are taken as open",
+    f"To leave those out, pass {option('columns', {'status': '...'})}.",
+    lambda values: bool(values.str.contains(NOT_OPEN).any()),
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +46,7 @@ class Draft:
     crs: str | None = None
     #: False where we have made the nodes from the lines, or saved both.
     needs_checking: bool = True
+    units: Units = field(default_factory=Units)
 
     def with_user_nodes(self, nodes: Table, notes: Notes) -> "Draft":
         """The user's node table: all the nodes, or more columns for those that the format brought."""
@@ -56,7 +74,7 @@ class Draft:
 
     def for_cars(self, how: Reading) -> "Draft":
         """Without the links that are no roads, and the nodes that only those had."""
-        links = car_links(self.links, how)
+        links = car_links(self.links, how, self._at_centroids())
         if self.nodes is None or len(links.frame) == len(self.links.frame):
             return replace(self, links=links)
         had, has = (
@@ -71,10 +89,30 @@ class Draft:
         )
         return replace(self, links=links, nodes=self.nodes.filter(has | ~had | peopled))
 
+    def _at_centroids(self) -> NDArray[np.bool_] | None:
+        if self.nodes is None or "source" not in self.links or not (is_centroid := centroids(self.nodes)).any():
+            return None
+        zones = self.nodes.ids("node_id").filter(is_centroid).unique()
+        return (ids.positions(zones, self.links.ids("source")) >= 0) | (
+            ids.positions(zones, self.links.ids("target")) >= 0
+        )
+
+    def _with_model_columns(self, how: Reading) -> "Draft":
+        links, nodes = without_tolls(self.links, how), self.nodes and with_centroids(self.nodes, how.notes)
+        column = None if self.directed or "oneway" in links else links.find("directed")
+        if column and (arcs := links.flags(column, blank=False)).any():
+            if how.directed is False:
+                return replace(self, links=links.with_columns(arcs.alias("oneway")), nodes=nodes)
+            how.notes.add(f'{links.label}: as in GMNS, a row is an arc where "{column}" says so.')
+            return replace(self, links=as_arcs_where_directed(links, how.notes), nodes=nodes, directed=True)
+        return replace(self, links=with_an_id_for_each_arc(links, how.notes) if how.directed else links, nodes=nodes)
+
     def finished(self, how: Reading, *, fill_cost: bool = True) -> Network:
-        links = with_cost(self.links, how.notes) if fill_cost else self.links
-        directed = self.directed if how.directed is None else how.directed
-        view = checked_view(links, self.nodes, directed, how.crs or self.crs)
+        draft = self._with_model_columns(how) if fill_cost else self
+        directed = draft.directed if how.directed is None else how.directed
+        view = checked_view(draft.links, draft.nodes, directed, how.crs or self.crs)
+        if fill_cost:
+            view = with_cost(view, self.units, how)
         if directed and fill_cost:
             view = as_arcs(view)
         elif how.directed is None and fill_cost:
@@ -83,24 +121,9 @@ class Draft:
                 f"{option('directed', False, flag='--undirected')} silences this."
             )
             view = with_arcs_recognised(view, how.notes, remedy)
-        if self.needs_checking:
+        if fill_cost and self.needs_checking:
+            has_directions = view.directed or "oneway" in view.links or "direction" in how.columns
+            unread = [_DIRECTION] * (not has_directions) + [_STATUS] * ("status" not in how.columns)
+            check_lookalikes(view.links, unread, tell=how.notes.warn)
             check_drawing(view, how.notes)
         return network_of(view.with_notes(how.notes))
-
-
-def with_cost(links: Table, notes: Notes) -> Table:
-    """The file's own cost, else free-flow travel time, else length, else 1."""
-    if "cost" in links:
-        if not any(line.startswith("cost is") for line in notes.lines):
-            notes.add("cost is the file's own column.")
-        return links
-    headers = {squashed(header): header for header in links.frame.columns}
-    for column in [*(headers[name] for name in _TIMES if name in headers), "length"]:
-        if column in links:
-            notes.add(f'cost is the column "{column}".')
-            if column == "travel_time" and "osmid" in links:
-                notes.time_unit = "seconds"
-            values = links.numbers(column)
-            return links.with_columns(values, values.alias("cost"))
-    notes.add("cost is 1 for every link, since there is no cost, travel time or length.")
-    return links.with_columns(pl.Series("cost", np.ones(len(links.frame), np.int64)))

@@ -13,10 +13,12 @@ from weaklink.geometry.crs import LON_LAT, crs_name
 from weaklink.io.files import read_bytes, reading
 from weaklink.io.reading import Reading
 from weaklink.io.roads.draft import Draft
+from weaklink.io.roads.link_costs import Units
 from weaklink.io.roads.streets import list_value, with_street_attributes
-from weaklink.io.tables.headers import LINKS, NODES, Headers, squashed
+from weaklink.io.tables.headers import LINKS, NODES, Headers
 from weaklink.io.tables.reader import renamed, typed
 from weaklink.network.frames import from_records
+from weaklink.network.header_names import squashed
 from weaklink.network.table import Table
 
 
@@ -70,14 +72,14 @@ def read_graphml(path: Path, how: Reading) -> Draft:
     links = _typed(Table(frame, Origin.of(path, " (edges)"), rows=1), LINKS, how)
     if links.frame.schema.get("oneway") == pl.String:
         # OSMnx lists both values where it has merged a one-way street with a two-way one.
-        oneway = [text and min(list_value(text)) for text in links.frame["oneway"]]
+        oneway = [text and min(list_value(text), default=None) for text in links.frame["oneway"]]
         links = links.with_columns(pl.Series("oneway", oneway, dtype=pl.String))
         links = links.with_columns(links.flags("oneway", blank=False))
     nodes = from_records(graph.nodes)
     table = _typed(Table(nodes, Origin.of(path, " (nodes)"), rows=1), NODES, how)
     implied = LON_LAT if squashed(table.headers.get("y", "")).startswith("lat") else None
     draft = Draft(links, table, directed, crs_name(graph.attributes.get("crs")) or implied).for_cars(how)
-    return replace(draft, links=with_street_attributes(draft.links, how.notes))
+    return replace(draft, links=with_street_attributes(draft.links), units=Units(is_in_metres="highway" in links))
 
 
 def _typed(table: Table, known: Headers, how: Reading) -> Table:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from weaklink.caveats import Caveat, Notes
+from weaklink.caveats import Caveat, Notes, Origin
 from weaklink.errors import InputError
 from weaklink.geometry.crs import LON_LAT, shape_lengths
 from weaklink.geometry.lines import Lines
@@ -14,19 +14,25 @@ from weaklink.io.files import extension
 from weaklink.io.reading import Reading
 from weaklink.io.roads.agreement import with_fitting_ends
 from weaklink.io.roads.draft import Draft
+from weaklink.io.roads.link_costs import Units
+from weaklink.io.roads.overture import is_overture, read_overture
 from weaklink.io.roads.selection import car_links, with_plain_oneways
-from weaklink.io.roads.streets import with_street_attributes
+from weaklink.io.roads.streets import with_other_tags, with_street_attributes
+from weaklink.io.tables.cells import is_parquet, read_parquet
 from weaklink.io.tables.gis import is_gis, layer_kinds, read_layer, read_named_layer
-from weaklink.io.tables.headers import LINES, LINKS, NODES, squashed
+from weaklink.io.tables.headers import LINES, LINKS, NODES
 from weaklink.io.tables.reader import read_table, renamed, with_typed_ids
 from weaklink.network.centre_lines import noded
 from weaklink.network.checks import with_point_axes
+from weaklink.network.header_names import squashed
 from weaklink.network.table import Table
 from weaklink.option_names import option
 
 
 def read_link_table(path: Path, how: Reading) -> Draft:
-    return Draft(with_plain_oneways(car_links(read_table(path, LINKS, how), how), how.notes))
+    if is_parquet(path) and is_overture(Table(read_parquet(path, rows=1), Origin.of(path))):
+        return read_overture(Table(read_parquet(path), Origin.of(path), rows=1), how)
+    return Draft(with_other_tags(with_plain_oneways(car_links(read_table(path, LINKS, how), how), how)))
 
 
 def read_node_table(path: Path, how: Reading) -> tuple[Table, str | None]:
@@ -40,6 +46,8 @@ def read_node_table(path: Path, how: Reading) -> tuple[Table, str | None]:
 
 def read_lines(path: Path, how: Reading) -> Draft:
     layer = read_layer(path, how, "lines")
+    if is_overture(layer.table):
+        return read_overture(layer.table, how)
     how = with_fitting_ends(layer.table, how)
     crs, links = how.crs or layer.crs, _without_false_ends(layer.table, how)
     links = with_typed_ids(renamed(links, LINES, how), LINES)
@@ -51,12 +59,15 @@ def read_lines(path: Path, how: Reading) -> Draft:
     if "source" in links and extension(path) == ".gpkg" and "nodes" in layer_kinds(path):
         nodes = with_point_axes(with_typed_ids(renamed(read_named_layer(path, "nodes", how).table, NODES, how), NODES))
     draft = Draft(links, nodes, crs=crs).for_cars(how)
-    links = with_plain_oneways(draft.links, how.notes)
-    links = with_street_attributes(_with_lengths(links, crs, how), how.notes)
+    links = with_plain_oneways(draft.links, how)
+    links = with_street_attributes(_with_lengths(links, crs, how))
+    units = Units(
+        is_in_metres="length" in links and ("highway" in links or (bool(crs) and "length" not in how.columns))
+    )
     if "source" not in links:
         links, nodes = noded(links, crs, how.tolerance, how.split_crossings, how.notes)
-        return Draft(links, nodes, crs=crs)
-    return replace(draft, links=links)
+        return Draft(links, nodes, crs=crs, units=units)
+    return replace(draft, links=links, units=units)
 
 
 def _without_false_ends(table: Table, how: Reading) -> Table:

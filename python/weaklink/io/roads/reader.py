@@ -40,6 +40,7 @@ def read_network(
     split_crossings: bool = False,
     highways: Collection[str] | None = None,
     ferries: Ferries = "none",
+    seasonal: bool = False,
     threads: int | None = None,
     progress: Progress = False,
 ) -> Network:
@@ -49,7 +50,8 @@ def read_network(
     ----------
     path
         A table of links (CSV, spreadsheet, Parquet); OpenStreetMap (.pbf, .osm, .osm.gz); lines in GeoJSON,
-        GeoParquet or any format that GDAL opens; GraphML; a TNTP file or folder; or a GMNS folder.
+        GeoParquet or any format that GDAL opens; GraphML; Overture's segments;
+        a TNTP file or folder; or a GMNS folder.
     nodes
         A table of nodes, as a file or a frame. Where the format has its own nodes, this adds columns to them.
     columns
@@ -73,11 +75,13 @@ def read_network(
         The classes of road to read, whatever their access, or ``"all"``. By default, public roads for cars.
     ferries
         For OpenStreetMap: ``"cars"`` adds the ferries that are tagged as taking cars, and ``"all"`` every ferry.
+    seasonal
+        Keep the roads that are shut for part of the year, such as ice roads and high passes.
     threads, progress
         For decoding a PBF, as for `worst_breakups`.
     """
     how = network_reading(
-        columns, directed, encoding, decimal, crs, layer, tolerance, split_crossings, highways, ferries
+        columns, directed, encoding, decimal, crs, layer, tolerance, split_crossings, highways, ferries, seasonal
     )
     return network_from(existing(path), nodes, replace(how, threads=threads, progress=progress))
 
@@ -93,6 +97,7 @@ def network_reading(
     split_crossings: bool,
     highways: Collection[str] | None,
     ferries: Ferries,
+    seasonal: bool,
 ) -> Reading:
     classes = [highways] if isinstance(highways, str) else highways
     return Reading(
@@ -106,6 +111,7 @@ def network_reading(
         split_crossings=split_crossings,
         highways=None if classes is None else tuple(classes),
         ferries=ferries,
+        seasonal=seasonal,
     )
 
 
@@ -139,7 +145,7 @@ def _read_format(path: Path, how: Reading) -> Draft:
         return read_lines(path, how)
     if extension(path) == ".graphml":
         return read_graphml(path, how)
-    if extension(path) == ".tntp" or (path.is_dir() and tntp.find(path, "net")):
+    if tntp.is_tntp(path) or (path.is_dir() and tntp.find(path, "net")):
         return tntp.read_tntp(path, how).for_cars(how)
     if not path.is_dir():
         return read_link_table(path, how)

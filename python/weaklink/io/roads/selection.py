@@ -14,12 +14,18 @@ from weaklink.io.roads.cars import (
     DIRECTION_KEYS,
     NOT_ROADS,
     ROADS,
+    SEASON_KEYS,
     WAY_KEYS,
     directions,
     is_closed_to_cars,
+    is_seasonal,
+    seasonal_caveat,
 )
-from weaklink.io.roads.streets import as_text, list_value, mapped, reversed_where
-from weaklink.io.tables.headers import squashed
+from weaklink.io.roads.streets import as_text, list_value, mapped
+from weaklink.network.classes import NOT_FLAGGED, class_column
+from weaklink.network.directions import DIRECTION_WORDS, reversed_where
+from weaklink.network.header_names import squashed
+from weaklink.network.status import says_closed
 from weaklink.network.table import Table
 from weaklink.option_names import option
 from weaklink.wording import counted, sample
@@ -37,8 +43,9 @@ _OTHER_LINES = (
     "other_tags",
     "route",
 )
+_DIRECTION_CODES = {"0": 0, "1": 1, "-1": -1}
 # GMNS names who may use a link.
-_OTHER_USES = "walk|walking|ped|pedestrian|foot|bike|bicycle|bus|rail|railway|tram|transit|lrt|subway|metro"
+_OTHER_USES = "walk|walking|ped|pedestrian|foot|bike|bicycle|bus|rail|railway|pt|tram|transit|lrt|subway|metro"
 _NOT_CAR_USES = rf"^\W*(?:(?:{_OTHER_USES})s?\W*)+$"
 
 
@@ -54,24 +61,31 @@ def tag_table(links: Table, keys: Sequence[str]) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
-def car_links(links: Table, how: Reading) -> Table:
+def car_links(links: Table, how: Reading, at_centroids: NDArray[np.bool_] | None = None) -> Table:
     """The rules are those for OpenStreetMap. With classes chosen, access is not looked at."""
-    column = next((name for name in ("highway", "fclass", "facility_type") if name in links), None)
+    links, column = _open_links(links, how), class_column(links)
     if how.highways == ALL_CLASSES:
         return links
     if how.highways is not None and column is None:
         raise InputError(
             f"{links.name} has no column of road classes, such as highway. Leave out {option('highways')}."
         )
-    if column is None and "allowed_uses" not in links:
+    if column is None and not links.find("allowed_uses", "modes", "subtype", "lanes"):
         return links
     classes = as_text(links, column or "highway")
     if how.highways is None:
-        reasons = _reasons_against(links, classes)
+        reasons = _reasons_against(links, classes).fill_null(_reasons_in_a_model(links, classes, at_centroids))
     else:
         chosen = {name.lower() for name in how.highways}
         fits = mapped(classes, lambda text: {item.lower() for item in list_value(text)} <= chosen, pl.Boolean)
         reasons = classes.fill_null("no class").set(fits.fill_null(False), None)
+    if how.highways is None and not how.seasonal and classes.is_in(ROADS).any():
+        tags = tag_table(links, SEASON_KEYS).with_columns(
+            pl.all().str.to_lowercase().replace(dict.fromkeys(NOT_FLAGGED, "no"))
+        )
+        if (seasonal := reasons.is_null() & pl.Series(is_seasonal(tags))).any():
+            how.notes.warn(seasonal_caveat(links.label, int(seasonal.sum())))
+            links, reasons = _without(links, seasonal), reasons.filter(~seasonal)
     if not (count := len(reasons) - reasons.null_count()):
         return links
     kinds = sample(
@@ -91,12 +105,22 @@ def car_links(links: Table, how: Reading) -> Table:
     else:
         text = f"{links.label}: left out {counted(count, 'link')} that are no public road for a car: {kinds}."
         how.notes.warn(Caveat("not_roads", text, f"To keep them, pass {option('highways', 'all')}.", count))
-    return links.filter(reasons.is_null()) if "link_id" in links else _numbered(links).filter(reasons.is_null())
+    return _without(links, reasons.is_not_null())
 
 
-def _numbered(links: Table) -> Table:
-    """So that a link keeps the number of its row."""
-    return links.with_columns(pl.int_range(len(links.frame), eager=True).alias("link_id"))
+def _open_links(links: Table, how: Reading) -> Table:
+    """Without those that are closed, by the column that the user has named for it."""
+    if not how.columns.get("status") or not (is_closed := says_closed(links, "status").fill_null(False)).any():
+        return links
+    how.notes.add(f'{links.label}: left out {counted(int(is_closed.sum()), "link")}, by "{how.columns["status"]}".')
+    return _without(links, is_closed)
+
+
+def _without(links: Table, rows: pl.Series) -> Table:
+    """A link with no id keeps the number of its row."""
+    if "link_id" not in links:
+        links = links.with_columns(pl.int_range(len(links.frame), eager=True).alias("link_id"))
+    return links.filter(~rows)
 
 
 def _reasons_against(links: Table, classes: pl.Series) -> pl.Series:
@@ -119,17 +143,37 @@ def _reasons_against(links: Table, classes: pl.Series) -> pl.Series:
         for column in (name for name in _OTHER_LINES if name in links):
             is_other = classes.is_null() & as_text(links, column).is_not_null() & reasons.is_null()
             reasons = reasons.set(is_other, "no class" if column == "other_tags" else column)
-    uses = as_text(links, "allowed_uses").str.to_lowercase()
-    return reasons.fill_null(uses.set(~uses.str.contains(_NOT_CAR_USES).fill_null(False), None))
+    return reasons
 
 
-def with_plain_oneways(links: Table, notes: Notes) -> Table:
+def _reasons_in_a_model(links: Table, classes: pl.Series, at_centroids: NDArray[np.bool_] | None) -> pl.Series:
+    """By the uses and lanes of GMNS, the modes of AequilibraE and MATSim, and the subtype of Overture."""
+    uses, modes, subtype = (
+        as_text(links, links.find(name) or name).str.to_lowercase() for name in ("allowed_uses", "modes", "subtype")
+    )
+    reasons = [words.set(~words.str.contains(_NOT_CAR_USES).fill_null(False), None) for words in (uses, modes)]
+    reasons.append(subtype.set(~subtype.is_in(["rail", "water"]).fill_null(False), None))
+    # AequilibraE has a letter for each mode.
+    are_letters = modes.str.contains(r"^[a-z]{1,6}$").all() and not modes.str.contains("car|auto|walk").any()
+    if are_letters and (has_cars := modes.str.contains("c").fill_null(True)).any() and modes.str.contains("c").any():
+        reasons.append(("modes " + modes).set(has_cars, None))
+    if squashed(links.headers.get("source", "")) == "fromnodeid" and (lanes := links.find("lanes")):
+        is_bare = as_text(links, lanes).str.contains(r"^0(?:\.0*)?$").fill_null(False)
+        is_bare &= ~classes.str.contains("(?i)connector|centroid").fill_null(False)
+        is_bare &= pl.Series(~at_centroids) if at_centroids is not None else True
+        if links.is_filled(lanes):
+            reasons.append(pl.select(pl.when(is_bare).then(pl.lit("no lanes"))).to_series())
+    return pl.select(pl.coalesce(reasons)).to_series()
+
+
+def with_plain_oneways(links: Table, how: Reading) -> Table:
     """A boolean ``oneway``, with the links turned round whose one-way runs against them."""
+    notes = how.notes
     if "reverse_cost" in links and "cost" in links:
         links, direction = _by_costs(links, notes)
-    elif (column := _direction_column(links)) is not None:
-        direction = links.parsed(column).fill_null(0).cast(pl.Int64).to_numpy()
-        notes.add(f'{links.label}: "{column}" is 1 along a one-way, -1 against it, and 0 for both ways.')
+    elif (column := _direction_column(links, how)) is not None:
+        direction = _by_direction(links, column)
+        notes.add(f'{links.label}: "{column}" says whether a link runs forward (1), backward (-1) or both ways (0).')
     elif "oneway" in links and (links.frame["oneway"].dtype == pl.Boolean or "osmid" in links):
         return links
     elif "highway" in links and tag_table(links, ["highway"])["highway"].is_in(ROADS).any() and "osmid" not in links:
@@ -163,27 +207,38 @@ def _by_costs(links: Table, notes: Notes) -> tuple[Table, NDArray[np.int64]]:
                 count=shut,
             )
         )
-        links = (links if "link_id" in links else _numbered(links)).filter(is_open)
+        links = _without(links, ~is_open)
     along, against = links.parsed("cost"), links.parsed("reverse_cost")
     backward, forward = (along < 0).fill_null(False), (against < 0).fill_null(False)
-    notes.add(
-        f"{links.label}: a negative cost or reverse_cost marks a one-way. A two-way link has its cost in both "
-        "directions."
-    )
-    costs = against.zip_with(backward, along).alias("cost"), along.zip_with(backward, against).alias("reverse_cost")
-    return links.with_columns(*costs), forward.cast(pl.Int64).to_numpy() - backward.cast(pl.Int64).to_numpy()
+    notes.add(f"{links.label}: a negative cost or reverse_cost marks a one-way.")
+    return links.with_columns(along, against), forward.cast(pl.Int64).to_numpy() - backward.cast(pl.Int64).to_numpy()
 
 
-def _direction_column(links: Table) -> str | None:
-    """That of AequilibraE or TransCAD. Elsewhere such a name may mean a bearing, or a side of the road."""
-    for column in (
-        name for name in links.frame.columns if name.lower() in ("direction", "dir") and "oneway" not in links
-    ):
-        values = set(as_text(links, column).drop_nulls().str.strip_chars().str.strip_suffix(".0"))
+def _direction_words(links: Table, column: str) -> pl.Series:
+    words = as_text(links, column).str.strip_chars().str.strip_suffix(".0").replace("", None)
+    return mapped(words, lambda word: word if word == "-1" else squashed(word), pl.String)
+
+
+def _direction_column(links: Table, how: Reading) -> str | None:
+    """One in words, or that of AequilibraE or TransCAD. Elsewhere its numbers may mean a side of the road."""
+    if "direction" in how.columns:
+        return how.columns["direction"] and "direction"
+    names = () if "oneway" in links else ("direction", "dir", "travel_direction", "directionality", "traffic_direction")
+    for column in filter(None, map(links.find, names)):
+        values = set(_direction_words(links, column).drop_nulls())
         is_theirs = squashed(links.headers.get("source", "")) == "anode" or {"0", "-1"} <= values
-        if values and values <= {"0", "1", "-1"} and is_theirs:
+        # In a table with a row for each direction, every row has one.
+        is_worded = values <= set(DIRECTION_WORDS) and any(not DIRECTION_WORDS[word] for word in values)
+        if values and (is_worded or (values <= set(_DIRECTION_CODES) and is_theirs)):
             return column
     return None
+
+
+def _by_direction(links: Table, column: str) -> NDArray[np.int64]:
+    words, known = _direction_words(links, column), DIRECTION_WORDS | _DIRECTION_CODES | {"oneway": 1}
+    problem = "{value} is no direction. Write both, forward or backward; or 0, 1 or -1."
+    links.refuse(column, ~words.is_in(list(known)).fill_null(True), problem)
+    return words.replace_strict(known, default=0, return_dtype=pl.Int64).fill_null(0).to_numpy()
 
 
 def _by_codes(links: Table, notes: Notes) -> pl.Series:

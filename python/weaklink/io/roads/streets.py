@@ -7,12 +7,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from weaklink.caveats import Notes
-from weaklink.geometry.wkb import reversed_wkb
-from weaklink.network import ids
-from weaklink.network.classes import NOT_FLAGGED
+from weaklink.network.classes import NOT_FLAGGED, class_column
 from weaklink.network.table import Table
-from weaklink.wording import counted
 
 #: The drivable classes, with the km/h assumed where a way has no speed limit.
 SPEEDS = {
@@ -21,6 +17,17 @@ SPEEDS = {
     "residential": 30, "living_street": 10, "service": 15,
 }  # fmt: skip
 OTHER_SPEED = 15
+# The most km/h on a rough road, whatever its limit. The figures are those of OSRM's profile for cars.
+_SURFACE_SPEEDS = {
+    "surface": dict.fromkeys(("compacted", "fine_gravel"), 80)
+    | dict.fromkeys(("paving_stones", "bricks", "metal"), 60)
+    | dict.fromkeys(("unpaved", "gravel", "ground", "dirt", "grass", "pebblestone", "sett", "wood"), 40)
+    | dict.fromkeys(("cobblestone", "unhewn_cobblestone", "clay"), 30)
+    | dict.fromkeys(("earth", "sand", "stone", "rock", "rocky"), 20)
+    | {"mud": 10},
+    "smoothness": {"intermediate": 80, "bad": 40, "very_bad": 20, "horrible": 10, "very_horrible": 5},
+}
+SURFACE_KEYS = tuple(_SURFACE_SPEEDS)
 
 _SPEED = re.compile(r"([0-9]{1,3}(?:[.,][0-9]+)?)\s*(mph|knots|km/?h|kph)?")
 _UNITS = {"mph": 1.609344, "knots": 1.852}
@@ -44,16 +51,25 @@ _OWN_LIMITS = {
 def list_value(text: str) -> list[str]:
     """The items of a list as OSMnx saves it. Any other text is one item.
 
-    >>> list_value("['A', 7]"), list_value("[unnamed road]")
-    (['A', '7'], ['[unnamed road]'])
+    >>> list_value("['A', 7]"), list_value("[unnamed road]"), list_value("[nan, 'B']")
+    (['A', '7'], ['[unnamed road]'], ['B'])
     """
+    return [item for item in _items(text) if item is not None]
+
+
+def _items(text: str) -> list[str | None]:
+    """None for an item that is missing, which pandas writes as a bare nan."""
     if text.startswith("[") and text.endswith("]"):
         try:
-            items = ast.literal_eval(text)
+            parsed = ast.parse(text, mode="eval").body
+            if isinstance(parsed, ast.List):
+                items = (
+                    None if isinstance(item, ast.Name) and item.id == "nan" else ast.literal_eval(item)
+                    for item in parsed.elts
+                )
+                return [None if item is None else str(item) for item in items]
         except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
-            return [text]
-        if isinstance(items, list):
-            return [str(item) for item in items]
+            pass
     return [text]
 
 
@@ -100,8 +116,9 @@ def mapped(text: pl.Series, convert: Callable[[str], object], dtype: type[pl.Dat
     )
 
 
-def with_street_attributes(links: Table, notes: Notes) -> Table:
-    """Plain names, boolean flags and, where there are OSM road classes, travel times."""
+def with_street_attributes(links: Table) -> Table:
+    """Plain names and boolean flags."""
+    links = with_other_tags(links)
     for column in links.frame.columns:
         if column.lower() in ("bridge", "tunnel") and column.lower() not in set(links.frame.columns) - {column}:
             flags = mapped(
@@ -111,43 +128,43 @@ def with_street_attributes(links: Table, notes: Notes) -> Table:
             )
             partly = flags & mapped(
                 as_text(links, column),
-                lambda text: any(item.strip().lower() in NOT_FLAGGED for item in list_value(text)),
+                lambda text: any((item or "").strip().lower() in NOT_FLAGGED for item in _items(text)),
                 pl.Boolean,
             )
             if column.lower() == "bridge" and partly.any():
                 links = links.with_columns(partly.fill_null(False).alias("partly_bridge"))
             frame = links.frame.with_columns(flags.fill_null(False)).rename({column: column.lower()})
             links = replace(links, frame=frame)
-    if "highway" not in links:
+    if "highway" in links and "name" in links:
+        names = mapped(as_text(links, "name"), lambda text: "; ".join(list_value(text)) or None, pl.String)
+        links = links.with_columns(names)
+    return links
+
+
+def with_other_tags(links: Table) -> Table:
+    """GDAL puts most of OpenStreetMap's tags into one column."""
+    if "other_tags" not in links:
         return links
-    if "name" in links:
-        links = links.with_columns(mapped(as_text(links, "name"), lambda text: "; ".join(list_value(text)), pl.String))
-    classes = mapped(
-        as_text(links, "highway"),
+    tags = as_text(links, "other_tags")
+    keys = (key for key in ("maxspeed", "bridge", "tunnel", "ref", *SURFACE_KEYS) if links.find(key) is None)
+    found = (tags.str.extract(f'"{key}"=>"([^"]*)"').alias(key) for key in keys)
+    return links.with_columns(*(values for values in found if values.is_not_null().any()))
+
+
+def class_speeds(links: Table, column: str | None = None) -> pl.Series | None:
+    """The km/h for each link's class of road. None if the classes are not OpenStreetMap's."""
+    speeds = mapped(
+        as_text(links, column or class_column(links) or "highway"),
         lambda text: min((SPEEDS[item] for item in list_value(text) if item in SPEEDS), default=None),
         pl.Float64,
     )
-    if "cost" in links or "travel_time" in links or "length" not in links or classes.null_count() == len(classes):
-        return links
-    limits = mapped(as_text(links, "speed_kph" if "speed_kph" in links else "maxspeed"), speed, pl.Float64)
-    speeds = limits.fill_null(classes).fill_null(OTHER_SPEED).alias("speed_kph")
-    notes.add(
-        "cost is free-flow travel time in seconds, at the speed limit or, on "
-        f"{counted(limits.null_count(), 'link')} with none, at a speed for the class of road."
+    return None if speeds.null_count() == len(speeds) else speeds
+
+
+def on_their_surfaces(links: Table, kph: pl.Series) -> pl.Series:
+    """Lowers the speeds on sand, gravel and the like."""
+    highest = (
+        as_text(links, key).replace_strict(speeds, default=None, return_dtype=pl.Float64)
+        for key, speeds in _SURFACE_SPEEDS.items()
     )
-    notes.time_unit = "seconds"
-    return links.with_columns(speeds, (links.numbers("length") / speeds * 3.6).alias("cost"))
-
-
-def reversed_where(links: Table, turned: pl.Series) -> Table:
-    columns = []
-    if "source" in links and "target" in links:
-        source, target = ids.alike(links.ids("source"), links.ids("target"))
-        columns += [target.zip_with(turned, source).alias("source"), source.zip_with(turned, target).alias("target")]
-    if "geometry" in links:
-        shapes = [
-            reversed_wkb(shape) if turn and shape else shape
-            for shape, turn in zip(links.shapes("geometry"), turned, strict=True)
-        ]
-        columns.append(pl.Series("geometry", shapes, dtype=pl.Binary))
-    return links.with_columns(*columns)
+    return pl.select(pl.min_horizontal(kph.alias("kph"), *highest)).to_series()

@@ -9,18 +9,21 @@ import polars as pl
 
 from weaklink.caveats import Caveat, Notes, Origin
 from weaklink.errors import InputError
-from weaklink.io.files import is_clutter
+from weaklink.io.files import extension, head, is_clutter
 from weaklink.io.reading import Reading
 from weaklink.io.roads.draft import Draft
 from weaklink.io.roads.lines import read_node_table
 from weaklink.io.tables.text import read_utf8
 from weaklink.network import ids
+from weaklink.network.costs import unit_named
 from weaklink.network.quality import quality_from_flows
 from weaklink.network.table import Table
+from weaklink.network.units import metres_in
 from weaklink.wording import counted
 
 _LINK_COLUMNS = ("source", "target", "capacity", "length", "free_flow_time", "b", "power")
-_METRES = {"ft": 0.3048, "feet": 0.3048, "mi": 1609.344, "mile": 1609.344, "miles": 1609.344, "km": 1000, "m": 1}
+#: The link column for each weight of the header.
+_WEIGHTS = {"TOLL FACTOR": "toll_weight", "DISTANCE FACTOR": "length_weight"}
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,13 @@ class _File:
         return table.with_columns(*map(table.parsed, names))
 
 
+def is_tntp(path: Path) -> bool:
+    """By its name, or by its first line, since older copies end in .txt or .dat."""
+    return extension(path) == ".tntp" or bool(
+        re.match(rb"(?i)\W*(?:~.*\s+)*<(?:NUMBER OF|TOTAL OD) ", head(path, 2000))
+    )
+
+
 def find(folder: Path, kind: str, suffix: str = ".tntp") -> Path | None:
     """The one file of a TNTP folder with such a name as town_net.tntp, or else town_network_2016.tntp."""
     names = {
@@ -99,14 +109,7 @@ def read_tntp(path: Path, how: Reading) -> Draft:
             end, (links.numbers(end) % 1 != 0) | (links.frame[end] > 2**53), "{value} is not a node number. Correct it."
         )
     links = _without_closed_arcs(links, how.notes)
-    unit = re.search(r"length\s*\((\w+)\)", " ".join([*file.metadata.values(), *file.comments]).lower())
-    if unit and unit[1] in _METRES:
-        links = links.with_columns(links.numbers("length") * float(_METRES[unit[1]]))
-        how.notes.add(f"length is in metres, converted from {unit[1]}.")
-    else:
-        how.notes.add("length is in the file's own unit, which it does not state.")
-    links = links.with_columns(links.numbers("free_flow_time").alias("cost"))
-    how.notes.add("cost is free-flow travel time, in the file's own unit.")
+    links = _with_units(links, file, how.notes)
 
     node_ids = pl.concat([links.ids("source"), links.ids("target")]).unique().sort().alias("node_id")
     if (claimed := file.number("NUMBER OF NODES")) not in (None, len(node_ids)):
@@ -124,6 +127,24 @@ def read_tntp(path: Path, how: Reading) -> Draft:
             draft = replace(draft, links=_with_flows(links, _File.read(flow_file, how)))
             how.notes.add(f"quality is free-flow time over congested time, from {flow_file.name}.")
     return draft
+
+
+def _with_units(links: Table, file: _File, notes: Notes) -> Table:
+    header = " ".join([*file.metadata.values(), *file.comments]).lower()
+    length, time = (re.search(rf"{name}\s*\((\w+)\)", header) for name in ("length", "flow[ _]time"))
+    if metres := length and metres_in(length[1]):
+        links = links.with_columns(links.numbers("length") * metres)
+        notes.add(f"length is in metres, converted from {length and length[1]}.")
+    else:
+        notes.add("length is in the file's own unit, which it does not state.")
+    notes.cost_unit = unit_named(time[0]) if time else None
+    notes.add(f"cost is free-flow travel time, in {notes.cost_unit or 'the unit of the file'}.")
+    for tag, column in _WEIGHTS.items():
+        if weight := file.number(tag):
+            each = weight / (metres or 1) if column == "length_weight" else weight
+            links = links.with_columns(pl.repeat(each, len(links.frame), eager=True).alias(column))
+            notes.add(f"{column} is the header's <{tag}>, which counts in the choice of routes under congestion.")
+    return links.with_columns(links.numbers("free_flow_time").alias("cost"))
 
 
 def _without_closed_arcs(links: Table, notes: Notes) -> Table:

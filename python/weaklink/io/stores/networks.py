@@ -1,8 +1,8 @@
 """Saves a network with a versioned description of it, so that it reads back equal.
 
-The description says whether it is directed, its CRS, and the type of each column. GeoPackage, GeoJSON and xlsx
-hold links, nodes and description in one file. CSV and Parquet have the nodes in a second, and CSV the
-description in a third.
+The description says whether it is directed, its CRS, the unit of its cost and the type of each column.
+GeoPackage, GeoJSON and xlsx hold links, nodes and description in one file. CSV and Parquet have the nodes in a second,
+and CSV the description in a third.
 """
 
 import json
@@ -70,6 +70,8 @@ def write_network(net: Network, path: PathLike) -> Path:
     if suffix != ".parquet":
         tables = {name: _with_plain_types(frame, target) for name, frame in tables.items()}
     about: dict[str, Any] = {"format": FORMAT, "version": VERSION, "directed": view.directed, "crs": view.crs}
+    if view.cost_unit:
+        about["cost_unit"] = view.cost_unit
     about |= {name: {column: str(dtype) for column, dtype in frame.schema.items()} for name, frame in tables.items()}
     if suffix in (".geojson", ".gpkg"):
         tables = _drawn(view, tables, about)
@@ -147,6 +149,7 @@ def read_saved(path: Path, how: Reading) -> Draft | None:
         if about.get("straight"):
             links = links.with_columns(links.frame["geometry"].scatter(about["straight"], None))
         how.notes.add(f"{path.name} is a network saved by weaklink.")
+        how.notes.cost_unit = about.get("cost_unit")
         return Draft(links, tables["nodes"], about["directed"], about["crs"], needs_checking=False)
 
 

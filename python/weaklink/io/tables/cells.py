@@ -34,9 +34,9 @@ def is_own_table(path: Path) -> bool:
     return extension(path) in _TEXT + SPREADSHEETS or is_parquet(path)
 
 
-def read_parquet(path: Path) -> pl.DataFrame:
+def read_parquet(path: Path, rows: int | None = None) -> pl.DataFrame:
     with reading(path, "Parquet", pl.exceptions.PolarsError, pl.exceptions.PanicException):
-        return plain_types(pl.read_parquet(path, glob=False))
+        return plain_types(pl.read_parquet(path, glob=False, n_rows=rows))
 
 
 def parquet_metadata(path: Path) -> dict[str, str]:

@@ -3,16 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 from weaklink.errors import InputError
+from weaklink.network.costs import LENGTH_NAMES
+from weaklink.network.header_names import header_among, parts_of, squashed
+from weaklink.network.units import is_money, is_percent, metres_in
 from weaklink.wording import sample
-
-
-@lru_cache(4096)
-def squashed(header: str) -> str:
-    """A header without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", header.casefold())
 
 
 def _spells(header: str, name: str) -> bool:
@@ -20,6 +16,13 @@ def _spells(header: str, name: str) -> bool:
     return squashed(header) == name or (
         len(header) == 10 and len(squashed(header)) > 7 and name.startswith(squashed(header))
     )
+
+
+def _may_be_in(column: str, unit: str) -> bool:
+    """A cost in money is a price, and a share or a density counts no people."""
+    if column == "population":
+        return not is_percent(unit) and not re.search(r"(?i)/|\bper\b|share|density", unit)
+    return not (is_money(unit) if column == "cost" else column == "demand" and is_percent(unit))
 
 
 @dataclass(frozen=True)
@@ -31,25 +34,41 @@ class Headers:
     names: Mapping[str, str]
     required: tuple[str, ...]
     ids: tuple[str, ...]
+    #: Columns that keep their own headers and are looked for when needed, unless the user names them.
+    choices: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """All that the user may name."""
+        return (*self.names, *self.choices)
 
     def match(self, headers: Sequence[str], chosen: Mapping[str, str | None]) -> dict[str, str]:
         """The header that serves as each column. ``chosen`` overrides the common names; None means none."""
         found: dict[str, str] = {}
         for column, wanted in chosen.items():
-            exact = [header for header in headers if header == wanted]
-            close = [header for header in headers if wanted is not None and squashed(header) == squashed(wanted)]
-            if column in self.names and (exact or close):
-                found[column] = (exact or close)[0]
+            if column in self.columns and wanted is not None and (named := header_among(headers, [wanted])):
+                found[column] = named
         if "source" in self.names and not {"source", "target"} & set(chosen):
             free = [header for header in headers if header not in found.values()]
             found |= dict(zip(("source", "target"), next(end_pairs(free), ()), strict=False))
         for column, others in self.names.items():
             free = [header for header in headers if header not in found.values()]
-            named = (header for name in (squashed(column), *others.split()) for header in free if _spells(header, name))
-            header = column if column in free else next(named, None)
+            spelt = (header for name in (squashed(column), *others.split()) for header in free if _spells(header, name))
+            header = column if column in free else next(spelt, None) or self._with_unit(column, free)
             if header is not None and not (column in found or (column in chosen and self._binds(column, chosen))):
                 found[column] = header
         return found
+
+    def _with_unit(self, column: str, headers: Sequence[str]) -> str | None:
+        if column == "length":
+            lengths = [header for header in headers if metres_in(parts_of(header, metres_in).unit)]
+            return header_among(lengths, LENGTH_NAMES, metres_in)
+        fitting = [header for header in headers if (unit := parts_of(header).unit) and _may_be_in(column, unit)]
+        return header_among(fitting, [column, *self.names[column].split()])
+
+    def is_plain(self, column: str, header: str) -> bool:
+        """Whether a header is just one of the column's names."""
+        return any(_spells(header, name) for name in (squashed(column), *self.names.get(column, "").split()))
 
     def _binds(self, column: str, chosen: Mapping[str, str | None]) -> bool:
         """A choice for a column that several tables have need only fit one of them."""
@@ -111,6 +130,7 @@ LINKS = Headers(
     },
     required=("source", "target"),
     ids=("source", "target", "link_id", "road_id"),
+    choices=("speed", "direction", "status"),
 )
 
 NODES = Headers(
@@ -139,6 +159,7 @@ DEMAND = Headers(
     },
     required=("origin", "destination"),
     ids=("origin", "destination"),
+    choices=("period",),
 )
 
 POINTS = Headers(
@@ -156,17 +177,29 @@ QUALITIES = Headers(
     ids=("link_id", "time"),
 )
 
-CLOSURES = Headers("closures", {"link_id": "edgeid id link links edge roadid road closed"}, ("link_id",), ("link_id",))
+# A bare "id" may as well number the closures, so it comes after every name of a road's.
+_CLOSED_LINK = "edgeid segmentid arcid sectionid link links edge segment roadid"
+
+CLOSURES = Headers(
+    "closures",
+    {"link_id": f"{_CLOSED_LINK} id road closed"},
+    required=("link_id",),
+    ids=("link_id",),
+    choices=("status", "direction"),
+)
 
 HISTORY = Headers(
     "closures",
     {
-        "link_id": "edgeid link edge roadid road id",
-        "start": "startdate starttime from begin closed closedfrom closedon date day",
-        "end": "enddate endtime to until reopened closedto closeduntil",
+        "link_id": f"{_CLOSED_LINK} road id",
+        "start": "startdate starttime from begin closed closedfrom closedon dateclosed closuredate closingdate "
+        "closedat closeddate closurestart fromdate datefrom begindate startdatetime started since reportedon date day",
+        "end": "enddate endtime to until reopened closedto closeduntil datereopened dateopened reopenedon reopenedat "
+        "reopendate reopeningdate reopeneddate closureend todate dateto enddatetime ended opened cleared",
     },
     required=("link_id", "start"),
     ids=("link_id", "start", "end"),
+    choices=("start_time", "end_time", "status", "direction"),
 )
 
 
@@ -183,7 +216,7 @@ def chosen_columns(columns: Mapping[str, str | None] | None, *tables: Headers) -
     """The ``columns=`` argument as our name to the file's, whichever way round it was written."""
     if columns is not None and not isinstance(columns, Mapping):
         raise InputError(f'columns must be a dict such as {{"source": "A"}}, not {columns!r}.')
-    ours = dict.fromkeys(column for known in tables for column in known.names)
+    ours = dict.fromkeys(column for known in tables for column in known.columns)
     chosen: dict[str, str | None] = {}
     for key, value in (columns or {}).items():
         if key in ours:

@@ -13,10 +13,12 @@ from weaklink.errors import InputError
 from weaklink.io.files import extension
 from weaklink.io.reading import Reading
 from weaklink.io.tables.cells import SPREADSHEETS, is_parquet, parse_cells, read_parquet, read_sheet
-from weaklink.io.tables.headers import Headers, end_pairs, squashed
+from weaklink.io.tables.headers import Headers, end_pairs
 from weaklink.io.tables.text import read_utf8
 from weaklink.network import ids
+from weaklink.network.header_names import parts_of, squashed
 from weaklink.network.table import Table
+from weaklink.network.units import metres_in, multiple_in
 from weaklink.option_names import option
 from weaklink.wording import sample
 
@@ -75,7 +77,7 @@ def renamed(table: Table, known: Headers, how: Reading) -> Table:
     if not set(known.required) <= set(found) and all(re.fullmatch(r"column_\d+", header) for header in headers):
         found = _by_position(table, known, how.notes) | found
     for column, wanted in how.columns.items():
-        if wanted is not None and column in known.names and column not in found and column != "name":
+        if wanted is not None and column in known.columns and column not in found and column != "name":
             raise InputError(f'{table.name} has no column "{wanted}" for {column}. It has {sample(headers, 20)}.')
     if missing := [column for column in known.required if column not in found]:
         example = option("columns", dict.fromkeys(missing, "..."))
@@ -88,10 +90,37 @@ def renamed(table: Table, known: Headers, how: Reading) -> Table:
             how.notes.add(f'{table.label}: the column "{header}" is {column}.')
     # A column with one of our names that is not to serve as it must make way.
     displaced = {
-        header: f"{header}_original" for header in headers if header in known.names and header not in found.values()
+        header: f"{header}_original"
+        for header in headers
+        if (header in known.names or header in found) and header not in found.values()
     }
-    names = displaced | {header: column for column, header in found.items()}
-    return replace(table, frame=table.frame.rename(names), headers=found)
+    # One with a unit stays as it is too, so that it can still be named.
+    copied = [
+        column
+        for column, header in found.items()
+        if column not in (*known.required, *how.columns)
+        and header[:7] != "column_"
+        and not known.is_plain(column, header)
+    ]
+    names = displaced | {header: column for column, header in found.items() if column not in copied}
+    converted = [_in_our_unit(table, column, header, how, column in copied) for column, header in found.items()]
+    return replace(table, frame=table.frame.rename(names).with_columns(converted), headers=found)
+
+
+def _in_our_unit(table: Table, column: str, header: str, how: Reading, is_copied: bool) -> pl.Series:
+    """Lengths in metres, shares out of 1, and people and trips one by one."""
+    if column in ("failure_probability", "quality") and column != header:
+        return table.shares(header).alias(column)
+    size = None
+    # A length that the user has named stays in its own unit.
+    if column == "length" and is_copied:
+        size = metres_in(parts_of(header, metres_in).unit)
+    elif column in ("population", "demand"):
+        size = multiple_in(parts_of(header).unit)
+    if size in (None, 1):
+        return table.frame[header].alias(column)
+    how.notes.add(f'{table.label}: {column} is the column "{header}" times {size:,.12g}.')
+    return (table.parsed(header) * size).alias(column)
 
 
 def _among_rival_ends(table: Table, notes: Notes) -> dict[str, str]:

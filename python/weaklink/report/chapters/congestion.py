@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from weaklink.congestion import assign, closure_delays
-from weaklink.network.costs import has_capacities
+from weaklink.network.capacities import has_capacities
 from weaklink.network.zones import connector_links
 from weaklink.plots.maps import on_roads
 from weaklink.region.model import Region

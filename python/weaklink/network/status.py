@@ -1,0 +1,35 @@
+"""The words in which a table says that a road is open or closed."""
+
+import polars as pl
+
+from weaklink.network.header_names import words_of
+from weaklink.network.table import Table
+
+#: For text in lower case.
+NOT_OPEN = (
+    r"\b(?:closed?|closure|blocked|impassable|shut|not (?:open|built|passable)|unbuilt|construction|planned|proposed|"
+    r"abandoned|disused|demolished|gesperrt|ferm[ée]e?|cerrad[oa]|chius[oa])\b"
+)
+_OPEN = (
+    r"^(?:(?:road |now |fully |all.lanes.)?(?:re-?)?open(?:ed)?(?: to traffic| again)?|clear(?:ed)?|passable|lifted|"
+    r"ended|resolved|finished|completed|cancell?ed|archived|expired|inactive|not closed|offen|frei|ouverte?|"
+    r"abiert[oa]|apert[oa])$"
+)
+#: The names of the column in a list of closures, the most telling first.
+STATUS_NAMES = (
+    "status", "road_status", "closure_status", "state", "is_closed", "closed", "is_open", "open", "reopened",
+    "passable", "active",
+)  # fmt: skip
+_YES, _NO = r"^(?:y|yes|t|true|1|1\.0|x)$", r"^(?:n|no|f|false|0|0\.0)$"
+
+
+def says_closed(table: Table, column: str) -> pl.Series:
+    """Null where a row says neither. Yes and no count only under a header that says what they answer."""
+    text = table.column(column).cast(pl.String).str.strip_chars().str.to_lowercase()
+    header, value = set(words_of(table.headers.get(column, column))), pl.first()
+    closed, opened = value.str.contains(NOT_OPEN), value.str.contains(_OPEN)
+    if header & {"closed", "active", "blocked"}:
+        closed, opened = closed | value.str.contains(_YES), opened | value.str.contains(_NO)
+    elif header & {"open", "reopened", "passable"}:
+        closed, opened = closed | value.str.contains(_NO), opened | value.str.contains(_YES)
+    return text.to_frame().select(pl.when(opened).then(False).when(closed).then(True)).to_series()

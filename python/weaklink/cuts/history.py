@@ -1,40 +1,45 @@
 """The break-ups that really happened, from a dated record of closures."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime
-from itertools import pairwise
-from typing import NamedTuple
+from datetime import timedelta
+from typing import TypeAlias
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from weaklink import _core
 from weaklink.caveats import Caveat, warn
 from weaklink.cuts.islands import unsearched
 from weaklink.cuts.problem import CutProblem
 from weaklink.errors import InputError
 from weaklink.io.closure_records import Spells, read_spells
 from weaklink.io.files import PathLike
+from weaklink.io.reading import Reading
+from weaklink.io.tables.headers import HISTORY, chosen_columns
 from weaklink.network.model import Network, view_of
 from weaklink.network.table import IntoTable
 from weaklink.network.view import NetworkView
+from weaklink.region.cut_off import CutOff
 from weaklink.region.labels import labelled_for_regions
 from weaklink.region.model import Region, system_of
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
-from weaklink.runtime.jobs import Progress, running
+from weaklink.runtime.jobs import Job, Progress, running
 from weaklink.wording import amount, counted
 
+_Ints: TypeAlias = NDArray[np.int64]
 _DAY_SECONDS = 86_400
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PastBreakups(Result):
-    """The record runs from the first closure to the last reopening. An ``end`` is the first moment after."""
+    """The record runs from the first closure to the last day that it names. An ``end`` is the first moment after."""
 
     #: Each time that the network was split: ``start``, ``end``, ``days``, the closed ``links`` that lay between its
     #: pieces, the number of ``components``, and those ``isolated``. Of a region's islands, all that is not isolated
-    #: is one component.
+    #: is one component. One that is ``ongoing`` has not ended when the record does.
     breakups: pl.DataFrame
     #: For each number of roads closed at once (Fig. 6): ``n_links``, ``days``, their ``share``, the share with
     #: ``at_least`` so many, and the ``split_days`` among them.
@@ -46,21 +51,11 @@ class PastBreakups(Result):
         if self.breakups.is_empty():
             return f"in {counted(self.days, 'day')}, the closures never split the network."
         worst = self.breakups.top_k(1, by="isolated").row(0, named=True)
+        last = self.breakups.row(-1, named=True)
         return (
             f"the network was split on {self.breakups['days'].sum():,.1f} of {counted(self.days, 'day')}. The worst "
             f"time began on {worst['start']:%Y-%m-%d}, and cut off {amount(worst['isolated'], self._noun)}."
-        )
-
-
-class _Period(NamedTuple):
-    """A stretch of time in which no road closed or reopened."""
-
-    start: datetime
-    end: datetime
-    n_links: int
-    links: list[int]
-    components: int
-    isolated: float
+        ) + (f" It is still split, as it has been since {last['start']:%Y-%m-%d}." if last["ongoing"] else "")
 
 
 @fork_safe
@@ -70,6 +65,9 @@ def past_breakups(
     closures: PathLike | IntoTable,
     *,
     weight: str | None = "population",
+    columns: Mapping[str, str | None] | None = None,
+    day_first: bool | None = None,
+    encoding: str | None = None,
     progress: Progress = False,
 ) -> PastBreakups:
     """When past closures split the network, and how many roads were closed at once (Fig. 6 of the paper).
@@ -77,8 +75,12 @@ def past_breakups(
     Parameters
     ----------
     closures
-        A file or table of ``link_id``, ``start`` and ``end``, as ISO dates or times. A date as the end counts whole,
+        A file or table of ``link_id``, ``start`` and ``end``, as dates or times. A date as the end counts whole,
         and an empty end means still closed. With no such column, each row is one day.
+    columns, encoding
+        As for `read_network`. Times of day that stand apart are ``start_time`` and ``end_time``.
+    day_first
+        Whether 03/04/2020 is in April, if no date in the table settles that.
 
     Examples
     --------
@@ -87,54 +89,99 @@ def past_breakups(
     >>> past_breakups(ring, record).breakups.select("days", "links", "isolated").rows()
     [(2.0, [0, 1], 1)]
     """
-    view, spells = view_of(net), read_spells(closures)
+    view = view_of(net)
+    spells = read_spells(closures, Reading(chosen_columns(columns, HISTORY), encoding), day_first)
     problem, roads = unsearched(system_of(net, weight)).whole, _roads_of(view, spells)
-    moments = pl.concat([spells.starts, spells.ends]).drop_nulls().unique().sort()
-    if len(moments) < 2:
-        raise InputError(f"{spells.table.name} covers no stretch of time. Give at least one closure an end.")
-    if still_closed := spells.ends.null_count():
-        text = f"{spells.table.label}: {counted(still_closed, 'closure')} with no end, taken to last to {moments[-1]}."
-        warn(Caveat("closures_open", text, "Give each an end.", still_closed))
-    starts, ends = spells.starts.to_numpy(), spells.ends.fill_null(moments[-1]).to_numpy()
-    periods = []
+    moments = _moments(spells)
+    first, after = (np.searchsorted(moments, one) for one in (spells.starts, spells.ends.fill_null(moments[-1])))
     with running("Replaying closures", None, progress) as job:
-        for start, end in pairwise(moments):
-            now = np.datetime64(start)
-            periods.append(_period(problem, start, end, np.unique(roads[(starts <= now) & (now < ends)])))
-            job.tell(len(periods), len(moments) - 1)
+        splits = _splits(problem, roads, first, after, len(moments) - 1, job)
     days = (pl.col("end") - pl.col("start")).dt.total_microseconds() / 1e6 / _DAY_SECONDS
-    types = pl.Schema({"links": pl.List(pl.Int64), "isolated": pl.Float64 if problem.graph.people.scale else pl.Int64})
-    frame = pl.DataFrame(periods, schema_overrides=types, orient="row").with_columns(days=days)
+    periods = pl.DataFrame(
+        {
+            "start": moments[:-1],
+            "end": moments[1:],
+            "n_links": _closed_at_once(roads, first, after, len(moments) - 1),
+            "split": np.searchsorted(splits["period"], np.arange(len(moments) - 1), side="right") - 1,
+        }
+    ).with_columns(days=days)
+    periods = periods.with_columns(splits["components"].gather(periods["split"]))
+    still_closed = CutOff(problem.system, np.isin(np.arange(len(view.roads)), roads[spells.ends.is_null()]))
     return PastBreakups(
-        breakups=_breakups(view, frame),
-        concurrency=_concurrency(frame),
-        days=float(frame["days"].sum()),
+        breakups=_breakups(periods, splits, bool(problem.pieces(still_closed).max() > 0)),
+        concurrency=_concurrency(periods),
+        days=float(periods["days"].sum()),
         _noun=problem.graph.people.noun,
         _view=view,
     )
 
 
-def _roads_of(view: NetworkView, spells: Spells) -> NDArray[np.int64]:
+def _moments(spells: Spells) -> pl.Series:
+    """When a road closed or reopened. If the last is a closure with no end, the record runs out with its day."""
+    moments = pl.concat([spells.starts, spells.ends]).drop_nulls().unique().sort()
+    if still_closed := spells.ends.null_count():
+        if (spells.starts.filter(spells.ends.is_null()) == moments[-1]).any():
+            moments = pl.concat([moments, moments.tail(1).dt.truncate("1d") + timedelta(days=1)])
+        text = f"{spells.table.label}: {counted(still_closed, 'closure')} with no end, taken to last to {moments[-1]}."
+        warn(Caveat("closures_open", text, "Give each an end.", still_closed))
+    if len(moments) < 2:
+        raise InputError(f"{spells.table.name} covers no stretch of time. Give at least one closure a later end.")
+    return moments
+
+
+def _roads_of(view: NetworkView, spells: Spells) -> _Ints:
     if view.roads.aliases is None:
         return spells.table.positions("link_id", view.roads.ids, "the network's roads").astype(np.int64)
     return view.roads.of_link[spells.table.positions("link_id", view.roads.aliases, "the network's links")]
 
 
-def _period(problem: CutProblem, start: datetime, end: datetime, closed: NDArray[np.int64]) -> _Period:
-    graph, piece = problem.system.graph, problem.pieces(problem.cut_off(problem.view.roads.ids.gather(closed)))
-    between = graph.roads[piece[graph.sources] != piece[graph.targets]]
-    return _Period(start, end, len(closed), between.tolist(), int(piece.max()) + 1, graph.people.total(piece > 0))
-
-
-def _breakups(view: NetworkView, periods: pl.DataFrame) -> pl.DataFrame:
-    """One goes on while closures elsewhere come and go."""
-    spell = pl.col("links").rle_id().alias("spell")
-    found = periods.group_by(spell, maintain_order=True).agg(
-        pl.first("start"), pl.last("end"), pl.sum("days"), pl.first("links", "components", "isolated")
+def _splits(problem: CutProblem, roads: _Ints, first: _Ints, after: _Ints, periods: int, job: Job) -> pl.DataFrame:
+    """The ``links`` between the pieces, from each ``period`` in which they change."""
+    system, graph = problem.system, problem.system.graph
+    kept = np.flatnonzero(problem.nodes[graph.sources])
+    ends, nodes = np.array([graph.sources[kept], graph.targets[kept]]), len(graph.present)
+    # Each road that leaves the map gets an exit of its own, since the outside joins no pieces into one.
+    leaves = system.view.outside[ends] & system.is_region
+    island = _core.components(nodes, graph.sources, graph.targets)
+    island, exits = np.append(island, island[ends[leaves]]), int(leaves.sum())
+    ends[leaves] = nodes + np.arange(exits)
+    place = np.full(len(system.view.roads), -1)
+    place[graph.roads[kept]] = np.arange(len(kept))
+    spells = np.column_stack([place[roads], first, after])[place[roads] >= 0]
+    found = _core.replay_closures(
+        np.append(graph.people.units, np.zeros(exits, np.uint64)),
+        np.append(system.view.outside & system.is_region, np.ones(exits, bool)),
+        island,
+        ends[0],
+        ends[1],
+        list(map(tuple, spells.tolist())),
+        periods,
+        job,
     )
-    found = found.filter(pl.col("components") > 1).drop("spell")
-    ids = view.roads.ids
-    return found.with_columns(pl.Series("links", [ids.gather(roads) for roads in found["links"]], pl.List(ids.dtype)))
+    schema = pl.Schema(
+        {"period": pl.Int64(), "links": pl.List(pl.Int64), "components": pl.Int64(), "isolated": pl.Int64()}
+    )
+    splits, ids = pl.DataFrame(found, schema, orient="row"), system.view.roads.ids.gather(graph.roads[kept])
+    links = splits.select("period", "links").filter(pl.col("links").list.len() > 0).explode("links")
+    links = links.with_columns(links=ids.gather(links["links"])).group_by("period", maintain_order=True).agg("links")
+    splits = splits.with_columns(isolated=graph.people.from_units(splits["isolated"].to_numpy()))
+    return splits.drop("links").join(links, on="period", how="left", maintain_order="left")
+
+
+def _closed_at_once(roads: _Ints, first: _Ints, after: _Ints, periods: int) -> _Ints:
+    """A road counts once, however many of its closures overlap."""
+    spells = pl.DataFrame({"road": roads, "first": first, "after": after}).sort("road", "first")
+    covered = pl.col("after").cum_max().shift(fill_value=0).over("road")
+    first, after = spells.select(pl.max_horizontal("first", covered), pl.max_horizontal("after", covered)).to_numpy().T
+    return np.cumsum(np.bincount(first, minlength=periods + 1) - np.bincount(after, minlength=periods + 1))[:-1]
+
+
+def _breakups(periods: pl.DataFrame, splits: pl.DataFrame, is_still_split: bool) -> pl.DataFrame:
+    """One goes on while closures elsewhere come and go."""
+    found = periods.group_by("split", maintain_order=True).agg(pl.first("start"), pl.last("end"), pl.sum("days"))
+    found = found.hstack(splits.select("links", "components", "isolated"))
+    found = found.with_columns(ongoing=(pl.col("split") == pl.max("split")) & is_still_split)
+    return found.filter(pl.col("components") > 1).drop("split")
 
 
 def _concurrency(periods: pl.DataFrame) -> pl.DataFrame:

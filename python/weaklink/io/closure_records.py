@@ -7,14 +7,39 @@ import polars as pl
 
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
+from weaklink.io.dates import moments
 from weaklink.io.files import PathLike, existing, is_path
 from weaklink.io.reading import Reading
 from weaklink.io.tables.headers import HISTORY
-from weaklink.io.tables.reader import read_table
+from weaklink.io.tables.reader import read_table, renamed
+from weaklink.network.header_names import squashed, words_of
+from weaklink.network.lookalikes import Lookalike, check_lookalikes
+from weaklink.network.status import ONE_DIRECTION, STATUS_NAMES
 from weaklink.network.table import IntoTable, Table
+from weaklink.option_names import about, option
+from weaklink.wording import counted
 
 _DAY = timedelta(days=1)
-_CLOCKS = ("%H:%M:%S%.f", "%H:%M")
+# Databases write a far day for a closure that has no end.
+_NEVER = datetime(2099, 1, 1)
+_NO_END = (
+    r"(?i)^(?:-+|\?+|n/?a|nat|nan|null|none|tb[acd]|unknown|ongoing|current|present|indefinite(?:ly)?|open[ -]ended|"
+    r"(?:still )?closed|until further notice|ufn|infinity)$"
+)
+_CLOCK_NAMES = {
+    "start": ("start_time", "time_start", "from_time", "time_from", "time_closed", "closed_time", "begin_time", "time"),
+    "end": (
+        "end_time",
+        "time_end",
+        "to_time",
+        "time_to",
+        "time_reopened",
+        "reopened_time",
+        "reopen_time",
+        "time_opened",
+    ),
+}
+_NEVER_CLOSED = r"(?i)^\s*(?:cancell?ed|withdrawn|postponed|rejected|void)\s*$"
 
 
 class Spells(NamedTuple):
@@ -25,44 +50,110 @@ class Spells(NamedTuple):
     ends: pl.Series
 
 
-def read_spells(closures: PathLike | IntoTable) -> Spells:
-    table = read_table(existing(closures), HISTORY, Reading()) if is_path(closures) else Table.of(closures, "closures")
-    if table.frame.is_empty():
-        raise InputError(f"{table.name} has no closures. Give a row for each, with link_id, start and end.")
+def read_spells(closures: PathLike | IntoTable, how: Reading, day_first: bool | None) -> Spells:
+    with about("closure"):
+        if is_path(closures):
+            table = read_table(existing(closures), HISTORY, how)
+        else:
+            table = renamed(Table.of(closures, "closures"), HISTORY, how)
+        if table.frame.is_empty():
+            raise InputError(f"{table.name} has no closures. Give a row for each, with link_id, start and end.")
+        table = _without_cancelled(table, how)
+        clocks = {name: _clock_column(table, name, how) for name in _CLOCK_NAMES}
+        _check_unread(table, how, list(clocks.values()))
     last = "end" if "end" in table else "start"
-    starts, ends = _moments(table, "start"), _moments(table, last)
-    table.refuse("start", starts.is_null(), "it is empty. Give the day or time at which the road closed.")
-    zoned = pl.concat([_text(table, name).drop_nulls().str.contains(r"\d:\d.*[Z+-]") for name in ("start", last)])
+    first_text, last_text = (_text(table, name, clocks[name]) for name in ("start", last))
+    if last == "start" and clocks["end"]:
+        last_text = _text(table, "start", clocks["end"])
+    last_text = last_text.set(last_text.str.contains(_NO_END).fill_null(False), None)
+    table.refuse("start", first_text.is_null(), "it is empty. Give the day or time at which the road closed.")
+    (starts, _, start_zones), (ends, has_clock, end_zones) = moments(table, [first_text, last_text], day_first)
+    table.refuse("start", starts >= _NEVER, "{value} is too far in the future. Correct it.")
+    is_ended = (ends < _NEVER).fill_null(False)
+    ends, zoned = ends.set(~is_ended, None), pl.concat([start_zones, end_zones.filter(is_ended)])
     if zoned.any() and not zoned.all():
         raise InputError(f"{table.name}: only some of its times have a time zone. Give one to all, or to none.")
     # A spreadsheet keeps a day as its midnight.
-    are_days = (pl.concat([starts, ends]).drop_nulls().dt.time() == time()).all()
-    if last == "start" and not are_days:
-        raise InputError(f"{table.name} has times but no column end. Add one, or give a row for each day closed.")
-    if last == "start":
+    are_days = (pl.concat([starts, ends]).drop_nulls().dt.time() == time()).all() and not any(clocks.values())
+    if last == "start" and not clocks["end"]:
+        if not are_days:
+            raise InputError(f"{table.name} has times but no column end. Add one, or give a row for each day closed.")
         text = f"{table.label} has no column end, so each row is taken as one day."
         warn(Caveat("closures_daily", text, "If closures last longer, give their last day in a column end."))
-    is_day = (_text(table, last).str.len_chars() == len("2020-01-31")) | are_days
+    is_day = ~has_clock | are_days
     ends = (ends + _DAY).zip_with(is_day.fill_null(False), ends)
     wrong = ((ends < starts) | (is_day & (ends == starts))).fill_null(False)
-    table.refuse(last, wrong, "{value} is before the start. Correct it.")
+    table.refuse(clocks["end"] if last == "start" else last, wrong, "{value} is before the start. Correct it.")
     return Spells(table, starts, ends)
 
 
-def _text(table: Table, column: str) -> pl.Series:
-    text = table.column(column).cast(pl.String).str.strip_chars().str.replace("T", " ")
-    return text.set((text == "").fill_null(False), None)
+def _cells(table: Table, column: str) -> pl.Series:
+    values = table.column(column)
+    if values.dtype.is_nested() or values.dtype in (pl.Object, pl.Binary, pl.Duration):
+        raise InputError(f'{table.name}, column "{column}": it must hold dates or text, not {values.dtype}.')
+    return values.cast(pl.String).str.strip_chars().replace("", None)
 
 
-def _moments(table: Table, column: str) -> pl.Series:
-    """Only ISO 8601, since 03/04 may be March or April. Times with a zone become UTC."""
-    text = _text(table, column)
-    moments = text.str.to_datetime("%Y-%m-%d", time_unit="us", strict=False)
-    for form in (f"%Y-%m-%d {clock}{zone}" for clock in _CLOCKS for zone in ("", "%#z")):
-        moments = moments.fill_null(text.str.to_datetime(form, time_unit="us", strict=False).dt.replace_time_zone(None))
-    # A year of two digits would be read as one of the first century.
-    unread = text.is_not_null() & (moments < datetime(1000, 1, 1)).fill_null(True)
-    table.refuse(
-        column, unread, "{value} is no date that can be read for sure. Write it as 2020-01-31 or 2020-01-31 18:30."
+def _text(table: Table, column: str, clock: str | None) -> pl.Series:
+    days = _cells(table, column)
+    if clock is None:
+        return days
+    # A spreadsheet keeps a time of day on its first day.
+    times = _cells(table, clock).str.replace(r"^(?:1899|1900|1904|1970)-\d\d-\d\d[ T]", "")
+    times = times.str.replace(r"^(\d{1,2})\.?(\d\d)$", "$1:$2")
+    days = days.str.replace(r"[ T]00:00(?::00(?:\.0+)?)?$", "")
+    return (days + " " + times).fill_null(days)
+
+
+def _clock_column(table: Table, end: str, how: Reading) -> str | None:
+    """The time of day, where that stands apart from the date."""
+    own = f"{end}_time"
+    if own in how.columns:
+        return how.columns[own] and own
+    found = table.find(*_CLOCK_NAMES[end])
+    if found is None or found in table.headers.values() or not _cells(table, found).count():
+        return None
+    has_times = end in table and _cells(table, end).str.replace(r"00:00(?::00.*)?$", "").str.contains(":").any()
+    return None if has_times else found
+
+
+def _without_cancelled(table: Table, how: Reading) -> Table:
+    """Whatever else its status is today, a closure held between its dates."""
+    column = how.columns["status"] and "status" if "status" in how.columns else table.find(*STATUS_NAMES)
+    if column is None or not (is_void := _cells(table, column).str.contains(_NEVER_CLOSED).fill_null(False)).any():
+        return table
+    if is_void.all():
+        raise InputError(f'{table.name}: by the column "{column}", every closure was called off. Give some that held.')
+    text = f'{table.label}: left out {counted(int(is_void.sum()), "closure")} that "{column}" says was called off.'
+    warn(
+        Caveat("rows_left_out", text, f"To keep them, pass {option('columns', {'status': None})}.", int(is_void.sum()))
     )
-    return moments
+    return table.filter(~is_void)
+
+
+def _check_unread(table: Table, how: Reading, clocks: list[str | None]) -> None:
+    unread = [Lookalike(r"\b(?:dir|direction)\b", "closures of one direction, which count here for both", "", _one_way)]
+    for end, words in (("start", "start|from|begin|closed"), ("end", "end|to|until|reopen(?:ed)?")):
+        if f"{end}_time" not in how.columns and clocks[end == "end"] is None:
+            remedy = f"If so, name it with {option('columns', {f'{end}_time': '...'})}."
+            unread.append(Lookalike(rf"^(?=.*\b(?:{words})\b).*\b(?:time|hour)\b", "a time of day", remedy))
+    if "end" not in table:
+        remedy = f"If it is the end, name it with {option('columns', {'end': '...'})}."
+        unread.append(Lookalike(r"\b(?:duration|days|hours|end|until|re ?open\w*)\b", "how long closures last", remedy))
+    check_lookalikes(table, unread, clocks)
+    check_own_numbers(table, how)
+
+
+def _one_way(values: pl.Series) -> bool:
+    return bool(values.str.contains(ONE_DIRECTION).any())
+
+
+def check_own_numbers(table: Table, how: Reading) -> None:
+    """A bare "id" may number the closures, while another column names the roads."""
+    if "link_id" in how.columns or squashed(table.headers.get("link_id", "")) != "id":
+        return
+    for column in table.frame.columns:
+        words = set(words_of(column))
+        if column != "link_id" and words & {"link", "road", "edge", "segment", "section", "arc", "way", "street"}:
+            text = f'{table.label}: the roads are taken from the column "{table.headers["link_id"]}", not "{column}".'
+            warn(Caveat("rival_ids", text, f"To settle it, pass {option('columns', {'link_id': column})}."))

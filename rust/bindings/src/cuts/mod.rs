@@ -1,5 +1,6 @@
 //! Break-ups.
 
+mod history;
 mod listing;
 mod ranker;
 
@@ -9,6 +10,7 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use weaklink_core::cuts::{self, Anchor, Breakup, Effort, Exits, Layout, Listing, Problem, Ranking, Rows, cycles};
 
+pub use self::history::replay_closures;
 use self::listing::Source;
 pub use self::listing::{BreakupCursor, BreakupListing};
 pub use self::ranker::{Ranker, merged_catalogue, pack_breakups, unpack_breakups, worst_of};

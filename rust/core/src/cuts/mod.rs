@@ -12,7 +12,7 @@
 //! - `exits` scores what any of them finds on a map whose roads lead on beyond its edge, and `anchors` lets
 //!   them find the areas that lie on the only way there.
 //!
-//! `cycles` is the paper's own algorithm, and shares none of that.
+//! `cycles` is the paper's own algorithm, and shares none of that. Nor does `history`, which replays past closures.
 
 mod anchors;
 mod best;
@@ -24,6 +24,7 @@ mod exits;
 mod faces;
 mod forest;
 mod frontier;
+pub mod history;
 mod involvement;
 mod labels;
 mod likely;

@@ -146,6 +146,30 @@ class Equilibrium:
     ) -> list[tuple[float, float, float]]: ...
     def estimates(self, arcs: Sequence[Sequence[int]], share: float, job: Job) -> list[float]: ...
 
+def replay_closures(
+    people: NDArray[np.uint64],
+    is_exit: NDArray[np.bool_],
+    island: _U32,
+    sources: _U32,
+    targets: _U32,
+    spells: Sequence[tuple[int, int, int]],
+    periods: int,
+    job: Job,
+) -> list[tuple[int, list[int], int, int]]: ...
+
+@final
+class Recovery:
+    def __new__(
+        cls,
+        travel: Travel,
+        costs: Sequence[_F64],
+        roots: Sequence[Sequence[int]],
+        inward: bool,
+        travellers: tuple[_U32, _U32, _F64, _F64, _F64],
+        job: Job,
+    ) -> Self: ...
+    def open(self, sets: Sequence[Sequence[int]], lasts: bool, job: Job) -> list[list[float]]: ...
+
 @final
 class Travel:
     def __new__(cls, traffic: Traffic) -> Self: ...

@@ -61,8 +61,13 @@ class Disruption:
 
     def cases(self, closures: Sequence[Closed], standards: Floats) -> Iterator[tuple[int, Closed, float]]:
         """Each event with the roads that it closes, once for each span between standards, and what that counts for."""
-        levels = np.union1d(standards[np.any(closures, axis=0)], [0]).tolist()
+        for event, level, weight in self.spans(standards[np.any(closures, axis=0)]):
+            yield event, closures[event] & (standards <= level), weight
+
+    def spans(self, standards: Floats) -> Iterator[tuple[int, float, float]]:
+        """Each event with each standard, and what it counts for from that standard to the next."""
+        levels = np.union1d(standards, [0]).tolist()
         for level, higher in zip(levels, [*levels[1:], np.inf], strict=True):
             weights = weights_beyond(self.periods, level) - weights_beyond(self.periods, higher)
             for event in np.flatnonzero(weights > 0).tolist():
-                yield event, closures[event] & (standards <= level), weights[event]
+                yield event, level, weights[event]

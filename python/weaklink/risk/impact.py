@@ -25,6 +25,8 @@ Closed: TypeAlias = NDArray[np.bool_]
 _NONE = np.iinfo(np.uint32).max
 # A way that is longer by less than this share differs only by rounding.
 _ROUNDING = 1e-12
+# A route that leads for no origin may still be the best for all together.
+_FEWEST_ROUTES = 64
 
 
 class Change(NamedTuple):
@@ -39,8 +41,13 @@ class Change(NamedTuple):
         return np.asarray(np.isfinite(self.before) & np.isinf(self.after))
 
     @property
+    def latest(self) -> Floats:
+        """The longest times that are no delay."""
+        return self.before * (1 + _ROUNDING)
+
+    @property
     def added(self) -> Floats:
-        is_later = np.isfinite(self.after) & (self.after > self.before * (1 + _ROUNDING))
+        is_later = np.isfinite(self.after) & (self.after > self.latest)
         return np.subtract(self.after, self.before, out=np.zeros(len(self.after)), where=is_later)
 
 
@@ -59,13 +66,20 @@ class Crossings(NamedTuple):
     #: By crossing: the losses on the routes that start with it.
     losses: Floats
 
-    def routes(self) -> Iterator[tuple[frozenset[int], Floats]]:
-        for first in np.flatnonzero(self.losses.any(axis=1)).tolist():
-            roads, at = set(), first
+    def routes(self, price: Floats, worth: Harm, most: int) -> Iterator[tuple[frozenset[int], float]]:
+        """Those with the most loss for their price, and that ratio."""
+        prices = price[self.roads].tolist()
+        for at, after in enumerate(self.following):
+            prices[at] += 0 if after == _NONE else prices[after]
+        firsts = np.flatnonzero(self.losses.any(axis=1))
+        with np.errstate(over="ignore"):
+            ratios = self.losses[firsts] @ worth / np.maximum(np.array(prices)[firsts], 1e-300)
+        for place in np.sort(np.argsort(-ratios, kind="stable")[:most]).tolist():
+            roads, at = set(), int(firsts[place])
             while at != _NONE:
                 roads.add(self.roads[at])
                 at = self.following[at]
-            yield frozenset(roads), self.losses[first]
+            yield frozenset(roads), float(ratios[place])
 
 
 @dataclass(frozen=True, eq=False)
@@ -220,6 +234,6 @@ class Impact:
         )
         for toll in (np.where(np.isfinite(price), 0, np.inf), price * penalty):
             for crossings in self.crossings(closed, toll, job, most_origins=most):
-                for roads, losses in crossings.routes():
-                    score[roads] += float(losses @ worth) / (price[list(roads)].sum() or 1e-300)
+                for roads, ratio in crossings.routes(price, worth, max(most, _FEWEST_ROUTES)):
+                    score[roads] += ratio
         return sorted(score, key=lambda roads: -score[roads])[:most]

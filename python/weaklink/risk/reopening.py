@@ -3,6 +3,7 @@
 The best order has the fewest people cut off, summed over its steps; then the fewest trips cut; then the least delay.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from itertools import combinations
 
@@ -10,6 +11,7 @@ import numpy as np
 import polars as pl
 
 from weaklink.risk.impact import Closed, Harm, Impact
+from weaklink.risk.recovery import Bundle, Rating, Recovery, best_first, round_size
 from weaklink.runtime.jobs import Job
 
 #: Up to so many roads, every order is weighed.
@@ -19,41 +21,58 @@ _BUNDLES = 8
 _WORTH = Harm(1e12, 1e6, 1)
 
 
-def reopening(impact: Impact, closed: Closed, job: Job) -> pl.DataFrame:
-    """``step`` and ``link_id``, with the harm that is left after each."""
-
-    @cache
-    def harm(opened: frozenset[int]) -> Harm:
-        return impact.harm(_without(closed, opened), job)
-
-    roads = np.flatnonzero(closed).tolist()
-    order: list[int] = []
-    if len(roads) <= MOST_EXACT:
-        best: dict[frozenset[int], tuple[tuple[float, ...], list[int]]] = {frozenset(): ((0.0, 0.0, 0.0), [])}
-        for opened in (frozenset(some) for size in range(1, len(roads) + 1) for some in combinations(roads, size)):
-            total, before = min((best[opened - {last}][0], [*best[opened - {last}][1], last]) for last in opened)
-            best[opened] = tuple(np.add(total, harm(opened)).tolist()), before
-            job.tell(len(best), 2 ** len(roads))
-        order = best[frozenset(roads)][1]
-    while any(harm(done := frozenset(order))):
-        bundles = impact.bundles(_without(closed, done), np.ones(len(closed)), _WORTH, job, _BUNDLES)
-        if not bundles:
-            break
-        order += sorted(
-            max(bundles, key=lambda more: (np.subtract(harm(done), harm(done | more)) / len(more)).tolist())
-        )
-        job.tell(len(order), len(roads))
-    left = [harm(frozenset(order[: step + 1])) for step in range(len(order))]
-    # The other roads help nobody.
-    order += sorted(set(roads) - set(order))
-    left += [harm(frozenset(roads))] * (len(order) - len(left))
+def reopening(impact: Impact, closed: Closed, names: pl.DataFrame, job: Job) -> pl.DataFrame:
+    """``step`` and the road's row of ``names``, with the harm that is left after each."""
+    order, left = (_best if closed.sum() <= MOST_EXACT else _greedy)(impact, closed, job)
     steps = pl.DataFrame(
-        [pl.int_range(1, len(order) + 1, eager=True).alias("step"), impact.view.roads.ids.gather(order)]
+        [pl.int_range(1, len(order) + 1, eager=True).alias("step"), *(column.gather(order) for column in names)]
     )
     return steps.hstack(pl.DataFrame(left, schema=dict.fromkeys(Harm._fields, pl.Float64), orient="row"))
 
 
-def _without(closed: Closed, opened: frozenset[int]) -> Closed:
-    left = closed.copy()
-    left[list(opened)] = False
-    return left
+def _best(impact: Impact, closed: Closed, job: Job) -> tuple[list[int], list[Harm]]:
+    @cache
+    def harm(opened: Bundle) -> Harm:
+        left = closed.copy()
+        left[list(opened)] = False
+        return impact.harm(left, job)
+
+    roads = np.flatnonzero(closed).tolist()
+    best: dict[Bundle, tuple[tuple[float, ...], list[int]]] = {frozenset(): ((0.0, 0.0, 0.0), [])}
+    for opened in (frozenset(some) for size in range(1, len(roads) + 1) for some in combinations(roads, size)):
+        total, before = min((best[opened - {last}][0], [*best[opened - {last}][1], last]) for last in opened)
+        best[opened] = tuple(np.add(total, harm(opened)).tolist()), before
+        job.tell(len(best), 2 ** len(roads))
+    order = best[frozenset(roads)][1]
+    return order, [harm(frozenset(order[: step + 1])) for step in range(len(order))]
+
+
+def _greedy(impact: Impact, closed: Closed, job: Job) -> tuple[list[int], list[Harm]]:
+    recovery, count = Recovery(impact, closed, job), int(closed.sum())
+    order: list[int] = []
+    gains = []
+
+    def reopen(roads: list[int]) -> None:
+        order.extend(roads)
+        gains.append(recovery.open([frozenset([road]) for road in roads]))
+
+    def rate(bundles: Sequence[Bundle]) -> list[Rating]:
+        return [tuple((gain / len(one)).tolist()) for one, gain in zip(bundles, recovery.gains(bundles), strict=True)]
+
+    size = round_size(count)
+    while bundles := impact.bundles(recovery.closed, np.ones(len(closed)), _WORTH, job, _BUNDLES + 2 * (size - 1)):
+        gravest = None
+        for bundle, rating in best_first(bundles, rate, size):
+            # Before a lesser kind of harm, look again for ways to mend the graver.
+            kind = next((at for at, gain in enumerate(rating) if gain > 0), len(rating))
+            if gravest is not None and (kind > gravest or kind == len(rating)):
+                break
+            gravest = kind
+            reopen(sorted(bundle))
+        job.tell(len(order), count)
+    # The other roads help nobody.
+    reopen(np.flatnonzero(recovery.closed).tolist())
+    # With every road open there is no harm, so what is left is what later steps gain.
+    later = np.concatenate([*gains, np.zeros((1, len(Harm._fields)))])[:0:-1]
+    left = np.cumsum(later, axis=0)[::-1]
+    return order, [Harm(*row) for row in np.where(left > 1e-14 * abs(later).sum(axis=0), left, 0).tolist()]

@@ -23,7 +23,7 @@ mod _core {
     #[pymodule_export]
     use crate::cuts::{
         BreakupCursor, BreakupListing, Breakups, Ranker, isolated_by_each, merged_catalogue, pack_breakups,
-        unpack_breakups, worst_of,
+        replay_closures, unpack_breakups, worst_of,
     };
     #[pymodule_export]
     use crate::gateway::overlap;
@@ -34,7 +34,7 @@ mod _core {
     #[pymodule_export]
     use crate::percolation::Percolation;
     #[pymodule_export]
-    use crate::risk::{Travel, cut_at_cells};
+    use crate::risk::{Recovery, Travel, cut_at_cells};
     #[pymodule_export]
     use crate::robustness::Robustness;
     #[pymodule_export]

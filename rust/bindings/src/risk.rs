@@ -3,7 +3,7 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use weaklink_core::Error;
-use weaklink_core::risk::{self, Gap, Harm, People, Root, Study, Trips};
+use weaklink_core::risk::{self, Gap, Harm, People, Root, Study, Travellers, Trips};
 
 use crate::gateway::{Job, to_python};
 use crate::graph::{Input, Output, ends};
@@ -140,6 +140,49 @@ impl Travel {
             each(&|harm| (harm.delay / harm.trips).min(1.0)),
         ];
         Ok((shares, corridors))
+    }
+}
+
+#[pyclass(module = "weaklink._core")]
+pub struct Recovery {
+    travel: Py<Travel>,
+    recovery: risk::Recovery,
+}
+
+#[pymethods]
+impl Recovery {
+    /// The travellers of each set of roots: their set, node, weight, usual time, and the time from which they are late.
+    #[new]
+    #[expect(clippy::type_complexity, reason = "plain values from Python")]
+    fn new(
+        travel: Bound<Travel>,
+        costs: [Input<f64>; 2],
+        roots: Vec<Vec<u32>>,
+        inward: bool,
+        travellers: (Input<u32>, Input<u32>, Input<f64>, Input<f64>, Input<f64>),
+        job: Job,
+    ) -> PyResult<Self> {
+        let (own, sets) = (travel.get(), travellers.0.as_slice()?);
+        let costs = [one_each(&costs[0], own.links)?, one_each(&costs[1], own.links)?];
+        let (node, weight) = (one_each(&travellers.1, sets.len())?, one_each(&travellers.2, sets.len())?);
+        let (usual, late) = (one_each(&travellers.3, sets.len())?, one_each(&travellers.4, sets.len())?);
+        let mut groups: Vec<_> = roots.into_iter().map(|roots| (roots, Vec::new())).collect();
+        for (at, &set) in sets.iter().enumerate() {
+            let group =
+                groups.get_mut(set as usize).ok_or_else(|| to_python(Error::Invalid("no such roots".into())))?;
+            group.1.push(Travellers { node: node[at], weight: weight[at], usual: usual[at], late: late[at] });
+        }
+        let recovery =
+            job.run(travel.py(), |control| risk::Recovery::new(&own.travel, costs, groups, inward, control))?;
+        Ok(Self { travel: travel.unbind(), recovery })
+    }
+
+    /// For each set of links, the fall in those cut off and in the delay. If it lasts, they open in turn.
+    fn open(&mut self, py: Python<'_>, sets: Vec<Vec<u32>>, lasts: bool, job: Job) -> PyResult<Vec<[f64; 2]>> {
+        let (travel, recovery) = (&self.travel.get().travel, &mut self.recovery);
+        job.run(py, |control| {
+            sets.iter().map(|links| control.check().map(|()| recovery.open(travel, links, lasts))).collect()
+        })
     }
 }
 

@@ -1,12 +1,14 @@
 //! Travel times under closures, and roads on a flood map.
 //!
 //! `travel` grows shortest-path forests, `detours` closes each road on the way to a facility, `lifelines` each on all
-//! trips, and `bypasses` each between its own ends. `cells` cuts lines at the borders of a raster's cells.
+//! trips, and `bypasses` each between its own ends. `recovery` opens closed roads again. `cells` cuts
+//! lines at the borders of a raster's cells.
 
 mod bypasses;
 mod cells;
 mod detours;
 mod lifelines;
+mod recovery;
 mod strong_bridges;
 #[cfg(test)]
 mod tests;
@@ -16,4 +18,5 @@ pub use bypasses::{Gap, bypasses};
 pub use cells::{Pieces, cut_at_cells};
 pub use detours::{Detour, People, Wanted, detours};
 pub use lifelines::{Delays, Harm, Root, Study, Trips};
+pub use recovery::{Recovery, Travellers};
 pub use travel::{Forest, Travel};

@@ -49,6 +49,8 @@ def about(name: str) -> Iterator[None]:
 
 def flag_of(name: str, of: str | None) -> str:
     is_plain = of in (None, "network") or name in _UNPREFIXED or (of, name) == ("demand", "columns")
+    if of == "flood":
+        name, is_plain = "closing_depth" if name == "threshold" else name, name not in ("column", "layer", "crs")
     return "--" + (name if is_plain else f"{of}_{name}").replace("_", "-")
 
 
@@ -76,7 +78,7 @@ def option(name: str, value: object = ..., *, flag: str | None = None, of: str |
             [f"{ours}={theirs or ''}" for ours, theirs in value.items()] if isinstance(value, dict) else [str(value)]
         )
         flag = flag_of(name, of) if value is ... or value is True else f"{flag_of(name, of)} {','.join(words)}"
-    if reading is None or of is None:
+    if reading is None or of is None or of not in SOURCES:
         return f"{argument(name, value)} ({flag})"
     return f"{SOURCES[of]}({argument(name, value)}) or {flag}"
 

@@ -34,7 +34,7 @@ ROAD_VERBS = [
     "risk",
     "congestion",
 ]
-#: The verbs that can meet a room's messages. Any other room is about inputs, which the report has all of.
+#: The verbs that can meet a room's or a file's messages. Any other room is about inputs, which the report has all of.
 VERBS = {
     "cuts": ["breakups", "frontier", "protect", "likely"],
     "percolation": ["percolation"],
@@ -42,6 +42,7 @@ VERBS = {
     "robustness": ["failures"],
     "transit": ["transit"],
     "congestion": ["congestion"],
+    "dates.py": ["history"],
     "risk": ["detours", "scenario", "risk", "lifelines", "bypasses"],
 }
 
@@ -75,6 +76,7 @@ def test_every_option_of_every_input_has_a_flag(name):
     verbs = {
         "facilities": ["assess", "access", "protect"],
         "hazard": ["assess", "access", "likely"],
+        "flood": ["assess", "risk"],
         "gtfs": ["assess"],
     }.get(name, ROAD_VERBS)
     flags = {flag_of(option, name) for option in fields(SOURCES[name])}
@@ -89,7 +91,7 @@ def test_every_remedy_names_an_argument_and_a_flag_that_exist():
     for path, name, given in calls("option"):
         inputs = [given["of"]] if "of" in given else [None, *(of for of in SOURCES if name in fields(SOURCES[of]))]
         flags = {given["flag"].split()[0]} if "flag" in given else {flag_of(name, of) for of in inputs}
-        offered = flags_of(*VERBS.get(path.parts[0], ["assess", "breakups", "access"]))
+        offered = flags_of(*VERBS.get(path.name) or VERBS.get(path.parts[0], ["assess", "breakups", "access"]))
         missing += [(path, flag) for flag in flags - offered]
     assert missing == []
 

@@ -14,6 +14,7 @@ from weaklink.congestion.delay_functions import NO_WEIGHT, ModelOptions
 from weaklink.errors import InputError
 from weaklink.network.model import view_of
 from weaklink.plots import save_figure
+from weaklink.region.selection import listed_roads
 from weaklink.results import Bundle, sentence_of
 from weaklink.wording import capitalised, counted
 
@@ -92,7 +93,15 @@ def congestion(
         length_weight=length_weight,
         max_iterations=max_iterations,
     )
-    found = assign(net, region.demand, gap=gap, closed=comma_list(close) or (), share=share, **model, **run)
+    found = assign(
+        net,
+        region.demand,
+        gap=gap,
+        closed=listed_roads(view_of(net), close) if close else (),
+        share=share,
+        **model,
+        **run,
+    )
     if not scan:
         if deliver(found, output, as_json, partial(save_figure, plot, found, kind="change" if close else "map")):
             order = pl.col("change").abs() if close else pl.col("load")

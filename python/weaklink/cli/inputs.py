@@ -15,7 +15,7 @@ from weaklink.io.closure_lists import split_ids
 from weaklink.io.demand import demand_file
 from weaklink.io.osm.places import is_tag
 from weaklink.io.reading import Ferries, Reading
-from weaklink.io.tables.headers import DEMAND, Headers
+from weaklink.io.tables.headers import DEMAND, HISTORY, Headers, chosen_columns
 from weaklink.network.ids import Id
 from weaklink.network.location import is_map
 from weaklink.network.model import Network, view_of
@@ -33,7 +33,8 @@ from weaklink.region.sources import (
     PopulationSource,
 )
 
-_OF_OTHER_TABLES = (*DEMAND.columns, "time")
+_OF_CLOSURES = ("start", "end", "start_time", "end_time")
+_OF_OTHER_TABLES = (*DEMAND.columns, "time", *_OF_CLOSURES)
 
 
 @Parameter(name="*", group="Reading the network")
@@ -242,6 +243,11 @@ class NetworkFlags:
         """For a further table of a verb's own."""
         columns = {name: column for name, column in _pairs(self.columns).items() if name in table.names}
         return Reading(columns, self.encoding, self.decimal)
+
+    def closures(self, columns: Sequence[str]) -> Reading:
+        """--columns names those that only a record of closures has."""
+        dates = {name: column for name, column in _pairs(self.columns).items() if name in _OF_CLOSURES}
+        return Reading(chosen_columns(dates | _pairs(columns), HISTORY), self.encoding)
 
     def demand(self, path: Path | None) -> DemandSource | Literal[False]:
         if path is not None and str(path).lower() == "none":

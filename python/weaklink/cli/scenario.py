@@ -17,18 +17,16 @@ from weaklink.cli.inputs import (
     FacilityFlags,
     HazardFlags,
     NetworkFlags,
-    comma_list,
 )
 from weaklink.cli.options import By, Cost, Facilities, MaxTime, Repeated, Unit
 from weaklink.errors import InputError
 from weaklink.io.closure_lists import read_closures
 from weaklink.io.files import existing
-from weaklink.io.reading import Reading
 from weaklink.network import ids
 from weaklink.network.model import view_of
 from weaklink.plots import save_figure
 from weaklink.region.model import system_of
-from weaklink.region.selection import IntoClosed, selected_roads
+from weaklink.region.selection import ClosedLinks, IntoClosed, listed_roads, selected_links
 from weaklink.results import sentence_of
 from weaklink.wording import capitalised
 
@@ -39,6 +37,7 @@ def scenario(
     *,
     close: Repeated = (),
     close_list: Path | None = None,
+    closure_columns: options.ClosureColumns = (),
     close_area: Path | None = None,
     source: NetworkFlags = NETWORK_DEFAULTS,
     hazard: HazardFlags = HAZARD_DEFAULTS,
@@ -63,9 +62,9 @@ def scenario(
     Parameters
     ----------
     close
-        Link ids or road names, with commas between.
+        Link ids or road names, with commas between. One direction is 12:forward, 12:backward or 12:northbound.
     close_list
-        A file of link ids.
+        A file of link ids, perhaps with a status and a direction for each.
     close_area
         A file of polygons. Every road that touches one closes.
     reopen
@@ -75,14 +74,14 @@ def scenario(
     region = source.read(network, threads=threads, facilities=sites_given, demand=source.demand(demand), infer=True)
     net, view = source.subject(region), view_of(region)
     given: list[IntoClosed | None] = [
-        *map(comma_list, close),
-        close_list and read_closures(existing(close_list), Reading()),
+        *(listed_roads(view, text) for text in close),
+        close_list and read_closures(existing(close_list), source.closures(closure_columns), view.link_ids),
         close_area,
         hazard.source(source),
     ]
-    if not (parts := [selected_roads(view, one) for one in given if one is not None]):
+    if not (parts := [selected_links(view, one) for one in given if one is not None]):
         raise InputError("Nothing is closed. Give --close, --close-list, --close-area, or --hazard with --threshold.")
-    closed = view.roads.ids.filter(np.logical_or.reduce(parts))
+    closed = ClosedLinks.of(view, *(np.logical_or.reduce(one) for one in zip(*parts, strict=True))).named(view)
     found = analyses.scenario(
         net,
         closed,

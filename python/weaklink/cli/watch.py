@@ -17,19 +17,20 @@ from weaklink.cli.inputs import FACILITY_DEFAULTS, NETWORK_DEFAULTS, FacilityFla
 from weaklink.cuts import breakup_components, next_breakups
 from weaklink.cuts.ranking import RankBy
 from weaklink.errors import InputError
-from weaklink.io.closure_lists import is_comment, read_closures, split_ids
+from weaklink.io.closure_lists import hashed_ids, is_comment, read_closures, split_ids
 from weaklink.io.files import existing, head, reading
-from weaklink.io.reading import Reading
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
 from weaklink.region.labels import labelled
 from weaklink.region.model import Region, system_of
+from weaklink.region.selection import without_directions
 from weaklink.wording import amount, counted, sample
 
 _SHRUNK_SECONDS = 1.0
 
 # Reads one update. It is called later, so that a bad one does not end the stream of them.
 Update: TypeAlias = Callable[[], list[Id]]
+Read: TypeAlias = Callable[[Path], list[Id]]
 
 
 def watch(
@@ -37,6 +38,7 @@ def watch(
     /,
     closed: Path | None = None,
     *,
+    closure_columns: options.ClosureColumns = (),
     source: NetworkFlags = NETWORK_DEFAULTS,
     facilities: options.Facilities = None,
     sites: FacilityFlags = FACILITY_DEFAULTS,
@@ -84,12 +86,14 @@ def watch(
     # A wrong flag should stop the command now, not fail at every update.
     further([], top=top, rank_by=rank_by)
     from_file = closed is not None and str(closed) != "-"
-    updates = _updates(existing(closed), source, interval) if closed and from_file else _line_updates(sys.stdin.buffer)
+    read = partial(read_closures, how=source.closures(closure_columns), known=view.link_ids)
+    lines = partial(_line_updates, hashed=hashed_ids(view.link_ids))
+    updates = _updates(existing(closed), read, lines, interval) if closed and from_file else lines(sys.stdin.buffer)
     status, shown = 0, None
     for update in updates:
         now = datetime.now().astimezone().isoformat(timespec="seconds")
         try:
-            links = update()
+            links = without_directions(view, update())
             roads = np.unique(view.roads.locate(links, str(closed) if from_file else "standard input"))
         except InputError as error:
             complain("error", error)
@@ -119,21 +123,23 @@ def watch(
     return status
 
 
-def _updates(path: Path, source: NetworkFlags, interval: float) -> Iterator[Update]:
+def _updates(
+    path: Path, read: Read, lines: Callable[[Iterable[bytes]], Iterator[Update]], interval: float
+) -> Iterator[Update]:
     if path.is_file():
-        yield from _file_updates(path, source, interval)
+        yield from _file_updates(path, read, interval)
     else:
         # A pipe can be read only once, so it is followed like standard input.
         with reading(path), path.open("rb") as pipe:
-            yield from _line_updates(pipe)
+            yield from lines(pipe)
 
 
-def _line_updates(stream: Iterable[bytes]) -> Iterator[Update]:
+def _line_updates(stream: Iterable[bytes], hashed: set[str]) -> Iterator[Update]:
     lines = (line.decode("utf-8-sig", "replace") for line in stream)
-    return (partial(split_ids, line) for line in lines if not is_comment(line))
+    return (partial(split_ids, line) for line in lines if not is_comment(line, hashed))
 
 
-def _file_updates(path: Path, source: NetworkFlags, interval: float) -> Iterator[Update]:
+def _file_updates(path: Path, read: Read, interval: float) -> Iterator[Update]:
     """An update at the start, and whenever new content has stood for a moment, so is not half written."""
 
     def content() -> bytes | None:
@@ -142,9 +148,8 @@ def _file_updates(path: Path, source: NetworkFlags, interval: float) -> Iterator
         except OSError:
             return None
 
-    how = Reading(encoding=source.encoding)
     reported = content()
-    yield partial(_read_whole, path, how, is_first=True)
+    yield partial(_read_whole, path, read, is_first=True)
     while True:
         time.sleep(interval)
         if (seen := content()) == reported:
@@ -154,16 +159,16 @@ def _file_updates(path: Path, source: NetworkFlags, interval: float) -> Iterator
         time.sleep(_SHRUNK_SECONDS if has_shrunk else min(interval, 0.2))
         if content() == seen:
             reported = seen
-            yield partial(_read_whole, path, how, is_first=False)
+            yield partial(_read_whole, path, read, is_first=False)
 
 
-def _read_whole(path: Path, how: Reading, *, is_first: bool) -> list[Id]:
+def _read_whole(path: Path, read: Read, *, is_first: bool) -> list[Id]:
     if not head(existing(path), 1) and not is_first:
         raise InputError(
             f"{path} has become empty, as it does while it is rewritten, so the last closures stand. If nothing is "
             "closed, write a blank line or a header. Best write to another name, and rename that."
         )
-    return read_closures(path, how)
+    return read(path)
 
 
 class _State(NamedTuple):

@@ -14,7 +14,7 @@ from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.view import NetworkView
 from weaklink.region.labels import labelled_for_regions
 from weaklink.region.model import Region, required_demand
-from weaklink.region.selection import IntoClosed, closed_roads
+from weaklink.region.selection import IntoClosed, closed_links
 from weaklink.results import Result
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
@@ -119,13 +119,16 @@ def assign(
         max_iterations=max_iterations,
     )
     model = Model.of(view, demand, asked, options)
-    is_closed = closed_roads(view, closed)[view.roads.of_link][~view.outside_links]
+    shut, inland = closed_links(view, closed), ~view.outside_links
+    is_closed = shut.roads[view.roads.of_link][inland]
+    arcs = is_closed[model.arcs.links] | np.append(shut.along[inland], shut.against[inland & view.two_way])
     with running("Assigning trips", threads, progress) as job:
         base = model.checked_base(job)
-        state = model.state(job, np.flatnonzero(is_closed[model.arcs.links]).tolist(), number("share", share, 0, 1))
+        state = model.state(job, np.flatnonzero(arcs).tolist(), number("share", share, 0, 1))
     check_gaps([max(base.gap, state.gap)], asked)
     links = by_link(model, state)
-    if is_closed.any():
+    is_closed = np.bincount(model.arcs.links, ~arcs) == 0
+    if arcs.any():
         links = links.with_columns(change=links["flow"] - by_link(model, base)["flow"])
     if is_closed.any() and share == 1:
         links = links.with_columns(

@@ -2,35 +2,121 @@
 
 import re
 import shlex
+from collections.abc import Collection
 from pathlib import Path
 
-from weaklink.caveats import Origin
+import polars as pl
+
+from weaklink.caveats import Caveat, Origin
 from weaklink.errors import InputError
+from weaklink.io.closure_records import check_own_numbers
 from weaklink.io.files import extension
 from weaklink.io.reading import Reading
 from weaklink.io.tables.cells import SPREADSHEETS, is_parquet, parse_cells
 from weaklink.io.tables.headers import CLOSURES
 from weaklink.io.tables.reader import read_table, renamed, typed
 from weaklink.io.tables.text import read_utf8
+from weaklink.network.directions import COMPASS, DIRECTION_WORDS
 from weaklink.network.header_names import squashed
 from weaklink.network.ids import Id
+from weaklink.network.lookalikes import Lookalike, check_lookalikes
+from weaklink.network.status import STATUS_NAMES, holds_now
+from weaklink.network.table import Table
+from weaklink.option_names import about, option
+from weaklink.wording import counted, sample
+
+_UNREAD = (
+    Lookalike(
+        r"^(?:start|end|from|until|reopen\w*)\b.*\b(?:date|time)$|^date\b|^(?:end|until|reopened)$",
+        "when each closure holds, while here every row counts",
+        "Keep only the rows that hold together, or replay them with weaklink history.",
+        lambda values: bool(values.str.contains(r"\d[-./]\w+[-./]\d").any()),
+    ),
+)
 
 
-def read_closures(path: Path, how: Reading) -> list[Id]:
-    """The ids in a table with a link_id column, or in a bare list. A column called closed picks the rows."""
-    if not is_parquet(path) and extension(path) not in SPREADSHEETS:
-        text = read_utf8(path, how.encoding, how.notes).decode()
-        lines = ["" if is_comment(line) else line for line in text.splitlines()]
-        if not any(CLOSURES.fits(re.split("[,;|\t]", line), how.columns) for line in lines[:60]):
-            return [link for line in lines for link in split_ids(line)]
-        _check_last_row(path, text)
-        cells = parse_cells("\n".join(lines).encode(), Origin.of(path), how, lambda row: CLOSURES.fits(row, {}))
-        table = typed(renamed(cells, CLOSURES, how), CLOSURES)
-    else:
-        table = read_table(path, CLOSURES, how)
-    for flag in (column for column in table.frame.columns if squashed(column) == "closed"):
-        table = table.filter(table.flags(flag, blank=False))
-    return table.ids("link_id").to_list()
+def read_closures(path: Path, how: Reading, known: pl.Series) -> list[Id]:
+    """The ids in a table with a link_id column, or in a bare list. One direction is written as in ``12:forward``."""
+    with about("closure"):
+        if is_parquet(path) or extension(path) in SPREADSHEETS:
+            table = read_table(path, CLOSURES, how)
+        else:
+            text, hashed = read_utf8(path, how.encoding, how.notes).decode(), hashed_ids(known)
+            lines = ["" if is_comment(line, hashed) else line for line in text.splitlines()]
+            heads = (at for at, line in enumerate(lines[:60]) if CLOSURES.fits(_cells(line), how.columns))
+            if (header := next(heads, None)) is None and not how.columns.get("link_id"):
+                return [link for line in lines for link in split_ids(line)]
+            _check_last_row(path, text)
+            if header is not None:
+                lines[header + 1 :] = _rows(path, lines[header], text.splitlines()[header + 1 :], hashed, how)
+            has_hashes = any(map(is_comment, lines))
+            data, origin = "\n".join(lines).encode(), Origin.of(path)
+            cells = parse_cells(
+                data, origin, how, lambda row: CLOSURES.fits(row, how.columns), has_remarks=not has_hashes
+            )
+            table = typed(renamed(cells, CLOSURES, how), CLOSURES)
+        check_own_numbers(table, how)
+        check_lookalikes(table, _UNREAD, tell=how.notes.warn)
+        return _with_directions(_closed_rows(table, how), how)
+
+
+def _cells(line: str) -> list[str]:
+    return re.split("[,;|\t]", re.sub(r'"[^"]*"', lambda quoted: re.sub('[,;|\t"]', "", quoted[0]), line))
+
+
+def _rows(path: Path, header: str, lines: list[str], hashed: Collection[str], how: Reading) -> list[str]:
+    """Without the comments. A full row that starts with # is none, unless the sign stands before its id."""
+    headers = _cells(header)
+    is_id_first = CLOSURES.match(headers, how.columns)["link_id"] == headers[0]
+    full = {
+        line for line in lines if is_comment(line, hashed) and not is_id_first and len(_cells(line)) == len(headers)
+    }
+    if full:
+        text = f"{path.name}: read {counted(len(full), 'full row')} starting with #, such as {min(full)[:60]!r}."
+        how.notes.warn(Caveat("hashed_rows", text, "If that is a comment, remove it.", len(full)))
+    return ["" if is_comment(line, hashed) and line not in full else line for line in lines]
+
+
+def _closed_rows(table: Table, how: Reading) -> Table:
+    """A row that does not say whether its road is closed counts as closed."""
+    chosen = how.columns.get("status", ...)
+    columns = dict.fromkeys(filter(None, map(table.find, STATUS_NAMES))) if chosen is ... else ["status"] * bool(chosen)
+    is_open, is_closed, told = pl.repeat(False, len(table.frame), eager=True), pl.Series([False]), None
+    for column in columns:
+        said = holds_now(table, column)
+        if squashed(column) in ("closed", "isclosed"):
+            # Such a column is often ticked only where it holds.
+            said = said.zip_with(table.column(column).is_not_null(), pl.Series([False]))
+        is_open, is_closed = is_open | ~said.fill_null(True), is_closed | said.fill_null(False)
+        told = told or (column if said.count() or squashed(column) != "state" else None)
+    if told and (is_unclear := ~is_open & ~is_closed).any():
+        words = sample(table.column(told).cast(pl.String).fill_null("").filter(is_unclear).unique(maintain_order=True))
+        text = (
+            f'{table.label}: on {counted(int(is_unclear.sum()), "row")}, "{table.headers.get(told, told)}" is {words}, '
+            "which is taken as closed."
+        )
+        how.notes.warn(Caveat("status_unclear", text, "Write closed or open.", int(is_unclear.sum())))
+    return table.filter(~is_open)
+
+
+def _with_directions(table: Table, how: Reading) -> list[Id]:
+    links: list[Id] = table.ids("link_id").to_list()
+    named = how.columns.get("direction", ...)
+    column = table.find("direction", "dir", "closed_direction", "directions") if named is ... else named and "direction"
+    if not column:
+        return links
+    signs = {"": "both", "0": "both", "1": "forward", "-1": "backward"}
+    cells = table.column(column).cast(pl.String).str.strip_chars().str.strip_suffix(".0").fill_null("")
+    words = [signs.get(cell, squashed(cell)) for cell in cells]
+    table.refuse(
+        column,
+        pl.Series([word not in DIRECTION_WORDS and word not in COMPASS for word in words], dtype=pl.Boolean),
+        "{value} is no direction. Write forward (from source to target), backward, both, or one such as northbound. To "
+        f"close both ways, pass {option('columns', {'direction': None})}.",
+    )
+    return [
+        link if DIRECTION_WORDS.get(word) == 0 else f"{link}:{word}" for link, word in zip(links, words, strict=True)
+    ]
 
 
 def _check_last_row(path: Path, text: str) -> None:
@@ -45,8 +131,13 @@ def _check_last_row(path: Path, text: str) -> None:
             )
 
 
-def is_comment(line: str) -> bool:
-    return line.lstrip().startswith("#")
+def hashed_ids(known: pl.Series) -> set[str]:
+    """Those that start as a comment does."""
+    return set(known.filter(known.str.starts_with("#"))) if known.dtype == pl.String else set()
+
+
+def is_comment(line: str, hashed: Collection[str] = ()) -> bool:
+    return line.lstrip().startswith("#") and re.split(r"[\s,;|]", line.strip())[0] not in hashed
 
 
 def split_ids(line: str) -> list[Id]:

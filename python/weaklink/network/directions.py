@@ -16,6 +16,12 @@ DIRECTION_WORDS = (
     | dict.fromkeys(("reverse", "reversed"), -1)
     | dict.fromkeys(("both", "bothways", "bothdirections", "twoway", "bidirectional", "all"), 0)
 )
+#: By squashed word: the step east and north.
+COMPASS = {
+    word: step
+    for name, step in (("north", (0, 1)), ("east", (1, 0)), ("south", (0, -1)), ("west", (-1, 0)))
+    for word in (name, f"{name}bound", name[0], f"{name[0]}b")
+}
 
 
 def reversed_where(links: Table, turned: pl.Series) -> Table:

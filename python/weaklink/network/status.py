@@ -20,6 +20,9 @@ STATUS_NAMES = (
     "status", "road_status", "closure_status", "state", "is_closed", "closed", "is_open", "open", "reopened",
     "passable", "active",
 )  # fmt: skip
+ONE_DIRECTION = (
+    r"^(?:(?:north|south|east|west)(?:.?bound)?|[nsew]b?|forwards?|backwards?|ab|ba|ft|tf|in.?bound|out.?bound)$"
+)
 _YES, _NO = r"^(?:y|yes|t|true|1|1\.0|x)$", r"^(?:n|no|f|false|0|0\.0)$"
 
 
@@ -33,3 +36,15 @@ def says_closed(table: Table, column: str) -> pl.Series:
     elif header & {"open", "reopened", "passable"}:
         closed, opened = closed | value.str.contains(_NO), opened | value.str.contains(_YES)
     return text.to_frame().select(pl.when(opened).then(False).when(closed).then(True)).to_series()
+
+
+def holds_now(table: Table, column: str) -> pl.Series:
+    """For a list of closures: true for a whole closure today, false for an open road, and else null."""
+    text = table.column(column).cast(pl.String).str.strip_chars().str.to_lowercase()
+    said, is_date = says_closed(table, column), text.str.contains(r"\d[-./]\w+[-./]\d")
+    is_active = text.str.contains(r"^(?:active|current|ongoing|in (?:force|progress|effect))$")
+    is_partial = text.str.contains(r"part|lane|shoulder|planned|proposed|scheduled|future|to (?:hgv|truck|lorr|heavy)")
+    is_partial &= ~text.str.contains("all.lanes")
+    if "closed" in words_of(column):
+        is_active |= is_date
+    return said.set((is_partial & said).fill_null(False), None).set(is_active.fill_null(False), True)

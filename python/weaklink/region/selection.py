@@ -1,6 +1,9 @@
-"""The roads that a user closes: by id, by name, by a polygon, or by a hazard."""
+"""The roads that a user closes: by id, in one direction, by name, by a polygon, or by a hazard."""
 
-from typing import TypeAlias, cast
+import csv
+import difflib
+import unicodedata
+from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 import polars as pl
@@ -8,9 +11,13 @@ from numpy.typing import NDArray
 
 from weaklink.caveats import Caveat, advisory, warn
 from weaklink.errors import InputError
+from weaklink.geometry.crs import in_degrees
 from weaklink.io.files import as_path, is_path
 from weaklink.network import ids
-from weaklink.network.ids import IntoIds
+from weaklink.network.directions import COMPASS, DIRECTION_WORDS
+from weaklink.network.header_names import squashed
+from weaklink.network.ids import Id, IntoIds
+from weaklink.network.location import likely_crs
 from weaklink.network.model import network_of
 from weaklink.network.roads import SPLIT_FROM
 from weaklink.network.table import is_table
@@ -25,16 +32,56 @@ from weaklink.wording import sample
 IntoClosed: TypeAlias = IntoIds | IntoLayer | HazardSource
 
 
-def closed_roads(view: NetworkView, closed: IntoClosed) -> NDArray[np.bool_]:
+# A link that runs within about 15° of east and west is neither northbound nor southbound.
+_LEAST_COSINE = 0.25
+
+
+class ClosedLinks(NamedTuple):
+    #: For each road, whether it is closed whole.
+    roads: NDArray[np.bool_]
+    #: For each link of the other roads, whether it is closed from its source to its target, and the other way.
+    along: NDArray[np.bool_]
+    against: NDArray[np.bool_]
+
+    @classmethod
+    def of(
+        cls, view: NetworkView, roads: NDArray[np.bool_], along: NDArray[np.bool_], against: NDArray[np.bool_]
+    ) -> "ClosedLinks":
+        """A road with every direction closed is closed whole."""
+        of_link = view.roads.of_link
+        roads = roads | (np.bincount(of_link, ~along | (view.two_way & ~against), len(roads)) == 0)
+        return cls(roads, along & ~roads[of_link], against & ~roads[of_link])
+
+    @property
+    def has_halves(self) -> bool:
+        return bool(self.along.any() or self.against.any())
+
+    def touched(self, view: NetworkView) -> NDArray[np.bool_]:
+        """For each road, whether any direction is closed."""
+        return np.asarray(
+            self.roads | (np.bincount(view.roads.of_link, self.along | self.against, len(self.roads)) > 0)
+        )
+
+    def named(self, view: NetworkView) -> list[Id]:
+        """As an argument would name them."""
+        names: list[Id] = view.roads.ids.filter(self.roads).to_list()
+        for link in np.flatnonzero(self.along | self.against).tolist():
+            road = view.roads.of_link[link]
+            is_forward = self.along[link] == (view.sources[link] == view.sources[view.roads.first_link[road]])
+            names.append(f"{view.roads.ids[int(road)]}:{'forward' if is_forward else 'backward'}")
+        return names
+
+
+def closed_links(view: NetworkView, closed: IntoClosed) -> ClosedLinks:
     """All that an analysis closes, with a warning if that is only part of a link on which a ferry lands."""
-    is_closed = selected_roads(view, closed)
+    found = selected_links(view, closed)
     if SPLIT_FROM in view.links:
         with advisory("whether a ferry lands on a closed link"):
-            _check_pieces(view, is_closed[view.roads.of_link])
-    return is_closed
+            _check_pieces(view, found.roads[view.roads.of_link])
+    return found
 
 
-def selected_roads(view: NetworkView, closed: IntoClosed) -> NDArray[np.bool_]:
+def selected_links(view: NetworkView, closed: IntoClosed) -> ClosedLinks:
     """A protected road closes only if it is named."""
     is_file = is_path(closed) and (
         not isinstance(closed, str) or (bool(as_path(closed).suffix) and as_path(closed).exists())
@@ -43,13 +90,49 @@ def selected_roads(view: NetworkView, closed: IntoClosed) -> NDArray[np.bool_]:
         # An area is no hazard: it closes all that it touches, ferries too.
         closed = HazardSource(cast(IntoLayer, closed), bridges="exposed")
         view = view.with_columns(links=[pl.Series("ferry", np.zeros(view.link_count, bool))])
-    is_closed = np.zeros(len(view.roads), bool)
+    is_closed, (along, against) = np.zeros(len(view.roads), bool), np.zeros((2, view.link_count), bool)
     if isinstance(closed, HazardSource):
         with about("hazard"):
             is_closed[view.roads.of_link[_exposed(view, closed)]] = True
-        return is_closed & ~view.roads.protected
-    is_closed[_named(view, ids.as_ids(closed))] = True
-    return is_closed
+        return ClosedLinks(is_closed & ~view.roads.protected, along, against)
+    given = ids.as_ids(closed)
+    is_id = ids.positions(_known(view), given) >= 0
+    is_closed[view.roads.locate(given.filter(is_id), "closed")] = True
+    for name in given.filter(~is_id):
+        if half := _with_direction(view, str(name)):
+            _close_direction(view, name, *half, along, against)
+        elif len(links := _called(view, str(name))):
+            is_closed[view.roads.of_link[links]] = True
+        else:
+            _refuse(view, name)
+    return ClosedLinks.of(view, is_closed, along, against)
+
+
+def without_directions(view: NetworkView, given: list[Id]) -> list[Id]:
+    """For an analysis that closes only whole roads."""
+    is_id = ids.positions(_known(view), ids.as_ids(given)) >= 0
+    is_half = [not known and bool(_with_direction(view, str(one))) for one, known in zip(given, is_id, strict=True)]
+    if any(is_half):
+        text = f"Here a road closes both ways, so the direction of {given[is_half.index(True)]} is not used."
+        warn(Caveat("direction_not_used", text, "A scenario can close one direction.", sum(is_half)))
+    return [str(one).rpartition(":")[0] if half else one for one, half in zip(given, is_half, strict=True)]
+
+
+def listed_roads(view: NetworkView, text: str) -> list[str]:
+    """Ids and names with commas between. A name may hold commas itself."""
+    parts = next(csv.reader([text.replace("\n", " ")], skipinitialspace=True), [""]) or [""]
+    names = {name.lower() for name in [*_names(view), *_known(view).cast(pl.String)] if "," in name}
+    found = []
+    while parts:
+        runs = (
+            (size, comma.join(parts[:size]).strip())
+            for size in range(min(len(parts), 6), 1, -1)
+            for comma in (", ", ",")
+        )
+        size, name = next((run for run in runs if run[1].lower() in names), (1, parts[0].strip()))
+        found.append(name)
+        del parts[:size]
+    return found
 
 
 def _check_pieces(view: NetworkView, is_closed: NDArray[np.bool_]) -> None:
@@ -74,15 +157,80 @@ def _exposed(view: NetworkView, hazard: HazardSource) -> NDArray[np.bool_]:
     return np.asarray(values.to_numpy() > 0)
 
 
-def _named(view: NetworkView, given: pl.Series) -> NDArray[np.int64]:
-    """What is no id is taken for a name or a road number."""
-    is_id = ids.positions(view.roads.ids if view.roads.aliases is None else view.roads.aliases, given) >= 0
-    roads, frame = [view.roads.locate(given.filter(is_id), "closed")], view.links.frame
-    columns = [name for name in ("name", "ref") if frame.schema.get(name) == pl.String]
-    for name in given.filter(~is_id):
-        has_name = (
-            pl.col(column).str.to_lowercase().str.split(";").list.contains(str(name).lower()) for column in columns
+def _known(view: NetworkView) -> pl.Series:
+    return view.roads.ids if view.roads.aliases is None else view.roads.aliases
+
+
+def _name_columns(view: NetworkView) -> list[pl.Series]:
+    """The links' names, and their road numbers. Semicolons part several."""
+    frame = view.links.frame
+    return [frame[name] for name in ("name", "ref") if frame.schema.get(name) == pl.String]
+
+
+def _names(view: NetworkView) -> list[str]:
+    cells = (cell for column in _name_columns(view) for cell in column.drop_nulls().unique())
+    return sorted({name for cell in cells for name in cell.split(";")})
+
+
+def _called(view: NetworkView, name: str) -> NDArray[np.int64]:
+    """The links with this name or road number, in any case."""
+    has_name = np.zeros(view.link_count, bool)
+    for column in _name_columns(view):
+        has_name |= column.str.to_lowercase().str.split(";").list.contains(name.lower()).fill_null(False).to_numpy()
+    return np.flatnonzero(has_name)
+
+
+def _with_direction(view: NetworkView, name: str) -> tuple[int, str] | None:
+    """The link and the word of ``12:forward``."""
+    own, _, word = name.rpartition(":")
+    if squashed(word) not in DIRECTION_WORDS and squashed(word) not in COMPASS:
+        return None
+    if (at := int(ids.positions(_known(view), pl.Series([own.strip()]))[0])) >= 0:
+        return at if view.roads.aliases is not None else int(view.roads.first_link[at]), squashed(word)
+    if len(_called(view, own.strip())):
+        raise InputError(
+            f"closed: {name!r} gives a direction to a whole road. Give it to each link's id, as 12:{word}."
         )
-        links = frame.select(pl.any_horizontal(False, *has_name)).to_series().arg_true().to_numpy()
-        roads.append(view.roads.of_link[links] if len(links) else view.roads.locate([name], "closed"))
-    return np.concatenate(roads)
+    return None
+
+
+def _close_direction(
+    view: NetworkView, name: str, link: int, word: str, along: NDArray[np.bool_], against: NDArray[np.bool_]
+) -> None:
+    side = DIRECTION_WORDS[word] if word in DIRECTION_WORDS else _side_towards(view, name, link, COMPASS[word])
+    links = np.flatnonzero(view.roads.of_link == view.roads.of_link[link])
+    sides = np.where(view.sources[links] == view.sources[link], side, -side)
+    forwards, backwards = links[sides >= 0], links[(sides <= 0) & view.two_way[links]]
+    along[forwards], against[backwards] = True, True
+    if not len(forwards) + len(backwards):
+        text = f"{name} closes nothing, since that link is one-way in the other direction."
+        warn(Caveat("nothing_closed", text, "Check the direction, or name the other carriageway.", 1))
+
+
+def _side_towards(view: NetworkView, name: str, link: int, heading: tuple[int, int]) -> int:
+    ends = view.node_points[[view.sources[link], view.targets[link]]]
+    step = ends[1] - ends[0]
+    if np.isfinite(step).all() and (crs := likely_crs(view)) is not None:
+        (west, south), (east, north) = in_degrees(ends, crs, view.links.name)
+        step = np.array([((east - west + 180) % 360 - 180) * np.cos(np.radians(south)), north - south])
+    if not abs(step @ heading) > _LEAST_COSINE * np.linalg.norm(step):
+        why = "runs across that direction" if np.isfinite(step).all() else "has no coordinates"
+        raise InputError(
+            f"closed: the link of {name!r} {why}. Write forward (from its source to its target), or backward."
+        )
+    return 1 if step @ heading > 0 else -1
+
+
+def _refuse(view: NetworkView, given: Id) -> None:
+    def plain(text: str) -> str:
+        return squashed(unicodedata.normalize("NFKD", text.casefold()))
+
+    name = str(given)
+    names, wanted = {plain(one): one for one in _names(view)}, plain(name)
+    near = difflib.get_close_matches(wanted, names, 3, 0.8) + [
+        one for one in names if len(wanted) > 3 and wanted in one
+    ]
+    if near and not wanted.isdigit():
+        choices = " or ".join(repr(names[one]) for one in list(dict.fromkeys(near))[:3])
+        raise InputError(f"closed: the network has no link or road {name!r}. Did you mean {choices}?")
+    view.roads.locate([given], "closed")

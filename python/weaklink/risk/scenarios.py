@@ -20,8 +20,9 @@ from weaklink.region.facilities import ENTRANCES, IntoFacilities
 from weaklink.region.hospitals import doubt_on_hospitals, facilities_in, names_of
 from weaklink.region.labels import labelled_for_regions
 from weaklink.region.model import Region, demand_of, system_of
+from weaklink.region.one_direction import as_whole_roads
 from weaklink.region.place_names import places_in
-from weaklink.region.selection import IntoClosed, closed_roads
+from weaklink.region.selection import IntoClosed, closed_links
 from weaklink.region.system import RoadSystem
 from weaklink.results import Result
 from weaklink.risk.groups import IntoGroups, splits
@@ -48,7 +49,7 @@ class Scenario(Result):
     summary: pl.DataFrame
     #: Each area that is ``cut_off``, from the most populous.
     areas: pl.DataFrame
-    #: The closed roads.
+    #: The closed roads, with their ``direction`` if any is closed in only one.
     links: pl.DataFrame
     #: The people who drive to each, before and after.
     facilities: pl.DataFrame
@@ -109,7 +110,8 @@ def scenario(
     Parameters
     ----------
     closed
-        Link ids and road names; polygons, as a file or in memory; or ``HazardSource(map, threshold=...)``.
+        Link ids and road names; polygons, as a file or in memory; or ``HazardSource(map, threshold=...)``. One
+        direction is ``"12:forward"`` (from the link's source to its target), ``"12:backward"`` or ``"12:northbound"``.
     facilities, demand
         By default those of the region.
     max_time, within
@@ -128,10 +130,13 @@ def scenario(
     >>> scenario(path, [2]).summary.rows()
     [(1, 1.0, 0.0, 0.0)]
     """
-    system = system_of(region_or_net, weight, facilities)
-    impact = Impact.of(system, demand_of(region_or_net, demand), cost)
-    view, roads = impact.view, closed_roads(impact.view, closed)
+    whole = system_of(region_or_net, weight, facilities)
+    system, roads, names = as_whole_roads(whole, closed_links(whole.view, closed))
+    impact, view = Impact.of(system, demand_of(region_or_net, demand), cost), system.view
     cut = CutOff(system, roads)
+    if system is not whole and impact.facilities is None:
+        text = "Without facilities, people count as cut off only where no road joins them in either direction."
+        warn(Caveat("direction_not_used", text, f"To follow their drives, give {option('facilities')}."))
     if (max_time, within) != (None, None) and impact.facilities is None:
         raise InputError(f"A time limit needs somewhere to drive to. Give {option('facilities')}.")
     limit = time_limit(view, cost, max_time, within, time_unit)
@@ -139,7 +144,7 @@ def scenario(
         impact.check_reach(job)
         people, trips = impact.of_people(roads, job), impact.of_trips(roads, job)
         nodes = _nodes(impact, roads, people, job).with_columns(**_marks(cut))
-        order = reopening(impact, roads if reopen else impact.no_closures, job)
+        order = reopening(impact, roads if reopen else impact.no_closures, names, job)
     summary = pl.DataFrame({"closed": [int(roads.sum())]}).hstack(
         _groups(cut, people, None, limit).drop("group", "population", *MEASURES, strict=False)
     )
@@ -159,15 +164,15 @@ def scenario(
         nodes=nodes.filter(~view.outside),
         summary=summary,
         areas=_areas(nodes, system),
-        links=view.roads.ids.filter(roads).to_frame(),
+        links=names.filter(roads),
         facilities=_catchments(impact, nodes),
         groups=_groups(cut, people, by, limit),
         reopening=order,
         optimal=int(roads.sum()) <= MOST_EXACT if reopen else None,
-        _system=system,
+        _system=whole,
         _kept=_facilities_kept(cut) if system.is_region else "",
         _minutes=minutes_per_unit(view, cost, time_unit),
-        _view=view,
+        _view=whole.view,
     )
 
 

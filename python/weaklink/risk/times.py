@@ -11,7 +11,8 @@ from weaklink.region.cut_off import no_facility_by_each
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.labels import labelled_for_regions
 from weaklink.region.model import Region, system_of
-from weaklink.region.selection import IntoClosed, closed_roads
+from weaklink.region.one_direction import as_whole_roads
+from weaklink.region.selection import IntoClosed, closed_links
 from weaklink.risk.groups import IntoGroups, splits
 from weaklink.risk.impact import Impact
 from weaklink.runtime.forking import fork_safe
@@ -48,7 +49,8 @@ def travel_times(
     """
     impact = _impact(net, facilities, None, cost)
     with running("Finding travel times", threads, progress) as job:
-        time, facility = impact.nearest(closed_roads(impact.view, closed), job)
+        system, roads, _ = as_whole_roads(impact.system, closed_links(impact.view, closed))
+        time, facility = (impact if system is impact.system else Impact.of(system, None, cost)).nearest(roads, job)
     return pl.DataFrame([impact.view.node_ids, facility, finite("time", time)]).filter(~impact.view.outside)
 
 

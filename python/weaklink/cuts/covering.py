@@ -1,7 +1,6 @@
 """The cheapest links that meet every one of some sets, by integer programming."""
 
 import math
-import time
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -12,18 +11,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import _core
-from weaklink.errors import WeaklinkError
+from weaklink.cuts.integer_programme import TOLERANCE, Programme, least_difference
 
 Links: TypeAlias = tuple[int, ...]
-
-
-class OutOfTimeError(Exception):
-    pass
 
 
 class Cover(NamedTuple):
     links: frozenset[int]
     cost: float
+
+
+class _Solution(NamedTuple):
+    links: Links
+    #: No cover costs less.
+    floor: float
+    is_exact: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,7 @@ class Coverer:
     #: On the clock of ``time.monotonic``.
     deadline: float
     #: Sets that share no link are covered apart, and most such groups come up again and again.
-    _solved: dict[frozenset[Links], Links] = field(default_factory=dict)
+    _solved: dict[frozenset[Links], _Solution] = field(default_factory=dict)
 
     def priced(self, links: Collection[int]) -> Cover:
         return Cover(frozenset(links), math.fsum(self.costs[list(links)]))
@@ -48,13 +50,21 @@ class Coverer:
             left = [links for links in left if best not in links]
         return self._trimmed(sets, chosen)
 
-    def cheapest(self, sets: Sequence[Links]) -> Cover:
-        chosen: set[int] = set()
+    def cheapest(self, sets: Sequence[Links], most_branches: float = 0) -> tuple[Cover, float]:
+        """And the least that any cover costs. The two may differ by the solver's tolerance, unless an exact search of
+        so many branches settles it.
+        """
+        solutions = []
         for group in self._groups(sets):
             if group not in self._solved:
                 self._solved[group] = self._solve(sorted(group))
-            chosen.update(self._solved[group])
-        return self._trimmed(sets, chosen)
+            if most_branches and not self._solved[group].is_exact:
+                self._solved[group] = self._check(sorted(group), self._solved[group], most_branches)
+            solutions.append(self._solved[group])
+        cover = self._trimmed(sets, {link for one in solutions for link in one.links})
+        return cover, cover.cost if all(one.is_exact for one in solutions) else math.fsum(
+            one.floor for one in solutions
+        )
 
     def _trimmed(self, sets: Sequence[Links], chosen: set[int]) -> Cover:
         """Without the links that others make needless, from the dearest."""
@@ -73,38 +83,27 @@ class Coverer:
             groups[group_of[links[0]]].append(links)
         return map(frozenset, groups.values())
 
-    def _solve(self, sets: Sequence[Links]) -> Links:
-        import highspy
-
-        links, columns = np.unique(np.fromiter(chain.from_iterable(sets), np.int64), return_inverse=True)
-        costs = self.costs[links]
-        in_all = np.bincount(columns) == len(sets)
+    def _solve(self, sets: Sequence[Links]) -> _Solution:
+        links, uses = np.unique(np.fromiter(chain.from_iterable(sets), np.int64), return_counts=True)
+        costs, in_all = self.costs[links], uses == len(sets)
         if in_all.any() and costs[in_all].min() == costs.min():
-            return (int(links[in_all][costs[in_all].argmin()]),)
-        solver = highspy.Highs()  # type: ignore[no-untyped-call]
-        solver.silent()
-        solver.setOptionValue("time_limit", max(self.deadline - time.monotonic(), 0))
-        solver.setOptionValue("mip_rel_gap", 0)
-        solver.setOptionValue("mip_abs_gap", 0)
-        every = np.arange(len(links), dtype=np.int32)
-        starts = np.cumsum([0, *map(len, sets[:-1])]).astype(np.int32)
-        solver.addVars(len(links), np.zeros(len(links)), np.ones(len(links)))
-        # The solver's tolerances are absolute, so the unit of cost must not matter.
-        solver.changeColsCost(len(links), every, costs / (costs[costs > 0].min() if costs.any() else 1))
-        ones = np.ones(len(columns))
-        solver.addRows(
-            len(sets), ones[: len(sets)], np.full(len(sets), np.inf), len(ones), starts, columns.astype(np.int32), ones
-        )
-        # Without whole numbers it is far quicker, and most often whole all the same.
-        for is_whole in (False, True):
-            if is_whole:
-                solver.changeColsIntegrality(len(links), every, np.ones(len(links), np.uint8))
-            solver.run()
-            if (status := solver.getModelStatus()) == highspy.HighsModelStatus.kTimeLimit:
-                raise OutOfTimeError
-            if status != highspy.HighsModelStatus.kOptimal:
-                raise WeaklinkError(f"The integer programme failed ({status}). Please report it, with the input.")
-            shares = np.array(solver.getSolution().col_value)
-            if np.abs(shares - shares.round()).max() < 1e-9:
-                break
-        return tuple(links[shares > 0.5].tolist())
+            return _Solution((int(links[in_all][costs[in_all].argmin()]),), float(costs.min()), True)
+        links, programme = self._programme(sets)
+        cost = self.priced(chosen := tuple(links[programme.cheapest()].tolist())).cost
+        is_exact = not cost or least_difference(self.costs[links]) > TOLERANCE * cost
+        return _Solution(chosen, cost if is_exact else cost * (1 - TOLERANCE), is_exact)
+
+    def _check(self, sets: Sequence[Links], found: _Solution, most_branches: float) -> _Solution:
+        links, programme = self._programme(sets, found.links)
+        places, is_exact = programme.proven(np.searchsorted(links, found.links).tolist(), most_branches)
+        chosen = tuple(links[places].tolist())
+        return _Solution(chosen, self.priced(chosen).cost if is_exact else found.floor, is_exact)
+
+    def _programme(self, sets: Sequence[Links], kept: Links = ()) -> tuple[NDArray[np.int64], Programme]:
+        """Without the links that cost more than a whole cover does, such as those priced at 1e30 to bar them."""
+        most = self.priced({min(links, key=self.costs.__getitem__) for links in sets}).cost
+        sets = [tuple(link for link in links if self.costs[link] <= most or link in kept) for links in sets]
+        links = sorted(set(chain.from_iterable(sets)))
+        place = {link: at for at, link in enumerate(links)}
+        places = [[place[link] for link in own] for own in sets]
+        return np.array(links), Programme(places, self.costs[links], self.deadline)

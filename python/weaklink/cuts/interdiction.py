@@ -5,6 +5,7 @@ that are known either exceeds the budget, which proves the level out of reach, o
 then either bears it out or adds break-ups. The level is bisected between what is out of reach and what is reached.
 """
 
+import math
 import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -12,13 +13,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from weaklink.cuts.covering import Cover, Coverer, Links, OutOfTimeError
+from weaklink.cuts.covering import Cover, Coverer, Links
+from weaklink.cuts.integer_programme import ROUNDING, OutOfTimeError
 
 #: The worst break-ups with some links protected, each with its harm.
 Attacker: TypeAlias = Callable[[Collection[int]], dict[Links, int]]
 
-# Costs such as 0.1 and 0.2 fit a budget of 0.3.
-_ROUNDING = 1 + 1e-12
+# The exact search for a plan that is as good and a few millionths cheaper is worth only so much.
+_THRIFTY_BRANCHES = 200
 
 
 class Plan(NamedTuple):
@@ -59,15 +61,21 @@ class Planner:
     def economise(self, budget: float) -> None:
         """Until no cheaper plan is as good as the best, or the time is up."""
         with suppress(OutOfTimeError):
-            while (cover := self._cheapest_below(self.best(budget).harm + 1)).cost * _ROUNDING < self.best(budget).cost:
-                self._try(cover)
+            for most_branches in (0, _THRIFTY_BRANCHES):
+                while True:
+                    cover, _ = self._cheapest_below(self.best(budget).harm + 1, most_branches)
+                    if _fits(self.best(budget).cost, cover.cost):
+                        break
+                    self._try(cover)
 
     def _aim_below(self, level: int, budget: float) -> None:
         cover = Cover(frozenset(self.best(budget).links), 0)
         while True:
             cover = self.coverer.quick(self._threats(level), cover.links)
             if not _fits(cover.cost, budget):
-                cover = self._cheapest_below(level)
+                cover, floor = self._cheapest_below(level, 0)
+                if not _fits(cover.cost, budget) and _fits(floor, budget):
+                    cover, _ = self._cheapest_below(level, math.inf)
             if not _fits(cover.cost, budget) or self._try(cover).harm < level:
                 return
 
@@ -76,12 +84,13 @@ class Planner:
             raise OutOfTimeError
         return [links for links, harm in self._harms.items() if harm >= level]
 
-    def _cheapest_below(self, level: int) -> Cover:
+    def _cheapest_below(self, level: int, most_branches: float) -> tuple[Cover, float]:
         threats = self._threats(level)
-        cover = self.coverer.cheapest(threats)
+        cover, floor = self.coverer.cheapest(threats, most_branches)
         if threats:
-            self._floors[min(map(self._harms.__getitem__, threats))] = cover.cost
-        return cover
+            mildest = min(map(self._harms.__getitem__, threats))
+            self._floors[mildest] = max(floor, self._floors.get(mildest, 0))
+        return cover, floor
 
     def _try(self, cover: Cover) -> Plan:
         found = self.attack(cover.links)
@@ -92,4 +101,5 @@ class Planner:
 
 
 def _fits(cost: float, budget: float) -> bool:
-    return cost <= budget * _ROUNDING
+    """Costs such as 0.1 and 0.2 fit a budget of 0.3. Whole numbers have no such excuse."""
+    return cost <= budget * (1 if cost % 1 == 0 == budget % 1 else 1 + ROUNDING)

@@ -132,7 +132,7 @@ def _solved(
     if checkpoint is None:
         return [outcome for part in job.map(work, [closures] if job.executor is None else batches) for outcome in part]
     fingerprint = hashlib.sha256(repr((model.fingerprint(), _BATCH, closures)).encode()).hexdigest()
-    with Checkpoint.open(checkpoint, {"gap": gap, "share": share}, fingerprint) as kept:
+    with Checkpoint.open(checkpoint, {"gap": gap, "share": share}, fingerprint, (float, float, float)) as kept:
         while left := batches[len(kept.parts) :]:
             # On this machine, several batches at once keep all threads busy.
             tasks = left if job.executor else [[one for batch in left[: -(-job.threads // 4)] for one in batch]]

@@ -69,7 +69,10 @@ def count_breakups(
             parts = list(job.map(work, job.shards()))
         else:
             with Checkpoint.open(
-                checkpoint, limits(max_links, max_components, weight), problem.fingerprint(SHARD_EDITION)
+                checkpoint,
+                limits(max_links, max_components, weight),
+                problem.fingerprint(SHARD_EDITION),
+                (int, int, int),
             ) as kept:
                 for part in job.map(work, SHARDS[len(kept.parts) :]):
                     kept.add(part)

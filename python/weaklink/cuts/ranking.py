@@ -164,7 +164,7 @@ def worst_breakups(
         by_cycles(method, executor, checkpoint)
         problem.core(max_links, max_components)
         settings = limits(max_links, max_components, weight) | {"top": top, "rank_by": rank_by}
-        with Checkpoint.open(checkpoint, settings, problem.fingerprint(SHARD_EDITION)) as kept:
+        with Checkpoint.open(checkpoint, settings, problem.fingerprint(SHARD_EDITION), (list, list)) as kept:
             return rank(problem, top=top, checkpoint=kept)
 
     found = islands.worst(search, top, "spread" if rank_by == "spread" else "isolated", max_links)

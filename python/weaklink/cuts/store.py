@@ -30,6 +30,7 @@ _WRITER_BYTES = 400e6
 class Volume(NamedTuple):
     number: int
     file: Path
+    stamp: str
 
 
 @fork_safe
@@ -63,10 +64,15 @@ def write_breakups(
         with Store.open(path, _FORMAT, settings, _fingerprint(islands), overwrite=overwrite) as store:
             files: list[Path] = []
             for listing in listings:
-                own = [store.part(len(files) + volume, ".parquet") for volume in range(listing.volumes)]
-                if missing := [Volume(volume, file.resolve()) for volume, file in enumerate(own) if not file.exists()]:
+                numbers = range(len(files), len(files) + listing.volumes)
+                own = [
+                    Volume(at, store.part(one, ".parquet").resolve(), store.stamp(one))
+                    for at, one in enumerate(numbers)
+                ]
+                store.discard([volume.file for volume in own if _is_unsound(volume)])
+                if missing := [volume for volume in own if not volume.file.exists()]:
                     _write_volumes(listing.indexed(job), missing, job)
-                files += own
+                files += [volume.file for volume in own]
             store.finish(files)
     return store.folder
 
@@ -80,6 +86,17 @@ def scan_breakups(path: PathLike) -> pl.LazyFrame:
 def _fingerprint(islands: Islands) -> str:
     first, *others = (problem.fingerprint(_ORDER) for problem in islands)
     return hashlib.sha256("".join([first, *others]).encode()).hexdigest() if others else first
+
+
+def _is_unsound(volume: Volume) -> bool:
+    """The parts of early releases have no stamp."""
+    if not volume.file.exists():
+        return False
+    try:
+        with volume.file.open("rb") as file:
+            return pl.read_parquet_metadata(file).get("weaklink", volume.stamp) != volume.stamp
+    except (OSError, pl.exceptions.PolarsError):
+        return True
 
 
 def _write_volumes(listing: Listing, missing: list[Volume], job: Job) -> None:
@@ -102,4 +119,4 @@ def _write_volumes(listing: Listing, missing: list[Volume], job: Job) -> None:
 def _write_volume(listing: Listing, volume: Volume, job: Job) -> None:
     rows = pl.concat(listing.volume(volume.number, job.silent()))
     with atomic(volume.file) as scratch:
-        rows.write_parquet(scratch, compression_level=1)
+        rows.write_parquet(scratch, compression_level=1, metadata={"weaklink": volume.stamp})

@@ -1,6 +1,11 @@
-"""Knows every file that a command reads and every one that it is to write, so that no result replaces an input."""
+"""Keeps a result from replacing an input.
 
-from collections.abc import Iterator
+A command knows every file that it reads and every one that it is to write. A program's calls are not so bounded, and
+so any file that the process has read is guarded, for as long as it stays as it was.
+"""
+
+import stat
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -16,6 +21,9 @@ class _Files:
 
 
 _files = ContextVar[_Files | None]("files", default=None)
+# Outside a command: the identities of the files that were read, and of those that were written.
+_read: set[tuple[int, ...]] = set()
+_written: set[tuple[int, ...]] = set()
 
 
 @contextmanager
@@ -28,21 +36,50 @@ def guarding_inputs() -> Iterator[None]:
 
 
 def note_input(path: Path) -> None:
-    if (files := _files.get()) is not None and path not in files.read:
+    if (files := _files.get()) is None:
+        _read.add(_identity(path))
+    elif path not in files.read:
         files.read.add(path)
         for output in files.written:
             _refuse_if_same(output, path)
 
 
-def note_output(path: Path) -> None:
-    """As early as it is known, so that a clash stops the command before its work."""
+def note_output(path: Path, *, is_named: bool = True) -> None:
+    """As early as it is known, so that a clash stops the command before its work.
+
+    A program may replace its own output, if it names that file.
+    """
     if (files := _files.get()) is not None:
         files.written.add(path)
         for given in files.read:
             _refuse_if_same(path, given)
+    elif (file := _identity(path)) and file in _read and not (is_named and file in _written):
+        _refuse(path)
+
+
+def note_written(path: Path) -> None:
+    _written.add(_identity(path))
+
+
+def allow_replacing(paths: Iterable[Path]) -> None:
+    """In a program only."""
+    _read.difference_update(map(_identity, paths))
+
+
+def _identity(path: Path) -> tuple[int, ...]:
+    """Empty for what is no file."""
+    try:
+        found = path.stat()
+    except (OSError, ValueError):
+        return ()
+    return (found.st_dev, found.st_ino, found.st_mtime_ns, found.st_size) if stat.S_ISREG(found.st_mode) else ()
 
 
 def _refuse_if_same(output: Path, given: Path) -> None:
     """By the file itself, which links and the case of a name do not hide."""
     if output.is_file() and given.exists() and output.samefile(given):
-        raise OutputError(f"{output} is also an input, which would be lost. Choose another name.")
+        _refuse(output)
+
+
+def _refuse(output: Path) -> None:
+    raise OutputError(f"{output} is also an input, which would be lost. Choose another name.")

@@ -16,8 +16,7 @@ import polars as pl
 from weaklink import _core
 from weaklink.arguments import number, random_seed, whole_number
 from weaklink.errors import InputError, require
-from weaklink.io.files import PathLike, reading
-from weaklink.io.stores.atomic import atomic
+from weaklink.io.files import PathLike
 from weaklink.io.stores.folders import Store
 from weaklink.network import ids
 from weaklink.network.ids import Id
@@ -165,22 +164,17 @@ def grerec_study(
     fingerprint = hashlib.sha256(json.dumps([_EDITION, drawn]).encode()).hexdigest()
     with ExitStack() as held:
         kept = None if store is None else held.enter_context(Store.open(store, "weaklink-study", settings, fingerprint))
-        files = [kept.part(at, ".json") for at in range(len(drawn))] if kept else []
-        rows = {}
-        for at, file in enumerate(files):
-            if file.exists():
-                with reading(file, "JSON", ValueError):
-                    rows[at] = json.loads(file.read_bytes())
+        stored = kept.read(lambda row: row is None or (isinstance(row, dict) and "group" in row)) if kept else {}
+        rows = {at: row for at, row in stored.items() if at < len(drawn)}
         missing = [at for at in range(len(drawn)) if at not in rows]
         with running("Studying networks", threads, progress, executor) as job:
             found = job.map(partial(_grerec_row, draws, runs), [drawn[at] for at in missing])
             for at, row in zip(missing, found, strict=True):
                 rows[at] = row
                 if kept:
-                    with atomic(files[at]) as scratch:
-                        scratch.write_text(json.dumps(row), encoding="utf-8")
+                    kept.write(at, row)
         if kept:
-            kept.finish(files)
+            kept.finish([kept.part(at, ".json") for at in range(len(drawn))])
     return _study(len(drawn), [rows[at] for at in sorted(rows) if rows[at]])
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import polars as pl
 
 from weaklink.errors import OutputError, WeaklinkError
-from weaklink.io.overwrite_guard import note_output
+from weaklink.io.overwrite_guard import note_output, note_written
 
 SCRATCH_PREFIX = ".weaklink-"
 
@@ -26,7 +26,7 @@ def atomic(path: Path) -> Iterator[Path]:
 def atomic_set(paths: Sequence[Path]) -> Iterator[list[Path]]:
     """Scratch paths for files that belong together. All take their places, or else all stay as they were."""
     for path in paths:
-        note_output(path)
+        note_output(path, is_named=path is paths[0])
     targets = [path.resolve() for path in paths]
     with ExitStack() as folders:
         scratches = []
@@ -42,6 +42,8 @@ def atomic_set(paths: Sequence[Path]) -> Iterator[list[Path]]:
             with _writing(target):
                 _make_ready(scratch, target, keep_old=len(targets) > 1)
         _put_in_place(scratches, targets)
+    for target in targets:
+        note_written(target)
 
 
 def _old(scratch: Path) -> Path:

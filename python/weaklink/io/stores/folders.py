@@ -2,25 +2,32 @@
 
 The manifest is written first, with the settings and a fingerprint of the inputs. Each part appears whole or not at
 all. Only once all are there does the manifest list them, which is what marks the store as finished.
+
+Each part bears a stamp of its job and its number, so that one from elsewhere is worked out again. In version 1 a part
+in JSON is the bare value, and such a folder is finished in that version.
 """
 
+import hashlib
 import json
 import os
+import re
 import shutil
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError, OutputError
 from weaklink.io.files import PathLike, as_path, existing, is_clutter, reading
 from weaklink.io.overwrite_guard import guarding_inputs, note_output
 from weaklink.io.stores.atomic import SCRATCH_PREFIX, atomic
 from weaklink.option_names import option
+from weaklink.wording import sample
 
-VERSION = 1
+_VERSIONS = {"weaklink-breakups": 1, "weaklink-checkpoint": 2, "weaklink-study": 2}
 # The underscore makes pyarrow, Spark and Dask pass over it.
 MANIFEST = "_manifest.json"
 
@@ -46,7 +53,8 @@ class Store:
         ``overwrite`` is None where it is not offered.
         """
         store = cls(
-            as_path(path), {"format": kind, "version": VERSION, "settings": settings, "fingerprint": fingerprint}
+            as_path(path),
+            {"format": kind, "version": _VERSIONS[kind], "settings": settings, "fingerprint": fingerprint},
         )
         with ExitStack() as held:
             try:
@@ -64,7 +72,7 @@ class Store:
         if (others or parts) and others != {self.folder / MANIFEST}:
             raise OutputError("it holds something other than a store of ours. Choose a new folder.")
         manifest = _manifest(self.folder, self.identity["format"]) if others else self.identity
-        if any(manifest.get(key) != value for key, value in self.identity.items()):
+        if any(manifest.get(key) != value for key, value in self.identity.items() if key != "version"):
             if not overwrite:
                 raise OutputError(
                     "it was written for other inputs or settings. Choose a new folder, or "
@@ -73,6 +81,7 @@ class Store:
             stale = parts
         else:
             stale = _damaged(self.folder, manifest)
+            self.identity["version"] = manifest["version"]
         for part in stale:
             note_output(part)
         for part in stale:
@@ -86,6 +95,43 @@ class Store:
 
     def part(self, number: int, suffix: str) -> Path:
         return self.folder / f"part-{number:06}{suffix}"
+
+    def stamp(self, number: int, value: object = None) -> str:
+        job = [self.identity[key] for key in ("format", "settings", "fingerprint")]
+        return hashlib.sha256(json.dumps([job, number, value], sort_keys=True).encode()).hexdigest()
+
+    def write(self, number: int, value: object) -> None:
+        stamped = {"stamp": self.stamp(number, value), "value": value}
+        with atomic(self.part(number, ".json")) as scratch:
+            scratch.write_text(json.dumps(stamped if self.identity["version"] > 1 else value), encoding="utf-8")
+
+    def read(self, has_shape: Callable[[Any], bool]) -> dict[int, Any]:
+        """The sound parts in JSON, by number. The others are removed."""
+        values, unsound = {}, []
+        for file in sorted(self.folder.glob("part-*")):
+            number = int(found[1]) if (found := re.fullmatch(r"part-([0-9]+)\.json", file.name)) else -1
+            with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
+                value, is_ours = json.loads(file.read_bytes()), True
+                if self.identity["version"] > 1:
+                    value, is_ours = value["value"], value["stamp"] == self.stamp(number, value["value"])
+                if is_ours and file == self.part(number, ".json") and has_shape(value):
+                    values[number] = value
+                    continue
+            unsound.append(file)
+        self.discard(unsound)
+        return values
+
+    def discard(self, parts: Sequence[Path]) -> None:
+        """Those that are damaged, or belong elsewhere."""
+        if parts:
+            text = f"{self.folder.name}: {sample([part.name for part in parts])} is damaged or belongs elsewhere."
+            warn(Caveat("part_redone", text, "It is worked out again.", len(parts)))
+        for part in parts:
+            note_output(part)
+            try:
+                part.unlink()
+            except OSError as error:
+                raise OutputError(f"{part} cannot be removed: {error.strerror}. Delete it.") from error
 
     def finish(self, parts: Sequence[Path]) -> None:
         if missing := [part for part in parts if not part.is_file()]:
@@ -138,7 +184,7 @@ def _manifest(folder: Path, kind: str) -> dict[str, Any]:
         manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
         if manifest["format"] != kind:
             raise InputError(f"{folder} holds {manifest['format']}, not {kind}.")
-        if manifest["version"] > VERSION:
+        if manifest["version"] > _VERSIONS[kind]:
             raise InputError(f"{folder} has format version {manifest['version']}. Upgrade weaklink to read it.")
         return manifest | {"parts": dict(manifest["parts"] or {})}
 

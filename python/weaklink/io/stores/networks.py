@@ -7,6 +7,7 @@ and CSV the description in a third.
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,8 @@ from weaklink.caveats import Caveat, Origin, warn
 from weaklink.errors import InputError, OutputError
 from weaklink.geometry.crs import LON_LAT, parsed
 from weaklink.geometry.wkb import points_to_wkb
-from weaklink.io.files import PathLike, companion, existing, head, reading
+from weaklink.io.files import PathLike, as_path, companion, existing, head, reading
+from weaklink.io.overwrite_guard import allow_replacing, guarding_inputs
 from weaklink.io.reading import Reading
 from weaklink.io.roads.draft import Draft
 from weaklink.io.stores.atomic import atomic_set
@@ -59,9 +61,12 @@ def write_network(net: Network, path: PathLike) -> Path:
     """Save a network as .csv, .xlsx, .parquet, .geojson or .gpkg, so that `read_network` gives an equal one.
 
     For ``roads.csv`` or ``roads.parquet``, the nodes go beside it as ``roads.nodes.csv`` or
-    ``roads.nodes.parquet``; CSV also has ``roads.weaklink.json``. Keep these together.
+    ``roads.nodes.parquet``; CSV also has ``roads.weaklink.json``. Keep these together. A saved network may be
+    read, changed and saved again in its place, but no other input is replaced.
     """
     view = view_of(net)
+    if _is_saved(as_path(path)):
+        allow_replacing(_files(as_path(path)))
     target = check_output(path)
     suffix = target.suffix.lower()
     if suffix == ".json":
@@ -75,8 +80,7 @@ def write_network(net: Network, path: PathLike) -> Path:
     about |= {name: {column: str(dtype) for column, dtype in frame.schema.items()} for name, frame in tables.items()}
     if suffix in (".geojson", ".gpkg"):
         tables = _drawn(view, tables, about)
-    beside = {".parquet": [companion(target, "nodes")], ".csv": [companion(target, "nodes"), _description(target)]}
-    with atomic_set([target, *beside.get(suffix, [])]) as (scratch, *others):
+    with atomic_set(_files(target)) as (scratch, *others):
         if suffix == ".gpkg":
             write_geopackage(tables, scratch, view.crs, about)
         elif suffix == ".geojson":
@@ -91,6 +95,18 @@ def write_network(net: Network, path: PathLike) -> Path:
             write_csv(tables["nodes"], others[0])
             others[1].write_text(json.dumps(about, indent=1), encoding="utf-8")
     return target
+
+
+def _files(path: Path) -> list[Path]:
+    beside = {".parquet": [companion(path, "nodes")], ".csv": [companion(path, "nodes"), _description(path)]}
+    return [path, *beside.get(path.suffix.lower(), [])]
+
+
+def _is_saved(path: Path) -> bool:
+    """Under a guard of its own, as this look makes no input of it."""
+    with guarding_inputs(), suppress(InputError, OSError):
+        return path.is_file() and bool(_saved_description(path, Reading()))
+    return False
 
 
 def _description(path: Path) -> Path:

@@ -173,8 +173,11 @@ def test_results_go_back_on_the_map(tmp_path, suffix):
     assert list(links["link_id"]) == ["a", "b"]
     assert links.to_crs(UTM).geom_equals_exact(frame, 1e-3).all()
     assert list(nodes.to_crs(UTM).geometry.x.round()) == [500_000, 500_100, 500_200]
-    with pytest.raises(wl.InputError, match="no coordinates"):
+    lack = "no coordinates"
+    told = pytest.warns(wl.InputWarning, match=lack) if suffix == "gpkg" else pytest.raises(wl.InputError, match=lack)
+    with told:
         wl.write_table(results[0], tmp_path / f"out.{suffix}", net=network([(1, 2)]))
+    assert len(gpd.read_file(tmp_path / f"out.{suffix}")) == (1 if suffix == "gpkg" else 3)
 
 
 def test_text_is_no_formula_in_a_spreadsheet(tmp_path):

@@ -72,7 +72,7 @@ def test_the_plot_flag(command, file, tmp_path, verb):
 
 
 def test_an_analysis_that_cannot_run_is_left_out_with_its_reason():
-    with pytest.warns(wl.InputWarning, match="Link failures: left out"):
+    with pytest.warns(wl.InputWarning, match="Link failures: left out"), pytest.warns(match="0 on every link"):
         found = wl.assess(network([(1, 2), (2, 3)], cost=[0, 0]))
     assert "Check the costs" in found.left_out["Link failures"]
     assert "worst_breakups" in found.results

@@ -108,6 +108,7 @@ def test_pieces_equal_fine_sampling_and_polygons(tmp_path, seed):
 def test_a_plan_equals_the_best_of_all_choices(tmp_path, seed):
     draw = random.Random(seed)
     net = road(5, works=draw.choices([10, 20, 40], k=5))
+    net = wl.Network(net.links, net.nodes.with_columns(population=1), crs=UTM)
     depths = draw.choices([0, 0.2, 1], k=5)
     events = {10: raster(tmp_path / "a.tif", depths), 50: raster(tmp_path / "b.tif", 2 * np.array(depths))}
     options = {"curve": STRAIGHT, "rebuild_cost": 100, "facilities": [0], "cut_off_cost": 10, "days": 1}
@@ -204,7 +205,7 @@ def test_doubtful_maps_and_costs_are_told(tmp_path, example):
         ("does not overlap", lambda: wl.hazard_risk(far, {5: tmp_path / "0.tif"}, curve=STRAIGHT, rebuild_cost=1)),
         ("curve of that family", lambda: example(cost_kind="construction")),
         ("how long they last", lambda: example(days=None)),
-        ("not a percentage", lambda: risk(1, curve={"depth": [1], "damage": [40]})),
+        ("write per cent as 25%", lambda: risk(1, curve={"depth": [1], "damage": [40]})),
     ):
         with pytest.raises(wl.InputError, match=match):
             call()

@@ -83,10 +83,6 @@ class Model(Portable):
     def state(self, job: Job, closed: list[int], share: float = 1) -> State:
         """With these arcs closed."""
         arcs, total_time, objective, gap, unserved, iterations = self.base(job).state(closed, share, job.silent())
-        if not np.isfinite(objective):
-            raise InputError(
-                "The travel times overflow. Check that the capacities and the demand are in the same unit."
-            )
         return State(arcs[::2], arcs[1::2], total_time, objective, gap, unserved, iterations)
 
     def checked_base(self, job: Job) -> State:

@@ -180,9 +180,7 @@ def open_raster(source: PathLike | list[Path], how: Reading, period: float | Non
             for band, (x, y) in zip(bands, (corners - (left, top)).tolist(), strict=True)
         ]
         _check_apart(tiles)
-        yield Raster(
-            tiles, first.transform * first.transform.translation(left, top), Origin(name, paths[0].parent), crs
-        )
+        yield Raster(tiles, _moved(first.transform, left, top), Origin(name, paths[0].parent), crs)
 
 
 def _corner(band: Band, first: Band) -> NDArray[np.int64]:
@@ -211,3 +209,9 @@ def _check_apart(tiles: Sequence[Tile]) -> None:
         raise InputError(
             f"Both {one} and {other} cover the same area, so they are no tiles. Give one map for each event."
         )
+
+
+def _moved(transform: Any, columns: int, rows: int) -> Any:
+    """Versions of affine differ in their sign for a product."""
+    a, b, c, d, e, f = transform[:6]
+    return type(transform)(a, b, c + a * columns + b * rows, d, e, f + d * columns + e * rows)

@@ -90,7 +90,14 @@ def check_codes(exposure: Exposure, odd: NDArray[np.bool_], tell: Callable[[Cave
             f"{exposure.origin.label} has the value {listed([f'{code:g}' for code in codes[:3]])} along "
             f"{counted(links, 'link')}. It is taken as it stands, but looks like a code for open water or no data."
         )
-        tell(Caveat("hazard_code", text, f"To set it aside, pass {option('no_data', float(codes[0]))}.", links))
+        tell(
+            Caveat(
+                "hazard_code",
+                text,
+                f"To set it aside, pass {option('no_data', int(codes[0]) if codes[0] % 1 == 0 else float(codes[0]))}.",
+                links,
+            )
+        )
 
 
 @dataclass(frozen=True, eq=False)

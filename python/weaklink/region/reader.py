@@ -1,5 +1,6 @@
 """The one way in: from what a user names to a Region."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal, TypeAlias
 
@@ -139,7 +140,9 @@ def read_region(
     floods = floods if isinstance(floods, FloodSource) else FloodSource(floods)
     maps = maps_by_period(floods)
     parts.inputs["Floods"] = ", ".join(f"{described(source)} ({period:g} years)" for period, source in maps.items())
-    return replace(parts.region(caveats), floods=replace(floods, source=maps))
+    return replace(
+        parts.region(caveats), floods=floods if isinstance(floods.source, Mapping) else replace(floods, source=maps)
+    )
 
 
 def is_auto(outside: IntoOutside) -> bool:

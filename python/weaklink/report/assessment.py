@@ -124,6 +124,10 @@ def check_report(path: PathLike, tiles: str | None = None) -> Path:
         raise OutputError(f"{target}: a report needs an existing folder, and the ending .html or .gpkg.")
     if tiles is not None and not (re.match("https?://", tiles) and all(f"{{{axis}}}" in tiles for axis in "zxy")):
         raise InputError(f"tiles must be an address like https://example.org/{{z}}/{{x}}/{{y}}.png, not {tiles!r}.")
+    if unknown := set(re.findall(r"\{[^{}]*\}", tiles or "")) - {"{z}", "{x}", "{y}", "{s}", "{r}"}:
+        raise InputError(
+            f"tiles has the field {min(unknown)}, which the page cannot fill. Write its value in its place."
+        )
     note_output(target)
     return target
 

@@ -38,7 +38,7 @@ class Units(NamedTuple):
 
 def without_tolls(links: Table, how: Reading) -> Table:
     """In a model, ``cost`` is often money. It makes way if it looks so, and if there is something better."""
-    if "cost" not in links.headers or "cost" in how.columns or unit_named(links.headers["cost"]):
+    if "cost" not in links or "cost" not in links.headers or "cost" in how.columns or unit_named(links.headers["cost"]):
         return links
     text = as_text(links, "cost") if links.frame.schema["cost"] == pl.String else None
     is_money = text is not None and text.head(1000).str.contains(rf"^\s*{CURRENCY}|{CURRENCY}\s*$").any()
@@ -184,7 +184,7 @@ def _from_speeds(view: NetworkView, column: str | None, units: Units, notes: Not
             )
             notes.warn(Caveat("no_speed", text, f'Fill in "{column}".', count, count / len(blank), "links"))
     notes.cost_unit = "seconds"
-    columns = [(length / kph * 3.6).alias("cost")]
+    columns = [(length / (kph * _KPH) if by_class is None else length / kph * 3.6).alias("cost")]
     if column and (back := way_back(column, links.frame.columns)):
         columns.append((length / in_kph(back).fill_null(kph) * 3.6).alias("reverse_cost"))
     return [kph.alias("speed_kph"), *columns] if by_class is not None and "highway" in links else columns

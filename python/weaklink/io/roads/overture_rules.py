@@ -36,7 +36,9 @@ class Segments:
         lists = self.table.frame.get_column(column, default=None)
         if lists is None or not isinstance(lists.dtype, pl.List):
             lists = pl.Series(dtype=pl.List(pl.Null)).clear(len(self.table.frame))
-        items: pl.DataFrame = lists.to_frame("item").with_row_index("row").filter(pl.col("item").list.len() > 0).explode("item")
+        items: pl.DataFrame = (
+            lists.to_frame("item").with_row_index("row").filter(pl.col("item").list.len() > 0).explode("item")
+        )
         return items.select("row", *(_field(items["item"], *field).alias(name) for name, field in fields.items()))
 
     def _rules(self, column: str, **fields: tuple[str, pl.DataType]) -> pl.DataFrame:

@@ -103,7 +103,7 @@ def car_links(links: Table, how: Reading, at_centroids: NDArray[np.bool_] | None
         )
         return links
     else:
-        text = f"{links.label}: left out {counted(count, 'link')} that are no public road for a car: {kinds}."
+        text = f"{links.label}: left out {counted(count, 'link')} as no public road for a car: {kinds}."
         how.notes.warn(Caveat("not_roads", text, f"To keep them, pass {option('highways', 'all')}.", count))
     return _without(links, reasons.is_not_null())
 

@@ -85,6 +85,10 @@ def _mapped(
     if view is None:
         raise OutputError(f"{path} is a map, which needs the network's geometry. Pass {argument('net')}, or use .csv.")
     crs = likely_crs(view)
+    if path.suffix.lower() == ".gpkg" and not view.link_lines.drawn.any():
+        text = f"The network has no coordinates, so the layers of {path.name} are tables, with no geometry."
+        warn(Caveat("no_geometry", text, f"To get a map, give {option('nodes')} with x and y."))
+        return dict(tables), None
     require_located(view, "a map")
     if crs is None and path.suffix.lower() == ".geojson":
         warn(

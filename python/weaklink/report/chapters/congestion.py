@@ -25,7 +25,7 @@ def congestion_chapter(region: Region, context: ReportContext) -> Chapter:
     names, view = context.names, context.names.view
     if region.demand is None or not has_capacities(view):
         return Chapter(left_out={"Congestion": "It needs the trips (--demand), and each road's capacity."})
-    solved = int(_EFFORT / (region.demand["origin"].n_unique() * view.link_count))
+    solved = int(_EFFORT / (max(region.demand["origin"].n_unique(), 1) * view.link_count))
     if solved < _FEWEST_SOLVED:
         return Chapter(left_out={"Congestion": "The model is too large for a quick look. Run weaklink congestion."})
     found = context.run(assign)

@@ -7,6 +7,8 @@ use crate::ragged::Ragged;
 
 /// Below a power of 1 the slope is infinite at no flow, so it is taken at this share of the capacity instead.
 const LEAST_LOAD: f64 = 1e-9;
+/// An overloaded arc must not cost infinity, which would pass for a closed one.
+const LONGEST_DELAY: f64 = 1e150;
 
 /// The time is free (1 + b (flow / capacity)^power), and the cost adds `fixed`.
 #[derive(Debug, Clone, Copy)]
@@ -110,6 +112,11 @@ impl Load {
     pub fn set(&mut self, flow: f64) {
         self.flow = flow.max(0.0);
         let (delay, slope) = self.function.delay(self.flow);
-        (self.cost, self.slope) = (self.function.free + self.function.fixed + delay, slope);
+        (self.cost, self.slope) =
+            (self.function.free + self.function.fixed + delay.min(LONGEST_DELAY), slope.min(LONGEST_DELAY));
+    }
+
+    pub fn overflows(&self) -> bool {
+        self.flow > 0.0 && self.function.delay(self.flow).0 >= LONGEST_DELAY
     }
 }

@@ -3,13 +3,15 @@
 use super::arcs::{Load, Model};
 use super::bush::{Bush, Scratch};
 use super::pairs::Pairs;
-use crate::Result;
 use crate::control::Control;
+use crate::{Error, Result};
 
 /// The passes over the pairs in a round end at so many, or once the excess is this share of the round's gap.
 const MOST_PASSES: usize = 60;
 const SETTLED: f64 = 0.01;
 const LEAP_EVERY: usize = 25;
+const OVERFLOW: &str =
+    "The travel times overflow. Check the power, and that the capacities and the demand are in the same unit.";
 
 #[derive(Debug, Clone, Copy)]
 pub struct Goal {
@@ -50,7 +52,11 @@ impl Equilibrium {
         loop {
             let excess = self.measure(model, scratch, control)?;
             if self.gap <= goal.gap || self.iterations == goal.max_iterations {
-                return Ok(());
+                return if self.loads.iter().any(Load::overflows) {
+                    Err(Error::Invalid(OVERFLOW.into()))
+                } else {
+                    Ok(())
+                };
             }
             self.iterations += 1;
             pairs.clear();

@@ -12,15 +12,33 @@ const DEEPEST = 19;
 
 /** @type {Map<string, HTMLImageElement>} */
 const fetched = new Map();
+let hasAnyCome = false;
 
 /** @param {string} address */
 function tileAt(address) {
   let image = fetched.get(address);
   if (!image) {
-    image = Object.assign(new Image(), { src: address, onload: () => update({ hasTiles: isAsked() }) });
+    image = Object.assign(new Image(), { src: address, onload: () => settle(true), onerror: () => settle(false) });
     fetched.set(address, image);
   }
   return image;
+}
+
+/** @param {boolean} hasCome */
+function settle(hasCome) {
+  hasAnyCome ||= hasCome;
+  describe(hasAnyCome ? "" : " It could not be fetched.");
+  if (hasCome) update({ hasTiles: isAsked() });
+}
+
+/** The address with its subdomain and its suffix for dense screens filled in, as Leaflet writes those. */
+function template() {
+  return (data.tiles ?? "").replaceAll("{s}", "a").replaceAll("{r}", "");
+}
+
+/** @param {string} failure */
+function describe(failure) {
+  all("span", byId("tiles"))[0].textContent = `Web map from ${template().split("/")[2]}.${failure}`;
 }
 
 function isAsked() {
@@ -39,8 +57,8 @@ export function drawTiles(pen) {
     const firstRow = Math.max(Math.floor((view.top - origin.y) / side), 0);
     for (let row = firstRow; row < count && origin.y + row * side < view.bottom; row++) {
       const wrapped = (column % count + count) % count;
-      const address = (data.tiles ?? "").replace("{z}", `${level}`).replace("{x}", `${wrapped}`);
-      const image = tileAt(address.replace("{y}", `${row}`));
+      const address = template().replaceAll("{z}", `${level}`).replaceAll("{x}", `${wrapped}`);
+      const image = tileAt(address.replaceAll("{y}", `${row}`));
       const { x, y } = toScreen({ x: origin.x + column * side, y: origin.y + row * side });
       if (image.naturalWidth) pen.drawImage(image, x, y, side * camera.scale, side * camera.scale);
     }
@@ -50,7 +68,7 @@ export function drawTiles(pen) {
 export function offerTiles() {
   if (!data.tiles || data.plane.kind !== "earth") return;
   const label = byId("tiles");
-  all("span", label)[0].textContent = `Web map from ${data.tiles.split("/")[2]}.`;
+  describe("");
   label.hidden = false;
   label.onchange = () => update({ hasTiles: isAsked() });
 }

@@ -52,9 +52,38 @@ def test_another_job_is_refused(tmp_path):
     assert not (tmp_path / "new").exists()
 
 
-def test_a_checkpoint_of_version_1_resumes(tmp_path):
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_checkpoint_resumes(tmp_path, version):
+    folder = shutil.copytree(Path(__file__).parents[1] / f"stored/checkpoint-{version}", tmp_path / "kept")
+    written = {part: part.stat().st_mtime_ns for part in folder.glob("part-*")}
+    for _ in range(2):
+        assert wl.worst_breakups(NET, top=3, checkpoint=folder).equals(wl.worst_breakups(NET, top=3))
+    assert all(part.stat().st_mtime_ns == time for part, time in written.items())
+
+
+def test_a_part_of_version_1_with_the_wrong_shape_is_worked_out_again(tmp_path):
     folder = shutil.copytree(Path(__file__).parents[1] / "stored/checkpoint-1", tmp_path / "kept")
-    assert wl.worst_breakups(NET, top=3, checkpoint=folder).equals(wl.worst_breakups(NET, top=3))
+    (folder / "part-000001.json").write_text("[[2, 1, 40]]")
+    with pytest.warns(wl.InputWarning, match="part-000001"):
+        assert wl.worst_breakups(NET, top=3, checkpoint=folder).equals(wl.worst_breakups(NET, top=3))
+
+
+@pytest.mark.parametrize("name", CALLS)
+@pytest.mark.parametrize("fault", ["misplaced", "of another job", "changed", "cut short"])
+def test_an_unsound_part_is_worked_out_again(tmp_path, name, fault):
+    for folder, max_links in (("kept", 3), ("other", 2)):
+        with pytest.raises(KeyboardInterrupt):
+            CALLS[name](NET, max_links=max_links, checkpoint=tmp_path / folder, progress=stop_after(3))
+    part = tmp_path / "kept/part-000000.json"
+    faults = {
+        "misplaced": part.with_name("part-000001.json").read_text(),
+        "of another job": (tmp_path / "other" / part.name).read_text(),
+        "changed": part.read_text().replace("]]", "0]]"),
+        "cut short": part.read_text()[:-3],
+    }
+    part.write_text(faults[fault])
+    with pytest.warns(wl.InputWarning, match="part-000000.*worked out again"):
+        assert CALLS[name](NET, max_links=3, checkpoint=part.parent).equals(CALLS[name](NET, max_links=3))
 
 
 def test_the_command_keeps_a_checkpoint(command, file, tmp_path):

@@ -1,6 +1,8 @@
 """Stored listings, and outputs that are whole or absent."""
 
 import json
+import shutil
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -60,3 +62,35 @@ def test_a_failed_write_keeps_the_old_file(file):
     with pytest.raises(wl.OutputError):
         wl.write_table(pl.DataFrame({"long": ["x" * 40_000]}), path)
     assert [entry.read_text() for entry in path.parent.iterdir()] == ["old"]
+
+
+def test_a_call_replaces_no_input(file, tmp_path):
+    links, sites = file("u,v\n1,2\n2,3\n"), file("node_id\n1\n", "town.facilities.csv")
+    region = wl.read_region(links, facilities=sites)
+    found, before = wl.scenario(region, [1]), {path: path.read_bytes() for path in tmp_path.iterdir()}
+    for write in (
+        lambda: found.write(tmp_path / "town.csv"),
+        lambda: wl.write_table(found.nodes, links),
+        lambda: wl.write_network(region.net, links),
+    ):
+        with pytest.raises(wl.OutputError, match="also an input"):
+            write()
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_program_may_replace_its_own_output_and_a_saved_network(tmp_path):
+    saved = shutil.copytree(Path(__file__).parents[1] / "stored/network-1", tmp_path / "saved") / "net.csv"
+    net = wl.read_network(saved)
+    assert wl.read_network(wl.write_network(net, saved)) == net
+    for size in (3, 4):
+        assert len(wl.read_network(wl.write_table(ring(size).links, tmp_path / "own.csv")).links) == size
+
+
+def test_geojson_is_cut_at_180_degrees_and_keeps_long_ids(tmp_path):
+    nodes = {"node_id": [1, 2], "x": [179, -177], "y": [10, 14]}
+    net = wl.Network({"link_id": [2**53 + 1], "source": [1], "target": [2]}, nodes, crs=4326)
+    for table, key in ((net.links, "link_id"), (wl.worst_breakups(net), "links")):
+        (feature,) = json.loads(wl.write_table(table, tmp_path / "out.geojson", net=net).read_text())["features"]
+        assert feature["geometry"]["coordinates"] == [[[179, 10], [180, 11]], [[-180, 11], [-177, 14]]]
+        assert feature["properties"][key] in ("9007199254740993", ["9007199254740993"])
+    assert wl.read_network(wl.write_network(net, tmp_path / "net.geojson")) == net

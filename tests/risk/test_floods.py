@@ -3,6 +3,7 @@
 import itertools
 import json
 import random
+import warnings
 
 import geopandas as gpd
 import numpy as np
@@ -227,3 +228,37 @@ def test_djibouti(shared, command):
     events = json.loads(command("risk", folder / "djibouti_main_roads.osm.pbf", *flags)[1])["events"]
     expected = [0.265, 6.43, 10.61, 15.89, 19.81, 23.69, 28.79, 32.62, 36.45]
     assert [event["km_depth"] for event in events] == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_greedy_plan_saves_what_the_risk_loses_with_its_roads_protected(tmp_path, seed):
+    draw, side = random.Random(seed), 7
+    ends = [
+        (at, at + step) for at in range(side**2) for step in (1, side) if at + step < side**2 and draw.random() < 0.9
+    ]
+    ends = [(a, b) for a, b in ends if b - a > 1 or b % side]
+    nodes = pl.DataFrame({"node_id": range(side**2), "population": draw.choices(range(50), k=side**2)}).with_columns(
+        x=EAST + 500 + 1000.0 * (pl.col("node_id") % side), y=500 + 1000.0 * (pl.col("node_id") // side)
+    )
+    links = pl.DataFrame(ends, ["source", "target"], orient="row").with_columns(
+        cost=pl.Series(draw.choices([1, 2, 3], k=len(ends))), years=pl.Series(draw.choices([0, 0, 20], k=len(ends)))
+    )
+    depths = np.random.default_rng(seed).choice([0, 0, 0, 0.2, 1], (side, side))
+    events = {10: raster(tmp_path / "a.tif", depths), 50: raster(tmp_path / "b.tif", 2 * depths)}
+    options = {"curve": STRAIGHT, "rebuild_cost": 100, "cut_off_cost": 10, "days": 1, "standard": "years"}
+    options |= {"facilities": [0] if seed % 2 else None}
+    if seed % 4 > 1:
+        trips = {"origin": [0, 3, 40], "destination": [48, 30, 6], "demand": [50, 20, 5]}
+        options |= {"demand": trips, "value_of_time": 60, "time_unit": "minutes", "cut_trip_cost": 30}
+
+    def risk(table):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "With every road open")
+            return wl.hazard_risk(wl.Network(table, nodes, crs=UTM), events, **options)
+
+    level = 30 if seed > 3 else 1e18
+    plan = wl.plan_adaptation(risk(links), price=20, budget=500, protect_to=level)
+    is_built = pl.int_range(pl.len()).is_in(plan.links["link_id"].implode())
+    after = risk(links.with_columns(years=pl.when(is_built).then(level).otherwise("years")))
+    assert (plan.optimal, 0 < plan.cost <= 500) == (False, True)
+    assert plan.loss_after == pytest.approx(after.expected_damage + after.expected_indirect)

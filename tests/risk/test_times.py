@@ -3,12 +3,14 @@
 import itertools
 import json
 import math
+import random
 
 import polars as pl
 import pytest
 import shapely
 import weaklink as wl
 from drives import random_roads, times_to
+from oracles import random_demand
 
 pytestmark = pytest.mark.filterwarnings("ignore:With every road open")
 FACILITIES = [0, 5]
@@ -89,3 +91,15 @@ def test_the_commands(command, tmp_path):
     assert (
         "cuts 50 people off from every facility" in command("scenario", *flags, "--close", "Mill Lane", "--reopen")[1]
     )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_what_a_greedy_order_leaves_equals_a_scenario_for_each_step(seed):
+    net = random_roads(seed, nodes=25, links=60, cost=[0, 1, 1, 2.5, 0.1])
+    closed = random.Random(seed).sample(range(60), 12 if seed % 2 else 45)
+    given = {"facilities": FACILITIES if seed % 3 else None, "demand": random_demand(net, seed // 2)}
+    order = wl.scenario(net, closed, reopen=True, **given).reopening
+    assert sorted(order["link_id"]) == sorted(closed)
+    for step, *left in order.select("step", "cut_off", "trips_cut", "delay").rows():
+        row = wl.scenario(net, order["link_id"][step:], **given).summary.row(0, named=True)
+        assert left == pytest.approx([row["cut_off"], row.get("trips_cut", 0), row.get("trip_delay", row["delay"])])

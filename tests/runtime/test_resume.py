@@ -108,6 +108,20 @@ def test_a_rerun_repairs_a_damaged_part(tmp_path):
     assert len(wl.scan_breakups(wl.write_breakups(square(), folder)).collect()) == 11
 
 
+def test_a_part_of_another_job_is_written_again(tmp_path):
+    listing, other = (wl.write_breakups(square(), tmp_path / str(most), max_links=most) for most in (3, 2))
+    study = tmp_path / "study"
+    expected = wl.grerec_study(samples=4, runs=5, store=study).networks
+    shutil.copy(other / "part-000000.parquet", listing)
+    shutil.copy(study / "part-000001.json", study / "part-000003.json")
+    for manifest in (listing / "_manifest.json", study / "_manifest.json"):
+        manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"parts": None}))
+    with pytest.warns(wl.InputWarning, match="belongs elsewhere"):
+        assert len(wl.scan_breakups(wl.write_breakups(square(), listing, max_links=3)).collect()) == 10
+    with pytest.warns(wl.InputWarning, match="belongs elsewhere"):
+        assert wl.grerec_study(samples=4, runs=5, store=study).networks.equals(expected)
+
+
 # The files in stored/ are made up, and must never be written again: they stand for what users have kept.
 
 
@@ -124,10 +138,12 @@ def test_an_unfinished_listing_of_format_1_resumes(tmp_path):
     assert wl.scan_breakups(folder).collect().equals(pl.concat(wl.iter_breakups(square(), max_links=3)))
 
 
-def test_a_study_of_format_1_opens(tmp_path):
-    folder = shutil.copytree(STORED / "study-1", tmp_path / "study")
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_study_opens(tmp_path, version):
+    folder = shutil.copytree(STORED / f"study-{version}", tmp_path / "study")
     kept = parts(folder)
     rows = [json.loads((folder / name).read_text()) for name in sorted(kept)]
+    rows = rows if version == 1 else [row["value"] for row in rows]
     found = wl.grerec_study(samples=4, runs=5, store=folder)
     assert found.networks["robustness_3"].to_list() == [row["robustness_3"] for row in rows if row]
     assert parts(folder) == kept

@@ -1,7 +1,7 @@
 """Who is cut off and who is delayed, for any set of closed roads."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
@@ -171,10 +171,15 @@ class Impact:
                 text = f"With every road open, there is {lack} for {how_many}. They are left out."
                 warn(Caveat("no_way", text, share=lost / change.weights.sum(), share_of=noun))
 
-    def crossings(self, closed: Closed, toll: Floats, job: Job, most_origins: int | None = None) -> Iterator[Crossings]:
-        """The closed roads on the routes of all who are harmed, if each were open at a toll. Losses are as in Harm."""
+    def crossings(
+        self, closed: Closed, tolls: Sequence[Floats], job: Job, most_origins: int | None = None
+    ) -> Iterator[Crossings]:
+        """The closed roads on the routes of all who are harmed, if they were open at each of these sets of tolls.
+
+        Losses are as in Harm.
+        """
         marked = closed[self.view.roads.of_link]
-        tolls = np.where(marked, toll[self.view.roads.of_link], 0)
+        link_tolls = [np.where(marked, toll[self.view.roads.of_link], 0) for toll in tolls]
 
         def along(
             travel: _core.Travel,
@@ -183,11 +188,13 @@ class Impact:
             inward: bool,
             nodes: NDArray[np.integer],
             losses: Floats,
-        ) -> Crossings:
-            found, first = travel.crossings(cost + tolls, roots, inward, marked, job.silent())
-            sums, crosses = np.zeros((len(found), len(Harm._fields))), first[nodes] != _NONE
-            np.add.at(sums, first[nodes][crosses], losses[crosses])
-            return Crossings([int(self.view.roads.of_link[link]) for link, _ in found], [at for _, at in found], sums)
+        ) -> Iterator[Crossings]:
+            for toll in link_tolls:
+                found, first = travel.crossings(cost + toll, roots, inward, marked, job.silent())
+                sums, crosses = np.zeros((len(found), len(Harm._fields))), first[nodes] != _NONE
+                np.add.at(sums, first[nodes][crosses], losses[crosses])
+                roads = [int(self.view.roads.of_link[link]) for link, _ in found]
+                yield Crossings(roads, [at for _, at in found], sums)
 
         people, trips, view = self.of_people(closed, job), self.of_trips(closed, job), self.view
         losses = people.weights[:, None] * np.column_stack(
@@ -195,25 +202,27 @@ class Impact:
         )
         if len(nodes := np.flatnonzero(losses.any(axis=1))):
             if self.facilities is not None:
-                yield along(self.system.travel, self.cost, self.system.all_entrances, True, nodes, losses[nodes])
+                yield from along(self.system.travel, self.cost, self.system.all_entrances, True, nodes, losses[nodes])
             else:
                 any_way = _core.Travel(
                     _core.Traffic(view.sources, view.targets, np.ones(view.link_count, bool), view.through)
                 )
                 mainland = np.flatnonzero(np.isfinite(people.after)).tolist()
-                yield along(any_way, np.where(view.outside_links, 0, self.cost), mainland, True, nodes, losses[nodes])
+                yield from along(
+                    any_way, np.where(view.outside_links, 0, self.cost), mainland, True, nodes, losses[nodes]
+                )
         if trips is not None and self.trips is not None and isinstance(pairs := self.trips.trips, Pairs):
             losses = trips.weights[:, None] * np.column_stack([0 * trips.added, trips.is_cut, trips.added])
             harmed = np.flatnonzero(losses.any(axis=1))
             riders = np.bincount(pairs.origins[harmed], trips.weights[harmed])
             for origin in np.argsort(-riders, kind="stable")[: np.count_nonzero(riders)][:most_origins].tolist():
                 own = harmed[slice(*np.searchsorted(pairs.origins[harmed], [origin, origin + 1]))]
-                yield along(self.system.travel, self.cost, [origin], False, pairs.destinations[own], losses[own])
+                yield from along(self.system.travel, self.cost, [origin], False, pairs.destinations[own], losses[own])
 
     def attribute_losses(self, closed: Closed, job: Job) -> Floats:
         """By road, as in Harm: each loss is shared equally by the closed roads on its usual route."""
         shares = np.zeros((len(closed), len(Harm._fields)))
-        for roads, following, losses in self.crossings(closed, np.zeros(len(closed)), job):
+        for roads, following, losses in self.crossings(closed, [np.zeros(len(closed))], job):
             counts = [0] * len(roads)
             for at, after in enumerate(following):
                 counts[at] = 1 if after == _NONE else counts[after] + 1
@@ -232,8 +241,8 @@ class Impact:
             * (self.cost[np.isfinite(self.cost)].sum() + 1)
             / (price[closed & np.isfinite(price)].max(initial=0) or 1)
         )
-        for toll in (np.where(np.isfinite(price), 0, np.inf), price * penalty):
-            for crossings in self.crossings(closed, toll, job, most_origins=most):
-                for roads, ratio in crossings.routes(price, worth, max(most, _FEWEST_ROUTES)):
-                    score[roads] += ratio
+        tolls = np.where(np.isfinite(price), 0, np.inf), price * penalty
+        for crossings in self.crossings(closed, tolls, job, most_origins=most):
+            for roads, ratio in crossings.routes(price, worth, max(most, _FEWEST_ROUTES)):
+                score[roads] += ratio
         return sorted(score, key=lambda roads: -score[roads])[:most]

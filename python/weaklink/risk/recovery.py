@@ -19,7 +19,7 @@ Bundle: TypeAlias = frozenset[int]
 #: Of two, the greater is the better.
 Rating: TypeAlias = tuple[float, ...]
 
-# Looking for bundles searches the whole network, so a greedy plan does that only about so many times.
+# Looking for bundles searches the whole network, so a greedy plan does that at most about so many times.
 _ROUNDS = 32
 
 
@@ -127,8 +127,8 @@ class _Pieces:
 
 
 def round_size(roads: int) -> int:
-    """How many roads to take between two searches for bundles."""
-    return max(math.ceil(roads / _ROUNDS), 1)
+    """How many roads to take between two searches for bundles. The more there are, the less each changes the rest."""
+    return max(math.ceil(math.pow(roads / _ROUNDS, 1.2)), 1)
 
 
 def best_first(

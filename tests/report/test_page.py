@@ -285,6 +285,16 @@ def test_tiles_are_fetched_only_when_the_reader_asks(dale, tmp_path, open_page):
         dale[0].write(tmp_path / "tiles.html", tiles="javascript:{z}{x}{y}")
 
 
+def test_a_web_map_s_other_fields_are_filled_and_its_failure_is_shown(dale, tmp_path, open_page):
+    page = open_page(dale[0].write(tmp_path / "tiles.html", tiles="https://{s}.tiles.invalid/{z}/{x}/{y}{r}.png"))
+    page.route("https://*.tiles.invalid/**", lambda route: route.fulfill(body="no image"))
+    with page.expect_request(f"https://a.tiles.invalid/16/{2**15}/{2**15 - 1}.png"):
+        page.check("#tiles input")
+    page.get_by_text("It could not be fetched").wait_for()
+    with pytest.raises(wl.InputError, match="apikey"):
+        dale[0].write(tmp_path / "tiles.html", tiles="https://tiles.invalid/{z}/{x}/{y}.png?key={apikey}")
+
+
 def test_a_notebook_shows_it_inline(dale, file, open_page):
     frame = open_page(file(f'<link rel="icon" href="data:,">{dale[0]._repr_html_()}', "notebook.html")).frame_locator(
         "iframe"

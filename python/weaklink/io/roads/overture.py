@@ -3,8 +3,6 @@
 Segments meet only at their connectors. Each is cut where it meets another road, and where a rule starts or ends.
 """
 
-import json
-
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
@@ -39,7 +37,9 @@ def is_overture(table: Table) -> bool:
 def read_overture(table: Table, how: Reading) -> Draft:
     try:
         return _draft(_chosen(Segments.of(table), how), how)
-    except (pl.exceptions.PolarsError, json.JSONDecodeError) as error:
+    except InputError:
+        raise
+    except (pl.exceptions.PolarsError, ValueError, SyntaxError, TypeError) as error:
         raise InputError(
             f'{table.name} has a column "connectors", but does not follow the schema of Overture\'s segments '
             f"({str(error).splitlines()[0]}). Fetch it again, or rename that column."

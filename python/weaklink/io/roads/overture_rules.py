@@ -1,5 +1,6 @@
 """The nested columns of Overture's segments. A rule holds along a part of its segment, and the later of two wins."""
 
+import ast
 import json
 from dataclasses import dataclass
 
@@ -114,9 +115,8 @@ class Segments:
         return _last(pieces, self._rules("road_surface", value=("value", pl.String()))).alias("surface")
 
     def names(self) -> pl.Series:
-        return _field(self.table.frame.get_column("names", default=self.text("names")), "primary", pl.String()).alias(
-            "name"
-        )
+        names = self.table.frame.get_column("names", default=pl.Series().clear(len(self.table.frame)))
+        return _field(names, "primary", pl.String()).alias("name")
 
     def road_numbers(self) -> pl.Series:
         routes = self._items("routes", ref=("ref", pl.String())).drop_nulls("ref")
@@ -125,8 +125,16 @@ class Segments:
 
 
 def _decoded(text: pl.Series) -> pl.Series:
-    values = [None if value is None else json.loads(value) for value in text]
+    values = [None if value is None else _nested(value) for value in text]
     return pl.DataFrame([{text.name: value} for value in values], infer_schema_length=None, strict=False).to_series()
+
+
+def _nested(text: str) -> object:
+    """Our reader of GeoJSON, and pandas, spell it as Python does."""
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError:
+        return ast.literal_eval(text)
 
 
 def _field(values: pl.Series, path: str, dtype: pl.DataType) -> pl.Series:

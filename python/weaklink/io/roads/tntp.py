@@ -140,7 +140,9 @@ def _with_units(links: Table, file: _File, notes: Notes) -> Table:
     notes.cost_unit = unit_named(time[0]) if time else None
     notes.add(f"cost is free-flow travel time, in {notes.cost_unit or 'the unit of the file'}.")
     for tag, column in _WEIGHTS.items():
-        if weight := file.number(tag):
+        if (weight := file.number(tag)) and column.removesuffix("_weight") not in links:
+            notes.warn(Caveat("column_not_read", f"{links.label} has a <{tag}>, but no column toll.", "Name it so."))
+        elif weight:
             each = weight / (metres or 1) if column == "length_weight" else weight
             links = links.with_columns(pl.repeat(each, len(links.frame), eager=True).alias(column))
             notes.add(f"{column} is the header's <{tag}>, which counts in the choice of routes under congestion.")
@@ -180,7 +182,8 @@ def _extra_columns(file: _File) -> list[str]:
         extra = [re.sub(r"\W+", "_", re.sub(r"\(.*", "", header).strip().lower()) for header in headers[7:]]
         if 7 < len(headers) <= 12 and "cap" in headers[2].lower() and len({*extra, *_LINK_COLUMNS}) == len(headers):
             return extra
-    return []
+    # With no header, the format's own order holds.
+    return ["speed", "toll"] if file.number("TOLL FACTOR") else []
 
 
 def with_node_file(draft: Draft, path: Path, how: Reading) -> Draft:

@@ -43,6 +43,8 @@ VERBS = {
     "transit": ["transit"],
     "congestion": ["congestion"],
     "dates.py": ["history"],
+    "costs.py": ["detours", "breakups"],
+    "capacities.py": ["congestion"],
     "risk": ["detours", "scenario", "risk", "lifelines", "bypasses"],
 }
 

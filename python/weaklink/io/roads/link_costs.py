@@ -71,7 +71,12 @@ def with_cost(view: NetworkView, units: Units, how: Reading) -> NetworkView:
     time, speeds = _time_column(links), _speed_column(links, how)
     has_speeds = "length" in links and (speeds or (units.is_in_metres and class_speeds(links, "highway") is not None))
     if has_speeds and (time is None or "speed" in how.columns or (units.speed and _agree(links, time, speeds))):
-        return view.with_columns(links=_from_speeds(view, speeds, units, notes))
+        timed = view.with_columns(links=_from_speeds(view, speeds, units, notes))
+        if units.speed and links.frame.columns[-1] == "road_id":
+            # The order of a GMNS network's columns is released.
+            frame = timed.links.frame.select(pl.exclude("road_id"), "road_id")
+            return replace(timed, links=replace(timed.links, frame=frame))
+        return timed
     if time is not None:
         notes.add(f'cost is the column "{time}".')
         notes.cost_unit = "seconds" if time == "travel_time" and "osmid" in links else unit_named(time)

@@ -135,7 +135,7 @@ def with_street_attributes(links: Table) -> Table:
                 links = links.with_columns(partly.fill_null(False).alias("partly_bridge"))
             frame = links.frame.with_columns(flags.fill_null(False)).rename({column: column.lower()})
             links = replace(links, frame=frame)
-    if "highway" in links and "name" in links:
+    if ("highway" in links or "osmid" in links) and "name" in links:
         names = mapped(as_text(links, "name"), lambda text: "; ".join(list_value(text)) or None, pl.String)
         links = links.with_columns(names)
     return links

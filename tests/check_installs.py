@@ -46,7 +46,10 @@ def check(url):
 
 def check_lowest(url):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    declared = [*project["dependencies"], *(one for extra in project["optional-dependencies"].values() for one in extra)]
+    declared = [
+        *project["dependencies"],
+        *(one for extra in project["optional-dependencies"].values() for one in extra),
+    ]
     pins = ["==".join(found.groups()) for one in declared if (found := re.match(r"([\w-]+)>=([\d.]+)", one))]
     with clean_environment() as (folder, scripts, install):
         run(*install, f"weaklink[all] @ {url}", *pins, cwd=folder)

@@ -58,6 +58,7 @@ def test_a_closure_with_no_end_lasts_and_is_told_of():
         ("0,13/04/2020,04/14/2020", 'row 2, column "end".*not written day first'),
         ("0,2020-02-30,2020-04-05", 'row 2, column "start".*no date'),
         ("0,2020-04-03 25:00,2020-04-05", 'row 2, column "start".*no date'),
+        ("0,2020-04-03 08:00-17:00,2020-04-05", 'row 2, column "start".*no date'),
         ("0,43924,43926", "spreadsheet's number"),
         ("0,9999-12-31,", "too far in the future"),
         ("0,2020-04-03,2020-04-02", 'row 2, column "end".*before the start'),
@@ -114,7 +115,8 @@ SPUR = network([(1, 2)])
         ('"Monday, January 15th, 2024"', "20 janvier 2024", 6),
         ("15. Jänner 2024", "1. März 2024", 47),
         ("1/15/2024 12:00 AM", "1/15/2024 6:00:00 PM", 0.75),
-        ("15.01.2024 00:00", "15.01.2024 24:00", 2),
+        ("15.01.2024 00:00", "15.01.2024 24:00", 1),
+        ("15/01/24", "17/01/24", 3),
         ("2024-01-15T01:00+01:00", "20240115T060000Z", 0.25),
     ],
 )
@@ -136,6 +138,24 @@ def test_the_order_of_day_and_month_is_asked_for_where_nothing_settles_it(comman
 def test_times_in_columns_of_their_own_count(file):
     record = file("link_id,start_date,start_time,end_date,end_time\n0,2024-01-15,08:30,2024-01-16,14:30:00\n")
     assert wl.past_breakups(SPUR, record).days == 1.25
+    assert wl.past_breakups(SPUR, file("Link,Date,From,To\n0,13/01/2024,08:00,14:00\n")).days == 0.25
+
+
+@pytest.mark.filterwarnings("ignore:.*is not read")
+@pytest.mark.parametrize("duration", [12.25, 120, "3 days", timedelta(3)])
+def test_a_duration_is_no_time_of_day(duration):
+    record = pl.DataFrame({"link_id": [0], "start": ["2024-01-01"], "end": ["2024-01-04"], "time_closed": [duration]})
+    assert wl.past_breakups(SPUR, record).days == 4
+
+
+def test_a_day_on_which_a_road_was_open_is_no_closure():
+    record = {
+        "link_id": [0] * 3,
+        "date": ["2024-01-01", "2024-01-02", "2024-01-03"],
+        "status": ["open", "closed", "open"],
+    }
+    with pytest.warns(wl.InputWarning, match="left out 2 rows|one day"):
+        assert wl.past_breakups(SPUR, record).breakups["days"].to_list() == [1]
 
 
 @pytest.mark.filterwarnings("ignore:.*with no end")
@@ -164,9 +184,13 @@ def test_the_advice_on_columns_can_be_followed(command, file):
 
 @pytest.mark.parametrize(
     ("column", "said"),
-    [({"status": ["ended", "Cancelled"]}, "called off"), ({"direction": ["both", "NB"]}, "one direction")],
+    [
+        ({"status": ["ended", "Cancelled"]}, "called off"),
+        ({"direction": ["both", "-1"]}, "one direction"),
+        ({"state": ["ended", "lane closed"]}, "whole closure"),
+    ],
 )
 def test_what_else_a_record_says_is_told(column, said):
     record = {"link_id": [0, 1], "start": ["2020-01-01"] * 2, "end": ["2020-01-02"] * 2} | column
     with pytest.warns(wl.InputWarning, match=said):
-        assert len(wl.past_breakups(RING, record).breakups) == ("direction" in column)
+        assert len(wl.past_breakups(RING, record).breakups) == ("status" not in column)

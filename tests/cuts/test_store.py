@@ -82,6 +82,8 @@ def test_a_program_may_replace_its_own_output_and_a_saved_network(tmp_path):
     saved = shutil.copytree(Path(__file__).parents[1] / "stored/network-1", tmp_path / "saved") / "net.csv"
     net = wl.read_network(saved)
     assert wl.read_network(wl.write_network(net, saved)) == net
+    with pytest.raises(wl.OutputError, match="also an input"):
+        wl.write_table(net.links, saved)
     for size in (3, 4):
         assert len(wl.read_network(wl.write_table(ring(size).links, tmp_path / "own.csv")).links) == size
 

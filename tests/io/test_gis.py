@@ -199,3 +199,8 @@ def test_plain_networkx_and_geodataframes():
     net = wl.demo_network()
     back = wl.Network.from_geopandas(*net.to_geopandas())
     assert wl.Network(back.links.drop("geometry"), back.nodes, crs=back.crs) == net
+
+
+def test_lines_and_points_may_come_in_either_order():
+    links, nodes = wl.demo_network().to_geopandas()
+    assert wl.Network.from_geopandas(nodes, links) == wl.Network.from_geopandas(links, nodes)

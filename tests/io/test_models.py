@@ -39,6 +39,7 @@ def test_a_cost_of_zeros_is_no_travel_time(model):
     [
         (["10,30,1e9,0", "12,120,1e9,0"], None, "does not state its units"),
         (["10,30,1e9,0", "12,120,1e9,0", "14,,1e9,0"], KM, "no speed on 1 link, such as link 3"),
+        (["10,30,1e9,0.5", "12,120,1e9,2.5"], KM, "looks like a toll"),
         (["10,30,1e9,0", "12,120,1e9,2.5", "14,30,1e9,0"], KM, "looks like a toll"),
     ],
 )
@@ -147,6 +148,12 @@ def test_a_header_in_any_case_gives_the_cost_and_its_unit(file, header, value, m
     ("header", "values", "said"),
     [
         ("length,avg_speed_am", ("9,30", "9,50"), '"avg_speed_am" is not read'),
+        ("cost,travel_time", ("2.5,60", "1.5,90"), 'disagrees with "travel_time"'),
+        ("length_km,speed_limit_kph,avg_speed", ("1,60,20", "2,30,30"), '"avg_speed" is not read'),
+        ("length,minutes", ("9,", "9,3"), '"minutes" is blank on 1 link'),
+        ("length,V0PRT", ("9,30", "9,50"), "V0PRT"),
+        ("length_mi,maxspeed", ("1,30", "2,50"), "in mph"),
+        ("two_way", (1, 0), "two_way"),
         ("travel_dir", ("X", "Y"), "travel_dir"),
         ("cost", (0, 0), "0 on every link"),
         ("cost,cost_ba", ("1,5", "1,1"), '"cost_ba" is not used'),
@@ -156,6 +163,34 @@ def test_a_header_in_any_case_gives_the_cost_and_its_unit(file, header, value, m
 def test_a_column_that_could_matter_is_named(file, header, values, said):
     with pytest.warns(wl.InputWarning, match=said):
         wl.travel_times(wl.read_network(file(f"u,v,{header}\n1,2,{values[0]}\n2,3,{values[1]}\n")), [1])
+
+
+@pytest.mark.parametrize(
+    ("header", "value"), [("time", 2019), ("time", 1614000000), ("rebuild_cost", 5), ("SUF_DIR", "EXT")]
+)
+def test_other_columns_are_left_alone(file, header, value):
+    assert wl.travel_times(wl.read_network(file(f"u,v,length,{header}\n1,2,9,{value}\n")), [1])["time"][1] == 9
+
+
+def test_dtalite_s_columns_of_one_period_go_together():
+    periods = {"VDF_fftt": (1, 5), "VDF_cap": (1000, 500), "VDF_alpha": (1, 2), "VDF_beta": (1, 2)}
+    columns = {f"{name}{at}": [value] for name, values in periods.items() for at, value in enumerate(values, 1)}
+    net, trips = (
+        wl.Network({"source": [1], "target": [2]} | columns),
+        {"origin": [1], "destination": [2], "demand": [1000]},
+    )
+    assert wl.assign(net, trips, capacity="VDF_cap2").links["time"][0] == 45
+
+
+def test_rows_of_a_pair_that_a_year_tells_apart_are_named(file):
+    with pytest.warns(wl.InputWarning, match='whatever their "year"'):
+        wl.read_demand(file("o,d,year,trips\n1,2,2020,5\n1,2,2040,7\n"))
+
+
+def test_a_point_in_money_may_group_thousands(command, file):
+    links = file("u,v,price\n1,2,€20.000\n2,3,€500\n")
+    assert "thousands separator" in command("protect", links, "--price", "price")[2]
+    assert command("protect", links, "--budget", "€100.000")[0] == 2
 
 
 def test_a_time_limit_on_a_length_is_refused(command, file):

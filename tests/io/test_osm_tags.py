@@ -20,6 +20,8 @@ def has_detour(file, middle=None, **pairs):
         {"ice_road": "yes"},
         {"winter_road": "yes"},
         {"seasonal": "summer"},
+        {"access__conditional": "no @ (week 45-15)"},
+        {"access__conditional": "no @ (Nov 1 - Apr 30)"},
         {"motor_vehicle__conditional": "no @ (Nov-May)"},
         {"access__conditional": "no @ winter"},
     ],
@@ -39,6 +41,10 @@ def test_a_road_for_part_of_the_year_is_no_detour(file, tmp_path, pairs):
         ({"maxwidth": "1.2"}, False),
         ({"maxwidth": "2.2"}, True),
         ({"seasonal": "no"}, True),
+        *(
+            ({"motor_vehicle__conditional": f"no @ ({when})"}, True)
+            for when in ("Dec 25", "Sep-Jun Mo-Fr 08:00-08:30", "winter AND weight&gt;3.5", "2019 May-Oct")
+        ),
         ({"access__conditional": "no @ (22:00-06:00)"}, True),
         *(({"middle": {"barrier": kind}}, False) for kind in ("ditch", "tank_trap", "hedge", "bollard;block")),
         ({"middle": {"barrier": "kerb", "kerb": "raised"}}, False),

@@ -33,6 +33,13 @@ def closed(command, file):
         ("Link ID;STATUS\n12;Active\n13;Re-opened\n15;cancelled\n", [12], ""),
         ("link_id,is_open\n12,no\n13,yes\n", [12], ""),
         ("link_id,closed\n12,yes\n13,no\n15,\n", [12], ""),
+        ("link_id,status\n11,No closure\n12,Closure lifted\n13,Open - was closed\n15,not open\n", [15], ""),
+        ("link_id,status,closed\n12,closed,\n13,,\n", [12], ""),
+        ("link_id,status,closed\n12,open,yes\n", [12], "unclear"),
+        ("link_id,status\n12,closed southbound\n", [12], "unclear"),
+        ("link_id,Current Status\n12,closed\n13,open\n", [12, 13], '"Current Status" is not read'),
+        ("link_id,now\n12,closed\n13,open\n", [12, 13], '"now" is not read'),
+        ("link_id,carriageway\n12,NB\n", [12], '"carriageway" is not read'),
         ("link_id,state\n12,OR\n13,WA\n", [12, 13], ""),
         ("link_id,status\n12,lane closed\n13,open\n15,\n", [12, 15], "'lane closed'"),
         ("name,link_id,closed\n#3 Road,15,yes\nMill Road,11,no\n# a remark\n", [15], "starting with #"),
@@ -57,7 +64,9 @@ def test_a_list_s_columns_can_be_named(closed, file):
     assert closed("--close-list", table, "--closure-columns", "link_id=Nr,status=Lage")[0] == [12]
 
 
-@pytest.mark.parametrize("text", ["Dale Road, North,11", '11, "Dale Road, North"', "mill road,dale road, north"])
+@pytest.mark.parametrize(
+    "text", ["Dale Road, North,11", '11, "Dale Road, North"', "mill road,dale road, north", "11,\r\n15"]
+)
 def test_a_name_may_hold_a_comma(closed, text):
     assert closed("--close", text)[0] == [11, 15]
 

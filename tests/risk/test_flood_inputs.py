@@ -10,6 +10,7 @@ import rasterio.shutil
 import shapely
 import weaklink as wl
 from test_floods import EAST, STRAIGHT, UTM, raster, road
+from weaklink.io.return_periods import period_in
 
 
 def damages(events, net=None, **options):
@@ -51,6 +52,40 @@ def test_the_period_in_a_name(tmp_path, name, years):
     assert list(damages(raster(tmp_path / f"{name}.tif", [1, 0]))) == [years]
 
 
+@pytest.mark.parametrize(
+    ("years", "names"),
+    [
+        (100, "100rp_2050 100RP_30m antwerp2100_100yr warp30m_100yr 2050y_100yr RP2050_100yr 1-in-100 rp100_2"),
+        (1000, "rp1,000 rp1_000 1-in-1,000 rp1k"),
+        (12.5, "tide_rp12.5 rp12,5"),
+        (None, "rp2_5 rp10_rp100 antwerp_2050"),
+    ],
+)
+def test_a_name_gives_a_period_only_if_it_can_mean_one(years, names):
+    assert {name: period_in(f"{name}.tif") for name in names.split()} == dict.fromkeys(names.split(), years)
+
+
+def test_a_code_is_known_before_the_band_s_scale_and_a_unit_in_its_description(tmp_path):
+    path = banded(tmp_path / "a.tif", {"Water depth (cm)": [999, 200]})
+    with rasterio.open(path, "r+") as file:
+        file.scales = [0.5]
+    with pytest.warns(wl.InputWarning, match="--no-data 999"):
+        damages({10: path})
+    with pytest.warns(wl.InputWarning, match="no data along"):
+        assert damages({10: path}, no_data=999) == {10: 10}
+
+
+@pytest.mark.parametrize(
+    ("header", "price"), [("cost per mile (USD)", 160.9344), ("cost_kEUR_per_km", 0.1), ("EUR/100m", 10)]
+)
+def test_a_price_s_header_gives_its_unit(tmp_path, header, price):
+    events = {10: raster(tmp_path / "a.tif", [1, 0])}
+    with pytest.warns(wl.InputWarning, match="is multiplied by"):
+        assert damages(events, rebuild_cost={"class": ["*"], header: [price]}) == {10: 10}
+    with pytest.raises(wl.InputError, match="length of the whole road"):
+        damages(events, rebuild_cost={"class": ["*"], "cost (USD/lane-km)": [price]})
+
+
 def test_tiles_patterns_and_several_files(command, tmp_path):
     files = [
         banded(tmp_path / f"{side}_rp{years}.tif", {"depth": [depth * years / 100]}, east)
@@ -67,10 +102,14 @@ def test_bands_are_chosen_by_name_number_or_period(tmp_path):
     path = banded(tmp_path / "a.tif", {"rp10": [1, 0], "rp100": [1, 2]})
     assert damages(path) == damages({10: path, 100: path}) == {10: 10, 100: 30}
     assert damages({5: path}, layer="RP100") == damages({5: path}, layer=2) == {5: 30}
+    assert damages(path, layer="rp100") == {100: 30}
+    with pytest.warns(wl.InputWarning, match="no band or variable 'depth'"):
+        damages({5: banded(tmp_path / "c.tif", {"speed": [1, 0]})}, layer="depth")
     plain = banded(tmp_path / "b.tif", {"low": [1, 0], "high": [1, 2]})
     assert damages({10: plain, 100: plain}, layer={10: "low", 100: 2}) == {10: 10, 100: 30}
-    with pytest.raises(wl.InputError, match="band for each"):
-        damages({10: plain, 100: plain})
+    for layer in (None, "high"):
+        with pytest.raises(wl.InputError, match="band for each"):
+            damages({10: plain, 100: plain}, layer=layer)
 
 
 def test_a_variable_of_netcdf(tmp_path):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import polars as pl
 
-from weaklink.caveats import Caveat, gathered, warn
+from weaklink.caveats import Caveat, gathered
 from weaklink.network.model import Network, view_of
 from weaklink.plots import save_figure
 from weaklink.region.model import Region
@@ -78,9 +78,7 @@ def deliver_table(
     kind: str,
 ) -> bool:
     on_network = {"net": net, "weight": weight} if kind == "map" else {}
-    if plot and rows.is_empty():
-        warn(Caveat("nothing_to_draw", f"The result is empty, so {plot.name} is not drawn."))
-    draw = None if rows.is_empty() else partial(save_figure, plot, rows, kind=kind, **on_network)
+    draw = partial(save_figure, plot, rows, kind=kind, **on_network)
     return deliver(Bundle.of_table(name, rows, view_of(net)), output, as_json, draw)
 
 

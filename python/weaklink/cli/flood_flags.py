@@ -68,7 +68,7 @@ class FloodFlags:
     flood_column: str | None = None
     flood_layer: str | None = None
     flood_crs: str | None = None
-    depth_unit: Literal["m", "cm", "ft"] | None = None
+    depth_unit: Literal["m", "cm", "mm", "ft"] | None = None
     min_depth: float = 0
     closing_depth: float = 0.3
     curve: str | None = None
@@ -92,9 +92,7 @@ class FloodFlags:
         if self.flood_layer and re.match(r"[\d.]+=", self.flood_layer):
             layer = {_number(period): band for period, band in _pairs(self.flood_layer).items()}
         files: dict[float, dict[Path, None]] = {}
-        for period, path in (
-            one for text in self.flood for one in _maps(text, layer if isinstance(layer, str) else None)
-        ):
+        for period, path in (one for text in self.flood for one in _maps(text, layer)):
             files.setdefault(period, {})[path] = None
         maps: dict[float, IntoMap] = {
             period: [*own] if len(own) > 1 else next(iter(own)) for period, own in files.items()
@@ -147,7 +145,7 @@ def _is_like(word: str, earlier: str) -> bool:
     return has_period or re.match(r"[\d.]+=", word) is not None
 
 
-def _maps(text: str, layer: str | None) -> list[tuple[float, Path]]:
+def _maps(text: str, layer: str | dict[float, str | int] | None) -> list[tuple[float, Path]]:
     if given := re.fullmatch(r"([\d.]+)=(.+)", text):
         return [(_number(given[1]), path) for path in matching(given[2])]
     return [(period, path) for path in matching(text) for period in periods_of(path, layer)]

@@ -16,6 +16,7 @@ from weaklink.network.lookalikes import Lookalike, check_lookalikes
 from weaklink.network.traffic import Arcs
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
+from weaklink.wording import counted
 
 #: A weight that was not given: that of the network's own column, else 0.
 NO_WEIGHT = Default(0)
@@ -40,14 +41,17 @@ class ModelOptions(TypedDict, total=False):
 def delay_functions(view: NetworkView, arcs: Arcs, options: ModelOptions) -> NDArray[np.float64]:
     """For each arc: free time, b, capacity, power and fixed cost."""
     links, cost, capacity = view.links, options.get("cost", "cost"), options.get("capacity", "capacity")
+    chosen = capacity_column(view, capacity)
+    # DTALite has a set of columns for each period of demand.
+    period = re.fullmatch(r"vdfcap(\d*)", squashed(chosen or ""))
+    if cost == "cost" and period and period[1] not in ("", "1"):
+        cost = links.find(f"vdf_fftt{period[1]}") or cost
     if cost == "cost" and not links.find("cost"):
         cost = links.find("free_flow_time") or cost
     if cost_unit_of(view, cost) == LENGTH and cost == "cost" and "cost" not in links.headers:
         text = f"{links.label} has no travel time or speed, so each time here is a length, and routes are the shortest."
         warn(Caveat("cost_is_length", text, "Add a column travel_time, or speed."))
-    free, chosen = np.array(costs_each_way(view, cost)), capacity_column(view, capacity)
-    # DTALite has a set of columns for each period of demand.
-    period = re.fullmatch(r"vdfcap(\d*)", squashed(chosen or ""))
+    free = np.array(costs_each_way(view, cost))
     given = {"b": options.get("b"), "power": options.get("power")}
     columns = {
         name: _column(view, name, period[1] if period else "1") if one is None else one for name, one in given.items()
@@ -71,7 +75,11 @@ def _parameter(view: NetworkView, name: str, given: float | str) -> NDArray[np.f
     """A row for each direction."""
     if not isinstance(given, str):
         return np.full((2, view.link_count), number(name, given, 0, 1e100))
-    along = view.links.numbers(given).cast(pl.Float64).to_numpy()
+    values = view.links.parsed(given).cast(pl.Float64)
+    if blank := values.null_count():
+        text = f'{view.links.label}: "{given}" is blank on {counted(blank, "link")}, where {_USUAL[name]:g} is taken.'
+        warn(Caveat("no_delay_parameter", text, "Fill it in.", blank))
+    along = view.links.with_columns(values.fill_null(_USUAL[name])).numbers(given).to_numpy()
     return np.array([along, values_back(view, view.links.column(given).name, along)])
 
 
@@ -92,7 +100,8 @@ def _fixed(view: NetworkView, options: ModelOptions) -> NDArray[np.float64]:
 def _check_unread(view: NetworkView, options: ModelOptions, used: list[str]) -> None:
     """What the user has named is taken as a choice among the columns."""
     unread = []
-    if options.get("b") is None and options.get("power") is None:
+    has_period = squashed(options.get("capacity", "")).startswith("vdfcap")
+    if options.get("b") is None and options.get("power") is None and not has_period:
         remedy = f"If so, name the columns with {option('b')} and {option('power')}."
         unread.append(Lookalike(r"\b(?:alpha|beta|bpr|vdf ?(?:alpha|beta))\d*\b", "a parameter of delay", remedy))
     if options.get("capacity", "capacity") == "capacity":

@@ -14,6 +14,8 @@ from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError, require
 from weaklink.io.files import reading
 from weaklink.io.return_periods import period_in
+from weaklink.network.header_names import parts_of
+from weaklink.network.units import metres_in
 from weaklink.option_names import option
 from weaklink.wording import sample
 
@@ -28,7 +30,18 @@ class Band(NamedTuple):
     def unit(self) -> str:
         """As the file spells it, or empty."""
         tags = {key.lower(): value for key, value in (self.dataset.tags() | self.dataset.tags(self.number)).items()}
-        return str(self.dataset.units[self.number - 1] or tags.get("units") or tags.get("unit") or "").strip()
+        unit = str(self.dataset.units[self.number - 1] or tags.get("units") or tags.get("unit") or "").strip()
+        # As in "metres above ground", and in the description "Water depth (cm)".
+        short = (
+            re.split(r" \(| above ", unit)[0]
+            or parts_of(self.dataset.descriptions[self.number - 1] or "", metres_in).unit
+        )
+        return short if metres_in(short) else unit
+
+    def as_stored(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Before the band's scale and offset."""
+        scale, offset = self.dataset.scales[self.number - 1], self.dataset.offsets[self.number - 1]
+        return values if (scale, offset) == (1, 0) or not scale else np.round((values - offset) / scale, 6)
 
     def read(self, rows: Sequence[int], columns: Sequence[int]) -> NDArray[np.float64]:
         """With NaN for no data."""
@@ -67,10 +80,14 @@ def _variable(path: Path, layer: str | None, period: float | None) -> Iterator[t
 @contextmanager
 def open_band(path: Path, layer: str | None, period: float | None) -> Iterator[Band]:
     """``layer`` is a variable, or a band's name or number. A variable with bands is written as ``depth:2``."""
-    name, _, inner = (layer or "").rpartition(":") if ":" in (layer or "") else (layer, "", "")
+    name, inner = _parted(layer)
     with _variable(path, name, period) as (dataset, left):
         names, layer = _band_names(dataset), inner or left
         at = 0 if dataset.count == 1 else _choice(names, layer, period)
+        if dataset.count == 1 and layer is not None and _choice(names, layer, None) is None:
+            own = dataset.tags(1).get("NETCDF_VARNAME", names[0])
+            text = f"{path.name} has no band or variable {layer!r}, so its only one, {own!r}, is used."
+            warn(Caveat("layer_not_used", text, "Check that it is the right file."))
         if at is None and (layer is not None or (period is not None and any(map(period_in, names)))):
             wanted = f"for {period:g} years" if layer is None else repr(layer)
             raise InputError(f"{path} has no band {wanted}. Choose from {sample(names, 20)} with {option('layer')}.")
@@ -87,9 +104,18 @@ def periods_of_bands(path: Path, layer: str | None) -> list[float]:
     with reading(path, "a raster", require("rasterio", "geo").errors.RasterioError), open_dataset(path) as whole:
         names = [] if whole.count or layer else _variable_names(whole)
     if not any(map(period_in, names)):
-        with _variable(path, layer, None) as (dataset, _):
+        variable, band = _parted(layer)
+        with _variable(path, variable, None) as (dataset, left):
             names = _band_names(dataset)
+        if (chosen := band or left) and (at := _choice(names, chosen, None)) is not None:
+            names = [names[at]]
+        names = names if any(map(period_in, names)) else [layer or ""]
     return list(filter(None, map(period_in, names)))
+
+
+def _parted(layer: str | None) -> tuple[str | None, str]:
+    name, _, band = (layer or "").rpartition(":")
+    return (name, band) if name else (layer, "")
 
 
 def _variable_names(dataset: Any) -> list[str]:

@@ -9,29 +9,36 @@ import polars as pl
 
 from weaklink.caveats import Caveat, Origin
 from weaklink.errors import InputError
-from weaklink.io.closure_records import check_own_numbers
+from weaklink.io.closure_records import UNREAD_DIRECTION, check_own_numbers
 from weaklink.io.files import extension
 from weaklink.io.reading import Reading
 from weaklink.io.tables.cells import SPREADSHEETS, is_parquet, parse_cells
-from weaklink.io.tables.headers import CLOSURES
+from weaklink.io.tables.headers import CLOSURES, end_pairs
 from weaklink.io.tables.reader import read_table, renamed, typed
 from weaklink.io.tables.text import read_utf8
-from weaklink.network.directions import COMPASS, DIRECTION_WORDS
+from weaklink.network.directions import COMPASS, DIRECTION_WORDS, direction_word
 from weaklink.network.header_names import squashed
 from weaklink.network.ids import Id
 from weaklink.network.lookalikes import Lookalike, check_lookalikes
-from weaklink.network.status import STATUS_NAMES, holds_now
+from weaklink.network.status import DATE, STATUS_NAMES, holds_now, may_say_open, says_open
 from weaklink.network.table import Table
 from weaklink.option_names import about, option
 from weaklink.wording import counted, sample
 
+_DIRECTION_NAMES = ("direction", "dir", "directions", "closed_direction", "direction_closed", "travel_direction")
 _UNREAD = (
     Lookalike(
         r"^(?:start|end|from|until|reopen\w*)\b.*\b(?:date|time)$|^date\b|^(?:end|until|reopened)$",
         "when each closure holds, while here every row counts",
         "Keep only the rows that hold together, or replay them with weaklink history.",
-        lambda values: bool(values.str.contains(r"\d[-./]\w+[-./]\d").any()),
+        lambda values: bool(values.str.contains(DATE).any()),
     ),
+)
+_UNREAD_STATUS = Lookalike(
+    r"\b(?:status|state|condition|closed|closure|blocked|open|passable|impact)\b",
+    "which roads are open, while here every row is closed",
+    "",
+    may_say_open,
 )
 
 
@@ -78,36 +85,47 @@ def _rows(path: Path, header: str, lines: list[str], hashed: Collection[str], ho
 
 
 def _closed_rows(table: Table, how: Reading) -> Table:
-    """A row that does not say whether its road is closed counts as closed."""
+    """A row counts as closed unless it says that its road is open, and nowhere that it is closed."""
     chosen = how.columns.get("status", ...)
-    columns = dict.fromkeys(filter(None, map(table.find, STATUS_NAMES))) if chosen is ... else ["status"] * bool(chosen)
-    is_open, is_closed, told = pl.repeat(False, len(table.frame), eager=True), pl.Series([False]), None
+    columns = (
+        [*dict.fromkeys(filter(None, map(table.find, STATUS_NAMES)))] if chosen is ... else ["status"] * bool(chosen)
+    )
+    is_open = is_closed = is_unticked = pl.repeat(False, len(table.frame), eager=True)
+    told = None
     for column in columns:
-        said = holds_now(table, column)
-        if squashed(column) in ("closed", "isclosed"):
-            # Such a column is often ticked only where it holds.
-            said = said.zip_with(table.column(column).is_not_null(), pl.Series([False]))
+        said, cells = holds_now(table, column), table.column(column).cast(pl.String)
+        # Such a column is often ticked only where it holds.
+        if squashed(column) in ("closed", "isclosed") and not cells.str.contains(DATE).any():
+            is_unticked = cells.is_null()
         is_open, is_closed = is_open | ~said.fill_null(True), is_closed | said.fill_null(False)
         told = told or (column if said.count() or squashed(column) != "state" else None)
-    if told and (is_unclear := ~is_open & ~is_closed).any():
+    is_open |= is_unticked & ~is_closed
+    if told and (is_unclear := is_open == is_closed).any():
         words = sample(table.column(told).cast(pl.String).fill_null("").filter(is_unclear).unique(maintain_order=True))
         text = (
-            f'{table.label}: on {counted(int(is_unclear.sum()), "row")}, "{table.headers.get(told, told)}" is {words}, '
-            "which is taken as closed."
+            f"{table.label}: the status is unclear on {counted(int(is_unclear.sum()), 'row')} "
+            f'("{table.headers.get(told, told)}" is {words}), and is taken as closed.'
         )
         how.notes.warn(Caveat("status_unclear", text, "Write closed or open.", int(is_unclear.sum())))
-    return table.filter(~is_open)
+    if chosen is ...:
+        unread = _UNREAD_STATUS._replace(remedy=f"If it does, pass {option('columns', {'status': '...'})}.")
+        anywhere = unread._replace(pattern=f"^(?!.*{unread.pattern})", matters=says_open)
+        check_lookalikes(table, [unread, anywhere], columns, how.notes.warn)
+    return table.filter(~is_open | is_closed)
 
 
 def _with_directions(table: Table, how: Reading) -> list[Id]:
+    """Where the rows are those of the network, with their ends, a direction is the link's and not the closure's."""
     links: list[Id] = table.ids("link_id").to_list()
-    named = how.columns.get("direction", ...)
-    column = table.find("direction", "dir", "closed_direction", "directions") if named is ... else named and "direction"
+    if "direction" in how.columns:
+        column = how.columns["direction"] and "direction"
+    else:
+        column = None if any(end_pairs(table.frame.columns)) else table.find(*_DIRECTION_NAMES)
+        remedy = f"If it does, pass {option('columns', {'direction': '...'})}."
+        check_lookalikes(table, [UNREAD_DIRECTION._replace(remedy=remedy)], [column], how.notes.warn)
     if not column:
         return links
-    signs = {"": "both", "0": "both", "1": "forward", "-1": "backward"}
-    cells = table.column(column).cast(pl.String).str.strip_chars().str.strip_suffix(".0").fill_null("")
-    words = [signs.get(cell, squashed(cell)) for cell in cells]
+    words = [direction_word(cell) for cell in table.column(column).cast(pl.String)]
     table.refuse(
         column,
         pl.Series([word not in DIRECTION_WORDS and word not in COMPASS for word in words], dtype=pl.Boolean),

@@ -12,12 +12,13 @@ from weaklink.io.files import PathLike, existing, is_path
 from weaklink.io.reading import Reading
 from weaklink.io.tables.headers import HISTORY
 from weaklink.io.tables.reader import read_table, renamed
-from weaklink.network.header_names import squashed, words_of
+from weaklink.network.directions import any_is_one_way
+from weaklink.network.header_names import parts_of, squashed, words_of
 from weaklink.network.lookalikes import Lookalike, check_lookalikes
-from weaklink.network.status import ONE_DIRECTION, STATUS_NAMES
+from weaklink.network.status import CALLED_OFF, PARTLY, STATUS_NAMES, holds_now
 from weaklink.network.table import IntoTable, Table
 from weaklink.option_names import about, option
-from weaklink.wording import counted
+from weaklink.wording import counted, sample
 
 _DAY = timedelta(days=1)
 # Databases write a far day for a closure that has no end.
@@ -39,7 +40,13 @@ _CLOCK_NAMES = {
         "time_opened",
     ),
 }
-_NEVER_CLOSED = r"(?i)^\s*(?:cancell?ed|withdrawn|postponed|rejected|void)\s*$"
+_CLOCK = r"(?i)\d[:h]\d\d|\d ?[ap]\.?m"
+UNREAD_DIRECTION = Lookalike(
+    r"\b(?:dir|directions?|carriageway|bound|heading)\b",
+    "closures of one direction, which count here for both",
+    "",
+    any_is_one_way,
+)
 
 
 class Spells(NamedTuple):
@@ -58,14 +65,13 @@ def read_spells(closures: PathLike | IntoTable, how: Reading, day_first: bool | 
             table = renamed(Table.of(closures, "closures"), HISTORY, how)
         if table.frame.is_empty():
             raise InputError(f"{table.name} has no closures. Give a row for each, with link_id, start and end.")
-        table = _without_cancelled(table, how)
+        table = _that_held(_with_their_day(table), how)
         clocks = {name: _clock_column(table, name, how) for name in _CLOCK_NAMES}
         _check_unread(table, how, list(clocks.values()))
     last = "end" if "end" in table else "start"
     first_text, last_text = (_text(table, name, clocks[name]) for name in ("start", last))
     if last == "start" and clocks["end"]:
         last_text = _text(table, "start", clocks["end"])
-    last_text = last_text.set(last_text.str.contains(_NO_END).fill_null(False), None)
     table.refuse("start", first_text.is_null(), "it is empty. Give the day or time at which the road closed.")
     (starts, _, start_zones), (ends, has_clock, end_zones) = moments(table, [first_text, last_text], day_first)
     table.refuse("start", starts >= _NEVER, "{value} is too far in the future. Correct it.")
@@ -74,7 +80,8 @@ def read_spells(closures: PathLike | IntoTable, how: Reading, day_first: bool | 
     if zoned.any() and not zoned.all():
         raise InputError(f"{table.name}: only some of its times have a time zone. Give one to all, or to none.")
     # A spreadsheet keeps a day as its midnight.
-    are_days = (pl.concat([starts, ends]).drop_nulls().dt.time() == time()).all() and not any(clocks.values())
+    are_days = (pl.concat([starts, ends]).drop_nulls().dt.time() == time()).all()
+    are_days &= not any(clocks.values()) and not last_text.str.contains("24:00").any()
     if last == "start" and not clocks["end"]:
         if not are_days:
             raise InputError(f"{table.name} has times but no column end. Add one, or give a row for each day closed.")
@@ -91,7 +98,22 @@ def _cells(table: Table, column: str) -> pl.Series:
     values = table.column(column)
     if values.dtype.is_nested() or values.dtype in (pl.Object, pl.Binary, pl.Duration):
         raise InputError(f'{table.name}, column "{column}": it must hold dates or text, not {values.dtype}.')
-    return values.cast(pl.String).str.strip_chars().replace("", None)
+    text = values.cast(pl.String).str.strip_chars().replace("", None)
+    return text.set(text.str.contains(_NO_END).fill_null(False), None)
+
+
+def _with_their_day(table: Table) -> Table:
+    """Where the start and the end are bare times, and the day has a column of its own."""
+    if (day := table.find("date", "day")) is None:
+        return table
+    for name in (name for name in ("start", "end") if name in table):
+        if (times := _cells(table, name)).str.contains(r"^\d\d?:\d\d").all():
+            table = table.with_columns((_as_days(_cells(table, day)) + " " + times).alias(name))
+    return table
+
+
+def _as_days(text: pl.Series) -> pl.Series:
+    return text.str.replace(r"[ T]00:00(?::00(?:\.0+)?)?$", "")
 
 
 def _text(table: Table, column: str, clock: str | None) -> pl.Series:
@@ -101,8 +123,7 @@ def _text(table: Table, column: str, clock: str | None) -> pl.Series:
     # A spreadsheet keeps a time of day on its first day.
     times = _cells(table, clock).str.replace(r"^(?:1899|1900|1904|1970)-\d\d-\d\d[ T]", "")
     times = times.str.replace(r"^(\d{1,2})\.?(\d\d)$", "$1:$2")
-    days = days.str.replace(r"[ T]00:00(?::00(?:\.0+)?)?$", "")
-    return (days + " " + times).fill_null(days)
+    return (_as_days(days) + " " + times).fill_null(_as_days(days))
 
 
 def _clock_column(table: Table, end: str, how: Reading) -> str | None:
@@ -111,28 +132,43 @@ def _clock_column(table: Table, end: str, how: Reading) -> str | None:
     if own in how.columns:
         return how.columns[own] and own
     found = table.find(*_CLOCK_NAMES[end])
-    if found is None or found in table.headers.values() or not _cells(table, found).count():
+    if found is None or found in table.headers.values() or parts_of(found).unit:
+        return None
+    # Under such a header there may as well be a duration.
+    if table.frame.schema[found] not in (pl.String, pl.Time, pl.Datetime):
+        return None
+    if not (times := _cells(table, found)).count() or not times.str.contains(rf"{_CLOCK}|^\d{{4}}$").all():
         return None
     has_times = end in table and _cells(table, end).str.replace(r"00:00(?::00.*)?$", "").str.contains(":").any()
     return None if has_times else found
 
 
-def _without_cancelled(table: Table, how: Reading) -> Table:
-    """Whatever else its status is today, a closure held between its dates."""
+def _that_held(table: Table, how: Reading) -> Table:
+    """A closure with an end held between its dates, whatever its status is today. A row for one day says how it was."""
     column = how.columns["status"] and "status" if "status" in how.columns else table.find(*STATUS_NAMES)
-    if column is None or not (is_void := _cells(table, column).str.contains(_NEVER_CLOSED).fill_null(False)).any():
+    if not column:
         return table
+    text = table.column(column).cast(pl.String).str.strip_chars().str.to_lowercase()
+    is_void = text.str.contains(CALLED_OFF) if "end" in table else ~holds_now(table, column)
+    is_void, keep = is_void.fill_null(False), f"To keep them, pass {option('columns', {'status': None})}."
     if is_void.all():
-        raise InputError(f'{table.name}: by the column "{column}", every closure was called off. Give some that held.')
-    text = f'{table.label}: left out {counted(int(is_void.sum()), "closure")} that "{column}" says was called off.'
-    warn(
-        Caveat("rows_left_out", text, f"To keep them, pass {option('columns', {'status': None})}.", int(is_void.sum()))
-    )
+        raise InputError(f'{table.name}: by the column "{column}", no road was closed. {keep}')
+    if count := int(is_void.sum()):
+        said = f'{table.label}: left out {counted(count, "row")} that "{column}" says was open or called off.'
+        warn(Caveat("rows_left_out", said, keep, count))
+    is_doubtful = text.str.contains(PARTLY) & holds_now(table, column).is_null()
+    if "closed" in words_of(column):
+        is_doubtful |= ~holds_now(table, column)
+    if len(words := text.filter(is_doubtful & ~is_void)):
+        said = f'{table.label}: on {counted(len(words), "row")}, "{column}" is {sample(words.unique().sort())}.'
+        warn(
+            Caveat("status_unclear", f"{said} Each counts as a whole closure.", "Remove any that was none.", len(words))
+        )
     return table.filter(~is_void)
 
 
 def _check_unread(table: Table, how: Reading, clocks: list[str | None]) -> None:
-    unread = [Lookalike(r"\b(?:dir|direction)\b", "closures of one direction, which count here for both", "", _one_way)]
+    unread = [UNREAD_DIRECTION]
     for end, words in (("start", "start|from|begin|closed"), ("end", "end|to|until|reopen(?:ed)?")):
         if f"{end}_time" not in how.columns and clocks[end == "end"] is None:
             remedy = f"If so, name it with {option('columns', {f'{end}_time': '...'})}."
@@ -142,10 +178,6 @@ def _check_unread(table: Table, how: Reading, clocks: list[str | None]) -> None:
         unread.append(Lookalike(r"\b(?:duration|days|hours|end|until|re ?open\w*)\b", "how long closures last", remedy))
     check_lookalikes(table, unread, clocks)
     check_own_numbers(table, how)
-
-
-def _one_way(values: pl.Series) -> bool:
-    return bool(values.str.contains(ONE_DIRECTION).any())
 
 
 def check_own_numbers(table: Table, how: Reading) -> None:

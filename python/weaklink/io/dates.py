@@ -122,6 +122,8 @@ def _time(clock: re.Match[str]) -> timedelta:
         hour = hour % 12 + 12 * (clock["half"] == "p")
     offset = re.search(r"([+-])(\d\d?):?(\d\d)?$", clock["zone"])
     ahead = 0 if offset is None else int(f"{offset[1]}1") * (60 * int(offset[2]) + int(offset[3] or 0))
+    if abs(ahead) > 14 * 60:
+        raise ValueError
     return timedelta(hours=hour, minutes=minute - ahead, seconds=second)
 
 
@@ -139,7 +141,7 @@ def _days(text: str) -> dict[str, tuple[int, int, int]]:
     elif names:
         own = ["mdy"] if names == [0] else ["dmy"] if names == [1] else []
     else:
-        own = ["dmy", "mdy"] + ["ymd"] * (len(parts[2]) < 3)
+        own = ["dmy", "mdy"] + ["ymd"] * (len(parts[2]) < 3 and "-" in text)
     days = {order: day for order in own if (day := _day(*(parts[order.index(part)] for part in "ymd")))}
     return dict.fromkeys(_ORDERS, days[own[0]]) if len(own) == 1 and days else days
 

@@ -19,12 +19,16 @@ from weaklink.io.tables.headers import DEMAND, chosen_columns
 from weaklink.io.tables.reader import renamed, typed
 from weaklink.io.zone_demand import on_zone_nodes
 from weaklink.network import ids
+from weaklink.network.demand import zone_labels
 from weaklink.network.table import Table
 from weaklink.option_names import option
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted, sample
 
 _PERIOD_NAMES = ("period", "time_period", "demand_period", "time_of_day", "tod", "peak", "hour", "interval")
+# A column with more values than the quarter hours of a day numbers the trips.
+_MOST_PERIODS = 96
+_COUNTS = ("demand", *DEMAND.names["demand"].split())
 
 
 @fork_safe
@@ -79,7 +83,7 @@ def demand_from(
         table = read_omx(source, matrix or (None if period is None else str(period)), lookup, how.notes)
     else:
         table = _read_table(source, period, how)
-        if nodes is None or not nodes.find("zone_id"):
+        if nodes is None or zone_labels(nodes) is None:
             nodes = gmns.read_zones(source.parent, how)
         table = table if nodes is None else on_zone_nodes(table, nodes, how.notes)
     origin, destination = ids.alike(table.ids("origin"), table.ids("destination"))
@@ -91,6 +95,21 @@ def demand_file(folder: Path) -> Path | None:
     return tntp.find(folder, "trip") or gmns.find(folder, "demand.csv")
 
 
+def _check_repeats(table: Table, how: Reading) -> None:
+    """Rows for one pair are added up, though a year or a mode may tell them apart."""
+    pairs = table.frame.select("origin", "destination")
+    others = [column for column in table.frame.drop(DEMAND.names, strict=False) if not column.dtype.is_nested()]
+    if "period" in how.columns or not others or (count := pairs.n_unique()) == len(pairs):
+        return
+    for column in others:
+        if column.n_unique() <= _MOST_PERIODS and pairs.with_columns(column).n_unique() > count:
+            values = sample(column.unique().sort())
+            text = f'{table.label}: the rows of a pair are added up, whatever their "{column.name}" ({values}).'
+            remedy = f"For one alone, pass {option('columns', {'period': column.name})} and {option('period')}."
+            how.notes.warn(Caveat("periods_added", text, remedy, column.n_unique()))
+            return
+
+
 def _of_period(table: Table, period: str | int | None, how: Reading) -> Table:
     column = how.columns["period"] and "period" if "period" in how.columns else table.find(*_PERIOD_NAMES)
     if column is None:
@@ -99,6 +118,7 @@ def _of_period(table: Table, period: str | int | None, how: Reading) -> Table:
                 f"{table.name} has no column of periods, and none called {period!r}. Name one with "
                 f"{option('columns', {'period': '...'})}."
             )
+        _check_repeats(table, how)
         return table
     labels = ids.normalised(table.frame[column]).cast(pl.String).str.strip_chars()
     periods = labels.unique(maintain_order=True).drop_nulls()
@@ -107,7 +127,8 @@ def _of_period(table: Table, period: str | int | None, how: Reading) -> Table:
             text = f'{table.label}: the trips of {len(periods):,} periods are added up ("{column}": {sample(periods)}).'
             how.notes.warn(Caveat("periods_added", text, f"For one alone, pass {option('period')}.", len(periods)))
         return table
-    if not (is_chosen := labels.str.to_lowercase().eq_missing(str(period).strip().lower())).any():
+    wanted = str(period).strip().lower().lstrip("0")
+    if not (is_chosen := labels.str.to_lowercase().str.strip_chars_start("0").eq_missing(wanted)).any():
         raise InputError(f'{table.name} has no period {period!r} in "{column}". Choose from {sample(periods, 24)}.')
     return table.filter(is_chosen)
 
@@ -124,9 +145,7 @@ def _read_table(path: Path, period: str | int | None, how: Reading) -> Table:
             f"{path} has no header. Give a square table zone ids above and beside it, or a long one column names."
         )
     if period is not None and not cells.find(*_PERIOD_NAMES) and not {"period", "demand"} & set(how.columns):
-        wide = cells.find(
-            str(period), *(name for word in ("trips", "demand") for name in (f"{word}_{period}", f"{period}_{word}"))
-        )
+        wide = cells.find(str(period), *(name for word in _COUNTS for name in (f"{word}_{period}", f"{period}_{word}")))
         if wide:
             how, period = replace(how, columns={**how.columns, "demand": wide}), None
     table = _of_period(typed(renamed(cells, DEMAND, how), DEMAND), period, how)

@@ -61,6 +61,10 @@ def note_written(path: Path) -> None:
     _written.add(_identity(path))
 
 
+def guard_even_if_written(paths: Iterable[Path]) -> None:
+    _written.difference_update(map(_identity, paths))
+
+
 def allow_replacing(paths: Iterable[Path]) -> None:
     """In a program only."""
     _read.difference_update(map(_identity, paths))

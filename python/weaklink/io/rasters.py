@@ -18,6 +18,7 @@ from weaklink.io.bands import Band, open_band, open_dataset
 from weaklink.io.files import PathLike, existing, extension, head, is_path, is_pattern, matching
 from weaklink.io.reading import Reading
 from weaklink.io.tables.cells import is_own_table
+from weaklink.network.units import metres_in
 from weaklink.option_names import option
 from weaklink.wording import counted
 
@@ -189,8 +190,8 @@ def _corner(band: Band, first: Band) -> NDArray[np.int64]:
         return np.zeros(2, np.int64)
     size = np.array([[0, 0], [band.dataset.width, 0], [0, band.dataset.height]], float)
     offsets = _applied(~first.dataset.transform, _applied(band.dataset.transform, size)) - size
-    corner = offsets[0].round()
-    if band.dataset.crs != first.dataset.crs or band.unit != first.unit or not abs(offsets - corner).max() < 0.05:
+    corner, units = offsets[0].round(), [metres_in(one.unit) or one.unit for one in (band, first)]
+    if band.dataset.crs != first.dataset.crs or units[0] != units[1] or not abs(offsets - corner).max() < 0.05:
         raise InputError(
             f"{first.path} and {band.path} differ in their CRS, cells or unit, and so are no tiles of one map. If they "
             "are, join them with gdalbuildvrt or gdalwarp, and give that file."

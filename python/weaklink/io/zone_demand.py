@@ -6,8 +6,8 @@ import polars as pl
 
 from weaklink.caveats import Caveat, Notes
 from weaklink.io.roads.model_columns import centroids
-from weaklink.io.roads.streets import as_text
 from weaklink.network import ids
+from weaklink.network.demand import zone_labels
 from weaklink.network.table import Table
 
 _NEARLY_ALL = 0.9
@@ -15,10 +15,10 @@ _NEARLY_ALL = 0.9
 
 def on_zone_nodes(trips: Table, nodes: Table, notes: Notes) -> Table:
     """Where the headers speak of zones, and the nodes have a ``zone_id``."""
-    column = nodes.find("zone_id")
-    if not re.search("zone|taz", trips.headers.get("origin", "").lower()) or column is None:
+    zone = zone_labels(nodes)
+    if not re.search("zone|taz", trips.headers.get("origin", "").lower()) or zone is None:
         return trips
-    zone, is_centroid = ids.from_text(as_text(nodes, column).replace(["NaN", "nan"], None)), centroids(nodes)
+    is_centroid = centroids(nodes)
     if zone.is_null().all() or (not is_centroid.any() and _zones_are_nodes(nodes, zone, trips)):
         return trips
     zones = pl.DataFrame([nodes.ids("node_id"), zone.alias("zone")])

@@ -14,9 +14,9 @@ from weaklink.option_names import option
 from weaklink.wording import counted, sample
 
 #: A link column: true where, as in GMNS, the capacity is that of a lane.
-PER_LANE = "capacity_per_lane"
+PER_LANE = "is_capacity_per_lane"
 # DTALite's is that of the whole link in the first period of demand, and so says more than GMNS's own.
-_NAMES = ("vdf_cap1", "vdf_cap", "capacity", "cap", "link_capacity", "lane_capacity")
+_NAMES = ("vdf_cap1", "vdf_cap", "capacity", "cap", "link_capacity", "lane_capacity", "capacity_per_lane")
 
 
 def capacity_column(view: NetworkView, capacity: str = "capacity") -> str | None:
@@ -51,7 +51,10 @@ def _lanes(view: NetworkView, column: str, *, is_named: bool) -> NDArray[np.floa
     links = view.links
     says_so = re.search(r"(?i)lane|/ln\b|phpl", column) is not None and not is_named
     as_gmns = not is_named and column == links.find("capacity") and (PER_LANE in links or links.find("free_speed"))
-    if not (says_so or as_gmns) or (lanes := links.find("lanes", "number_of_lanes", "num_lanes")) is None:
+    if (
+        not (says_so or as_gmns)
+        or (lanes := links.find("lanes", "number_of_lanes", "num_lanes", "n_lanes", "lane_count")) is None
+    ):
         return np.ones(view.link_count)
     along = links.parsed(lanes).cast(pl.Float64).fill_null(1).to_numpy()
     both = np.array([along, values_back(view, lanes, along)]).clip(1)

@@ -33,7 +33,8 @@ SPEED_NAMES = (
 UNREAD_TIMES = (
     Lookalike(
         r"\b(?:\w*speed\w*|spd|kph|kmh|mph|\w*travel ?time|free flow time|fftt\d?"
-        r"|duration|minutes|seconds|cost|impedance)\b",
+        r"|duration|minutes|seconds|impedance|[vt]0(?:prt\w*)?|(?:travel|time|gen\w*) cost)\b"
+        r"|^cost\b(?! (?:of|per|to|re))",
         "a speed or a travel time, so the cost of a link is no time",
         f"Call it travel_time, or speed beside a length; or pass {option('columns', {'cost': '...'})}.",
     ),

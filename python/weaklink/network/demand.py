@@ -96,10 +96,9 @@ class Demand(Portable):
 
 def on_centroids(view: NetworkView, trips: Table) -> Table:
     """Ends that all name a zone with one node, but are not all such nodes themselves, are taken for the zones."""
-    column = view.nodes.find("zone_id")
-    if column is None or "origin" not in trips or "destination" not in trips or trips.frame.is_empty():
+    zone = zone_labels(view.nodes)
+    if zone is None or "origin" not in trips or "destination" not in trips or trips.frame.is_empty():
         return trips
-    zone = ids.from_text(view.nodes.frame[column].cast(pl.String).replace(["NaN", "nan"], None))
     zones = pl.DataFrame([view.node_ids, zone.alias("zone")])
     zones = (zones if view.through.all() else zones.filter(~view.through)).drop_nulls("zone")
     ends = pl.concat(ids.alike(trips.ids("origin"), trips.ids("destination")))
@@ -109,7 +108,7 @@ def on_centroids(view: NetworkView, trips: Table) -> Table:
         return trips
     if (ids.positions(view.node_ids, ends) >= 0).all():
         text = f"The ends of the trips could be nodes or zones. They are taken as the zones of {view.nodes.label}."
-        warn(Caveat("ends_are_zones", text, f'If they are nodes, rename its column "{column}".'))
+        warn(Caveat("ends_are_zones", text, f'If they are nodes, rename its column "{zone.name}".'))
     origins, destinations = (zones["node_id"].gather(half) for half in np.split(rows, 2))
     return trips.with_columns(origins.alias("origin"), destinations.alias("destination"))
 
@@ -142,3 +141,12 @@ def pairs(demand: IntoDemand, known: pl.Series, where: str) -> Pairs:
             )
         )
     return Pairs(origins, destinations, np.ones(len(origins)))
+
+
+def zone_labels(nodes: Table) -> pl.Series | None:
+    """The zone that each node lies in or stands for. Models write 0 or -1 on the nodes that have none."""
+    if (column := nodes.find("zone_id", "taz", "taz_id")) is None or nodes.frame[column].dtype.is_nested():
+        return None
+    zones = ids.from_text(nodes.frame[column].cast(pl.String).replace(["NaN", "nan"], None))
+    is_none = zones.cast(pl.String).is_in(["0", "-1"]).fill_null(False) & zones.is_duplicated()
+    return zones.set(is_none, None) if (zones.filter(~is_none).drop_nulls().is_unique()).all() else zones

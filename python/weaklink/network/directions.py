@@ -6,7 +6,7 @@ import polars as pl
 
 from weaklink.geometry.wkb import reversed_wkb
 from weaklink.network import ids
-from weaklink.network.header_names import way_back
+from weaklink.network.header_names import squashed, way_back
 from weaklink.network.table import Table
 
 #: By squashed word: 1 from source to target, -1 the other way, and 0 for both.
@@ -22,6 +22,17 @@ COMPASS = {
     for name, step in (("north", (0, 1)), ("east", (1, 0)), ("south", (0, -1)), ("west", (-1, 0)))
     for word in (name, f"{name}bound", name[0], f"{name[0]}b")
 }
+_SIGNS = {"": "both", "0": "both", "1": "forward", "-1": "backward"}
+
+
+def direction_word(cell: str | None) -> str:
+    """Squashed, with a word for a sign."""
+    text = (cell or "").strip().removesuffix(".0")
+    return _SIGNS.get(text, squashed(text))
+
+
+def any_is_one_way(cells: pl.Series) -> bool:
+    return any(DIRECTION_WORDS.get(direction_word(cell)) != 0 for cell in cells)
 
 
 def reversed_where(links: Table, turned: pl.Series) -> Table:

@@ -135,3 +135,7 @@ def as_drawn(links: Table) -> Table:
     return links.with_columns(
         target.zip_with(turned, source).alias("source"), source.zip_with(turned, target).alias("target")
     )
+
+
+def are_points(frame: Any) -> bool:
+    return hasattr(frame, "geom_type") and len(frame) > 0 and bool((frame.geom_type == "Point").all())

@@ -51,4 +51,5 @@ def check_lookalikes(
 
 
 def _filled(column: pl.Series) -> pl.Series:
+    column = column.to_physical() if column.dtype == pl.Duration else column
     return column.unique().cast(pl.String).str.strip_chars().str.to_lowercase().replace("", None).drop_nulls()

@@ -143,12 +143,14 @@ class Network:
         tolerance: float | None = None,
         split_crossings: bool = False,
     ) -> Network:
-        """A network from GeoDataFrames of lines and, optionally, points.
+        """A network from GeoDataFrames of lines and, optionally, points, in either order.
 
         The ends are ``source`` and ``target``, or ``u`` and ``v`` as in OSMnx. Lines with neither are joined as
         `read_network` joins them. The edges of a directed OSMnx graph have a row for each direction of a street, and
         are always taken as arcs, as `from_networkx` takes the graph.
         """
+        if nodes is not None and exchange.are_points(links) and not exchange.are_points(nodes):
+            links, nodes = nodes, links
         table, crs = exchange.from_geopandas(links, "links", {"u": "source", "v": "target"}), crs_name(links.crs)
         notes, points = Notes(), None
         if "source" not in table or "target" not in table:

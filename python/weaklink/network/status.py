@@ -10,19 +10,23 @@ NOT_OPEN = (
     r"\b(?:closed?|closure|blocked|impassable|shut|not (?:open|built|passable)|unbuilt|construction|planned|proposed|"
     r"abandoned|disused|demolished|gesperrt|ferm[ée]e?|cerrad[oa]|chius[oa])\b"
 )
+CALLED_OFF = r"^(?:closure )?(?:cancell?ed|withdrawn|postponed|rejected|void)$"
 _OPEN = (
-    r"^(?:(?:road |now |fully |all.lanes.)?(?:re-?)?open(?:ed)?(?: to traffic| again)?|clear(?:ed)?|passable|lifted|"
-    r"ended|resolved|finished|completed|cancell?ed|archived|expired|inactive|not closed|offen|frei|ouverte?|"
-    r"abiert[oa]|apert[oa])$"
+    r"^(?:(?:road |now |fully |all.lanes.)?(?:re-?)?open(?:ed)?(?: to traffic| again| after .*| ?[-(] ?(?:was|con).*)?|"
+    r"(?:closure )?(?:clear(?:ed)?|lifted|ended|removed|resolved|finished|completed|archived|expired)|passable|"
+    rf"inactive|no(?:t| longer) closed|no closures?|offen|frei|ouverte?|abiert[oa]|apert[oa])$|{CALLED_OFF}"
 )
+#: Beside a word for closed, these leave it in doubt whether the whole road is, and now.
+PARTLY = (
+    r"part|lane|shoulder|planned|proposed|scheduled|future|hgv|truck|lorr|heavy|bound\b|\b[nsew]b\b|direction|night|"
+    r"lifted|cancel|\bno\b|\bwas\b|(?:^|[^t] )(?:re-?)?open"
+)
+DATE = r"\d[-./]\w+[-./]\d"
 #: The names of the column in a list of closures, the most telling first.
 STATUS_NAMES = (
     "status", "road_status", "closure_status", "state", "is_closed", "closed", "is_open", "open", "reopened",
     "passable", "active",
 )  # fmt: skip
-ONE_DIRECTION = (
-    r"^(?:(?:north|south|east|west)(?:.?bound)?|[nsew]b?|forwards?|backwards?|ab|ba|ft|tf|in.?bound|out.?bound)$"
-)
 _YES, _NO = r"^(?:y|yes|t|true|1|1\.0|x)$", r"^(?:n|no|f|false|0|0\.0)$"
 
 
@@ -41,10 +45,19 @@ def says_closed(table: Table, column: str) -> pl.Series:
 def holds_now(table: Table, column: str) -> pl.Series:
     """For a list of closures: true for a whole closure today, false for an open road, and else null."""
     text = table.column(column).cast(pl.String).str.strip_chars().str.to_lowercase()
-    said, is_date = says_closed(table, column), text.str.contains(r"\d[-./]\w+[-./]\d")
+    said, is_date = says_closed(table, column), text.str.contains(DATE)
     is_active = text.str.contains(r"^(?:active|current|ongoing|in (?:force|progress|effect))$")
-    is_partial = text.str.contains(r"part|lane|shoulder|planned|proposed|scheduled|future|to (?:hgv|truck|lorr|heavy)")
-    is_partial &= ~text.str.contains("all.lanes")
+    is_partial = text.str.contains(PARTLY) & ~text.str.contains("all.lanes|both directions")
     if "closed" in words_of(column):
         is_active |= is_date
     return said.set((is_partial & said).fill_null(False), None).set(is_active.fill_null(False), True)
+
+
+def may_say_open(values: pl.Series) -> bool:
+    """For cells in lower case, under a header that speaks of a status."""
+    return bool(values.str.contains(f"{_OPEN}|{_NO}|lane|part").any())
+
+
+def says_open(values: pl.Series) -> bool:
+    """The same, under any header."""
+    return bool(values.is_in(["open", "opened", "reopened"]).any())

@@ -166,7 +166,11 @@ class Table:
         if (first := signs.drop_nulls().first()) is None:
             return text
         self.refuse(text.name, signs != first, f"{{value}} is not in {first!s}, as the first price is. Convert it.")
-        return text.str.replace(around, "")
+        text = text.str.replace(around, "")
+        if self.decimal == "." and numerals.decimal_mark(text) is None:
+            problem = "{value} could hold a decimal mark or a thousands separator. Write it as 20000 or 20.00."
+            self.refuse(text.name, text.str.contains(r"^[1-9]\d{0,2}\.\d{3}$"), problem)
+        return text
 
     def shares(self, column: str) -> pl.Series:
         """As `parsed`, with per cent as shares, whether a cell or the header says so."""

@@ -1,5 +1,6 @@
 """Units as headers, bands and settings spell them. Each function gives None for what is no unit of its kind."""
 
+import math
 import re
 
 MILE, FOOT = 1609.344, 0.3048
@@ -18,6 +19,7 @@ _METRES = _spelt(
         0.001: "mm millimeter millimeters millimetre millimetres",
         MILE: "mi mile miles",
         FOOT: "ft foot feet ftus usft ussurveyfoot ussurveyfeet footus",
+        1852.0: "nmi",
         3 * FOOT: "yd yard yards",
         FOOT / 12: "in inch inches",
     }
@@ -25,7 +27,7 @@ _METRES = _spelt(
 _SECONDS = _spelt(
     {1.0: "s sec secs second seconds", 60.0: "min mins minute minutes", 3600.0: "h hr hrs hour hours"},
 )
-_SPEEDS = {"mph": "mi/h", "kph": "km/h", "kmh": "km/h", "kmph": "km/h", "mps": "m/s", "fps": "ft/s"}
+_SPEEDS = {"mph": "mi/h", "kph": "km/h", "kmh": "km/h", "kmph": "km/h", "mps": "m/s", "fps": "ft/s", "knots": "nmi/h"}
 _MULTIPLES = {
     1e3: r"thousands?|'?000s?|1[,. ]?000s?|k|tsd",
     1e6: r"millions?|mio|mln|mn",
@@ -80,18 +82,24 @@ def multiple_in(unit: str) -> float | None:
     return next((size for size, names in _MULTIPLES.items() for word in words if re.fullmatch(names, word)), None)
 
 
-def metres_priced(unit: str) -> float | None:
-    """The length that a price is for.
+def metres_priced(header: str) -> float | None:
+    """The length that a price is for. NaN if it is for something else, such as a lane or an area.
 
-    >>> metres_priced("$/mile"), metres_priced("EUR per m"), metres_priced("EUR")
-    (1609.344, 1.0, None)
+    >>> [metres_priced(one) for one in ("$/mile", "EUR per 100 m", "cost usd mile", "EUR", "$/lane-km", "EUR/m2")]
+    [1609.344, 100.0, 1609.344, None, nan, nan]
     """
-    found = re.search(r"(?:/|(?<![a-z])per[\s_])\s*([a-z]+)\W*$", unit.lower())
-    return metres_in(found[1]) if found else None
+    text = re.sub(_MONEY, " ", header).lower()
+    if re.search(r"\b(?:lane|sq|square)|m[2²]\b", text):
+        return math.nan
+    if found := re.search(r"(?:/|\bper\b)\s*(\d*)\s*([a-z]+)", text):
+        return int(found[1] or 1) * (metres_in(found[2]) or math.nan)
+    return next((metres_in(word) for word in text.split() if word in ("mile", "mi", "km")), None)
 
 
 def typed_amount(text: str) -> float | None:
     """A number with a sign of money or per cent. Commas group thousands, unless they could be a decimal mark.
+
+    €20.000 could be either, and is none.
 
     >>> [typed_amount(text) for text in ("1e6", "$1,250,000.50", "400 000 EUR", "4%", "1,500", "$1,500", "price")]
     [1000000.0, 1250000.5, 400000.0, 0.04, None, 1500.0, None]
@@ -100,6 +108,8 @@ def typed_amount(text: str) -> float | None:
     is_grouped = re.fullmatch(r"[1-9]\d{0,2}(?:[, ']\d{3})+(?:\.\d*)?", figure)
     if is_grouped and (not re.fullmatch(r"\d+,\d+", figure) or re.search("[$£]", text)):
         figure = re.sub("[, ']", "", figure)
+    if is_money(text) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", figure):
+        return None
     try:
         return float(figure) / (100 if text.strip().endswith("%") else 1)
     except ValueError:

@@ -10,6 +10,7 @@ import polars as pl
 
 from weaklink.access import FacilityAccess, FacilitySweep, IsolationRisk
 from weaklink.arguments import one_of
+from weaklink.caveats import Caveat, warn
 from weaklink.congestion import Assignment
 from weaklink.cuts import PastBreakups, ProtectionPlan
 from weaklink.errors import InputError, OutputError, WeaklinkError, require
@@ -116,7 +117,9 @@ def check_figure(path: Path | None) -> None:
 
 def save_figure(path: Path | None, *results: Result | pl.DataFrame, **options: Any) -> None:
     """Draws the results on one pair of axes, if there is a path."""
-    if path is not None:
+    if path is not None and all(isinstance(result, pl.DataFrame) and result.is_empty() for result in results):
+        warn(Caveat("nothing_to_draw", f"The result is empty, so {path.name} is not drawn."))
+    elif path is not None:
         ax = new_axes()
         for result in results:
             plot(result, ax=ax, **options)

@@ -58,6 +58,8 @@ class Exposure(NamedTuple):
     bridges: NDArray[np.int64]
     #: That of the band, or in the header of the polygons' column. Empty if there is none.
     unit: str
+    #: The values as the file holds them, before any scale. A code is one of these.
+    stored: Floats
 
 
 def reaches(intensity: Floats, threshold: float) -> NDArray[np.bool_]:
@@ -85,7 +87,9 @@ def check_tunnels(view: NetworkView, exposed: NDArray[np.int64], tell: Callable[
 def check_codes(exposure: Exposure, odd: NDArray[np.bool_], tell: Callable[[Caveat], None] = warn) -> None:
     """``odd`` marks the pieces whose values are no measurements."""
     if odd.any():
-        codes, links = np.unique(exposure.values[odd])[::-1], len(np.unique(exposure.links[odd]))
+        codes, links = np.unique(exposure.stored[odd])[::-1], len(np.unique(exposure.links[odd]))
+        code = float(f"{codes[0]:.8g}")
+        code = int(code) if code.is_integer() and code < 1e9 else code
         text = (
             f"{exposure.origin.label} has the value {listed([f'{code:g}' for code in codes[:3]])} along "
             f"{counted(links, 'link')}. It is taken as it stands, but looks like a code for open water or no data."
@@ -94,7 +98,7 @@ def check_codes(exposure: Exposure, odd: NDArray[np.bool_], tell: Callable[[Cave
             Caveat(
                 "hazard_code",
                 text,
-                f"To set it aside, pass {option('no_data', int(codes[0]) if codes[0] % 1 == 0 else float(codes[0]))}.",
+                f"To set it aside, pass {option('no_data', code)}.",
                 links,
             )
         )
@@ -140,6 +144,7 @@ class RoadLines:
             with open_raster(files or one, how, period) as raster:
                 lines, shares, cells = self._cut(raster, job)
                 origin, values, unit = raster.origin, raster.values_at(cells), raster.unit
+                stored = raster.tiles[0].band.as_stored(values)
         elif files and len(files) > 1:
             raise InputError(
                 f"Both {files[0]} and {files[1]} are given as one map. Only rasters can be joined as tiles."
@@ -148,14 +153,16 @@ class RoadLines:
             areas = as_layer(one, "hazard", how, "polygons")
             column = column and (areas.table.find(column, units=metres_in) or column)
             origin, (lines, shares, values) = areas.table.origin, self._within(areas, column, measured)
-            unit = parts_of(column or "", metres_in).unit
+            unit, stored = parts_of(column or "", metres_in).unit, values
         for code in np.atleast_1d(np.array([] if no_data is None else no_data, object)).tolist():
-            values[np.isclose(values, number("no_data", code, -np.inf), rtol=1e-6, atol=0)] = np.nan
+            is_code = np.isclose([values, stored], number("no_data", code, -np.inf), rtol=1e-6, atol=0).any(axis=0)
+            values[is_code] = np.nan
         links = self.links[lines]
         above = self.is_clear[links] & (values > 0)
         bridges = links[above & whole_bridges(self.view)[links]]
         # Below the ground, as in a map of water levels less heights, is dry.
-        return Exposure(origin, links, shares, np.where(above | (values < 0), 0, values), bridges, unit)
+        values = np.where(above | (values < 0), 0, values)
+        return Exposure(origin, links, shares, values, bridges, unit, np.where(values > 0, stored, values))
 
     @cached_property
     def _steps(self) -> Floats:

@@ -16,7 +16,7 @@ from weaklink.io.files import existing, is_path, is_pattern
 from weaklink.io.rasters import files_of, is_raster
 from weaklink.io.reading import Reading
 from weaklink.io.return_periods import period_in
-from weaklink.network.units import FOOT, metres_in
+from weaklink.network.units import metres_in
 from weaklink.network.view import NetworkView
 from weaklink.option_names import about, argument, option
 from weaklink.region.exposure import (
@@ -33,7 +33,7 @@ from weaklink.region.exposure import (
 from weaklink.region.sources import FloodSource
 from weaklink.runtime.jobs import Job
 
-_METRES = {"m": 1.0, "cm": 0.01, "ft": FOOT}
+_METRES = {unit: metres_in(unit) or 1 for unit in ("m", "cm", "mm", "ft")}
 # No flood on a road is so many metres deep.
 _IMPOSSIBLE_DEPTH = 50
 
@@ -59,17 +59,20 @@ def maps_by_period(given: FloodSource) -> dict[float, IntoMap]:
         )
     maps: dict[float, list[Path]] = {}
     for path in dict.fromkeys(files):
-        for period in periods_of(path, given.layer if isinstance(given.layer, str) else None):
+        for period in periods_of(path, given.layer):
             maps.setdefault(number("A return period, in years,", period, 1), []).append(path)
     return {period: paths if len(paths) > 1 else paths[0] for period, paths in maps.items()}
 
 
-def periods_of(path: Path, layer: str | None) -> list[float]:
-    periods = periods_of_bands(path, layer) if is_raster(path) else []
+def periods_of(path: Path, layer: str | int | Mapping[float, str | int] | None) -> list[float]:
+    if isinstance(layer, Mapping):
+        periods = list(layer)
+    else:
+        periods = periods_of_bands(path, None if layer is None else str(layer)) if is_raster(path) else []
     if len(periods) < 2 and (period := period_in(path.name)) is not None:
         return [period]
     if not periods:
-        raise InputError(f"{path} has no return period in its name, such as rp100. Give it as 100={path}.")
+        raise InputError(f"{path} has no clear return period in its name, such as rp100. Give it as 100={path}.")
     return periods
 
 
@@ -106,9 +109,10 @@ def read_floods(view: NetworkView, given: FloodSource, job: Job) -> list[Flood]:
 def _check_bands(periods: Mapping[float, IntoMap], given: FloodSource) -> None:
     """One file for several periods must say which band is for which."""
     files = [existing(source) for source in periods.values() if is_path(source) and not is_pattern(source)]
-    for path in () if given.layer is not None else {path for path in files if files.count(path) > 1}:
-        if is_raster(path) and not periods_of_bands(path, None):
-            with gathering(passes_on=False), open_band(path, None, None) as band:
+    for path in () if isinstance(given.layer, Mapping) else {path for path in files if files.count(path) > 1}:
+        layer = None if given.layer is None else str(given.layer)
+        if is_raster(path) and len(periods_of_bands(path, layer)) < 2:
+            with gathering(passes_on=False), open_band(path, layer, None) as band:
                 if band.dataset.count > 1:
                     example = f"{argument('layer')}{{10: 1, 100: 2}} (--flood-layer 10=1,100=2)"
                     raise InputError(f"{path} is given for several return periods. Choose a band for each: {example}.")
@@ -121,10 +125,14 @@ def _in_metres(exposure: Exposure, unit: str | None) -> NDArray[np.float64]:
     if own not in (None, scale) or (exposure.unit and own is None and unit is None):
         text = f'{label} says that it is in "{exposure.unit}", but is taken as depths in {unit or "metres"}.'
         warn(Caveat("depth_unit", text, f"Check the map, and {option('depth_unit')}."))
-    depth, is_code = exposure.values * scale, np.isin(exposure.values, CODES)
+    depth, is_code = exposure.values * scale, np.isin(exposure.stored, CODES)
     wet = depth[(depth > 0) & ~is_code]
-    if len(wet) and (usual := np.median(wet)) > UNLIKELY_DEPTH:
-        if unit is None:
+    is_lone_code = len(np.unique(wet)) == 1 and wet[0] > 2 * _IMPOSSIBLE_DEPTH
+    if len(wet) and not is_lone_code and (usual := np.median(wet)) > UNLIKELY_DEPTH:
+        if unit is None and scale != 1:
+            text = f'{label}: half the water on roads is over {usual:.0f} m deep, if the map is in "{exposure.unit}".'
+            warn(Caveat("depth_unit", text, "Check that it holds depths, and not levels."))
+        elif unit is None:
             text = (
                 f"{label}: half the water on roads is over {usual:.0f} deep, which looks like centimetres, "
                 f"but is taken as metres."

@@ -92,7 +92,7 @@ def with_hazard(net: Network, given: HazardSource, name: str = "hazard") -> Netw
     roads, layer = RoadLines.of(view, given.bridges, given.tunnels), None if given.layer is None else str(given.layer)
     how = Reading(encoding=given.encoding, crs=crs_name(given.crs), layer=layer)
     exposure = roads.sample(given.source, how, given.column, Job(1), measured=False, no_data=given.no_data)
-    check_codes(exposure, np.isin(exposure.values, CODES), notes.warn)
+    check_codes(exposure, np.isin(exposure.stored, CODES), notes.warn)
     values = np.zeros(view.link_count)
     values[roads.links] = np.nan
     np.fmax.at(values, exposure.links, exposure.values * _scale(exposure, given, notes))

@@ -120,7 +120,7 @@ def without_directions(view: NetworkView, given: list[Id]) -> list[Id]:
 
 def listed_roads(view: NetworkView, text: str) -> list[str]:
     """Ids and names with commas between. A name may hold commas itself."""
-    parts = next(csv.reader([text.replace("\n", " ")], skipinitialspace=True), [""]) or [""]
+    parts = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [""]) or [""]
     names = {name.lower() for name in [*_names(view), *_known(view).cast(pl.String)] if "," in name}
     found = []
     while parts:

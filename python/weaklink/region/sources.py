@@ -119,7 +119,7 @@ class FloodSource:
     bridges: Clearance | None = None
     tunnels: Clearance | None = None
     no_data: float | Sequence[float] | None = None
-    depth_unit: Literal["m", "cm", "ft"] | None = None
+    depth_unit: Literal["m", "cm", "mm", "ft"] | None = None
     min_depth: float = 0
     threshold: float = 0.3
     curve: str | IntoTable | Mapping[str, str | IntoTable] | None = None

@@ -138,7 +138,7 @@ def plan_adaptation(
         benefit=float(savings.sum() * factor),
         ratio=float(savings.sum() * factor / (costs.sum() * works.lifetime)) if costs.any() else None,
         loss_before=before,
-        loss_after=max(before - float(savings.sum()), 0),
+        loss_after=left if (left := before - float(savings.sum())) > 1e-12 * before else 0.0,
         optimal=optimal,
         _currency=model.currency,
         _view=view,

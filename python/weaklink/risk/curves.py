@@ -119,14 +119,25 @@ def by_road(view: NetworkView, name: str, given: float | str, *, per_km: bool = 
     if not isinstance(given, str):
         return np.full(len(view.roads), number(name, given, 0, 1e100))
     values = view.links.with_columns(view.links.parsed(given).set(pl.Series(view.outside_links), 0)).numbers(given)
-    return np.asarray(values.cast(pl.Float64).to_numpy()[view.roads.first_link] * _size_of_price(values.name, per_km))
+    return np.asarray(
+        values.cast(pl.Float64).to_numpy()[view.roads.first_link] * _size_of_price(view.links, values.name, per_km)
+    )
 
 
-def _size_of_price(header: str, per_km: bool) -> float:
+def _size_of_price(table: Table, header: str, per_km: bool) -> float:
     """As in "cost (thousands/mile)"."""
-    unit = parts_of(header).unit
-    metres = metres_priced(unit or header) if per_km else None
-    return (multiple_in(unit) or 1) * 1000 / (metres or 1000)
+    words = re.sub(r"[_()\[\]]", " ", header)
+    metres = metres_priced(words) if per_km else None
+    if metres is not None and not metres > 0:
+        raise InputError(
+            f'{table.name}, column "{header}": the price must be for a length of the whole road. Convert it, and call '
+            'it "cost per km".'
+        )
+    size = (multiple_in(words) or 1) * 1000 / (metres or 1000)
+    if size != 1:
+        text = f'{table.label}: "{header}" is multiplied by {size:,.6g}, to give money{" for a km" * per_km}.'
+        warn(Caveat("price_unit", text, "Give budgets and other prices in the same plain unit."))
+    return size
 
 
 def _rebuild_costs(view: NetworkView, given: object) -> NDArray[np.float64]:
@@ -144,7 +155,7 @@ def _rebuild_costs(view: NetworkView, given: object) -> NDArray[np.float64]:
                 f"{sample(table.frame.columns, 20)}."
             )
         names = table.ids(labels, unique=True).cast(pl.String).to_list()
-        costs = (table.numbers(priced[0], highest=1e100) * _size_of_price(priced[0], per_km=True)).to_list()
+        costs = (table.numbers(priced[0], highest=1e100) * _size_of_price(table, priced[0], per_km=True)).to_list()
     else:
         return by_road(view, "rebuild_cost", cast(float | str, given), per_km=True)
     return np.array(costs, float)[class_of_roads(view, names, "rebuild cost")]
@@ -177,7 +188,8 @@ def _curves(given: object) -> dict[str, Curve]:
     if damage is None and len(others) > 1 and labels is None:
         return {re.sub(r"\s*[(\[].*", "", name): _curve(table, depth, name) for name in others}
     damage = damage or (others[0] if len(others) == 1 else "damage")
-    if labels is None:
+    # Labels beside depths that only rise describe one curve.
+    if labels is None or (np.diff(table.numbers(depth).to_numpy()) > 0).all():
         return {OTHERS: _curve(table, depth, damage)}
     classes = table.ids(labels).cast(pl.String)
     return {name: _curve(table.filter(classes == name), depth, damage) for name in classes.unique(maintain_order=True)}
@@ -191,6 +203,9 @@ def _curve(table: Table, depth: str, damage: str) -> Curve:
     shares = table.numbers(damage, highest=1, remedy=remedy).to_numpy()
     table.refuse(depth, np.diff(depths, prepend=-1) <= 0, "{value} is not above the depth before it. Sort the rows.")
     table.refuse(damage, np.diff(shares, prepend=0) < 0, "{value} is below the damage of a lesser depth. Correct it.")
+    if shares[-1] == 0.01:
+        text = f'{table.label}: "{damage}" rises to only 1%.'
+        warn(Caveat("damage_unit", text, "If it holds shares, take the per cent out of its header."))
     # A last point far out only says that the damage rises no further.
     if metres is None and (rising := depths[np.diff(shares, prepend=0) > 0]).max(initial=0) > _DEEPEST_CURVE:
         text = f"{table.label}: damage rises up to a depth of {rising.max():g}, which is taken as metres."

@@ -108,7 +108,7 @@ def hazard_risk(
     tunnels: Clearance | None = None,
     no_data: float | Sequence[float] | None = None,
     min_depth: float = _MIN_DEPTH,
-    depth_unit: Literal["m", "cm", "ft"] | None = None,
+    depth_unit: Literal["m", "cm", "mm", "ft"] | None = None,
     column: str | None = None,
     layer: str | int | Mapping[float, str | int] | None = None,
     crs: IntoCrs | None = None,

@@ -13,7 +13,7 @@ from weaklink.geometry.nearest import nearest_points
 from weaklink.io.osm.extract import Extract
 from weaklink.io.osm.paths import Paths
 from weaklink.io.reading import Reading
-from weaklink.io.roads.cars import ACCESS_KEYS, carries_cars
+from weaklink.io.roads.cars import ACCESS_KEYS, SEASON_KEYS, carries_cars, is_seasonal
 from weaklink.io.roads.streets import mapped
 from weaklink.option_names import option
 from weaklink.wording import counted
@@ -36,7 +36,13 @@ def ferry_paths(extract: Extract, roads: Paths, how: Reading) -> Paths:
     if ferries == "cars" and (silent := int((is_ferry & takes_cars.is_null().to_numpy()).sum())):
         text = f"{extract.origin.label}: left out {counted(silent, 'ferry', 'ferries')} not tagged as taking cars."
         notes.warn(Caveat("ferries_left_out", text, f"To count every ferry, pass {option('ferries', 'all')}.", silent))
-    paths = Paths.of(extract.ways, is_ferry & (takes_cars.fill_null(False).to_numpy() | (ferries == "all")))
+    is_ferry &= takes_cars.fill_null(False).to_numpy() | (ferries == "all")
+    if count := int(is_seasonal(extract.ways.table(*SEASON_KEYS).filter(is_ferry)).sum()) * (not how.seasonal):
+        text = (
+            f"{extract.origin.label}: kept {counted(count, 'ferry', 'ferries')} with no service for part of the year."
+        )
+        notes.warn(Caveat("seasonal_ferries", text, "For the other part, close them in a scenario.", count))
+    paths = Paths.of(extract.ways, is_ferry)
     ashore = roads.gather(np.flatnonzero(~roads.missing))
     if not len(paths.way) or not len(ashore.way):
         return paths
@@ -60,6 +66,7 @@ def minutes(duration: str) -> float | None:
     forms = (
         r"(\d{1,3}):(\d\d?)(?::(\d\d))?",
         r"()(\d{1,4}) ?(?:min\w*)?()",
+        r"(\d{1,3}) ?h\w* ?(?:(\d\d?) ?(?:min\w*)?)?()",
         r"PT(?:(\d{1,3})H)?(?:(\d{1,4})M)?(?:(\d{1,5})S)?",
     )
     if found := next(filter(None, (re.fullmatch(form, duration.strip()) for form in forms)), None):

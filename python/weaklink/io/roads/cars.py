@@ -52,9 +52,14 @@ _SHUT = (
 # In metres. Few cars are narrower.
 _CAR_WIDTH = 1.7
 _SEASONS = ("spring", "summer", "autumn", "winter")
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+# A season, a run of weeks or months, or a whole month.
 _PART_OF_A_YEAR = (
-    r"(?i)\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|spring|summer|autumn|winter|snow|\w*season)\b"
+    rf"(?i)\b(?:spring|summer|autumn|winter|snow|\w*season|week \d+ ?- ?\d+)\b|\b{_MONTH}[ \d]*-[ \d]*{_MONTH}\b"
+    rf"|(?:^|[(,]) *{_MONTH} *(?:$|[),])"
 )
+# A year, some hours or days of the week, or some vehicles.
+_NARROWER = r"\b(?:19|20)\d\d\b|\d:\d\d|\b(?:Mo|Tu|We|Th|Fr|Sa|Su|PH)\b|[<>]"
 _NOT_STREETS = ("parking_aisle", "parking", "driveway", "drive-through", "emergency_access", "private")
 # Gates, toll booths, cattle grids and the like let a car pass unless their tags say otherwise.
 _BLOCKING = (
@@ -81,7 +86,7 @@ def _too_narrow() -> pl.Expr:
 
 def is_part_of_a_year(times: pl.Expr) -> pl.Expr:
     """For opening hours. Dates with a year are road works, and long past in most files."""
-    return times.str.contains(_PART_OF_A_YEAR) & ~times.str.contains(r"\b(?:19|20)\d\d\b")
+    return times.str.contains(_PART_OF_A_YEAR) & ~times.str.replace("00:00-24:00", "").str.contains(_NARROWER)
 
 
 def is_seasonal(tags: pl.DataFrame) -> NDArray[np.bool_]:
@@ -95,7 +100,7 @@ def is_seasonal(tags: pl.DataFrame) -> NDArray[np.bool_]:
         tags,
         pl.any_horizontal(
             pl.col("ice_road", "winter_road") != "no",
-            (pl.col("seasonal") != "no") & ~every_season,
+            ~pl.col("seasonal").str.contains(r"(?i)^(?:no?|false|0|\d*[.,]\d+)$") & ~every_season,
             *map(is_part_of_a_year, shut),
         ),
     )

@@ -25,10 +25,15 @@ from weaklink.wording import counted
 # Two-way, or points of the compass.
 _NO_DIRECTIONS = r"^(?:0|0\.0|no|n|false|b|both.*|two.?way|bidir.*|[nsew]{1,2}b?|(?:north|south|east|west).*)$"
 _DIRECTION = Lookalike(
-    r"^(?!dir flag)(?:.* )?(?:one ?way|dir|directed|direction\w*|traveldir\w*|flowdir\w*)\b",
+    r"^(?!dir flag|(?:.* )?(?:pre|suf|post)\w* ?dir)"
+    r"(?:.* )?(?:one ?way|dir|directed|direction\w*|(?:tra|flow)\w*dir\w*)\b",
     "the direction of travel, and all links are taken as two-way",
     f"If it does, write its values as both, forward and backward, and pass {option('columns', {'direction': '...'})}.",
     lambda values: len(values) <= 6 and not values.str.contains(_NO_DIRECTIONS).all(),
+)
+_TWO_WAY = _DIRECTION._replace(
+    pattern=r"\b(?:two ?way|bidir\w*|both ?ways)\b",
+    matters=lambda values: bool(values.str.contains(r"^(?:0|0\.0|no|n|false|f)$").any()),
 )
 _STATUS = Lookalike(
     r"\b(?:status|state|condition|closed|open|active|lifecycle)\b",
@@ -123,7 +128,7 @@ class Draft:
             view = with_arcs_recognised(view, how.notes, remedy)
         if fill_cost and self.needs_checking:
             has_directions = view.directed or "oneway" in view.links or "direction" in how.columns
-            unread = [_DIRECTION] * (not has_directions) + [_STATUS] * ("status" not in how.columns)
+            unread = [_DIRECTION, _TWO_WAY] * (not has_directions) + [_STATUS] * ("status" not in how.columns)
             check_lookalikes(view.links, unread, tell=how.notes.warn)
             check_drawing(view, how.notes)
         return network_of(view.with_notes(how.notes))

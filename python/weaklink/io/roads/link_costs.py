@@ -9,13 +9,14 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.caveats import Caveat, Notes
+from weaklink.errors import InputError
 from weaklink.geometry.crs import lengths
 from weaklink.io.reading import Reading
 from weaklink.io.roads.streets import OTHER_SPEED, as_text, class_speeds, mapped, on_their_surfaces, speed
 from weaklink.network.costs import LENGTH, SPEED_NAMES, TIME_NAMES, UNREAD_TIMES, unit_named
 from weaklink.network.header_names import parts_of, squashed, way_back
 from weaklink.network.location import likely_crs
-from weaklink.network.lookalikes import check_lookalikes
+from weaklink.network.lookalikes import Lookalike, check_lookalikes
 from weaklink.network.table import Table
 from weaklink.network.units import CURRENCY, FOOT, MILE, metres_in, metres_per_second, seconds_in
 from weaklink.network.view import NetworkView
@@ -26,6 +27,11 @@ _KPH, _MPH = 1000 / 3600, MILE / 3600
 _LENGTHS = {1.0: "metres", FOOT: "feet", 1000.0: "kilometres", MILE: "miles"}
 # Links that are mostly shorter than this are not in metres.
 _FEWEST_METRES = 30
+_BESIDE_LIMITS = Lookalike(
+    r"^(?!.*(?:(?:max|min) ?speed|limit|posted)|speed kph$).*\b(?:\w*speed|spd|travel ?time|duration \w+)\b",
+    "real speeds or times, while the cost rests on limits and classes",
+    f"To use it, pass {option('columns', {'speed': '...'})} or {option('columns', {'cost': '...'})}.",
+)
 
 
 class Units(NamedTuple):
@@ -46,7 +52,9 @@ def without_tolls(links: Table, how: Reading) -> Table:
     is_toll = (
         is_money or 2 * paid < len(links.frame) or any(squashed(name)[:3] == "vdf" for name in links.frame.columns)
     )
-    has_times = _time_column(links) or (_speed_column(links, how) and "length" in links)
+    has_times = _rival_of_cost(links, how) is not None
+    # GMNS has no such column, and the tools that add one fill it with tolls.
+    is_toll |= squashed(links.headers.get("source", "")) == "fromnodeid" and has_times and not _is_timely(links, how)
     remedy = f"If it is the travel time, pass {option('columns', {'cost': links.headers['cost']})}."
     if not (is_toll and (has_times or (not paid and "length" in links))):
         if is_money:
@@ -68,9 +76,14 @@ def with_cost(view: NetworkView, units: Units, how: Reading) -> NetworkView:
         if "cost" in links.headers:
             _describe_own_cost(links, how)
         return view
-    time, speeds = _time_column(links), _speed_column(links, how)
-    has_speeds = "length" in links and (speeds or (units.is_in_metres and class_speeds(links, "highway") is not None))
+    speeds = _speed_column(links, how)
+    has_speeds = "length" in links and bool(
+        speeds or (units.is_in_metres and class_speeds(links, "highway") is not None)
+    )
+    time = _usable_time(links, how, has_speeds)
     if has_speeds and (time is None or "speed" in how.columns or (units.speed and _agree(links, time, speeds))):
+        if "speed" not in how.columns and ("highway" in links or re.search("(?i)limit|max|posted", speeds or "")):
+            check_lookalikes(links, [_BESIDE_LIMITS], [speeds, _time_column(links)], notes.warn)
         timed = view.with_columns(links=_from_speeds(view, speeds, units, notes))
         if units.speed and links.frame.columns[-1] == "road_id":
             # The order of a GMNS network's columns is released.
@@ -83,7 +96,7 @@ def with_cost(view: NetworkView, units: Units, how: Reading) -> NetworkView:
         values, back = links.numbers(time), way_back(time, links.frame.columns)
         backs = [] if back is None else [links.parsed(back).alias("reverse_cost")]
         return view.with_columns(links=[values, values.alias("cost"), *backs])
-    check_lookalikes(links, UNREAD_TIMES, [speeds] if "speed" in how.columns else [], notes.warn)
+    check_lookalikes(links, UNREAD_TIMES, [_time_column(links), speeds if "speed" in how.columns else None], notes.warn)
     if "length" in links:
         notes.add('cost is the column "length".')
         notes.cost_unit = LENGTH
@@ -95,30 +108,62 @@ def with_cost(view: NetworkView, units: Units, how: Reading) -> NetworkView:
 def _describe_own_cost(links: Table, how: Reading) -> None:
     how.notes.add("cost is the file's own column.")
     how.notes.cost_unit = unit_named(links.headers["cost"])
-    if "cost" in how.columns or how.notes.cost_unit or "length" not in links:
-        return
-    # A cost that is a multiple of the length is one too, unless every road has the same speed.
     if (
-        len(links.frame) > 2
-        and links.frame["length"].n_unique() > 2
-        and _proportional(*_floats(links, "cost", "length"))
+        "cost" in how.columns
+        or how.notes.cost_unit
+        or not (rival := _rival_of_cost(links, how))
+        or _is_timely(links, how)
     ):
-        time, speeds = _time_column(links), _speed_column(links, how)
-        other = time or speeds
-        is_told = other and links.frame[other].n_unique() > 1
-        if is_told and not (time and _proportional(*_floats(links, "cost", time))):
-            text = f'{links.label}: the column "cost" is a multiple of the length, and "{other}" is not read.'
-            how.notes.warn(Caveat("column_not_read", text, f"To use that, pass {option('columns', {'cost': None})}."))
-            how.notes.cost_unit = LENGTH
+        return
+    is_length = "length" in links and len(links.frame) > 2 and _proportional(*_floats(links, "cost", "length"))
+    what = "is a multiple of the length, and" if is_length else "is taken for the travel time, though it disagrees with"
+    text = f'{links.label}: the column "cost" {what} "{rival}"{" is not read" * is_length}.'
+    how.notes.warn(Caveat("column_not_read", text, f"To use that, pass {option('columns', {'cost': None})}."))
+    how.notes.cost_unit = LENGTH if is_length else None
+
+
+def _rival_of_cost(links: Table, how: Reading) -> str | None:
+    return _time_column(links) or (_speed_column(links, how) if "length" in links else None)
+
+
+def _is_timely(links: Table, how: Reading) -> bool:
+    """Whether the cost is a multiple of the travel time, or of length over speed."""
+    time = _time_column(links)
+    try:
+        agrees = "length" in links and _agree(links, "cost", _speed_column(links, how))
+        return agrees or (time is not None and _proportional(*_floats(links, "cost", time)))
+    except InputError:
+        return False
 
 
 def _time_column(links: Table) -> str | None:
-    """A column called "time" may hold the hour of a count, and is the last resort."""
+    """A column called "time" may hold a year or a timestamp, and is the last resort."""
     for name in TIME_NAMES:
         found = links.find(name, units=seconds_in)
-        if found and links.is_filled(found) and (name != "time" or links.frame.schema[found].is_numeric()):
+        if found and links.is_filled(found) and (squashed(found) != "time" or _could_be_times(links, found)):
             return found
     return None
+
+
+def _could_be_times(links: Table, column: str) -> bool:
+    values = links.frame[column]
+    is_number = values.dtype.is_numeric() and "highway" not in links
+    return is_number and not (values > 1e6).any() and not values.is_between(1900, 2100).all()
+
+
+def _usable_time(links: Table, how: Reading, has_speeds: bool) -> str | None:
+    """A column with gaps makes way for speeds, and for the length unless its name leaves no doubt."""
+    if (time := _time_column(links)) is None:
+        return None
+    (values,) = _floats(links, time)
+    if (blank := int(np.isnan(values).sum())) and (has_speeds or parts_of(time, seconds_in).name not in TIME_NAMES[:3]):
+        text = f'{links.label}: the column "{time}" is blank on {counted(blank, "link")}, so it is not the cost.'
+        how.notes.warn(Caveat("column_not_read", text, "Fill it in.", blank))
+        return None
+    if has_speeds and (free := int(((values == 0) & (_floats(links, "length")[0] > 0)).sum())):
+        text = f'{links.label}: "{time}" is 0 on {counted(free, "link")} with a length, which so take no time.'
+        how.notes.warn(Caveat("no_cost", text, "Unless they are connectors, fill it in.", free))
+    return time
 
 
 def _speed_column(links: Table, how: Reading) -> str | None:
@@ -201,17 +246,20 @@ def _units_of(view: NetworkView, column: str | None, units: Units, notes: Notes)
     header = links.headers.get(column or "", column or "")
     own = parts_of(header, metres_per_second)
     # OpenStreetMap's limits are in km/h unless they say otherwise.
-    is_kph = column is None or own.name == "maxspeed" or bool(_figures(links, column)[1].all())
+    written = metres_in(parts_of(links.headers.get("length", "length"), metres_in).unit)
+    is_kph = column is None or bool(_figures(links, column)[1].all())
+    is_kph |= own.name == "maxspeed" and ("highway" in links or written not in (FOOT, MILE))
     per_second = metres_per_second(own.unit) or units.speed or (_KPH if is_kph else None)
     metres = _stated_metres(links, units) or _metres_on_map(view)
     if metres and per_second:
         return metres, per_second
     is_short, is_imperial = bool(np.median(links.frame["length"]) < _FEWEST_METRES), per_second == _MPH
     metres = metres or ((MILE if is_short else FOOT) if is_imperial else 1000.0 if is_short else 1.0)
-    per_second = per_second or (_MPH if metres in (FOOT, MILE) else _KPH)
+    per_second = per_second or (_MPH if (written or metres) in (FOOT, MILE) else _KPH)
     speed_unit = {_KPH: "km/h", _MPH: "mph"}.get(per_second, "its own unit")
+    length_unit = _LENGTHS.get(written or metres, "its own unit")
     text = (
-        f"{links.label} does not state its units, so times take the length in {_LENGTHS.get(metres, 'its own unit')} "
+        f"{links.label} does not state its units, so times take the length in {length_unit} "
         f'and "{header}" in {speed_unit}. Routes do not depend on that, but minutes do.'
     )
     remedy = f'Write them in the headers, as in "length (km)" and "{re.sub(r" ?[(].*", "", header)} (km/h)"'

@@ -12,7 +12,7 @@ from weaklink.errors import InputError
 from weaklink.geometry.crs import EARTH_RADIUS, LON_LAT, lengths
 from weaklink.geometry.lines import Lines
 from weaklink.io.reading import Reading
-from weaklink.io.roads.cars import ALL_CLASSES, ROADS, is_part_of_a_year, seasonal_caveat
+from weaklink.io.roads.cars import ALL_CLASSES, ROADS, seasonal_caveat
 from weaklink.io.roads.draft import Draft
 from weaklink.io.roads.link_costs import Units
 from weaklink.io.roads.overture_rules import Segments
@@ -119,13 +119,12 @@ def _pieces(segments: Segments, cuts: pl.DataFrame) -> pl.DataFrame:
     pieces = cuts.select(
         "row", start="at", end=pl.col("at").shift(-1).over("row"), source="node", target=pl.col("node").shift(-1)
     ).drop_nulls("end")
-    during = segments.closing_times(pieces)
     return pieces.with_columns(
         *segments.open_directions(pieces),
         *segments.flags(pieces),
         segments.speed_limits(pieces),
         segments.surfaces(pieces),
-        seasonal=pl.select(is_part_of_a_year(pl.lit(during)).fill_null(False)).to_series(),
+        seasonal=segments.closing_times(pieces).is_not_null(),
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from weaklink.io.roads.cars import is_part_of_a_year
 from weaklink.network.table import Table
 
 _RULES = ("access_restrictions", "road_flags", "speed_limits", "road_surface")
@@ -89,8 +90,11 @@ class Segments:
         return [_last(pieces, rules.filter(heading=way)).fill_null(both).alias(way) for way in ("forward", "backward")]
 
     def closing_times(self, pieces: pl.DataFrame) -> pl.Series:
+        """Those that are a part of the year."""
         rules = self._rules("access_restrictions", kind=("access_type", pl.String())).drop_nulls("during")
-        return _last(pieces, rules.filter(kind="denied").with_columns(value="during"))
+        return _last(
+            pieces, rules.filter(is_part_of_a_year(pl.col("during")), kind="denied").with_columns(value="during")
+        )
 
     def flags(self, pieces: pl.DataFrame) -> list[pl.Series]:
         rules = (
@@ -103,13 +107,19 @@ class Segments:
         ]
 
     def speed_limits(self, pieces: pl.DataFrame) -> pl.Series:
-        """As OpenStreetMap writes them."""
+        """As OpenStreetMap writes them. Where the directions differ, both are given."""
         rules = self._rules(
-            "speed_limits", limit=("max_speed.value", pl.String()), unit=("max_speed.unit", pl.String())
+            "speed_limits",
+            limit=("max_speed.value", pl.String()),
+            unit=("max_speed.unit", pl.String()),
+            heading=("when.heading", pl.String()),
         )
         value = pl.when(unit="mph").then(pl.col("limit") + " mph").otherwise("limit")
         rules = rules.filter(pl.col("during").is_null()).drop_nulls("limit")
-        return _last(pieces, rules.with_columns(value=value)).alias("maxspeed")
+        rules = rules.with_columns(value=value)
+        ways = [_last(pieces, rules.filter(pl.col("heading").ne_missing(other))) for other in ("backward", "forward")]
+        both = pl.concat_list(ways[0].alias("a"), ways[1].alias("b")).list.drop_nulls().list.unique(maintain_order=True)
+        return pl.select(maxspeed=both.list.join(";").replace("", None)).to_series()
 
     def surfaces(self, pieces: pl.DataFrame) -> pl.Series:
         return _last(pieces, self._rules("road_surface", value=("value", pl.String()))).alias("surface")

@@ -155,7 +155,10 @@ def _reasons_in_a_model(links: Table, classes: pl.Series, at_centroids: NDArray[
     reasons.append(subtype.set(~subtype.is_in(["rail", "water"]).fill_null(False), None))
     # AequilibraE has a letter for each mode.
     are_letters = modes.str.contains(r"^[a-z]{1,6}$").all() and not modes.str.contains("car|auto|walk").any()
-    if are_letters and (has_cars := modes.str.contains("c").fill_null(True)).any() and modes.str.contains("c").any():
+    has_cars = modes.str.contains("c").fill_null(True)
+    # In EMME, another letter may stand for the car.
+    is_car_c = squashed(links.headers.get("source", "")) == "anode" or 2 * has_cars.sum() > len(has_cars)
+    if are_letters and is_car_c and modes.str.contains("c").any():
         reasons.append(("modes " + modes).set(has_cars, None))
     if squashed(links.headers.get("source", "")) == "fromnodeid" and (lanes := links.find("lanes")):
         is_bare = as_text(links, lanes).str.contains(r"^0(?:\.0*)?$").fill_null(False)

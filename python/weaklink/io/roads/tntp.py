@@ -73,7 +73,7 @@ class _File:
 def is_tntp(path: Path) -> bool:
     """By its name, or by its first line, since older copies end in .txt or .dat."""
     return extension(path) == ".tntp" or bool(
-        re.match(rb"(?i)\W*(?:~.*\s+)*<(?:NUMBER OF|TOTAL OD) ", head(path, 2000))
+        re.match(rb"(?i)\W*(?:(?:~|<[A-Z]+ [A-Z ]+>).*\s+)*<(?:NUMBER OF|TOTAL OD) ", head(path, 2000))
     )
 
 

@@ -108,8 +108,8 @@ class Store:
     def read(self, has_shape: Callable[[Any], bool]) -> dict[int, Any]:
         """The sound parts in JSON, by number. The others are removed."""
         values, unsound = {}, []
-        for file in sorted(self.folder.glob("part-*")):
-            number = int(found[1]) if (found := re.fullmatch(r"part-([0-9]+)\.json", file.name)) else -1
+        for file in sorted(self.folder.glob(f"part-{'[0-9]' * 6}*.json")):
+            number = int(re.split("[^0-9]", file.name[5:])[0])
             with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
                 value, is_ours = json.loads(file.read_bytes()), True
                 if self.identity["version"] > 1:

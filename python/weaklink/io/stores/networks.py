@@ -19,7 +19,7 @@ from weaklink.errors import InputError, OutputError
 from weaklink.geometry.crs import LON_LAT, parsed
 from weaklink.geometry.wkb import points_to_wkb
 from weaklink.io.files import PathLike, as_path, companion, existing, head, reading
-from weaklink.io.overwrite_guard import allow_replacing, guarding_inputs
+from weaklink.io.overwrite_guard import allow_replacing, guard_even_if_written, guarding_inputs
 from weaklink.io.reading import Reading
 from weaklink.io.roads.draft import Draft
 from weaklink.io.stores.atomic import atomic_set
@@ -94,6 +94,7 @@ def write_network(net: Network, path: PathLike) -> Path:
             write_csv(tables["links"], scratch)
             write_csv(tables["nodes"], others[0])
             others[1].write_text(json.dumps(about, indent=1), encoding="utf-8")
+    guard_even_if_written(_files(target))
     return target
 
 

@@ -187,3 +187,9 @@ def test_a_missing_file_suggests_its_neighbour(file):
 def test_nodes_may_be_a_frame(file):
     nodes = pl.DataFrame({"node_id": [30, 20, 10], "population": [1, 2, 3]})
     assert wl.read_network(file(CLEAN), nodes=nodes).nodes.equals(nodes)
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_degrees_with_three_decimals_are_no_thousands(file, mark):
+    nodes = file(f"node_id;lon;lat\n1;8{mark}501;47{mark}101\n2;8{mark}512;47{mark}102\n", "nodes.csv")
+    assert wl.read_network(file("u,v\n1,2\n"), nodes=nodes).nodes["x"].to_list() == [8.501, 8.512]

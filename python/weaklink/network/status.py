@@ -19,7 +19,7 @@ _OPEN = (
 #: Beside a word for closed, these leave it in doubt whether the whole road is, and now.
 PARTLY = (
     r"part|lane|shoulder|planned|proposed|scheduled|future|hgv|truck|lorr|heavy|bound\b|\b[nsew]b\b|direction|night|"
-    r"lifted|cancel|\bno\b|\bwas\b|(?:^|[^t] )(?:re-?)?open"
+    r"lifted|cancel|\bno \w|\bwas\b|(?:^|[^t] )(?:re-?)?open"
 )
 DATE = r"\d[-./]\w+[-./]\d"
 #: The names of the column in a list of closures, the most telling first.

@@ -15,11 +15,13 @@ from weaklink.errors import InputError
 from weaklink.geometry.wkb import wkt_to_wkb
 from weaklink.network import ids, numerals
 from weaklink.network.frames import IntoFrame, as_frame, from_values
-from weaklink.network.header_names import UnitSize, header_among, parts_of
+from weaklink.network.header_names import UnitSize, header_among, parts_of, squashed
 from weaklink.network.units import CURRENCY, is_percent
 from weaklink.option_names import option
 from weaklink.wording import counted, sample
 
+# No longitude has thousands.
+_DEGREES = ("lon", "lng", "long", "longitude", "lat", "latitude")
 _TRUE = ("true", "t", "yes", "y", "1", "1.0", "1,0")
 _FALSE = ("false", "f", "no", "n", "0", "0.0", "0,0")
 
@@ -151,6 +153,8 @@ class Table:
                     return plain
         text = self._without_currency(text.str.strip_chars().replace("", None))
         decimal = numerals.decimal_mark(text) or default
+        if decimal is None and squashed(self.headers.get(column, column)) in _DEGREES:
+            decimal = "," if text.str.contains(",").any() else "."
         if decimal is None:
             choices = " or ".join(option("decimal", mark) for mark in ".,")
             problem = f"{{value}} could hold a decimal mark or a thousands separator. Pass {choices}."

@@ -61,8 +61,8 @@ def _greedy(impact: Impact, closed: Closed, job: Job) -> tuple[list[int], list[H
 
     most, ones = round_size(count), np.ones(len(closed))
     while bundles := impact.bundles(recovery.closed, ones, _WORTH, job, _BUNDLES + 2 * (most - 1)):
-        # The first steps count most, so the first rounds are short.
-        size, gravest = min(most, 1 + len(order) // 2), None
+        # The first steps count most, so the first rounds are short, unless the job is too large to afford that.
+        size, gravest = min(most, 1 + most**2 // 100 + len(order) // 2), None
         for bundle, rating in best_first(bundles, rate, size):
             # Before a lesser kind of harm, look again for ways to mend the graver.
             kind = next((at for at, gain in enumerate(rating) if gain > 0), len(rating))

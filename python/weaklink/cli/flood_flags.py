@@ -13,8 +13,8 @@ from weaklink.errors import InputError
 from weaklink.io.files import matching
 from weaklink.io.return_periods import period_in
 from weaklink.network.costs import TimeUnit
-from weaklink.region.exposure import Clearance, IntoMap
-from weaklink.region.floods import periods_of
+from weaklink.region.exposure import Clearance
+from weaklink.region.floods import as_tiles, periods_of
 from weaklink.region.sources import FloodSource
 
 
@@ -91,12 +91,7 @@ class FloodFlags:
         layer: str | dict[float, str | int] | None = self.flood_layer
         if self.flood_layer and re.match(r"[\d.]+=", self.flood_layer):
             layer = {_number(period): band for period, band in _pairs(self.flood_layer).items()}
-        files: dict[float, dict[Path, None]] = {}
-        for period, path in (one for text in self.flood for one in _maps(text, layer)):
-            files.setdefault(period, {})[path] = None
-        maps: dict[float, IntoMap] = {
-            period: [*own] if len(own) > 1 else next(iter(own)) for period, own in files.items()
-        }
+        maps = as_tiles(dict.fromkeys(one for text in self.flood for one in _maps(text, layer)))
         prices: float | str | dict[str, float] | None = number_or_column(self.rebuild_cost)
         if self.rebuild_cost and "=" in self.rebuild_cost:
             prices = {name: _number(price, "a sum of money") for name, price in _pairs(self.rebuild_cost).items()}

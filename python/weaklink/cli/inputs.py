@@ -19,6 +19,7 @@ from weaklink.io.tables.headers import DEMAND, HISTORY, Headers, chosen_columns
 from weaklink.network.ids import Id
 from weaklink.network.location import is_map
 from weaklink.network.model import Network, view_of
+from weaklink.region.exposure import Clearance
 from weaklink.region.model import Region
 from weaklink.region.reader import IntoOutside, read_region
 from weaklink.region.snapping import MAX_DISTANCE
@@ -392,8 +393,8 @@ class HazardFlags:
     threshold: float | None = None
     median: float | None = None
     dispersion: float = 0.6
-    bridges: Literal["clear", "exposed"] | None = None
-    tunnels: Literal["clear", "exposed"] | None = None
+    bridges: Clearance | None = None
+    tunnels: Clearance | None = None
     no_data: NoData = ()
 
     def source(self, network: NetworkFlags) -> HazardSource | None:

@@ -2,7 +2,6 @@
 
 import math
 from functools import partial
-from typing import Literal
 
 import polars as pl
 
@@ -19,6 +18,7 @@ from weaklink.cli.inputs import (
 from weaklink.cli.options import Cost, Facilities, Kind
 from weaklink.errors import InputError
 from weaklink.plots import save_figure
+from weaklink.region.exposure import Clearance
 from weaklink.results import Bundle, sentence_of
 from weaklink.wording import capitalised, money_note
 
@@ -28,8 +28,8 @@ def risk(
     /,
     *,
     floods: FloodFlags = FLOOD_DEFAULTS,
-    bridges: Literal["clear", "exposed"] | None = None,
-    tunnels: Literal["clear", "exposed"] | None = None,
+    bridges: Clearance | None = None,
+    tunnels: Clearance | None = None,
     no_data: options.NoData = (),
     budget: options.Amount = math.inf,
     protect_to: float | None = None,

@@ -120,8 +120,8 @@ def assign(
     )
     model = Model.of(view, demand, asked, options)
     shut, inland = closed_links(view, closed), ~view.outside_links
-    is_closed = shut.roads[view.roads.of_link][inland]
-    arcs = is_closed[model.arcs.links] | np.append(shut.along[inland], shut.against[inland & view.two_way])
+    is_shut_whole = shut.roads[view.roads.of_link][inland]
+    arcs = is_shut_whole[model.arcs.links] | np.append(shut.along[inland], shut.against[inland & view.two_way])
     with running("Assigning trips", threads, progress) as job:
         base = model.checked_base(job)
         state = model.state(job, np.flatnonzero(arcs).tolist(), number("share", share, 0, 1))

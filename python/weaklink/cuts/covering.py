@@ -62,9 +62,8 @@ class Coverer:
                 self._solved[group] = self._check(sorted(group), self._solved[group], most_branches)
             solutions.append(self._solved[group])
         cover = self._trimmed(sets, {link for one in solutions for link in one.links})
-        return cover, cover.cost if all(one.is_exact for one in solutions) else math.fsum(
-            one.floor for one in solutions
-        )
+        is_exact = all(one.is_exact for one in solutions)
+        return cover, cover.cost if is_exact else math.fsum(one.floor for one in solutions)
 
     def _trimmed(self, sets: Sequence[Links], chosen: set[int]) -> Cover:
         """Without the links that others make needless, from the dearest."""

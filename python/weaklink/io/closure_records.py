@@ -15,7 +15,7 @@ from weaklink.io.tables.reader import read_table, renamed
 from weaklink.network.directions import any_is_one_way
 from weaklink.network.header_names import parts_of, squashed, words_of
 from weaklink.network.lookalikes import Lookalike, check_lookalikes
-from weaklink.network.status import CALLED_OFF, PARTLY, STATUS_NAMES, holds_now
+from weaklink.network.status import CALLED_OFF, PARTLY, STATUS_NAMES, holds_now, status_text
 from weaklink.network.table import IntoTable, Table
 from weaklink.option_names import about, option
 from weaklink.wording import counted, sample
@@ -148,17 +148,17 @@ def _that_held(table: Table, how: Reading) -> Table:
     column = how.columns["status"] and "status" if "status" in how.columns else table.find(*STATUS_NAMES)
     if not column:
         return table
-    text = table.column(column).cast(pl.String).str.strip_chars().str.to_lowercase()
-    is_void = text.str.contains(CALLED_OFF) if "end" in table else ~holds_now(table, column)
+    text, holds = status_text(table, column), holds_now(table, column)
+    is_void = text.str.contains(CALLED_OFF) if "end" in table else ~holds
     is_void, keep = is_void.fill_null(False), f"To keep them, pass {option('columns', {'status': None})}."
     if is_void.all():
         raise InputError(f'{table.name}: by the column "{column}", no road was closed. {keep}')
     if count := int(is_void.sum()):
         said = f'{table.label}: left out {counted(count, "row")} that "{column}" says was open or called off.'
         warn(Caveat("rows_left_out", said, keep, count))
-    is_doubtful = text.str.contains(PARTLY) & holds_now(table, column).is_null()
+    is_doubtful = text.str.contains(PARTLY) & holds.is_null()
     if "closed" in words_of(column):
-        is_doubtful |= ~holds_now(table, column)
+        is_doubtful |= ~holds
     if len(words := text.filter(is_doubtful & ~is_void)):
         said = f'{table.label}: on {counted(len(words), "row")}, "{column}" is {sample(words.unique().sort())}.'
         warn(

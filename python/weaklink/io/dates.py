@@ -44,8 +44,7 @@ class _Written(NamedTuple):
 def moments(table: Table, texts: Sequence[pl.Series], day_first: bool | None) -> list[Moments]:
     """Each text is named after its column."""
     written = {text: _read(text) for text in pl.concat(texts).drop_nulls().unique(maintain_order=True)}
-    wanted = set(_ORDERS) if day_first is None else {"dmy" if day_first else "mdy"}
-    orders = wanted
+    orders = set(_ORDERS) if day_first is None else {"dmy" if day_first else "mdy"}
     for text, one in written.items():
         if not (fitting := orders & set(one.readings)):
             _refuse(table, texts, text, _fault(text, one, orders, day_first))

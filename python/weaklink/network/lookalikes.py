@@ -12,10 +12,6 @@ from weaklink.network.table import Table
 from weaklink.wording import listed
 
 
-def varies(values: pl.Series) -> bool:
-    return values.n_unique() > 1
-
-
 def has_figures(values: pl.Series) -> bool:
     return bool(values.str.contains(r"^\D{0,3}[0.,]*[1-9]").any())
 

@@ -46,6 +46,11 @@ class Roads:
     def __len__(self) -> int:
         return len(self.first_link)
 
+    @property
+    def known_ids(self) -> pl.Series:
+        """All that may name a road."""
+        return self.ids if self.aliases is None else self.aliases
+
     def locate(self, values: object, argument: str) -> NDArray[np.int64]:
         """The roads that an argument names."""
         if self.aliases is None:

@@ -30,9 +30,14 @@ STATUS_NAMES = (
 _YES, _NO = r"^(?:y|yes|t|true|1|1\.0|x)$", r"^(?:n|no|f|false|0|0\.0)$"
 
 
+def status_text(table: Table, column: str) -> pl.Series:
+    """The cells, as the patterns here expect them."""
+    return table.column(column).cast(pl.String).str.strip_chars().str.to_lowercase()
+
+
 def says_closed(table: Table, column: str) -> pl.Series:
     """Null where a row says neither. Yes and no count only under a header that says what they answer."""
-    text = table.column(column).cast(pl.String).str.strip_chars().str.to_lowercase()
+    text = status_text(table, column)
     header, value = set(words_of(table.headers.get(column, column))), pl.first()
     closed, opened = value.str.contains(NOT_OPEN), value.str.contains(_OPEN)
     if header & {"closed", "active", "blocked"}:
@@ -44,7 +49,7 @@ def says_closed(table: Table, column: str) -> pl.Series:
 
 def holds_now(table: Table, column: str) -> pl.Series:
     """For a list of closures: true for a whole closure today, false for an open road, and else null."""
-    text = table.column(column).cast(pl.String).str.strip_chars().str.to_lowercase()
+    text = status_text(table, column)
     said, is_date = says_closed(table, column), text.str.contains(DATE)
     is_active = text.str.contains(r"^(?:active|current|ongoing|in (?:force|progress|effect))$")
     is_partial = text.str.contains(PARTLY) & ~text.str.contains("all.lanes|both directions")

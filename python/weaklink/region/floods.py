@@ -1,6 +1,6 @@
 """Flood maps laid over the roads, piece by piece."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -49,7 +49,6 @@ class Flood(NamedTuple):
 
 
 def maps_by_period(given: FloodSource) -> dict[float, IntoMap]:
-    """Several files for one period are the tiles of its map."""
     if isinstance(given.source, Mapping) and given.source:
         return {number("A return period, in years,", period, 1): source for period, source in given.source.items()}
     if not (files := files_of([given.source] if is_path(given.source) else given.source)):
@@ -57,10 +56,18 @@ def maps_by_period(given: FloodSource) -> dict[float, IntoMap]:
             'The events must be a dict from return periods to maps, such as {100: "depth.tif"}, or files with the '
             'periods in their names, such as "river_rp*.tif".'
         )
+    return as_tiles(
+        (number("A return period, in years,", period, 1), path)
+        for path in dict.fromkeys(files)
+        for period in periods_of(path, given.layer)
+    )
+
+
+def as_tiles(files: Iterable[tuple[float, Path]]) -> dict[float, IntoMap]:
+    """Several files for one period are the tiles of its map."""
     maps: dict[float, list[Path]] = {}
-    for path in dict.fromkeys(files):
-        for period in periods_of(path, given.layer):
-            maps.setdefault(number("A return period, in years,", period, 1), []).append(path)
+    for period, path in files:
+        maps.setdefault(period, []).append(path)
     return {period: paths if len(paths) > 1 else paths[0] for period, paths in maps.items()}
 
 

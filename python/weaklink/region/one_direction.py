@@ -25,7 +25,7 @@ def as_whole_roads(system: RoadSystem, closed: ClosedLinks) -> Closure:
     view, roads = system.view, system.view.roads
     if not closed.has_halves:
         return Closure(system, closed.roads, roads.ids.to_frame())
-    is_split = (closed.touched(view) & ~closed.roads)[roads.of_link]
+    is_split = closed.halved(view)[roads.of_link]
     backs = np.flatnonzero(is_split & view.two_way)
     rows = np.append(np.arange(view.link_count), backs)
     sources, targets = np.append(view.sources, view.targets[backs]), np.append(view.targets, view.sources[backs])

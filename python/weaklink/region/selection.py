@@ -56,11 +56,9 @@ class ClosedLinks(NamedTuple):
     def has_halves(self) -> bool:
         return bool(self.along.any() or self.against.any())
 
-    def touched(self, view: NetworkView) -> NDArray[np.bool_]:
-        """For each road, whether any direction is closed."""
-        return np.asarray(
-            self.roads | (np.bincount(view.roads.of_link, self.along | self.against, len(self.roads)) > 0)
-        )
+    def halved(self, view: NetworkView) -> NDArray[np.bool_]:
+        """For each road, whether it is closed in part."""
+        return np.bincount(view.roads.of_link, self.along | self.against, len(self.roads)) > 0
 
     def named(self, view: NetworkView) -> list[Id]:
         """As an argument would name them."""
@@ -96,7 +94,7 @@ def selected_links(view: NetworkView, closed: IntoClosed) -> ClosedLinks:
             is_closed[view.roads.of_link[_exposed(view, closed)]] = True
         return ClosedLinks(is_closed & ~view.roads.protected, along, against)
     given = ids.as_ids(closed)
-    is_id = ids.positions(_known(view), given) >= 0
+    is_id = ids.positions(view.roads.known_ids, given) >= 0
     is_closed[view.roads.locate(given.filter(is_id), "closed")] = True
     for name in given.filter(~is_id):
         if half := _with_direction(view, str(name)):
@@ -110,7 +108,7 @@ def selected_links(view: NetworkView, closed: IntoClosed) -> ClosedLinks:
 
 def without_directions(view: NetworkView, given: list[Id]) -> list[Id]:
     """For an analysis that closes only whole roads."""
-    is_id = ids.positions(_known(view), ids.as_ids(given)) >= 0
+    is_id = ids.positions(view.roads.known_ids, ids.as_ids(given)) >= 0
     is_half = [not known and bool(_with_direction(view, str(one))) for one, known in zip(given, is_id, strict=True)]
     if any(is_half):
         text = f"Here a road closes both ways, so the direction of {given[is_half.index(True)]} is not used."
@@ -121,7 +119,8 @@ def without_directions(view: NetworkView, given: list[Id]) -> list[Id]:
 def listed_roads(view: NetworkView, text: str) -> list[str]:
     """Ids and names with commas between. A name may hold commas itself."""
     parts = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [""]) or [""]
-    names = {name.lower() for name in [*_names(view), *_known(view).cast(pl.String)] if "," in name}
+    known = view.roads.known_ids.cast(pl.String)
+    names = {name.lower() for name in [*_names(view), *known.filter(known.str.contains(","))] if "," in name}
     found = []
     while parts:
         runs = (
@@ -157,10 +156,6 @@ def _exposed(view: NetworkView, hazard: HazardSource) -> NDArray[np.bool_]:
     return np.asarray(values.to_numpy() > 0)
 
 
-def _known(view: NetworkView) -> pl.Series:
-    return view.roads.ids if view.roads.aliases is None else view.roads.aliases
-
-
 def _name_columns(view: NetworkView) -> list[pl.Series]:
     """The links' names, and their road numbers. Semicolons part several."""
     frame = view.links.frame
@@ -185,7 +180,7 @@ def _with_direction(view: NetworkView, name: str) -> tuple[int, str] | None:
     own, _, word = name.rpartition(":")
     if squashed(word) not in DIRECTION_WORDS and squashed(word) not in COMPASS:
         return None
-    if (at := int(ids.positions(_known(view), pl.Series([own.strip()]))[0])) >= 0:
+    if (at := int(ids.positions(view.roads.known_ids, pl.Series([own.strip()]))[0])) >= 0:
         return at if view.roads.aliases is not None else int(view.roads.first_link[at]), squashed(word)
     if len(_called(view, own.strip())):
         raise InputError(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 from weaklink import _core
 from weaklink.caveats import Caveat, gathering, warn, weightiest_first
@@ -16,6 +16,7 @@ from weaklink.io.stores.atomic import atomic
 from weaklink.io.stores.output import check_output
 from weaklink.network.demand import IntoDemand
 from weaklink.network.timetable import Timetable
+from weaklink.region.exposure import Clearance
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.model import Region
 from weaklink.region.overlays import IntoLayer
@@ -148,7 +149,7 @@ def assess(
     median: float | None = None,
     dispersion: float = 0.6,
     hazard_column: str | None = None,
-    bridges: Literal["clear", "exposed"] | None = None,
+    bridges: Clearance | None = None,
     title: str | None = None,
     credit: str | None = None,
     seed: int = 0,

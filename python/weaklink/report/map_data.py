@@ -125,7 +125,7 @@ def _links(view: NetworkView, *, has_goals: bool) -> Json:
         # The chapter on travel times has told of it.
         costs = None
     return {
-        "ids": packing.ids(view.roads.ids if view.roads.aliases is None else view.roads.aliases),
+        "ids": packing.ids(view.roads.known_ids),
         "hasOwnIds": view.roads.aliases is not None,
         "sources": packing.steps(view.sources),
         "reaches": packing.whole(view.targets.astype(np.int64) - view.sources),

@@ -163,21 +163,28 @@ def hazard_risk(
     """
     if events is None and (events := getattr(region_or_net, "floods", None)) is None:
         raise InputError(f"There is no flood map. Give {option('events', flag='--flood')}, or a region with floods.")
-    maps: dict[str, object] = {
+    options: dict[str, Any] = {
         "column": column,
         "layer": layer,
         "crs": crs,
         "bridges": bridges,
+        "tunnels": tunnels,
+        "no_data": no_data,
         "depth_unit": depth_unit,
+        "min_depth": min_depth,
+        "threshold": threshold,
+        "curve": curve,
+        "standard": standard,
+        "days": days,
+        "rebuild_cost": rebuild_cost,
+        "cost_kind": cost_kind,
+        "cut_off_cost": cut_off_cost,
+        "cut_trip_cost": cut_trip_cost,
+        "value_of_time": value_of_time,
+        "time_unit": time_unit,
+        "currency": currency,
     }
-    maps |= {"tunnels": tunnels, "no_data": no_data}
-    harm = {"min_depth": min_depth, "threshold": threshold, "curve": curve, "standard": standard, "days": days}
-    prices = {"rebuild_cost": rebuild_cost, "cost_kind": cost_kind, "cut_off_cost": cut_off_cost}
-    prices |= {"value_of_time": value_of_time, "time_unit": time_unit, "currency": currency}
-    prices |= {"cut_trip_cost": cut_trip_cost}
-    own: dict[str, Any] = {
-        name: value for name, value in (maps | harm | prices).items() if not isinstance(value, Default | None)
-    }
+    own: dict[str, Any] = {name: value for name, value in options.items() if not isinstance(value, Default | None)}
     given = replace(events if isinstance(events, FloodSource) else FloodSource(events), **own)
     system = system_of(region_or_net, weight, facilities)
     with running("Flooding roads", threads, progress) as job:

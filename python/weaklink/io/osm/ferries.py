@@ -13,9 +13,8 @@ from weaklink.geometry.nearest import nearest_points
 from weaklink.io.osm.extract import Extract
 from weaklink.io.osm.paths import Paths
 from weaklink.io.reading import Reading
-from weaklink.io.roads.cars import ACCESS_KEYS, SEASON_KEYS, carries_cars, is_seasonal
+from weaklink.io.roads.cars import ACCESS_KEYS, SEASON_KEYS, carries_cars, ferries_caveat, is_seasonal
 from weaklink.io.roads.streets import mapped
-from weaklink.option_names import option
 from weaklink.wording import counted
 
 #: A train that carries cars is a ferry on land.
@@ -34,10 +33,9 @@ def ferry_paths(extract: Extract, roads: Paths, how: Reading) -> Paths:
     )
     takes_cars = carries_cars(tags)
     if ferries == "cars" and (silent := int((is_ferry & takes_cars.is_null().to_numpy()).sum())):
-        text = f"{extract.origin.label}: left out {counted(silent, 'ferry', 'ferries')} not tagged as taking cars."
-        notes.warn(Caveat("ferries_left_out", text, f"To count every ferry, pass {option('ferries', 'all')}.", silent))
+        notes.warn(ferries_caveat(extract.origin.label, silent))
     is_ferry &= takes_cars.fill_null(False).to_numpy() | (ferries == "all")
-    if count := int(is_seasonal(extract.ways.table(*SEASON_KEYS).filter(is_ferry)).sum()) * (not how.seasonal):
+    if not how.seasonal and (count := int(is_seasonal(extract.ways.table(*SEASON_KEYS).filter(is_ferry)).sum())):
         text = (
             f"{extract.origin.label}: kept {counted(count, 'ferry', 'ferries')} with no service for part of the year."
         )

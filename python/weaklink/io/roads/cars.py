@@ -130,6 +130,11 @@ def blocks_cars(tags: pl.DataFrame) -> NDArray[np.bool_]:
     return _holds(tags, (pl.col("locked") == "yes") | narrow | pl.coalesce(stated, implied))
 
 
+def ferries_caveat(label: str, count: int) -> Caveat:
+    text = f"{label}: left out {counted(count, 'ferry', 'ferries')} not tagged as taking cars."
+    return Caveat("ferries_left_out", text, f"To count every ferry, pass {option('ferries', 'all')}.", count)
+
+
 def seasonal_caveat(label: str, count: int) -> Caveat:
     text = f"{label}: left out {counted(count, 'way')} shut for part of the year, such as ice roads and high passes."
     return Caveat("seasonal_roads", text, f"To count them as open, pass {option('seasonal', True)}.", count)

@@ -80,10 +80,11 @@ def with_cost(view: NetworkView, units: Units, how: Reading) -> NetworkView:
     has_speeds = "length" in links and bool(
         speeds or (units.is_in_metres and class_speeds(links, "highway") is not None)
     )
-    time = _usable_time(links, how, has_speeds)
+    found = _time_column(links)
+    time = found and _usable_time(links, found, how, has_speeds)
     if has_speeds and (time is None or "speed" in how.columns or (units.speed and _agree(links, time, speeds))):
         if "speed" not in how.columns and ("highway" in links or re.search("(?i)limit|max|posted", speeds or "")):
-            check_lookalikes(links, [_BESIDE_LIMITS], [speeds, _time_column(links)], notes.warn)
+            check_lookalikes(links, [_BESIDE_LIMITS], [speeds, found], notes.warn)
         timed = view.with_columns(links=_from_speeds(view, speeds, units, notes))
         if units.speed and links.frame.columns[-1] == "road_id":
             # The order of a GMNS network's columns is released.
@@ -96,7 +97,7 @@ def with_cost(view: NetworkView, units: Units, how: Reading) -> NetworkView:
         values, back = links.numbers(time), way_back(time, links.frame.columns)
         backs = [] if back is None else [links.parsed(back).alias("reverse_cost")]
         return view.with_columns(links=[values, values.alias("cost"), *backs])
-    check_lookalikes(links, UNREAD_TIMES, [_time_column(links), speeds if "speed" in how.columns else None], notes.warn)
+    check_lookalikes(links, UNREAD_TIMES, [found, speeds if "speed" in how.columns else None], notes.warn)
     if "length" in links:
         notes.add('cost is the column "length".')
         notes.cost_unit = LENGTH
@@ -151,10 +152,8 @@ def _could_be_times(links: Table, column: str) -> bool:
     return is_number and not (values > 1e6).any() and not values.is_between(1900, 2100).all()
 
 
-def _usable_time(links: Table, how: Reading, has_speeds: bool) -> str | None:
+def _usable_time(links: Table, time: str, how: Reading, has_speeds: bool) -> str | None:
     """A column with gaps makes way for speeds, and for the length unless its name leaves no doubt."""
-    if (time := _time_column(links)) is None:
-        return None
     (values,) = _floats(links, time)
     if (blank := int(np.isnan(values).sum())) and (has_speeds or parts_of(time, seconds_in).name not in TIME_NAMES[:3]):
         text = f'{links.label}: the column "{time}" is blank on {counted(blank, "link")}, so it is not the cost.'
@@ -245,12 +244,15 @@ def _units_of(view: NetworkView, column: str | None, units: Units, notes: Notes)
     links = view.links
     header = links.headers.get(column or "", column or "")
     own = parts_of(header, metres_per_second)
-    # OpenStreetMap's limits are in km/h unless they say otherwise.
-    written = metres_in(parts_of(links.headers.get("length", "length"), metres_in).unit)
+    length = links.headers.get("length", "length")
+    written = metres_in(parts_of(length, metres_in).unit)
+    # A header that is still there beside the length has been converted.
+    is_in_metres = units.is_in_metres or "osmid" in links or (written and length in links)
     is_kph = column is None or bool(_figures(links, column)[1].all())
+    # OpenStreetMap's limits are in km/h unless they say otherwise.
     is_kph |= own.name == "maxspeed" and ("highway" in links or written not in (FOOT, MILE))
     per_second = metres_per_second(own.unit) or units.speed or (_KPH if is_kph else None)
-    metres = _stated_metres(links, units) or _metres_on_map(view)
+    metres = 1.0 if is_in_metres else written or _metres_on_map(view)
     if metres and per_second:
         return metres, per_second
     is_short, is_imperial = bool(np.median(links.frame["length"]) < _FEWEST_METRES), per_second == _MPH
@@ -265,15 +267,6 @@ def _units_of(view: NetworkView, column: str | None, units: Units, notes: Notes)
     remedy = f'Write them in the headers, as in "length (km)" and "{re.sub(r" ?[(].*", "", header)} (km/h)"'
     notes.warn(Caveat("speed_unit", text, remedy + (", or in config.csv." if links.label == "link.csv" else ".")))
     return metres, per_second
-
-
-def _stated_metres(links: Table, units: Units) -> float | None:
-    header = links.headers.get("length", "length")
-    stated = metres_in(parts_of(header, metres_in).unit)
-    # A header that is still there beside the length has been converted.
-    if units.is_in_metres or "osmid" in links or (stated and header in links):
-        return 1.0
-    return stated
 
 
 def _metres_on_map(view: NetworkView) -> float | None:

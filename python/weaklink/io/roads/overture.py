@@ -7,12 +7,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.caveats import Caveat
 from weaklink.errors import InputError
 from weaklink.geometry.crs import EARTH_RADIUS, LON_LAT, lengths
 from weaklink.geometry.lines import Lines
 from weaklink.io.reading import Reading
-from weaklink.io.roads.cars import ALL_CLASSES, ROADS, seasonal_caveat
+from weaklink.io.roads.cars import ALL_CLASSES, ROADS, ferries_caveat, seasonal_caveat
 from weaklink.io.roads.draft import Draft
 from weaklink.io.roads.link_costs import Units
 from weaklink.io.roads.overture_rules import Segments
@@ -54,10 +53,7 @@ def _chosen(segments: Segments, how: Reading) -> Segments:
     highway, is_ferry = pl.select(pl.when(subtype == "road").then(named), ferry=subtype == "water")
     is_road = highway.is_not_null() if how.highways == ALL_CLASSES else highway.is_in(how.highways or ROADS)
     if how.ferries == "cars" and (count := int(is_ferry.sum())):
-        text = f"{segments.table.label}: left out {counted(count, 'ferry', 'ferries')} not tagged as taking cars."
-        how.notes.warn(
-            Caveat("ferries_left_out", text, f"To count every ferry, pass {option('ferries', 'all')}.", count)
-        )
+        how.notes.warn(ferries_caveat(segments.table.label, count))
     keep = is_road.fill_null(False) | (is_ferry & (how.ferries == "all"))
     if not keep.any():
         raise InputError(

@@ -194,3 +194,12 @@ def test_what_else_a_record_says_is_told(column, said):
     record = {"link_id": [0, 1], "start": ["2020-01-01"] * 2, "end": ["2020-01-02"] * 2} | column
     with pytest.warns(wl.InputWarning, match=said):
         assert len(wl.past_breakups(RING, record).breakups) == ("status" not in column)
+
+
+@pytest.mark.filterwarnings("ignore::weaklink.WeaklinkWarning")
+def test_a_split_is_new_when_the_same_roads_isolate_other_people():
+    nodes = {"node_id": [1, 2, 3, 4], "population": [40, 40, 5, 50], "x": [0, 0.01, 0.02, 0.03], "y": [0.0] * 4}
+    region = wl.read_region(wl.Network({"source": [1, 2, 3], "target": [2, 3, 4]}, nodes, crs=4326), outside=[1, 2])
+    record = {"link_id": [1, 2, 0], "start": ["2020-01-01", "2020-01-01", "2020-01-05"], "end": ["2020-01-10"] * 3}
+    assert [wl.scenario(region, closed).summary["isolated"][0] for closed in ([1, 2], [0, 1, 2])] == [55, 5]
+    assert wl.past_breakups(region, record).breakups.select("days", "isolated").rows() == [(4, 55), (6, 5)]

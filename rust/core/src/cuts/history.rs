@@ -110,7 +110,7 @@ struct Replay<'a> {
     control: &'a Control,
 }
 
-/// A split for the first period, and for each in which its roads change. Pieces that the outside joins are one island.
+/// A split for the first period, and for each in which it changes. Pieces that the outside joins are one island.
 pub fn replay(
     nodes: &[Piece],
     island: &[u32],
@@ -163,7 +163,10 @@ impl Replay<'_> {
         } else {
             within.dedup_by_key(|spell| spell.road);
             let split = self.split(periods.start, &within);
-            if self.splits.last().is_none_or(|last| last.roads != split.roads) {
+            // Beside exits, another piece can become the main one while the roads between them stay.
+            let differs =
+                |last: &Split| (&last.roads, last.pieces, last.people) != (&split.roads, split.pieces, split.people);
+            if self.splits.last().is_none_or(differs) {
                 self.splits.push(split);
             }
             self.control.advance(1);

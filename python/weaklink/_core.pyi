@@ -24,6 +24,7 @@ __all__ = [
     "Schedule",
     "Traffic",
     "Travel",
+    "WaysOut",
     "are_plain_numbers",
     "components",
     "cut_at_cells",
@@ -147,6 +148,23 @@ class Equilibrium:
         self, arcs: Sequence[Sequence[int]], share: float, gap: float, job: Job
     ) -> list[tuple[float, float, float]]: ...
     def estimates(self, arcs: Sequence[Sequence[int]], share: float, job: Job) -> list[float]: ...
+
+@final
+class WaysOut:
+    def __new__(cls, sources: _U32, targets: _U32, closures: _U32, is_safe: NDArray[np.bool_]) -> WaysOut: ...
+    def egress(
+        self, places: Sequence[Sequence[int]], max_routes: int, job: Job
+    ) -> tuple[NDArray[np.uint8], _U32, _U32, _U32, list[list[int] | None]]: ...
+    def classes(self, closures: int, job: Job) -> _U32: ...
+    def flows(
+        self,
+        people: NDArray[np.uint64],
+        sources: _U32,
+        targets: _U32,
+        costs: NDArray[np.float64],
+        budget: float,
+        job: Job,
+    ) -> tuple[list[list[int]], list[tuple[int, int, int]], _U32]: ...
 
 def replay_closures(
     people: NDArray[np.uint64],

@@ -1,5 +1,6 @@
 //! Break-ups.
 
+mod egress;
 mod history;
 mod listing;
 mod ranker;
@@ -10,6 +11,7 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use weaklink_core::cuts::{self, Anchor, Breakup, Effort, Exits, Layout, Listing, Problem, Ranking, Rows, cycles};
 
+pub use self::egress::WaysOut;
 pub use self::history::replay_closures;
 use self::listing::Source;
 pub use self::listing::{BreakupCursor, BreakupListing};

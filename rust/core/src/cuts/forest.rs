@@ -6,6 +6,7 @@
 use super::Problem;
 use super::labels::{Label, random_label};
 use crate::NONE;
+use crate::graph::Graph;
 
 /// What hangs below a link: a range of positions in depth-first order. Outside the forest it is
 /// empty, and starts at one of the link's ends.
@@ -21,6 +22,11 @@ impl Subtree {
         self.len == 0
     }
 
+    /// Its first position, and the one after its last.
+    pub fn borders(self) -> [u32; 2] {
+        [self.start, self.start + self.len]
+    }
+
     pub fn contains(self, position: u32) -> bool {
         position.wrapping_sub(self.start) < self.len
     }
@@ -33,7 +39,9 @@ pub struct Forest {
     /// The population of each component.
     pub populations: Vec<u64>,
     /// The position of each component's root.
-    roots: Vec<u32>,
+    pub roots: Vec<u32>,
+    /// Of each node, in depth-first order.
+    pub positions: Vec<u32>,
     labels: Vec<Label>,
     subtrees: Vec<Subtree>,
 }
@@ -49,11 +57,15 @@ struct Visit {
 
 impl Forest {
     pub fn new(problem: &Problem, closed: &[u32]) -> Self {
-        let graph = &problem.graph;
+        Self::over(&problem.graph, &problem.population, closed)
+    }
+
+    pub fn over(graph: &Graph, population: &[u64], closed: &[u32]) -> Self {
         let mut forest = Self {
             links: Vec::with_capacity(graph.links()),
             populations: Vec::new(),
             roots: Vec::new(),
+            positions: Vec::new(),
             labels: vec![0; graph.links()],
             subtrees: vec![Subtree::default(); graph.links()],
         };
@@ -63,13 +75,8 @@ impl Forest {
         let mut visited = 0;
         let mut outside = Vec::new();
         let mut path = Vec::new();
-        let enter = |node: u32, came_by| Visit {
-            node,
-            came_by,
-            next_step: 0,
-            label: 0,
-            population: problem.population[node as usize],
-        };
+        let enter =
+            |node: u32, came_by| Visit { node, came_by, next_step: 0, label: 0, population: population[node as usize] };
 
         for root in 0..graph.nodes() {
             if position[root] != NONE {
@@ -113,6 +120,7 @@ impl Forest {
             }
         }
         forest.links.append(&mut outside);
+        forest.positions = position;
         forest
     }
 

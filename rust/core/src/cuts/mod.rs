@@ -13,6 +13,7 @@
 //!   them find the areas that lie on the only way there.
 //!
 //! `cycles` is the paper's own algorithm, and shares none of that. Nor does `history`, which replays past closures.
+//! `egress` takes only the forest's labels, to count the ways out to safety.
 
 mod anchors;
 mod best;
@@ -20,6 +21,7 @@ mod bonds;
 mod classes;
 mod count;
 pub mod cycles;
+pub mod egress;
 mod exits;
 mod faces;
 mod forest;

@@ -1,8 +1,6 @@
-"""Set covering with HiGHS, which Ctrl-C stops, and a search that checks its answer in exact arithmetic."""
+"""Set covering with HiGHS, and a search that checks its answer in exact arithmetic."""
 
 import math
-import threading
-import time
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import chain
@@ -10,8 +8,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink import startup
-from weaklink.errors import WeaklinkError
+from weaklink.cuts.solver import Solver
 
 #: Of a cover's cost. The solver takes a millionth of a link for none, so it may miss a cover that is cheaper by less.
 TOLERANCE = 1e-5
@@ -19,11 +16,6 @@ TOLERANCE = 1e-5
 ROUNDING = 1e-12
 # The solver's tolerances are absolute, and it takes 1e20 as infinite.
 _WIDEST_RANGE = 1e9
-_POLL_SECONDS, _STOP_SECONDS = 0.05, 0.5
-
-
-class OutOfTimeError(Exception):
-    pass
 
 
 def as_written(costs: NDArray[np.float64]) -> list[Fraction]:
@@ -42,16 +34,9 @@ class Programme:
     """Sets hold places among the costs."""
 
     def __init__(self, sets: Sequence[Sequence[int]], costs: NDArray[np.float64], deadline: float) -> None:
-        import highspy
-
-        self._sets, self._costs, self._deadline = sets, costs, deadline
-        self._every = np.arange(len(costs), dtype=np.int32)
-        self._solver = solver = highspy.Highs()  # type: ignore[no-untyped-call]
-        solver.silent()
-        for name, value in (("mip_rel_gap", 0), ("mip_abs_gap", 0), ("threads", 1)):
-            solver.setOptionValue(name, value)
-        self._stopping = stopping = threading.Event()
-        solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(stopping.is_set()))
+        self._sets, self._costs, self._every = sets, costs, np.arange(len(costs), dtype=np.int32)
+        self._solver = Solver(deadline)
+        solver = self._solver.highs
         columns = np.fromiter(chain.from_iterable(sets), np.int32)
         starts, ones = np.cumsum([0, *map(len, sets[:-1])]).astype(np.int32), np.ones(len(columns))
         solver.addVars(len(costs), np.zeros(len(costs)), np.ones(len(costs)))
@@ -62,10 +47,10 @@ class Programme:
         costs = self._costs
         self._price_in(max(costs[costs > 0].min(), costs.max() / _WIDEST_RANGE) if costs.any() else 1)
         # Without whole numbers it is far quicker, and most often whole all the same.
-        shares = self._run()
+        shares = self._solver.run()
         if np.abs(shares - shares.round()).max() >= 1e-9:
-            self._solver.changeColsIntegrality(len(costs), self._every, np.ones(len(costs), np.uint8))
-            shares = self._run()
+            self._solver.highs.changeColsIntegrality(len(costs), self._every, np.ones(len(costs), np.uint8))
+            shares = self._solver.run()
         return list(np.flatnonzero(shares > 0.5).tolist())
 
     def proven(self, best: list[int], most_branches: float) -> tuple[list[int], bool]:
@@ -82,8 +67,8 @@ class Programme:
             (low, high), branches = waiting.pop(), branches + 1
             if not all(high[list(own)].any() for own in self._sets):
                 continue
-            self._solver.changeColsBounds(len(costs), self._every, low, high)
-            shares = self._run()
+            self._solver.highs.changeColsBounds(len(costs), self._every, low, high)
+            shares = self._solver.run()
             chosen = np.flatnonzero(shares > 0.5).tolist()
             if (cost := sum(costs[at] for at in chosen)) < least and not any(map(set(chosen).isdisjoint, self._sets)):
                 best, least = chosen, cost
@@ -97,7 +82,7 @@ class Programme:
         self, costs: list[Fraction], unit: float, low: NDArray[np.float64], high: NDArray[np.float64]
     ) -> Fraction:
         reduced, total = list(costs), Fraction()
-        for own, dual in zip(self._sets, self._solver.getSolution().row_dual, strict=True):
+        for own, dual in zip(self._sets, self._solver.highs.getSolution().row_dual, strict=True):
             if dual > 0:
                 total += (price := Fraction(dual * unit))
                 for at in own:
@@ -105,34 +90,4 @@ class Programme:
         return total + sum(cost for at, cost in enumerate(reduced) if (high[at] if cost < 0 else low[at]))
 
     def _price_in(self, unit: float) -> None:
-        self._solver.changeColsCost(len(self._costs), self._every, self._costs / unit)
-
-    def _run(self) -> NDArray[np.float64]:
-        """On a thread of its own, since Python sees no signal while the solver runs."""
-        import highspy
-
-        solver, stopped = self._solver, threading.Event()
-        if (left := self._deadline - time.monotonic()) <= 0:
-            raise OutOfTimeError
-        # Its clock goes on from run to run.
-        solver.setOptionValue("time_limit", solver.getRunTime() + left)
-
-        def solve() -> None:
-            try:
-                solver.run()
-            finally:
-                stopped.set()
-
-        try:
-            threading.Thread(target=solve, name=startup.SOLVER_THREAD).start()
-            while not stopped.wait(_POLL_SECONDS):
-                pass
-        except BaseException:
-            self._stopping.set()
-            stopped.wait(_STOP_SECONDS)
-            raise
-        if (status := solver.getModelStatus()) == highspy.HighsModelStatus.kTimeLimit:
-            raise OutOfTimeError
-        if status != highspy.HighsModelStatus.kOptimal:
-            raise WeaklinkError(f"The integer programme failed ({status}). Please report it, with the input.")
-        return np.array(solver.getSolution().col_value)
+        self._solver.highs.changeColsCost(len(self._costs), self._every, self._costs / unit)

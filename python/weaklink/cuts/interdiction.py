@@ -14,7 +14,8 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from weaklink.cuts.covering import Cover, Coverer, Links
-from weaklink.cuts.integer_programme import ROUNDING, OutOfTimeError
+from weaklink.cuts.integer_programme import ROUNDING
+from weaklink.cuts.solver import OutOfTimeError
 
 #: The worst break-ups with some links protected, each with its harm.
 Attacker: TypeAlias = Callable[[Collection[int]], dict[Links, int]]

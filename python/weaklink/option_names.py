@@ -16,6 +16,8 @@ SOURCES = {
     "flood": "FloodSource",
     "demand": "DemandSource",
     "gtfs": "FeedSource",
+    "add_links": "LineSource",
+    "candidates": "LineSource",
 }
 # Flags that serve every input that has the option, or that only one input has.
 _UNPREFIXED = (

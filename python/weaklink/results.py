@@ -29,6 +29,10 @@ class Result:
     def _tables(self) -> dict[str, pl.DataFrame]:
         return {name: value for name, value in self._fields().items() if isinstance(value, pl.DataFrame)}
 
+    def _shapes(self, table: str) -> pl.Series | None:
+        """For a table that a map does not draw by its links or nodes: WKB in the network's CRS."""
+        return None
+
     def _figures(self) -> dict[str, object]:
         return {name: value for name, value in self._fields().items() if not isinstance(value, pl.DataFrame)}
 
@@ -42,7 +46,7 @@ class Result:
         tables = self._tables().values()
         units = {name: one[name][0] for one in tables for name in ("counting", "time_unit") if name in one and len(one)}
         figures = {"figures": pl.DataFrame([self._figures() | units])} if self._figures() else {}
-        return write_tables(self._tables() | figures, path, self._view)
+        return write_tables(self._tables() | figures, path, self._view, self._shapes)
 
     @fork_safe
     def __repr__(self) -> str:
@@ -61,6 +65,8 @@ class Bundle(Result):
     """A result with others, and more tables, to be written as one."""
 
     _parts: dict[str, object]
+    #: The results whose tables it has under their own names.
+    _sources: tuple[Result, ...] = ()
 
     @classmethod
     def of_table(cls, name: str, table: pl.DataFrame, view: NetworkView | None = None) -> "Bundle":
@@ -76,6 +82,14 @@ class Bundle(Result):
             f"{prefix}_{name}": value for prefix, other in others.items() for name, value in other._fields().items()
         }
         return cls(_parts={**main._fields(), **prefixed, **tables}, _view=main._view)
+
+    @classmethod
+    def joined(cls, main: Result, other: Result) -> "Bundle":
+        """Of two results with no name in common."""
+        return cls(_parts=main._fields() | other._fields(), _view=main._view, _sources=(main, other))
+
+    def _shapes(self, table: str) -> pl.Series | None:
+        return next((source._shapes(table) for source in self._sources if table in source._tables()), None)
 
     def _fields(self) -> dict[str, object]:
         return self._parts
@@ -94,3 +108,8 @@ def contents_of(result: Result) -> dict[str, object]:
 def view_behind(result: Result) -> NetworkView | None:
     """The network that its tables can be drawn on."""
     return result._view
+
+
+def shapes_of(result: Result, table: str) -> pl.Series | None:
+    """The geometry of a table that has its own."""
+    return result._shapes(table)

@@ -16,6 +16,8 @@ _GAP = "(?:[ \u00a0/\u2013-]*|[.'\"])"
 RIGHT_TO_LEFT_RUN = f"(?:(?:^|(?<=[(])|(?<=[,;] )){_NUMBER} ?)?{_WORD}(?:{_GAP}(?:{_WORD}|{_NUMBER}))*"
 #: Marks that names often bring along, and that would turn the rest of a sentence round.
 DIRECTION_MARKS = "[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]"
+#: By the number of routes to safety.
+ROUTE_WORDS = ("No way out", "One way out", "Two ways out", "Three or more")
 
 
 def counted(number: float, singular: str, plural: str | None = None) -> str:
@@ -64,6 +66,14 @@ def listed(names: Sequence[str]) -> str:
     if len(names) < 2:
         return "".join(names)
     return f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def some(places: Sequence[str], most: int) -> str:
+    """
+    >>> some(["A", "B", "C"], 2), some(["A", "B", "C", "D"], 2)
+    ('A, B and C', 'A, B and 2 other places')
+    """
+    return listed(places if len(places) <= most + 1 else [*places[:most], f"{len(places) - most} other places"])
 
 
 def capitalised(sentence: str) -> str:

@@ -40,6 +40,10 @@ def is_multi_line(shape: bytes) -> bool:
     return shape.startswith(_LINES)
 
 
+def is_multi_polygon(shape: bytes) -> bool:
+    return shape.startswith(b"\x01\x06\x00\x00\x00")
+
+
 def split_wkb(shape: bytes) -> list[bytes]:
     """The lines of a multi-line in two dimensions."""
     parts, start = [], 9

@@ -112,9 +112,13 @@ def _link_table(table: Table, rows: NDArray[np.int64], lengths: NDArray[np.float
     if len(np.unique(rows)) == len(rows):
         return pieces
     share = pl.Series(lengths / np.bincount(rows, lengths)[rows])
-    shared = [pieces.parsed(column) * share for column in ("cost", "length") if column in pieces]
-    times = (name for name in ("reverse_cost", *time_columns(pieces)) if name in pieces)
-    shared += [pieces.frame[name] * share for name in times if pieces.frame.schema[name].is_numeric()]
     numbered = pl.format("{}:{}", "link_id", pl.int_range(1, pl.len() + 1).over("link_id"))
     names = pl.when(pl.len().over("link_id") > 1).then(numbered).otherwise(pl.col("link_id").cast(pl.String))
-    return replace(pieces, frame=pieces.frame.with_columns(*shared, link_id=names))
+    return replace(pieces, frame=pieces.frame.with_columns(*shared_by_length(pieces, share), link_id=names))
+
+
+def shared_by_length(pieces: Table, share: pl.Series) -> list[pl.Series]:
+    """The times and lengths of pieces that still have those of their whole links."""
+    shared = [pieces.parsed(column) * share for column in ("cost", "length") if column in pieces]
+    times = (name for name in ("reverse_cost", *time_columns(pieces)) if name in pieces)
+    return shared + [pieces.frame[name] * share for name in times if pieces.frame.schema[name].is_numeric()]

@@ -103,7 +103,7 @@ def node_weights(view: NetworkView, weight: str | None) -> NodeWeights:
                     f"To use {similar[0]!r}, pass it as {option('weight')}.",
                 )
             )
-        return NodeWeights((~view.outside).astype(np.int64), "nodes")
+        return NodeWeights((~view.outside & ~view.added_nodes).astype(np.int64), "nodes")
     values = view.nodes.numbers(weight, highest=1e100).to_numpy()
     return NodeWeights(values, _NOUNS.get(weight, weight))
 

@@ -133,7 +133,11 @@ def cost_unit_of(view: NetworkView, cost: str = "cost") -> str | None:
 
 def minutes_per_unit(view: NetworkView, cost: str = "cost", unit: TimeUnit | None = None) -> float | None:
     """The minutes in one unit of the cost. None if that is unknown."""
-    return _MINUTES.get(time_unit_of(view, cost, unit) or "")
+    return minutes_in(time_unit_of(view, cost, unit))
+
+
+def minutes_in(unit: str | None) -> float | None:
+    return _MINUTES.get(unit or "")
 
 
 def time_unit_of(view: NetworkView, cost: str = "cost", unit: TimeUnit | None = None) -> str | None:

@@ -18,6 +18,8 @@ from weaklink.network.exits import road_ends
 from weaklink.network.location import drawing_of, likely_crs
 from weaklink.network.view import NetworkView
 
+#: A link column that keeps the closures as they were before a road was proposed: links with one value close together.
+CLOSES_WITH = "closes_with_id"
 # How far apart carriageways may run, and the ways of one structure; and how far apart their ends may be.
 _MEDIAN_METRES, _DECK_METRES, _END_METRES = 45, 25, 150
 _PARALLEL = 0.8
@@ -49,13 +51,21 @@ class FailureUnits:
         if likely_crs(view) is not None and ("geometry" in view.links or "highway" in view.links):
             drawing = drawing_of(view)
             pairs = _carriageway_pairs(view, drawing.lines.gather(view.roads.first_link))
+            pairs = _allowed(view, pairs)
             merged = _merged_ends(view, drawing.points, pairs)
         ends = np.sort(merged[np.column_stack([view.sources, view.targets])[view.roads.first_link]])
         pairs = pairs[(ends[pairs[:, 0]] == ends[pairs[:, 1]]).all(axis=1)]
         across = _firsts(count, pairs)
         protected = np.bincount(across, view.roads.protected, count)[across] > 0
-        joins = np.vstack([pairs, _structure_pairs(view)])
+        joins = np.vstack([pairs, _allowed(view, _structure_pairs(view)), _stated_pairs(view)])
         return cls(merged, across, _firsts(count, joins[~protected[joins].any(axis=1)]), protected)
+
+    def inherited(self, view: NetworkView, old_roads: NDArray[np.int64]) -> "FailureUnits":
+        """The closures of a network whose roads are pieces of these, or new (-1). It does not fold."""
+        alone, is_old = FailureUnits.single(view), old_roads >= 0
+        is_grouped = is_old & (np.bincount(self.of_road)[self.of_road] > 1)[old_roads]
+        of_road = np.where(is_grouped, self.of_road[old_roads], alone.of_road)
+        return replace(alone, of_road=of_road, protected=np.where(is_old, self.protected[old_roads], alone.protected))
 
     def fold(self, graph: Connectivity) -> Connectivity:
         """Nodes and roads keep their numbers."""
@@ -104,6 +114,21 @@ def _firsts(count: int, pairs: NDArray[np.integer]) -> NDArray[np.int64]:
     """For each of so many things, the first that some chain of pairs joins it to."""
     group = _core.components(count, pairs[:, 0].astype(np.uint32), pairs[:, 1].astype(np.uint32))
     return np.asarray(np.unique(group, return_index=True)[1][group])
+
+
+def _allowed(view: NetworkView, pairs: NDArray[np.int64]) -> NDArray[np.int64]:
+    """A proposed road is no part of the one beside it, and makes no others close together."""
+    first = view.roads.first_link
+    stated = _column_codes(view, CLOSES_WITH)[first] if CLOSES_WITH in view.links else np.ones(len(first), np.int64)
+    own, other = np.where(view.added_links[first], -1, stated)[pairs.T]
+    return np.asarray(pairs[(own == other) & (own != 0)])
+
+
+def _stated_pairs(view: NetworkView) -> NDArray[np.int64]:
+    codes = _column_codes(view, CLOSES_WITH)[view.roads.first_link]
+    roads = np.flatnonzero(codes)
+    _, first, group = np.unique(codes[roads], return_index=True, return_inverse=True)
+    return np.column_stack([roads, roads[first[group]]])
 
 
 def _codes(values: pl.Series) -> NDArray[np.int64]:

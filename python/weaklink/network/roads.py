@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from weaklink.network import ids
 
-#: A link column: for a piece that a ferry's landing has split off, the id of its link.
+#: A link column: for a piece that a ferry's landing or a proposed road has split off, the id of its link.
 SPLIT_FROM = "split_from_id"
 
 

@@ -16,6 +16,8 @@ from weaklink.network.table import Table
 
 #: Node columns: true where a road leaves the map, and for the one node that stands for all that lies beyond it.
 EXIT, OUTSIDE = "map_exit", "map_outside"
+#: A column of both tables: true for the proposed links that were added last, and for the junctions that any have made.
+ADDED = "map_added"
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,16 @@ class NetworkView:
     @cached_property
     def outside_links(self) -> NDArray[np.bool_]:
         return np.asarray(self.outside[self.sources] | self.outside[self.targets])
+
+    @cached_property
+    def added_nodes(self) -> NDArray[np.bool_]:
+        return self.node_flags(ADDED)
+
+    @cached_property
+    def added_links(self) -> NDArray[np.bool_]:
+        return (
+            self.links.flags(ADDED, blank=False).to_numpy() if ADDED in self.links else np.zeros(self.link_count, bool)
+        )
 
     @property
     def inland(self) -> "NetworkView":

@@ -12,6 +12,7 @@ from weaklink.caveats import Caveat, Notes, Origin
 from weaklink.errors import InputError, require
 from weaklink.geometry.crs import LON_LAT
 from weaklink.geometry.wkb import Points, Shapes
+from weaklink.io.osm.buildings import Buildings
 from weaklink.io.osm.extract import Extract
 from weaklink.network.location import drawing_of, on_plane
 from weaklink.network.view import NetworkView
@@ -43,6 +44,7 @@ class PopulationAllocator:
     anywhere: bool
     #: The OpenStreetMap data of the area, if there is any.
     extract: Extract | None
+    buildings: Buildings | None
     #: Only a region has it, and only there are missing figures estimated.
     land: Land | None = None
     notes: Notes = field(default_factory=Notes)
@@ -57,7 +59,7 @@ class PopulationAllocator:
 
     @cached_property
     def homes(self) -> Homes:
-        return Homes.of(self.snapper(None), self.extract, self.max_distance)
+        return Homes.of(self.snapper(None), self.buildings, self.max_distance)
 
     def _add(self, basis: str, nodes: NDArray[np.int64], people: Amounts) -> None:
         np.add.at(self.placed.setdefault(basis, np.zeros(self.view.node_count)), nodes, people)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import cast
 
@@ -15,7 +16,7 @@ from weaklink.io.files import PathLike, existing, is_path
 from weaklink.io.gtfs.feed import is_gtfs
 from weaklink.io.gtfs.reader import read_gtfs
 from weaklink.io.osm.borders import WANTED_BORDERS, WANTED_ENDS, borders_of, largest_districts
-from weaklink.io.osm.buildings import WANTED_BUILDINGS
+from weaklink.io.osm.buildings import WANTED_BUILDINGS, Buildings, buildings_of
 from weaklink.io.osm.decoder import is_osm, read_extract
 from weaklink.io.osm.extract import Extract, wanting
 from weaklink.io.osm.names import latin_names
@@ -25,6 +26,7 @@ from weaklink.io.osm.scenery import WANTED_COURSES, WANTED_WATER, read_scenery
 from weaklink.io.roads.reader import network_from, network_reading
 from weaklink.network.classes import has_main_roads_only
 from weaklink.network.demand import on_centroids, pairs
+from weaklink.network.failure_units import FailureUnits
 from weaklink.network.location import likely_crs
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.table import Table
@@ -32,12 +34,14 @@ from weaklink.network.timetable import Timetable, service_of
 from weaklink.network.view import EXIT, NetworkView
 from weaklink.region.boundary import protect_boundary
 from weaklink.region.crossings import with_evidence_of_exits
+from weaklink.region.extension import extended
 from weaklink.region.facilities import placed_facilities, with_drives
 from weaklink.region.fragility import failure_probability
 from weaklink.region.hazard import with_hazard
 from weaklink.region.hospitals import HOSPITAL_TAGS, with_doubts
 from weaklink.region.land import Land
 from weaklink.region.model import Region
+from weaklink.region.new_links import IntoLinks, NewLinks
 from weaklink.region.outside import IntoExits, connect_outside, joined_where_known
 from weaklink.region.overlays import IntoLayer
 from weaklink.region.place_names import by_size, with_own_places
@@ -51,10 +55,11 @@ from weaklink.region.sources import (
     NetworkSource,
     PopulationSource,
     described,
+    described_links,
     options_of,
 )
 from weaklink.region.titles import holding_most, title_of
-from weaklink.region.weights import with_homes_or_streets, with_trips
+from weaklink.region.weights import HomeCount, with_homes_or_streets, with_trips
 from weaklink.runtime.jobs import RunOptions
 from weaklink.wording import counted, sample
 
@@ -81,6 +86,7 @@ class Assembly:
     scenery: pl.DataFrame | None = None
     districts: pl.DataFrame | None = None
     facility_noun: str = "facility"
+    homes: HomeCount | None = None
 
     @classmethod
     def of(
@@ -118,6 +124,10 @@ class Assembly:
         view = view_of(network_from(path, network.nodes, how, roads))
         return cls(view, path, inputs, roads.extract, roads.minor_roads() if infer else None)
 
+    @cached_property
+    def buildings(self) -> Buildings | None:
+        return None if self.extract is None else buildings_of(self.extract)
+
     def _extract_for(self, tag: str) -> Extract:
         if self.extract is None:
             raise InputError(f"{tag} is an OpenStreetMap tag, but the network is no OSM file. Give a file of points.")
@@ -152,7 +162,9 @@ class Assembly:
     def add_population(self, people: PopulationSource, *, infer: bool) -> None:
         tag = as_tag(people.source)
         extract, land = self._extract_for(tag) if tag else self.extract, Land(self.view, self.scenery)
-        self.view, places = with_population(self.view, people, tag, extract, land=land if infer else None)
+        self.view, places = with_population(
+            self.view, people, tag, extract, self.buildings, land=land if infer else None
+        )
         self.places = self.places if places is None else with_own_places(self.places, places)
         self.inputs["Population"] = described(people.source)
 
@@ -192,6 +204,11 @@ class Assembly:
             self.facilities = with_doubts(placed, self.extract)
             self.inputs["Facilities"] = f"{_HOSPITALS}, from the network's file"
             self.facility_noun = "hospital"
+
+    def add_links(self, added: IntoLinks) -> None:
+        new = NewLinks.read(self.view, added, "added")
+        self.view = extended(self.view, FailureUnits.of(self.view), new).view
+        self.inputs["Added links"] = described_links(added)
 
     def add_hazard(self, hazard: HazardSource) -> None:
         net = with_hazard(network_of(self.view), hazard)
@@ -252,7 +269,11 @@ class Assembly:
         elif self.demand is not None:
             self.view, self.weight = with_trips(self.view, self.demand)
         elif likely_crs(self.view) is not None and self.view.link_lines.drawn.any():
-            self.view, self.weight = with_homes_or_streets(Land(self.view, self.scenery), self.extract, self.places)
+            self.view, self.weight = with_homes_or_streets(Land(self.view, self.scenery), self.buildings, self.places)
+
+    def prepare_homes(self) -> None:
+        if not self.is_transit and self.weight != "homes":
+            self.homes = HomeCount(self.view, self.scenery, self.buildings, self.places)
 
     def region(self, caveats: Sequence[Caveat]) -> Region:
         # What was read beforehand has brought its own.
@@ -269,6 +290,7 @@ class Assembly:
             scenery=self.scenery,
             districts=self.districts,
             lesser_roads=self.minor_roads,
+            _homes=self.homes,
             caveats=tuple(dict.fromkeys([*caveats, *earlier])),
             inputs=self.inputs,
             is_transit=self.is_transit,

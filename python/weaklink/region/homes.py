@@ -10,8 +10,7 @@ from weaklink.geometry.crs import LON_LAT
 from weaklink.geometry.lines import are_known
 from weaklink.geometry.nearest import in_space, nearest_points
 from weaklink.geometry.wkb import Points
-from weaklink.io.osm.buildings import buildings_of
-from weaklink.io.osm.extract import Extract
+from weaklink.io.osm.buildings import Buildings
 from weaklink.network.classes import residential_streets
 from weaklink.network.exits import road_ends
 from weaklink.network.location import drawing_of, on_plane
@@ -80,11 +79,10 @@ class Homes:
     view: NetworkView
 
     @classmethod
-    def of(cls, snapper: Snapper, extract: Extract | None, max_distance: float) -> "Homes":
+    def of(cls, snapper: Snapper, buildings: Buildings | None, max_distance: float) -> "Homes":
         view, streets = snapper.view, _street_spots(snapper)
         houses = streets[np.zeros(0, np.int64)]
-        if extract is not None:
-            buildings = buildings_of(extract)
+        if buildings is not None:
             placed = replace(snapper, crs=LON_LAT).nearest(buildings.points)
             points = on_plane(view, buildings.points, LON_LAT, "The buildings")
             houses = Spots(points, placed.nodes, placed.links, buildings.living_space)[placed.to_link <= max_distance]

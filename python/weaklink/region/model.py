@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from weaklink.caveats import Caveat
 from weaklink.errors import InputError
@@ -17,6 +19,7 @@ from weaklink.region.facilities import IntoFacilities, placed_facilities
 from weaklink.region.land import Land
 from weaklink.region.sources import FloodSource
 from weaklink.region.system import RoadSystem
+from weaklink.region.weights import HomeCount
 from weaklink.wording import counted, listed
 
 
@@ -59,11 +62,13 @@ class Region(HoldsNetwork):
     is_transit: bool = False
     #: What a sentence calls one facility.
     facility_noun: str = "facility"
+    _homes: HomeCount | None = None
 
     @property
     def minor_roads(self) -> pl.DataFrame | None:
         """Tracks, service roads and barred roads, which are no detours: ``kind``, and the OSM nodes ``source`` and
-        ``target``. Where an end lies along a link, ``source_link`` or ``target_link`` is that link's row.
+        ``target``. Where an end lies along a link, ``source_link`` or ``target_link`` is that link's row. Each has its
+        ``geometry``, ``way_id`` and ``name``.
         """
         return self.lesser_roads
 
@@ -96,6 +101,14 @@ def system_of(
     if facilities is not None and facilities is not net.facilities:
         return replace(system, facilities=placed_facilities(view, facilities, Land(view, net.scenery)), weight=weight)
     return system if weight == net.weight else replace(system, weight=weight)
+
+
+def homes_of(net: Network | Region) -> NDArray[np.float64] | None:
+    """At each node: the network's own column, or else in a region what its buildings and streets suggest."""
+    view = view_of(net)
+    if column := view.nodes.find("homes", "dwellings", "households", "housing_units"):
+        return view.nodes.numbers(column).cast(pl.Float64).to_numpy()
+    return net._homes.on(view) if isinstance(net, Region) and net._homes else None
 
 
 def demand_of(net: Network | Region, demand: IntoDemand | None) -> IntoDemand | None:

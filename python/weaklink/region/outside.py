@@ -1,6 +1,5 @@
 """Joins the roads that leave the map, beyond its edge."""
 
-from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 
 from weaklink.caveats import Caveat, Notes
 from weaklink.network import ids
-from weaklink.network.checks import checked_view
+from weaklink.network.appending import as_rows_of, new_ids, with_tables
 from weaklink.network.classes import link_names, slip_roads
 from weaklink.network.exits import MAYBE_EXIT, guessed_exits, known_exits
 from weaklink.network.ids import IntoIds
@@ -88,8 +87,7 @@ def _joined(view: NetworkView, exits: NDArray[np.bool_], notes: Notes) -> Networ
     if not exits.any():
         return view.with_notes(notes)
     notes.add(f"The outside is joined to {counted(int(exits.sum()), 'exit')}.")
-    joined = checked_view(*_with_outside(view, exits), view.directed, view.crs)
-    return replace(joined, notes=view.notes, caveats=view.caveats, cost_unit=view.cost_unit).with_notes(notes)
+    return with_tables(view, *_with_outside(view, exits)).with_notes(notes)
 
 
 def _nodes_of(view: NetworkView, exits: IntoExits) -> NDArray[np.int64]:
@@ -106,36 +104,17 @@ def _nodes_of(view: NetworkView, exits: IntoExits) -> NDArray[np.int64]:
     return Snapper.of(view, crs, table.origin, anywhere=True).within(table, points, max_distance).nodes
 
 
-def _with_outside(view: NetworkView, exits: NDArray[np.bool_]) -> tuple[Table, Table]:
-    outside = _new_ids(view.node_ids, 1)
+def _with_outside(view: NetworkView, exits: NDArray[np.bool_]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    outside = new_ids(view.node_ids, 1, "outside")
     nodes = view.nodes.frame.with_columns(pl.Series(EXIT, exits), pl.lit(False).alias(OUTSIDE))
-    nodes = _extended(nodes, pl.DataFrame({"node_id": outside, OUTSIDE: True, "through": True}))
+    nodes = pl.concat([nodes, as_rows_of(nodes, pl.DataFrame({"node_id": outside, OUTSIDE: True, "through": True}))])
     inner, beyond = view.node_ids.filter(exits), outside.gather(np.zeros(exits.sum(), np.int64))
     added = pl.DataFrame({"source": inner, "target": beyond, "protected": True, "quality": 1})
     if "road_id" in view.links and view.directed:
         taken = view.links.frame["road_id"] if view.roads.aliases is None else view.link_ids
-        added = added.with_columns(road_id=_new_ids(taken, len(added)))
+        added = added.with_columns(road_id=new_ids(taken, len(added), "outside"))
     if view.directed:
         added = pl.concat([added, added.with_columns(source="target", target="source")])
-    added = added.with_columns(link_id=_new_ids(view.link_ids, len(added)))
+    added = added.with_columns(link_id=new_ids(view.link_ids, len(added), "outside"))
     links = view.links.frame if "protected" in view.links else view.links.frame.with_columns(protected=False)
-    return replace(view.links, frame=_extended(links, added), rows=None), replace(view.nodes, frame=nodes, rows=None)
-
-
-def _new_ids(known: pl.Series, count: int) -> pl.Series:
-    if known.dtype == pl.Int64:
-        return pl.Series(known.to_numpy().max(initial=-1) + 1 + np.arange(count))
-    prefix = "outside:"
-    while known.str.starts_with(prefix).any():
-        prefix += ":"
-    return pl.Series([f"{prefix}{number}" for number in range(1, count + 1)])
-
-
-def _extended(frame: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
-    """The rows get 0 in the other columns of amounts, false in those of flags, and nothing elsewhere."""
-    columns = []
-    for name, dtype in frame.schema.items():
-        is_amount = dtype.is_numeric() and name not in ("x", "y", "lon", "lat") and not name.endswith("id")
-        blank = pl.lit(0 if is_amount or dtype == pl.Boolean else None)
-        columns.append((pl.col(name) if name in rows.columns else blank).cast(dtype, strict=False).alias(name))
-    return pl.concat([frame, rows.select(columns)])
+    return pl.concat([links, as_rows_of(links, added)]), nodes

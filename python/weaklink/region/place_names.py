@@ -29,6 +29,12 @@ def places_of(view: NetworkView, places: pl.DataFrame | None) -> pl.Series:
     if places is None:
         names = view.nodes.frame["name"] if "name" in view.nodes else pl.Series().clear(view.node_count)
         return names.cast(pl.String).alias("place")
+    chosen = place_rows(view, places)
+    return places["name"].gather(pl.Series(chosen).set(pl.Series(chosen < 0), None)).alias("place")
+
+
+def place_rows(view: NetworkView, places: pl.DataFrame) -> NDArray[np.int64]:
+    """As `places_of`, by row, since two may share a name. -1 is none."""
     known = np.flatnonzero(are_known(view.node_points))
     queries = in_space(view.node_points[known], likely_crs(view), "The network")
     best, chosen = np.full(len(known), np.inf), np.full(view.node_count, -1)
@@ -42,7 +48,7 @@ def places_of(view: NetworkView, places: pl.DataFrame | None) -> pl.Series:
         # A long rural link may end far from the town whose people it takes.
         own = by_size(places).drop_nulls("node_id").reverse()
         chosen[ids.positions(view.node_ids, own["node_id"])] = own["row"]
-    return places["name"].gather(pl.Series(chosen).set(pl.Series(chosen < 0), None)).alias("place")
+    return chosen
 
 
 def places_in(places: pl.Series, weights: NDArray[np.number], area: NDArray[np.bool_]) -> list[str]:

@@ -14,7 +14,7 @@ from weaklink.geometry.crs import LON_LAT, IntoCrs, in_degrees
 from weaklink.geometry.lines import are_known
 from weaklink.geometry.wkb import Points, Shapes
 from weaklink.io.files import existing, is_path
-from weaklink.io.osm.buildings import WANTED_BUILDINGS
+from weaklink.io.osm.buildings import WANTED_BUILDINGS, Buildings, buildings_of
 from weaklink.io.osm.decoder import is_osm, read_extract
 from weaklink.io.osm.extract import Extract, wanting
 from weaklink.io.osm.places import required_places, tagged_places, wanted_places
@@ -81,14 +81,15 @@ def add_population(
     """
     people = PopulationSource(source, column=column, layer=layer, max_distance=max_distance, spread=spread)
     people = replace(people, columns=columns, crs=crs, encoding=encoding, decimal=decimal)
-    extract = None
+    extract = buildings = None
     if tag is not None:
         if not is_path(source) or not is_osm(path := existing(source)):
             raise InputError(f'{described(source)}: a tag such as "place=town" is only for OpenStreetMap.')
         wanted = wanting(wanted_places(tag), wanted_places(SETTLEMENTS_TAG))
         with_buildings = wanting(wanted, WANTED_BUILDINGS)
         extract = read_extract(path, Reading(), nodes=with_buildings, ways=with_buildings, relations=with_buildings)
-    return network_of(with_population(view_of(net), people, tag, extract, anywhere)[0])
+        buildings = buildings_of(extract)
+    return network_of(with_population(view_of(net), people, tag, extract, buildings, anywhere)[0])
 
 
 def with_population(
@@ -96,10 +97,11 @@ def with_population(
     people: PopulationSource,
     tag: str | None,
     extract: Extract | None,
+    buildings: Buildings | None,
     anywhere: bool = False,
     land: Land | None = None,
 ) -> tuple[NetworkView, pl.DataFrame | None]:
-    """The network with its people, and the places that their table names. The extract gives buildings and tags.
+    """The network with its people, and the places that their table names. The extract gives the tags.
 
     A region gives its land too, and then partial figures do not stand for the whole.
     """
@@ -110,6 +112,7 @@ def with_population(
         max_distance=number("max_distance", people.max_distance),
         anywhere=anywhere,
         extract=extract,
+        buildings=buildings,
         land=land,
     )
     if tag is not None and extract is not None:

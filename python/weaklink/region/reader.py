@@ -17,6 +17,7 @@ from weaklink.region.exposure import IntoMap
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.floods import maps_by_period
 from weaklink.region.model import Region
+from weaklink.region.new_links import IntoLinks
 from weaklink.region.outside import IntoExits
 from weaklink.region.overlays import IntoLayer
 from weaklink.region.sources import (
@@ -53,6 +54,7 @@ def read_region(
     infer: bool | Literal["maps", "exits"] = True,
     threads: int | None = None,
     progress: Progress = False,
+    added: IntoLinks | None = None,
 ) -> Region:
     """Put a network and all that lies on it together. The command and `assess` do it by this call.
 
@@ -81,6 +83,8 @@ def read_region(
         what an OSM file's borders and coasts show of them.
     threads, progress
         As for `read_network`.
+    added
+        Proposed roads to build in, as for `add_links`.
     """
     source = network if isinstance(network, NetworkSource | FeedSource) else NetworkSource(network)
     people = (
@@ -125,10 +129,16 @@ def read_region(
             with about("population"):
                 parts.add_population(people, infer=bool(infer))
         parts.choose_weight(infer=bool(infer))
+        if infer:
+            parts.prepare_homes()
         if sites is not None:
             parts.add_facilities(sites, infer=bool(infer))
         elif infer:
             parts.add_hospitals()
+        # After all that is placed, so that nobody moves to a proposed road; and before the hazard, which may reach it.
+        if added is not None:
+            with about("add_links"):
+                parts.add_links(added)
         if hazard is not None:
             with about("hazard"):
                 parts.add_hazard(hazard if isinstance(hazard, HazardSource) else HazardSource(hazard))

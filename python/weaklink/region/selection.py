@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 from weaklink.caveats import Caveat, advisory, warn
 from weaklink.errors import InputError
 from weaklink.geometry.crs import in_degrees
+from weaklink.geometry.lines import are_known
 from weaklink.io.files import as_path, is_path
 from weaklink.network import ids
+from weaklink.network.checks import checked_view
 from weaklink.network.directions import COMPASS, DIRECTION_WORDS
 from weaklink.network.header_names import squashed
 from weaklink.network.ids import Id, IntoIds
-from weaklink.network.location import likely_crs
+from weaklink.network.location import likely_crs, require_located
 from weaklink.network.model import network_of
 from weaklink.network.roads import SPLIT_FROM
 from weaklink.network.table import is_table
@@ -106,6 +108,35 @@ def selected_links(view: NetworkView, closed: IntoClosed) -> ClosedLinks:
     return ClosedLinks.of(view, is_closed, along, against)
 
 
+def with_their_pieces(view: NetworkView, closed: ClosedLinks, old_roads: NDArray[np.int64]) -> ClosedLinks:
+    """A link that a proposed road has split closes from junction to junction, as it did before."""
+    is_piece = (old_roads >= 0) & ~pl.Series(old_roads).is_first_distinct().to_numpy()
+    if not is_piece.any():
+        return closed
+    links = np.flatnonzero(is_piece[view.roads.of_link])
+    whole = ids.positions(view.link_ids, ids.normalised(view.links.frame[SPLIT_FROM].gather(links)))
+    roads, along, against = (flags.copy() for flags in closed)
+    roads[view.roads.of_link[links]] |= closed.roads[view.roads.of_link[whole]]
+    along[links] |= closed.along[whole]
+    against[links] |= closed.against[whole]
+    return ClosedLinks.of(view, roads, along, against)
+
+
+def nodes_in(view: NetworkView, zone: IntoLayer | HazardSource) -> NDArray[np.bool_]:
+    """The nodes within some polygons, or where a hazard would close a road. Each is sampled as a road of no length."""
+    require_located(view, "a hazard zone")
+    problem = "the node has no coordinates, so its hazard is unknown. Give it x and y."
+    view.nodes.refuse(None, ~are_known(view.node_points) & ~view.outside & view.through, problem)
+    nodes = view.nodes.frame.select("node_id", "x", "y").drop_nulls()
+    spots = checked_view(nodes.select(source="node_id", target="node_id"), nodes, False, likely_crs(view))
+    is_inside = np.zeros(view.node_count, bool)
+    with about("hazard"):
+        is_inside[are_known(view.node_points)] = _exposed(
+            spots, zone if isinstance(zone, HazardSource) else HazardSource(zone)
+        )
+    return is_inside
+
+
 def without_directions(view: NetworkView, given: list[Id]) -> list[Id]:
     """For an analysis that closes only whole roads."""
     is_id = ids.positions(view.roads.known_ids, ids.as_ids(given)) >= 0
@@ -139,7 +170,9 @@ def _check_pieces(view: NetworkView, is_closed: NDArray[np.bool_]) -> None:
     whole = ids.positions(view.link_ids, ids.normalised(view.links.frame[SPLIT_FROM]))
     if (is_left := (whole >= 0) & is_closed[whole] & ~is_closed).any():
         links = view.link_ids.gather(np.unique(whole[is_left]))
-        text = f"A ferry lands in the middle of link {sample(links)}, and only one side of that is closed."
+        is_joined = view.added_nodes[np.append(view.sources[is_left], view.targets[is_left])].any()
+        cause = "A proposed road ends" if is_joined else "A ferry lands"
+        text = f"{cause} in the middle of link {sample(links)}, and only one side of that is closed."
         remedy = f"To close it from junction to junction, close {sample(view.link_ids.filter(is_left))} too."
         warn(Caveat("piece_left_open", text, remedy, len(links)))
 
@@ -150,9 +183,7 @@ def _exposed(view: NetworkView, hazard: HazardSource) -> NDArray[np.bool_]:
     if hazard.threshold is not None:
         return np.asarray(hazard_threshold(values, hazard.threshold).to_numpy() > 0)
     if hazard.median is not None or not values.is_in([0.0, 1.0]).all():
-        raise InputError(
-            f"A scenario needs to know from which value the hazard closes a road. Give {option('threshold')}."
-        )
+        raise InputError(f"It is not clear from which value the hazard closes a road. Give {option('threshold')}.")
     return np.asarray(values.to_numpy() > 0)
 
 

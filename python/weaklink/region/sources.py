@@ -85,6 +85,24 @@ class FacilitySource:
 PointSource = FacilitySource
 
 
+#: In metres, from the end of a proposed road to the network.
+LINE_REACH = 100.0
+
+
+@dataclass(frozen=True)
+class LineSource:
+    """Proposed roads, with the options of `read_network`. An end may be ``max_distance`` metres from a road."""
+
+    source: IntoLayer
+    _: KW_ONLY
+    columns: Mapping[str, str | None] | None = None
+    crs: IntoCrs | None = None
+    layer: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    max_distance: float = LINE_REACH
+
+
 @dataclass(frozen=True)
 class HazardSource:
     """A hazard map, with the options of `add_hazard`, and those of `hazard_threshold` or `fragility_curve`."""
@@ -191,3 +209,7 @@ def described(source: object) -> str:
     if isinstance(source, list | tuple) and source and all(map(is_path, source)):
         return ", ".join(map(described, source))
     return f"a {type(source).__name__}"
+
+
+def described_links(given: IntoLayer | LineSource) -> str:
+    return described(given.source if isinstance(given, LineSource) else given)

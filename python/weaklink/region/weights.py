@@ -1,16 +1,21 @@
 """What to count where no population is given: trips, else buildings or homes, else kilometres of street, else nodes."""
 
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.caveats import Caveat, Notes, Origin, gathering
+from weaklink.caveats import Caveat, Notes, Origin, gathering, warn
 from weaklink.geometry.crs import LON_LAT
-from weaklink.io.osm.extract import Extract
+from weaklink.geometry.wkb import Points
+from weaklink.io.osm.buildings import Buildings
+from weaklink.network import ids
+from weaklink.network.classes import residential_streets
 from weaklink.network.demand import pairs
-from weaklink.network.location import on_plane
+from weaklink.network.location import is_map, on_plane
 from weaklink.network.view import NetworkView
 from weaklink.region.estimates import part_estimated
 from weaklink.region.homes import Dwellings, Homes, grouped_with_rest
@@ -40,32 +45,81 @@ def with_trips(view: NetworkView, demand: pl.DataFrame) -> Weighted:
     return Weighted(view.with_columns(nodes=[pl.Series("trips", ends)]), "trips")
 
 
-def with_homes_or_streets(land: Land, extract: Extract | None, places: pl.DataFrame | None) -> Weighted:
-    view = land.view
-    with gathering(passes_on=False):
-        snapper = Snapper.of(view, None, Origin("the homes"), land=land)
-        homes = Homes.of(snapper, extract, _FURTHEST_METRES)
-    # Streets outside every settlement form one further group.
-    owners = [np.full(len(spots.nodes), -1) for spots in (homes.buildings, homes.streets)]
-    labels = np.empty((0, 2))
-    if places is not None:
-        labels = on_plane(view, places.select("lon", "lat").to_numpy(), LON_LAT, "The places")
-        settlements = Settlements(places, labels)
-        owners = [settlements.owners(spots.points) for spots in (homes.buildings, homes.streets)]
-    buildings_of, streets_of = [grouped_with_rest(owner, len(labels)) for owner in owners]
-    are_mapped = np.array([homes.are_mapped(*own) for own in zip(buildings_of, streets_of, strict=True)])
-    streets, unmapped = homes.streets, ~are_mapped[owners[1]] & homes.residential & ~homes.built_up
+class _Survey(NamedTuple):
+    """The homes of a map, by settlement. Those outside every settlement form one further group."""
+
+    homes: Homes
+    #: The nodes that people may stand on.
+    allowed: NDArray[np.bool_]
+    labels: Points
+    street_owners: NDArray[np.int64]
+    buildings_of: list[NDArray[np.int64]]
+    streets_of: list[NDArray[np.int64]]
+
+    @classmethod
+    def of(cls, land: Land, buildings: Buildings | None, places: pl.DataFrame | None) -> "_Survey":
+        with gathering(passes_on=False):
+            snapper = Snapper.of(land.view, None, Origin("the homes"), land=land)
+            homes = Homes.of(snapper, buildings, _FURTHEST_METRES)
+        owners = [np.full(len(spots.nodes), -1) for spots in (homes.buildings, homes.streets)]
+        labels = np.empty((0, 2))
+        if places is not None:
+            labels = on_plane(land.view, places.select("lon", "lat").to_numpy(), LON_LAT, "The places")
+            settlements = Settlements(places, labels)
+            owners = [settlements.owners(spots.points) for spots in (homes.buildings, homes.streets)]
+        return cls(homes, snapper.allowed, labels, owners[1], *(grouped_with_rest(one, len(labels)) for one in owners))
+
+    def dwellings(self, homes: Homes) -> Dwellings:
+        return homes.dwellings(self.buildings_of, self.streets_of, self.labels)
+
+
+def with_homes_or_streets(land: Land, buildings: Buildings | None, places: pl.DataFrame | None) -> Weighted:
+    view, survey = land.view, _Survey.of(land, buildings, places)
+    homes = survey.homes
+    are_mapped = np.array([homes.are_mapped(*own) for own in zip(survey.buildings_of, survey.streets_of, strict=True)])
+    streets, unmapped = homes.streets, ~are_mapped[survey.street_owners] & homes.residential & ~homes.built_up
     residential = streets.weights[homes.residential].sum()
     share = streets.weights[unmapped].sum() / (residential or 1)
     if homes.built_up.any() and share <= 1 - _LEAST_MAPPED and len(homes.buildings.nodes) >= len(view.roads) / 2:
         return _with_buildings(view, homes, unmapped)
     has_homes = residential and (len(homes.buildings.nodes) or residential >= _SMALL_MAP_METRES)
-    homes = homes.behind_dead_ends(snapper.allowed) if has_homes else homes
+    homes = homes.behind_dead_ends(survey.allowed) if has_homes else homes
     km = np.bincount(homes.streets.nodes, streets.weights / 1000, view.node_count)
     view = view.with_columns(nodes=[pl.Series("street_km", km)])
     if not has_homes:
         return Weighted(view, "street_km")
-    return _with_homes(view, homes, homes.dwellings(buildings_of, streets_of, labels))
+    return _with_homes(view, homes, survey.dwellings(homes))
+
+
+@dataclass(frozen=True, eq=False)
+class HomeCount:
+    """The homes of a region that counts something else. They are counted when they are first asked for."""
+
+    view: NetworkView
+    scenery: pl.DataFrame | None
+    buildings: Buildings | None
+    places: pl.DataFrame | None
+
+    def on(self, view: NetworkView) -> NDArray[np.float64] | None:
+        """For the nodes of this network, or of one with links added. None if the map gives nothing to go by."""
+        if self._counted is None:
+            return None
+        homes, caveats = self._counted
+        for caveat in caveats:
+            warn(replace(caveat, remedy='If you know better, give the nodes a column "homes".'))
+        return np.append(homes, 0)[ids.positions(self.view.node_ids, view.node_ids)]
+
+    @cached_property
+    def _counted(self) -> tuple[NDArray[np.float64], list[Caveat]] | None:
+        if not is_map(self.view) or not self.view.link_lines.drawn.any():
+            return None
+        if self.buildings is None and not residential_streets(self.view).any():
+            return None
+        survey = _Survey.of(Land(self.view, self.scenery), self.buildings, self.places)
+        homes = survey.homes.behind_dead_ends(survey.allowed)
+        with gathering(passes_on=False) as caveats:
+            counts = _with_homes(self.view, homes, survey.dwellings(homes)).view.nodes.frame["homes"].to_numpy()
+        return (counts, caveats) if counts.any() else None
 
 
 def _with_homes(view: NetworkView, homes: Homes, dwellings: Dwellings) -> Weighted:

@@ -1,6 +1,6 @@
 """One set of closures: who is cut off and where, and who is delayed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -18,15 +18,18 @@ from weaklink.option_names import option
 from weaklink.region.cut_off import MEASURES, CutOff, in_words
 from weaklink.region.facilities import ENTRANCES, IntoFacilities
 from weaklink.region.hospitals import doubt_on_hospitals, facilities_in, names_of
-from weaklink.region.labels import labelled_for_regions
+from weaklink.region.labels import labelled
 from weaklink.region.model import Region, demand_of, system_of
+from weaklink.region.new_links import IntoLinks
 from weaklink.region.one_direction import as_whole_roads
 from weaklink.region.place_names import places_in
-from weaklink.region.selection import IntoClosed, closed_links
+from weaklink.region.proposals import with_links
+from weaklink.region.selection import IntoClosed, closed_links, selected_links, with_their_pieces
 from weaklink.region.system import RoadSystem
 from weaklink.results import Result
 from weaklink.risk.groups import IntoGroups, splits
 from weaklink.risk.impact import Change, Closed, Impact
+from weaklink.risk.link_gains import gains_in_words, link_gains
 from weaklink.risk.reopening import MOST_EXACT, reopening
 from weaklink.risk.times import finite
 from weaklink.runtime.forking import fork_safe
@@ -45,7 +48,8 @@ class Scenario(Result):
     #: ``node_id``, ``population``, ``cut_off`` and ``area``; with facilities, the facility and time before and after.
     nodes: pl.DataFrame
     #: One row: ``closed``, ``cut_off``, ``delayed`` and ``delay``; with demand, the same for trips, and with capacities
-    #: ``congested_delay``. For a region, ``around`` names the places of the isolated.
+    #: ``congested_delay``. For a region, ``around`` names the places of the isolated. With added links, each ``…_gain``
+    #: is how much worse a figure would be without them; ``time_gain`` is people times the time saved to a facility.
     summary: pl.DataFrame
     #: Each area that is ``cut_off``, from the most populous.
     areas: pl.DataFrame
@@ -82,11 +86,10 @@ class Scenario(Result):
                 f". With congestion, all trips together take {duration(abs(jam), self._minutes)} "
                 f"{'less' if jam < 0 else 'more'}"
             )
-        return f"{text}."
+        return f"{text}.{gains_in_words(self._system, row, self._minutes)}"
 
 
 @fork_safe
-@labelled_for_regions
 def scenario(
     region_or_net: Region | Network,
     closed: IntoClosed,
@@ -102,6 +105,7 @@ def scenario(
     threads: int | None = None,
     progress: Progress = False,
     within: float | None = None,
+    added: IntoLinks | None = None,
 ) -> Scenario:
     """Close some roads together, and see who is cut off, who is delayed, and which facilities they reach.
 
@@ -123,6 +127,9 @@ def scenario(
         Also find the best order in which to reopen the roads. It is exact for up to ten, and else greedy.
     time_unit
         The unit of the cost, if the reader could not know it. It serves only words and labels.
+    added
+        Proposed roads, as for `add_links`. All figures are then with them, and the summary says what they gain. A link
+        that one of them splits closes whole.
 
     Examples
     --------
@@ -131,7 +138,14 @@ def scenario(
     [(1, 1.0, 0.0, 0.0)]
     """
     whole = system_of(region_or_net, weight, facilities)
-    system, roads, names = as_whole_roads(whole, closed_links(whole.view, closed))
+    if added is None:
+        chosen = closed_links(whole.view, closed)
+    else:
+        # The facilities stay where they are placed without the new roads.
+        built, extension = with_links(region_or_net, added)
+        whole = replace(system_of(built, weight), facilities=whole.facilities)
+        chosen = with_their_pieces(whole.view, selected_links(whole.view, closed), extension.old_roads)
+    system, roads, names = as_whole_roads(whole, chosen)
     impact, view = Impact.of(system, demand_of(region_or_net, demand), cost), system.view
     cut = CutOff(system, roads)
     if system is not whole and impact.facilities is None:
@@ -145,6 +159,7 @@ def scenario(
         people, trips = impact.of_people(roads, job), impact.of_trips(roads, job)
         nodes = _nodes(impact, roads, people, job).with_columns(**_marks(cut))
         order = reopening(impact, roads if reopen else impact.no_closures, names, job)
+        gains = link_gains(impact, cut, people, trips, job) if view.added_links.any() else {}
     summary = pl.DataFrame({"closed": [int(roads.sum())]}).hstack(
         _groups(cut, people, None, limit).drop("group", "population", *MEASURES, strict=False)
     )
@@ -160,9 +175,9 @@ def scenario(
         around = listed(places_in(system.places, system.weights.values, cut.isolated)) or None
         totals = (pl.lit(total, pl.Float64).alias(measure) for measure, total in cut.totals().items())
         summary = summary.with_columns(totals, around=pl.lit(around, pl.String))
-    return Scenario(
+    found = Scenario(
         nodes=nodes.filter(~view.outside),
-        summary=summary,
+        summary=summary.with_columns(pl.lit(gain, pl.Float64).alias(name) for name, gain in gains.items()),
         areas=_areas(nodes, system),
         links=names.filter(roads),
         facilities=_catchments(impact, nodes),
@@ -174,6 +189,7 @@ def scenario(
         _minutes=minutes_per_unit(view, cost, time_unit),
         _view=whole.view,
     )
+    return labelled(whole, found, cost, time_unit) if whole.is_region else found
 
 
 def _marks(cut: CutOff) -> dict[str, NDArray[np.bool_]]:

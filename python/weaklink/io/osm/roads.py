@@ -221,10 +221,9 @@ class OsmRoads:
         spans = both.spans(both.steps)
         spans = spans[spans[:, 0] < len(paths.way)]
         shut = np.flatnonzero(self.blocked)
-        ends = np.vstack([both.refs[spans], np.column_stack([roads.refs[shut], roads.refs[shut + 1]])])
-        frame = pl.DataFrame(
-            {"kind": [*kinds.gather(both.way[spans[:, 0]]), *["barrier"] * len(shut)]}, schema={"kind": pl.String}
-        )
+        kinds = kinds.gather(both.way[spans[:, 0]]).extend_constant("barrier", len(shut))
+        spans = np.vstack([spans, len(paths.way) + np.column_stack([shut, shut + 1])])
+        ends, way, frame = both.refs[spans], both.way[spans[:, 0]], kinds.to_frame("kind")
         inner = self.spans[:, 1] - self.spans[:, 0] - 1
         link = np.repeat(np.arange(len(inner)), inner)
         shape_nodes = roads.refs[self.spans[link, 0] + 1 + np.arange(len(link)) - (np.cumsum(inner) - inner)[link]]
@@ -236,7 +235,8 @@ class OsmRoads:
                 else nodes.clear(len(nodes))
             )
             frame = frame.with_columns(nodes, on_link.alias(f"{end}_link"))
-        return frame.with_columns(_lines_along(both, spans).to_wkb().extend_constant(None, len(shut)))
+        names = self.extract.ways.table("name")["name"].gather(way)
+        return frame.with_columns(_lines_along(both, spans).to_wkb(), names, way_id=self.extract.ways.ids[way])
 
 
 def _lines_along(paths: Paths, spans: NDArray[np.int64]) -> Lines:

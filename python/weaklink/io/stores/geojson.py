@@ -8,12 +8,13 @@ from pathlib import Path
 
 import polars as pl
 
+from weaklink.errors import require
 from weaklink.geometry.crs import LON_LAT
-from weaklink.geometry.wkb import is_multi_line, split_wkb, wkb_to_points
+from weaklink.geometry.wkb import is_multi_line, is_multi_polygon, split_wkb, wkb_to_points
 
 
 def write_geojson(frames: Sequence[pl.DataFrame], path: Path, crs: str | None, about: object = None) -> None:
-    """Each frame has a geometry column of points, lines or multi-lines.
+    """Each frame has a geometry column of points, lines, multi-lines or multi-polygons.
 
     A saved network, which has an ``about``, is written as it is. Results are for other programs, and follow RFC 7946.
     """
@@ -48,6 +49,10 @@ def _safe_in_json(column: pl.Series) -> pl.Series:
 
 
 def _from_wkb(shape: bytes, is_cut: bool) -> dict[str, object]:
+    if is_multi_polygon(shape):
+        shapely = require("shapely", "geo")
+        # An outer ring runs anticlockwise.
+        return dict(json.loads(shapely.to_geojson(shapely.reverse(shapely.normalize(shapely.from_wkb(shape))))))
     is_multi = is_multi_line(shape)
     lines = [wkb_to_points(part).tolist() for part in (split_wkb(shape) if is_multi else [shape])]
     if not is_multi and len(lines[0]) == 1:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from weaklink.errors import require
 from weaklink.geometry.crs import transformed
 from weaklink.geometry.lines import Lines
 from weaklink.geometry.wkb import Points, lines_to_wkb, points_to_wkb
@@ -25,9 +26,11 @@ class Mapper:
         lines = self.view.link_lines
         return Lines(self._projected(lines.points), lines.starts).to_wkb()
 
-    def with_geometry(self, frame: pl.DataFrame) -> pl.DataFrame:
-        """The frame as it is, if it names no links or nodes."""
-        if isinstance(frame.schema.get("links"), pl.List):
+    def with_geometry(self, frame: pl.DataFrame, own: pl.Series | None = None) -> pl.DataFrame:
+        """The frame as it is, if it names no links or nodes, and has no shapes of its ``own`` in the network's CRS."""
+        if own is not None:
+            shapes = own if self.crs == likely_crs(self.view) else self._reshaped(own)
+        elif isinstance(frame.schema.get("links"), pl.List):
             drawn = iter(self._of_links(frame["links"].filter(frame["links"].list.len() > 0).explode(), roads=True))
             rows = ([next(drawn) for _ in range(size or 0)] for size in frame["links"].list.len())
             shapes = pl.Series([lines_to_wkb([line for line in lines if line]) for lines in rows], dtype=pl.Binary)
@@ -45,6 +48,11 @@ class Mapper:
         if roads and self.view.roads.aliases is None:
             return self.links.gather(self.view.roads.first_link[self.view.roads.locate(link_ids, "link_id")])
         return self.links.gather(ids.locate(self.view.link_ids, link_ids, "link_id", "link"))
+
+    def _reshaped(self, shapes: pl.Series) -> pl.Series:
+        shapely = require("shapely", "geo")
+        moved = shapely.transform(shapely.from_wkb(shapes.to_list()), self._projected)
+        return pl.Series(shapely.to_wkb(moved).tolist(), dtype=pl.Binary)
 
     def _projected(self, points: Points) -> Points:
         own = likely_crs(self.view)

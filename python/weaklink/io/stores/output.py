@@ -1,6 +1,6 @@
 """Writes results in the format that the extension names."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import polars as pl
@@ -24,6 +24,8 @@ from weaklink.runtime.forking import fork_safe
 
 FORMATS = (".csv", ".xlsx", ".parquet", ".json", ".geojson", ".gpkg")
 MAPS = (".geojson", ".gpkg")
+#: From the name of a table to its geometry, if it has its own.
+OwnShapes = Callable[[str], pl.Series | None]
 
 
 @fork_safe
@@ -42,13 +44,18 @@ def write_table(table: IntoFrame, path: PathLike, *, net: Network | HoldsNetwork
     return write_tables({"result": as_frame(table, "table")}, path, None if net is None else view_of(net))
 
 
-def write_tables(tables: Mapping[str, pl.DataFrame], path: PathLike, view: NetworkView | None) -> Path:
+def write_tables(
+    tables: Mapping[str, pl.DataFrame],
+    path: PathLike,
+    view: NetworkView | None,
+    shapes: OwnShapes = lambda _: None,
+) -> Path:
     """Several tables as sheets or layers. In other formats the first has the path, and the rest stand beside it."""
     target = check_output(path)
     suffix = target.suffix.lower()
     crs = None
     if suffix in MAPS:
-        tables, crs = _mapped(tables, target, view)
+        tables, crs = _mapped(tables, target, view, shapes)
     paths = [target]
     if suffix not in (".xlsx", ".gpkg"):
         for name, frame in list(tables.items())[1:]:
@@ -79,7 +86,10 @@ def check_output(path: PathLike) -> Path:
 
 
 def _mapped(
-    tables: Mapping[str, pl.DataFrame], path: Path, view: NetworkView | None
+    tables: Mapping[str, pl.DataFrame],
+    path: Path,
+    view: NetworkView | None,
+    shapes: OwnShapes,
 ) -> tuple[dict[str, pl.DataFrame], str | None]:
     """The tables with geometry where they can have it, and its CRS. GeoJSON is in longitude and latitude."""
     if view is None:
@@ -99,7 +109,7 @@ def _mapped(
             )
         )
     mapper = Mapper(view, LON_LAT if crs and path.suffix.lower() == ".geojson" else crs)
-    drawn = {name: mapper.with_geometry(frame) for name, frame in tables.items()}
+    drawn = {name: mapper.with_geometry(frame, shapes(name)) for name, frame in tables.items()}
     if "geometry" not in next(iter(drawn.values())).columns:
         raise OutputError(f"{path} is a map, but the table has no links, link_id or node_id to draw. Use .csv.")
     return drawn, mapper.crs

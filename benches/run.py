@@ -10,6 +10,7 @@ from weaklink.runtime.jobs import thread_count
 BENCHES = [
     "cuts",
     "decisions",
+    "egress",
     "inputs",
     "osm",
     "percolation",

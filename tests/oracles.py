@@ -136,3 +136,27 @@ def simple_paths(net, origin, destination):
                 yield from ([link, *rest] for rest in extend(head, seen | {head}))
 
     return list(extend(origin, {origin}))
+
+
+def parted(ends, nodes, safe, closed=()):
+    """The nodes with no path to a safe one. ``ends`` is by link."""
+    left = [pair for link, pair in ends.items() if link not in closed]
+    return set().union(*(piece for piece in pieces(nodes, left) if piece.isdisjoint(safe)))
+
+
+def fewest_closures(ends, closures, safe, groups, most):
+    """For each group of nodes, how few of these sets of links part it all from safety, up to ``most``."""
+    nodes, fewest = {*safe, *itertools.chain(*ends.values(), *groups)}, [most] * len(groups)
+    for size in reversed(range(most)):
+        for some in itertools.combinations(closures, size):
+            lost = parted(ends, nodes, safe, set().union(*some))
+            fewest = [size if lost >= set(group) else count for group, count in zip(groups, fewest, strict=True)]
+    return fewest
+
+
+def ends_of(net):
+    return {link: (a, b) for link, a, b in net.links.select("link_id", "source", "target").rows()}
+
+
+def single_closures(net):
+    return [{link} for link in net.links.filter(~pl.col("protected"))["link_id"]]

@@ -19,16 +19,20 @@ from weaklink.access import (
 from weaklink.caveats import Caveat
 from weaklink.congestion import Assignment, assign, closure_delays
 from weaklink.cuts import (
+    ConnectionPlan,
+    Egress,
     PastBreakups,
     ProtectionPlan,
     breakup_components,
     breakup_frontier,
     count_breakups,
+    egress,
     iter_breakups,
     likely_breakups,
     link_involvement,
     next_breakups,
     past_breakups,
+    plan_connections,
     plan_protection,
     scan_breakups,
     worst_breakups,
@@ -73,6 +77,7 @@ from weaklink.region.hazard import add_hazard
 from weaklink.region.model import Region
 from weaklink.region.outside import connect_outside
 from weaklink.region.population import add_population
+from weaklink.region.proposals import add_links
 from weaklink.region.reader import read_region
 from weaklink.region.snapping import snap
 from weaklink.region.sources import (
@@ -81,6 +86,7 @@ from weaklink.region.sources import (
     FeedSource,
     FloodSource,
     HazardSource,
+    LineSource,
     NetworkSource,
     PointSource,
     PopulationSource,
@@ -139,8 +145,10 @@ __all__ = [
     "Attack",
     "CapacityPath",
     "Caveat",
+    "ConnectionPlan",
     "DemandReliability",
     "DemandSource",
+    "Egress",
     "FacilityAccess",
     "FacilitySource",
     "FacilitySweep",
@@ -152,6 +160,7 @@ __all__ = [
     "InputWarning",
     "IslandWarning",
     "IsolationRisk",
+    "LineSource",
     "LinkFailures",
     "MissingExtraError",
     "Network",
@@ -173,6 +182,7 @@ __all__ = [
     "WeaklinkError",
     "WeaklinkWarning",
     "add_hazard",
+    "add_links",
     "add_population",
     "assess",
     "assign",
@@ -189,6 +199,7 @@ __all__ = [
     "count_breakups",
     "demand_reliability",
     "demo_network",
+    "egress",
     "extended_impact",
     "facility_access",
     "facility_detours",
@@ -218,6 +229,7 @@ __all__ = [
     "past_breakups",
     "path_set_reliability",
     "plan_adaptation",
+    "plan_connections",
     "plan_facilities",
     "plan_improvements",
     "plan_protection",

@@ -33,10 +33,11 @@ ROAD_VERBS = [
     "scenario",
     "risk",
     "congestion",
+    "egress",
 ]
 #: The verbs that can meet a room's or a file's messages. Any other room is about inputs, which the report has all of.
 VERBS = {
-    "cuts": ["breakups", "frontier", "protect", "likely"],
+    "cuts": ["breakups", "frontier", "protect", "likely", "egress"],
     "percolation": ["percolation"],
     "access": ["access"],
     "robustness": ["failures"],
@@ -80,6 +81,7 @@ def test_every_option_of_every_input_has_a_flag(name):
         "hazard": ["assess", "access", "likely"],
         "flood": ["assess", "risk"],
         "gtfs": ["assess"],
+        "candidates": ["egress"],
     }.get(name, ROAD_VERBS)
     flags = {flag_of(option, name) for option in fields(SOURCES[name])}
     assert {verb: flags - flags_of(verb) for verb in verbs} == {verb: set() for verb in verbs}
@@ -92,6 +94,8 @@ def test_every_remedy_names_an_argument_and_a_flag_that_exist():
     missing = []
     for path, name, given in calls("option"):
         inputs = [given["of"]] if "of" in given else [None, *(of for of in SOURCES if name in fields(SOURCES[of]))]
+        # A remedy about the candidates is met only in the one verb that reads them.
+        inputs = [of for of in inputs if of != "candidates" or flag_of(name, of) not in flags_of("egress")]
         flags = {given["flag"].split()[0]} if "flag" in given else {flag_of(name, of) for of in inputs}
         offered = flags_of(*VERBS.get(path.name) or VERBS.get(path.parts[0], ["assess", "breakups", "access"]))
         missing += [(path, flag) for flag in flags - offered]

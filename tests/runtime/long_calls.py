@@ -51,7 +51,13 @@ def long_calls(folder):
     few = {"origin": np.arange(200), "destination": 399 - np.arange(200), "demand": np.full(200, 30)}
     many = {"origin": np.arange(7000), "destination": 14_399 - np.arange(7000), "demand": np.ones(7000)}
     tied = wl.Network(land.links.with_columns(pl.col("quality").round(1)))
+    named = wl.Network(land.links, land.nodes.with_columns(name=pl.col("node_id").cast(pl.String)))
+    draw = np.random.default_rng(0)
+    tree = wl.Network({"source": np.arange(1, 900), "target": draw.integers(np.arange(1, 900))})
+    tracks = {"source": draw.integers(900, size=3000), "target": draw.integers(900, size=3000)}
     return [
+        partial(wl.egress, named, safety=[0], max_routes=9),
+        partial(wl.plan_connections, tree, tracks | {"length": draw.uniform(1, 2, 3000)}, budget=99),
         partial(wl.count_breakups, demo, max_links=22),
         partial(wl.worst_breakups, demo, max_links=22),
         partial(wl.next_breakups, demo, [0], max_links=22),

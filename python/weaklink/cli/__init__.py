@@ -17,6 +17,7 @@ from weaklink.cli import (
     breakups,
     congestion,
     detours,
+    egress,
     failures,
     frontier,
     grerec,
@@ -52,6 +53,7 @@ _VERBS: dict[str, dict[Callable[..., int | None], str]] = {
     "Start here": {assess.demo: "", assess.assess: f"{_MAP} -o report.html", inspect.inspect: "map.osm.pbf"},
     "Where it breaks": {
         lifelines.lifelines: f"{_MAP} --only bridges",
+        egress.egress: f"{_MAP} --min-homes 31 --budget 2000 -o ways-out.gpkg",
         breakups.breakups: f"{_MAP} --max-links 2 --group",
         frontier.frontier: f"{_MAP} --max-links 20",
         likely.likely: f"{_MAP} --hazard depth.tif --median 1",

@@ -78,6 +78,7 @@ def assess(
         gtfs=feed.source(source),
         floods=floods.source(hazard.bridges, hazard.tunnels, hazard.no_data),
         infer=True,
+        tells_gain=True,
     )
     found = report.assess(region, title=title, credit=credit, seed=seed, **options.run_options(threads))
     _hand_over(found, outputs, tiles, as_json=as_json)

@@ -1,15 +1,17 @@
 """The flags that name inputs, and how they become the arguments of `read_region`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
+from weaklink.caveats import advisory, gathering
 from weaklink.cli.display import complain
 from weaklink.cli.options import NoData, Repeated, run_options
+from weaklink.cuts import egress
 from weaklink.errors import InputError
 from weaklink.io.closure_lists import split_ids
 from weaklink.io.demand import demand_file
@@ -20,19 +22,23 @@ from weaklink.network.ids import Id
 from weaklink.network.location import is_map
 from weaklink.network.model import Network, view_of
 from weaklink.region.exposure import Clearance
-from weaklink.region.model import Region
+from weaklink.region.model import Region, system_of
+from weaklink.region.proposals import added_roads
 from weaklink.region.reader import IntoOutside, read_region
 from weaklink.region.snapping import MAX_DISTANCE
 from weaklink.region.sources import (
+    LINE_REACH,
     DemandSource,
     FacilitySource,
     FeedSource,
     FloodSource,
     HazardSource,
+    LineSource,
     NetworkSource,
     PointSource,
     PopulationSource,
 )
+from weaklink.wording import rounded_amount, sample
 
 _OF_CLOSURES = ("start", "end", "start_time", "end_time")
 _OF_OTHER_TABLES = (*DEMAND.columns, "time", *_OF_CLOSURES)
@@ -101,6 +107,16 @@ class NetworkFlags:
         A polygon. Links on or outside it are protected.
     boundary_layer
         Its layer.
+    add_links
+        Proposed roads to try: a file of lines, or a table of source and target.
+    add_links_columns
+        Their columns, as for --columns.
+    add_links_crs
+        Their CRS, if the file states none or a wrong one.
+    add_links_layer
+        Their layer or sheet.
+    add_links_max_distance
+        The most metres from the end of a line to a road.
     matrix
         The matrix of an OMX demand file that has several.
     lookup
@@ -138,6 +154,11 @@ class NetworkFlags:
     population_spread: Annotated[bool | None, Parameter(negative="--no-population-spread")] = None
     boundary: Path | None = None
     boundary_layer: str | None = None
+    add_links: Path | None = None
+    add_links_columns: Repeated = ()
+    add_links_crs: str | None = None
+    add_links_layer: str | None = None
+    add_links_max_distance: float = LINE_REACH
     matrix: str | None = None
     lookup: str | None = None
     period: str | None = None
@@ -154,10 +175,12 @@ class NetworkFlags:
         floods: FloodSource | None = None,
         infer: bool | Literal["exits"] | None = None,
         threads: int | None = None,
+        tells_gain: bool = False,
     ) -> Region:
         """By default it infers all that it can on a map, unless the user wants the bare network.
 
-        A verb with no flag for demand gives none, and a folder's own then says who is there.
+        A verb with no flag for demand gives none, and a folder's own then says who is there. Unless the verb
+        ``tells_gain`` itself, a note says what added links gain.
         """
         inferring: bool | Literal["maps", "exits"] = infer if infer is not None else False if self.plain else "maps"
         is_bare = inferring in (False, "exits")
@@ -171,14 +194,28 @@ class NetworkFlags:
             floods=floods,
             outside=self._outside(not is_bare),
             infer=inferring,
+            added=self.added(),
             **run_options(threads),
         )
         region = read(demand=False if demand is None and (self.plain or is_bare) else demand)
         if demand is None and region.demand is not None and not is_map(view_of(region)):
-            return read(demand=False)
+            region = read(demand=False)
         if demand and demand.source is None and region.demand is not None:
             complain("note", f"The demand is that of {demand_file(path)}.")
+        if self.add_links is not None and not tells_gain:
+            self._tell_gain(region)
         return region
+
+    def added(self) -> LineSource | None:
+        options = self.add_links_columns, self.add_links_crs, self.add_links_layer, self.add_links_max_distance
+        return line_source(self.add_links, self, *options)
+
+    def _tell_gain(self, region: Region) -> None:
+        view = view_of(region)
+        with gathering(passes_on=False), advisory("what the added links gain"):
+            gain = rounded_amount(egress(self.subject(region)).gain or 0, system_of(region).weights.noun)
+            links = sample(view.roads.ids.filter(added_roads(view)))
+            complain("note", f"The figures are with the added links ({links}), which give {gain} a second way out.")
 
     def subject(self, region: Region, facilities: str | None = None) -> Region | Network:
         """What the verb analyses. ``facilities`` is the flag of a verb whose analysis takes them only from a region."""
@@ -196,7 +233,7 @@ class NetworkFlags:
         if self.outside.lower() in ("auto", "guess", "none"):
             return self.outside.lower()
         return PointSource(
-            _file_or_ids(self.outside),
+            file_or_ids(self.outside),
             columns=_pairs(self.outside_columns),
             crs=self.outside_crs,
             layer=self.outside_layer,
@@ -272,11 +309,25 @@ def _pairs(texts: Sequence[str]) -> dict[str, str | None]:
     return {ours.strip(): theirs.strip() or None for ours, _, theirs in (pair.partition("=") for pair in pairs)}
 
 
+def line_source(
+    path: Path | None,
+    network: NetworkFlags,
+    columns: Sequence[str],
+    crs: str | None,
+    layer: str | None,
+    max_distance: float,
+) -> LineSource | None:
+    if path is None:
+        return None
+    source = LineSource(path, columns=_pairs(columns), crs=crs, layer=layer, max_distance=max_distance)
+    return replace(source, encoding=network.encoding, decimal=network.decimal)
+
+
 def comma_list(text: str | None) -> list[str] | None:
     return None if text is None else [name.strip() for name in text.split(",")]
 
 
-def _file_or_ids(text: str) -> str | list[Id]:
+def file_or_ids(text: str) -> str | list[Id]:
     return text if Path(text).exists() or Path(text).suffix[1:].isalpha() else split_ids(text)
 
 
@@ -311,7 +362,7 @@ class FacilityFlags:
         if not text.strip():
             raise InputError("--facilities is empty. Give a file, an OSM tag or node ids.")
         return FacilitySource(
-            text if is_tag(text) else _file_or_ids(text),
+            text if is_tag(text) else file_or_ids(text),
             columns=_pairs(self.facilities_columns),
             crs=self.facilities_crs,
             layer=self.facilities_layer,

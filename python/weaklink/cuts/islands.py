@@ -18,7 +18,8 @@ from weaklink.region.system import RoadSystem
 from weaklink.wording import amount, counted, rounded_amount, sample
 
 # The share of all that is counted from which an island is searched.
-_SIZEABLE = 0.001
+#: The share of a region's people from which an island counts in its own right.
+SIZEABLE = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +122,7 @@ class Islands:
 
     @cached_property
     def _sizeable(self) -> list[int]:
-        count = int((self._units >= max(_SIZEABLE * self._units.sum(), 1)).sum())
+        count = int((self._units >= max(SIZEABLE * self._units.sum(), 1)).sum())
         return list(range(max(count, 1) if self.system.is_region else 1))
 
     @cached_property

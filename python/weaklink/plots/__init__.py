@@ -12,12 +12,12 @@ from weaklink.access import FacilityAccess, FacilitySweep, IsolationRisk
 from weaklink.arguments import one_of
 from weaklink.caveats import Caveat, warn
 from weaklink.congestion import Assignment
-from weaklink.cuts import PastBreakups, ProtectionPlan
+from weaklink.cuts import ConnectionPlan, Egress, PastBreakups, ProtectionPlan
 from weaklink.errors import InputError, OutputError, WeaklinkError, require
 from weaklink.io.overwrite_guard import note_output
 from weaklink.io.stores.atomic import atomic
 from weaklink.percolation import DemandReliability, ReliabilitySeries
-from weaklink.plots import access, congestion, cuts, lifelines, percolation, risk, robustness, transit
+from weaklink.plots import access, congestion, cuts, lifelines, percolation, risk, robustness, transit, ways_out
 from weaklink.results import Result
 from weaklink.risk import AdaptationPlan, HazardRisk, Scenario
 from weaklink.robustness import Attack, LinkFailures, Study
@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 
 _FIGURES: dict[type, dict[str, Callable[..., None]]] = {
     ProtectionPlan: {"curve": cuts.protection, "map": cuts.protection_map},
+    Egress: {"map": ways_out.routes},
+    ConnectionPlan: {"map": ways_out.connections},
     PastBreakups: {"curve": cuts.concurrency, "timeline": cuts.timeline},
     DemandReliability: {"curve": percolation.curve, "map": percolation.criticality},
     ReliabilitySeries: {"curve": percolation.series, "map": percolation.criticality},

@@ -31,19 +31,7 @@ def corridors(ax: "Axes", table: pl.DataFrame, *, net: Network | Region | None =
         seen.add(label)
         if at < _MOST_LABELLED:
             spot = drawing.lines.at(maps.links_of(view, row["closed"])[:1], np.array([0.5]))[0]
-            style: dict[str, Any] = {
-                "ha": "center",
-                "va": "center",
-                "fontsize": 7,
-                "color": "white",
-                "textcoords": "offset points",
-            }
-            style |= {"bbox": {"boxstyle": "circle,pad=0.25", "facecolor": colour, "edgecolor": "white"}}
-            angle = 2.4 * at + 1
-            offset = 14 * np.cos(angle), 14 * np.sin(angle)
-            ax.annotate(
-                row["rank"], spot, offset, arrowprops={"arrowstyle": "-", "color": colour, "shrinkB": 0}, **style
-            )
+            maps.badge(ax, str(row["rank"]), spot, colour, at)
     maps.frame_roads(ax, view, drawing)
     if seen:
         title = "Lifelines by rank; the wider, the more delay"

@@ -78,6 +78,15 @@ def mark_nodes(ax: "Axes", places: Points, marker: str, colour: str, label: str)
     ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0))
 
 
+def badge(ax: "Axes", text: str, spot: Points, colour: str, turn: int) -> None:
+    """Each in turn stands in another direction from its spot, so that neighbours keep clear."""
+    style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 7, "color": "white", "zorder": 6}
+    style["bbox"] = {"boxstyle": "circle,pad=0.25", "facecolor": colour, "edgecolor": "white"}
+    style["arrowprops"] = {"arrowstyle": "-", "color": colour, "shrinkB": 0}
+    angle = 2.4 * turn + 1
+    ax.annotate(text, (spot[0], spot[1]), (14 * np.cos(angle), 14 * np.sin(angle)), textcoords="offset points", **style)
+
+
 def links_of(view: NetworkView, roads: object) -> NDArray[np.int64]:
     return np.flatnonzero(np.isin(view.roads.of_link, view.roads.locate(roads, "links")))
 

@@ -1,0 +1,205 @@
+"""Where to build the next way out."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from weaklink.arguments import number
+from weaklink.caveats import Caveat, gathering, warn
+from weaklink.cuts.candidates import Candidates, candidates_of
+from weaklink.cuts.connection_steps import Step, Trial
+from weaklink.cuts.flow_programme import best_choice
+from weaklink.cuts.protection import TIME_LIMIT
+from weaklink.cuts.safety import IntoSafety
+from weaklink.geometry.wkb import lines_to_wkb
+from weaklink.network.costs import time_columns
+from weaklink.network.ids import IntoIds
+from weaklink.network.minor_roads import MINOR_ROADS, connection_in_words
+from weaklink.network.model import Network
+from weaklink.option_names import option
+from weaklink.region.link_values import link_times
+from weaklink.region.model import Region, system_of
+from weaklink.region.new_links import IntoLinks
+from weaklink.region.place_names import places_in
+from weaklink.region.system import RoadSystem
+from weaklink.results import Result
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress, running
+from weaklink.wording import counted, distance, listed, rounded_amount
+
+Numbers = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ConnectionPlan(Result):
+    """What `plan_connections` found."""
+
+    #: The chosen candidates with their own columns, ``link_id``, their price as ``cost``, and the ``step`` that builds
+    #: them. Any ``added`` takes this table, and reads ``travel_time``.
+    links: pl.DataFrame
+    #: A row for each ``step``: the ``links`` that form one new way, with their ``name``, ``kind`` and ``length``, and
+    #: the roads that it ``joins``; their ``cost``; and the ``gain`` in people once the earlier steps are built, who
+    #: live ``around`` some places.
+    connections: pl.DataFrame
+    #: The people with fewer than two routes, without the plan and with it.
+    before: float
+    after: float
+    #: No plan within the budget leaves fewer. It equals ``after`` if the plan is ``optimal``.
+    bound: float
+    optimal: bool
+    _noun: str
+    _by_length: bool
+    _whom: str
+    #: Of the links, in the network's CRS.
+    _lines: pl.Series
+
+    def _sentence(self) -> str:
+        before, after, bound = (rounded_amount(one, self._noun) for one in (self.before, self.after, self.bound))
+        sureness = "No plan within the budget does better." if self.optimal else f"No plan can get below {bound}."
+        if self.links.is_empty():
+            return f"no connection was found that helps any of the {before} {self._whom}. {sureness}"
+        spent, first = float(self.links["cost"].sum()), self.connections.row(0, named=True)
+        price = f"{distance(spent)} in all" if self._by_length else f"at a cost of {round(spent, 2):,.12g}"
+        what = connection_in_words(first) + (f", {distance(first['length'])} long," if self._by_length else "")
+        where = f" around {first['around']}" if first["around"] else ""
+        return (
+            f"with {counted(len(self.connections), 'connection')}, {price}, those {self._whom} go from "
+            f"{before} to {after}. {sureness} First, {what} gives {rounded_amount(first['gain'], self._noun)}{where} a "
+            "second way."
+        )
+
+    def _shapes(self, table: str) -> pl.Series | None:
+        if table == "links":
+            return self._lines
+        steps = (
+            self.links.select("step").with_columns(self._lines).group_by("step", maintain_order=True).agg("geometry")
+        )
+        return pl.Series([lines_to_wkb(lines.drop_nulls().to_list()) for lines in steps["geometry"]], dtype=pl.Binary)
+
+
+@fork_safe
+def plan_connections(
+    net: Network | Region,
+    candidates: IntoLinks | None = None,
+    *,
+    budget: float,
+    cost: str = "length",
+    safety: IntoSafety = None,
+    only: IntoIds | None = None,
+    time_limit: float | None = TIME_LIMIT,
+    weight: str | None = "population",
+    threads: int | None = None,
+    progress: Progress = False,
+) -> ConnectionPlan:
+    """The new links, within a budget, that leave the fewest people with under two ways out.
+
+    This is a budgeted form of 2-edge-connectivity augmentation, solved as an integer programme. Candidates may lead on
+    from each other, and share stretches. Of equally good plans it gives the cheapest.
+
+    Parameters
+    ----------
+    candidates
+        Lines or a table, as for `add_links`. Without a ``link_id`` they are numbered by row from 0. By default they are
+        the region's `minor_roads`: its tracks, service roads, and private or barred roads.
+        Those have ids after the network's.
+    budget
+        In the unit of ``cost``, which by default is metres.
+    cost
+        The candidates' column of prices. A ``length`` that they lack is measured along their lines.
+    safety
+        As for `egress`.
+    only
+        Link ids: count only the people behind these, such as the ``links`` of some of `egress`'s areas.
+    time_limit
+        After so many seconds, return the best plan so far and its bound, with a warning. None sets no limit.
+    weight
+        The node column that holds the people, or None to count nodes.
+
+    Examples
+    --------
+    >>> path = Network({"source": [1, 2, 3], "target": [2, 3, 4]})
+    >>> options = {"source": [1, 1], "target": [3, 4], "length": [200, 900]}
+    >>> plan = plan_connections(path, options, budget=500, safety=[1])
+    >>> plan.links["link_id"].to_list(), plan.before, plan.after, plan.optimal
+    ([0], 3, 1, True)
+    """
+    budget, base = number("budget", budget), system_of(net, weight)
+    deadline = time.monotonic() + (math.inf if time_limit is None else number("time_limit", time_limit))
+    offered = candidates_of(base, candidates, cost)
+    trial, nothing = Trial.of(base, offered.links, safety, only), np.empty(0, np.int64)
+    routes = trial.routes(nothing)
+    trial.safety.check_reach(trial.system, routes == 0)
+    waiting = trial.people * (routes < 2)
+    with running("Planning connections", threads, progress) as job:
+        choice = best_choice(trial.graph(nothing), waiting, trial.ends, offered.prices, budget, deadline, job)
+    steps = trial.in_steps(choice.candidates)
+    chosen = np.concatenate([nothing, *(step.candidates for step in steps)])
+    people = trial.system.graph.people
+    before, gained = int(waiting.sum()), sum(step.gain for step in steps)
+    optimal = gained >= choice.bound
+    units = np.array([before, before - gained, before - max(gained, math.floor(min(choice.bound, before)))])
+    before, after, bound = people.from_units(units).tolist()
+    if not optimal:
+        gap = rounded_amount(after - bound, people.noun)
+        text = f"The plan is not proven the best. It is at most {gap} short of that."
+        warn(Caveat("plan_not_proven", text, f"Raise {option('time_limit')}, or lower the budget."))
+    links = _links(base, offered, chosen, steps)
+    return ConnectionPlan(
+        links=links,
+        connections=_connections(trial, links, steps),
+        before=before,
+        after=after,
+        bound=bound,
+        optimal=bool(optimal),
+        _view=base.view,
+        _noun=people.noun,
+        _whom=f"{'' if only is None else 'in these areas '}with fewer than two ways out",
+        _by_length=cost == "length",
+        _lines=trial.lines(chosen),
+    )
+
+
+def _links(base: RoadSystem, offered: Candidates, chosen: Numbers, steps: list[Step]) -> pl.DataFrame:
+    rows = offered.links.table.frame
+    with gathering(passes_on=False):
+        times = link_times(base.view, offered.links)
+    return (
+        rows.drop(time_columns(offered.links.table))[chosen]
+        .with_columns(
+            cost=offered.prices[chosen],
+            step=np.repeat(np.arange(len(steps)) + 1, [len(step.candidates) for step in steps]).astype(np.int64),
+            travel_time=times[chosen],
+        )
+        .select("link_id", "cost", "step", pl.exclude("link_id", "cost", "step"))
+    )
+
+
+def _connections(trial: Trial, links: pl.DataFrame, steps: list[Step]) -> pl.DataFrame:
+    words = (
+        links.get_column(name, default=pl.Series(name).clear(len(links))).cast(pl.String) for name in ("name", "kind")
+    )
+    # A way is as poor as its poorest stretch.
+    poorness = pl.col("kind").replace_strict(list(MINOR_ROADS), range(len(MINOR_ROADS)), default=-1)
+    rows = (
+        links.with_columns(words)
+        .group_by("step", maintain_order=True)
+        .agg(
+            pl.col("name").drop_nulls().unique(maintain_order=True).str.join("; ").replace("", None),
+            pl.col("kind").sort_by(poorness, maintain_order=True).last(),
+            pl.when(~pl.col("length").has_nulls()).then(pl.sum("length")).alias("length"),
+            pl.sum("cost"),
+            links="link_id",
+        )
+    )
+    system, people, around = trial.system, trial.system.graph.people, []
+    for step in steps:
+        places = places_in(system.places.gather(step.nodes), people.units[step.nodes], np.ones(len(step.nodes), bool))
+        around.append(listed(places) or None)
+    gains = people.from_units(np.array([step.gain for step in steps], np.int64))
+    rows = rows.with_columns(gain=gains, around=pl.Series(around, dtype=pl.String), counting=pl.lit(people.noun))
+    rows = rows.with_columns(joins=pl.Series([trial.roads_met(step.candidates) for step in steps], dtype=pl.String))
+    return rows.select("step", "name", "kind", "joins", "around", "length", "cost", "gain", "links", "counting")

@@ -1,5 +1,7 @@
 """What a reader sees of a page that is open in a browser."""
 
+import html
+import json
 import math
 import re
 import time
@@ -46,3 +48,12 @@ def travel(page, steps):
     page.evaluate(
         "(steps) => new Promise((done) => { addEventListener('popstate', () => done()); history.go(steps); })", steps
     )
+
+
+def first_screen(found, tmp_path):
+    """The findings and then the advice, each as its text and what it shows; and the amber line."""
+    page = found.write(tmp_path / "report.html").read_text(encoding="utf-8")
+    buttons = re.findall(r'<button class="headline" data-show="([^"]*)"[^>]*>(.*?)</button>', page)
+    amber = re.search(r'<details class="doubts"><summary>(.*?)</summary>', page)
+    plain = [(html.unescape(re.sub("<[^>]*>", "", text)), json.loads(html.unescape(show))) for show, text in buttons]
+    return plain, amber and amber[1]

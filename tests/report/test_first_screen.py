@@ -1,23 +1,13 @@
 """The first screen and the advice, on the made-up regions of the shared cases and on maps made here."""
 
-import html
-import json
 import re
 
 import maps
 import pytest
 import weaklink as wl
+from browsing import first_screen
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-
-
-def first_screen(found, tmp_path):
-    """The findings and then the advice, each as its text and what it shows; and the amber line."""
-    page = found.write(tmp_path / "report.html").read_text(encoding="utf-8")
-    buttons = re.findall(r'<button class="headline" data-show="([^"]*)"[^>]*>(.*?)</button>', page)
-    amber = re.search(r'<details class="doubts"><summary>(.*?)</summary>', page)
-    plain = [(html.unescape(re.sub("<[^>]*>", "", text)), json.loads(html.unescape(show))) for show, text in buttons]
-    return plain, amber and amber[1]
 
 
 @pytest.fixture

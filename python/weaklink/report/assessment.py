@@ -19,7 +19,9 @@ from weaklink.network.timetable import Timetable
 from weaklink.region.exposure import Clearance
 from weaklink.region.facilities import IntoFacilities
 from weaklink.region.model import Region
+from weaklink.region.new_links import IntoLinks
 from weaklink.region.overlays import IntoLayer
+from weaklink.region.proposals import add_links
 from weaklink.region.reader import IntoNetwork, IntoOutside, is_auto, read_region
 from weaklink.region.sources import (
     DemandSource,
@@ -43,6 +45,7 @@ from weaklink.report.chapters.protection import protection_chapter
 from weaklink.report.chapters.robustness import failures_chapter
 from weaklink.report.chapters.transit import transit_chapter
 from weaklink.report.chapters.travel import travel_chapter
+from weaklink.report.chapters.ways_out import ways_out_chapter
 from weaklink.report.export import write_findings
 from weaklink.report.names import Labeller
 from weaklink.report.outline import Outline
@@ -56,6 +59,7 @@ _CAVEAT = "Caveat: "
 
 _ANALYSES: dict[str, tuple[Question, Callable[[Region, ReportContext], Chapter]]] = {
     "Lifelines": ("breaks", lifelines_chapter),
+    "Ways out": ("breaks", ways_out_chapter),
     "Break-ups": ("breaks", breakups_chapter),
     "Local events": ("breaks", local_chapter),
     "Large events": ("breaks", frontier_chapter),
@@ -155,6 +159,7 @@ def assess(
     seed: int = 0,
     threads: int | None = None,
     progress: Progress = False,
+    added: IntoLinks | None = None,
 ) -> Assessment:
     """Run every analysis that the inputs allow, with settings sized to the network. ``.write`` saves the report.
 
@@ -162,7 +167,7 @@ def assess(
     ----------
     network
         A Region, which holds all the inputs; or else anything that `read_region` takes.
-    population, facilities, hazard, demand, gtfs, floods, outside
+    population, facilities, hazard, demand, gtfs, floods, outside, added
         As for `read_region`.
     date
         The day of the feed.
@@ -180,7 +185,7 @@ def assess(
     if gtfs is not None and not isinstance(gtfs, FeedSource):
         gtfs = FeedSource(gtfs, date=date)
     inputs: dict[str, Any] = {"population": population, "facilities": facilities, "hazard": hazard, "demand": demand}
-    inputs |= {"gtfs": gtfs, "floods": floods}
+    inputs |= {"gtfs": gtfs, "floods": floods, "added": None if isinstance(network, Region) else added}
     if isinstance(network, Region) and (
         any(one is not None for one in (*inputs.values(), date)) or not is_auto(outside)
     ):
@@ -191,6 +196,7 @@ def assess(
     try:
         with gathering(passes_on=False) as caveats:
             region = source if isinstance(source, Region) else read_region(source, outside=outside, **inputs, **running)
+            region = add_links(region, added) if region is source and added is not None else region
             context = ReportContext(region, Labeller(region), seed, running)
             chapters = {name: _chapter(name, region, context) for name in _ANALYSES}
     finally:

@@ -44,7 +44,9 @@ Topic: TypeAlias = Literal[
     "sound",
 ]
 #: What it may advise, from the best founded.
-AdviceKind: TypeAlias = Literal["adaptation", "retrofit", "lifeline", "protection", "site", "bottleneck"]
+AdviceKind: TypeAlias = Literal[
+    "adaptation", "retrofit", "connection", "lifeline", "second_way", "protection", "site", "bottleneck"
+]
 WeaknessTable: TypeAlias = Literal["singles", "breakups", "events", "outside", "approaches"]
 #: Advice is withheld where it gains less than this share.
 LEAST_GAIN = 0.2
@@ -96,6 +98,8 @@ class MapSelection:
     roads: Sequence[int] = ()
     nodes: Sequence[int] = ()
     stops: Sequence[int] = ()
+    #: Minor roads to open, each as the longitude and latitude of its points in turn.
+    opened: Sequence[Sequence[float]] = ()
     #: By its title.
     layer: str | None = None
 
@@ -122,10 +126,12 @@ class Layer:
     on: Literal["roads", "nodes", "stops"] = "roads"
     #: Follows each value. With "%" the values are shares. A "{}" in it marks the value's place.
     unit: str = ""
-    #: With "harm", 0 is not drawn. With "merit", low values are the dark ones.
-    scale: Literal["harm", "level", "merit", "depth"] = "harm"
+    #: With "harm", 0 is not drawn. With "merit", low values are the dark ones. With "routes", each value has its words
+    #: among the ``classes``.
+    scale: Literal["harm", "level", "merit", "depth", "routes"] = "harm"
     #: The end of the scale, where layers share one.
     top: float | None = None
+    classes: Sequence[str] = ()
 
 
 class Curve(NamedTuple):
@@ -213,6 +219,8 @@ class Chapter:
     sliders: Sequence[Slider] = ()
     layers: Sequence[Layer] = ()
     curves: Sequence[Curve] = ()
+    #: A sentence that names the places with one way out, for the first screen.
+    one_way_places: str = ""
     #: The stops that layers and shows speak of.
     stops: NetworkView | None = None
     #: What to do about it, which the page tells under its last question. Joining leaves it out.
@@ -221,6 +229,7 @@ class Chapter:
     @classmethod
     def joined(cls, chapters: Sequence["Chapter"]) -> "Chapter":
         parts: dict[str, Any] = {"stops": next((one.stops for one in chapters if one.stops is not None), None)}
+        parts["one_way_places"] = "".join(one.one_way_places for one in chapters)
         for name in ("headlines", "advice", "settings", "left_out"):
             parts[name] = {key: value for one in chapters for key, value in getattr(one, name).items()}
         for name in ("findings", "weaknesses", "tables", "sliders", "layers", "curves"):

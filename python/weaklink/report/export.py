@@ -16,7 +16,7 @@ from weaklink.network.view import NetworkView
 from weaklink.region.labels import labelled
 from weaklink.report.outline import Outline
 from weaklink.report.tables import weakness_frame
-from weaklink.results import Result, contents_of, view_behind
+from weaklink.results import Result, contents_of, shapes_of, view_behind
 
 
 class _Sheet(NamedTuple):
@@ -24,16 +24,17 @@ class _Sheet(NamedTuple):
     frame: pl.DataFrame
     #: The network to draw its rows on.
     view: NetworkView | None = None
+    shapes: pl.Series | None = None
 
 
 def write_findings(outline: Outline, path: Path) -> None:
     view = outline.names.view
     crs, layers = likely_crs(view), {}
     mappers: dict[NetworkView, Mapper] = {}
-    for name, frame, own in [*_findings(outline), *_results(outline), _about(outline)]:
+    for name, frame, own, shapes in [*_findings(outline), *_results(outline), _about(outline)]:
         # Stops cannot share the layers' CRS if the roads have none.
         if own is not None and is_located(own) and (likely_crs(own) is None) == (crs is None):
-            frame = mappers.setdefault(own, Mapper(own, crs)).with_geometry(frame)
+            frame = mappers.setdefault(own, Mapper(own, crs)).with_geometry(frame, shapes)
         layers[name] = flattened(frame)
     with atomic(path) as scratch:
         write_geopackage(layers, scratch, crs)
@@ -70,7 +71,8 @@ def _results(outline: Outline) -> Iterator[_Sheet]:
             if not isinstance(content, pl.DataFrame):
                 figures.append((name, part, None if content is None else str(content)))
             elif not content.is_empty():
-                yield _Sheet(f"{name}_{part}", content, view_behind(result))
+                shapes = shapes_of(result, part) if is_located(outline.names.view) else None
+                yield _Sheet(f"{name}_{part}", content, view_behind(result), shapes)
     schema = dict.fromkeys(("analysis", "figure", "value"), pl.String)
     yield _Sheet("figures", pl.DataFrame(figures, schema=schema, orient="row"))
 

@@ -225,6 +225,7 @@ def _layer(layer: Layer, question: str, is_large: bool) -> Json:
         "unit": layer.unit,
         "scale": layer.scale,
         "top": layer.top,
+        "classes": list(layer.classes),
         "at": packing.steps(at),
         "values": packing.numbers(values),
     }

@@ -99,6 +99,9 @@ class Labeller:
             return counted(round(weight), self._node_noun)
         return rounded_amount(weight, self.nouns[1])
 
+    def spoken(self, places: pl.Series) -> list[str]:
+        return _all_in_one_script(places).to_list()
+
     def on_nodes(self, flags: pl.Series) -> NDArray[np.bool_]:
         """From a result's column, which has no row for the outside."""
         area = np.zeros(self.view.node_count, bool)

@@ -1,7 +1,7 @@
 """What the report says, and in which order: a first screen, and then an answer to each question."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import get_args
 
@@ -48,6 +48,15 @@ class Outline:
 
     @property
     def headlines(self) -> list[Headline]:
+        """The places with one way out stand under the finding about such an area, or else under the first."""
+        chosen, places = self._chosen(), self.whole.one_way_places
+        if not chosen or not places:
+            return chosen
+        own = self.whole.headlines.get("one_way_out")
+        host = own if own in chosen else next((one for one in chosen if one.area is not None), chosen[0])
+        return [replace(one, qualifications=(*one.qualifications, places)) if one is host else one for one in chosen]
+
+    def _chosen(self) -> list[Headline]:
         """One for each slot, then the reserves. None repeats an earlier one."""
         offered, chosen = self.whole.headlines, list[Headline]()
         slots = [*_SLOTS, *((topic,) for topic in _RESERVES)]

@@ -38,9 +38,9 @@ from weaklink.report.weaknesses import (
 )
 from weaklink.risk import lifelines
 from weaklink.risk.trip_delays import CUT_MINUTES
-from weaklink.wording import capitalised, duration, listed
+from weaklink.wording import capitalised, duration
 
-_MOST_AREAS, _MOST_LONG_ROADS, _MOST_PLACES = 20, 10, 5
+_MOST_AREAS, _MOST_LONG_ROADS = 20, 10
 # Beside the worst, a lifeline with less of its delay is no news.
 _LEAST_OF_WORST = 0.01
 _MANY, _BY_FAR, _NEARLY_ALL = 0.05, 3, 0.99
@@ -170,24 +170,18 @@ def _one_way_out(context: ReportContext, told: list[_Lifeline]) -> Chapter:
     if not rows:
         return Chapter()
     names, lead = context.names, told[0].headline.area if told and told[0].cuts else None
-    places = names.places_within(np.any([one.area for one in rows], axis=0))
-    findings = [f"These places have one way out: {_some(places, 4 * _MOST_PLACES)}."] if places else []
-    chapter = Chapter(findings=findings, weaknesses=rows)
+    chapter = Chapter(weaknesses=rows)
     if lead is not None and (more := _more_in_corridor(context, rows[0], told[0].headline)):
         chapter = replace(chapter, headlines={"lifeline": more})
     fresh = [one for one in rows if lead is None or not (one.area & lead).any()]
     if not fresh:
         return chapter
     first_line = _as_lifeline(headline(context, fresh[0]), fresh[0], told)
-    rest = np.any([one.area for one in fresh], axis=0) & ~fresh[0].area
-    if further := names.places_within(rest):
-        also = f"{_some(further, _MOST_PLACES)} {'has' if len(further) == 1 else 'have'} one way out too."
-        first_line = replace(first_line, qualifications=(*first_line.qualifications, also))
     finding = alone_cuts_off(fresh[0], "Closing" if lead is None else "Elsewhere, closing")
     is_news = fresh[0].totals["isolated"] >= NOTABLE_SHARE * names.total or names.places_within(fresh[0].area)
     return replace(
         chapter,
-        findings=[finding, *findings] if is_news or lead is None else findings,
+        findings=[finding] if is_news or lead is None else [],
         headlines={**chapter.headlines, "one_way_out" if is_news else "lane": first_line},
     )
 
@@ -226,7 +220,3 @@ def _as_lifeline(first_line: Headline, one: Weakness, told: list[_Lifeline]) -> 
     """The words of its corridor's row, if it has one, so that the page gives one figure for it."""
     own = (other.headline for other in told if other.cuts and {*one.closed} <= {*other.headline.show.corridor})
     return next(own, first_line)
-
-
-def _some(places: list[str], most: int) -> str:
-    return listed(places if len(places) <= most + 1 else [*places[:most], f"{len(places) - most} other places"])

@@ -21,6 +21,7 @@ from weaklink.report.chapter import (
     Step,
     Table,
 )
+from weaklink.report.chapters.ways_out import instead_of_protection
 from weaklink.report.names import Labeller
 from weaklink.report.weaknesses import NOTABLE_SHARE
 from weaklink.wording import capitalised, counted, distance, listed
@@ -36,11 +37,13 @@ def protection_chapter(region: Region, context: ReportContext) -> Chapter:
     chapter = Chapter(settings={"Protection": f"up to {_BUDGET} corridors, each whole, against {most} closures"})
     against_one = context.ask(plan_protection, max_links=1, budget=_FIRST_BUDGET, time_limit=_PLAN_SECONDS)
     advice: dict[AdviceKind, Headline] = {}
-    if against_one.worst_before >= NOTABLE_SHARE * names.total and (step := _first_step(context, against_one, 1)):
-        advice["lifeline"] = step
-    if step := _first_step(context, plan, most):
-        advice["protection"] = step
-    findings = [f"{one.lead} {one.rest}" for one in list(advice.values())[:1]]
+    if against_one.worst_before >= NOTABLE_SHARE * names.total and (small := _smallest(context, against_one, 1)):
+        if connection := instead_of_protection(context, small):
+            advice["connection"] = connection
+        advice["lifeline"] = _first_step(names, small, 1)
+    if small := _smallest(context, plan, most):
+        advice["protection"] = _first_step(names, small, most)
+    findings = [f"{one.lead} {one.rest}" for one in list(advice.values())[: 1 + ("connection" in advice)]]
     if names.amount(plan.worst_after) == names.amount(plan.worst_before):
         return replace(chapter, findings=findings, advice=advice)
     steps = _steps(plan.links)
@@ -74,16 +77,18 @@ def _corridors(names: Labeller, steps: pl.DataFrame) -> str:
     return listed(list(dict.fromkeys(names.corridor(names.roads_of(links)) for links in steps["links"])))
 
 
-def _first_step(context: ReportContext, plan: ProtectionPlan, most: int) -> Headline | None:
+def _smallest(context: ReportContext, plan: ProtectionPlan, most: int) -> ProtectionPlan | None:
     """The fewest corridors that lower the worst by a fifth, if they are few enough to name."""
     is_enough = pl.col("worst") <= (1 - LEAST_GAIN) * plan.worst_before
     found = plan.curve.filter(is_enough, pl.col("budget").is_between(1, _FIRST_BUDGET))
     if found.is_empty() or not plan.worst_before:
         return None
-    names, budget = context.names, found["budget"][0]
-    small = context.ask(plan_protection, max_links=most, budget=budget, time_limit=_PLAN_SECONDS)
-    if (steps := _steps(small.links)).is_empty():
-        return None
+    small = context.ask(plan_protection, max_links=most, budget=found["budget"][0], time_limit=_PLAN_SECONDS)
+    return None if small.links.is_empty() else small
+
+
+def _first_step(names: Labeller, small: ProtectionPlan, most: int) -> Headline:
+    steps = _steps(small.links)
     roads, closures = names.roads_of(small.links["link_id"]), "one closure" if most == 1 else f"{most} closures"
     lead = f"Protect {_corridors(names, steps)}"
     if names.is_ferry(roads) and len(steps) == 1:
@@ -91,7 +96,7 @@ def _first_step(context: ReportContext, plan: ProtectionPlan, most: int) -> Head
     if not steps["length"].has_nulls():
         lead += f", {distance(float(steps['length'].sum()))}{' in all' if len(roads) > 1 else ' long'}"
     after = f"{names.plain_amount(small.worst_after)} at most" if small.worst_after else "nothing"
-    today = f"{'it' if most == 1 else 'they'} could cut off {names.plain_amount(plan.worst_before)}"
+    today = f"{'it' if most == 1 else 'they'} could cut off {names.plain_amount(small.worst_before)}"
     rest = f"Then {closures} could cut off {after}, where today {today}."
     return Headline(f"{lead}.", rest, MapSelection(protected=roads))
 

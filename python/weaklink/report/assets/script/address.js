@@ -28,7 +28,7 @@ export function readAddress() {
   const layer = data.layers.find((one) => one.title === decoded(valuesOf("layer").join(","))) ?? null;
   const unknown = ids.filter((id) => roadWithId(id) === undefined);
   const marked = { roads: [], nodes: [], stops: [] };
-  return { closed, unknown, layer, protected: [], marked, sliders: {}, isOverview: !ids.length && !layer };
+  return { closed, unknown, layer, protected: [], opened: [], marked, sliders: {}, isOverview: !ids.length && !layer };
 }
 
 export function addressNow() {

@@ -13,8 +13,9 @@
  * @property {string} question
  * @property {"roads" | "nodes" | "stops"} on
  * @property {string} unit Follows each value, or holds it at "{}".
- * @property {"harm" | "level" | "merit" | "depth"} scale
+ * @property {"harm" | "level" | "merit" | "depth" | "routes"} scale
  * @property {number | null} top
+ * @property {string[]} classes The words for each number of routes.
  * @property {string} at
  * @property {PackedNumbers} values
  *

@@ -10,8 +10,8 @@ import { FATE } from "./outcome.js";
 import { onMap } from "./overview.js";
 import { pointOf, roadLines } from "./shapes.js";
 import { state } from "./state.js";
-import { fillDots, strokeLines } from "./strokes.js";
-import { CORRIDOR, FATE_COLOURS, GREEN, INK } from "./style.js";
+import { fillDots, strokeLines, strokePoints } from "./strokes.js";
+import { CORRIDOR, FATE_COLOURS, GREEN, INK, OPENED } from "./style.js";
 import { closure, exit, facility, protection, ring } from "./symbols.js";
 
 // Up to so many nodes that are cut off get a dot each, since they may have no road between them.
@@ -43,6 +43,7 @@ export function drawEffects(pen, bold) {
   const width = state.layer?.scale === "depth" ? 1.2 : 2 + 1.5 * bold;
   strokeLines(pen, roadLines, closed, { colour: INK, width, dash: [4, 2] });
   strokeLines(pen, roadLines, state.protected, { colour: GREEN, width: 3 + 2 * bold });
+  for (const { colour, width } of OPENED) strokePoints(pen, state.opened, { colour, width: width + bold });
   strokeLines(pen, roadLines, state.marked.roads, { colour: "#fff", width: 6 + 2 * bold });
   strokeLines(pen, roadLines, state.marked.roads, { colour: INK, width: 2 + 2 * bold });
 }

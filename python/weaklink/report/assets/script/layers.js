@@ -2,8 +2,8 @@
 
 /** @import { Layer } from "./data.js" */
 import { numbers, steps } from "./codec.js";
-import { nodes, roads, stops } from "./network.js";
-import { DEPTHS, RAMP } from "./style.js";
+import { nodes, roads, rowsWhere, stops } from "./network.js";
+import { DEPTHS, RAMP, ROUTE_COLOURS } from "./style.js";
 
 // Where the middle value is below this share of the highest, each class is a multiple of the one before.
 const SKEWED = 0.1;
@@ -32,7 +32,7 @@ function drawnValues(layer) {
   if (layer.on !== "nodes") return values;
   return Float64Array.from(roads.sources, (source, road) => {
     const ends = [values[source], values[roads.targets[road]]];
-    return layer.scale === "harm" ? Math.min(...ends) : (ends[0] + ends[1]) / 2;
+    return layer.scale === "harm" || layer.scale === "routes" ? Math.min(...ends) : (ends[0] + ends[1]) / 2;
   });
 }
 
@@ -54,8 +54,18 @@ function limitsOf(layer) {
   return [layer.scale === "merit" ? sorted[0] : 0, ...inner.map((limit) => Math.min(limit, high)), high];
 }
 
+/** @param {Layer} layer */
+function routeClasses(layer) {
+  const values = drawnValues(layer);
+  return ROUTE_COLOURS.map((colour, routes) => {
+    const rows = rowsWhere(values.length, (road) => values[road] === routes);
+    return { from: routes, to: routes, rows, grade: ROUTE_COLOURS.length - 1 - routes, colour };
+  }).reverse();
+}
+
 /** From slight to grave, each with its roads or stops. @param {Layer} layer */
 export function classesOf(layer) {
+  if (layer.scale === "routes") return routeClasses(layer);
   const limits = limitsOf(layer);
   const classes = RAMP.map((_, at) => ({ from: limits[at], to: limits[at + 1], rows: /** @type {number[]} */ ([]) }));
   drawnValues(layer).forEach((value, row) => {

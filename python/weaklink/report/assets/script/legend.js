@@ -13,7 +13,7 @@ import { FATE } from "./outcome.js";
 import { onMap } from "./overview.js";
 import { hasRailways, hasWater } from "./scenery.js";
 import { onChange, state, update } from "./state.js";
-import { CORRIDOR, FATE_COLOURS, RAILWAY, ROADS, WATER } from "./style.js";
+import { CORRIDOR, FATE_COLOURS, OPENED, RAILWAY, ROADS, WATER } from "./style.js";
 import { closure, exit, facility, protection } from "./symbols.js";
 import { capitalised, figure } from "./wording.js";
 
@@ -44,12 +44,12 @@ function key(look, meaning) {
 
 function layerKeys() {
   if (!state.layer) return [];
-  const { caption, unit } = state.layer;
+  const { caption, unit, classes: words } = state.layer;
   const classes = classesOf(state.layer).filter(({ rows }) => rows.length);
   const bare = unit === "%" ? unit : "";
   const title = unit === bare ? caption : `${caption.replace(/\.$/, "")} (${unit.replace("{}", "").trim()})`;
   const keys = classes.map(({ colour, from, to }) =>
-    key({ colour, width: 6 }, `${figure(from, bare)}–${figure(to, bare)}`)
+    key({ colour, width: 6 }, words[from] ?? `${figure(from, bare)}–${figure(to, bare)}`)
   );
   return [
     element("p", { className: "caption" }, title),
@@ -70,6 +70,7 @@ function closureKeys() {
     }
   }
   if (state.protected.length) keys.push(key(protection, "To protect"));
+  if (state.opened.length) keys.push(key(OPENED, "To open"));
   return keys;
 }
 

@@ -5,6 +5,7 @@
 import { camera, toScreen } from "./camera.js";
 import { data } from "./data.js";
 import { all } from "./dom.js";
+import { lineThrough } from "./earth.js";
 import { nodes, stops } from "./network.js";
 import { FATE, outcomeOf } from "./outcome.js";
 import { boxAround, cornersOf, pointOf, roadLines } from "./shapes.js";
@@ -16,6 +17,7 @@ export function spotsOf(show) {
   const roads = [show.protected ?? [], show.closed ?? [], show.roads ?? []].flat();
   const spots = [
     ...roads.map((road) => roadLines.along(road)),
+    ...(show.opened ?? []).map(lineThrough).map((line) => line[line.length >> 1]),
     ...(show.nodes ?? []).map((node) => pointOf(nodes, node)),
     ...(show.stops ?? []).map((stop) => pointOf(stops, stop)),
   ];

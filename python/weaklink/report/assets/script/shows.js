@@ -4,6 +4,7 @@
 import { allStops } from "./camera.js";
 import { data } from "./data.js";
 import { all, byId, fill } from "./dom.js";
+import { lineThrough } from "./earth.js";
 import { lookAt, lookAtHome } from "./map.js";
 import { nodes, rowsWhere } from "./network.js";
 import { FATE } from "./outcome.js";
@@ -19,6 +20,7 @@ import { hideTooltip } from "./tooltip.js";
  * @property {string[]} [claim]
  * @property {number[]} [corridor]
  * @property {number[]} [protected]
+ * @property {number[][]} [opened]
  * @property {number[]} [roads]
  * @property {number[]} [nodes]
  * @property {number[]} [stops]
@@ -34,6 +36,7 @@ export function changesFor(show) {
     corridor: show.corridor ?? [],
     unknown: [],
     protected: show.protected ?? [],
+    opened: (show.opened ?? []).map(lineThrough),
     marked: { roads: show.roads ?? [], nodes: show.nodes ?? [], stops: show.stops ?? [] },
     layer: data.layers.find((layer) => layer.title === show.layer) ?? null,
     isOverview: false,
@@ -46,7 +49,10 @@ export function lookAtShow(show) {
   const least = show.measure !== "delay" && fates.includes(FATE.cutOff) ? FATE.cutOff : FATE.delayed;
   const harmed = rowsWhere(nodes.count, (node) => fates[node] >= least).map((node) => pointOf(nodes, node));
   const along = (show.corridor ?? []).flatMap((road) => roadLines.points(road));
-  lookAt(boxAround([...spotsOf(show), ...along, ...harmed]) ?? (state.layer?.on === "stops" ? allStops : null));
+  lookAt(
+    boxAround([...spotsOf(show), ...along, ...state.opened.flat(), ...harmed]) ??
+      (state.layer?.on === "stops" ? allStops : null),
+  );
 }
 
 /** @param {HTMLElement} chosen */

@@ -2,6 +2,7 @@
 
 /** @import { Layer } from "./data.js" */
 /** @import { Measure } from "./outcome.js" */
+/** @import { Point } from "./shapes.js" */
 import { outcomeOf } from "./outcome.js";
 
 export const state = {
@@ -20,6 +21,8 @@ export const state = {
   unknown: [],
   /** @type {number[]} */
   protected: [],
+  /** The minor roads to open. @type {Point[][]} */
+  opened: [],
   /** What is pointed out. @type {{ roads: number[], nodes: number[], stops: number[] }} */
   marked: { roads: [], nodes: [], stops: [] },
   /** @type {Layer | null} */

@@ -59,6 +59,14 @@ export function strokeLines(pen, lines, chosen, stroke) {
   pen.setLineDash([]);
 }
 
+/** For a few lines that are no roads of the network. @param {CanvasRenderingContext2D} pen @param {Point[][]} lines @param {Stroke} stroke */
+export function strokePoints(pen, lines, { colour, width }) {
+  Object.assign(pen, { strokeStyle: colour, lineWidth: width, lineCap: "round", lineJoin: "round" });
+  pen.beginPath();
+  for (const line of lines) line.map(toScreen).forEach(({ x, y }, at) => at ? pen.lineTo(x, y) : pen.moveTo(x, y));
+  pen.stroke();
+}
+
 /** @param {CanvasRenderingContext2D} pen @param {Point[]} points @param {string} colour @param {number} radius */
 export function fillDots(pen, points, colour, radius) {
   pen.fillStyle = colour;

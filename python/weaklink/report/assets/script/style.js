@@ -26,6 +26,12 @@ export const RAILWAY = { colour: "#6e655c", width: 1.2, dash: [6, 3] };
 /** A hollow line, which no colour of a fate or a layer can be taken for. From the outside in. */
 export const CORRIDOR = [{ colour: INK, width: 5.5 }, { colour: "#fff", width: 3.3 }];
 
+/** A minor road to open, from the outside in. */
+export const OPENED = [{ colour: "#fff", width: 7 }, { colour: BLUE, width: 4 }];
+
+/** By the number of routes to safety. */
+export const ROUTE_COLOURS = [INK, "#b0206e", "#e0a800", "#8fb8a8"];
+
 /** By the fates of outcome.js. */
 export const FATE_COLOURS = ["", "#8a63b8", "#eeb63c", "#e9ab8f", "#d64b0b"];
 

@@ -55,7 +55,10 @@ function figuresOf(road) {
     if (layer.on === "roads" && (layer.scale !== "depth" || layer === state.layer)) {
       lines.push(...figureIn(layer, road));
     }
-    if (layer.on === "nodes" && layer === state.layer) lines.push(...figureIn(layer, roads.sources[road]));
+    if (layer.scale === "routes") {
+      const routes = Math.min(valuesOf(layer)[roads.sources[road]], valuesOf(layer)[roads.targets[road]]);
+      if (layer === state.layer) lines.push(layer.classes[routes].split(":")[0]);
+    } else if (layer.on === "nodes" && layer === state.layer) lines.push(...figureIn(layer, roads.sources[road]));
   }
   return lines;
 }

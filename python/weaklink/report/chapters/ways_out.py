@@ -1,0 +1,158 @@
+"""The places with one way out, and the tracks that would give a second."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from weaklink.caveats import gathering
+from weaklink.cuts import ConnectionPlan, Egress, ProtectionPlan, egress, plan_connections, worst_breakups
+from weaklink.geometry.lines import Lines
+from weaklink.network.minor_roads import connection_in_words
+from weaklink.region.model import Region
+from weaklink.region.proposals import add_links
+from weaklink.report.chapter import (
+    LEAST_GAIN,
+    Cell,
+    Chapter,
+    Headline,
+    Layer,
+    MapSelection,
+    ReportContext,
+    Row,
+    Table,
+)
+from weaklink.report.tables import TOP_ROWS
+from weaklink.report.weaknesses import NOTABLE_SHARE
+from weaklink.wording import ROUTE_WORDS, capitalised, counted, distance, listed, rounded_amount, some
+
+_LAYER = "Ways out"
+_NAMED_FIRST, _MOST_NAMED, _MOST_ROWS = 5, 20, 30
+# In metres: the plan of the chapter, and the most that is opened instead of protecting a corridor.
+_BUDGET, _LONGEST = 2000, 10_000
+_PLAN_SECONDS, _MOST_STEPS = 10, 3
+_CHECK = "The map does not show whether it is fit for cars, or whose it is."
+
+
+def ways_out_chapter(region: Region, context: ReportContext) -> Chapter:
+    if region.is_transit:
+        return Chapter()
+    # These say how the figures were made, and so stand with the settings.
+    with gathering(passes_on=False) as notes:
+        found = context.run(egress)
+    names, places = context.names, context.names.spoken(found.places.filter(routes=1)["name"])
+    setting = " ".join([f"routes to {found.safety}; direction is ignored.", *(note.text for note in notes)])
+    in_all = f"With every lane and cul-de-sac, there is one for {names.with_share(found.one_route)}."
+    findings = [f"These places have one way out: {some(places, _MOST_NAMED)}. {in_all}"] if places else []
+    if found.gain is not None:
+        findings.insert(
+            0, f"All figures are with the proposed roads, which give {names.amount(found.gain)} a second way out."
+        )
+    first = f"{some(places, _NAMED_FIRST)} {'has' if len(places) == 1 else 'have'} one way out." if places else ""
+    return Chapter(
+        findings=findings,
+        one_way_places=first,
+        settings={"Ways out": setting},
+        layers=[_layer(context, found)],
+        tables=[_places_table(context, found)],
+        recommendations=_connections(context),
+    )
+
+
+def _layer(context: ReportContext, found: Egress) -> Layer:
+    names, routes = context.names, found.nodes["routes"].to_numpy()
+    values = np.full(names.view.node_count, 3.0)
+    values[~names.view.outside] = routes
+    column, noun = ("homes", "homes") if "homes" in found.nodes.columns else ("population", names.nouns[1])
+    totals = np.bincount(routes, found.nodes[column].to_numpy(), len(ROUTE_WORDS))
+    classes = [f"{words}: {rounded_amount(total, noun)}" for words, total in zip(ROUTE_WORDS, totals, strict=True)]
+    return Layer(_LAYER, f"Separate routes to {found.safety}.", values, "nodes", scale="routes", classes=classes)
+
+
+def _places_table(context: ReportContext, found: Egress) -> Table:
+    names, few = context.names, found.places.filter(pl.col("routes") < 3).head(_MOST_ROWS)
+    rows = []
+    for row, name in zip(few.iter_rows(named=True), names.spoken(few["name"]), strict=True):
+        closed = names.roads_of(row["links"])
+        cells = [
+            Cell(name, names.plain_amount(row["population"])),
+            Cell(str(row["routes"])),
+            Cell(capitalised(names.closures(closed)) if closed else "No public road joins it to the rest"),
+        ]
+        rows.append(Row(cells, MapSelection(closed, "isolated") if closed else MapSelection(layer=_LAYER)))
+    advice = "The fewest closures that cut each off, where that is under three. Choose one to close them on the map."
+    return Table("places", "Places with few ways out", advice, ["Place", "Ways out", "If these close"], rows, few)
+
+
+def _connections(context: ReportContext) -> Chapter | None:
+    names = context.names
+    if context.region.minor_roads is None:
+        return None
+    with gathering(passes_on=False):
+        plan = context.run(plan_connections, budget=_BUDGET, time_limit=_PLAN_SECONDS)
+    chapter = Chapter(
+        settings={"New connections": f"up to {distance(_BUDGET)} of tracks, service roads and barred roads"}
+    )
+    if plan.links.is_empty():
+        return chapter
+    steps, rows = plan.connections.head(TOP_ROWS), []
+    for step in steps.iter_rows(named=True):
+        cells = [
+            Cell(str(step["step"])),
+            Cell(capitalised(connection_in_words(step)), distance(step["length"])),
+            Cell(capitalised(names.plain_amount(step["gain"])), step["around"] or ""),
+        ]
+        rows.append(Row(cells, _show(plan, [step["step"]])))
+    advice = (
+        f"In order. All {len(plan.connections)} are in the GeoPackage. "
+        if len(plan.connections) > TOP_ROWS
+        else "In order. "
+    )
+    table = Table(
+        "connections", "Tracks to open", advice + _CHECK, ["Step", "To open", "Gain a second way out"], rows, steps
+    )
+    sureness = f"No {distance(_BUDGET)} do more." if plan.optimal else "A longer search may find better."
+    finding = (
+        f"Opening {distance(float(plan.links['length'].sum()))} of tracks and barred roads, in "
+        f"{counted(len(plan.connections), 'place')}, would give {names.amount(plan.before - plan.after)} a second way "
+        f"out. {sureness}"
+    )
+    gain = steps["gain"][0]
+    is_news = gain >= LEAST_GAIN * plan.before and gain >= NOTABLE_SHARE * names.total
+    chapter = replace(chapter, findings=[finding], tables=[table])
+    return replace(chapter, advice={"second_way": _advice(context, plan, steps.head(1))}) if is_news else chapter
+
+
+def instead_of_protection(context: ReportContext, protection: ProtectionPlan) -> Headline | None:
+    """A few connections that are shorter than the protected roads, and lower the worst single closure as far."""
+    region, metres = context.region, protection.links["length"]
+    if region.minor_roads is None or metres.has_nulls():
+        return None
+    with gathering(passes_on=False):
+        options = {"budget": min(float(metres.sum()), _LONGEST), "time_limit": _PLAN_SECONDS}
+        plan = context.ask(plan_connections, only=protection.links["link_id"], **options)
+        weighty = plan.connections.filter(pl.col("gain") >= LEAST_GAIN / _MOST_STEPS * plan.before)
+        if weighty.is_empty() or (last := weighty["step"][-1]) > _MOST_STEPS:
+            return None
+        built = add_links(region, plan.links.filter(pl.col("step") <= last))
+        worst = worst_breakups(built, max_links=1, top=1, rank_by="isolated", max_components=2, **context.running)
+    left = float(worst["isolated"].sum())
+    if left > protection.worst_after * (1 + 1e-9):
+        return None
+    names, advice = context.names, _advice(context, plan, plan.connections.head(last))
+    note = f"That does as much as protecting {distance(float(metres.sum()))} of road: one closure could then cut off "
+    note += f"{names.plain_amount(left)} at most." if left else "nothing."
+    return replace(advice, qualifications=(note, *advice.qualifications))
+
+
+def _advice(context: ReportContext, plan: ConnectionPlan, steps: pl.DataFrame) -> Headline:
+    what = listed(list(dict.fromkeys(map(connection_in_words, steps.iter_rows(named=True)))))
+    lead = f"Open {what}, {distance(float(steps['length'].sum()))} {'long' if len(steps) == 1 else 'in all'}."
+    places = listed(steps["around"].drop_nulls().unique(maintain_order=True).to_list())
+    who = context.names.plain_amount(float(steps["gain"].sum())) + (f" around {places}" if places else "")
+    return Headline(lead, f"Then {who} would have a second way out.", _show(plan, steps["step"].to_list()), [_CHECK])
+
+
+def _show(plan: ConnectionPlan, steps: list[int]) -> MapSelection:
+    lines = Lines.from_wkb(plan.links.filter(pl.col("step").is_in(steps))["geometry"])
+    return MapSelection(layer=_LAYER, opened=[lines[at].round(6).ravel().tolist() for at in range(len(lines))])

@@ -8,6 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
 
+import maps
 import polars as pl
 import pytest
 import weaklink as wl
@@ -86,6 +87,17 @@ def check_decisions(made, out):
     assert made.likely["probability"].to_list() == pytest.approx(list(0.1 ** made.likely["links"].list.len()))
 
 
+def check_egress(made, out):
+    assert made.found.areas["isolated"][0] == cut_off(made.region.net, made.found.areas["links"][0].to_list())
+    assert made.plan.links["cost"].to_list() == [4e6]
+    assert (
+        made.tried.summary["isolated_gain"][0]
+        == made.found.areas["isolated"][0]
+        >= made.plan.before - made.plan.after
+        > 0
+    )
+
+
 def check_modelling(made, out):
     assert made.net.links.tail(3)["protected"].all()
     assert len(made.net.links) == len(wl.demo_network().links) + 3
@@ -154,6 +166,8 @@ def test_shell_examples(line, command, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(ROOT / "tests/released/inputs", tmp_path / "work"))
     nodes = pl.read_csv("nodes.csv").select(node="node_id", x="lon", y="lat")
     nodes.write_csv("Town/Town_node.tntp", separator="\t")
+    ends = wl.read_network("region.osm").nodes.select("x", "y").rows()
+    Path("road.geojson").write_text(maps.features([{"type": "LineString", "coordinates": [ends[0], ends[-1]]}]))
     words = [STAND_INS.get(word, word) for word in shlex.split(line, comments=True)]
     status, out, _ = command(*words, *SHORTER.get(words[0], []))
     assert status == 0

@@ -90,12 +90,8 @@ def check_decisions(made, out):
 def check_egress(made, out):
     assert made.found.areas["isolated"][0] == cut_off(made.region.net, made.found.areas["links"][0].to_list())
     assert made.plan.links["cost"].to_list() == [4e6]
-    assert (
-        made.tried.summary["isolated_gain"][0]
-        == made.found.areas["isolated"][0]
-        >= made.plan.before - made.plan.after
-        > 0
-    )
+    assert made.tried.summary["isolated_gain"][0] == made.found.areas["isolated"][0]
+    assert wl.egress(made.region, added=made.plan.links).gain == made.plan.before - made.plan.after > 0
 
 
 def check_modelling(made, out):

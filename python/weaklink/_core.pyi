@@ -164,7 +164,7 @@ class WaysOut:
         costs: NDArray[np.float64],
         budget: float,
         job: Job,
-    ) -> tuple[list[list[int]], list[tuple[int, int, int]], _U32]: ...
+    ) -> tuple[list[list[int]], list[tuple[int, int, int]], _U32, NDArray[np.bool_]]: ...
 
 def replay_closures(
     people: NDArray[np.uint64],

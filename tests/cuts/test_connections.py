@@ -56,6 +56,9 @@ def test_plans_equal_brute_force(seed):
     offered, prices, table = random_candidates(draw, list(people), 7)
     plan = wl.plan_connections(net, table, budget=budget, cost="price", safety=[0])
     check_plan(plan, ends_of(net), single_closures(net), [0], people, offered, prices, budget)
+    quick = wl.plan_connections(net, table, budget=budget, cost="price", safety=[0], time_limit=0)
+    assert quick.bound <= plan.after <= quick.after
+    assert quick.links["cost"].sum() <= budget
     assert (wl.egress(net, safety=[0], added=plan.links).gain or 0) == pytest.approx(plan.before - plan.after)
 
 
@@ -119,6 +122,24 @@ def test_the_answer_names_a_track_its_length_and_who_gains(valley):
     assert (none.before, none.after, none.links.is_empty()) == (300, 300, True)
 
 
+@pytest.mark.parametrize("suffix", [".gpkg", ".geojson", ".csv"])
+def test_a_plan_is_written_and_read_back(valley, tmp_path, suffix):
+    region = wl.read_region(valley, population="place=village")
+    assert wl.plan_connections(region, budget=0).write(tmp_path / f"none{suffix}").exists()
+    path = wl.plan_connections(region, budget=4000, only=wl.egress(region).areas["links"]).write(
+        tmp_path / f"plan{suffix}"
+    )
+    assert wl.egress(region, added=path).gain == 340
+
+
+def test_a_plan_has_the_safety_that_egress_has_once_links_are_added():
+    nodes = {"node_id": ["a", "b", "c", "d", "e"], "population": [1, 1, 10, 20, 0]}
+    net = network([("a", "b"), ("b", "c"), ("c", "d")], nodes, highway=["primary", "residential", "residential"])
+    built = wl.add_links(net, {"source": ["d"], "target": ["e"], "highway": ["primary"]})
+    plan = wl.plan_connections(built, {"source": ["b"], "target": ["d"], "length": [1]}, budget=5, safety="main")
+    assert (plan.before, plan.after) == (wl.egress(built, safety="main").one_route, 0) == (30, 0)
+
+
 def test_a_bollard_can_be_opened(file):
     lane = [maps.node(6, 15, 5, barrier="bollard"), maps.road(2, [5, 6, 3], "residential", name="Back Lane")]
     path = file(maps.osm(maps.RING, *maps.ring_roads(), maps.road(1, [2, 5]), *lane), "map.osm")
@@ -161,12 +182,12 @@ def test_a_price_is_not_taken_for_a_travel_time():
     assert wl.add_links(net, plan.links).links["cost"].to_list() == [60] * 4
 
 
-def test_a_plan_that_runs_out_of_time_says_so():
+def test_a_plan_that_runs_out_of_time_is_greedy_and_says_so():
+    options = {"source": [0, 0], "target": [2, 3], "length": [10, 7]}
     with pytest.warns(wl.InputWarning, match="not proven the best. It is at most 5 people short"):
-        plan = wl.plan_connections(
-            SPUR, {"source": [0], "target": [2], "length": [1]}, budget=1, safety=0, time_limit=0
-        )
-    assert (plan.before, plan.after, plan.bound, plan.optimal) == (9, 9, 4, False)
+        plan = wl.plan_connections(SPUR, options, budget=10, safety=0, time_limit=0)
+    assert (plan.before, plan.after, plan.bound, plan.optimal) == (9, 5, 0, False)
+    assert wl.plan_connections(SPUR, options, budget=10, safety=0).after == 4
 
 
 @pytest.mark.parametrize(
@@ -179,7 +200,7 @@ def test_a_plan_that_runs_out_of_time_says_so():
         ({"source": [0], "target": [2]}, {}, "no length, and no line to measure"),
         ({"source": [0], "target": [9], "length": [1]}, {}, r'"target": 9 is no node of the network'),
         ({"link_id": [1, 1], "source": [0, 0], "target": [2, 3], "length": [1, 1]}, {}, "its own id"),
-        (None, {}, "There are no tracks to open"),
+        (None, {}, r"no tracks to open, .* Give candidates= \(--candidates\)"),
         ({"source": [0], "target": [2], "length": [1]}, {"budget": -1}, "budget must be"),
     ],
 )
@@ -188,12 +209,14 @@ def test_bad_candidates(candidates, options, words):
         wl.plan_connections(SPUR, candidates, **{"budget": 5} | options)
 
 
-def test_liechtensteins_plan_is_proven_and_holds_when_it_is_built(shared):
-    region = wl.read_region(shared / "data/osm/liechtenstein-latest.osm.pbf", population="place=town,village")
-    plan = wl.plan_connections(region, budget=20_000)
-    built = wl.egress(region, added=plan.links)
+@pytest.mark.parametrize(("name", "budget"), [("liechtenstein-latest", 20_000), ("mopti", 1000)])
+def test_a_real_plan_is_proven_and_holds_when_it_is_built(shared, name, budget):
+    region = wl.read_region(shared / f"data/osm/{name}.osm.pbf")
+    plan = wl.plan_connections(region, budget=budget)
+    today, built = wl.egress(region), wl.egress(region, added=plan.links)
+    assert today.one_route + today.no_route == pytest.approx(plan.before)
     assert plan.optimal
-    assert plan.links["length"].sum() <= 20_000
+    assert plan.links["length"].sum() <= budget
     assert built.one_route + built.no_route == pytest.approx(plan.after)
     assert built.gain == pytest.approx(plan.connections["gain"].sum())
-    assert built.gain > 2000
+    assert built.gain > 500

@@ -77,11 +77,16 @@ def test_in_a_region_carriageways_and_bridges_are_one_closure(seed):
     assert all(set(links) in sets for links in found.areas["links"].to_list())
 
 
-def test_a_zone_has_the_routes_of_all_its_connectors():
+def test_a_zones_people_stand_at_its_connectors_whatever_is_proposed():
     nodes = {"node_id": range(4), "population": [0, 0, 0, 10], "through": [True, True, True, False]}
-    found = wl.egress(network([(0, 1), (0, 2), (3, 1), (3, 2)], nodes), safety=[0])
-    assert found.nodes["routes"].to_list() == [3, 1, 1, 2]
-    assert found.areas["isolated"].to_list() == [5, 5]
+    net = network([(0, 1), (0, 2), (3, 1), (3, 2)], nodes | {"homes": [0, 0, 0, 4]})
+    found = wl.egress(net, safety=[0])
+    assert found.nodes.select("routes", "population").rows() == [(3, 0), (1, 5), (1, 5), (2, 0)]
+    assert found.areas.select("isolated", "homes").rows() == [(5, 2), (5, 2)]
+    road = {"source": [3], "target": [0], "length": [1]}
+    built = wl.egress(net, safety=[0], added=road)
+    assert built.nodes["routes_without"].to_list() == found.nodes["routes"].to_list()
+    assert built.one_route == found.one_route == wl.plan_connections(net, road, budget=1, safety=[0]).before == 10
 
 
 def test_by_default_each_island_is_safe_in_its_largest_town():
@@ -154,6 +159,15 @@ def test_a_threshold_and_a_zone_narrow_the_list_and_not_the_routes(region):
     assert wl.egress(region, hazard=zone, min_homes=31).chokes.is_empty()
 
 
+def test_a_zone_between_two_junctions(region):
+    zone = shapely.box(0.014, -1, 0.016, 1)
+    assert wl.egress(region, hazard=[zone]).areas["around"].to_list() == ["Dale"]
+    with pytest.warns(wl.InputWarning, match="crosses some roads but covers no junction"):
+        assert wl.egress(region, safety=gpd.GeoSeries([zone], crs=4326)).one_route == 0
+    with pytest.raises(wl.InputError, match="has no polygons"):
+        wl.egress(region, hazard=gpd.GeoDataFrame(geometry=[], crs=4326))
+
+
 def test_each_kind_of_safety(region, tmp_path):
     fire, path = shapely.box(0.005, -0.005, 0.03, 0.005), tmp_path / "fire.gpkg"
     gpd.GeoDataFrame(geometry=[fire], crs=4326).to_crs(32631).to_file(path)
@@ -164,6 +178,7 @@ def test_each_kind_of_safety(region, tmp_path):
         assert routes_of(wl.egress(region, safety=zone)) == {1: 3, 2: 2, 3: 3, 4: 3, 5: 1, 8: 3, 9: 3}
     assert routes_of(wl.egress(region, safety="main")) == {1: 3, 2: 3, 3: 3, 4: 3, 5: 3, 8: 1, 9: 1}
     shelter = {1: 1, 2: 1, 3: 1, 4: 1, 5: 3, 8: 1, 9: 1}
+    assert routes_of(wl.egress(region, safety=shapely.Point(0.02, 0))) == shelter
     assert routes_of(wl.egress(region, safety={"lon": [0.02], "lat": [0.0001]})) == shelter
     assert routes_of(wl.egress(region, safety=gpd.GeoDataFrame(geometry=[shapely.Point(0.02, 0)], crs=4326))) == shelter
 

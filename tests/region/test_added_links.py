@@ -2,8 +2,10 @@
 
 import geopandas as gpd
 import maps
+import numpy as np
 import polars as pl
 import pytest
+import rasterio
 import shapely
 import weaklink as wl
 from oracles import random_demand, random_traffic
@@ -137,6 +139,51 @@ def test_a_link_that_the_road_splits_closes_whole_in_a_scenario(region):
         assert wl.scenario(wl.add_links(region, road), [spur]).summary["isolated"][0] == 0
 
 
+def test_records_and_feeds_close_a_split_link_whole(ring, region, command, file):
+    road, spur = file(maps.features([maps.line((15, 0), (10, 10))]), "road.geojson"), link_called(region, "Dale Road")
+    record = {"link_id": [spur], "start": ["2020-01-01"], "end": ["2020-01-03"]}
+    past = wl.past_breakups(wl.add_links(region, road), record)
+    assert past.breakups.select("days", "isolated").rows() == [(3, 100)]
+    assert past.concurrency.equals(wl.past_breakups(region, record).concurrency)
+    flags = ["--population", "place=village", "--add-links", road]
+    assert "Cut off now: 100 people" in command("watch", ring, file(f"{spur}\n", "now.txt"), *flags, "--once")[1]
+    assert "cuts 100 people off" in command("scenario", ring, *flags, "--close", spur)[1]
+
+
+def test_a_hazard_closes_the_road_too_in_the_verb_and_the_call(ring, region, command, file, tmp_path):
+    road, flood = file(maps.features([maps.line((20, 0), (10, 10))]), "road.geojson"), tmp_path / "flood.geojson"
+    gpd.GeoDataFrame(geometry=[shapely.box(0.014, -1, 0.016, 1)], crs=4326).to_file(flood)
+    assert wl.scenario(region, flood, added=road).summary.select("closed", "isolated").row(0) == (2, 100)
+    for flag in ("--hazard", "--close-area"):
+        out = command("scenario", ring, "--population", "place=village", "--add-links", road, flag, flood)[1]
+        assert "Closing 2 roads cuts 100 people off" in out
+
+
+def test_a_new_junction_moves_neither_a_core_nor_safety(file):
+    points = maps.RING | {6: (22, 8), 7: (40, 0)}
+    ways = [*maps.ring_roads(), maps.road(1, [2, 5]), maps.road(2, [5, 6, 7])]
+    places = [maps.village(31, 0, 0.1, "Port", 900), maps.village(32, 20.8, 3, "Dale", 100)]
+    region = wl.read_region(file(maps.osm(points, *places, *ways), "map.osm"), population="place=village")
+    for end, safety in (((20.5, 2), None), ((22, 8), shapely.box(0.015, -1, 1, 0.004))):
+        today, built = (wl.egress(region, safety=safety, added=road) for road in (None, line(end, (10, 10))))
+        assert built.nodes["routes_without"].head(len(today.nodes)).to_list() == today.nodes["routes"].to_list()
+        assert built.places.filter(name="Dale").select("routes_without", "routes").row(0) == (1, 2)
+
+
+def test_a_drawn_road_with_its_speed_needs_no_guess(region):
+    built = wl.add_links(region, {"geometry": [line((20, 0), (10, 5)).wkt], "speed_kph": [50]})
+    assert built.caveats == region.caveats
+    assert len(wl.add_links(wl.Network({"source": [-1], "target": [-2]}), {"source": [-2], "target": [-1]}).links) == 2
+
+
+def test_with_capacities_a_scenario_gives_the_gain_at_equilibrium():
+    net = wl.Network({"source": [1], "target": [2], "cost": [10], "capacity": [100]})
+    road, trips = {"source": [1], "target": [2]}, {"origin": [1], "destination": [2], "demand": [200]}
+    found = wl.scenario(net, [], demand=trips, added=road)
+    assert found.summary["congested_gain"][0] == pytest.approx(200 * 10 * 0.15 * (2**4 - 1), rel=1e-3)
+    assert "with every road open, the added links with congestion save all trips together 4,500" in repr(found)
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_gains_equal_two_scenarios(seed):
     net = random_traffic(seed)
@@ -188,23 +235,46 @@ def test_a_hazard_reaches_a_road_that_is_read_with_it(ring):
     assert links["failure_probability"].to_list() == links["map_added"].cast(pl.Float64).to_list()
 
 
-@pytest.mark.parametrize("verb", ["breakups", "lifelines", "protect", "frontier", "bypasses", "detours", "failures"])
-def test_every_verb_takes_added_links(ring, command, tmp_path, verb):
+@pytest.mark.parametrize(
+    "words",
+    [
+        *("breakups", "lifelines", "protect", "frontier", "bypasses", "failures"),
+        *("detours --facilities 3", "access --facilities 3", "likely --hazard wet.tif --median 1"),
+        "risk --flood 100=wet.tif --curve C5 --rebuild-cost 1e6",
+    ],
+)
+def test_a_verb_takes_added_links(ring, command, tmp_path, monkeypatch, words):
+    monkeypatch.chdir(tmp_path)
     gpd.GeoDataFrame({"speed_kph": [90]}, geometry=[line((20, 0), (10, 5))], crs=4326).to_crs(32631).to_file(
-        tmp_path / "road.gpkg"
+        "road.gpkg"
     )
-    flags = ["--population", "place=village", "--outside", 1, *(["--facilities", 3] if verb == "detours" else [])]
-    status, out, err = command(verb, ring, *flags, "--add-links", tmp_path / "road.gpkg", "--json")
+    place = {"width": 1, "height": 1, "crs": 4326, "transform": rasterio.Affine(1, 0, -0.5, 0, -1, 0.5)}
+    with rasterio.open("wet.tif", "w", driver="GTiff", count=1, dtype="float32", **place) as raster:
+        raster.write(np.ones((1, 1, 1), "float32"))
+    verb, *flags = words.split()
+    given = [verb, ring, *flags, "--population", "place=village", "--outside", 1]
+    status, out, err = command(*given, "--add-links", "road.gpkg")
     assert status == 0
     assert "the added links (6), which give 100 people a second way out" in err
-    assert out != command(verb, ring, *flags, "--json")[1]
+    assert out != command(*given)[1]
+
+
+@pytest.mark.parametrize("verb", ["congestion", "percolation"])
+def test_the_verbs_of_traffic_say_what_the_trips_gain(command, file, verb):
+    links = file("source,target,cost,capacity,quality\n1,2,10,100,0.5\n2,3,10,100,0.5\n")
+    given = [verb, links, "--demand", file("origin,destination,demand\n1,3,50\n", "trips.csv")]
+    status, out, err = command(*given, "--add-links", file("source,target,cost,quality\n1,3,5,1\n", "road.csv"))
+    assert status == 0
+    assert "shorten 50 trips by 15 units of cost" in err
+    assert "capacity, so the network's median stands in" in err
+    assert out != command(*given)[1]
 
 
 @pytest.mark.slow
 def test_the_report_with_a_road_runs_every_chapter(region, ring, tmp_path):
     road = line((20, 0), (10, 5))
     found = wl.assess(region, added=road)
-    assert "All figures are with the proposed roads, which give 100 people a second way out." in found.findings
+    assert "give 100 people a second way out. With every road open, the added links" in " ".join(found.findings)
     assert found.left_out.keys() == wl.assess(region).left_out.keys()
     assert (
         found.findings == wl.assess(ring, population="place=village", facilities=[3], outside=[1], added=road).findings

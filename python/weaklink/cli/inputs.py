@@ -38,7 +38,9 @@ from weaklink.region.sources import (
     PointSource,
     PopulationSource,
 )
-from weaklink.wording import rounded_amount, sample
+from weaklink.results import sentence_of
+from weaklink.risk import scenario
+from weaklink.wording import capitalised, rounded_amount, sample
 
 _OF_CLOSURES = ("start", "end", "start_time", "end_time")
 _OF_OTHER_TABLES = (*DEMAND.columns, "time", *_OF_CLOSURES)
@@ -194,7 +196,7 @@ class NetworkFlags:
             floods=floods,
             outside=self._outside(not is_bare),
             infer=inferring,
-            added=self.added(),
+            added=self._added(),
             **run_options(threads),
         )
         region = read(demand=False if demand is None and (self.plain or is_bare) else demand)
@@ -206,16 +208,21 @@ class NetworkFlags:
             self._tell_gain(region)
         return region
 
-    def added(self) -> LineSource | None:
+    def _added(self) -> LineSource | None:
         options = self.add_links_columns, self.add_links_crs, self.add_links_layer, self.add_links_max_distance
         return line_source(self.add_links, self, *options)
 
     def _tell_gain(self, region: Region) -> None:
-        view = view_of(region)
-        with gathering(passes_on=False), advisory("what the added links gain"):
-            gain = rounded_amount(egress(self.subject(region)).gain or 0, system_of(region).weights.noun)
+        view, net, told = view_of(region), self.subject(region), []
+        with advisory("what the added links gain"), gathering(passes_on=False):
+            gain = rounded_amount(egress(net).gain or 0, system_of(net).weights.noun)
             links = sample(view.roads.ids.filter(added_roads(view)))
-            complain("note", f"The figures are with the added links ({links}), which give {gain} a second way out.")
+            told.append(f"The figures are with the added links ({links}), which give {gain} a second way out.")
+            if region.facilities is not None or region.demand is not None:
+                ordinary_day = scenario(net, [], facilities=region.facilities, demand=region.demand)
+                told.append(capitalised(sentence_of(ordinary_day)))
+        if told:
+            complain("note", " ".join(told))
 
     def subject(self, region: Region, facilities: str | None = None) -> Region | Network:
         """What the verb analyses. ``facilities`` is the flag of a verb whose analysis takes them only from a region."""

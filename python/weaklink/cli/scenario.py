@@ -71,9 +71,9 @@ def scenario(
         Also find the best order in which to reopen the roads.
     """
     sites_given = sites.source(facilities, source)
-    # The call adds the links, so that what is closed means the roads as they are today.
-    today = replace(source, add_links=None)
-    region = today.read(network, threads=threads, facilities=sites_given, demand=source.demand(demand), infer=True)
+    region = source.read(
+        network, threads=threads, facilities=sites_given, demand=source.demand(demand), infer=True, tells_gain=True
+    )
     net, view = source.subject(region), view_of(region)
     given: list[IntoClosed | None] = [
         *(listed_roads(view, text) for text in close),
@@ -83,7 +83,7 @@ def scenario(
     ]
     # A proposed road can be tried with nothing closed.
     given.append(None if source.add_links is None else [])
-    if not (parts := [selected_links(view, one) for one in given if one is not None]):
+    if not (parts := [selected_links(view, one, as_today=True) for one in given if one is not None]):
         raise InputError("Nothing is closed. Give --close, --close-list, --close-area, or --hazard with --threshold.")
     closed = ClosedLinks.of(view, *(np.logical_or.reduce(one) for one in zip(*parts, strict=True))).named(view)
     found = analyses.scenario(
@@ -97,7 +97,6 @@ def scenario(
         by=options.group_columns(by),
         reopen=reopen,
         time_unit=time_unit,
-        added=source.added(),
         **options.run_options(threads),
     )
     if net is not region:

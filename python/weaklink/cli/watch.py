@@ -21,6 +21,7 @@ from weaklink.io.closure_lists import hashed_ids, is_comment, read_closures, spl
 from weaklink.io.files import existing, head, reading
 from weaklink.network.ids import Id
 from weaklink.network.model import Network, view_of
+from weaklink.network.splits import with_pieces
 from weaklink.region.labels import labelled
 from weaklink.region.model import Region, system_of
 from weaklink.region.selection import without_directions
@@ -94,7 +95,8 @@ def watch(
         now = datetime.now().astimezone().isoformat(timespec="seconds")
         try:
             links = without_directions(view, update())
-            roads = np.unique(view.roads.locate(links, str(closed) if from_file else "standard input"))
+            roads = view.roads.locate(links, str(closed) if from_file else "standard input")
+            roads = np.unique(with_pieces(view, roads)[0])
         except InputError as error:
             complain("error", error)
             if as_json:
@@ -107,8 +109,8 @@ def watch(
                     now,
                     named,
                     noun,
-                    breakup_components(net, links, weight=column),
-                    partial(further, links),
+                    breakup_components(net, named, weight=column),
+                    partial(further, named),
                     top,
                     rank_by,
                     alert,

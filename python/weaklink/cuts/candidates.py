@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.caveats import Origin
+from weaklink.caveats import Caveat, Origin, warn
 from weaklink.errors import InputError
 from weaklink.geometry.lines import Lines
 from weaklink.io.roads.streets import OTHER_SPEED
@@ -26,9 +26,15 @@ class Candidates(NamedTuple):
 
 
 def candidates_of(system: RoadSystem, given: IntoLinks | None, cost: str) -> Candidates:
-    with about("candidates"):
-        links = _minor_roads(system) if given is None else NewLinks.read(system.view, given, "candidates")
+    if given is None:
+        links = _minor_roads(system)
+    else:
+        with about("candidates"):
+            links = NewLinks.read(system.view, given, "candidates")
     table = links.table
+    if "protected" in table and table.flags("protected", blank=False).any():
+        text = f'{table.label}: the column "protected" is not used, since a plan takes it that any new link may close.'
+        warn(Caveat("column_not_read", text))
     lengths = pl.Series("length", links.values("length"), nan_to_null=True).fill_null(pl.Series(links.metres))
     link_ids = table.ids("link_id", unique=True) if "link_id" in table else pl.int_range(len(links), eager=True)
     table = table.with_columns(link_ids.alias("link_id"), lengths.fill_nan(None))
@@ -42,7 +48,7 @@ def candidates_of(system: RoadSystem, given: IntoLinks | None, cost: str) -> Can
         remedy = f"Give it one, or name a column of prices with {option('cost', flag='--price')}."
         table.refuse(None, table.frame["length"].is_null(), f"the link has no length, and no line to measure. {remedy}")
     prices = table.numbers(column, highest=1e100).cast(pl.Float64).to_numpy()
-    frame = table.frame.drop("cost") if column == "cost" else table.frame
+    frame = table.frame.drop("protected", *(["cost"] if column == "cost" else []), strict=False)
     return Candidates(replace(links, table=replace(table, frame=frame)), prices)
 
 

@@ -16,7 +16,6 @@ from weaklink.network.ids import IntoIds
 from weaklink.region.extension import extended
 from weaklink.region.homes import grouped
 from weaklink.region.new_links import NewLinks
-from weaklink.region.proposals import added_roads
 from weaklink.region.system import RoadSystem
 from weaklink.runtime.jobs import Job
 
@@ -36,6 +35,8 @@ class Trial:
     safety: Safety
     #: The road of each candidate.
     new_roads: Numbers
+    #: For each road, whether it is no candidate.
+    is_old: Flags
     #: In units, of those who count.
     people: NDArray[np.uint64]
 
@@ -49,11 +50,12 @@ class Trial:
         is_old = old_roads >= 0
         goal, people = Safety.of(system, safety), system.graph.people.units
         if only is not None:
+            only = only.explode().drop_nulls() if isinstance(only, pl.Series) and only.dtype == pl.List else only
             is_open = is_old & ~base.closed(only, "only")[old_roads]
             routes = escape_graph(system, goal.nodes, is_open).egress([], 1, Job(1))[0]
             had_route = escape_graph(system, goal.nodes, is_old).egress([], 1, Job(1))[0]
             people = people * (routes < had_route)
-        return cls(system, goal, new_roads, people)
+        return cls(system, goal, new_roads, is_old, people)
 
     @cached_property
     def ends(self) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
@@ -63,7 +65,7 @@ class Trial:
         return sources, np.where(view.through[sources] & view.through[targets], targets, sources)
 
     def graph(self, built: Numbers) -> _core.WaysOut:
-        is_built = ~added_roads(self.system.view)
+        is_built = self.is_old.copy()
         is_built[self.new_roads[built]] = True
         return escape_graph(self.system, self.safety.nodes, is_built)
 
@@ -85,7 +87,7 @@ class Trial:
         """For each node, that of some old road there."""
         view, names = self.system.view, link_names(self.system.view)
         links, link_at = (
-            np.flatnonzero(~view.added_links & names.is_not_null().to_numpy()),
+            np.flatnonzero(self.is_old[view.roads.of_link] & names.is_not_null().to_numpy()),
             np.full(view.node_count, -1),
         )
         link_at[view.targets[links]] = link_at[view.sources[links]] = links
@@ -137,7 +139,7 @@ class Trial:
         """The chosen candidates in groups that meet off the old roads; the area of each node; and that of each way."""
         view, graph = self.system.view, self.system.graph
         sources, targets = (ends[chosen] for ends in self.ends)
-        count, is_old = view.node_count, ~added_roads(view)[graph.roads]
+        count, is_old = view.node_count, self.is_old[graph.roads]
         is_off_road = view.added_nodes.copy()
         is_off_road[np.append(graph.sources[is_old], graph.targets[is_old])] = False
         ends, own = np.append(sources, targets), np.tile(count + np.arange(len(chosen), dtype=np.uint32), 2)

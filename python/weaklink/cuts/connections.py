@@ -16,10 +16,12 @@ from weaklink.cuts.flow_programme import best_choice
 from weaklink.cuts.protection import TIME_LIMIT
 from weaklink.cuts.safety import IntoSafety
 from weaklink.geometry.wkb import lines_to_wkb
+from weaklink.io.roads.streets import as_text
 from weaklink.network.costs import time_columns
 from weaklink.network.ids import IntoIds
 from weaklink.network.minor_roads import MINOR_ROADS, connection_in_words
 from weaklink.network.model import Network
+from weaklink.network.table import Table
 from weaklink.option_names import option
 from weaklink.region.link_values import link_times
 from weaklink.region.model import Region, system_of
@@ -75,6 +77,8 @@ class ConnectionPlan(Result):
     def _shapes(self, table: str) -> pl.Series | None:
         if table == "links":
             return self._lines
+        if table != "connections":
+            return None
         steps = (
             self.links.select("step").with_columns(self._lines).group_by("step", maintain_order=True).agg("geometry")
         )
@@ -165,8 +169,10 @@ def plan_connections(
 
 def _links(base: RoadSystem, offered: Candidates, chosen: Numbers, steps: list[Step]) -> pl.DataFrame:
     rows = offered.links.table.frame
-    with gathering(passes_on=False):
+    with gathering(passes_on=False) as caveats:
         times = link_times(base.view, offered.links)
+    for caveat in (one for one in caveats if one.kind == "cost_is_price"):
+        warn(caveat)
     return (
         rows.drop(time_columns(offered.links.table))[chosen]
         .with_columns(
@@ -179,9 +185,7 @@ def _links(base: RoadSystem, offered: Candidates, chosen: Numbers, steps: list[S
 
 
 def _connections(trial: Trial, links: pl.DataFrame, steps: list[Step]) -> pl.DataFrame:
-    words = (
-        links.get_column(name, default=pl.Series(name).clear(len(links))).cast(pl.String) for name in ("name", "kind")
-    )
+    words = (as_text(Table.of(links, "candidates"), name) for name in ("name", "kind"))
     # A way is as poor as its poorest stretch.
     poorness = pl.col("kind").replace_strict(list(MINOR_ROADS), range(len(MINOR_ROADS)), default=-1)
     rows = (

@@ -41,7 +41,7 @@ def best_choice(
     job: Job,
 ) -> Choice:
     """Of equally good ones, the cheapest that there is time to find."""
-    chains, commodities, flat = ways.flows(people, *ends, prices, budget * (1 + 1e-9), job)
+    chains, commodities, flat, greedy = ways.flows(people, *ends, prices, budget * (1 + 1e-9), job)
     if not commodities:
         return Choice(np.empty(0, np.int64), 0)
     arcs = flat.reshape(-1, 4).astype(np.int64)
@@ -51,7 +51,7 @@ def best_choice(
     exact = as_written(prices)
     costs = [sum((exact[candidate] for candidate in chain), Fraction()) for chain in chains]
     programme = _Programme(np.array(commodities, np.int64), arcs, costs, min(budget, float(sum(costs))), deadline)
-    built, bound = programme.most_gain()
+    built, bound = programme.most_gain(greedy[used])
     return Choice(np.array(sorted(one for chain in np.flatnonzero(built) for one in chains[chain]), np.int64), bound)
 
 
@@ -82,14 +82,16 @@ class _Programme:
         self._prices = np.array(costs, float) * (_SCALE / (budget or 1))
         self._add_rows([(0 * self._chains, self._chains, self._prices)], high=_SCALE * (1 + ROUNDING) * bool(budget))
 
-    def most_gain(self) -> tuple[NDArray[np.bool_], float]:
+    def most_gain(self, start: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], float]:
         highs, unit = self._solver.highs, self._gains.sum() / _SCALE
         highs.changeColsCost(len(self._served), self._served, -self._gains / unit)
+        start = start & self._fits(start)
+        highs.setSolution(len(start), self._chains, start.astype(float))
         try:
             values = self._within_budget()
         except OutOfTimeError:
             bound = -highs.getInfo().mip_dual_bound * unit
-            return self._so_far(np.zeros(len(self._costs), bool)), bound if 0 < bound < np.inf else self._gains.sum()
+            return self._so_far(start), bound if 0 < bound < np.inf else self._gains.sum()
         built, gain = values[self._chains] > 0.5, float(self._gains @ (values[self._served] > 0.5))
         self._add_rows([(0 * self._served, self._served, self._gains / unit)], gain / unit - 1e-6, np.inf)
         highs.changeColsCost(len(self._served), self._served, 0 * self._gains)

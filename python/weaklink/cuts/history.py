@@ -19,6 +19,7 @@ from weaklink.io.files import PathLike
 from weaklink.io.reading import Reading
 from weaklink.io.tables.headers import HISTORY, chosen_columns
 from weaklink.network.model import Network, view_of
+from weaklink.network.splits import with_pieces
 from weaklink.network.table import IntoTable
 from weaklink.network.view import NetworkView
 from weaklink.region.cut_off import CutOff
@@ -94,8 +95,10 @@ def past_breakups(
     problem, roads = unsearched(system_of(net, weight)).whole, _roads_of(view, spells)
     moments = _moments(spells)
     first, after = (np.searchsorted(moments, one) for one in (spells.starts, spells.ends.fill_null(moments[-1])))
+    # A record knows the roads as they were, before any proposed one split them.
+    pieces, rows = with_pieces(view, roads)
     with running("Replaying closures", None, progress) as job:
-        splits = _splits(problem, roads, first, after, len(moments) - 1, job)
+        splits = _splits(problem, pieces, first[rows], after[rows], len(moments) - 1, job)
     days = (pl.col("end") - pl.col("start")).dt.total_microseconds() / 1e6 / _DAY_SECONDS
     periods = pl.DataFrame(
         {
@@ -106,7 +109,9 @@ def past_breakups(
         }
     ).with_columns(days=days)
     periods = periods.with_columns(splits["components"].gather(periods["split"]))
-    still_closed = CutOff(problem.system, np.isin(np.arange(len(view.roads)), roads[spells.ends.is_null()]))
+    still_closed = CutOff(
+        problem.system, np.isin(np.arange(len(view.roads)), pieces[spells.ends.is_null().gather(rows)])
+    )
     return PastBreakups(
         breakups=_breakups(periods, splits, bool(problem.pieces(still_closed).max() > 0)),
         concurrency=_concurrency(periods),

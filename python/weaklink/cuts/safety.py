@@ -16,20 +16,21 @@ from weaklink.io.reading import Reading
 from weaklink.io.tables.gis import is_gis
 from weaklink.network import ids
 from weaklink.network.classes import main_roads
+from weaklink.network.splits import whole_ends
 from weaklink.network.table import is_table
 from weaklink.option_names import about, option
 from weaklink.region.cores import cores_of
 from weaklink.region.facilities import IntoFacilities, at_roads, entrances_of, placed_facilities
-from weaklink.region.overlays import IntoLayer, as_layer
+from weaklink.region.overlays import IntoLayer, as_layer, as_table
 from weaklink.region.place_names import places_in
 from weaklink.region.proposals import added_roads
-from weaklink.region.selection import nodes_in
+from weaklink.region.selection import IntoZone, links_in, nodes_in
 from weaklink.region.sources import FacilitySource, HazardSource
 from weaklink.region.system import RoadSystem
 from weaklink.wording import counted, listed, rounded_amount
 
 #: "main", "facilities", node ids, points, or a hazard zone.
-IntoSafety: TypeAlias = IntoFacilities | IntoLayer | HazardSource | None
+IntoSafety: TypeAlias = IntoFacilities | IntoZone | None
 Flags: TypeAlias = NDArray[np.bool_]
 
 _CANNOT_CLOSE = np.iinfo(np.uint32).max
@@ -45,7 +46,7 @@ class Safety:
     @classmethod
     def of(cls, system: RoadSystem, given: IntoSafety) -> "Safety":
         """Proposed roads never move it."""
-        view = system.view
+        view, given = system.view, cast(IntoSafety, as_table(given))
         if given is None:
             return _exits_and_towns(system)
         if isinstance(given, str) and given == "main":
@@ -59,7 +60,7 @@ class Safety:
             system.required_facilities()
             return cls(_marked(system, system.all_entrances), f"a {system.facility_noun}")
         if isinstance(given, HazardSource) or _is_zone(given):
-            return _outside_zone(system, cast(IntoLayer | HazardSource, given))
+            return _outside_zone(system, cast(IntoZone, given))
         if _is_file(given) or is_table(given) or isinstance(given, FacilitySource):
             points = FacilitySource(given) if is_path(given) else cast(IntoFacilities, given)
             entrances = entrances_of(view, placed_facilities(view, points))
@@ -119,7 +120,7 @@ def _is_zone(given: object) -> bool:
         path = existing(cast(str, given))
         if is_raster(path) or not is_gis(path):
             return is_raster(path)
-    elif not hasattr(given, "wkb") and not (is_table(given) and "geometry" in getattr(given, "columns", given)):  # type: ignore[operator]
+    elif not (is_table(given) and "geometry" in getattr(given, "columns", given)):  # type: ignore[operator]
         return False
     with about("hazard"):
         table = as_layer(cast(IntoLayer, given), "safety", Reading(), "polygons", "points").table
@@ -130,11 +131,17 @@ def _is_zone(given: object) -> bool:
     return not (dimensions == 0).any()
 
 
-def _outside_zone(system: RoadSystem, zone: IntoLayer | HazardSource) -> Safety:
+def _outside_zone(system: RoadSystem, zone: IntoZone) -> Safety:
     view, graph = system.view, system.graph
-    old = ~view.added_links
-    has_road = np.isin(np.arange(view.node_count), np.append(view.sources[old], view.targets[old]))
-    safe = ~nodes_in(view, zone) & view.through & (has_road | ~view.added_nodes)
+    is_inside, old = nodes_in(view, zone), ~view.added_links
+    if links_in(view, zone).any() and not is_inside.any():
+        text = "The hazard crosses some roads but covers no junction, so every node counts as safe."
+        warn(Caveat("all_safe", text, "To see what it cuts off, close its roads in a scenario."))
+    # A new junction is safe only on the way to an old one that is, or it would change the routes without being built.
+    safe = ~is_inside & view.through & ~view.added_nodes
+    leads_out = old & safe[whole_ends(view)].any(axis=1)
+    on_way = np.append(view.sources[leads_out], view.targets[leads_out])
+    safe[on_way] |= view.added_nodes[on_way] & ~is_inside[on_way]
     if not safe.any():
         raise InputError(
             f"The hazard covers the whole network, so nowhere is safe. Use a wider map, or another {option('safety')}."

@@ -13,8 +13,9 @@ from weaklink.cuts.safety import IntoSafety, Safety, escape_graph
 from weaklink.errors import InputError
 from weaklink.geometry.wkb import points_to_wkb
 from weaklink.network.classes import link_names
-from weaklink.network.connectivity import connectors
+from weaklink.network.connectivity import connectors, moved_to_roads
 from weaklink.network.model import Network
+from weaklink.network.view import NetworkView
 from weaklink.option_names import option
 from weaklink.region.cores import cores_of
 from weaklink.region.facilities import at_roads
@@ -22,10 +23,8 @@ from weaklink.region.labels import labelled
 from weaklink.region.model import Region, homes_of, system_of
 from weaklink.region.new_links import IntoLinks
 from weaklink.region.outlines import outlines_of
-from weaklink.region.overlays import IntoLayer
 from weaklink.region.proposals import add_links, added_roads
-from weaklink.region.selection import nodes_in
-from weaklink.region.sources import HazardSource
+from weaklink.region.selection import IntoZone, links_in, nodes_in
 from weaklink.region.system import RoadSystem
 from weaklink.results import Result, view_behind
 from weaklink.runtime.forking import fork_safe
@@ -70,6 +69,7 @@ class Egress(Result):
     #: In a region, ``roads`` and ``place`` say what those links are called, and where they are.
     places: pl.DataFrame
     #: ``node_id``, ``routes``, ``population``, ``homes``, the ``area`` if that is listed, and whether it is ``safe``.
+    #: A zone's people stand at the ends of its connectors.
     nodes: pl.DataFrame
     #: What counts as safety, in words.
     safety: str
@@ -116,7 +116,7 @@ def egress(
     safety: IntoSafety = None,
     max_routes: int = 3,
     min_homes: float = 0,
-    hazard: IntoLayer | HazardSource | None = None,
+    hazard: IntoZone | None = None,
     added: IntoLinks | None = None,
     weight: str | None = "population",
     threads: int | None = None,
@@ -139,7 +139,7 @@ def egress(
         List only the areas with at least so many homes. They are the node column ``homes``, or in a region are
         counted from the map.
     hazard
-        List only the areas that reach into this zone: polygons, or a `HazardSource` with a threshold.
+        List only the areas whose roads or choke reach into this zone: polygons, or a `HazardSource` with a threshold.
     added
         Proposed roads, as for `add_links`. The result then says what they gain.
     weight
@@ -161,13 +161,15 @@ def egress(
             "a map with buildings or residential streets as a region."
         )
     view, people, goal = system.view, system.graph.people, Safety.of(system, safety)
-    in_hazard = None if hazard is None else nodes_in(view, hazard)
+    at_nodes = people.from_units(people.units.astype(np.int64)) if not view.through.all() else system.weights.values
+    homes = homes if homes is None or view.through.all() else moved_to_roads(view, homes)
+    in_hazard, by_hazard = (None, None) if hazard is None else _reached_by(view, hazard)
     with running("Counting ways out", threads, progress) as job:
         found = _count(system, goal, max(limit, 2), None, job)
         without = _count(system, goal, max(limit, 2), ~added_roads(view), job) if view.added_links.any() else None
     goal.check_reach(system, found.routes == 0)
 
-    areas, members = _areas(system, found, homes, in_hazard, min_homes)
+    areas, members = _areas(system, found, homes, in_hazard, by_hazard, min_homes)
     area = np.zeros(view.node_count, np.int64)
     area[members.nodes[::-1]] = members.areas[::-1] + 1
     nodes = pl.DataFrame(
@@ -175,7 +177,7 @@ def egress(
             "node_id": view.node_ids,
             "routes": found.routes.clip(max=limit),
             **({} if without is None else {"routes_without": without.routes.clip(max=limit)}),
-            "population": system.weights.values,
+            "population": at_nodes,
             **({} if homes is None else {"homes": homes}),
             "area": pl.Series(area).replace(0, None),
             "safe": goal.nodes,
@@ -201,6 +203,12 @@ def egress(
         _centres=centres,
         _narrowing=narrowing + ("" if hazard is None else " in the hazard zone"),
     )
+
+
+def _reached_by(view: NetworkView, hazard: IntoZone) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """The nodes in the zone; and with them, the ends of the roads that touch it."""
+    inside, links = nodes_in(view, hazard), links_in(view, hazard)
+    return inside, inside | np.isin(np.arange(view.node_count), np.append(view.sources[links], view.targets[links]))
 
 
 class _Count(NamedTuple):
@@ -249,6 +257,7 @@ def _areas(
     found: _Count,
     homes: NDArray[np.float64] | None,
     in_hazard: NDArray[np.bool_] | None,
+    by_hazard: NDArray[np.bool_] | None,
     min_homes: float,
 ) -> tuple[pl.DataFrame, Members]:
     view, people, members = system.view, system.graph.people, found.members
@@ -264,7 +273,8 @@ def _areas(
     if in_hazard is not None:
         figures["people_in_hazard"] = people_in(in_hazard)
         figures |= {} if homes is None else {"homes_in_hazard": members.sums(homes * in_hazard)}
-        is_listed &= members.sums(in_hazard) > 0
+    if by_hazard is not None:
+        is_listed &= members.sums(by_hazard) > 0
     order = np.lexsort((found.closures, -figures.get("homes", figures["isolated"]), -figures["isolated"]))
     order = order[is_listed[order]]
     members, numbers = members.of(order), np.arange(len(order))

@@ -19,6 +19,11 @@ def new_ids(known: pl.Series, count: int, prefix: str) -> pl.Series:
     return pl.Series([f"{prefix}{number}" for number in range(1, count + 1)], dtype=pl.String)
 
 
+def names_something(column: str) -> bool:
+    """Whether a column of links holds ids. OSMnx's go by the last three names."""
+    return column.endswith("id") or column in ("source", "target", "u", "v", "key")
+
+
 def is_amount(column: pl.Series) -> bool:
     return column.dtype.is_numeric() and column.name not in ("x", "y", "lon", "lat") and not column.name.endswith("id")
 

@@ -65,10 +65,8 @@ class Connectivity:
         present = np.ones(len(weights), bool)
         through = view.through
         if not through.all():
-            zones, ends = connectors(view)
-            shares = weights[zones] / np.bincount(zones)[zones]
-            present[zones] = False
-            weights = weights * present + np.bincount(ends, shares, len(weights))
+            present[connectors(view)[0]] = False
+            weights = moved_to_roads(view, weights)
         roads = np.flatnonzero(through[sources] & through[targets])
         return cls(roads, sources[roads], targets[roads], People.of(weights, noun), present)
 
@@ -108,10 +106,17 @@ def node_weights(view: NetworkView, weight: str | None) -> NodeWeights:
     return NodeWeights(values, _NOUNS.get(weight, weight))
 
 
+def moved_to_roads(view: NetworkView, values: NDArray[np.int64] | NDArray[np.float64]) -> NDArray[np.float64]:
+    """With each zone's amount shared among the road ends of its connectors."""
+    (zones, ends), left = connectors(view), values.astype(float)
+    left[zones] = 0
+    return np.asarray(left + np.bincount(ends, values[zones] / np.bincount(zones)[zones], len(values)))
+
+
 def connectors(view: NetworkView) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
-    """Each distinct pair of a zone and a road node that a link joins."""
+    """Each distinct pair of a zone and a road node that a link joins. A proposed link moves nobody, and so is none."""
     through = view.through
-    ends = np.column_stack([view.sources, view.targets])
+    ends = np.column_stack([view.sources, view.targets])[~view.added_links]
     ends = np.concatenate([ends, ends[:, ::-1]])
     pairs = np.unique(ends[~through[ends[:, 0]] & through[ends[:, 1]]], axis=0)
     return pairs[:, 0], pairs[:, 1]

@@ -16,7 +16,7 @@ from weaklink.network.table import Table
 
 #: Node columns: true where a road leaves the map, and for the one node that stands for all that lies beyond it.
 EXIT, OUTSIDE = "map_exit", "map_outside"
-#: A column of both tables: true for the proposed links that were added last, and for the junctions that any have made.
+#: A column of both tables: true for proposed links, and for the junctions that they have made.
 ADDED = "map_added"
 
 

@@ -14,6 +14,7 @@ from weaklink.geometry.wkb import Points
 from weaklink.network import ids
 from weaklink.network.classes import with_front_doors
 from weaklink.network.location import drawing_of, is_map, on_plane
+from weaklink.network.splits import whole_ends
 from weaklink.network.view import NetworkView
 from weaklink.region.homes import grouped
 from weaklink.region.place_names import by_size, place_rows
@@ -70,26 +71,26 @@ class _Streets:
     """A motorway that passes by is no part of a place, and nor does a proposed road change what is."""
 
     def __init__(self, view: NetworkView) -> None:
-        self._view, self._drawing = view, drawing_of(view)
+        self._drawing = drawing_of(view)
         self._links = np.flatnonzero(with_front_doors(view) & ~view.added_links)
         self._has_doors = np.zeros(view.node_count, bool)
-        self._has_doors[np.append(view.sources[self._links], view.targets[self._links])] = True
-        self._has_doors &= ~view.added_nodes
+        self._ends = whole_ends(view)
+        self._has_doors[self._ends[self._links]] = True
         self._nodes_by_east = _ByEast(self._drawing.points[:, 0])
         self._roads = np.flatnonzero(~view.added_links & ~view.outside_links)
-        self._roads_by_east = _ByEast(self._drawing.points[view.sources[self._roads], 0])
+        self._roads_by_east = _ByEast(self._drawing.points[self._ends[self._roads, 0], 0])
         self._number = np.full(view.node_count, -1)
 
     def core(self, label: Points, radius: float) -> NDArray[np.int64]:
         """A road across the river may be as near, so only one group of joined streets counts."""
-        view, number, reach = self._view, self._number, _LOOPS * radius
+        number, reach = self._number, _LOOPS * radius
         nodes = self._nodes_by_east.within(label[0], reach)
         gaps = np.hypot(*(self._drawing.points[nodes] - label).T)
         near = np.argsort(gaps, kind="stable")[: (gaps <= reach).sum()]
         nodes, gaps = nodes[near], gaps[near]
         number[nodes] = np.arange(len(nodes))
         links = self._roads[self._roads_by_east.within(label[0], reach)]
-        ends = number[np.vstack([view.sources[links], view.targets[links]])]
+        ends = number[self._ends[links].T]
         number[nodes] = -1
         group = _core.components(len(nodes), *ends[:, (ends >= 0).all(axis=0)].astype(np.uint32, order="C"))
         is_inner = (gaps <= radius) & self._has_doors[nodes]
@@ -98,13 +99,13 @@ class _Streets:
 
     def nearest(self, labels: Points) -> NDArray[np.int64]:
         """The nearer end of each label's nearest street, or -1 if that is too far."""
-        view, points = self._view, self._drawing.points
+        points = self._drawing.points
         lines = self._drawing.lines.gather(self._links)
         found = nearest_lines(Lines(in_space(lines.points, None, ""), lines.starts), in_space(labels, None, ""))
         if not len(self._links):
             return np.full(len(labels), -1)
-        ends = np.column_stack([view.sources, view.targets])[self._links[found.which]].astype(np.int64)
-        gaps = np.where(view.added_nodes[ends], np.inf, np.linalg.norm(points[ends] - labels[:, None], axis=2))
+        ends = self._ends[self._links[found.which]]
+        gaps = np.linalg.norm(points[ends] - labels[:, None], axis=2)
         return np.where(found.distance <= MAX_DISTANCE, ends[np.arange(len(ends)), gaps.argmin(axis=1)], -1)
 
 

@@ -227,6 +227,8 @@ class RoadLines:
     def _within(self, areas: Layer, column: str | None, measured: bool) -> tuple[NDArray[np.int64], Floats, Floats]:
         """The line, share and hazard of each piece. Where polygons overlap, the highest counts; outside all it is 0."""
         shapely, shapes, table = require("shapely", "geo"), shapes_on(self.view, areas), areas.table
+        if not len(shapes):
+            raise InputError(f"{table.name} has no polygons. Check the layer, or the filter that made it.")
         values = np.ones(len(shapes))
         if column is not None:
             values = table.with_columns(table.parsed(column).clip(0)).numbers(column).to_numpy().astype(float)

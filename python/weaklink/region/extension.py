@@ -12,7 +12,7 @@ from weaklink.geometry.lines import Lines
 from weaklink.geometry.nearest import in_space
 from weaklink.geometry.wkb import Points
 from weaklink.network import ids
-from weaklink.network.appending import as_rows_of, new_ids, with_tables
+from weaklink.network.appending import as_rows_of, names_something, new_ids, with_tables
 from weaklink.network.centre_lines import shared_by_length
 from weaklink.network.failure_units import CLOSES_WITH, FailureUnits
 from weaklink.network.location import likely_crs
@@ -132,7 +132,7 @@ def _node_rows(view: NetworkView, node_ids: pl.Series, points: Points) -> pl.Dat
 
 def _with_closures(view: NetworkView, units: FailureUnits | None) -> pl.DataFrame:
     """The links, with what closes together written down, since the new ones might seem to change it."""
-    roads, links = view.roads, view.links.frame.with_columns(pl.lit(False).alias(ADDED))
+    roads, links = view.roads, view.links.frame.with_columns(pl.Series(ADDED, view.added_links))
     if view.directed and "road_id" not in links.columns:
         links = links.with_columns(road_id=roads.ids.gather(roads.of_link))
     if units is None:
@@ -183,7 +183,7 @@ def _new_rows(view: NetworkView, new: NewLinks, node_ids: pl.Series, points: Poi
     table, ends = new.table, new.ends.ends
     values = link_values(view, new)
     words = [name for name in table.frame.columns if name in view.links and view.links.frame.schema[name] == pl.String]
-    words = [name for name in {*words, *(["name"] if "name" in table else [])} if not name.endswith("id")]
+    words = [name for name in {*words, *(["name"] if "name" in table else [])} if not names_something(name)]
     link_ids, own_ids = _link_ids(view, new, notes)
     rows = values.with_columns(
         *(table.frame[name].cast(pl.String) for name in sorted(words) if not table.frame.schema[name].is_nested()),

@@ -23,7 +23,7 @@ _Found = TypeVar("_Found")
 _COUNTS = re.compile(
     r"(\w+_)?(isolated|cut_off|before|after)|population|no_facility|via_outside|parted|delayed|pushed_out|worst|expected"
 )
-_TIMES = re.compile(r"(total_)?time(_before|_after)?|(\w+_)?(delay|time_gain)|bypass")
+_TIMES = re.compile(r"(total_)?time(_before|_after)?|(\w+_)?(delay|time_gain|congested_gain)|bypass")
 
 
 def labelled_for_regions(analysis: Callable[_Arguments, _Found]) -> Callable[_Arguments, _Found]:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from weaklink.caveats import Caveat, warn
 from weaklink.geometry.crs import lengths
 from weaklink.io.roads.streets import as_text, class_speeds, mapped, speed
-from weaklink.network.appending import is_amount
+from weaklink.network.appending import is_amount, names_something
 from weaklink.network.classes import flagged
 from weaklink.network.costs import cost_column, minutes_in, minutes_per_unit, time_columns, unit_named
 from weaklink.network.location import likely_crs
@@ -36,7 +36,7 @@ def link_values(view: NetworkView, new: NewLinks) -> pl.DataFrame:
 
     values, assumed, cost = {"length": length}, [], cost_column(view, "cost")
     for column in roads:
-        if column.name in values or not is_amount(column):
+        if column.name in values or not is_amount(column) or names_something(column.name):
             continue
         usual = column.cast(pl.Float64).to_numpy()
         given = new.values(column.name)

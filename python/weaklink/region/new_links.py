@@ -26,6 +26,7 @@ from weaklink.option_names import option
 from weaklink.region.link_ends import LinkEnds, located_ends
 from weaklink.region.overlays import IntoLayer, as_layer
 from weaklink.region.sources import LineSource
+from weaklink.results import Result
 from weaklink.wording import counted
 
 #: Lines, or a table with the nodes ``source`` and ``target``; perhaps with options.
@@ -105,11 +106,7 @@ def _layer(given: LineSource, name: str) -> Layer:
     source = given.source
     if is_path(source) and not is_gis(path := existing(source)):
         return Layer(with_plain_oneways(read_table(path, LINES, how), how), how.crs)
-    if isinstance(source, list | tuple) and all(hasattr(shape, "wkb") for shape in source):
-        source = pl.DataFrame({"geometry": [shape.wkb for shape in source]}, schema={"geometry": pl.Binary})
-    elif hasattr(source, "to_frame") and hasattr(source, "crs"):
-        source = source.to_frame("geometry")
-    elif hasattr(source, "write"):
+    if isinstance(source, Result):
         raise InputError(f"{name} must be a table or lines. Of a plan, pass its .links.")
     layer = read_layer(existing(source), how, "lines") if is_path(source) else as_layer(source, name, how)
     table = with_plain_oneways(with_typed_ids(renamed(layer.table, LINES, how), LINES), how)

@@ -31,8 +31,15 @@ def as_layer(source: IntoLayer, name: str, how: Reading, *kinds: str) -> Layer:
     if is_path(source):
         layer = read_layer(existing(source), how, *kinds)
         return replace(layer, crs=how.crs or layer.crs)
-    data = {"geometry": [source.wkb]} if hasattr(source, "wkb") else source
-    return Layer(Table.of(data, name), how.crs or crs_name(getattr(source, "crs", None)))
+    return Layer(Table.of(as_table(source), name), how.crs or crs_name(getattr(source, "crs", None)))
+
+
+def as_table(source: object) -> object:
+    """A shapely geometry, a list of them or a GeoSeries as a table. Anything else stays as it is."""
+    shapes = [source] if hasattr(source, "wkb") else source
+    if isinstance(shapes, list | tuple) and shapes and all(hasattr(shape, "wkb") for shape in shapes):
+        return {"geometry": [shape.wkb for shape in shapes]}
+    return source.to_frame("geometry") if hasattr(source, "to_frame") and hasattr(source, "crs") else source
 
 
 def shapes_on(view: NetworkView, layer: Layer) -> Shapes:

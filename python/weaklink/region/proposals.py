@@ -1,7 +1,7 @@
 """Trying a proposed road: a network or a region with links added."""
 
 from dataclasses import replace
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from weaklink.caveats import gathering
 from weaklink.network.model import Network, network_of
 from weaklink.network.view import NetworkView
 from weaklink.option_names import about
-from weaklink.region.extension import Extension, extended
+from weaklink.region.extension import extended
 from weaklink.region.model import Region, system_of
 from weaklink.region.new_links import IntoLinks, NewLinks
 from weaklink.region.sources import described_links
@@ -25,7 +25,7 @@ def add_links(net: Subject, added: IntoLinks) -> Subject:
 
     Each line is joined to the network at its two ends, and nowhere between. An end in the middle of a link splits it:
     the first piece keeps the id, and the others have it as ``split_from_id``. Nobody moves to the new junction. The
-    column ``map_added`` marks the new links, and `egress` and `scenario` say what they gain.
+    column ``map_added`` marks all proposed links, and `egress` and `scenario` say what they gain.
 
     Parameters
     ----------
@@ -42,20 +42,14 @@ def add_links(net: Subject, added: IntoLinks) -> Subject:
     >>> add_links(path, {"source": [3], "target": [1]})
     Network(3 links, 3 nodes, undirected)
     """
-    return with_links(net, added)[0]
-
-
-def with_links(net: Subject, added: IntoLinks) -> tuple[Subject, Extension]:
     system = system_of(net, None)
     with gathering(passes_on=True) as caveats, about("add_links"):
-        extension = extended(
-            system.view, system.units if system.is_region else None, NewLinks.read(system.view, added, "added")
-        )
-    built = network_of(extension.view)
+        new = NewLinks.read(system.view, added, "added")
+        built = network_of(extended(system.view, system.units if system.is_region else None, new).view)
     if not isinstance(net, Region):
-        return built, extension  # type: ignore[return-value]
+        return cast(Subject, built)
     inputs = {**net.inputs, "Added links": described_links(added)}
-    return replace(net, net=built, inputs=inputs, caveats=tuple(dict.fromkeys([*net.caveats, *caveats]))), extension
+    return cast(Subject, replace(net, net=built, inputs=inputs, caveats=tuple(dict.fromkeys([*net.caveats, *caveats]))))
 
 
 def added_roads(view: NetworkView) -> NDArray[np.bool_]:

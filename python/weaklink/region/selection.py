@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from weaklink.caveats import Caveat, advisory, warn
+from weaklink.caveats import Caveat, advisory, gathering, warn
 from weaklink.errors import InputError
 from weaklink.geometry.crs import in_degrees
 from weaklink.geometry.lines import are_known
@@ -22,6 +22,7 @@ from weaklink.network.ids import Id, IntoIds
 from weaklink.network.location import likely_crs, require_located
 from weaklink.network.model import network_of
 from weaklink.network.roads import SPLIT_FROM
+from weaklink.network.splits import whole_links, with_pieces
 from weaklink.network.table import is_table
 from weaklink.network.view import NetworkView
 from weaklink.option_names import about, option
@@ -31,7 +32,8 @@ from weaklink.region.overlays import IntoLayer
 from weaklink.region.sources import HazardSource
 from weaklink.wording import sample
 
-IntoClosed: TypeAlias = IntoIds | IntoLayer | HazardSource
+IntoZone: TypeAlias = IntoLayer | HazardSource
+IntoClosed: TypeAlias = IntoIds | IntoZone
 
 
 # A link that runs within about 15° of east and west is neither northbound nor southbound.
@@ -81,8 +83,8 @@ def closed_links(view: NetworkView, closed: IntoClosed) -> ClosedLinks:
     return found
 
 
-def selected_links(view: NetworkView, closed: IntoClosed) -> ClosedLinks:
-    """A protected road closes only if it is named."""
+def selected_links(view: NetworkView, closed: IntoClosed, *, as_today: bool = False) -> ClosedLinks:
+    """A protected road closes only if it is named. ``as_today``, an id names all that proposed roads split it into."""
     is_file = is_path(closed) and (
         not isinstance(closed, str) or (bool(as_path(closed).suffix) and as_path(closed).exists())
     )
@@ -105,36 +107,30 @@ def selected_links(view: NetworkView, closed: IntoClosed) -> ClosedLinks:
             is_closed[view.roads.of_link[links]] = True
         else:
             _refuse(view, name)
+    if as_today:
+        is_closed[with_pieces(view, np.flatnonzero(is_closed))[0]] = True
+        along, against = (flags | flags[whole_links(view)] for flags in (along, against))
     return ClosedLinks.of(view, is_closed, along, against)
 
 
-def with_their_pieces(view: NetworkView, closed: ClosedLinks, old_roads: NDArray[np.int64]) -> ClosedLinks:
-    """A link that a proposed road has split closes from junction to junction, as it did before."""
-    is_piece = (old_roads >= 0) & ~pl.Series(old_roads).is_first_distinct().to_numpy()
-    if not is_piece.any():
-        return closed
-    links = np.flatnonzero(is_piece[view.roads.of_link])
-    whole = ids.positions(view.link_ids, ids.normalised(view.links.frame[SPLIT_FROM].gather(links)))
-    roads, along, against = (flags.copy() for flags in closed)
-    roads[view.roads.of_link[links]] |= closed.roads[view.roads.of_link[whole]]
-    along[links] |= closed.along[whole]
-    against[links] |= closed.against[whole]
-    return ClosedLinks.of(view, roads, along, against)
-
-
-def nodes_in(view: NetworkView, zone: IntoLayer | HazardSource) -> NDArray[np.bool_]:
+def nodes_in(view: NetworkView, zone: IntoZone) -> NDArray[np.bool_]:
     """The nodes within some polygons, or where a hazard would close a road. Each is sampled as a road of no length."""
     require_located(view, "a hazard zone")
+    is_known, is_inside = are_known(view.node_points), np.zeros(view.node_count, bool)
     problem = "the node has no coordinates, so its hazard is unknown. Give it x and y."
-    view.nodes.refuse(None, ~are_known(view.node_points) & ~view.outside & view.through, problem)
-    nodes = view.nodes.frame.select("node_id", "x", "y").drop_nulls()
+    view.nodes.refuse(None, ~is_known & ~view.outside & view.through, problem)
+    nodes = view.nodes.frame.select("node_id", "x", "y").filter(is_known)
     spots = checked_view(nodes.select(source="node_id", target="node_id"), nodes, False, likely_crs(view))
-    is_inside = np.zeros(view.node_count, bool)
-    with about("hazard"):
-        is_inside[are_known(view.node_points)] = _exposed(
-            spots, zone if isinstance(zone, HazardSource) else HazardSource(zone)
-        )
+    # What there is to say of the map, `links_in` says of the roads.
+    with gathering(passes_on=False):
+        is_inside[is_known] = links_in(spots, zone)
     return is_inside
+
+
+def links_in(view: NetworkView, zone: IntoZone) -> NDArray[np.bool_]:
+    """The links that touch some polygons, or that a hazard would close."""
+    with about("hazard"):
+        return _exposed(view, zone if isinstance(zone, HazardSource) else HazardSource(zone, bridges="exposed"))
 
 
 def without_directions(view: NetworkView, given: list[Id]) -> list[Id]:

@@ -37,7 +37,7 @@ def _compared(built: Change, without: Change) -> tuple[float, float, float]:
 
 
 def gains_in_words(system: RoadSystem, row: Mapping[str, Any], minutes: float | None) -> str:
-    """A sentence with a space before it, or nothing if no link was added."""
+    """Empty if no link was added."""
     if "cut_off_gain" not in row:
         return ""
     noun, goal, parts = system.weights.noun, system.facility_noun, []
@@ -54,4 +54,7 @@ def gains_in_words(system: RoadSystem, row: Mapping[str, Any], minutes: float | 
         parts.append(
             f"shorten {rounded_amount(quicker, 'trips')} by {duration(row['trip_time_gain'] / quicker, minutes)}"
         )
-    return f" The added links {listed(parts) or 'gain nothing here'}."
+    if jam := row.get("congested_gain"):
+        change = f"{'save' if jam > 0 else 'cost'} all trips together {duration(abs(jam), minutes)}"
+        parts.append(f"with congestion {change}")
+    return f"the added links {listed(parts) or 'gain nothing here'}"

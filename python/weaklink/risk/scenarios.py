@@ -23,8 +23,8 @@ from weaklink.region.model import Region, demand_of, system_of
 from weaklink.region.new_links import IntoLinks
 from weaklink.region.one_direction import as_whole_roads
 from weaklink.region.place_names import places_in
-from weaklink.region.proposals import with_links
-from weaklink.region.selection import IntoClosed, closed_links, selected_links, with_their_pieces
+from weaklink.region.proposals import add_links, added_roads
+from weaklink.region.selection import IntoClosed, closed_links, selected_links
 from weaklink.region.system import RoadSystem
 from weaklink.results import Result
 from weaklink.risk.groups import IntoGroups, splits
@@ -34,7 +34,7 @@ from weaklink.risk.reopening import MOST_EXACT, reopening
 from weaklink.risk.times import finite
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Job, Progress, running
-from weaklink.wording import amount, counted, duration, listed, rounded_amount
+from weaklink.wording import amount, capitalised, counted, duration, listed, rounded_amount
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -69,6 +69,9 @@ class Scenario(Result):
 
     def _sentence(self) -> str:
         row, noun = self.summary.row(0, named=True), self._system.weights.noun
+        gains = gains_in_words(self._system, row, self._minutes)
+        if gains and not row["closed"]:
+            return f"with every road open, {gains}."
         goal = "every facility" if len(self.facilities) else "the rest"
         text, then = f"cuts {amount(row['cut_off'], noun)} off from {goal}", ", and delays"
         if self._system.is_region:
@@ -86,7 +89,7 @@ class Scenario(Result):
                 f". With congestion, all trips together take {duration(abs(jam), self._minutes)} "
                 f"{'less' if jam < 0 else 'more'}"
             )
-        return f"{text}.{gains_in_words(self._system, row, self._minutes)}"
+        return f"{text}. {capitalised(gains)}." if gains else f"{text}."
 
 
 @fork_safe
@@ -142,9 +145,8 @@ def scenario(
         chosen = closed_links(whole.view, closed)
     else:
         # The facilities stay where they are placed without the new roads.
-        built, extension = with_links(region_or_net, added)
-        whole = replace(system_of(built, weight), facilities=whole.facilities)
-        chosen = with_their_pieces(whole.view, selected_links(whole.view, closed), extension.old_roads)
+        whole = replace(system_of(add_links(region_or_net, added), weight), facilities=whole.facilities)
+        chosen = selected_links(whole.view, closed, as_today=True)
     system, roads, names = as_whole_roads(whole, chosen)
     impact, view = Impact.of(system, demand_of(region_or_net, demand), cost), system.view
     cut = CutOff(system, roads)
@@ -171,6 +173,9 @@ def scenario(
         )
     if impact.trips is not None and has_capacities(view):
         summary = summary.with_columns(congested_delay=_congested_delay(impact, roads, cost, threads))
+        if gains:
+            without = _congested_delay(impact, roads | added_roads(view), cost, threads)
+            gains["congested_gain"] = (without - summary["congested_delay"])[0]
     if system.is_region:
         around = listed(places_in(system.places, system.weights.values, cut.isolated)) or None
         totals = (pl.lit(total, pl.Float64).alias(measure) for measure, total in cut.totals().items())

@@ -7,6 +7,7 @@ import polars as pl
 
 from weaklink.caveats import gathering
 from weaklink.cuts import ConnectionPlan, Egress, ProtectionPlan, egress, plan_connections, worst_breakups
+from weaklink.errors import TooLargeError
 from weaklink.geometry.lines import Lines
 from weaklink.network.minor_roads import connection_in_words
 from weaklink.region.model import Region
@@ -24,10 +25,12 @@ from weaklink.report.chapter import (
 )
 from weaklink.report.tables import TOP_ROWS
 from weaklink.report.weaknesses import NOTABLE_SHARE
+from weaklink.results import sentence_of
+from weaklink.risk import scenario
 from weaklink.wording import ROUTE_WORDS, capitalised, counted, distance, listed, rounded_amount, some
 
 _LAYER = "Ways out"
-_NAMED_FIRST, _MOST_NAMED, _MOST_ROWS = 5, 20, 30
+_NAMED_FIRST, _MOST_NAMED, _MOST_ROWS = 5, 100, 30
 # In metres: the plan of the chapter, and the most that is opened instead of protecting a corridor.
 _BUDGET, _LONGEST = 2000, 10_000
 _PLAN_SECONDS, _MOST_STEPS = 10, 3
@@ -45,9 +48,7 @@ def ways_out_chapter(region: Region, context: ReportContext) -> Chapter:
     in_all = f"With every lane and cul-de-sac, there is one for {names.with_share(found.one_route)}."
     findings = [f"These places have one way out: {some(places, _MOST_NAMED)}. {in_all}"] if places else []
     if found.gain is not None:
-        findings.insert(
-            0, f"All figures are with the proposed roads, which give {names.amount(found.gain)} a second way out."
-        )
+        findings.insert(0, _gain_of_proposal(context, found.gain))
     first = f"{some(places, _NAMED_FIRST)} {'has' if len(places) == 1 else 'have'} one way out." if places else ""
     return Chapter(
         findings=findings,
@@ -59,6 +60,13 @@ def ways_out_chapter(region: Region, context: ReportContext) -> Chapter:
     )
 
 
+def _gain_of_proposal(context: ReportContext, gain: float) -> str:
+    text = f"All figures are with the proposed roads, which give {context.names.amount(gain)} a second way out."
+    if context.region.facilities is None and context.region.demand is None:
+        return text
+    return f"{text} {capitalised(sentence_of(context.ask(scenario, closed=[])))}"
+
+
 def _layer(context: ReportContext, found: Egress) -> Layer:
     names, routes = context.names, found.nodes["routes"].to_numpy()
     values = np.full(names.view.node_count, 3.0)
@@ -66,12 +74,12 @@ def _layer(context: ReportContext, found: Egress) -> Layer:
     column, noun = ("homes", "homes") if "homes" in found.nodes.columns else ("population", names.nouns[1])
     totals = np.bincount(routes, found.nodes[column].to_numpy(), len(ROUTE_WORDS))
     classes = [f"{words}: {rounded_amount(total, noun)}" for words, total in zip(ROUTE_WORDS, totals, strict=True)]
-    return Layer(_LAYER, f"Separate routes to {found.safety}.", values, "nodes", scale="routes", classes=classes)
+    return Layer(_LAYER, "Routes to safety", values, "nodes", scale="routes", classes=classes)
 
 
 def _places_table(context: ReportContext, found: Egress) -> Table:
-    names, few = context.names, found.places.filter(pl.col("routes") < 3).head(_MOST_ROWS)
-    rows = []
+    names, every = context.names, found.places.filter(pl.col("routes") < 3)
+    few, rows = every.head(_MOST_ROWS), []
     for row, name in zip(few.iter_rows(named=True), names.spoken(few["name"]), strict=True):
         closed = names.roads_of(row["links"])
         cells = [
@@ -80,7 +88,8 @@ def _places_table(context: ReportContext, found: Egress) -> Table:
             Cell(capitalised(names.closures(closed)) if closed else "No public road joins it to the rest"),
         ]
         rows.append(Row(cells, MapSelection(closed, "isolated") if closed else MapSelection(layer=_LAYER)))
-    advice = "The fewest closures that cut each off, where that is under three. Choose one to close them on the map."
+    advice = f"The fewest closures that part each from {found.safety}. Choose one to close them on the map."
+    advice += f" The GeoPackage has all {len(every):,} with under three." if len(every) > len(few) else ""
     return Table("places", "Places with few ways out", advice, ["Place", "Ways out", "If these close"], rows, few)
 
 
@@ -88,12 +97,15 @@ def _connections(context: ReportContext) -> Chapter | None:
     names = context.names
     if context.region.minor_roads is None:
         return None
-    with gathering(passes_on=False):
-        plan = context.run(plan_connections, budget=_BUDGET, time_limit=_PLAN_SECONDS)
+    try:
+        with gathering(passes_on=False):
+            plan = context.run(plan_connections, budget=_BUDGET, time_limit=_PLAN_SECONDS)
+    except TooLargeError as error:
+        return Chapter(left_out={"New connections": str(error)})
     chapter = Chapter(
         settings={"New connections": f"up to {distance(_BUDGET)} of tracks, service roads and barred roads"}
     )
-    if plan.links.is_empty():
+    if plan.before - plan.after < 1:
         return chapter
     steps, rows = plan.connections.head(TOP_ROWS), []
     for step in steps.iter_rows(named=True):
@@ -130,7 +142,10 @@ def instead_of_protection(context: ReportContext, protection: ProtectionPlan) ->
         return None
     with gathering(passes_on=False):
         options = {"budget": min(float(metres.sum()), _LONGEST), "time_limit": _PLAN_SECONDS}
-        plan = context.ask(plan_connections, only=protection.links["link_id"], **options)
+        try:
+            plan = context.ask(plan_connections, only=protection.links["link_id"], **options)
+        except TooLargeError:
+            return None
         weighty = plan.connections.filter(pl.col("gain") >= LEAST_GAIN / _MOST_STEPS * plan.before)
         if weighty.is_empty() or (last := weighty["step"][-1]) > _MOST_STEPS:
             return None

@@ -12,8 +12,9 @@ use crate::traffic::one_each;
 /// The routes of each node; each area's closure and size, and the nodes of all; and the cut of each place.
 type Found<'py> = (Output<'py, u8>, Output<'py, u32>, Output<'py, u32>, Output<'py, u32>, Vec<Option<Vec<u32>>>);
 
-/// The candidates of each chain; each commodity's parent, gain and paths; and each arc's commodity, ends and chain.
-type Flows<'py> = (Vec<Vec<u32>>, Vec<(u32, u64, u32)>, Output<'py, u32>);
+/// The candidates of each chain; each commodity's parent, gain and paths; each arc's commodity, ends and chain; and
+/// whether the greedy plan builds each chain.
+type Flows<'py> = (Vec<Vec<u32>>, Vec<(u32, u64, u32)>, Output<'py, u32>, Output<'py, bool>);
 
 #[pyclass(frozen)]
 pub struct WaysOut {
@@ -59,13 +60,17 @@ impl WaysOut {
         let (py, ends) = (people.py(), ends(self.nodes, &sources, &targets)?);
         let (people, costs) = (one_each(&people, self.nodes)?, one_each(&costs, ends.len())?);
         let candidates: Vec<_> = ends.into_iter().zip(costs.iter().copied()).collect();
-        let model = job.run(py, |control| egress::flow_model(&self.network, people, &candidates, budget, control))?;
+        let (greedy, model) = job.run(py, |control| {
+            let model = egress::flow_model(&self.network, people, &candidates, budget, control)?;
+            Ok((egress::greedy_plan(&model, budget, control)?, model))
+        })?;
         let numbered = model.commodities.iter().zip(0..);
         let arcs = numbered.flat_map(|(one, at)| one.arcs.iter().flat_map(move |&[a, b, chain]| [at, a, b, chain]));
         Ok((
             model.chains.into_iter().map(|chain| chain.candidates).collect(),
             model.commodities.iter().map(|one| (one.parent, one.gain, one.paths)).collect(),
             arcs.collect::<Vec<_>>().into_pyarray(py),
+            greedy.into_pyarray(py),
         ))
     }
 }

@@ -69,6 +69,7 @@ export function drawSigns(pen) {
   place(facility, data.facilities.map(({ node }) => pointOf(nodes, node)), data.facilities.length > 30 ? 40 : 4);
   place(closure, middles(closed), closed.length > 25 ? 70 : 4);
   place(protection, middles(state.protected), state.protected.length > 25 ? 70 : 4);
+  place(ring, state.opened.map((line) => line[0]), 30);
   place(ring, state.marked.nodes.map((node) => pointOf(nodes, node)), 4);
   place(ring, state.marked.stops.map((stop) => pointOf(stops, stop)), 4);
   return taken;

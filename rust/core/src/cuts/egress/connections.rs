@@ -17,8 +17,8 @@ use crate::ragged::Ragged;
 use crate::{Error, NONE, Result};
 
 /// In a commodity's own numbers.
-const SOURCE: u32 = 0;
-const SINK: u32 = 1;
+pub const SOURCE: u32 = 0;
+pub const SINK: u32 = 1;
 
 /// Stands for the commodity of a node that no plan can help.
 const HOPELESS: u32 = NONE - 1;
@@ -41,7 +41,7 @@ pub struct Commodity {
 #[derive(Debug, Clone)]
 pub struct Chain {
     pub candidates: Vec<u32>,
-    cost: f64,
+    pub(super) cost: f64,
     /// Blocks.
     ends: [u32; 2],
 }

@@ -5,9 +5,10 @@
 //! - `network` merges safety into one node;
 //! - `small_cuts` finds all that one or two closures part, in linear time;
 //! - `separator` finds the fewest closures of any number, for one node or place at a time;
-//! - `connections` turns candidate links into the flows of an integer programme.
+//! - `connections` turns candidate links into the flows of an integer programme, and `greedy` gives that a start.
 
 mod connections;
+mod greedy;
 mod network;
 mod separator;
 mod small_cuts;
@@ -15,6 +16,7 @@ mod small_cuts;
 mod tests;
 
 pub use connections::{Commodity, FlowModel, flow_model};
+pub use greedy::greedy_plan;
 pub use network::Network;
 
 use std::cmp::Reverse;

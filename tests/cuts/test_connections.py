@@ -165,6 +165,35 @@ def test_the_verb_plans_and_its_file_can_be_tried(valley, command, tmp_path):
     assert "A plan needs a budget" in command("egress", *flags, "--candidates", path)[2]
 
 
+def on_a_plane(points, ends, people, **columns):
+    x, y = zip(*points, strict=True)
+    nodes = {"node_id": range(len(points)), "x": [500_000 + one for one in x], "y": y, "population": people}
+    return wl.Network(network(ends, **columns).links, nodes, crs=32631)
+
+
+def drawn(*points):
+    return shapely.LineString([(500_000 + x, y) for x, y in points])
+
+
+def test_alternatives_that_start_at_one_spot_beside_a_road_both_join_it():
+    net = on_a_plane([(0, 0), (1000, 0), (1000, 1000)], [(0, 1), (1, 2)], [900, 0, 100])
+    options = [drawn((1040, 1000), (-500, 1500), (0, 0)), drawn((1040, 1000), (500, 1200), (0, 0))]
+    plan = wl.plan_connections(net, options, budget=1e5, safety=0)
+    assert (plan.links["link_id"].to_list(), plan.after) == ([1], 0)
+
+
+def test_an_end_that_is_drawn_on_a_long_bridge_joins_it():
+    net = on_a_plane([(0, 0), (6000, 0), (6000, 1000)], [(0, 1), (1, 2)], [900, 0, 100], bridge=[True, False])
+    options = [drawn((3000, 0), (6000, 1000)), drawn((3000, 0), (1000, 900), (0, 0))]
+    assert wl.plan_connections(net, options, budget=1e5, safety=0).after == 0
+
+
+def test_only_counts_who_is_behind_each_link_alone():
+    net = network([(0, 1), (1, 2), (2, 0), (2, 3), (0, 4)], {"node_id": range(5), "population": [9, 0, 0, 5, 2]})
+    options = {"source": [3, 4], "target": [0, 0], "length": [1, 1]}
+    assert wl.plan_connections(net, options, budget=9, safety=0, only=[[0, 2], [4]]).before == 2
+
+
 SPUR = network([(0, 1), (1, 2), (1, 3)], {"node_id": range(4), "population": [9, 0, 5, 4]})
 
 

@@ -139,6 +139,13 @@ def test_a_link_that_the_road_splits_closes_whole_in_a_scenario(region):
         assert wl.scenario(wl.add_links(region, road), [spur]).summary["isolated"][0] == 0
 
 
+def test_a_piece_that_a_later_road_splits_closes_whole_too(region):
+    built = wl.add_links(region, line((12, 0), (10, 10)))
+    piece = built.net.links.filter(pl.col("split_from_id").is_not_null())["link_id"].item()
+    for closed in (piece, link_called(region, "Dale Road")):
+        assert wl.scenario(built, [closed], added=line((16, 0), (10, 10))).summary["isolated"][0] == 100
+
+
 def test_records_and_feeds_close_a_split_link_whole(ring, region, command, file):
     road, spur = file(maps.features([maps.line((15, 0), (10, 10))]), "road.geojson"), link_called(region, "Dale Road")
     record = {"link_id": [spur], "start": ["2020-01-01"], "end": ["2020-01-03"]}

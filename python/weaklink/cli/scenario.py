@@ -83,7 +83,9 @@ def scenario(
     ]
     # A proposed road can be tried with nothing closed.
     given.append(None if source.add_links is None else [])
-    if not (parts := [selected_links(view, one, as_today=True) for one in given if one is not None]):
+    if not (
+        parts := [selected_links(view, one, as_today=source.add_links is not None) for one in given if one is not None]
+    ):
         raise InputError("Nothing is closed. Give --close, --close-list, --close-area, or --hazard with --threshold.")
     closed = ClosedLinks.of(view, *(np.logical_or.reduce(one) for one in zip(*parts, strict=True))).named(view)
     found = analyses.scenario(

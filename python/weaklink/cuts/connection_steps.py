@@ -50,11 +50,8 @@ class Trial:
         is_old = old_roads >= 0
         goal, people = Safety.of(system, safety), system.graph.people.units
         if only is not None:
-            only = only.explode().drop_nulls() if isinstance(only, pl.Series) and only.dtype == pl.List else only
-            is_open = is_old & ~base.closed(only, "only")[old_roads]
-            routes = escape_graph(system, goal.nodes, is_open).egress([], 1, Job(1))[0]
-            had_route = escape_graph(system, goal.nodes, is_old).egress([], 1, Job(1))[0]
-            people = people * (routes < had_route)
+            named = base.units.whole(np.flatnonzero(base.closed(_flat(only), "only")))
+            people = people * (escape_graph(system, goal.nodes, is_old, named[old_roads]).egress([], 2, Job(1))[0] == 1)
         return cls(system, goal, new_roads, is_old, people)
 
     @cached_property
@@ -153,6 +150,17 @@ class Trial:
         area_of_way = np.zeros(len(known), np.int64)
         area_of_way[way_of] = area_of[count:]
         return [chosen[rows] for rows in grouped(way_of, len(known))], area_of[:count], area_of_way
+
+
+def _flat(links: IntoIds) -> object:
+    """Each area of `egress` has a list of them."""
+    if isinstance(links, pl.Series):
+        return links.explode().drop_nulls() if links.dtype == pl.List else links
+    return (
+        [one for own in links for one in (own if isinstance(own, list) else [own])]
+        if isinstance(links, list)
+        else links
+    )
 
 
 def _in_order(areas: list[list[Step]]) -> list[Step]:

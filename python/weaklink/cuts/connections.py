@@ -117,7 +117,8 @@ def plan_connections(
     safety
         As for `egress`.
     only
-        Link ids: count only the people behind these, such as the ``links`` of some of `egress`'s areas.
+        Link ids: count only the people whom the closure of one of these cuts off, such as the ``links`` of some of
+        `egress`'s areas.
     time_limit
         After so many seconds, return the best plan so far and its bound, with a warning. None sets no limit.
     weight
@@ -144,8 +145,9 @@ def plan_connections(
     chosen = np.concatenate([nothing, *(step.candidates for step in steps)])
     people = trial.system.graph.people
     before, gained = int(waiting.sum()), sum(step.gain for step in steps)
-    optimal = gained >= choice.bound
-    units = np.array([before, before - gained, before - max(gained, math.floor(min(choice.bound, before)))])
+    # Gains are whole units, and the solver's bound may fall short of one by its tolerance.
+    most = max(gained, min(math.floor(choice.bound + 1e-6), before))
+    optimal, units = gained == most, np.array([before, before - gained, before - most])
     before, after, bound = people.from_units(units).tolist()
     if not optimal:
         gap = rounded_amount(after - bound, people.noun)
@@ -158,7 +160,7 @@ def plan_connections(
         before=before,
         after=after,
         bound=bound,
-        optimal=bool(optimal),
+        optimal=optimal,
         _view=base.view,
         _noun=people.noun,
         _whom=f"{'' if only is None else 'in these areas '}with fewer than two ways out",

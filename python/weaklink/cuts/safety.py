@@ -87,8 +87,10 @@ class Safety:
         warn(Caveat("no_safety", text, remedy, int(stranded.sum()), share, people.noun), IslandWarning)
 
 
-def escape_graph(system: RoadSystem, safe: Flags, is_built: Flags | None = None) -> _core.WaysOut:
-    """Of the roads that are built, by default all."""
+def escape_graph(
+    system: RoadSystem, safe: Flags, is_built: Flags | None = None, may_close: Flags | None = None
+) -> _core.WaysOut:
+    """Of the roads that are built, and with those that may close: by default all."""
     graph, units = system.graph, system.units
     kept = slice(None) if is_built is None else is_built[graph.roads]
     roads = graph.roads[kept]
@@ -96,7 +98,8 @@ def escape_graph(system: RoadSystem, safe: Flags, is_built: Flags | None = None)
     # The core numbers closures as it does links.
     number = np.zeros(len(units.of_road), np.uint32)
     number[closures[::-1]] = np.arange(len(roads))[::-1]
-    numbers = np.where(units.protected[roads], _CANNOT_CLOSE, number[closures]).astype(np.uint32)
+    stays_open = units.protected if may_close is None else units.protected | ~may_close
+    numbers = np.where(stays_open[roads], _CANNOT_CLOSE, number[closures]).astype(np.uint32)
     return _core.WaysOut(graph.sources[kept], graph.targets[kept], numbers, safe)
 
 

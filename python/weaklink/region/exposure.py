@@ -139,6 +139,8 @@ class RoadLines:
     ) -> Exposure:
         """Polygons with no column have a hazard of 1. Their pieces have shares only if ``measured``, which is slow."""
         files = files_of(source)
+        if isinstance(source, list | tuple) and not source:
+            raise InputError("The hazard is an empty list. Give a map, or some polygons.")
         one = cast(IntoLayer, source if files is None else files[0])
         if is_raster(one):
             with open_raster(files or one, how, period) as raster:

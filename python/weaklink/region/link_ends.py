@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.caveats import Caveat, warn
+from weaklink.geometry.crs import EARTH_RADIUS
 from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.nearest import Spatial, in_space, nearest_lines, nearest_points, pairs_within
 from weaklink.network import ids
@@ -20,8 +21,8 @@ from weaklink.wording import counted, distance
 
 # In metres: an end that was drawn on a road, and two ends that were drawn to meet.
 _ON_ROAD, _TOGETHER = 0.05, 1
-# Lines that meet this near a road meet there. An end that misses a road this near a junction is meant for it.
-_BESIDE_ROAD, _AT_JUNCTION = 15, 25
+# An end that misses a road this near a junction is meant for it.
+_AT_JUNCTION = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,18 +50,19 @@ def located_ends(view: NetworkView, table: Table, lines: Lines, max_distance: fl
 
     loose = np.flatnonzero(nodes < 0)
     _, first, spot = np.unique(_meetings(tips[loose]), return_index=True, return_inverse=True)
-    if names is not None and not names.gather(loose).has_nulls():
-        spot_names = names.gather(loose).rank("dense").to_numpy()
-        keys = np.column_stack([spot, spot_names])
+    # OpenStreetMap's ways meet only where they share a node, however near they pass.
+    is_mapped = "way_id" in table and names is not None and not names.has_nulls()
+    if is_mapped and names is not None:
+        keys = np.column_stack([spot, names.gather(loose).rank("dense").to_numpy()])
         _, first, spot = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     is_shared = np.bincount(spot, minlength=len(first)) > 1
-    reach = np.where(is_shared, _BESIDE_ROAD if names is None else 0, max_distance) if max_distance else 0 * first
-    node, link, along, gaps = _on_roads(view, sites, tips[loose[first]], np.minimum(reach, max_distance or 0))
+    reach = np.where(is_shared & is_mapped, 0, max_distance or 0)
+    node, link, along, gaps = _on_roads(view, sites, tips[loose[first]], reach)
     if max_distance is not None:
-        metres, is_lost = np.zeros(len(nodes)), np.zeros(len(nodes), bool)
-        metres[loose], is_lost[loose] = gaps[spot], ((node < 0) & (link < 0))[spot]
-        is_alone = np.isin(np.arange(len(nodes)), loose[~is_shared[spot]])
-        _check_gaps(table, metres * is_alone, is_lost & is_alone, max_distance)
+        is_free = (node < 0) & (link < 0)
+        metres, is_far = np.zeros(len(nodes)), np.zeros(len(nodes), bool)
+        metres[loose], is_far[loose] = np.where(is_free & is_shared, 0, gaps)[spot], (is_free & ~is_shared)[spot]
+        _check_gaps(table, metres, is_far, max_distance)
     is_new = node < 0
     node[is_new] = view.node_count + np.arange(is_new.sum())
     nodes[loose] = node[spot]
@@ -122,17 +124,21 @@ def _on_roads(
     at_node = nearest_points(sites[known], points)
     # Only an end that is drawn on a bridge or in a tunnel joins it.
     on_ground = is_road & ~whole_bridges(view) & ~whole_tunnels(view)
-    for usable, most in ((is_road, _ON_ROAD), (on_ground, reach)):
+    # A long straight stretch is a chord, and so passes below a point that is drawn on it.
+    line, starts, ends = lines.segments()
+    on_road = np.full(len(lines), _ON_ROAD)
+    np.maximum.at(on_road, line, _ON_ROAD + ((ends - starts) ** 2).sum(axis=1) / (4 * EARTH_RADIUS))
+    for usable, most in ((is_road, 0), (on_ground, reach)):
         if len(links := np.flatnonzero(usable)):
             found = nearest_lines(lines.gather(links), points)
             gaps = np.where(link < 0, found.distance, gaps)
-            now = (link < 0) & (found.distance <= most)
+            now = (link < 0) & (found.distance <= np.maximum(most, on_road[links[found.which]]))
             link[now], along[now] = links[found.which[now]], found.along[now]
     on = np.flatnonzero(link >= 0)
     own, sources, targets = lines.gather(link[on]), view.sources[link[on]], view.targets[link[on]]
     along[on] = np.where(are_reversed(own, sites[sources], sites[targets]), 1 - along[on], along[on])
     to_end = np.minimum(along[on], 1 - along[on]) * own.lengths()
-    at_end = to_end <= np.where(gaps[on] > _ON_ROAD, _AT_JUNCTION, _ON_ROAD)
+    at_end = to_end <= np.where(gaps[on] > on_road[link[on]], _AT_JUNCTION, _ON_ROAD)
     node[on[at_end]] = np.where(along[on] < 0.5, sources, targets)[at_end]
     # A node may have no road, or only a bridge or a ferry.
     is_nearer = (at_node.distance <= np.maximum(reach, _ON_ROAD)) & (at_node.distance + _ON_ROAD < gaps)

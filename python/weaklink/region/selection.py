@@ -22,13 +22,13 @@ from weaklink.network.ids import Id, IntoIds
 from weaklink.network.location import likely_crs, require_located
 from weaklink.network.model import network_of
 from weaklink.network.roads import SPLIT_FROM
-from weaklink.network.splits import whole_links, with_pieces
+from weaklink.network.splits import on_pieces_too, with_pieces
 from weaklink.network.table import is_table
 from weaklink.network.view import NetworkView
 from weaklink.option_names import about, option
 from weaklink.region.fragility import hazard_threshold
 from weaklink.region.hazard import with_hazard
-from weaklink.region.overlays import IntoLayer
+from weaklink.region.overlays import IntoLayer, as_table
 from weaklink.region.sources import HazardSource
 from weaklink.wording import sample
 
@@ -88,7 +88,7 @@ def selected_links(view: NetworkView, closed: IntoClosed, *, as_today: bool = Fa
     is_file = is_path(closed) and (
         not isinstance(closed, str) or (bool(as_path(closed).suffix) and as_path(closed).exists())
     )
-    if is_file or is_table(closed) or hasattr(closed, "wkb"):
+    if is_file or is_table(as_table(closed)):
         # An area is no hazard: it closes all that it touches, ferries too.
         closed = HazardSource(cast(IntoLayer, closed), bridges="exposed")
         view = view.with_columns(links=[pl.Series("ferry", np.zeros(view.link_count, bool))])
@@ -109,7 +109,7 @@ def selected_links(view: NetworkView, closed: IntoClosed, *, as_today: bool = Fa
             _refuse(view, name)
     if as_today:
         is_closed[with_pieces(view, np.flatnonzero(is_closed))[0]] = True
-        along, against = (flags | flags[whole_links(view)] for flags in (along, against))
+        along, against = on_pieces_too(view, along), on_pieces_too(view, against)
     return ClosedLinks.of(view, is_closed, along, against)
 
 

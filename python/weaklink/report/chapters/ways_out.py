@@ -34,6 +34,8 @@ _NAMED_FIRST, _MOST_NAMED, _MOST_ROWS = 5, 100, 30
 # In metres: the plan of the chapter, and the most that is opened instead of protecting a corridor.
 _BUDGET, _LONGEST = 2000, 10_000
 _PLAN_SECONDS, _MOST_STEPS = 10, 3
+# With more minor roads than this, a plan takes longer than the rest of the report.
+_MOST_CANDIDATES = 50_000
 _CHECK = "The map does not show whether it is fit for cars, or whose it is."
 
 
@@ -97,6 +99,8 @@ def _connections(context: ReportContext) -> Chapter | None:
     names = context.names
     if context.region.minor_roads is None:
         return None
+    if len(context.region.minor_roads) > _MOST_CANDIDATES:
+        return Chapter(left_out={"New connections": "The map has too many tracks. Run weaklink egress with --budget."})
     try:
         with gathering(passes_on=False):
             plan = context.run(plan_connections, budget=_BUDGET, time_limit=_PLAN_SECONDS)
@@ -138,7 +142,7 @@ def _connections(context: ReportContext) -> Chapter | None:
 def instead_of_protection(context: ReportContext, protection: ProtectionPlan) -> Headline | None:
     """A few connections that are shorter than the protected roads, and lower the worst single closure as far."""
     region, metres = context.region, protection.links["length"]
-    if region.minor_roads is None or metres.has_nulls():
+    if region.minor_roads is None or len(region.minor_roads) > _MOST_CANDIDATES or metres.has_nulls():
         return None
     with gathering(passes_on=False):
         options = {"budget": min(float(metres.sum()), _LONGEST), "time_limit": _PLAN_SECONDS}

@@ -28,6 +28,11 @@ if __name__ == "__main__":
 
     priced = wl.Network(net.links.with_columns(price=20_000_000 + pl.int_range(pl.len()) % 7), net.nodes)
     assert wl.plan_protection(priced, price="price", budget=200_000_020).optimal
+    region, (east, north) = wl.read_region(net), net.nodes.select("x", "y").to_numpy().T
+    spur = wl.egress(region).nodes.with_row_index().filter(area=1)["index"][-1]
+    road = {"geometry": [f"LINESTRING ({east[spur]} {north[spur]}, {east[10]} {north[10]})"]}
+    plan = wl.plan_connections(region, road, budget=1e6)
+    assert wl.egress(region, added=plan.write("plan.gpkg")).gain == plan.before - plan.after > 0
     assert len(wl.grerec_study(samples=30, runs=5).networks)
     with Client(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
         assert wl.count_breakups(net, executor=client).equals(wl.count_breakups(net))

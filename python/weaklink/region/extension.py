@@ -162,7 +162,7 @@ def _piece_rows(
         # The arcs between the same two nodes are one road.
         keys = np.column_stack([view.roads.of_link[pieces.links], np.sort(pieces.ends)])
         _, first, road = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        old, fresh = ids.alike(rows.frame["road_id"], link_ids.gather(first[road]))
+        old, fresh = ids.alike(rows.frame["road_id"], link_ids.gather(first[road.ravel()]))
         columns.append(old.zip_with(pl.Series(pieces.keep_ids), fresh))
     return rows.frame.with_columns(
         *columns,

@@ -55,6 +55,7 @@ def located_ends(view: NetworkView, table: Table, lines: Lines, max_distance: fl
     if is_mapped and names is not None:
         keys = np.column_stack([spot, names.gather(loose).rank("dense").to_numpy()])
         _, first, spot = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        spot = spot.ravel()
     is_shared = np.bincount(spot, minlength=len(first)) > 1
     reach = np.where(is_shared & is_mapped, 0, max_distance or 0)
     node, link, along, gaps = _on_roads(view, sites, tips[loose[first]], reach)
@@ -109,7 +110,7 @@ def _meetings(tips: Spatial) -> NDArray[np.uint32]:
         return np.empty(0, np.uint32)
     distinct, same = np.unique(tips, axis=0, return_inverse=True)
     first, second, _ = pairs_within(distinct, _TOGETHER)
-    return _core.components(len(distinct), first.astype(np.uint32), second.astype(np.uint32))[same]
+    return _core.components(len(distinct), first.astype(np.uint32), second.astype(np.uint32))[same.ravel()]
 
 
 def _on_roads(

@@ -33,6 +33,11 @@ if __name__ == "__main__":
     road = {"geometry": [f"LINESTRING ({east[spur]} {north[spur]}, {east[10]} {north[10]})"]}
     plan = wl.plan_connections(region, road, budget=1e6)
     assert wl.egress(region, added=plan.write("plan.gpkg")).gain == plan.before - plan.after > 0
+    # Too hard for HiGHS's presolve, so that it calls back.
+    draw = np.random.default_rng(0)
+    tree = wl.Network({"source": np.arange(1, 40), "target": draw.integers(np.arange(1, 40))})
+    tracks = {"source": draw.integers(40, size=30), "target": draw.integers(40, size=30)}
+    assert wl.plan_connections(tree, tracks | {"length": draw.uniform(1, 2, 30)}, budget=6).optimal
     assert len(wl.grerec_study(samples=30, runs=5).networks)
     with Client(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
         assert wl.count_breakups(net, executor=client).equals(wl.count_breakups(net))

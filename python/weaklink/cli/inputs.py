@@ -8,10 +8,9 @@ from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
-from weaklink.caveats import advisory, gathering
 from weaklink.cli.display import complain
+from weaklink.cli.link_gains import tell_gain
 from weaklink.cli.options import NoData, Repeated, run_options
-from weaklink.cuts import egress
 from weaklink.errors import InputError
 from weaklink.io.closure_lists import split_ids
 from weaklink.io.demand import demand_file
@@ -22,8 +21,7 @@ from weaklink.network.ids import Id
 from weaklink.network.location import is_map
 from weaklink.network.model import Network, view_of
 from weaklink.region.exposure import Clearance
-from weaklink.region.model import Region, system_of
-from weaklink.region.proposals import added_roads
+from weaklink.region.model import Region
 from weaklink.region.reader import IntoOutside, read_region
 from weaklink.region.snapping import MAX_DISTANCE
 from weaklink.region.sources import (
@@ -38,9 +36,6 @@ from weaklink.region.sources import (
     PointSource,
     PopulationSource,
 )
-from weaklink.results import sentence_of
-from weaklink.risk import scenario
-from weaklink.wording import capitalised, rounded_amount, sample
 
 _OF_CLOSURES = ("start", "end", "start_time", "end_time")
 _OF_OTHER_TABLES = (*DEMAND.columns, "time", *_OF_CLOSURES)
@@ -205,24 +200,12 @@ class NetworkFlags:
         if demand and demand.source is None and region.demand is not None:
             complain("note", f"The demand is that of {demand_file(path)}.")
         if self.add_links is not None and not tells_gain:
-            self._tell_gain(region)
+            tell_gain(region, self.subject(region))
         return region
 
     def _added(self) -> LineSource | None:
         options = self.add_links_columns, self.add_links_crs, self.add_links_layer, self.add_links_max_distance
         return line_source(self.add_links, self, *options)
-
-    def _tell_gain(self, region: Region) -> None:
-        view, net, told = view_of(region), self.subject(region), []
-        with advisory("what the added links gain"), gathering(passes_on=False):
-            gain = rounded_amount(egress(net).gain or 0, system_of(net).weights.noun)
-            links = sample(view.roads.ids.filter(added_roads(view)))
-            told.append(f"The figures are with the added links ({links}), which give {gain} a second way out.")
-            if region.facilities is not None or region.demand is not None:
-                ordinary_day = scenario(net, [], facilities=region.facilities, demand=region.demand)
-                told.append(capitalised(sentence_of(ordinary_day)))
-        if told:
-            complain("note", " ".join(told))
 
     def subject(self, region: Region, facilities: str | None = None) -> Region | Network:
         """What the verb analyses. ``facilities`` is the flag of a verb whose analysis takes them only from a region."""

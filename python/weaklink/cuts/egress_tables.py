@@ -16,13 +16,8 @@ from weaklink.wording import counted, rounded_amount, sample
 
 def _links_of(system: RoadSystem, owners: Numbers, closures: Numbers, count: int) -> pl.Series:
     """For each of so many owners, all the links of its closures."""
-    of_road = system.units.of_road
-    order = np.argsort(of_road, kind="stable")
-    starts, sizes = np.searchsorted(of_road[order], closures), np.bincount(of_road)[closures]
-    roads = order[np.arange(sizes.sum()) + np.repeat(starts - np.cumsum(sizes) + sizes, sizes)]
-    rows = pl.DataFrame(
-        {"owner": np.repeat(owners, sizes), "road": roads, "links": system.view.roads.ids.gather(roads)}
-    )
+    roads = pl.DataFrame({"closure": system.units.of_road, "links": system.view.roads.ids}).with_row_index("road")
+    rows = pl.DataFrame({"owner": owners, "closure": closures}).join(roads, on="closure")
     lists = rows.sort("owner", "road").group_by("owner", maintain_order=True).agg("links")
     every = pl.DataFrame({"owner": np.arange(count)}).join(lists, on="owner", how="left", maintain_order="left")
     return every["links"].fill_null([])

@@ -64,6 +64,12 @@ def _are_merged(view: NetworkView) -> NDArray[np.bool_]:
     return np.asarray(several.fill_null(False))
 
 
+def land_roads(view: NetworkView) -> NDArray[np.bool_]:
+    """The links that are no ferry, zone connector or way outside the map."""
+    between_junctions = view.through[view.sources] & view.through[view.targets]
+    return np.asarray(between_junctions & ~view.outside_links & ~flagged(view, "ferry"))
+
+
 def main_roads(view: NetworkView) -> NDArray[np.bool_]:
     return _of_class(view, _MAIN)
 

@@ -29,7 +29,7 @@ class Roads:
     ) -> "Roads":
         own_ids = directed and "road_id" in links.columns
         if directed:
-            keys = links.select("road_id") if own_ids else _opposite_pairs(sources, targets)
+            keys = links.select("road_id") if own_ids else opposite_pairs(sources, targets)
             first = keys.with_row_index("row").select(pl.col("row").first().over(keys.columns)).to_series()
             first_link, of_link = np.unique(first.cast(pl.Int64).to_numpy(), return_inverse=True)
         else:
@@ -58,7 +58,7 @@ class Roads:
         return self.of_link[ids.locate(self.aliases, values, argument, "link")]
 
 
-def _opposite_pairs(sources: NDArray[np.uint32], targets: NDArray[np.uint32]) -> pl.DataFrame:
+def opposite_pairs(sources: NDArray[np.uint32], targets: NDArray[np.uint32]) -> pl.DataFrame:
     """A key that the k-th arc from u to v shares with the k-th from v to u."""
     return pl.DataFrame({"u": sources, "v": targets}).select(
         low=pl.min_horizontal("u", "v"),

@@ -22,7 +22,7 @@ from weaklink.io.files import PathLike
 from weaklink.io.rasters import Raster, files_of, is_raster, open_raster
 from weaklink.io.reading import Reading
 from weaklink.io.tables.gis import Layer
-from weaklink.network.classes import flagged, whole_bridges, whole_tunnels
+from weaklink.network.classes import flagged, land_roads, whole_bridges, whole_tunnels
 from weaklink.network.header_names import parts_of
 from weaklink.network.location import crs_to_match, likely_crs, require_located
 from weaklink.network.units import metres_in
@@ -116,9 +116,7 @@ class RoadLines:
     @classmethod
     def of(cls, view: NetworkView, bridges: str | None, tunnels: str | None) -> "RoadLines":
         require_located(view, "a hazard map")
-        is_road = (
-            view.through[view.sources] & view.through[view.targets] & ~view.outside_links & ~flagged(view, "ferry")
-        )
+        is_road = land_roads(view)
         problem = "the link has no coordinates, so its hazard is unknown. Give its ends x and y."
         view.links.refuse(None, is_road & ~view.link_lines.drawn, problem)
         is_clear = whole_bridges(view) & (one_of("bridges", bridges or "clear", _CLEARANCES) == "clear")

@@ -16,7 +16,7 @@ from weaklink.network.appending import as_rows_of, names_something, new_ids, wit
 from weaklink.network.centre_lines import shared_by_length
 from weaklink.network.failure_units import CLOSES_WITH, FailureUnits
 from weaklink.network.location import likely_crs
-from weaklink.network.roads import SPLIT_FROM
+from weaklink.network.roads import SPLIT_FROM, opposite_pairs
 from weaklink.network.view import ADDED, NetworkView
 from weaklink.region.link_ends import LinkEnds, are_reversed
 from weaklink.region.link_values import link_values
@@ -231,13 +231,11 @@ def _reaching(lines: Lines, ends: NDArray[np.float64]) -> Lines:
 
 def _as_arcs(view: NetworkView, rows: pl.DataFrame, ends: NDArray[np.int64]) -> pl.DataFrame:
     """A row is a two-way road, unless it is one-way or another row is its way back."""
-    arcs = pl.DataFrame({"u": ends[:, 0], "v": ends[:, 1], "link_id": rows["link_id"]})
-    keys = pl.min_horizontal("u", "v").alias("low"), pl.max_horizontal("u", "v").alias("high")
-    pairs = arcs.with_columns(*keys, k=pl.int_range(pl.len()).over("u", "v"))
-    pairs = pairs.select(road_id=pl.first("link_id").over("low", "high", "k"), arcs=pl.len().over("low", "high", "k"))
-    rows = rows.with_columns(pairs["road_id"])
-    is_one_way = rows.get_column("oneway", default=pairs["arcs"] < 0)
-    back = rows.filter((pairs["arcs"] == 1) & ~is_one_way).with_columns(source="target", target="source")
+    keys = opposite_pairs(*ends.T.astype(np.uint32))
+    rows = rows.with_columns(road_id=pl.first("link_id").over(*keys))
+    back = rows.filter(keys.is_unique())
+    back = back.filter(~pl.col("oneway")) if "oneway" in back.columns else back
+    back = back.with_columns(source="target", target="source")
     known = pl.concat([_ids_in_use(view), rows["link_id"]])
     back = back.with_columns(link_id=new_ids(known, len(back), "back"))
     both = pl.concat([rows, back])

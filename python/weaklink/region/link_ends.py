@@ -12,7 +12,7 @@ from weaklink.geometry.crs import EARTH_RADIUS
 from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.nearest import Spatial, in_space, nearest_lines, nearest_points, pairs_within
 from weaklink.network import ids
-from weaklink.network.classes import flagged, whole_bridges, whole_tunnels
+from weaklink.network.classes import land_roads, whole_bridges, whole_tunnels
 from weaklink.network.location import likely_crs
 from weaklink.network.table import Table
 from weaklink.network.view import NetworkView
@@ -118,7 +118,7 @@ def _on_roads(
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64], NDArray[np.float64]]:
     """Each point's node, or else its link and the share along that, with -1 for none; and how far off it is."""
     lines = Lines(in_space(view.link_lines.points, likely_crs(view), "The network"), view.link_lines.starts)
-    is_road = view.through[view.sources] & view.through[view.targets] & lines.drawn & ~flagged(view, "ferry")
+    is_road = land_roads(view) & lines.drawn
     node, link, along = np.full(len(points), -1), np.full(len(points), -1), np.zeros(len(points))
     gaps = np.full(len(points), np.inf)
     known = np.flatnonzero(view.through & are_known(sites))

@@ -8,7 +8,7 @@ from weaklink.caveats import Caveat, warn
 from weaklink.geometry.crs import lengths
 from weaklink.io.roads.streets import as_text, class_speeds, mapped, speed
 from weaklink.network.appending import is_amount, names_something
-from weaklink.network.classes import flagged
+from weaklink.network.classes import land_roads
 from weaklink.network.costs import cost_column, minutes_in, minutes_per_unit, time_columns, unit_named
 from weaklink.network.location import likely_crs
 from weaklink.network.view import NetworkView
@@ -24,7 +24,7 @@ _SAMPLED_LINKS = 2000
 
 def link_values(view: NetworkView, new: NewLinks) -> pl.DataFrame:
     """A row for each new link, with the network's columns of amounts. A caveat names those that are assumed."""
-    is_road = view.through[view.sources] & view.through[view.targets] & ~view.outside_links & ~flagged(view, "ferry")
+    is_road = land_roads(view)
     sample = np.flatnonzero(is_road) if is_road.any() else np.arange(view.link_count)
     sample = sample[:: len(sample) // _SAMPLED_LINKS + 1]
     roads, label = view.links.frame[sample], new.table.label

@@ -26,9 +26,7 @@ def write_geopackage(frames: Mapping[str, pl.DataFrame], path: Path, crs: str | 
     for name, frame in frames.items():
         shapes = frame["geometry"].to_list() if "geometry" in frame.columns else None
         kinds = {
-            {1: "Point", 2: "LineString", 3: "Polygon", 5: "MultiLineString", 6: "MultiPolygon"}.get(
-                shape[1], "Unknown"
-            )
+            {1: "Point", 2: "LineString", 5: "MultiLineString", 6: "MultiPolygon"}.get(shape[1], "Unknown")
             for shape in shapes or ()
             if shape
         }

@@ -1,6 +1,7 @@
 """weaklink frontier"""
 
 from weaklink.cli import options
+from weaklink.cli.cluster import cluster
 from weaklink.cli.display import deliver_table, print_table, say
 from weaklink.cli.inputs import (
     FACILITY_DEFAULTS,
@@ -28,6 +29,7 @@ def frontier(
     seed: options.Seed = 0,
     weight: options.Weight = "population",
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
     plot: options.Plot = None,
     kind: Kind = "curve",
     output: options.Output = None,
@@ -40,14 +42,21 @@ def frontier(
     max_links
         The most closures at once. On a map, a dual carriageway or a bridge is one.
     prove
-        Search exactly up to so many links. By default, as far as is quick.
+        Prove the rows of up to so many links. By default, as far as is quick: 10 on most networks.
     pairs
-        How many pairs of nodes to cut between. More may find worse break-ups.
+        The effort on the rows that are not proven. More may find worse break-ups.
     """
     region = source.read(network, threads=threads, facilities=sites.source(facilities, source))
     net, column = source.subject(region, facilities), options.weight_column(region, weight)
     rows = breakup_frontier(
-        net, max_links=max_links, prove=prove, pairs=pairs, seed=seed, weight=column, **options.run_options(threads)
+        net,
+        max_links=max_links,
+        prove=prove,
+        pairs=pairs,
+        seed=seed,
+        weight=column,
+        executor=cluster(scheduler),
+        **options.run_options(threads),
     )
     if not deliver_table("frontier", rows, net, column, output, as_json, plot, kind):
         return

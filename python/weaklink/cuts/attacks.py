@@ -2,16 +2,25 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from heapq import nlargest
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.cuts.covering import Links
 from weaklink.cuts.islands import Islands
-from weaklink.cuts.search import worst_found
+from weaklink.cuts.problem import CutProblem
+from weaklink.cuts.search import single_closures, worst_found
 from weaklink.runtime.jobs import Job
 
 _BREAKUPS_PER_ROUND = 100
+
+
+class _Search(NamedTuple):
+    harms: dict[Links, int]
+    #: All break-ups that do more harm than this are among them.
+    floor: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +35,7 @@ class Attacks:
     #: For the targets of each break-up found so far, the most that they cut off, and by closing which roads.
     _worst: dict[Links, tuple[int, list[int]]] = field(default_factory=dict)
     #: For each island, the targets there that each search spared, and what it found.
-    _searches: dict[int, dict[frozenset[int], dict[Links, int]]] = field(default_factory=dict)
+    _searches: dict[int, dict[frozenset[int], _Search]] = field(default_factory=dict)
 
     def __call__(self, protected: Collection[int]) -> dict[Links, int]:
         """The worst break-up is among these."""
@@ -71,8 +80,7 @@ class Attacks:
         return all(
             self.islands.units(number) <= harm
             or any(
-                spared <= protected and min(found.values(), default=0) <= harm
-                for spared, found in self._searches.get(number, {}).items()
+                spared <= protected and found.floor <= harm for spared, found in self._searches.get(number, {}).items()
             )
             for number in self.islands.numbers
         )
@@ -81,18 +89,25 @@ class Attacks:
         problem, searches = self.islands.problem(number), self._searches.setdefault(number, {})
         roads = problem.roads[np.isin(self.target_of[problem.roads], list(protected))]
         if (own := frozenset(self.target_of[roads].tolist())) in searches:
-            return searches[own]
+            return searches[own].harms
         spared = np.zeros(len(self.target_of), bool)
         spared[roads] = True
-        rest, top, job = problem.sparing(spared), _BREAKUPS_PER_ROUND, self.job
-        core = rest.core(self.max_links, 2)
-        harms = searches[own] = {}
-        for links, populations in worst_found(
-            rest, core, lambda one: one().worst(top, True, False, job), top, True, job
-        ):
-            targets, harm = tuple(np.unique(self.target_of[problem.roads[links]]).tolist()), sum(populations[1:])
+        found, is_ranking = self._worst_of(problem.sparing(spared))
+        harms: dict[Links, int] = {}
+        for links, harm in found:
+            targets = tuple(np.unique(self.target_of[problem.roads[links]]).tolist())
             if harm > self._worst.get(targets, (0,))[0]:
                 self._worst[targets] = harm, problem.roads[links].tolist()
             if harm:
                 harms[targets] = self._worst[targets][0]
+        searches[own] = _Search(harms, (min if is_ranking else max)(harms.values(), default=0))
         return harms
+
+    def _worst_of(self, problem: CutProblem) -> tuple[list[tuple[list[int], int]], bool]:
+        """Links and harms, with the worst among them; and whether they are the head of the ranking."""
+        core, top, job = problem.core(self.max_links, 2), _BREAKUPS_PER_ROUND, self.job
+        if (bonds := core().worst_by_flows(top, job)) is not None:
+            singles = single_closures(problem, job) if problem.system.is_region else {}
+            return bonds + [([link], singles[link]) for link in nlargest(top, singles, singles.__getitem__)], False
+        ranking = worst_found(problem, core, lambda one: one().worst(top, True, False, job), top, True, job)
+        return [(links, sum(populations[1:])) for links, populations in ranking], True

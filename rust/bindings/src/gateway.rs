@@ -3,7 +3,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::{RecvTimeoutError, sync_channel};
+use std::sync::mpsc::{RecvTimeoutError, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -72,25 +72,55 @@ fn pool(_gil: Python<'_>, threads: usize) -> PyResult<Arc<ThreadPool>> {
     Ok(pool)
 }
 
+/// From a core call to the thread that waits for it.
+enum Message<T, Q, A> {
+    Question(Q, SyncSender<A>),
+    /// None after a panic.
+    Finished(Option<weaklink_core::Result<T>>),
+}
+
 impl Job {
     pub fn run<T: Send>(
         &self,
         py: Python<'_>,
         work: impl FnOnce(&Control) -> weaklink_core::Result<T> + Send,
     ) -> PyResult<T> {
+        self.run_asking(py, |_, ()| Ok(()), |control, _| work(control))
+    }
+
+    /// For work that puts questions to Python. The calling thread answers them, so it still sees Ctrl-C.
+    pub fn run_asking<T: Send, Q: Send, A: Send>(
+        &self,
+        py: Python<'_>,
+        answer: impl Fn(Python<'_>, Q) -> PyResult<A> + Sync,
+        work: impl FnOnce(&Control, &(dyn Fn(Q) -> weaklink_core::Result<A> + Sync)) -> weaklink_core::Result<T> + Send,
+    ) -> PyResult<T> {
         let (pool, control) = (pool(py, self.threads)?, &Control::default());
         let outcome = py.detach(|| {
             let (sender, receiver) = sync_channel(1);
             // Leaving the scope waits for the workers, which stop soon after a cancellation.
             pool.in_place_scope(|scope| {
-                scope.spawn(move |_| drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(control))))));
+                scope.spawn(move |_| {
+                    let ask = |question| {
+                        let (reply, replies) = sync_channel(1);
+                        drop(sender.send(Message::Question(question, reply)));
+                        replies.recv().map_err(|_| Error::Cancelled)
+                    };
+                    drop(sender.send(Message::Finished(catch_unwind(AssertUnwindSafe(|| work(control, &ask))).ok())));
+                });
+                // Once this is dropped, nothing waits to be sent or answered.
+                let receiver = receiver;
                 loop {
                     match receiver.recv_timeout(POLL) {
-                        Err(RecvTimeoutError::Timeout) => {
-                            Python::attach(|py| self.poll(py, control)).inspect_err(|_| control.cancel())?
-                        }
-                        finished => return PyResult::Ok(finished.ok().and_then(Result::ok)),
+                        Err(RecvTimeoutError::Timeout) => Python::attach(|py| self.poll(py, control)),
+                        Ok(Message::Question(question, reply)) => Python::attach(|py| {
+                            self.poll(py, control)?;
+                            answer(py, question).map(|answer| drop(reply.send(answer)))
+                        }),
+                        Ok(Message::Finished(outcome)) => return PyResult::Ok(outcome),
+                        Err(RecvTimeoutError::Disconnected) => return Ok(None),
                     }
+                    .inspect_err(|_| control.cancel())?;
                 }
             })
         })?;

@@ -22,8 +22,8 @@ mod _core {
     use crate::congestion::Equilibrium;
     #[pymodule_export]
     use crate::cuts::{
-        BreakupCursor, BreakupListing, Breakups, Ranker, WaysOut, isolated_by_each, merged_catalogue, pack_breakups,
-        replay_closures, unpack_breakups, worst_of,
+        BreakupCursor, BreakupListing, Breakups, FrontierWorker, Ranker, WaysOut, isolated_by_each, merged_catalogue,
+        pack_breakups, replay_closures, unpack_breakups, worst_of,
     };
     #[pymodule_export]
     use crate::gateway::overlap;

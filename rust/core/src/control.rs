@@ -74,6 +74,14 @@ impl Control {
         states
     }
 
+    /// The results of numbered tasks, in order.
+    pub(crate) fn map<T: Send>(&self, tasks: usize, run: impl Fn(usize) -> Result<T> + Sync) -> Result<Vec<T>> {
+        let states = self.share_out(tasks, Vec::new, |done, task| run(task).map(|one| done.push((task, one))))?;
+        let mut results: Vec<_> = states.into_iter().flatten().collect();
+        results.sort_unstable_by_key(|&(task, _)| task);
+        Ok(results.into_iter().map(|(_, one)| one).collect())
+    }
+
     /// What unlimited cores would save on the tasks that were shared out. On one thread, the time taken less this
     /// is the span of the job.
     pub fn overlap(&self) -> Duration {

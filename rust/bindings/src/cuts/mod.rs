@@ -1,8 +1,10 @@
 //! Break-ups.
 
 mod egress;
+mod frontier;
 mod history;
 mod listing;
+mod packed;
 mod ranker;
 
 use std::sync::Arc;
@@ -12,6 +14,8 @@ use pyo3::prelude::*;
 use weaklink_core::cuts::{self, Anchor, Breakup, Effort, Exits, Layout, Listing, Problem, Ranking, Rows, cycles};
 
 pub use self::egress::WaysOut;
+pub use self::frontier::FrontierWorker;
+use self::frontier::{Bonds, Dealer};
 pub use self::history::replay_closures;
 use self::listing::Source;
 pub use self::listing::{BreakupCursor, BreakupListing};
@@ -153,7 +157,8 @@ impl Breakups {
         Ok(plain(job.run(py, |control| worst(&self.0.problem, top, ranking(by_isolated), control))?))
     }
 
-    /// The links, the population isolated, and whether that is proven the most for so many links.
+    /// The bonds, the links up to which they are proven, and the most that any could isolate.
+    #[expect(clippy::too_many_arguments, reason = "plain values from Python")]
     fn frontier(
         &self,
         py: Python<'_>,
@@ -161,11 +166,19 @@ impl Breakups {
         prove: Option<usize>,
         pairs: usize,
         seed: u64,
+        dealer: Option<Dealer>,
         job: Job,
-    ) -> PyResult<Vec<(Vec<u32>, u64, bool)>> {
-        let effort = Effort { max_links, prove, pairs, seed };
-        let rows = job.run(py, |control| cuts::frontier(&self.0.problem, effort, control))?;
-        Ok(rows.into_iter().map(|row| (row.links, row.isolated, row.proven)).collect())
+    ) -> PyResult<(Bonds, usize, u64)> {
+        let found = frontier::trace(py, &self.0.problem, Effort { max_links, prove, pairs, seed }, dealer, job)?;
+        Ok((frontier::plain(found.bonds), found.depth, found.ceiling))
+    }
+
+    fn frontier_worker(&self) -> FrontierWorker {
+        FrontierWorker::new(&self.0.problem)
+    }
+
+    fn worst_by_flows(&self, py: Python<'_>, others: usize, job: Job) -> PyResult<Option<Bonds>> {
+        Ok(job.run(py, |control| cuts::worst_by_flows(&self.0.problem, others, control))?.map(frontier::plain))
     }
 
     /// The links, their joint probability, and the population isolated.

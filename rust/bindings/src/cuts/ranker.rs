@@ -1,35 +1,12 @@
-//! The ranking in steps. What travels between them is packed as bytes, so that the caller has little to do. Only this
-//! version reads those, and they are never stored.
+//! The ranking in steps.
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-use weaklink_core::Error;
 use weaklink_core::cuts::{self, Batch, Breakup, Catalogue};
 
+use super::packed::{Packed, pack, unpack, unpack_all};
 use super::{Plain, breakups, plain, ranking};
-use crate::gateway::{Job, to_python};
-
-type Packed = Vec<u8>;
-
-fn garbled(error: postcard::Error) -> PyErr {
-    to_python(Error::Invalid(format!(
-        "A worker's data cannot be read ({error}). Give all the same version of weaklink."
-    )))
-}
-
-fn pack(value: &impl Serialize) -> PyResult<Packed> {
-    postcard::to_allocvec(value).map_err(garbled)
-}
-
-fn unpack<T: DeserializeOwned>(packed: &[u8]) -> PyResult<T> {
-    postcard::from_bytes(packed).map_err(garbled)
-}
-
-fn unpack_all<T: DeserializeOwned>(parts: &[PyBackedBytes]) -> PyResult<Vec<T>> {
-    parts.iter().map(|part| unpack(part)).collect()
-}
+use crate::gateway::Job;
 
 #[pyclass(frozen, module = "weaklink._core")]
 pub struct Ranker(pub(super) cuts::Ranker);

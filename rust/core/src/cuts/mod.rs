@@ -43,7 +43,7 @@ mod worst;
 pub use anchors::Anchor;
 pub use count::{Count, count};
 pub use exits::Exits;
-pub use frontier::{Effort, Worst, frontier};
+pub use frontier::{Bond, Delegate, Effort, Frontier, Outcome, Round, Worker, frontier, worst_by_flows};
 pub use involvement::{Involvement, involvement};
 pub use likely::{Likely, likeliest};
 pub use listing::{Cursor, Listing};
@@ -84,7 +84,7 @@ pub struct Problem {
     max_isolated: u64,
     /// With this, pieces that have an exit are not isolated.
     exits: Option<Arc<Exits>>,
-    /// With `exits`, the node that they lead to. A tile does not keep it up.
+    /// With `exits`, the node that they lead to.
     outside: u32,
     /// Whether a ranking goes on from every closure.
     is_small: bool,
@@ -193,6 +193,7 @@ impl Problem {
             population: totals(nodes, &merged, &self.population),
             near: self.near.as_ref().map(|near| Near { layout: Arc::clone(&near.layout), names }),
             exits: self.exits.clone(),
+            outside: merged.get(self.outside as usize).copied().unwrap_or(0),
             ..*self
         }
     }

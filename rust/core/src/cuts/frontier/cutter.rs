@@ -4,82 +4,10 @@
 //! all that it reaches, which gives a bond, and then *pierces* it: one node beyond becomes its end. If that opens a
 //! path, the flow and so the next bond grow by a link. Both sides stay connected, as each grows along links.
 
-use super::{Records, ceiling};
+use super::arcs::Arcs;
+use super::records::Records;
 use crate::control::Control;
-use crate::cuts::Problem;
 use crate::{NONE, Result};
-
-/// The graph as arcs, with the nodes renumbered so that neighbours lie close in memory.
-#[derive(Debug, Default)]
-pub struct Arcs {
-    first: Vec<u32>,
-    head: Vec<u32>,
-    twin: Vec<u32>,
-    link: Vec<u32>,
-    population: Vec<u64>,
-    /// The number here of each of the problem's nodes.
-    number: Vec<u32>,
-    total: u64,
-    ceiling: u64,
-}
-
-impl Arcs {
-    /// The network must be connected.
-    pub fn new(problem: &Problem) -> Self {
-        let Problem { graph, population, .. } = problem;
-        let (mut order, mut number) = (vec![0u32], vec![NONE; graph.nodes()]);
-        number[0] = 0;
-        let mut arcs = Self { first: vec![0], ..Self::default() };
-        let mut waiting = vec![NONE; graph.links()];
-        while let Some(&node) = order.get(arcs.population.len()) {
-            for step in graph.steps(node) {
-                if number[step.to as usize] == NONE {
-                    number[step.to as usize] = order.len() as u32;
-                    order.push(step.to);
-                }
-                let arc = arcs.head.len() as u32;
-                let twin = std::mem::replace(&mut waiting[step.link as usize], arc);
-                if twin != NONE {
-                    arcs.twin[twin as usize] = arc;
-                }
-                arcs.head.push(number[step.to as usize]);
-                arcs.twin.push(twin);
-                arcs.link.push(step.link);
-            }
-            arcs.first.push(arcs.head.len() as u32);
-            arcs.population.push(population[node as usize]);
-        }
-        Self { number, total: population.iter().sum(), ceiling: ceiling(problem), ..arcs }
-    }
-
-    fn leaving(&self, node: u32) -> std::ops::Range<usize> {
-        self.first[node as usize] as usize..self.first[node as usize + 1] as usize
-    }
-
-    /// Of some of the problem's nodes, the one most links away from another.
-    pub fn farthest(&self, from: u32, among: &[u32]) -> u32 {
-        let distance = self.distances(self.number[from as usize]);
-        among.iter().copied().max_by_key(|&node| distance[self.number[node as usize] as usize]).unwrap_or(from)
-    }
-
-    /// The links from a node to each.
-    fn distances(&self, start: u32) -> Vec<i32> {
-        let mut distance = vec![-1; self.population.len()];
-        distance[start as usize] = 0;
-        let (mut order, mut done) = (Vec::with_capacity(distance.len()), 0);
-        order.push(start);
-        while let Some(&node) = order.get(done) {
-            done += 1;
-            for &next in &self.head[self.leaving(node)] {
-                if distance[next as usize] < 0 {
-                    distance[next as usize] = distance[node as usize] + 1;
-                    order.push(next);
-                }
-            }
-        }
-        distance
-    }
-}
 
 /// How a side came to a node: by an arc, or one of these.
 const UNREACHED: u32 = NONE;
@@ -132,6 +60,16 @@ impl Side {
         }
     }
 
+    /// By the bond round all that it reaches. A side with an exit is not isolated.
+    fn isolated(&self, arcs: &Arcs) -> u64 {
+        let (own, rest) = (self.weight, arcs.total - self.weight);
+        match arcs.outside.map(|outside| self.came_by[outside as usize] != UNREACHED) {
+            Some(true) if own < rest => 0,
+            Some(false) if own > rest => 0,
+            _ => own.min(rest),
+        }
+    }
+
     fn take_in(&mut self, arcs: &Arcs) {
         self.reached.drain(..).for_each(|node| self.came_by[node as usize] = OWN);
         self.taken = self.weight;
@@ -151,14 +89,19 @@ impl Side {
     }
 }
 
-/// Offers the bonds between two nodes, with their links under these names.
-pub fn cut(arcs: &Arcs, ends: [u32; 2], names: &[u32], records: &mut Records, control: &Control) -> Result<()> {
+/// Offers the bonds between two nodes. Of the nodes beyond a side that open no path, or else of all, it pierces the
+/// one that is lowest by `order`, which is given the side and the node.
+pub fn cut<K: Ord>(
+    arcs: &Arcs,
+    ends: [u32; 2],
+    order: impl Fn(usize, usize) -> K,
+    records: &mut Records,
+    control: &Control,
+) -> Result<()> {
     if ends[0] == ends[1] {
         return Ok(());
     }
-    let ends = ends.map(|node| arcs.number[node as usize]);
-    let distances = ends.map(|end| arcs.distances(end));
-    let name = |&arc: &u32| names[arcs.link[arc as usize] as usize];
+    let name = |&arc: &u32| arcs.link[arc as usize];
     let mut flow = vec![0; arcs.head.len()];
     let mut sides =
         [1, -1].map(|full| Side { came_by: vec![UNREACHED; arcs.population.len()], full, ..Side::default() });
@@ -181,9 +124,9 @@ pub fn cut(arcs: &Arcs, ends: [u32; 2], names: &[u32], records: &mut Records, co
         growing = usize::from(sides[1].weight < sides[0].weight);
         let (side, other) = own_and_other(&mut sides, growing);
         side.take_in(arcs);
-        records.offer(side.taken.min(arcs.total - side.taken), side.border.iter().map(name));
+        records.offer(side.isolated(arcs), side.border.iter().map(name));
         // The heavier side's bond is the more even, but it may never be taken in.
-        let weight = other.weight.min(arcs.total - other.weight);
+        let weight = other.isolated(arcs);
         if weight > records.weights[size] {
             let leaves = |&&arc: &&u32| other.came_by[arcs.head[arc as usize] as usize] == UNREACHED;
             let links: Vec<u32> = other.border.iter().chain(&other.blocked).filter(leaves).map(name).collect();
@@ -193,8 +136,7 @@ pub fn cut(arcs: &Arcs, ends: [u32; 2], names: &[u32], records: &mut Records, co
         let beyond = side.border.iter().map(|&arc| arcs.head[arc as usize] as usize);
         let free = beyond.filter(|&node| other.came_by[node] != OWN);
         let opens_path = |node: usize| other.came_by[node] != UNREACHED;
-        let lean = |node: usize| distances[growing][node] - distances[1 - growing][node];
-        match free.min_by_key(|&node| (opens_path(node), lean(node))) {
+        match free.min_by_key(|&node| (opens_path(node), order(growing, node))) {
             Some(node) if side.taken < arcs.total / 2 => end = node as u32,
             _ => return Ok(()),
         }

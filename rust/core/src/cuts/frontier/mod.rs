@@ -1,40 +1,53 @@
 //! The bond that cuts off most, for each number of links.
 //!
-//! The exact search settles the small sizes. For the others, `cutter` grows cuts in seeded `trials`. Each
-//! of those is a real bond, though perhaps not the worst.
+//! The `exhaustive` search settles the smallest sizes. For the others the `scout` runs seeded `trials`, which give real
+//! bonds, though perhaps not the worst. The `proof` by flows then bears them out or betters them, from the smallest.
+//! It needs a core that the links cannot part, so where they can, the exhaustive search goes on.
 
+mod arcs;
+mod bounds;
 mod cutter;
+mod exhaustive;
+mod important;
+mod minor;
+mod packing;
+mod proof;
+mod rays;
+mod records;
+mod rounds;
+mod scout;
+mod sinks;
+mod subtrees;
+#[cfg(test)]
+mod tests;
 mod trials;
+mod unit_flow;
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
+pub use records::Bond;
+pub use rounds::{Delegate, Outcome, Round, Worker};
 
-use super::exits::Exits;
-use super::two_way::visit_bonds;
-use super::worst::{Split, Visitor};
+use self::exhaustive::Exhaustive;
+use self::proof::Prover;
+use self::records::Records;
+use self::rounds::Crew;
+use self::scout::Scout;
 use super::{MAX_LINKS, Problem};
 use crate::control::Control;
 use crate::graph::components;
 use crate::{Error, Result};
 
-/// Unasked, the exact search goes a link deeper if that promises to take no more steps than this.
-const PROOF_STEPS: f64 = 5e6;
-/// With exits no deeper than this: most heavy bonds then isolate nobody, and each must be scored to tell.
-const PROOF_LINKS_WITH_EXITS: usize = 6;
-/// No count of steps foretells those bonds, so such a proof is also given up once one visitor has refused so many.
-const MOST_REFUSED: u64 = 200_000;
-/// The least that a further link is taken to multiply the steps by.
-const LEAST_GROWTH: f64 = 3.0;
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Worst {
-    /// Ascending.
-    pub links: Vec<u32>,
-    pub isolated: u64,
-    /// No bond of as many links or fewer cuts off more.
-    pub proven: bool,
-}
+/// The exhaustive search goes first while a further link promises to take no more steps than these. Unasked, it may
+/// take the second number where flows cannot serve.
+const FIRST_STEPS: f64 = 1e5;
+const EXHAUSTIVE_STEPS: f64 = 5e6;
+/// Unasked, flows may take so many steps to reach so many links. They go deeper while they have taken under the last.
+const USUAL_DEPTH: usize = 10;
+const FLOW_STEPS: u64 = 60_000_000;
+const SPARE_FLOW_STEPS: u64 = 8_000_000;
+/// About the least that they take, for each node.
+const FLOW_STEPS_PER_NODE: u64 = 300;
+/// For the worst bond alone, flows are quicker than a ranking once the links times 4 for each in a bond exceed this.
+const RANKING_WORK: f64 = 1e9;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Effort {
@@ -45,152 +58,148 @@ pub struct Effort {
     pub seed: u64,
 }
 
-/// For each number of links, the heaviest bond known with at most so many.
-#[derive(Debug, Clone)]
-struct Records {
-    weights: Vec<u64>,
-    /// Empty where a smaller bond holds the record.
-    bonds: Vec<Vec<u32>>,
-    exits: Option<Arc<Exits>>,
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Frontier {
+    /// One for each size at which the worst known bond gets worse.
+    pub bonds: Vec<Bond>,
+    /// No bond of up to so many links cuts off more than those.
+    pub depth: usize,
+    /// No bond of any size cuts off more than this.
+    pub ceiling: u64,
 }
 
-impl Records {
-    fn new(max_links: usize, exits: Option<Arc<Exits>>) -> Self {
-        Self { weights: vec![0; max_links + 1], bonds: vec![Vec::new(); max_links + 1], exits }
-    }
-
-    fn offer(&mut self, weight: u64, links: impl ExactSizeIterator<Item = u32>) {
-        let size = links.len();
-        if self.weights.get(size).is_some_and(|&record| weight > record)
-            && let links = links.collect::<Vec<_>>()
-            && self.exits.as_ref().is_none_or(|exits| exits.isolates_one_area(&links, weight))
-        {
-            for larger in
-                (size..self.weights.len()).filter(|&larger| self.weights[larger] <= weight).collect::<Vec<_>>()
-            {
-                self.weights[larger] = weight;
-                self.bonds[larger].clear();
-            }
-            self.bonds[size] = links;
+/// The network must be connected.
+pub fn frontier(problem: &Problem, effort: Effort, delegate: Option<Delegate>, control: &Control) -> Result<Frontier> {
+    let mut tracer = Tracer::new(problem, effort, delegate, control)?;
+    let most = tracer.records.max_links().min(effort.prove.unwrap_or(MAX_LINKS));
+    tracer.list_while_cheap(most, FIRST_STEPS)?;
+    if tracer.depth < tracer.open_sizes() {
+        tracer.scout.explore(&mut tracer.records, &mut tracer.crew)?;
+        let most = most.min(tracer.open_sizes());
+        if effort.prove.is_some() {
+            tracer.prove(most)?
+        } else {
+            tracer.prove_while_cheap(most)?
+        }
+        if tracer.depth < tracer.open_sizes() {
+            tracer.scout.extend(&mut tracer.records, &mut tracer.crew)?;
         }
     }
-
-    /// Of equal bonds, the one that was here first stays.
-    fn absorb(&mut self, other: &Self) {
-        other.held().for_each(|(weight, links)| self.offer(weight, links.iter().copied()));
-    }
-
-    fn held(&self) -> impl Iterator<Item = (u64, &[u32])> {
-        self.weights
-            .iter()
-            .zip(&self.bonds)
-            .filter(|(_, links)| !links.is_empty())
-            .map(|(&weight, links)| (weight, &links[..]))
-    }
+    let depth = if tracer.depth < tracer.open_sizes() { tracer.depth } else { effort.max_links };
+    Ok(Frontier { bonds: tracer.records.into_bonds(), depth, ceiling: ceiling(problem) })
 }
 
-/// One visitor's share of a proof.
-struct Prover<'a> {
+/// The worst bond within the problem's links, proven by flows, and then up to `others` that are bad, from the worst.
+/// None where flows cannot serve, or a ranking would be quicker.
+pub fn worst_by_flows(problem: &Problem, others: usize, control: &Control) -> Result<Option<Vec<Bond>>> {
+    let links = problem.max_links;
+    let is_plain = problem.near.is_none() && problem.max_isolated == u64::MAX;
+    if !is_plain || closable(problem) as f64 * 4f64.powi(links as i32) < RANKING_WORK {
+        return Ok(None);
+    }
+    let effort = Effort { max_links: links, prove: Some(links), pairs: 16, seed: 0 };
+    let mut tracer = Tracer::new(problem, effort, None, control)?;
+    let most = tracer.records.max_links();
+    if !tracer.prover.reaches(most, &mut tracer.crew)? {
+        return Ok(None);
+    }
+    tracer.list_while_cheap(most, FIRST_STEPS)?;
+    tracer.scout.explore(&mut tracer.records, &mut tracer.crew)?;
+    tracer.prove(most)?;
+    let mut bonds = [tracer.records.into_bonds(), tracer.scout.pool].concat();
+    Bond::sort(&mut bonds);
+    bonds.sort_by_key(|bond| std::cmp::Reverse(bond.isolated));
+    let real = bonds.into_iter().filter(|bond| problem.isolates(&bond.links, bond.isolated));
+    Ok(Some(real.take(1 + others).collect()))
+}
+
+struct Tracer<'a> {
     records: Records,
-    refusals_left: u64,
-    is_given_up: &'a AtomicBool,
+    /// The records are true up to so many links.
+    depth: usize,
+    ceiling: u64,
+    exhaustive: Exhaustive<'a>,
+    scout: Scout,
+    prover: Prover,
+    crew: Crew<'a>,
 }
 
-impl Visitor for Prover<'_> {
-    fn wants(&mut self, split: Split) -> bool {
-        split.weight > self.records.weights[split.n_links] && !self.is_given_up.load(Relaxed)
+impl<'a> Tracer<'a> {
+    fn new(problem: &'a Problem, effort: Effort, delegate: Option<Delegate<'a>>, control: &'a Control) -> Result<Self> {
+        let (graph, links) = (&problem.graph, closable(problem));
+        // Each side of a bond keeps a spanning tree, and an anchor joins two nodes.
+        let sides = 2 + usize::from(problem.exits.is_some());
+        let max_links = effort.max_links.min((links + sides).saturating_sub(graph.nodes())).min(links);
+        if effort.prove.is_some_and(|depth| depth.min(max_links) > MAX_LINKS) {
+            return Err(Error::TooLarge(format!("Proofs are limited to {MAX_LINKS} links. Choose a lower value.")));
+        }
+        if components(graph.nodes(), (0..graph.links() as u32).map(|link| graph.ends(link))).0 > 1 {
+            return Err(Error::Invalid("the frontier needs a connected network".into()));
+        }
+        Ok(Self {
+            records: Records::new(max_links, problem.exits.clone()),
+            depth: 0,
+            ceiling: ceiling(problem),
+            exhaustive: Exhaustive::new(problem, control),
+            scout: Scout::new(effort),
+            prover: Prover::new(),
+            crew: Crew { worker: Worker::new(problem), delegate, control },
+        })
     }
 
-    fn take(&mut self, split: Split, links: &[u32]) {
-        self.records.offer(split.weight, links.iter().copied());
-        if self.records.weights[split.n_links] < split.weight {
-            match self.refusals_left.checked_sub(1) {
-                Some(left) => self.refusals_left = left,
-                None => self.is_given_up.store(true, Relaxed),
+    /// Beyond so many links there is nothing to prove: no bond is sought, or a record is at the ceiling.
+    fn open_sizes(&self) -> usize {
+        self.records.weights.partition_point(|&weight| weight < self.ceiling).saturating_sub(1)
+    }
+
+    fn list_while_cheap(&mut self, most: usize, steps: f64) -> Result<()> {
+        self.exhaustive.deepen_while_cheap(most, steps, &mut self.records)?;
+        self.depth = self.depth.max(self.exhaustive.depth);
+        Ok(())
+    }
+
+    /// Whether flows have proven more links.
+    fn deepen(&mut self, most: usize, budget: u64) -> Result<bool> {
+        let deeper = self.prover.deepen(self.depth, most, budget, &mut self.records, &mut self.crew)?;
+        self.depth = deeper.unwrap_or(self.depth);
+        Ok(deeper.is_some())
+    }
+
+    fn prove(&mut self, most: usize) -> Result<()> {
+        if self.depth < most && self.prover.reaches(most, &mut self.crew)? {
+            while self.depth < most && self.deepen(most, u64::MAX)? {}
+        }
+        if self.depth < most {
+            self.exhaustive.prove(most, &mut self.records)?;
+            self.depth = most;
+        }
+        Ok(())
+    }
+
+    fn prove_while_cheap(&mut self, most: usize) -> Result<()> {
+        if self.depth < most && self.crew.worker.whole().arcs.nodes() as u64 * FLOW_STEPS_PER_NODE <= FLOW_STEPS {
+            // One set of sinks then serves for all the usual sizes.
+            let mut usual = most.min(USUAL_DEPTH);
+            while usual > self.depth && !self.prover.reaches(usual, &mut self.crew)? {
+                usual = usual.saturating_sub(2);
             }
+            while self.depth < usual && self.deepen(usual, FLOW_STEPS)? {}
+            let is_cheap = |tracer: &Self| tracer.depth >= usual && tracer.prover.steps < SPARE_FLOW_STEPS;
+            while self.depth < most && is_cheap(self) && self.deepen(most, 2 * SPARE_FLOW_STEPS)? {}
         }
+        if self.depth < most && self.exhaustive.is_cheap(self.depth + 1, EXHAUSTIVE_STEPS) {
+            self.list_while_cheap(most, EXHAUSTIVE_STEPS)?;
+        }
+        Ok(())
     }
 }
 
-/// A row for each size at which the worst known bond of a connected network gets worse.
-pub fn frontier(problem: &Problem, effort: Effort, control: &Control) -> Result<Vec<Worst>> {
-    let graph = &problem.graph;
-    let links = (0..graph.links() as u32).filter(|&link| graph.ends(link)[0] != graph.ends(link)[1]).count();
-    // Each side of a bond keeps a spanning tree, and an anchor joins two nodes.
-    let sides = 2 + usize::from(problem.exits.is_some());
-    let max_links = effort.max_links.min((links + sides).saturating_sub(graph.nodes())).min(links);
-    if effort.prove.is_some_and(|depth| depth.min(max_links) > MAX_LINKS) {
-        return Err(Error::TooLarge(format!("Proofs are limited to {MAX_LINKS} links. Choose a lower value.")));
-    }
-    if components(graph.nodes(), (0..graph.links() as u32).map(|link| graph.ends(link))).0 > 1 {
-        return Err(Error::Invalid("the frontier needs a connected network".into()));
-    }
-    let ceiling = ceiling(problem);
-
-    let mut records = Records::new(max_links, problem.exits.clone());
-    let depth = match effort.prove.map(|depth| depth.min(max_links)) {
-        Some(depth) => prove(problem, depth, u64::MAX, &mut records, control).map(|_| depth)?,
-        None => {
-            let deepest = if problem.exits.is_some() { PROOF_LINKS_WITH_EXITS } else { MAX_LINKS };
-            prove_while_cheap(problem, max_links.min(deepest), ceiling, &mut records, control)?
-        }
-    };
-    if depth < max_links && records.weights[depth] < ceiling {
-        trials::improve(problem, effort, &mut records, control)?;
-    }
-    let row = |(isolated, links): (u64, &[u32])| {
-        let mut links = links.to_vec();
-        links.sort_unstable();
-        Worst { proven: links.len() <= depth || isolated == ceiling, links, isolated }
-    };
-    Ok(records.held().map(row).collect())
+fn closable(problem: &Problem) -> usize {
+    (0..problem.graph.links() as u32).map(|link| problem.graph.ends(link)).filter(|[a, b]| a != b).count()
 }
 
 /// No bond cuts off more.
 fn ceiling(problem: &Problem) -> u64 {
     let total: u64 = problem.population.iter().sum();
     (total / 2).min(total - problem.heaviest_node())
-}
-
-/// Whether it finished. If not the records stay as they were, since what was found by then depends on the threads.
-fn prove(problem: &Problem, depth: usize, most_refused: u64, records: &mut Records, control: &Control) -> Result<bool> {
-    let (mut known, is_given_up) = (records.clone(), AtomicBool::new(false));
-    let mut finishes = |problem: &Problem| -> Result<bool> {
-        let prover = || Prover { records: known.clone(), refusals_left: most_refused, is_given_up: &is_given_up };
-        visit_bonds(problem, depth, control, prover)?.iter().for_each(|found| known.absorb(&found.records));
-        Ok(!is_given_up.load(Relaxed))
-    };
-    if !finishes(problem)? {
-        return Ok(false);
-    }
-    for anchor in problem.anchors(depth, control)? {
-        if !finishes(&problem.anchored(&[anchor]))? {
-            return Ok(false);
-        }
-    }
-    *records = known;
-    Ok(true)
-}
-
-/// Goes by steps and not by time, so that every machine proves the same.
-fn prove_while_cheap(
-    problem: &Problem,
-    most: usize,
-    ceiling: u64,
-    records: &mut Records,
-    control: &Control,
-) -> Result<usize> {
-    let (mut depth, mut steps, mut growth) = (0, 0.0, LEAST_GROWTH);
-    while depth < most && records.weights[depth] < ceiling && steps * growth <= PROOF_STEPS {
-        let before = control.spent();
-        let (next, most_refused) = if depth == 0 { (most.min(3), u64::MAX) } else { (depth + 1, MOST_REFUSED) };
-        if !prove(problem, next, most_refused, records, control)? {
-            break;
-        }
-        depth = next;
-        let taken = (control.spent() - before) as f64;
-        growth = if steps > 0.0 { LEAST_GROWTH.max(taken / steps) } else { LEAST_GROWTH };
-        steps = taken;
-    }
-    Ok(depth)
 }

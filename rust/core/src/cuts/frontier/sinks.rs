@@ -1,0 +1,168 @@
+//! Sets of nodes of which one lies wholly on the heavy side of any bond of up to k links.
+//!
+//! None of them can lie wholly on a light side. Each is 2-edge-connected, so a bond that cuts it spends two links
+//! within it, and of k / 2 + 1 such sets one is not cut. A single node cannot be cut, and is enough.
+//!
+//! A set is *joined* to a tree by k + 1 paths that share no link. It is on no light side if the trees that it is joined
+//! to hold most people, even without any k of them. Where people live behind bottlenecks, that fails. It is then enough
+//! to be joined to k + 1 trees that the packing bound keeps off the light sides.
+
+use std::cmp::Reverse;
+
+use super::arcs::Arcs;
+use super::packing::is_central;
+use super::subtrees::subtrees;
+use super::unit_flow::UnitFlow;
+use crate::control::Control;
+use crate::cuts::forest::Forest;
+use crate::graph::{Graph, components};
+use crate::ragged::Ragged;
+use crate::random::Stream;
+use crate::{NONE, Result};
+
+/// For each link of a bond, the trees that the people are divided among, and those that the nodes are.
+const TREES_OF_PEOPLE: usize = 5;
+const TREES_OF_NODES: usize = 2;
+/// The sets that are tried, for each that is needed.
+const TRIES: usize = 3;
+
+type Sets = Vec<Vec<u32>>;
+
+/// From the most central. None if the network has no such core, as when a few links nearly halve it.
+pub fn find(arcs: &Arcs, links: usize, control: &Control) -> Result<Option<Sets>> {
+    let inland = (0..arcs.nodes() as u32).filter(|&node| Some(node) != arcs.outside);
+    let Some(busiest) = inland.clone().max_by_key(|&node| arcs.leaving(node).len()) else { return Ok(None) };
+    for node in inland.max_by_key(|&node| arcs.population[node as usize]).into_iter().chain([busiest]) {
+        if is_central(arcs, &[node], links, control)? {
+            return Ok(Some(vec![vec![node]]));
+        }
+    }
+    // Larger sets would be in the way of more flows. A cell of this size has about 2 k links around it.
+    let needed = links / 2 + 1;
+    let blocks = blocks_of_cells(arcs, (5 * arcs.nodes() / (2 * links * links)).max(2 * needed));
+    let choose = |is_safe: &(dyn Fn(&mut Paths) -> bool + Sync)| {
+        first_passing(&blocks, needed, arcs, control, |block| {
+            Ok(is_safe(&mut Paths::to(arcs, block, &arcs.distances(block), links)))
+        })
+    };
+
+    let trees = subtrees(arcs, busiest, &arcs.population, arcs.total / (TREES_OF_PEOPLE * links) as u64);
+    let mut sinks = choose(&|paths| paths.join_most_people(&trees))?;
+    if sinks.is_none() {
+        let limit = (arcs.nodes() / (TREES_OF_NODES * (links + 1))) as u64;
+        let trees = subtrees(arcs, busiest, &vec![1; arcs.nodes()], limit);
+        if let Some(trees) =
+            first_passing(&trees, links + 1, arcs, control, |tree| is_central(arcs, tree, links, control))?
+        {
+            sinks = choose(&|paths| trees.iter().all(|tree| paths.join(tree)))?;
+        }
+    }
+    let remoteness = |sink: &Vec<u32>| arcs.distances(sink).into_iter().map(u64::from).sum::<u64>();
+    sinks.iter_mut().for_each(|sinks| sinks.sort_by_cached_key(remoteness));
+    Ok(sinks)
+}
+
+/// So many sets that pass a test, from those with most links around them.
+fn first_passing(
+    sets: &Ragged<u32>,
+    needed: usize,
+    arcs: &Arcs,
+    control: &Control,
+    test: impl Fn(&[u32]) -> Result<bool> + Sync,
+) -> Result<Option<Sets>> {
+    let mut candidates: Vec<&[u32]> = sets.rows().filter(|set| set.len() > 1 && is_inland(arcs, set)).collect();
+    candidates.sort_by_cached_key(|set| Reverse(arcs.links_around(set)));
+    let (mut left, mut passed) = (&candidates[..candidates.len().min(TRIES * needed)], Vec::new());
+    while passed.len() < needed {
+        let Some((batch, rest)) = left.split_at_checked(needed - passed.len()) else { return Ok(None) };
+        let verdicts = control.map(batch.len(), |at| test(batch[at]))?;
+        passed.extend(batch.iter().zip(verdicts).filter(|&(_, passes)| passes).map(|(set, _)| set.to_vec()));
+        left = rest;
+    }
+    Ok(Some(passed))
+}
+
+fn is_inland(arcs: &Arcs, nodes: &[u32]) -> bool {
+    arcs.outside.is_none_or(|outside| !nodes.contains(&outside))
+}
+
+/// Paths to one set, which do not pass the outside.
+struct Paths<'a> {
+    arcs: &'a Arcs,
+    flow: UnitFlow<'a>,
+    links: usize,
+}
+
+impl<'a> Paths<'a> {
+    fn to(arcs: &'a Arcs, set: &[u32], distance: &'a [u32], links: usize) -> Self {
+        let mut flow = UnitFlow::new(arcs);
+        flow.aim(distance);
+        set.iter().for_each(|&node| flow.put_outside(node));
+        // No search enters a node that is inside.
+        arcs.outside.into_iter().for_each(|node| flow.put_inside(node));
+        Self { arcs, flow, links }
+    }
+
+    fn join(&mut self, tree: &[u32]) -> bool {
+        if tree.iter().any(|&node| self.flow.is_outside(node)) {
+            return true;
+        }
+        tree.iter().for_each(|&node| self.flow.put_inside(node));
+        let is_joined = (0..=self.links).all(|_| self.flow.augment(tree, 0));
+        self.flow.take_back(0);
+        tree.iter().for_each(|&node| self.flow.free(node));
+        is_joined
+    }
+
+    fn join_most_people(&mut self, trees: &Ragged<u32>) -> bool {
+        let arcs = self.arcs;
+        let (mut is_joined, mut is_parted) = (vec![false; arcs.nodes()], vec![false; arcs.nodes()]);
+        let mark = |marks: &mut [bool], nodes: &[u32]| {
+            let new = nodes.iter().filter(|&&node| !std::mem::replace(&mut marks[node as usize], true));
+            new.map(|&node| arcs.population[node as usize]).sum::<u64>()
+        };
+        let (mut joined, mut parted, mut weights) = (0, 0, Vec::new());
+        for tree in trees.rows().filter(|tree| is_inland(arcs, tree)) {
+            if tree.iter().all(|&node| is_parted[node as usize]) {
+                continue;
+            }
+            if self.join(tree) {
+                joined += mark(&mut is_joined, tree);
+                weights.push(arcs.weight(tree));
+                weights.sort_unstable_by_key(|&weight| Reverse(weight));
+                weights.truncate(self.links);
+            } else {
+                parted += mark(&mut is_parted, self.flow.reached());
+            }
+            if 2 * parted >= arcs.total || 2 * joined.saturating_sub(weights.iter().sum()) > arcs.total {
+                break;
+            }
+        }
+        2 * joined.saturating_sub(weights.iter().sum()) > arcs.total
+    }
+}
+
+/// The 2-edge-connected components within the Voronoi cells of so many random nodes.
+fn blocks_of_cells(arcs: &Arcs, cells: usize) -> Ragged<u32> {
+    let mut order: Vec<u32> = (0..arcs.nodes() as u32).filter(|&node| Some(node) != arcs.outside).collect();
+    Stream::new(0, 0).shuffle(&mut order);
+    order.truncate(cells);
+    let (mut cell, mut done) = (vec![NONE; arcs.nodes()], 0);
+    order.iter().for_each(|&seed| cell[seed as usize] = seed);
+    while let Some(&node) = order.get(done) {
+        done += 1;
+        for &next in arcs.neighbours(node) {
+            if cell[next as usize] == NONE && Some(next) != arcs.outside {
+                cell[next as usize] = cell[node as usize];
+                order.push(next);
+            }
+        }
+    }
+    let ends = (0..arcs.head.len()).map(|arc| [arcs.tail(arc), arcs.head[arc]]);
+    let within =
+        Graph::new(arcs.nodes(), ends.filter(|&[a, b]| a < b && cell[a as usize] == cell[b as usize]).collect());
+    let forest = Forest::over(&within, &arcs.population, &[]);
+    let on_cycles = forest.links.iter().filter(|&&link| forest.label(link) != 0);
+    let (count, block) = components(arcs.nodes(), on_cycles.map(|&link| within.ends(link)));
+    Ragged::grouped(count, block.iter().copied().zip(0..))
+}

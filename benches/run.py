@@ -9,6 +9,7 @@ from weaklink.runtime.jobs import thread_count
 
 BENCHES = [
     "cuts",
+    "frontier",
     "decisions",
     "egress",
     "inputs",

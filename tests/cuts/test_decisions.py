@@ -111,15 +111,6 @@ def test_frontier_is_the_same_on_any_threads():
     assert not one["proven"].all()
 
 
-def test_czech_frontier_matches_flowcutter(shared):
-    folder = shared / "data" / "czech"
-    net = wl.read_network(folder / "czech_republic_links.csv", nodes=folder / "czech_republic_nodes.csv")
-    found = wl.breakup_frontier(net, max_links=42, weight=None)
-    for size, theirs in {8: 236, 15: 915, 19: 1573, 25: 3686, 28: 6664, 33: 8474, 42: 10737}.items():
-        assert found.filter(pl.col("n_links") <= size)["isolated"].max() >= 0.99 * theirs
-    assert found.filter(pl.col("n_links") <= 6)["proven"].all()
-
-
 @pytest.mark.parametrize("seed", range(80))
 def test_likely_equals_brute_force(seed):
     net, draw = random_multigraph(seed), random.Random(seed)

@@ -55,6 +55,7 @@ def timetable(tmp_path_factory):
 JOBS = {
     "worst": lambda **run: wl.worst_breakups(NET, max_links=6, **run),
     "grouped": lambda **run: wl.worst_breakups(NET, top=3, group=True, rank_by="isolated", **run),
+    "frontier": lambda **run: wl.breakup_frontier(wl.grerec(24, 24, 0.9, 0.1), max_links=9, prove=7, pairs=4, **run),
     "count": lambda **run: wl.count_breakups(NET, max_links=7, **run),
     "involvement": lambda **run: wl.link_involvement(NET, **run),
     "listing": lambda **run: pl.concat(wl.iter_breakups(RING, max_links=3, **run)),

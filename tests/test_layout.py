@@ -31,6 +31,7 @@ LAYERS = [
     {"risk"},
     {"plots"},
     {"report"},
+    {"interface"},
     {"__init__"},
     {"cli"},
     {"__main__"},

@@ -15,8 +15,9 @@ from weaklink.access import (
     robust_component,
 )
 from weaklink.cli import options
-from weaklink.cli.display import complain, deliver, print_table, say, with_names
+from weaklink.cli.display import deliver, print_table, with_names
 from weaklink.cli.inputs import FACILITY_DEFAULTS, HAZARD_DEFAULTS, FacilityFlags, HazardFlags, NetworkFlags
+from weaklink.cli.messages import complain, say
 from weaklink.errors import InputError
 from weaklink.plots import save_figure
 from weaklink.region.model import system_of

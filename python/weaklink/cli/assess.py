@@ -8,7 +8,7 @@ from cyclopts import Parameter
 
 from weaklink import report
 from weaklink.cli import options
-from weaklink.cli.display import print_json, say
+from weaklink.cli.display import print_json
 from weaklink.cli.flood_flags import FLOOD_DEFAULTS, FloodFlags
 from weaklink.cli.inputs import (
     FACILITY_DEFAULTS,
@@ -20,6 +20,7 @@ from weaklink.cli.inputs import (
     HazardFlags,
     NetworkFlags,
 )
+from weaklink.cli.messages import say
 from weaklink.demo.inputs import demo_region, write_inputs
 from weaklink.errors import InputError, OutputError
 from weaklink.io.overwrite_guard import guarding_inputs

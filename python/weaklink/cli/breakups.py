@@ -8,8 +8,9 @@ from cyclopts import Parameter
 
 from weaklink.cli import options
 from weaklink.cli.cluster import cluster
-from weaklink.cli.display import print_json, print_table, say, with_names
+from weaklink.cli.display import print_json, print_table, with_names
 from weaklink.cli.inputs import FACILITY_DEFAULTS, NETWORK_DEFAULTS, FacilityFlags, NetworkFlags
+from weaklink.cli.messages import say
 from weaklink.cuts import count_breakups, worst_breakups, write_breakups
 from weaklink.cuts.listing import MAX_ROWS
 from weaklink.cuts.problem import Method

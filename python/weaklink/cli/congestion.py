@@ -7,8 +7,9 @@ import polars as pl
 
 from weaklink.cli import options
 from weaklink.cli.cluster import cluster
-from weaklink.cli.display import deliver, print_table, say, with_names
+from weaklink.cli.display import deliver, print_table, with_names
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags, comma_list
+from weaklink.cli.messages import say
 from weaklink.congestion import assign, closure_delays
 from weaklink.congestion.delay_functions import NO_WEIGHT, ModelOptions
 from weaklink.errors import InputError

@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
@@ -12,6 +11,7 @@ from pathlib import Path
 import polars as pl
 
 from weaklink.caveats import Caveat, gathered
+from weaklink.cli.messages import printable, say
 from weaklink.network.model import Network, view_of
 from weaklink.plots import save_figure
 from weaklink.region.model import Region
@@ -20,18 +20,6 @@ from weaklink.wording import counted
 
 _SHOWN_ROWS = 20
 _LABELS = ("name", "place", "around", "no_facility", "structure", "worst_name", "worst_place")
-
-
-def printable(value: object) -> str:
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], str(value))
-
-
-def say(text: str) -> None:
-    print(printable(text), flush=True)
-
-
-def complain(kind: str, message: object) -> None:
-    print(f"weaklink: {kind}: {printable(message)}", file=sys.stderr, flush=True)
 
 
 def print_json(content: Mapping[str, object] | list[dict[str, object]]) -> None:

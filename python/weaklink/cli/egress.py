@@ -10,7 +10,7 @@ from cyclopts import Parameter
 
 from weaklink import cuts as analyses
 from weaklink.cli import options
-from weaklink.cli.display import deliver, print_table, say
+from weaklink.cli.display import deliver, print_table
 from weaklink.cli.inputs import (
     FACILITY_DEFAULTS,
     HAZARD_DEFAULTS,
@@ -21,6 +21,7 @@ from weaklink.cli.inputs import (
     file_or_ids,
     line_source,
 )
+from weaklink.cli.messages import say
 from weaklink.cli.options import Repeated
 from weaklink.cuts import ConnectionPlan, Egress
 from weaklink.cuts.protection import TIME_LIMIT

@@ -2,13 +2,14 @@
 
 from weaklink.cli import options
 from weaklink.cli.cluster import cluster
-from weaklink.cli.display import deliver_table, print_table, say
+from weaklink.cli.display import deliver_table, print_table
 from weaklink.cli.inputs import (
     FACILITY_DEFAULTS,
     NETWORK_DEFAULTS,
     FacilityFlags,
     NetworkFlags,
 )
+from weaklink.cli.messages import say
 from weaklink.cli.options import Kind
 from weaklink.cuts import breakup_frontier
 from weaklink.cuts.frontier import PAIRS

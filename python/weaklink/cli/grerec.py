@@ -2,7 +2,8 @@
 
 import weaklink as wl
 from weaklink.cli import options
-from weaklink.cli.display import print_json, print_table, say
+from weaklink.cli.display import print_json, print_table
+from weaklink.cli.messages import say
 
 
 def grerec(

@@ -7,8 +7,9 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from weaklink.cli import options
-from weaklink.cli.display import deliver, print_table, say, with_names
+from weaklink.cli.display import deliver, print_table, with_names
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
+from weaklink.cli.messages import say
 from weaklink.cuts import past_breakups
 from weaklink.plots import save_figure
 from weaklink.results import sentence_of

@@ -8,8 +8,8 @@ from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
-from weaklink.cli.display import complain
 from weaklink.cli.link_gains import tell_gain
+from weaklink.cli.messages import complain
 from weaklink.cli.options import NoData, Repeated, run_options
 from weaklink.errors import InputError
 from weaklink.io.closure_lists import split_ids

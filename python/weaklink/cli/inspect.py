@@ -5,8 +5,9 @@ from importlib.util import find_spec
 
 from weaklink.caveats import gathering
 from weaklink.cli import options
-from weaklink.cli.display import print_json, say
+from weaklink.cli.display import print_json
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
+from weaklink.cli.messages import say
 from weaklink.errors import InputError, MissingExtraError
 from weaklink.geometry.crs import LON_LAT, parsed
 from weaklink.io.stores.networks import write_network

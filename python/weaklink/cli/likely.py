@@ -1,7 +1,7 @@
 """weaklink likely"""
 
 from weaklink.cli import options
-from weaklink.cli.display import deliver_table, print_table, say, with_names
+from weaklink.cli.display import deliver_table, print_table, with_names
 from weaklink.cli.inputs import (
     FACILITY_DEFAULTS,
     HAZARD_DEFAULTS,
@@ -10,6 +10,7 @@ from weaklink.cli.inputs import (
     HazardFlags,
     NetworkFlags,
 )
+from weaklink.cli.messages import say
 from weaklink.cli.options import Kind
 from weaklink.cuts import likely_breakups
 from weaklink.wording import counted

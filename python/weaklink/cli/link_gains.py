@@ -1,7 +1,7 @@
 """The note on what --add-links gains, for the verbs whose results do not say."""
 
 from weaklink.caveats import advisory, gathering
-from weaklink.cli.display import complain
+from weaklink.cli.messages import complain
 from weaklink.cuts import egress
 from weaklink.network.model import Network, view_of
 from weaklink.region.model import Region, system_of

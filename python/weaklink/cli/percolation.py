@@ -7,8 +7,9 @@ from pathlib import Path
 import polars as pl
 
 from weaklink.cli import options
-from weaklink.cli.display import complain, deliver, print_table, say, with_names
+from weaklink.cli.display import deliver, print_table, with_names
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
+from weaklink.cli.messages import complain, say
 from weaklink.congestion import assign
 from weaklink.errors import InputError
 from weaklink.io.files import existing

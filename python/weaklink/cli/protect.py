@@ -8,13 +8,14 @@ from cyclopts import Parameter
 
 from weaklink.arguments import either
 from weaklink.cli import options
-from weaklink.cli.display import deliver, print_table, say, with_names
+from weaklink.cli.display import deliver, print_table, with_names
 from weaklink.cli.inputs import (
     FACILITY_DEFAULTS,
     NETWORK_DEFAULTS,
     FacilityFlags,
     NetworkFlags,
 )
+from weaklink.cli.messages import say
 from weaklink.cli.options import Kind
 from weaklink.cuts import plan_protection
 from weaklink.cuts.protection import TIME_LIMIT, Counted

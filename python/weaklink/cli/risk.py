@@ -7,7 +7,7 @@ import polars as pl
 
 from weaklink import risk as analyses
 from weaklink.cli import options
-from weaklink.cli.display import deliver, print_table, say, with_names
+from weaklink.cli.display import deliver, print_table, with_names
 from weaklink.cli.flood_flags import FLOOD_DEFAULTS, FloodFlags
 from weaklink.cli.inputs import (
     FACILITY_DEFAULTS,
@@ -15,6 +15,7 @@ from weaklink.cli.inputs import (
     FacilityFlags,
     NetworkFlags,
 )
+from weaklink.cli.messages import say
 from weaklink.cli.options import Cost, Facilities, Kind
 from weaklink.errors import InputError
 from weaklink.plots import save_figure

@@ -9,7 +9,7 @@ import numpy as np
 
 from weaklink import risk as analyses
 from weaklink.cli import options
-from weaklink.cli.display import deliver, print_table, say, with_names
+from weaklink.cli.display import deliver, print_table, with_names
 from weaklink.cli.inputs import (
     FACILITY_DEFAULTS,
     HAZARD_DEFAULTS,
@@ -18,6 +18,7 @@ from weaklink.cli.inputs import (
     HazardFlags,
     NetworkFlags,
 )
+from weaklink.cli.messages import say
 from weaklink.cli.options import By, Cost, Facilities, MaxTime, Repeated, Unit
 from weaklink.errors import InputError
 from weaklink.io.closure_lists import read_closures

@@ -8,8 +8,9 @@ import polars as pl
 import weaklink as wl
 from weaklink.cli import options
 from weaklink.cli.cluster import cluster
-from weaklink.cli.display import deliver, print_table, say
+from weaklink.cli.display import deliver, print_table
 from weaklink.cli.inputs import NETWORK_DEFAULTS, NetworkFlags
+from weaklink.cli.messages import say
 from weaklink.errors import InputError
 from weaklink.plots import save_figure
 from weaklink.results import Bundle, sentence_of

@@ -11,8 +11,9 @@ from cyclopts import Parameter
 import weaklink as wl
 from weaklink.cli import options
 from weaklink.cli.cluster import cluster
-from weaklink.cli.display import deliver, print_table, say
+from weaklink.cli.display import deliver, print_table
 from weaklink.cli.inputs import NetworkFlags, comma_list
+from weaklink.cli.messages import say
 from weaklink.cli.options import Repeated
 from weaklink.cli.transit_display import print_closures, print_journeys, print_reliability
 from weaklink.errors import InputError

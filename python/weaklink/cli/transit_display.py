@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from weaklink.cli.display import print_table, say
+from weaklink.cli.display import print_table
+from weaklink.cli.messages import say
 from weaklink.network.timetable import Timetable
 from weaklink.transit import TransitReliability
 from weaklink.wording import clock

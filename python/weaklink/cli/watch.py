@@ -12,8 +12,9 @@ import numpy as np
 import polars as pl
 
 from weaklink.cli import options
-from weaklink.cli.display import complain, print_json, print_table, say, with_names
+from weaklink.cli.display import print_json, print_table, with_names
 from weaklink.cli.inputs import FACILITY_DEFAULTS, NETWORK_DEFAULTS, FacilityFlags, NetworkFlags
+from weaklink.cli.messages import complain, say
 from weaklink.cuts import breakup_components, next_breakups
 from weaklink.cuts.ranking import RankBy
 from weaklink.errors import InputError

@@ -1,0 +1,16 @@
+"""Lines for the terminal, free of control characters."""
+
+import re
+import sys
+
+
+def printable(value: object) -> str:
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], str(value))
+
+
+def say(text: str) -> None:
+    print(printable(text), flush=True)
+
+
+def complain(kind: str, message: object) -> None:
+    print(f"weaklink: {kind}: {printable(message)}", file=sys.stderr, flush=True)

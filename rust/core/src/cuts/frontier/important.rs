@@ -4,36 +4,15 @@
 //! If taking it in does not raise the flow, then by submodularity any side gains from it, and there is no choice.
 //! A branch ends when its flow is too great, or the records of fewer links show that too few people can be added.
 
-use serde::{Deserialize, Serialize};
-
 use super::bounds::Bounds;
-use super::proof::{Core, Sources};
-use super::rounds::Outcome;
+use super::outcome::{Branch, Outcome};
+use super::terminals::{Core, Sources};
 use super::unit_flow::UnitFlow;
 
 /// With fewer links to spare, a branch is too small to hand on.
 const LEAST_SPARE_TO_SHARE: usize = 3;
 /// For each node that was put outside, a search looks among so many near nodes before it makes for the sink.
 const NEAR_NODES: usize = 8;
-
-/// A part of a proof: the sides whose first whole tree and first uncut sink are these, with some nodes decided.
-#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Branch {
-    pub sink: usize,
-    pub tree: u32,
-    inside: Vec<u32>,
-    outside: Vec<u32>,
-}
-
-impl Branch {
-    pub fn root(sink: usize, tree: u32) -> Self {
-        Self { sink, tree, ..Self::default() }
-    }
-
-    pub fn is_root(&self) -> bool {
-        self.inside.is_empty() && self.outside.is_empty()
-    }
-}
 
 #[derive(Debug, Clone, Copy)]
 struct Side {

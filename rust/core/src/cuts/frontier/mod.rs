@@ -6,10 +6,12 @@
 
 mod arcs;
 mod bounds;
+mod claim;
 mod cutter;
 mod exhaustive;
 mod important;
 mod minor;
+mod outcome;
 mod packing;
 mod proof;
 mod rays;
@@ -18,13 +20,15 @@ mod rounds;
 mod scout;
 mod sinks;
 mod subtrees;
+mod terminals;
 #[cfg(test)]
 mod tests;
 mod trials;
 mod unit_flow;
 
+pub use outcome::Outcome;
 pub use records::Bond;
-pub use rounds::{Delegate, Outcome, Round, Worker};
+pub use rounds::{Delegate, Round, Worker};
 
 use self::exhaustive::Exhaustive;
 use self::proof::Prover;

@@ -5,21 +5,13 @@
 //! within the `bounds` that the records of fewer links give. So the sizes are proven from the smallest.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use serde::{Deserialize, Serialize};
-
-use super::bounds::Bounds;
-use super::important::{Branch, Search};
-use super::minor::Minor;
-use super::records::{Bond, Records};
-use super::rounds::{Crew, Outcome, Round};
+use super::claim::Claim;
+use super::outcome::Branch;
+use super::records::Records;
+use super::rounds::{Crew, Round};
 use super::sinks;
-use super::subtrees::subtrees;
-use crate::control::Control;
-use crate::ragged::Ragged;
-use crate::{NONE, Result};
+use crate::Result;
 
 /// Up to so many links the first flows are most of the work, so all those sizes share them.
 const SHARED_SIZES: usize = 9;
@@ -28,93 +20,6 @@ const TREES_PER_TASK: usize = 64;
 /// A round with fewer branches than this has short tasks, so that many cores soon have work.
 const MANY_BRANCHES: usize = 1024;
 const TASK_STEPS: RangeInclusive<u64> = 1 << 17..=1 << 19;
-
-#[derive(Debug)]
-pub struct Sink {
-    /// With the outside, if there are exits.
-    pub nodes: Vec<u32>,
-    /// By paths that avoid the earlier sinks, where there are any.
-    pub distance: Vec<u32>,
-}
-
-/// The network with its sinks.
-#[derive(Debug)]
-pub struct Core {
-    pub minor: Arc<Minor>,
-    pub sinks: Vec<Sink>,
-    /// For each node, a bit for the sink that it is in.
-    pub sink_bit: Vec<u32>,
-}
-
-impl Core {
-    pub fn new(minor: Arc<Minor>, sets: &[Vec<u32>]) -> Self {
-        let (arcs, mut sinks) = (&minor.arcs, Vec::new());
-        let mut sink_bit = vec![0; arcs.nodes()];
-        for (number, set) in sets.iter().enumerate() {
-            let nodes: Vec<u32> = set.iter().copied().chain(arcs.outside).collect();
-            let (order, mut distance) = arcs.spread(&nodes, |arc| sink_bit[arcs.head[arc] as usize] == 0);
-            let beyond = distance[order[order.len() - 1] as usize] + 1;
-            distance.iter_mut().for_each(|links| *links = beyond.min(*links));
-            set.iter().for_each(|&node| sink_bit[node as usize] = 1 << number);
-            sinks.push(Sink { nodes, distance });
-        }
-        Self { minor, sinks, sink_bit }
-    }
-
-    /// The bond round a connected set of nodes, and all that they cut off from a sink.
-    pub fn bond_around(&self, sink: usize, is_inside: impl Fn(u32) -> bool) -> Bond {
-        let arcs = &self.minor.arcs;
-        let (rest, distance) = arcs.spread(&self.sinks[sink].nodes, |arc| !is_inside(arcs.head[arc]));
-        let cut =
-            rest.iter().flat_map(|&node| arcs.leaving(node)).filter(|&arc| distance[arcs.head[arc] as usize] == NONE);
-        Bond::new(arcs.total - arcs.weight(&rest), cut.map(|arc| arcs.link[arc]))
-    }
-}
-
-/// The trees of one proof.
-#[derive(Debug)]
-pub struct Sources {
-    pub trees: Ragged<u32>,
-    /// For each node, the trees that hold it.
-    pub trees_at: Ragged<u32>,
-}
-
-impl Sources {
-    pub fn new(core: &Core, limit: u64) -> Self {
-        let trees = subtrees(&core.minor.arcs, core.sinks[0].nodes[0], &core.minor.arcs.population, limit);
-        Self { trees_at: trees.inverted(core.minor.arcs.nodes(), trees.len()), trees }
-    }
-}
-
-/// What the tasks of one round share.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Claim {
-    pub sinks: Vec<Vec<u32>>,
-    /// The most people in a tree.
-    pub limit: u64,
-    sizes: RangeInclusive<usize>,
-    records: Vec<u64>,
-    task_steps: u64,
-    /// A round that takes more steps than these is of no use.
-    allowance: u64,
-}
-
-impl Claim {
-    pub fn search(&self, core: &Core, sources: &Sources, tasks: &[Vec<Branch>], control: &Control) -> Result<Outcome> {
-        let (bounds, steps) = (Bounds::new(&self.records, self.sizes.clone()), AtomicU64::new(0));
-        let new_state = || (Search::new(core, sources, &bounds), Vec::new());
-        let states = control.share_out(tasks.len(), new_state, |(search, outcomes), task| {
-            if steps.load(Relaxed) <= self.allowance {
-                let outcome = search.run(&tasks[task], self.task_steps);
-                steps.fetch_add(outcome.steps, Relaxed);
-                outcomes.push(outcome);
-            }
-            control.advance(1);
-            Ok(())
-        })?;
-        Ok(Outcome::merged(states.into_iter().flat_map(|(_, outcomes)| outcomes)))
-    }
-}
 
 /// Proves one size after another.
 pub struct Prover {

@@ -5,8 +5,8 @@
 
 use super::arcs::Arcs;
 use super::minor::Minor;
+use super::outcome::Outcome;
 use super::records::{Bond, Records};
-use super::rounds::Outcome;
 use super::subtrees::subtrees;
 use super::unit_flow::UnitFlow;
 use crate::control::Control;

@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::important::Branch;
+use super::claim::Claim;
 use super::minor::Minor;
-use super::proof::{Claim, Core, Sources};
-use super::records::Bond;
+use super::outcome::{Branch, Outcome};
+use super::terminals::{Core, Sources};
 use super::trials::{Field, Series, Trial};
 use crate::Result;
 use crate::control::Control;
@@ -41,28 +41,6 @@ impl Round {
             Self::Proof(claim, tasks) => Self::Proof(claim.clone(), every(&tasks[first..], parts)),
         };
         (0..parts.min(self.tasks())).map(part).collect()
-    }
-}
-
-#[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Outcome {
-    pub(super) bonds: Vec<Bond>,
-    /// The parts of a proof that are still to be searched.
-    pub(super) left: Vec<Branch>,
-    pub(super) steps: u64,
-}
-
-impl Outcome {
-    pub fn merged(parts: impl IntoIterator<Item = Self>) -> Self {
-        let mut whole = Self::default();
-        for Self { bonds, left, steps } in parts {
-            whole.bonds.extend(bonds);
-            whole.left.extend(left);
-            whole.steps += steps;
-        }
-        Bond::sort(&mut whole.bonds);
-        whole.left.sort_unstable();
-        whole
     }
 }
 

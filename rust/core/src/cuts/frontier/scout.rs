@@ -7,8 +7,9 @@ use std::collections::BTreeMap;
 use std::iter::repeat_n;
 
 use super::Effort;
+use super::outcome::Outcome;
 use super::records::{Bond, Records};
-use super::rounds::{Crew, Outcome, Round};
+use super::rounds::{Crew, Round};
 use super::trials::{Field, Series, Trial, is_promising};
 use crate::Result;
 

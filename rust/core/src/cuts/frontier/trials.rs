@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::cutter::cut;
 use super::minor::Minor;
+use super::outcome::Outcome;
 use super::rays;
 use super::records::{Bond, Records};
-use super::rounds::Outcome;
 use crate::Result;
 use crate::control::Control;
 use crate::cuts::totals;

@@ -1,16 +1,21 @@
 """Many cores, simulated: each task is run and timed on one core, and given to the first worker that is free."""
 
 import heapq
+import os
 import pickle
 import tempfile
 import time
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import partial
+from itertools import pairwise
+from unittest.mock import patch
 
 import weaklink as wl
 from bench_cuts import czech
-from harness import duration, heading, row
+from harness import duration, heading, in_fresh_process, row
 from weaklink import _core
+
+WORKERS = 64
 
 
 class Stopwatch(Executor):
@@ -59,31 +64,49 @@ def timed(job):
     return time.perf_counter() - before[0], time.process_time() - before[1], _core.overlap() - before[2]
 
 
-def write(net, **options):
-    with tempfile.TemporaryDirectory() as folder:
-        wl.write_breakups(net, folder, **options)
+def write(scratch, net, **options):
+    wl.write_breakups(net, tempfile.mkdtemp(dir=scratch), **options)
+
+
+def span_of(job):
+    """The seconds on one thread, those of CPU, and those that unlimited cores would still take."""
+    if job.func is not write:
+        alone, cpu, overlap = timed(partial(job, threads=1))
+        return alone, cpu, alone - overlap
+    # Files are encoded outside the core, so their times are taken from the reports of progress, one for each.
+    ends = []
+    alone, cpu, overlap = timed(partial(job, threads=1, progress=lambda *_: ends.append(time.perf_counter())))
+    files = [later - earlier for earlier, later in pairwise(ends)]
+    return alone, cpu, alone - overlap - sum(files) + max(files)
+
+
+def jobs(scratch):
+    zlin, country = czech("zlin"), czech("czech_republic")
+    return {
+        "100 worst up to 11 links": partial(wl.worst_breakups, zlin, max_links=11),
+        "Count up to 9 links": partial(wl.count_breakups, zlin, max_links=9),
+        "Involvement up to 6 links and 5 pieces": partial(wl.link_involvement, zlin, max_links=6, max_components=5),
+        "Writing up to 6 links and 4 pieces": partial(write, scratch, zlin, max_links=6, max_components=4),
+        "Czech Republic, proof to 20 links": partial(wl.breakup_frontier, country, max_links=20, prove=20, weight=None),
+    }
+
+
+def measure(name, scratch):
+    job = jobs(scratch)[name]
+    alone, cpu, span = span_of(job)
+    taken = simulated(partial(job, threads=1), WORKERS)
+    row(f"{name} ({duration(alone)} on one core)", taken, 100 * alone / WORKERS / taken, "% efficiency", at_least=70)
+    row("… threads: work over span", None, alone / span, "", at_least=200)
+    row(f"… CPU time of {WORKERS} threads", None, timed(partial(job, threads=WORKERS))[1] / cpu, "× one", at_most=1.3)
 
 
 def run():
-    zlin = czech("zlin")
     heading(
         "Many cores (simulated)",
-        "Efficiency is the time on one core without an executor, over the workers times the simulated time. Serial "
-        "parts and pickling are included; a network's delays are not. All jobs are on Zlín.",
+        f"Efficiency is the time on one core without an executor, over {WORKERS} workers times the simulated time. "
+        "Serial parts and pickling are included; a network's delays are not. Jobs are on Zlín, unless said.",
     )
-    for name, job, target in (
-        ("100 worst up to 9 links", partial(wl.worst_breakups, zlin, max_links=9), 40),
-        ("100 worst up to 11 links", partial(wl.worst_breakups, zlin, max_links=11), 70),
-        ("Count up to 9 links", partial(wl.count_breakups, zlin, max_links=9), 70),
-        ("Involvement up to 5 links", partial(wl.link_involvement, zlin, max_links=5), 70),
-        ("Writing up to 5 links and 4 pieces", partial(write, zlin, max_links=5, max_components=4), 70),
-    ):
-        alone, cpu, overlap = timed(partial(job, threads=1))
-        for workers in (64, 256):
-            taken = simulated(partial(job, threads=1), workers)
-            label = f"{name} ({duration(alone)} on one core), 64 workers" if workers == 64 else "… 256 workers"
-            row(label, taken, 100 * alone / workers / taken, "% efficiency", at_least=target if workers == 64 else None)
-        if target == 70:
-            if job.func is not write:
-                row("… threads: work over span", None, alone / (alone - overlap), "", at_least=200)
-            row("… CPU time of 64 threads", None, timed(partial(job, threads=64))[1] / cpu, "× one", at_most=1.3)
+    # Or polars would encode files on further cores.
+    with patch.dict(os.environ, POLARS_MAX_THREADS="1"), tempfile.TemporaryDirectory() as scratch:
+        for name in jobs(scratch):
+            in_fresh_process(measure, name, scratch)

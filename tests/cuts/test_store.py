@@ -38,6 +38,38 @@ def test_an_interrupted_write_is_never_read_as_whole(tmp_path):
         wl.scan_breakups(tmp_path / "all")
 
 
+def as_version_1(folder, net):
+    """An unfinished listing as the first releases left it: a million rows in a file, and no stamp."""
+    manifest = wl.write_breakups(net, folder, max_links=3) / "_manifest.json"
+    rows = wl.scan_breakups(folder).collect()
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"version": 1, "parts": None}))
+    for part in folder.glob("part-*"):
+        part.unlink()
+    rows.head(1 << 20).write_parquet(folder / "part-000000.parquet")
+    return rows
+
+
+def test_a_listing_of_version_1_resumes_with_its_own_files(tmp_path):
+    rows, first = as_version_1(tmp_path, ring(190)), tmp_path / "part-000000.parquet"
+    kept = first.read_bytes()
+    assert same_rows(wl.scan_breakups(wl.write_breakups(ring(190), tmp_path, max_links=3)).collect(), rows)
+    assert first.read_bytes() == kept
+    assert len(list(tmp_path.glob("part-*"))) == 2
+    assert json.loads((tmp_path / "_manifest.json").read_text())["version"] == 1
+
+
+@pytest.mark.parametrize("name", ["part-000000.parquet", "part-000001.parquet"])
+def test_a_file_of_version_1_is_not_taken_for_its_namesake(tmp_path, name):
+    old, new = tmp_path / "old", wl.write_breakups(ring(190), tmp_path / "new", max_links=3)
+    rows = as_version_1(old, ring(190))
+    shutil.copy(wl.write_breakups(ring(190), old, max_links=3) / name, new)
+    manifest = new / "_manifest.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"parts": None}))
+    with pytest.warns(wl.WeaklinkWarning, match=name):
+        wl.write_breakups(ring(190), new, max_links=3)
+    assert same_rows(wl.scan_breakups(new).collect(), rows)
+
+
 def test_damage_and_later_versions_are_refused(tmp_path):
     folder = wl.write_breakups(ring(5), tmp_path / "all")
     part, manifest = next(folder.glob("*.parquet")), folder / "_manifest.json"

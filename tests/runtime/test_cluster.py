@@ -19,7 +19,7 @@ from weaklink.transit import scores
 pytestmark = pytest.mark.slow
 
 NET = wl.demo_network()
-#: Its listing just fills two files.
+#: Its listing fills several files.
 RING = ring(190)
 
 

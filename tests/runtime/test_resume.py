@@ -125,13 +125,15 @@ def test_a_part_of_another_job_is_written_again(tmp_path):
 # The files in stored/ are made up, and must never be written again: they stand for what users have kept.
 
 
-def test_a_listing_of_format_1_opens():
-    found = wl.scan_breakups(STORED / "breakups-1").collect()
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_listing_opens(version):
+    found = wl.scan_breakups(STORED / f"breakups-{version}").collect()
     assert sorted(found.rows()) == sorted(pl.concat(wl.iter_breakups(square(), max_links=3)).rows())
 
 
-def test_an_unfinished_listing_of_format_1_resumes(tmp_path):
-    folder = shutil.copytree(STORED / "breakups-1", tmp_path / "all")
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_unfinished_listing_resumes(tmp_path, version):
+    folder = shutil.copytree(STORED / f"breakups-{version}", tmp_path / "all")
     manifest, kept = folder / "_manifest.json", parts(folder)
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"parts": None}))
     assert parts(wl.write_breakups(square(), folder, max_links=3)) == kept

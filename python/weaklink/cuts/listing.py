@@ -26,12 +26,14 @@ from weaklink.runtime.jobs import WHOLE, Executor, Job, Portable, Progress, Shar
 
 MAX_ROWS = 2_000_000_000
 FRAME_ROWS = 1 << 16
-#: The parts in one stored file, or in one task for an executor.
+#: The most parts in one stored file, or in one task for an executor.
 VOLUME_PARTS = 16
 
 # Past this many, an exact count for the refusal is not worth waiting for.
 _HOPELESS = 10**15
 _TALLIES_PER_WORKER = 4
+# Volumes are small until there are so many, so that every core of a large machine gets several.
+_ENOUGH_VOLUMES, _FEWEST_PARTS = 512, 2
 
 
 @fork_safe
@@ -195,6 +197,8 @@ class Listing(Portable):
     problem: CutProblem
     core: MakeCore
     rows: int
+    #: The parts in each volume.
+    volume_parts: int
     #: The rows of each segment, once indexed.
     sizes: NDArray[np.uint64] = field(default_factory=lambda: np.zeros(0, np.uint64))
     _source: _core.BreakupListing | None = None
@@ -214,11 +218,12 @@ class Listing(Portable):
             for fewer in range(4, min(max_links, len(problem.roads))):
                 if (rows := total(problem.core(fewer, max_components))) > max(limit, _HOPELESS):
                     raise _refusal(f"more than {rows:,}", max_links, limit)
-        return cls(problem, core, total(core))
+        rows = total(core)
+        return cls(problem, core, rows, min(max(rows // FRAME_ROWS // _ENOUGH_VOLUMES, _FEWEST_PARTS), VOLUME_PARTS))
 
     @property
     def volumes(self) -> int:
-        return max(1, -(-self.rows // (VOLUME_PARTS * FRAME_ROWS)))
+        return max(1, -(-self.rows // (self.volume_parts * FRAME_ROWS)))
 
     def frames(
         self, cycles: bool, threads: int | None, progress: Progress, executor: Executor
@@ -247,7 +252,7 @@ class Listing(Portable):
         return replace(self, sizes=np.asarray(sizes))
 
     def volume(self, number: int, job: Job) -> list[pl.DataFrame]:
-        parts = self._seek(number * VOLUME_PARTS * FRAME_ROWS, job).next_parts(VOLUME_PARTS, job)
+        parts = self._seek(number * self.volume_parts * FRAME_ROWS, job).next_parts(self.volume_parts, job)
         return [self._frame(part) for part in parts or [[]]]
 
     def tally(self, shard: Shard, job: Job) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

@@ -2,6 +2,7 @@
 
 import hashlib
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import polars as pl
 
 from weaklink.cuts.islands import Islands
-from weaklink.cuts.listing import MAX_ROWS, Listing, listings_of
+from weaklink.cuts.listing import MAX_ROWS, VOLUME_PARTS, Listing, listings_of
 from weaklink.cuts.problem import limits
 from weaklink.io.files import PathLike
 from weaklink.io.stores.atomic import atomic
@@ -23,8 +24,8 @@ from weaklink.runtime.memory import free_memory
 _FORMAT = "weaklink-breakups"
 # Parts of two orders cannot be mixed. Raise this whenever the order of the listing changes.
 _ORDER = 1
-# The memory that the filling of one file takes.
-_WRITER_BYTES = 400e6
+# The memory that the filling of a file takes, for each of its parts.
+_PART_BYTES = 25e6
 
 
 class Volume(NamedTuple):
@@ -64,15 +65,7 @@ def write_breakups(
         with Store.open(path, _FORMAT, settings, _fingerprint(islands), overwrite=overwrite) as store:
             files: list[Path] = []
             for listing in listings:
-                numbers = range(len(files), len(files) + listing.volumes)
-                own = [
-                    Volume(at, store.part(one, ".parquet").resolve(), store.stamp(one))
-                    for at, one in enumerate(numbers)
-                ]
-                store.discard([volume.file for volume in own if _is_unsound(volume)])
-                if missing := [volume for volume in own if not volume.file.exists()]:
-                    _write_volumes(listing.indexed(job), missing, job)
-                files += [volume.file for volume in own]
+                files += _fill(store, listing, len(files), job)
             store.finish(files)
     return store.folder
 
@@ -83,25 +76,39 @@ def scan_breakups(path: PathLike) -> pl.LazyFrame:
     return pl.scan_parquet(finished_parts(path, _FORMAT), glob=False)
 
 
+def _fill(store: Store, listing: Listing, first: int, job: Job) -> list[Path]:
+    """Writes those files of a listing that are not there yet, and gives all."""
+    is_early = store.version == 1
+    listing = replace(listing, volume_parts=VOLUME_PARTS) if is_early else listing
+    # Workers may start elsewhere. The size in the stamp tells a file from its namesake of version 1.
+    anywhere, size = replace(store, folder=store.folder.resolve()), None if is_early else listing.volume_parts
+    numbers = enumerate(range(first, first + listing.volumes))
+    volumes = [Volume(at, anywhere.part(number, ".parquet"), store.stamp(number, size)) for at, number in numbers]
+    missing = [volume for volume in volumes if not _is_sound(volume, needs_stamp=not is_early)]
+    store.discard([volume.file for volume in missing if volume.file.exists()])
+    if missing:
+        _write_volumes(listing.indexed(job), missing, job)
+    return [volume.file for volume in volumes]
+
+
 def _fingerprint(islands: Islands) -> str:
     first, *others = (problem.fingerprint(_ORDER) for problem in islands)
     return hashlib.sha256("".join([first, *others]).encode()).hexdigest() if others else first
 
 
-def _is_unsound(volume: Volume) -> bool:
+def _is_sound(volume: Volume, *, needs_stamp: bool) -> bool:
     """The parts of early releases have no stamp."""
-    if not volume.file.exists():
-        return False
     try:
         with volume.file.open("rb") as file:
-            return pl.read_parquet_metadata(file).get("weaklink", volume.stamp) != volume.stamp
+            return pl.read_parquet_metadata(file).get("weaklink", None if needs_stamp else volume.stamp) == volume.stamp
     except (OSError, pl.exceptions.PolarsError):
-        return True
+        return False
 
 
 def _write_volumes(listing: Listing, missing: list[Volume], job: Job) -> None:
     write = partial(_write_volume, listing)
-    writers = min(job.threads, len(missing), int(min(free_memory() / 2 / _WRITER_BYTES, job.threads)))
+    room = free_memory() / 2 / (_PART_BYTES * listing.volume_parts)
+    writers = int(min(job.threads, len(missing), room))
     if job.executor is not None or writers < 2:
         list(job.map(write, missing))
         return

@@ -3,8 +3,8 @@
 The manifest is written first, with the settings and a fingerprint of the inputs. Each part appears whole or not at
 all. Only once all are there does the manifest list them, which is what marks the store as finished.
 
-Each part bears a stamp of its job and its number, so that one from elsewhere is worked out again. In version 1 a part
-in JSON is the bare value, and such a folder is finished in that version.
+Each part bears a stamp of its job and its number, so that one from elsewhere is worked out again. A folder of version 1
+is finished in that version: there a part in JSON is the bare value, and a listing's files have one size.
 """
 
 import hashlib
@@ -27,7 +27,7 @@ from weaklink.io.stores.atomic import SCRATCH_PREFIX, atomic
 from weaklink.option_names import option
 from weaklink.wording import sample
 
-_VERSIONS = {"weaklink-breakups": 1, "weaklink-checkpoint": 2, "weaklink-study": 2}
+_VERSIONS = {"weaklink-breakups": 2, "weaklink-checkpoint": 2, "weaklink-study": 2}
 # The underscore makes pyarrow, Spark and Dask pass over it.
 MANIFEST = "_manifest.json"
 
@@ -93,6 +93,10 @@ class Store:
         for folder in self.folder.glob(f"{SCRATCH_PREFIX}*"):
             shutil.rmtree(folder, ignore_errors=True)
 
+    @property
+    def version(self) -> int:
+        return int(self.identity["version"])
+
     def part(self, number: int, suffix: str) -> Path:
         return self.folder / f"part-{number:06}{suffix}"
 
@@ -103,7 +107,7 @@ class Store:
     def write(self, number: int, value: object) -> None:
         stamped = {"stamp": self.stamp(number, value), "value": value}
         with atomic(self.part(number, ".json")) as scratch:
-            scratch.write_text(json.dumps(stamped if self.identity["version"] > 1 else value), encoding="utf-8")
+            scratch.write_text(json.dumps(stamped if self.version > 1 else value), encoding="utf-8")
 
     def read(self, has_shape: Callable[[Any], bool]) -> dict[int, Any]:
         """The sound parts in JSON, by number. The others are removed."""

@@ -1,23 +1,22 @@
 """The worst two-way break-up for every number of links."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from weaklink import _core
 from weaklink.arguments import random_seed, whole_number
 from weaklink.cuts.islands import Islands
-from weaklink.cuts.problem import CutProblem, MakeCore, links_column
+from weaklink.cuts.problem import CutProblem, links_column
 from weaklink.cuts.ranking import check_edge
+from weaklink.cuts.rounds import Rounds
 from weaklink.cuts.rows import with_figures
 from weaklink.cuts.search import single_closures
 from weaklink.network.model import Network
 from weaklink.region.labels import labelled_for_regions
 from weaklink.region.model import Region, system_of
 from weaklink.runtime.forking import fork_safe
-from weaklink.runtime.jobs import Executor, Job, Portable, Progress, running
+from weaklink.runtime.jobs import Executor, Job, Progress, running
 
 PAIRS = 48
 
@@ -39,19 +38,6 @@ class _Frontier(NamedTuple):
         """No break-up of so many links cuts off more."""
         found = (row.units for row in self.rows if len(row.roads) <= links)
         return max(found, default=0) if links <= self.depth else self.ceiling
-
-
-@dataclass
-class _Rounds(Portable):
-    """Does the parts of the core's rounds on an executor's workers."""
-
-    core: MakeCore
-    _worker: _core.FrontierWorker | None = None
-
-    def __call__(self, part: bytes, job: Job) -> bytes:
-        if self._worker is None:
-            self._worker = self.core().frontier_worker()
-        return self._worker.perform(part, job)
 
 
 @fork_safe
@@ -125,8 +111,7 @@ def breakup_frontier(
 
 def _traced(problem: CutProblem, max_links: int, prove: int | None, pairs: int, seed: int, job: Job) -> _Frontier:
     core = problem.core(1, 2)
-    rounds = _Rounds(core)
-    dealer = None if job.executor is None else (lambda parts: list(job.silent().map(rounds, parts)), len(job.shards()))
+    dealer = None if job.executor is None else (Rounds(core, job.silent()), len(job.shards()))
     bonds, depth, ceiling = core().frontier(max_links, prove, pairs, seed, dealer, job)
     singles = single_closures(problem, job) if problem.system.is_region else {}
     bonds[:0] = [([link], singles[link]) for link in sorted(singles, key=singles.__getitem__)[-1:]]

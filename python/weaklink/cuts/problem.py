@@ -104,7 +104,7 @@ class CutProblem:
     def graph(self) -> Connectivity:
         return self.system.folded
 
-    @property
+    @cached_property
     def nodes(self) -> NDArray[np.bool_]:
         """Those of the real network that are inside."""
         return self.inside[self.system.units.merged]
@@ -140,8 +140,7 @@ class CutProblem:
                 self, closed=cut.closed, open=self.open & ~cut.closed[self.graph.roads]
             ).component
             return piece
-        order = np.where(cut.isolated & self.nodes, self.system.graph.components(~cut.closed[self.graph.roads]) + 1, 0)
-        return np.where(self.nodes, np.searchsorted(np.union1d(order, [0]), order), -1)
+        return np.where(self.nodes, cut.areas(self.nodes), -1)
 
     def real_populations(self, cut: CutOff) -> NDArray[np.int64]:
         """The units in each of its `pieces`."""

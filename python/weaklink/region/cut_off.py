@@ -48,6 +48,13 @@ class CutOff:
         """No longer joined to the most populous piece by roads on the map, with an exit or without."""
         return self._lesser(self.system.once("pieces", lambda: self._intact.piece)) | self.isolated
 
+    def areas(self, among: Nodes) -> NDArray[np.int64]:
+        """For each node, its isolated piece among some islands, from 1 for the most populous. Else 0."""
+        is_area, number = np.zeros(len(self._order), bool), np.zeros(len(self._order), np.int64)
+        is_area[self.piece[self.isolated & among]] = True
+        number[self._order[is_area[self._order]]] = np.arange(1, is_area.sum() + 1)
+        return number[self.piece]
+
     def nodes(self, measure: Measure) -> Nodes:
         return np.asarray(getattr(self, measure))
 
@@ -72,23 +79,25 @@ class CutOff:
         )
 
     @property
-    def _islands(self) -> NDArray[np.uint32]:
+    def _islands(self) -> NDArray[np.intp]:
         return self.system.once("islands", lambda: self._intact._pieces(by_outside=True))
 
     @cached_property
-    def piece(self) -> NDArray[np.uint32]:
+    def piece(self) -> NDArray[np.intp]:
         """For each node, its component of the roads on the map."""
         return self._pieces(by_outside=False)
 
-    def _pieces(self, *, by_outside: bool) -> NDArray[np.uint32]:
+    def _pieces(self, *, by_outside: bool) -> NDArray[np.intp]:
         graph, outside = self.system.graph, self.system.view.outside
-        keep = ~self.closed[graph.roads] & (by_outside | ~(outside[graph.sources] | outside[graph.targets]))
-        return _core.components(len(outside), graph.sources[keep], graph.targets[keep])
+        inland = self.system.once("inland roads", lambda: ~(outside[graph.sources] | outside[graph.targets]))
+        keep = ~self.closed[graph.roads] & (by_outside | inland)
+        return _core.components(len(outside), graph.sources[keep], graph.targets[keep]).astype(np.intp)
 
     @cached_property
     def _has_exit(self) -> NDArray[np.bool_]:
         view, has_exit = self.system.view, np.zeros(self.piece.max(initial=0) + 1, bool)
-        links = view.outside_links & ~self.closed[view.roads.of_link]
+        links = np.flatnonzero(view.outside_links)
+        links = links[~self.closed[view.roads.of_link[links]]]
         has_exit[self.piece[np.concatenate([view.sources[links], view.targets[links]])]] = True
         has_exit[self.piece[view.outside]] = True
         return has_exit
@@ -96,13 +105,13 @@ class CutOff:
     @cached_property
     def _order(self) -> NDArray[np.intp]:
         """The pieces from the most populous. An exit settles a tie, and then the number of nodes."""
-        graph, piece = self.system.graph, self.piece.astype(np.intp)
+        graph, piece = self.system.graph, self.piece
         people = np.bincount(piece, graph.people.units.astype(float) - self.system.view.outside)
         return np.lexsort((-np.bincount(piece, graph.present), ~self._has_exit, -people))
 
-    def _lesser(self, wholes: NDArray[np.uint32]) -> Nodes:
+    def _lesser(self, wholes: NDArray[np.intp]) -> Nodes:
         """All but the most populous piece of each whole."""
-        order, piece = self._order, self.piece.astype(np.intp)
+        order, piece = self._order, self.piece
         whole_of, is_lesser = np.zeros(len(order), np.int64), np.ones(len(order), bool)
         whole_of[piece] = wholes
         is_lesser[order[np.unique(whole_of[order], return_index=True)[1]]] = False

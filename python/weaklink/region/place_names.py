@@ -53,7 +53,8 @@ def place_rows(view: NetworkView, places: pl.DataFrame) -> NDArray[np.int64]:
 
 def places_in(places: pl.Series, weights: NDArray[np.number], area: NDArray[np.bool_]) -> list[str]:
     """Up to three of the nodes' places, each with a tenth or more of those who are in the area."""
-    sums = pl.DataFrame({"place": places, "weight": weights}).filter(area).group_by("place", maintain_order=True).sum()
+    nodes = np.flatnonzero(area)
+    sums = pl.DataFrame({"place": places[nodes], "weight": weights[nodes]}).group_by("place", maintain_order=True).sum()
     large = sums.filter(pl.col("weight") > 0, pl.col("weight") >= pl.sum("weight") / 10)
     return large.sort("weight", descending=True, maintain_order=True)["place"].head(3).drop_nulls().to_list()
 

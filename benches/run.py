@@ -22,6 +22,7 @@ BENCHES = [
     "congestion",
     "growth",
     "report",
+    "start",
     "cluster",
 ]
 

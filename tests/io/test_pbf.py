@@ -2,6 +2,7 @@
 
 import random
 import re
+import zlib
 
 import numpy as np
 import osmium
@@ -76,6 +77,60 @@ def test_a_pbf_equals_its_xml(tmp_path, seed, form):
     expected = extract(write(tmp_path / "a.osm", objects))
     assert len(expected.relations.refs)
     assert_same(extract(write(tmp_path / "a.osm.pbf", objects, form), threads=1 + seed % 3), expected)
+
+
+def varint(value):
+    digits = [value >> shift & 127 for shift in range(0, max(value.bit_length(), 1), 7)]
+    return bytes([digit | 128 for digit in digits[:-1]] + digits[-1:])
+
+
+def message(*fields):
+    """From pairs of a field's number and its value: a number, bytes, or a list to pack."""
+    parts = []
+    for field, value in fields:
+        data = b"".join(map(varint, value)) if isinstance(value, list) else value
+        parts += (
+            [varint(field << 3), varint(data)]
+            if isinstance(data, int)
+            else [varint(field << 3 | 2), varint(len(data)), data]
+        )
+    return b"".join(parts)
+
+
+def by_hand(path, *block):
+    with path.open("wb") as file:
+        for kind, data in ((b"OSMHeader", b""), (b"OSMData", message(*block))):
+            blob = message((3, zlib.compress(data)))
+            heading = message((1, kind), (3, len(blob)))
+            file.write(len(heading).to_bytes(4) + heading + blob)
+    return path
+
+
+STRINGS = (1, message((1, b""), (1, b"highway"), (1, b"primary")))
+
+
+def test_lists_that_are_unpacked_or_in_parts_and_coordinates_in_other_units(tmp_path):
+    # A signed step of n is written as 2 n.
+    nodes = message((1, [2]), (1, [2, 2]), (8, [20, 2, 2]), (9, 40), (9, 2), (9, 4))
+    way = message((1, 7), (2, 1), (3, [2]), (8, 2), (8, [2, 2]), (99, b"unknown"))
+    groups = (2, message((2, nodes))), (2, message((3, way)))
+    ways = extract(by_hand(tmp_path / "a.osm.pbf", STRINGS, *groups, (17, 10**6), (19, 10**9), (20, 2 * 10**9))).ways
+    assert (ways.ids.tolist(), ways.refs.tolist(), ways.tags.rows()) == ([7], [1, 2, 3], [(0, "highway", "primary")])
+    assert ways.lines.points.tolist() == [[2.02, 1.01], [2.021, 1.011], [2.023, 1.012]]
+
+
+@pytest.mark.parametrize(
+    ("group", "cause"),
+    [
+        (message((2, message((1, [2, 2]), (8, [2]), (9, [2, 2])))), "a node has no place"),
+        (message((3, message((1, 7), (2, [1, 9]), (3, [2, 2])))), "a tag has no text"),
+        (message((3, message((8, [2, 2])))), "an object has no id"),
+        (message((3, message((1, 7), (8, [2, 2]))))[:-1], "a block is garbled"),
+    ],
+)
+def test_a_block_that_contradicts_itself_is_refused(tmp_path, group, cause):
+    with pytest.raises(wl.InputError, match=cause):
+        extract(by_hand(tmp_path / "a.osm.pbf", STRINGS, (2, group)))
 
 
 def test_a_real_pbf_equals_its_xml(shared, tmp_path):

@@ -1,18 +1,24 @@
 //! Finds a file's blocks, and decodes those that hold one kind of object.
 
 use std::fs::File;
-use std::io::{BufReader, Seek};
+use std::io::{BufReader, ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use osmpbf::{BlobError, BlobReader, BlobType, ByteOffset, ErrorKind, PrimitiveBlock};
+use flate2::{Decompress, FlushDecompress, Status};
 use rayon::prelude::*;
 use weaklink_core::control::Control;
 
+use crate::elements::{Block, Kind};
+use crate::wire::{fields, number, unzigzag};
 use crate::{Error, Result};
 
 const KNOWN_FEATURES: [&str; 4] = ["OsmSchema-V0.6", "DenseNodes", "LocationsOnWays", HISTORY];
 const HISTORY: &str = "HistoricalInformation";
+/// The format's limits on the bytes of a block's heading, and of a block.
+const LONGEST_HEADING: usize = 64 << 10;
+const LARGEST_BLOCK: usize = 32 << 20;
+const CUT_SHORT: &str = "it ends within a block";
 
 /// West, south, east and north, in degrees.
 pub type Bounds = [f64; 4];
@@ -23,53 +29,45 @@ pub struct Header {
     pub is_history: bool,
 }
 
-/// In the order of a sorted file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
-    Nodes,
-    Ways,
-    Relations,
-}
-
-impl From<osmpbf::Error> for Error {
-    fn from(error: osmpbf::Error) -> Self {
-        match error.kind() {
-            ErrorKind::Blob(BlobError::Empty) => Self::OtherCompression,
-            _ => Self::Damaged(error.to_string()),
-        }
-    }
+/// Where a block lies in the file, as it is stored.
+#[derive(Debug, Clone, Copy)]
+struct Blob {
+    start: u64,
+    size: usize,
 }
 
 #[derive(Debug)]
 pub struct Blocks {
     path: PathBuf,
-    offsets: Vec<ByteOffset>,
+    blobs: Vec<Blob>,
     /// What each block holds, ascending, once it has been decoded.
     kinds: Vec<Option<Vec<Kind>>>,
 }
 
 impl Blocks {
     pub fn open(path: &Path) -> Result<(Header, Self)> {
-        let file = File::open(path)?;
-        let mut reader = BlobReader::new_seekable(&file)?;
-        let first = reader.next().transpose()?.filter(|blob| blob.get_type() == BlobType::OsmHeader);
-        let header = header_of(&first.ok_or_else(|| Error::Damaged("it has no header".into()))?.to_headerblock()?)?;
-        let (mut offsets, mut end) = (Vec::new(), (&file).stream_position()?);
-        while let Some((blob, offset)) = reader.next_header_skip_blob().transpose()? {
-            if blob.get_blob_size() < 0 || matches!(blob.blob_type(), BlobType::Unknown(name) if is_garbled(name)) {
-                return Err(Error::Damaged("a block is of no known kind".into()));
+        let mut file = BufReader::new(File::open(path)?);
+        let (length, mut end, mut blobs, mut header) = (file.get_ref().metadata()?.len(), 0, Vec::new(), None);
+        while end < length {
+            let (name, blob) = next_blob(&mut file)?;
+            end = blob.start + blob.size as u64;
+            match (name.as_slice(), header) {
+                (b"OSMHeader", None) => header = Some(header_of(Inflater::open(path)?.block(blob)?)?),
+                (_, None) => break,
+                (b"OSMData", _) => blobs.push(blob),
+                (name, _) if is_garbled(name) => return Err(damaged("a block is of no known kind")),
+                _ => {}
             }
-            offsets.extend(offset.filter(|_| blob.blob_type() == BlobType::OsmData));
-            end = (&file).stream_position()?;
         }
-        if end != file.metadata()?.len() {
-            return Err(Error::Damaged("it ends within a block".into()));
+        let header = header.ok_or_else(|| damaged("it has no header"))?;
+        if end != length {
+            return Err(damaged(CUT_SHORT));
         }
-        Ok((header, Self { path: path.to_owned(), kinds: vec![None; offsets.len()], offsets }))
+        Ok((header, Self { path: path.to_owned(), kinds: vec![None; blobs.len()], blobs }))
     }
 
     pub fn len(&self) -> usize {
-        self.offsets.len()
+        self.blobs.len()
     }
 
     /// Whether the blocks that have been decoded hold nodes, then ways, then relations.
@@ -84,7 +82,7 @@ impl Blocks {
         &mut self,
         kind: Kind,
         control: &Control,
-        harvest: impl Fn(&PrimitiveBlock) -> Result<T> + Sync,
+        harvest: impl Fn(&Block) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let is_earlier = |kinds: &[Kind]| kinds.first().is_some_and(|&first| first < kind);
         let passed = AtomicBool::new(false);
@@ -92,14 +90,14 @@ impl Blocks {
             Some(kinds) => kinds.contains(&kind),
             None => !passed.load(Relaxed),
         };
-        let decode = |reader: &mut Option<BlobReader<BufReader<File>>>, at: usize| {
+        let decode = |reader: &mut Option<Inflater>, at: usize| {
             control.check().map_err(|_| Error::Cancelled)?;
             let reader = match reader {
                 Some(reader) => reader,
-                None => reader.insert(BlobReader::seekable_from_path(&self.path)?),
+                None => reader.insert(Inflater::open(&self.path)?),
             };
-            let block = reader.blob_from_offset(self.offsets[at])?.to_primitiveblock()?;
-            let kinds = kinds_in(&block);
+            let block = Block::of(reader.block(self.blobs[at])?)?;
+            let kinds = block.kinds();
             passed.fetch_or(is_earlier(&kinds), Relaxed);
             control.advance(u64::from(self.kinds[at].is_none()));
             let crop = kinds.contains(&kind).then(|| harvest(&block)).transpose()?;
@@ -117,30 +115,110 @@ impl Blocks {
     }
 }
 
-/// The format has a reader skip a kind of block that it does not know. But a damaged name would so hide a lost block.
-fn is_garbled(name: &str) -> bool {
-    let alike = name.bytes().zip("OSMData".bytes()).filter(|(a, b)| a == b).count();
-    name.len() < 3 || (name.len() == 7 && alike >= 5) || !name.bytes().all(|byte| byte.is_ascii_graphic())
+fn damaged(cause: &str) -> Error {
+    Error::Damaged(cause.into())
 }
 
-fn header_of(block: &osmpbf::HeaderBlock) -> Result<Header> {
-    let features = block.required_features();
-    if let Some(unknown) = features.iter().find(|feature| !KNOWN_FEATURES.contains(&feature.as_str())) {
-        return Err(Error::Damaged(format!("it needs the feature {unknown}")));
+fn fill(file: &mut impl Read, bytes: &mut [u8]) -> Result<()> {
+    file.read_exact(bytes)
+        .map_err(|error| if error.kind() == ErrorKind::UnexpectedEof { damaged(CUT_SHORT) } else { error.into() })
+}
+
+/// With the name of its kind. The file is left at the block after it.
+fn next_blob(file: &mut BufReader<File>) -> Result<(Vec<u8>, Blob)> {
+    let mut size = [0; 4];
+    fill(file, &mut size)?;
+    let size = u32::from_be_bytes(size) as usize;
+    if size > LONGEST_HEADING {
+        return Err(damaged("a block's heading is too long"));
     }
-    Ok(Header {
-        bounds: block.bbox().map(|edges| [edges.left, edges.bottom, edges.right, edges.top]),
-        is_history: features.iter().any(|feature| feature == HISTORY),
-    })
+    let (mut heading, mut name, mut size) = (vec![0; size], None, None);
+    fill(file, &mut heading)?;
+    for field in fields(&heading) {
+        match field? {
+            (1, text) => name = Some(text.to_vec()),
+            (3, value) => size = usize::try_from(number(value)).ok().filter(|&size| size <= LARGEST_BLOCK),
+            _ => {}
+        }
+    }
+    let (name, size) = name.zip(size).ok_or_else(|| damaged("a block has no kind, or no size that can be"))?;
+    let start = file.stream_position()?;
+    file.seek_relative(size as i64)?;
+    Ok((name, Blob { start, size }))
 }
 
-fn kinds_in(block: &PrimitiveBlock) -> Vec<Kind> {
-    let holds = |kind: &Kind| {
-        block.groups().any(|group| match kind {
-            Kind::Nodes => group.nodes().len() + group.dense_nodes().len() > 0,
-            Kind::Ways => group.ways().len() > 0,
-            Kind::Relations => group.relations().len() > 0,
-        })
-    };
-    [Kind::Nodes, Kind::Ways, Kind::Relations].into_iter().filter(holds).collect()
+/// Its buffers serve for block after block.
+struct Inflater {
+    file: File,
+    stored: Vec<u8>,
+    plain: Vec<u8>,
+}
+
+impl Inflater {
+    fn open(path: &Path) -> Result<Self> {
+        Ok(Self { file: File::open(path)?, stored: Vec::new(), plain: Vec::new() })
+    }
+
+    fn block(&mut self, blob: Blob) -> Result<&[u8]> {
+        self.stored.resize(blob.size, 0);
+        self.file.seek(SeekFrom::Start(blob.start))?;
+        fill(&mut self.file, &mut self.stored)?;
+        let (mut packed, mut size) = (None, LARGEST_BLOCK);
+        for field in fields(&self.stored) {
+            match field? {
+                (1, plain) => return Ok(plain),
+                (2, value) => size = size.min(number(value) as usize),
+                (3, bytes) => packed = Some(bytes),
+                (4..=7, _) => return Err(Error::OtherCompression),
+                _ => {}
+            }
+        }
+        let packed = packed.ok_or_else(|| damaged("a block is empty"))?;
+        // The stated size is only a hint.
+        for size in [size, LARGEST_BLOCK] {
+            if self.plain.len() < size {
+                self.plain.resize(size, 0);
+            }
+            let mut inflating = Decompress::new(true);
+            match inflating.decompress(packed, &mut self.plain, FlushDecompress::Finish) {
+                Ok(Status::StreamEnd) => return Ok(&self.plain[..inflating.total_out() as usize]),
+                Ok(_) => {}
+                Err(_) => break,
+            }
+        }
+        Err(damaged("a block cannot be unpacked"))
+    }
+}
+
+/// The format has a reader skip a kind of block that it does not know. But a damaged name would so hide a lost block.
+fn is_garbled(name: &[u8]) -> bool {
+    let alike = name.iter().zip(b"OSMData").filter(|(a, b)| a == b).count();
+    name.len() < 3 || (name.len() == 7 && alike >= 5) || !name.iter().all(u8::is_ascii_graphic)
+}
+
+fn header_of(block: &[u8]) -> Result<Header> {
+    let mut header = Header { bounds: None, is_history: false };
+    for field in fields(block) {
+        match field? {
+            (1, edges) => {
+                let mut nano = [0; 4];
+                for edge in fields(edges) {
+                    if let (side @ 1..=4, value) = edge? {
+                        nano[side as usize - 1] = unzigzag(number(value));
+                    }
+                }
+                let [left, right, top, bottom] = nano.map(|edge| edge as f64 * 1e-9);
+                header.bounds = Some([left, bottom, right, top]);
+            }
+            (4, feature) => {
+                let feature = String::from_utf8_lossy(feature);
+                if !KNOWN_FEATURES.contains(&&*feature) {
+                    return Err(Error::Damaged(format!("it needs the feature {feature}")));
+                }
+                header.is_history |= feature == HISTORY;
+            }
+            _ => {}
+        }
+    }
+    Ok(header)
 }

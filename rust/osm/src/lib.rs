@@ -4,10 +4,12 @@
 //! parallel, and only the nodes that are needed are kept. A file in another order takes a second pass.
 
 mod blocks;
+mod elements;
 mod objects;
 mod sweeps;
 mod versions;
 mod wanted;
+mod wire;
 
 use std::path::Path;
 

@@ -35,13 +35,13 @@ impl Objects {
         &mut self,
         id: i64,
         refs: impl Iterator<Item = i64>,
-        tags: impl Iterator<Item = (u32, u32)>,
-        strings: &[Vec<u8>],
+        tags: impl Iterator<Item = [usize; 2]>,
+        strings: &[&[u8]],
     ) -> Result<()> {
         let mut count = 0;
-        for (key, value) in tags {
-            for number in [key, value] {
-                let string = strings.get(number as usize).ok_or_else(|| Error::Damaged("a tag has no text".into()))?;
+        for tag in tags {
+            for number in tag {
+                let string = strings.get(number).ok_or_else(|| Error::Damaged("a tag has no text".into()))?;
                 self.text.extend(string.iter().map(|&byte| if byte == SEPARATOR { b' ' } else { byte }));
                 self.text.push(SEPARATOR);
             }
@@ -70,6 +70,17 @@ impl Objects {
         self.close(other.ids[at], span(&other.tag_ends, at).len());
     }
 
+    fn append(&mut self, mut other: Self) {
+        let ends = [&mut self.node_ends, &mut self.tag_ends, &mut self.text_ends];
+        for (own, more) in ends.into_iter().zip([other.node_ends, other.tag_ends, other.text_ends]) {
+            let before = own.last().copied().unwrap_or(0);
+            own.extend(more.into_iter().map(|end| before + end));
+        }
+        self.ids.append(&mut other.ids);
+        self.refs.append(&mut other.refs);
+        self.text.append(&mut other.text);
+    }
+
     /// Of objects with one id, as in files that were joined, the first is kept.
     pub(crate) fn joined(parts: Vec<Self>) -> Self {
         let may_repeat = !parts.iter().flat_map(|part| &part.ids).is_sorted_by(|a, b| a < b);
@@ -77,8 +88,12 @@ impl Objects {
         whole.refs.reserve(parts.iter().map(|part| part.refs.len()).sum());
         whole.text.reserve(parts.iter().map(|part| part.text.len()).sum());
         for part in parts {
-            for at in (0..part.ids.len()).filter(|&at| !may_repeat || seen.insert(part.ids[at])) {
-                whole.copy(&part, at, part.refs_of(at));
+            if may_repeat {
+                for at in (0..part.ids.len()).filter(|&at| seen.insert(part.ids[at])) {
+                    whole.copy(&part, at, part.refs_of(at));
+                }
+            } else {
+                whole.append(part);
             }
         }
         whole

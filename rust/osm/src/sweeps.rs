@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::iter::{empty, once};
 
-use osmpbf::{PrimitiveBlock, RelMemberType, Relation};
 use rayon::prelude::*;
 use weaklink_core::control::Control;
 
-use crate::blocks::{Blocks, Kind};
+use crate::blocks::Blocks;
+use crate::elements::{Block, Kind};
 use crate::objects::{NOWHERE, Objects};
 use crate::versions::{Latest, Order};
 use crate::{ByKind, Result, Wanted};
@@ -63,22 +63,20 @@ fn ascending(mut ids: Vec<i64>) -> Vec<i64> {
 }
 
 /// The same relations twice: with their tags and nodes, and with their ways.
-fn relations_in(block: &PrimitiveBlock, wanted: &Wanted, latest: &Latest) -> Result<(Objects, Objects, Order)> {
-    let (strings, mut of_nodes, mut of_ways) = (block.raw_stringtable(), Objects::default(), Objects::default());
-    let filter = wanted.among(strings);
-    let members = |relation: &Relation, kind: RelMemberType| -> Vec<i64> {
-        relation.members().filter(|member| member.member_type == kind).map(|member| member.member_id).collect()
-    };
-    let mut order = Order::default();
-    for relation in block.groups().flat_map(|group| group.relations()) {
-        order.see(relation.id());
-        let is_current = relation.info().visible() && latest.admits(relation.id(), || relation.info().version());
-        if is_current && filter.admits(relation.raw_tags()) {
-            let nodes = members(&relation, RelMemberType::Node);
-            of_nodes.push(relation.id(), nodes.into_iter(), relation.raw_tags(), strings)?;
-            of_ways.push(relation.id(), members(&relation, RelMemberType::Way).into_iter(), empty(), strings)?;
+fn relations_in(block: &Block, wanted: &Wanted, latest: &Latest) -> Result<(Objects, Objects, Order)> {
+    let (strings, mut of_nodes, mut of_ways) = (&block.strings, Objects::default(), Objects::default());
+    let (filter, mut order) = (wanted.among(strings), Order::default());
+    block.each(Kind::Relations, |relation, [_, ids, kinds]| {
+        order.see(relation.id);
+        if latest.admits(&relation) && filter.admits(relation.tags) {
+            let members = |wanted: Kind| {
+                ids.sums().zip(kinds.iter()).filter(move |&(_, kind)| kind == wanted as u64).map(|(id, _)| id)
+            };
+            of_nodes.push(relation.id, members(Kind::Nodes), relation.tags, strings)?;
+            of_ways.push(relation.id, members(Kind::Ways), empty(), strings)?;
         }
-    }
+        Ok(())
+    })?;
     Ok((of_nodes, of_ways, order))
 }
 
@@ -92,26 +90,26 @@ struct WayCrop {
     order: Order,
 }
 
-fn ways_in(block: &PrimitiveBlock, wanted: &Wanted, latest: &Latest, members: &[i64]) -> Result<WayCrop> {
-    let (strings, mut crop) = (block.raw_stringtable(), WayCrop::default());
+fn ways_in(block: &Block, wanted: &Wanted, latest: &Latest, members: &[i64]) -> Result<WayCrop> {
+    let (strings, mut crop) = (&block.strings, WayCrop::default());
     let filter = wanted.among(strings);
-    for way in block.groups().flat_map(|group| group.ways()) {
-        crop.order.see(way.id());
-        if !way.info().visible() || !latest.admits(way.id(), || way.info().version()) {
-            continue;
+    block.each(Kind::Ways, |way, [refs, latitudes, longitudes]| {
+        crop.order.see(way.id);
+        if !latest.admits(&way) {
+            return Ok(());
         }
-        let (is_wanted, is_member) = (filter.admits(way.raw_tags()), members.binary_search(&way.id()).is_ok());
+        let (is_wanted, is_member) = (filter.admits(way.tags), members.binary_search(&way.id).is_ok());
         if is_wanted {
-            crop.ways.push(way.id(), way.refs(), way.raw_tags(), strings)?;
+            crop.ways.push(way.id, refs.sums(), way.tags, strings)?;
         }
         if is_member {
-            crop.outlines.push(way.id(), way.refs(), empty(), strings)?;
+            crop.outlines.push(way.id, refs.sums(), empty(), strings)?;
         }
         if is_wanted || is_member {
-            crop.located
-                .extend(way.refs().zip(way.node_locations().map(|at| [at.decimicro_lon(), at.decimicro_lat()])));
+            crop.located.extend(block.points(latitudes, longitudes).zip(refs.sums()).map(|(point, id)| (id, point)));
         }
-    }
+        Ok(())
+    })?;
     Ok(crop)
 }
 
@@ -143,6 +141,7 @@ struct NodeCrop {
 
 impl NodeCrop {
     /// Ids mostly rise in small steps, so the search starts where the last one ended.
+    #[inline]
     fn place(&mut self, id: i64, point: [i32; 2], uses: &[(i64, usize)]) {
         let is_behind = self.cursor > 0 && uses[self.cursor - 1].0 >= id;
         if is_behind || uses.get(self.cursor).is_some_and(|&(next, _)| next < id) {
@@ -155,35 +154,19 @@ impl NodeCrop {
     }
 }
 
-fn nodes_in(block: &PrimitiveBlock, wanted: &Wanted, latest: &Latest, uses: &[(i64, usize)]) -> Result<NodeCrop> {
-    let (strings, mut crop) = (block.raw_stringtable(), NodeCrop::default());
+fn nodes_in(block: &Block, wanted: &Wanted, latest: &Latest, uses: &[(i64, usize)]) -> Result<NodeCrop> {
+    let (strings, mut crop) = (&block.strings, NodeCrop::default());
     let filter = wanted.among(strings);
-    for group in block.groups() {
-        for node in group.nodes().filter(|node| node.info().visible()) {
-            crop.order.see(node.id());
-            if !latest.admits(node.id(), || node.info().version()) {
-                continue;
-            }
-            let point = [node.decimicro_lon(), node.decimicro_lat()];
-            crop.place(node.id(), point, uses);
-            if filter.admits(node.raw_tags()) {
-                crop.nodes.push(node.id(), once(node.id()), node.raw_tags(), strings)?;
+    block.each_node(|node, point| {
+        crop.order.see(node.id);
+        if latest.admits(&node) {
+            crop.place(node.id, point, uses);
+            if filter.admits(node.tags) {
+                crop.nodes.push(node.id, once(node.id), node.tags, strings)?;
                 crop.nodes.points.push(point);
             }
         }
-        for node in group.dense_nodes().filter(|node| node.info().is_none_or(|info| info.visible())) {
-            crop.order.see(node.id());
-            if !latest.admits(node.id(), || node.info().map(|info| info.version())) {
-                continue;
-            }
-            let point = [node.decimicro_lon(), node.decimicro_lat()];
-            let tags = || node.raw_tags().map(|(key, value)| (key.cast_unsigned(), value.cast_unsigned()));
-            crop.place(node.id(), point, uses);
-            if filter.admits(tags()) {
-                crop.nodes.push(node.id(), once(node.id()), tags(), strings)?;
-                crop.nodes.points.push(point);
-            }
-        }
-    }
+        Ok(())
+    })?;
     Ok(crop)
 }

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use osmpbf::PrimitiveBlock;
 use weaklink_core::control::Control;
 
-use crate::blocks::{Blocks, Kind};
+use crate::blocks::Blocks;
+use crate::elements::{Block, Element, Kind};
 use crate::{ByKind, Result};
 
 /// Whether some ids rise, which shows at no cost that none repeats.
@@ -16,6 +16,7 @@ pub struct Order {
 }
 
 impl Order {
+    #[inline]
     pub fn see(&mut self, id: i64) {
         self.falls |= self.span.is_some_and(|(_, last)| last >= id);
         self.span = Some((self.span.map_or(id, |(first, _)| first), id));
@@ -32,13 +33,13 @@ impl Order {
 pub struct Latest(HashMap<i64, i32>);
 
 impl Latest {
-    /// The version is seldom needed, and so is decoded only then.
-    pub fn admits(&self, id: i64, version: impl FnOnce() -> Option<i32>) -> bool {
-        self.0.is_empty() || self.0.get(&id).is_none_or(|&last| version().unwrap_or(0) == last)
+    #[inline]
+    pub fn admits(&self, element: &Element) -> bool {
+        element.is_visible && (self.0.is_empty() || self.0.get(&element.id).is_none_or(|&last| element.version == last))
     }
 
     fn of(blocks: &mut Blocks, kind: Kind, control: &Control) -> Result<Self> {
-        let mut all = blocks.sweep(kind, control, |block| Ok(versions_in(block, kind)))?.concat();
+        let mut all = blocks.sweep(kind, control, |block| versions_in(block, kind))?.concat();
         all.sort_unstable();
         let steps = all.windows(2).filter(|pair| pair[0].0 == pair[1].0 && pair[0].1 < pair[1].1);
         Ok(Self(steps.map(|pair| pair[1]).collect()))
@@ -53,17 +54,16 @@ impl Latest {
     }
 }
 
-fn versions_in(block: &PrimitiveBlock, kind: Kind) -> Vec<(i64, i32)> {
+fn versions_in(block: &Block, kind: Kind) -> Result<Vec<(i64, i32)>> {
     let mut found = Vec::new();
-    for group in block.groups() {
-        match kind {
-            Kind::Nodes => {
-                found.extend(group.nodes().map(|node| (node.id(), node.info().version())));
-                found.extend(group.dense_nodes().map(|node| (node.id(), node.info().map(|info| info.version()))));
-            }
-            Kind::Ways => found.extend(group.ways().map(|way| (way.id(), way.info().version()))),
-            Kind::Relations => found.extend(group.relations().map(|one| (one.id(), one.info().version()))),
-        }
+    let mut note = |element: Element| {
+        found.push((element.id, element.version));
+        Ok(())
+    };
+    if kind == Kind::Nodes {
+        block.each_node(|node, _| note(node))?
+    } else {
+        block.each(kind, |one, _| note(one))?
     }
-    found.into_iter().map(|(id, version)| (id, version.unwrap_or(0))).collect()
+    Ok(found)
 }

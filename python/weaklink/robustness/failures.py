@@ -141,7 +141,7 @@ def link_failures(
 
 def exact_steps(trips: Trips, job: Job) -> list[float]:
     """An estimate for each ``max_links``, from a few origins."""
-    return np.cumsum(trips.core.survey(trips.demand.origins // 24 + 1, job.silent())[3]).tolist()  # type: ignore[no-any-return]
+    return np.cumsum(trips.core.survey(trips.demand.origins // 24 + 1, True, job.silent())[3]).tolist()  # type: ignore[no-any-return]
 
 
 def failures(

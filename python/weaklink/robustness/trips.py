@@ -67,7 +67,7 @@ class Trips(Portable):
 
     def counted(self, job: Job) -> float:
         """The share of the demand that counts. The rest is reported."""
-        counted, unreachable, free, _ = self.core.survey(1, job.silent())
+        counted, unreachable, free, _ = self.core.survey(1, False, job.silent())
         parts = ((unreachable, "has no path"), (free, "costs nothing"))
         return self.reported(
             counted / self.demand.total,

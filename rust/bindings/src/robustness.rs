@@ -83,9 +83,10 @@ impl Robustness {
         &self,
         py: Python<'_>,
         stride: usize,
+        with_branches: bool,
         job: Job,
     ) -> PyResult<(f64, f64, f64, [f64; robustness::MAX_LINKS])> {
-        let survey = job.run(py, |control| self.trips().survey(stride, control))?;
+        let survey = job.run(py, |control| self.trips().survey(stride, with_branches, control))?;
         Ok((survey.counted, survey.unreachable, survey.free, survey.branches))
     }
 

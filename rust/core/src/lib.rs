@@ -1,6 +1,7 @@
 //! Network vulnerability algorithms on plain arrays. Nodes and links are numbered from 0.
 
 pub mod access;
+mod bits;
 pub mod congestion;
 pub mod control;
 pub mod cuts;

@@ -1,10 +1,11 @@
-//! Which nodes lie on every path from a root to another, by the iteration of Cooper, Harvey and Kennedy (2001).
+//! Which nodes lie on every path from a root to another, by the simple algorithm of Lengauer and Tarjan (1979).
 
 use crate::NONE;
+use crate::ragged::Ragged;
 
 #[derive(Debug)]
 pub struct Dominators {
-    /// Each node's place in a depth-first postorder, or `NONE` if it cannot be reached.
+    /// Each node's place in a depth-first preorder, or `NONE` if it cannot be reached.
     place: Vec<u32>,
     /// By place: where its subtree of the dominator tree starts in a preorder, and its size.
     subtree: Vec<(u32, u32)>,
@@ -12,37 +13,27 @@ pub struct Dominators {
 
 impl Dominators {
     pub fn new<I: Iterator<Item = u32>>(nodes: usize, root: u32, onward: impl Fn(u32) -> I) -> Self {
-        let (mut place, mut order) = (vec![NONE; nodes], Vec::new());
-        let mut stack = vec![(root, onward(root))];
+        // From here on, nodes go by their places.
+        let (mut place, mut parent, mut arcs) = (vec![NONE; nodes], vec![0], Vec::new());
+        let mut stack = vec![(0, onward(root))];
         place[root as usize] = 0;
-        while let Some((node, rest)) = stack.last_mut() {
-            if let Some(next) = rest.find(|&next| place[next as usize] == NONE) {
-                place[next as usize] = 0;
-                stack.push((next, onward(next)));
-            } else {
-                place[*node as usize] = order.len() as u32;
-                order.push(*node);
-                stack.pop();
-            }
-        }
-        // By place. A dominator's place is higher, and the root's is the highest.
-        let (top, mut parent, mut changed) = (order.len() - 1, vec![NONE; order.len()], true);
-        parent[top] = top as u32;
-        while std::mem::take(&mut changed) {
-            for (from, &node) in order.iter().enumerate().rev() {
-                for to in onward(node).map(|next| place[next as usize] as usize) {
-                    let (mut a, mut b) = (from as u32, if parent[to] == NONE { from as u32 } else { parent[to] });
-                    while a != b {
-                        (a, b) = (parent[a.min(b) as usize], a.max(b));
-                    }
-                    changed |= std::mem::replace(&mut parent[to], a) != a;
+        while let Some((from, rest)) = stack.last_mut() {
+            let from = *from;
+            match rest.next() {
+                None => drop(stack.pop()),
+                Some(next) if place[next as usize] != NONE => arcs.push((place[next as usize], from)),
+                Some(next) => {
+                    place[next as usize] = parent.len() as u32;
+                    stack.push((parent.len() as u32, onward(next)));
+                    parent.push(from);
                 }
             }
         }
-        let (mut subtree, mut used) = (vec![(0, 1); order.len()], vec![1; order.len()]);
-        (0..top).for_each(|at| subtree[parent[at] as usize].1 += subtree[at].1);
-        for at in (0..top).rev() {
-            let above = parent[at] as usize;
+        let above = immediate(&parent, &Ragged::grouped(parent.len(), arcs.iter().copied()));
+        let (mut subtree, mut used) = (vec![(0, 1); above.len()], vec![1; above.len()]);
+        (1..above.len()).rev().for_each(|at| subtree[above[at] as usize].1 += subtree[at].1);
+        for at in 1..above.len() {
+            let above = above[at] as usize;
             subtree[at].0 = subtree[above].0 + used[above];
             used[above] += subtree[at].1;
         }
@@ -65,6 +56,70 @@ impl Dominators {
     pub fn dominates(&self, other: u32, node: u32) -> bool {
         let subtree = |node: u32| self.subtree.get(self.place[node as usize] as usize);
         subtree(node).is_none_or(|&(at, _)| subtree(other).is_some_and(|&(start, size)| at.wrapping_sub(start) < size))
+    }
+}
+
+/// The immediate dominators, from the depth-first tree and the tails of the other arcs into each node.
+fn immediate(parent: &[u32], tails: &Ragged<u32>) -> Vec<u32> {
+    let count = parent.len();
+    let mut forest = Linked {
+        semi: (0..count as u32).collect(),
+        up: vec![NONE; count],
+        least: (0..count as u32).collect(),
+        path: Vec::new(),
+    };
+    // Lists of the nodes whose semidominator each node is.
+    let (mut first, mut next, mut above) = (vec![NONE; count], vec![NONE; count], vec![0; count]);
+    for node in (1..count).rev() {
+        let mut semi = parent[node];
+        for &tail in tails.row(node as u32) {
+            let least = forest.least_above(tail);
+            semi = semi.min(forest.semi[least as usize]);
+        }
+        forest.semi[node] = semi;
+        next[node] = std::mem::replace(&mut first[semi as usize], node as u32);
+        forest.up[node] = parent[node];
+        let mut waiting = std::mem::replace(&mut first[parent[node] as usize], NONE);
+        while waiting != NONE {
+            let least = forest.least_above(waiting);
+            let is_passed = forest.semi[least as usize] < forest.semi[waiting as usize];
+            above[waiting as usize] = if is_passed { least } else { parent[node] };
+            waiting = next[waiting as usize];
+        }
+    }
+    for node in 1..count {
+        if above[node] != forest.semi[node] {
+            above[node] = above[above[node] as usize];
+        }
+    }
+    above
+}
+
+/// The part of the depth-first tree that has been done, with its paths compressed.
+struct Linked {
+    semi: Vec<u32>,
+    up: Vec<u32>,
+    /// The node of least semidominator on the way to `up`.
+    least: Vec<u32>,
+    path: Vec<usize>,
+}
+
+impl Linked {
+    /// The node of least semidominator from this one up to its root, which counts only if it is this one.
+    fn least_above(&mut self, node: u32) -> u32 {
+        let mut at = node as usize;
+        while self.up[at] != NONE && self.up[self.up[at] as usize] != NONE {
+            self.path.push(at);
+            at = self.up[at] as usize;
+        }
+        while let Some(below) = self.path.pop() {
+            if self.semi[self.least[at] as usize] < self.semi[self.least[below] as usize] {
+                self.least[below] = self.least[at];
+            }
+            self.up[below] = self.up[at];
+            at = below;
+        }
+        self.least[node as usize]
     }
 }
 

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::queue::Queue;
 use crate::NONE;
+use crate::bits::Bits;
 use crate::ragged::Ragged;
 
 /// An arc that is not in the tree, between places in the depth-first order.
@@ -64,14 +65,16 @@ pub struct Rerouter {
     pub place: Vec<u32>,
     leaving: Crossings,
     arriving: Crossings,
-    /// The least rise found for each place. Outside a search, all are settled.
+    /// Outside a search there are none.
+    unsettled: Bits,
+    /// The least rise found for each place, and the places that have one.
     rise: Vec<f64>,
+    offered: Vec<u32>,
     queue: Queue<u32>,
     stretches: Vec<Range<u32>>,
 }
 
-const SETTLED: f64 = -1.0;
-const BLOCK: usize = 16;
+const BLOCK: usize = 32;
 
 impl Rerouter {
     /// `order` is depth first. `parent` gives a node's parent and the road from it; `onward` gives the head, cost and
@@ -83,7 +86,8 @@ impl Rerouter {
         parent: impl Fn(u32) -> Option<(u32, u32)>,
         onward: impl Fn(u32) -> I,
     ) -> Self {
-        let mut own = Self { place: vec![NONE; nodes], rise: vec![SETTLED; order.len()], ..Self::default() };
+        let (unsettled, rise) = (Bits::new(order.len()), vec![f64::INFINITY; order.len()]);
+        let mut own = Self { place: vec![NONE; nodes], unsettled, rise, ..Self::default() };
         order.iter().zip(0..).for_each(|(&node, at)| own.place[node as usize] = at);
         let mut crossings = Vec::new();
         own.stems.reserve(order.len());
@@ -131,66 +135,79 @@ impl Rerouter {
     /// of the ranges that `visit` gets, with its rise: infinite if there is no way.
     pub fn fail(&mut self, tops: &[u32], mut visit: impl FnMut(Range<usize>, f64)) {
         let road = self.stems[tops[0] as usize].road;
-        let mut unsettled = 0;
-        for below in outermost(&self.stems, tops) {
-            self.rise[below.start as usize..below.end as usize].fill(f64::INFINITY);
-            unsettled += below.len();
+        let Self { stems, leaving, arriving, unsettled, rise: rises, offered, queue, stretches, .. } = self;
+        let mut left = 0;
+        let mut offer = |queue: &mut Queue<u32>, place: u32, rise: f64| {
+            if rise < rises[place as usize] {
+                rises[place as usize] = rise;
+                offered.push(place);
+                queue.push(rise, place);
+            }
+        };
+        for below in outermost(stems, tops) {
+            left += below.len();
+            unsettled.fill(below, true);
         }
-        for below in outermost(&self.stems, tops) {
-            self.arriving.beyond(below.clone(), &below, |arc| {
-                if self.rise[arc.tail as usize] == SETTLED && arc.road != road {
-                    offer(&mut self.rise, &mut self.queue, arc.head, arc.extra);
+        for below in outermost(stems, tops) {
+            arriving.beyond(below.clone(), &below, |arc| {
+                if !unsettled.has(arc.tail) && arc.road != road {
+                    offer(queue, arc.head, arc.extra);
                 }
             });
         }
-        while unsettled > 0
-            && let Some((rise, root)) = self.queue.pop()
+        while left > 0
+            && let Some((rise, root)) = queue.pop()
         {
-            if self.rise[root as usize] == SETTLED {
+            if !unsettled.has(root) {
                 continue;
             }
-            let (later, end) = (&tops[tops.partition_point(|&top| top <= root)..], self.stems[root as usize].end);
-            self.settle_below(root, later);
+            let (later, end) = (&tops[tops.partition_point(|&top| top <= root)..], stems[root as usize].end);
+            settle_below(stems, unsettled, stretches, root, later);
             let settled = root..later.first().map_or(end, |&top| top.min(end));
-            unsettled -= self.stretches.iter().map(Range::len).sum::<usize>();
-            for stretch in self.stretches.drain(..) {
+            left -= stretches.iter().map(Range::len).sum::<usize>();
+            for stretch in stretches.drain(..) {
                 visit(stretch.start as usize..stretch.end as usize, rise);
-                self.leaving.beyond(if unsettled > 0 { stretch } else { 0..0 }, &settled, |arc| {
-                    if arc.road != road {
-                        offer(&mut self.rise, &mut self.queue, arc.head, rise + arc.extra);
+                leaving.beyond(if left > 0 { stretch } else { 0..0 }, &settled, |arc| {
+                    if unsettled.has(arc.head) && arc.road != road {
+                        offer(queue, arc.head, rise + arc.extra);
                     }
                 });
             }
-            let Stem { parent, back, road: above, .. } = self.stems[root as usize];
-            if above != road {
-                offer(&mut self.rise, &mut self.queue, parent, rise + back);
+            let Stem { parent, back, road: above, .. } = stems[root as usize];
+            if above != road && unsettled.has(parent) {
+                offer(queue, parent, rise + back);
             }
         }
-        self.queue.clear();
-        for at in outermost(&self.stems, if unsettled > 0 { tops } else { &[] }).flatten().map(|at| at as usize) {
-            if std::mem::replace(&mut self.rise[at], SETTLED) != SETTLED {
-                visit(at..at + 1, f64::INFINITY);
+        queue.clear();
+        offered.drain(..).for_each(|place| rises[place as usize] = f64::INFINITY);
+        for Range { mut start, end } in outermost(stems, if left > 0 { tops } else { &[] }) {
+            while start < end {
+                let first = unsettled.first(start..end, true);
+                start = unsettled.first(first..end, false);
+                if start > first {
+                    unsettled.fill(first..start, false);
+                    visit(first as usize..start as usize, f64::INFINITY);
+                }
             }
         }
     }
+}
 
-    /// Settles what is left of a subtree down to the `later` tops, and notes it in `stretches`. What was settled before
-    /// is whole subtrees, as far down as a top.
-    fn settle_below(&mut self, root: u32, mut later: &[u32]) {
-        let (mut at, end) = (root, self.stems[root as usize].end);
-        while at < end {
-            later = &later[later.partition_point(|&top| top < at)..];
-            let (start, stop) = (at, later.first().map_or(end, |&top| top.min(end)));
-            while at < stop && self.rise[at as usize] != SETTLED {
-                self.rise[at as usize] = SETTLED;
-                at += 1;
-            }
-            if at > start {
-                self.stretches.push(start..at);
-            }
-            if at < end {
-                at = self.stems[at as usize].end;
-            }
+/// Settles what is left of a subtree down to the `later` tops, and notes it in `stretches`. What was settled before is
+/// whole subtrees, as far down as a top.
+#[inline]
+fn settle_below(stems: &[Stem], unsettled: &mut Bits, stretches: &mut Vec<Range<u32>>, root: u32, mut later: &[u32]) {
+    let (mut at, end) = (root, stems[root as usize].end);
+    while at < end {
+        later = &later[later.partition_point(|&top| top < at)..];
+        let (start, stop) = (at, later.first().map_or(end, |&top| top.min(end)));
+        at = unsettled.first(start..stop, false);
+        if at > start {
+            unsettled.fill(start..at, false);
+            stretches.push(start..at);
+        }
+        if at < end {
+            at = stems[at as usize].end;
         }
     }
 }
@@ -204,12 +221,4 @@ pub fn outermost(stems: &[Stem], tops: &[u32]) -> impl Iterator<Item = Range<u32
         covered = covered.max(end);
         is_new.then_some(top..end)
     })
-}
-
-#[inline]
-fn offer(rises: &mut [f64], queue: &mut Queue<u32>, place: u32, rise: f64) {
-    if rise < rises[place as usize] {
-        rises[place as usize] = rise;
-        queue.push(rise, place);
-    }
 }

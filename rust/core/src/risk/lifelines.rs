@@ -229,11 +229,15 @@ impl Study<'_> {
             share: people.as_ref().map_or(0.0, |sums| sums.over(places) / sums.over(everywhere.clone())),
         };
 
+        // Sorted, since the tree of a small island has few of the closures.
         let places = (1..order.len() as u32).map(|at| (tree.stems[at as usize].road, at));
-        let tops =
-            Ragged::grouped(self.expected.len(), places.filter(|&(closure, _)| self.expected[closure as usize] > 0.0));
-        let (only_ways, mut trials) = (tree.only_ways(), Vec::new());
-        for (closure, tops) in tops.rows().enumerate().filter(|(_, tops)| !tops.is_empty()) {
+        let wanted = places.filter(|&(closure, _)| self.expected[closure as usize] > 0.0);
+        let mut by_closure: Vec<u64> = wanted.map(|(closure, at)| u64::from(closure) << 32 | u64::from(at)).collect();
+        by_closure.sort_unstable();
+        let all_tops: Vec<u32> = by_closure.iter().map(|&both| both as u32).collect();
+        let (only_ways, mut trials, mut rest) = (tree.only_ways(), Vec::new(), &all_tops[..]);
+        for same in by_closure.chunk_by(|a, b| a >> 32 == b >> 32) {
+            let (closure, tops) = ((same[0] >> 32) as usize, rest.split_off(..same.len()).unwrap_or_default());
             let (mut below, mut work) = (Part::default(), START_WORK);
             for Range { start, end } in outermost(&tree.stems, tops) {
                 let own = part(start as usize..end as usize);
@@ -257,17 +261,17 @@ impl Study<'_> {
                 let cut = below.trips.min(stranded[closure] * loads.over(everywhere.clone()));
                 // A closure beside the root is much work, and is better seen from its other side.
                 let worth = (1.0 - below.share).max(0.05).powi(2);
-                trials.push(Trial { side, promise: worth * (below.trips * self.expected[closure] + cut), work });
+                trials.push(Trial { side, tops, promise: worth * (below.trips * self.expected[closure] + cut), work });
             }
         }
 
         let bar = bar(&trials, self.effort);
         // One draw for the whole tree, so that the closures of a corridor are tried together.
         let draw = ((number as f64 + 0.5) * std::f64::consts::FRAC_1_SQRT_2).fract();
-        for Trial { side, promise, .. } in trials.into_iter().filter(|trial| trial.promise >= draw * bar) {
+        for Trial { side, tops, promise, .. } in trials.into_iter().filter(|trial| trial.promise >= draw * bar) {
             control.check()?;
             let (mut detour, mut lost) = (0.0, Part::default());
-            tree.fail(tops.row(side as u32 / 2), |places, rise| {
+            tree.fail(tops, |places, rise| {
                 if rise.is_finite() { detour += rise.min(1.0) * loads.over(places) } else { lost += part(places) }
             });
             let times = (bar / promise).clamp(1.0, MOST_TIMES);
@@ -298,8 +302,9 @@ impl Study<'_> {
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Trial {
+struct Trial<'a> {
     side: usize,
+    tops: &'a [u32],
     promise: f64,
     work: f64,
 }

@@ -134,12 +134,12 @@ impl Trips<'_> {
     }
 
     /// From every `stride`-th origin, scaled up.
-    pub fn survey(&self, stride: usize, control: &Control) -> Result<Survey> {
+    pub fn survey(&self, stride: usize, with_branches: bool, control: &Control) -> Result<Survey> {
         let places: Vec<_> = (0..self.demand.origins().len()).step_by(stride).collect();
         let rows = self.each_origin(&places, control, |place, tree| {
-            let (mut row, hops) = ([0.0; 3 + MAX_LINKS], tree.hops());
+            let (mut row, hops) = ([0.0; 3 + MAX_LINKS], with_branches.then(|| tree.hops()));
             for (to, weight) in self.from(place) {
-                let (cost, hops) = (tree.cost(to), f64::from(hops[to as usize]));
+                let (cost, hops) = (tree.cost(to), hops.as_ref().map_or(0.0, |hops| f64::from(hops[to as usize])));
                 row[if cost == 0.0 { 2 } else { usize::from(cost.is_infinite()) }] += weight;
                 crate::sums::add_all(
                     &mut row[3..],

@@ -253,7 +253,7 @@ impl<'a> Tree<'a> {
 
     /// The least extra cost of a node that meets the path above this place.
     fn way_out(&mut self, place: u32) -> f64 {
-        while let Some((extra, &node)) = self.queue.peek() {
+        while let Some((extra, node)) = self.queue.peek() {
             let note = self.notes[node as usize];
             if note.meets > place {
                 return extra;

@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::network::Network;
 use super::small_cuts::{Parting, SmallCuts};
 use crate::control::Control;
-use crate::graph::queue::Queue;
+use crate::graph::queue::{Large, Queue};
 use crate::graph::{Graph, Step};
 use crate::ragged::Ragged;
 use crate::{Error, NONE, Result};
@@ -277,8 +277,8 @@ impl Builder {
         let cost_of = |chain: u32| self.chains.get(chain as usize).map_or(0.0, |own| own.cost);
         let mut numbers = HashMap::from([(source, SOURCE), (Site::Safety, SINK)]);
         let (mut so_far, mut arcs, mut queue) = (vec![None; 2], Vec::new(), Queue::default());
-        queue.push(0.0, (SOURCE, source));
-        while let Some((cost, (tail, site))) = queue.pop() {
+        queue.push(0.0, Large((SOURCE, source)));
+        while let Some((cost, Large((tail, site)))) = queue.pop() {
             if so_far[tail as usize].is_some() {
                 continue;
             }
@@ -289,7 +289,7 @@ impl Builder {
                     let head = *numbers.entry(to).or_insert(count);
                     so_far.resize(numbers.len(), None);
                     arcs.push([tail, head, chain]);
-                    queue.push(cost + cost_of(chain), (head, to));
+                    queue.push(cost + cost_of(chain), Large((head, to)));
                 }
             }
         }

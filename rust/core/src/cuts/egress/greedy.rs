@@ -2,7 +2,7 @@
 
 use super::connections::{FlowModel, SINK, SOURCE};
 use crate::control::Control;
-use crate::graph::queue::Queue;
+use crate::graph::queue::{Large, Queue};
 use crate::ragged::Ragged;
 use crate::{NONE, Result};
 
@@ -61,14 +61,14 @@ impl Plan<'_> {
         let nodes = arcs.iter().map(|&[tail, head, _]| tail.max(head) as usize + 1).max().unwrap_or(0);
         let leaving = Ragged::grouped(nodes, arcs.iter().map(|&arc| (arc[0], arc)));
         let (mut came_by, mut queue) = (vec![None; nodes], Queue::default());
-        queue.push(0.0, [NONE, SOURCE, NONE]);
-        while let Some((cost, arc @ [_, node, _])) = queue.pop().filter(|_| came_by[SINK as usize].is_none()) {
+        queue.push(0.0, Large([NONE, SOURCE, NONE]));
+        while let Some((cost, Large(arc @ [_, node, _]))) = queue.pop().filter(|_| came_by[SINK as usize].is_none()) {
             if came_by[node as usize].is_none() {
                 came_by[node as usize] = Some(arc);
                 for &next @ [_, _, chain] in leaving.row(node) {
                     let price =
                         if self.is_built[chain as usize] { 0.0 } else { self.model.chains[chain as usize].cost };
-                    queue.push(cost + price, next);
+                    queue.push(cost + price, Large(next));
                 }
             }
         }

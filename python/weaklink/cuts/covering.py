@@ -75,11 +75,13 @@ class Coverer:
         return self.priced(chosen)
 
     def _groups(self, sets: Sequence[Links]) -> Iterator[frozenset[Links]]:
-        firsts = np.repeat([links[0] for links in sets], [len(links) for links in sets]).astype(np.uint32)
-        group_of = _core.components(len(self.costs), firsts, np.fromiter(chain.from_iterable(sets), np.uint32)).tolist()
+        links, places = np.unique(np.fromiter(chain.from_iterable(sets), np.int64), return_inverse=True)
+        sizes = np.array([len(own) for own in sets], np.int64)
+        firsts = places[np.cumsum(sizes) - sizes].astype(np.uint32)
+        group_of = _core.components(len(links), np.repeat(firsts, sizes), places.astype(np.uint32))[firsts]
         groups = defaultdict(list)
-        for links in sets:
-            groups[group_of[links[0]]].append(links)
+        for own, group in zip(sets, group_of.tolist(), strict=True):
+            groups[group].append(own)
         return map(frozenset, groups.values())
 
     def _solve(self, sets: Sequence[Links]) -> _Solution:

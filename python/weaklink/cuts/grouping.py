@@ -1,17 +1,52 @@
 """Different weaknesses: the ranking without near-copies."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from itertools import islice
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.cuts.problem import CutProblem
+from weaklink.network.pieces import positions_among
 from weaklink.region.cut_off import CutOff
 
-Area: TypeAlias = NDArray[np.bool_]
+
+class _Size(NamedTuple):
+    """In whole numbers, so that a share of exactly a half is no more than that."""
+
+    units: int
+    nodes: int
+
+    @property
+    def weight(self) -> float:
+        """A node counts a little even if nobody lives there."""
+        return self.units + 1e-6 * self.nodes
+
+
+class _Area:
+    def __init__(self, nodes: NDArray[np.int64], units: NDArray[np.uint64]) -> None:
+        self.nodes, self._units = nodes, units
+        self.size = self._size(nodes)
+
+    @cached_property
+    def holds(self) -> NDArray[np.bool_]:
+        holds = np.zeros(len(self._units), bool)
+        holds[self.nodes] = True
+        return holds
+
+    def _size(self, nodes: NDArray[np.int64]) -> _Size:
+        return _Size(int(self._units.take(nodes).sum()), len(nodes))
+
+    def is_like(self, other: "_Area", overlap: float) -> bool:
+        lighter, heavier = sorted([self.size.weight, other.size.weight])
+        if lighter <= overlap * heavier:
+            return False
+        common = self._size(self.nodes[other.holds.take(self.nodes)])
+        either = _Size(*(own + others - both for own, others, both in zip(self.size, other.size, common, strict=True)))
+        return common.weight > overlap * either.weight
 
 
 def distinct_weaknesses(
@@ -29,35 +64,37 @@ def _distinct_rows(
 
     Two areas are one if they have more than the share ``overlap`` of their people in common.
     """
-    graph, weights = problem.system.graph, problem.system.graph.people.units + 1e-6
-    shown: list[Area] = []
+    graph, closures = problem.system.graph, problem.system.units
+    island = _Area(np.flatnonzero(problem.nodes), graph.people.units)
+    shown: list[_Area] = []
     spent = np.zeros(len(problem.view.roads), bool)
-
-    def is_shown(area: Area) -> bool:
-        return any(weights[area & other].sum() > overlap * weights[area | other].sum() for other in shown)
-
     while len(ranking := rank(problem.sparing(spent))):
         every = problem.view.roads.locate(ranking["links"].explode(), "links")
         for at, own in enumerate(np.split(every, ranking["links"].list.len().cum_sum().to_numpy()[:-1])):
             if spent[own].any():
                 continue
-            roads = problem.system.units.whole(own)
-            closed, cut = roads[graph.roads], CutOff(problem.system, roads)
-            piece = (
-                problem.pieces(cut)
-                if problem.measure == "isolated"
-                else np.where(problem.nodes, cut.nodes(problem.measure), -1)
-            )
-            areas = [piece == number for number in range(1, piece.max() + 1)]
-            # In a near-even split, the same weakness may leave either side the larger.
-            if weights[piece == 0].sum() < weights[piece > 0].sum() * 2:
-                areas.append(piece == 0)
-            if again := [area for area in areas if is_shown(area)]:
-                borders = np.any([area[graph.sources] != area[graph.targets] for area in again], axis=0)
-                spent |= (
-                    problem.system.units.whole(graph.roads[closed & borders]) if (closed & borders).any() else roads
-                )
+            roads = closures.whole(own)
+            areas = _areas(problem, CutOff(problem.system, roads), island)
+            if again := [area for area in areas if any(area.is_like(other, overlap) for other in shown)]:
+                closed = positions_among(graph.roads, np.flatnonzero(roads))
+                sources, targets = graph.sources[closed], graph.targets[closed]
+                borders = np.any([area.holds[sources] != area.holds[targets] for area in again], axis=0)
+                spent |= closures.whole(graph.roads[closed[borders]]) if borders.any() else roads
             else:
-                spent[roads] = True
+                spent |= roads
                 shown += areas
                 yield ranking[at]
+
+
+def _areas(problem: CutProblem, cut: CutOff, island: _Area) -> list[_Area]:
+    units = problem.system.graph.people.units
+    if problem.measure == "isolated":
+        areas = [_Area(nodes, units) for nodes in problem.areas(cut)]
+    else:
+        nodes = np.flatnonzero(problem.nodes & cut.nodes(problem.measure))
+        areas = [_Area(nodes, units)] if len(nodes) else []
+    # In a near-even split, the same weakness may leave either side the larger.
+    if island.size.weight < 3 * sum(area.size.weight for area in areas):
+        rest = problem.nodes & ~np.logical_or.reduce([area.holds for area in areas])
+        areas.append(_Area(np.flatnonzero(rest), units))
+    return areas

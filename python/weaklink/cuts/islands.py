@@ -17,7 +17,6 @@ from weaklink.region.facilities import at_roads
 from weaklink.region.system import RoadSystem
 from weaklink.wording import amount, counted, rounded_amount, sample
 
-# The share of all that is counted from which an island is searched.
 #: The share of a region's people from which an island counts in its own right.
 SIZEABLE = 0.001
 
@@ -114,11 +113,16 @@ class Islands:
 
     @cached_property
     def _of_node(self) -> NDArray[np.int64]:
-        return np.asarray(island_numbers(self.system, self.whole.measure)[self.system.units.merged])
+        system, measure = self.system, self.whole.measure
+        return self._once("island of node", lambda: island_numbers(system, measure).take(system.units.merged))
 
     @cached_property
     def _units(self) -> NDArray[np.int64]:
-        return np.bincount(self._of_node, self.system.graph.people.units.astype(float)).astype(np.int64)
+        units = self.system.graph.people.units
+        return self._once("island units", lambda: np.bincount(self._of_node, units.astype(float)).astype(np.int64))
+
+    def _once(self, key: str, make: Callable[[], NDArray[np.int64]]) -> NDArray[np.int64]:
+        return self.system.once((key, self.system.weight, self.whole.measure == "parted"), make)
 
     @cached_property
     def _sizeable(self) -> list[int]:
@@ -138,6 +142,8 @@ class Islands:
     def _pieces(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The island and the units of each piece that the sizeable islands are in today."""
         count = len(self._sizeable)
+        if not self.whole.closed.any():
+            return np.arange(count), self._units[:count]
         nodes = self._of_node < count
         keys, piece = np.unique((self._today * count + self._of_node)[nodes], return_inverse=True)
         return keys % count, np.bincount(piece, self.system.graph.people.units[nodes].astype(float)).astype(np.int64)
@@ -155,7 +161,9 @@ def unsearched(system: RoadSystem) -> Islands:
 
 
 def _check_left_out(system: RoadSystem, island: NDArray[np.int64], searched: list[int]) -> None:
-    left_out = system.graph.present & ~np.isin(island, searched)
+    is_searched = np.zeros(island.max() + 1, bool)
+    is_searched[searched] = True
+    left_out = system.graph.present & ~is_searched.take(island)
     if not (count := int(left_out.sum())):
         return
     people = system.graph.people

@@ -33,6 +33,7 @@ Block: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]
 SHARDS = [Shard(number, 256) for number in range(256)]
 # Shards of two editions cannot be mixed. Raise this whenever the work of a shard changes.
 SHARD_EDITION = 1
+_FEW_AREAS = 8
 
 
 def limits(max_links: int, max_components: int | None, weight: str | None) -> dict[str, object]:
@@ -107,7 +108,7 @@ class CutProblem:
     @cached_property
     def nodes(self) -> NDArray[np.bool_]:
         """Those of the real network that are inside."""
-        return self.inside[self.system.units.merged]
+        return self.inside.take(self.system.units.merged)
 
     @property
     def entrances(self) -> list[int]:
@@ -140,12 +141,26 @@ class CutProblem:
                 self, closed=cut.closed, open=self.open & ~cut.closed[self.graph.roads]
             ).component
             return piece
-        return np.where(self.nodes, cut.areas(self.nodes), -1)
+        piece = self.nodes - np.int64(1)
+        if len(areas := cut.areas(self.nodes)) > _FEW_AREAS:
+            number = np.zeros(len(cut.pieces), np.int64)
+            number[areas] = np.arange(1, len(areas) + 1)
+            return np.asarray(piece + number.take(cut.pieces.of_node))
+        for rank, area in enumerate(areas, start=1):
+            piece[cut.pieces.members(area)] = rank
+        return piece
+
+    def areas(self, cut: CutOff) -> list[NDArray[np.int64]]:
+        """The nodes of each of its `pieces` but the first."""
+        if self.system.is_region:
+            return [cut.pieces.members(area) for area in cut.areas(self.nodes)]
+        piece = self.pieces(cut)
+        return [np.flatnonzero(piece == number) for number in range(1, piece.max() + 1)]
 
     def real_populations(self, cut: CutOff) -> NDArray[np.int64]:
-        """The units in each of its `pieces`."""
-        units = self.system.graph.people.units[self.nodes].astype(float)
-        return np.bincount(self.pieces(cut)[self.nodes], units).astype(np.int64)
+        """The units in each of a region's `pieces`."""
+        areas = cut.units[cut.areas(self.nodes)]
+        return np.append(cut.units[self.nodes[cut.pieces.firsts]].sum() - areas.sum(), areas)
 
     def spread(self, squares: Any, max_links: int) -> Any:
         """The paper's loss, from the sum of its pieces' squared populations. Other islands are further pieces."""
@@ -167,9 +182,14 @@ class CutProblem:
         """With all the links of each closure."""
         if not self.system.is_region or rows.is_empty():
             return rows
-        members = pl.DataFrame({"closure": self.system.units.of_road, "id": self.view.roads.ids}).with_row_index("road")
-        found = rows.select(id=column).with_row_index("row").explode("id").join(members.drop("road"), on="id")
-        found = found.select("row", "closure").unique().join(members, on="closure").sort("road")
+        named, closure_of = (
+            rows.select(id=column).with_row_index("row").explode("id").drop_nulls(),
+            self.system.units.of_road,
+        )
+        roads = self.view.roads.locate(named["id"], column)
+        every = np.flatnonzero(self.system.units.whole(roads))
+        members = pl.DataFrame({"road": every, "closure": closure_of[every], "id": self.view.roads.ids.gather(every)})
+        found = named.select("row", closure=closure_of[roads]).unique().join(members, on="closure").sort("road")
         whole = rows.with_row_index("row").join(
             found.group_by("row").agg("id"), on="row", how="left", maintain_order="left"
         )

@@ -172,7 +172,7 @@ def _planned(
     view, people = system.view, system.folded.people
     first_of = corridors_of(system) if corridors else system.units.of_road
     searched = system.folded.roads[np.isin(islands.of_roads(system.folded.roads), islands.numbers)]
-    firsts, target_of = np.unique(first_of[searched]), np.full(len(first_of), -1)
+    firsts, target_of = np.flatnonzero(np.bincount(first_of[searched])), np.full(len(first_of), -1)
     target_of[firsts] = np.arange(len(firsts))
     target_of = target_of[first_of]
     costs = np.ones(len(firsts)) if prices is None else np.bincount(first_of, prices).astype(float)[firsts]
@@ -254,7 +254,9 @@ def _closed_links(attacks: Attacks, breakups: list[Links]) -> pl.Series:
 def _real_harms(attacks: Attacks, breakups: list[Links]) -> list[Any]:
     """The real network may break further than the folded one, and one-ways may strand more."""
     whole = attacks.islands.whole
-    return [whole.cut_off(links).total(whole.measure) for links in _closed_links(attacks, breakups)]
+    distinct = list(dict.fromkeys(breakups))
+    harms = [whole.cut_off(links).total(whole.measure) for links in _closed_links(attacks, distinct)]
+    return [harms[distinct.index(one)] for one in breakups]
 
 
 def _steps(budget: float, costs: NDArray[np.float64]) -> list[float]:

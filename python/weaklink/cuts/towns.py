@@ -45,7 +45,7 @@ def largest_towns(system: RoadSystem, ways: _core.WaysOut) -> list[Town]:
 
     def highest(values: NDArray[np.number], rows: Numbers) -> NDArray[np.float64]:
         """For each of these rows, on its island."""
-        most = np.full(view.node_count + 1, -np.inf)
+        most = np.full(island.max() + 1, -np.inf)
         np.maximum.at(most, island[nodes[rows]], values[rows].astype(float))
         return np.asarray(most[island[nodes[rows]]])
 

@@ -1,6 +1,7 @@
 """Links that fail together: the two carriageways of a road, and the ways of one bridge or tunnel."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from importlib.util import find_spec
 
 import numpy as np
@@ -93,7 +94,13 @@ class FailureUnits:
         """For each road, whether it closes with one of these."""
         chosen = np.zeros(len(self.of_road), bool)
         chosen[self.of_road[roads]] = True
-        return chosen[self.of_road]
+        chosen[self._later] = chosen[self.of_road[self._later]]
+        return chosen
+
+    @cached_property
+    def _later(self) -> NDArray[np.int64]:
+        """The roads that are not the first of their closures."""
+        return np.flatnonzero(self.of_road != np.arange(len(self.of_road)))
 
     def closures(self, roads: NDArray[np.int64]) -> list[NDArray[np.int64]]:
         """These roads, in the groups that one event closes."""
@@ -151,15 +158,13 @@ def _carriageway_pairs(view: NetworkView, lines: Lines) -> NDArray[np.int64]:
         text = "Dual carriageways cannot be found without shapely, so each side counts as a closure of its own."
         warn(Caveat("not_checked", text, 'Install it with: pip install "weaklink[geo]"'))
         return np.empty((0, 2), np.int64)
-    shapely, shapes = require("shapely", "geo"), lines.to_shapely()
-    own, along = np.repeat(roads, len(_SAMPLES)), np.tile(_SAMPLES, len(roads))
-    spots = shapely.points(lines.at(own, along))
-    spot, near = shapely.STRtree(shapes[roads]).query(spots, "dwithin", _MEDIAN_METRES)
-    is_other, headings = own[spot] != roads[near], _headings(lines, own, along)
-    spot, near = spot[is_other], near[is_other]
-    own, spots, other = own[spot], spots[spot], roads[near]
-    across = shapely.line_locate_point(shapes[other], spots, normalized=True)
-    cosine = (headings[spot] * _headings(lines, other, across)).sum(axis=1)
+    shapely, shapes = require("shapely", "geo"), np.full(len(first), None, object)
+    shapes[roads] = lines.gather(roads).to_shapely()
+    sampled, along = np.repeat(roads, len(_SAMPLES)), np.tile(_SAMPLES, len(roads))
+    points = lines.at(sampled, along)
+    squares = shapely.box(*(points - _MEDIAN_METRES).T, *(points + _MEDIAN_METRES).T)
+    spot, near = shapely.STRtree(shapes[roads]).query(squares)
+    own, other = sampled[spot], roads[near]
 
     names, ways = _codes(link_names(view))[first], _column_codes(view, "way_id")[first]
     numbers, classes = (_column_codes(view, column)[first] for column in ("ref", "highway"))
@@ -167,10 +172,20 @@ def _carriageway_pairs(view: NetworkView, lines: Lines) -> NDArray[np.int64]:
     same_road &= (classes[own] == classes[other]) | (names[own] > 0)
     # The legs of a hairpin run side by side too.
     other_way = (own != other) & ((ways[own] != ways[other]) | (ways[own] == 0))
-    carriageways = one_way[own] & one_way[other] & same_road & (cosine < -_PARALLEL)
-    on_one_deck = (level[own] == level[other]) & (level[own] > 0) & (np.abs(cosine) > _PARALLEL)
-    on_one_deck &= shapely.dwithin(spots, shapes[other], _DECK_METRES)
-    beside = other_way & (across > 0) & (across < 1) & (carriageways | on_one_deck)
+    carriageways = other_way & one_way[own] & one_way[other] & same_road
+    on_one_deck = other_way & (level[own] == level[other]) & (level[own] > 0)
+
+    # The shapes take longest, and so come last.
+    tried = np.flatnonzero(carriageways | on_one_deck)
+    spots = shapely.points(points)[spot[tried]]
+    is_near = (gaps := shapely.distance(spots, shapes[other[tried]])) <= _MEDIAN_METRES
+    tried, spots, gaps = tried[is_near], spots[is_near], gaps[is_near]
+    own, other = own[tried], other[tried]
+    across = shapely.line_locate_point(shapes[other], spots, normalized=True)
+    cosine = (_headings(lines, sampled, along)[spot[tried]] * _headings(lines, other, across)).sum(axis=1)
+    beside = carriageways[tried] & (cosine < -_PARALLEL)
+    beside |= on_one_deck[tried] & (np.abs(cosine) > _PARALLEL) & (gaps <= _DECK_METRES)
+    beside &= (across > 0) & (across < 1)
     pairs, samples = np.unique(np.column_stack([own, other])[beside], axis=0, return_counts=True)
     return np.asarray(pairs[samples >= 2])
 

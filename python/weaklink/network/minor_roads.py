@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.network import ids
+from weaklink.network.pieces import Components
 from weaklink.network.view import NetworkView
 from weaklink.wording import listed
 
@@ -22,6 +23,7 @@ MINOR_ROADS = {
     "private": "a private road",
     "track": "a farm or forest track",
 }
+_FEW = 16
 
 
 def connection_in_words(step: Mapping[str, Any]) -> str:
@@ -68,26 +70,34 @@ class MinorRoads:
         }
 
     @cached_property
+    def _graphs(self) -> dict[str, Components]:
+        """For each sort, its groups as the network joins them. The links are the network's, and then the joints."""
+        view = self.view
+        sources = np.append(view.sources, self.joints[:, 0].astype(np.uint32))
+        targets = np.append(view.targets, view.sources[self.joints[:, 1]])
+        return {
+            kind: Components(int(group.max()) + 1, group.take(sources), group.take(targets))
+            for kind, group in self._groups.items()
+        }
+
+    @cached_property
     def islands(self) -> NDArray[np.uint32]:
         """Each node's component over the old roads and all the minor ones."""
-        view, group = self.view, list(self._groups.values())[-1]
-        sources, targets = self._open_ends(view.added_links)
-        return _core.components(int(group.max()) + 1, group[sources], group[targets])[group[: view.node_count]]
+        kind = list(MINOR_ROADS)[-1]
+        piece = self._graphs[kind].without(self._with_joints(self.view.added_links)).of_node
+        return piece.take(self._groups[kind][: self.view.node_count])
 
-    def _open_ends(self, closed: NDArray[np.bool_]) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
-        view, joints = self.view, self.joints[~closed[self.joints[:, 1]]]
-        sources = np.append(view.sources[~closed], joints[:, 0].astype(np.uint32))
-        return sources, np.append(view.targets[~closed], view.sources[joints[:, 1]])
+    def _with_joints(self, closed: NDArray[np.bool_]) -> NDArray[np.int64]:
+        return np.flatnonzero(np.append(closed, closed.take(self.joints[:, 1])))
 
     def remaining(self, closed: NDArray[np.bool_], cut_off: NDArray[np.bool_], rest: NDArray[np.bool_]) -> str | None:
         """The poorest sort of road that is needed to join the two sides, with these links closed."""
-        view, (sources, targets), needed = self.view, self._open_ends(closed), None
+        links, needed = self._with_joints(closed), None
         for kind, group in reversed(self._groups.items()):
-            count = int(group.max()) + 1
-            piece = _core.components(count, group.take(sources), group.take(targets)).take(group[: view.node_count])
-            has_rest = np.zeros(count, bool)
-            has_rest[piece[rest]] = True
-            if 2 * has_rest[piece[cut_off]].sum() <= cut_off.sum():
+            piece = self._graphs[kind].without(links).of_node.take(group[: self.view.node_count])
+            own, counts = np.unique(piece[cut_off], return_counts=True)
+            joined = [(rest & (piece == one)).any() for one in own] if len(own) < _FEW else np.isin(own, piece[rest])
+            if 2 * counts[joined].sum() <= counts.sum():
                 break
             needed = kind
         return needed

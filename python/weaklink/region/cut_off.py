@@ -1,9 +1,9 @@
 """Who is cut off by some closures. This is the one definition of each word, and of how a sentence says it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import polars as pl
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.network.connectivity import People
+from weaklink.network.pieces import Components, Numbers, Pieces, positions_among
 from weaklink.region.system import RoadSystem
 from weaklink.runtime.jobs import Job
 from weaklink.wording import rounded_amount
@@ -18,6 +19,26 @@ from weaklink.wording import rounded_amount
 Measure: TypeAlias = Literal["isolated", "no_facility", "via_outside", "parted"]
 MEASURES: tuple[Measure, ...] = ("isolated", "no_facility", "via_outside", "parted")
 Nodes: TypeAlias = NDArray[np.bool_]
+
+
+class _Intact(NamedTuple):
+    """What every `CutOff` of a system starts from."""
+
+    #: The roads on the map, ascending, and their components.
+    roads: Numbers
+    components: Components
+    #: Each node's island, which the outside may hold together.
+    islands: NDArray[np.uint32]
+    #: The links to the outside.
+    exits: Numbers
+
+    @classmethod
+    def of(cls, system: RoadSystem) -> "_Intact":
+        graph, view = system.graph, system.view
+        inland = ~(view.outside[graph.sources] | view.outside[graph.targets])
+        components = Components(view.node_count, graph.sources[inland], graph.targets[inland])
+        islands = _core.components(view.node_count, graph.sources, graph.targets)
+        return cls(graph.roads[inland], components, islands, np.flatnonzero(view.outside_links))
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +50,7 @@ class CutOff:
     @cached_property
     def isolated(self) -> Nodes:
         """In a piece that has no exit, and is not the most populous of its island. Direction is ignored."""
-        return np.asarray(self._lesser(self._islands) & ~self._has_exit[self.piece])
+        return self.pieces.on_nodes(self._is_isolated)
 
     @cached_property
     def no_facility(self) -> Nodes:
@@ -40,20 +61,17 @@ class CutOff:
     def via_outside(self) -> Nodes:
         """Neither isolated nor without a facility, but only thanks to the roads that leave the map."""
         if not self.system.view.outside.any():
-            return np.zeros(len(self.piece), bool)
+            return np.zeros(self.system.view.node_count, bool)
         return (self.parted | self._lost(by_outside=False)) & ~self.isolated & ~self.no_facility
 
     @cached_property
     def parted(self) -> Nodes:
         """No longer joined to the most populous piece by roads on the map, with an exit or without."""
-        return self._lesser(self.system.once("pieces", lambda: self._intact.piece)) | self.isolated
+        return self.pieces.on_nodes(self._lesser(self.pieces.intact.of_node) | self._is_isolated)
 
-    def areas(self, among: Nodes) -> NDArray[np.int64]:
-        """For each node, its isolated piece among some islands, from 1 for the most populous. Else 0."""
-        is_area, number = np.zeros(len(self._order), bool), np.zeros(len(self._order), np.int64)
-        is_area[self.piece[self.isolated & among]] = True
-        number[self._order[is_area[self._order]]] = np.arange(1, is_area.sum() + 1)
-        return number[self.piece]
+    def areas(self, among: Nodes) -> Numbers:
+        """The isolated ones of its `pieces` on some islands, from the most populous."""
+        return np.asarray(self._order[(self._is_isolated & among[self.pieces.firsts])[self._order]])
 
     def nodes(self, measure: Measure) -> Nodes:
         return np.asarray(getattr(self, measure))
@@ -62,7 +80,7 @@ class CutOff:
         """In the unit of the weight. Without facilities, nobody can be said to have none."""
         if measure != "no_facility":
             return self.system.graph.people.total(self.nodes(measure))
-        return None if self.system.facilities is None else People.of(*self.system.weights).total(self.no_facility)
+        return None if self.system.facilities is None else self._people.total(self.no_facility)
 
     def totals(self) -> dict[str, float | None]:
         return {measure: self.total(measure) for measure in MEASURES}
@@ -72,54 +90,71 @@ class CutOff:
         view, minor, area = self.system.view, self.system.minor_roads, self.nodes(measure)
         if minor is None or not area.any():
             return None
-        islands = self._islands
-        rest = np.isin(islands, islands[area]) & ~area & ~view.outside
-        return minor.remaining(
-            self.closed[view.roads.of_link] | (view.outside_links & (measure == "parted")), area, rest
-        )
+        islands = self._start.islands
+        rest = np.logical_or.reduce([islands == one for one in np.unique(islands[area])]) & ~area & ~view.outside
+        return minor.remaining(self._shut(by_outside=measure != "parted"), area, rest)
 
     @property
-    def _islands(self) -> NDArray[np.intp]:
-        return self.system.once("islands", lambda: self._intact._pieces(by_outside=True))
+    def _people(self) -> People:
+        """Where they live, which for a zone is not on the roads."""
+        return self.system.once(("people", self.system.weight), lambda: People.of(*self.system.weights))
+
+    @property
+    def _start(self) -> _Intact:
+        return self.system.once("intact", lambda: _Intact.of(self.system))
 
     @cached_property
-    def piece(self) -> NDArray[np.intp]:
-        """For each node, its component of the roads on the map."""
-        return self._pieces(by_outside=False)
+    def pieces(self) -> Pieces:
+        """The components of the roads on the map."""
+        roads, closed = self._start.roads, np.flatnonzero(self.closed)
+        return self._start.components.without(positions_among(roads, closed))
 
-    def _pieces(self, *, by_outside: bool) -> NDArray[np.intp]:
-        graph, outside = self.system.graph, self.system.view.outside
-        inland = self.system.once("inland roads", lambda: ~(outside[graph.sources] | outside[graph.targets]))
-        keep = ~self.closed[graph.roads] & (by_outside | inland)
-        return _core.components(len(outside), graph.sources[keep], graph.targets[keep]).astype(np.intp)
+    @cached_property
+    def units(self) -> Numbers:
+        """The people in each piece."""
+        return self._sums(("units", self.system.weight), lambda: self.system.graph.people.units)
+
+    def _sums(self, key: object, values: Callable[[], NDArray[np.uint64] | Nodes]) -> Numbers:
+        def intact() -> tuple[Numbers, Numbers]:
+            return (own := values().astype(np.int64)), self._start.components.sums(own)
+
+        return self.pieces.sums(*self.system.once(("intact sums", key), intact))
+
+    @cached_property
+    def _is_isolated(self) -> NDArray[np.bool_]:
+        return self._lesser(self._start.islands) & ~self._has_exit
 
     @cached_property
     def _has_exit(self) -> NDArray[np.bool_]:
-        view, has_exit = self.system.view, np.zeros(self.piece.max(initial=0) + 1, bool)
-        links = np.flatnonzero(view.outside_links)
-        links = links[~self.closed[view.roads.of_link[links]]]
-        has_exit[self.piece[np.concatenate([view.sources[links], view.targets[links]])]] = True
-        has_exit[self.piece[view.outside]] = True
+        view, links, has_exit = self.system.view, self._start.exits, self._is_outside.copy()
+        if len(links := links[~self.closed[view.roads.of_link[links]]]):
+            has_exit[self.pieces.of_node[np.concatenate([view.sources[links], view.targets[links]])]] = True
         return has_exit
+
+    @property
+    def _is_outside(self) -> NDArray[np.bool_]:
+        return self.system.view.outside[self.pieces.firsts]
 
     @cached_property
     def _order(self) -> NDArray[np.intp]:
-        """The pieces from the most populous. An exit settles a tie, and then the number of nodes."""
-        graph, piece = self.system.graph, self.piece
-        people = np.bincount(piece, graph.people.units.astype(float) - self.system.view.outside)
-        return np.lexsort((-np.bincount(piece, graph.present), ~self._has_exit, -people))
+        """The pieces from the most populous. An exit settles a tie, then the number of nodes, and then the first."""
+        nodes = self._sums("nodes", lambda: self.system.graph.present)
+        return np.lexsort((self.pieces.firsts, -nodes, ~self._has_exit, self._is_outside - self.units))
 
-    def _lesser(self, wholes: NDArray[np.intp]) -> Nodes:
+    def _lesser(self, wholes: NDArray[np.uint32]) -> NDArray[np.bool_]:
         """All but the most populous piece of each whole."""
-        order, piece = self._order, self.piece
-        whole_of, is_lesser = np.zeros(len(order), np.int64), np.ones(len(order), bool)
-        whole_of[piece] = wholes
-        is_lesser[order[np.unique(whole_of[order], return_index=True)[1]]] = False
-        return np.asarray(is_lesser[piece] & ~self.system.view.outside)
+        order, is_lesser = self._order, ~self._is_outside
+        is_lesser[order[np.unique(wholes[self.pieces.firsts[order]], return_index=True)[1]]] = False
+        return is_lesser
+
+    def _shut(self, *, by_outside: bool) -> NDArray[np.bool_]:
+        """For each link."""
+        view = self.system.view
+        return np.asarray(self.closed.take(view.roads.of_link) | (view.outside_links & (not by_outside)))
 
     def _lost(self, *, by_outside: bool) -> Nodes:
         if self.system.facilities is None:
-            return np.zeros(len(self.piece), bool)
+            return np.zeros(self.system.view.node_count, bool)
         lost = self.usually_served(by_outside=by_outside) & ~self._served(by_outside=by_outside)
         return np.asarray(lost & ~self.system.view.outside)
 
@@ -130,9 +165,7 @@ class CutOff:
 
     def _served(self, *, by_outside: bool) -> Nodes:
         """The nodes from which one can drive to a facility."""
-        view, entrances = self.system.view, self.system.all_entrances
-        shut = self.closed[view.roads.of_link] | (view.outside_links & (not by_outside))
-        return self.system.travel.reaches(~shut, entrances, Job(1))
+        return self.system.travel.reaches(~self._shut(by_outside=by_outside), self.system.all_entrances, Job(1))
 
     @property
     def _intact(self) -> "CutOff":

@@ -2,6 +2,7 @@
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
+use weaklink_core::Error;
 use weaklink_core::graph::{self, strong};
 
 use crate::gateway::{Job, to_python};
@@ -18,6 +19,41 @@ pub fn ends(nodes: usize, sources: &Input<u32>, targets: &Input<u32>) -> PyResul
 pub fn components<'py>(nodes: usize, sources: Input<'py, u32>, targets: Input<'py, u32>) -> PyResult<Output<'py, u32>> {
     let ends = ends(nodes, &sources, &targets)?;
     Ok(sources.py().detach(|| graph::components(nodes, ends).1).into_pyarray(sources.py()))
+}
+
+#[pyclass(frozen, module = "weaklink._core")]
+pub struct Components(graph::Components);
+
+#[pymethods]
+impl Components {
+    #[new]
+    fn new(nodes: usize, sources: Input<u32>, targets: Input<u32>) -> PyResult<Self> {
+        let ends = ends(nodes, &sources, &targets)?;
+        Ok(Self(sources.py().detach(|| graph::Components::new(nodes, ends))))
+    }
+
+    fn of_node<'py>(&self, py: Python<'py>) -> Output<'py, u32> {
+        PyArray1::from_slice(py, &self.0.of_node)
+    }
+
+    /// The nodes of the pieces that break off; where each piece starts among them; and the lowest node of every piece.
+    fn without<'py>(
+        &self,
+        closed: Input<'py, u32>,
+    ) -> PyResult<(Output<'py, i64>, Output<'py, i64>, Output<'py, i64>)> {
+        let (py, closed) = (closed.py(), closed.as_slice()?);
+        if closed.iter().any(|&link| link as usize >= self.0.links()) {
+            return Err(to_python(Error::Invalid("only links of the graph can close".into())));
+        }
+        let split = py.detach(|| self.0.without(closed));
+        let (mut moved, mut starts) = (Vec::new(), vec![0]);
+        for nodes in split.broken_off {
+            moved.extend(nodes.into_iter().map(i64::from));
+            starts.push(moved.len() as i64);
+        }
+        let firsts: Vec<i64> = split.firsts.into_iter().map(i64::from).collect();
+        Ok((moved.into_pyarray(py), starts.into_pyarray(py), firsts.into_pyarray(py)))
+    }
 }
 
 /// The strong component of each node.

@@ -28,7 +28,7 @@ mod _core {
     #[pymodule_export]
     use crate::gateway::overlap;
     #[pymodule_export]
-    use crate::graph::{components, nearest, strong_components};
+    use crate::graph::{Components, components, nearest, strong_components};
     #[pymodule_export]
     use crate::osm::Pbf;
     #[pymodule_export]

@@ -6,6 +6,7 @@ mod path_finder;
 pub(crate) mod queue;
 pub(crate) mod reroute;
 mod sets;
+mod splits;
 pub mod strong;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -13,6 +14,7 @@ pub mod traffic;
 
 pub use path_finder::PathFinder;
 pub use sets::{SizedSets, UnionFind, components};
+pub use splits::{Components, Split};
 
 use crate::ragged::Ragged;
 use crate::{Error, Result};

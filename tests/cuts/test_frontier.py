@@ -2,6 +2,9 @@
 
 import json
 import random
+import re
+import threading
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import polars as pl
@@ -62,6 +65,33 @@ def test_a_proof_does_not_depend_on_the_trials_or_who_runs_it():
         assert wl.breakup_frontier(net, max_links=14, prove=10, executor=pool).equals(alone)
     other = wl.breakup_frontier(net, max_links=10, prove=10, pairs=1, seed=7)
     assert other.select("n_links", "isolated").rows() == alone.filter("proven").select("n_links", "isolated").rows()
+
+
+def test_calls_from_several_threads_can_share_an_executor():
+    net, both_wait = city(0), threading.Barrier(2, timeout=60)
+
+    class Meeting(ThreadPoolExecutor):
+        """Holds each call's first task back until the other has one too."""
+
+        def submit(self, *arguments):
+            if (caller := threading.get_ident()) not in callers:
+                callers.add(caller)
+                both_wait.wait()
+            return super().submit(*arguments)
+
+    callers, pool, outer = set(), Meeting(2), ThreadPoolExecutor(2)
+    calls = [outer.submit(wl.breakup_frontier, net, max_links=9, threads=2, executor=pool) for _ in range(2)]
+    assert all(call.result(timeout=120).equals(wl.breakup_frontier(net, max_links=9)) for call in calls)
+
+
+def test_a_proof_that_flows_cannot_give_says_how_deep_is_quick():
+    net = city(0, 16, suburbs=0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", wl.InputWarning)
+        warnings.simplefilter("ignore", wl.IslandWarning)
+        with pytest.raises(wl.InputWarning, match="may take hours") as raised:
+            wl.breakup_frontier(net, max_links=24, prove=24)
+    assert 6 <= int(re.search(r"prove=(\d+)", str(raised.value))[1]) < 24
 
 
 def test_a_failing_executor_stops_the_proof():

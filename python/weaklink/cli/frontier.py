@@ -43,7 +43,7 @@ def frontier(
     max_links
         The most closures at once. On a map, a dual carriageway or a bridge is one.
     prove
-        Prove the rows of up to so many links. By default, as far as is quick: 10 on most networks.
+        Prove the rows of up to so many links. By default, as far as is quick: 6 to 10 as a rule.
     pairs
         The effort on the rows that are not proven. More may find worse break-ups.
     """

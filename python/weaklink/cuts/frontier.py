@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from weaklink.arguments import random_seed, whole_number
+from weaklink.caveats import Caveat, warn
 from weaklink.cuts.islands import Islands
 from weaklink.cuts.problem import CutProblem, links_column
 from weaklink.cuts.ranking import check_edge
@@ -13,10 +14,12 @@ from weaklink.cuts.rounds import Rounds
 from weaklink.cuts.rows import with_figures
 from weaklink.cuts.search import single_closures
 from weaklink.network.model import Network
+from weaklink.option_names import option
 from weaklink.region.labels import labelled_for_regions
 from weaklink.region.model import Region, system_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, running
+from weaklink.wording import counted
 
 PAIRS = 48
 
@@ -63,9 +66,9 @@ def breakup_frontier(
     Parameters
     ----------
     prove
-        Prove the rows of up to so many links, at most 32. Each further one takes about twice as long, or several times
-        where so many nearly halve the network. By default it goes as deep as about a second of work allows, which is
-        10 links on most road networks, and the same on every machine.
+        Prove the rows of up to so many links, at most 32. Each further one takes about twice as long, until so many can
+        cut off about a third of the people. From there it takes far longer, and warns. By default it goes as deep as
+        about a second of work allows, the same on every machine: 10 links on a large mesh, and 6 in a valley.
     pairs
         The effort on the rows that are not proven. More may find worse break-ups.
 
@@ -112,8 +115,16 @@ def breakup_frontier(
 def _traced(problem: CutProblem, max_links: int, prove: int | None, pairs: int, seed: int, job: Job) -> _Frontier:
     core = problem.core(1, 2)
     dealer = None if job.executor is None else (Rounds(core, job.silent()), len(job.shards()))
-    bonds, depth, ceiling = core().frontier(max_links, prove, pairs, seed, dealer, job)
+    bonds, depth, ceiling = core().frontier(max_links, prove, pairs, seed, dealer, _warn_of_listing, job)
     singles = single_closures(problem, job) if problem.system.is_region else {}
     bonds[:0] = [([link], singles[link]) for link in sorted(singles, key=singles.__getitem__)[-1:]]
     rows = [_Row(problem.roads[links].tolist(), units) for links, units in bonds]
     return _Frontier(rows, depth, ceiling)
+
+
+def _warn_of_listing(quick: int) -> None:
+    text = (
+        f"The proof may take hours or far longer. Beyond {counted(quick, 'link')} this network has no core that flows "
+        "can rest on, so every break-up in two is listed."
+    )
+    warn(Caveat("proof_is_slow", text, f"For a quick one, pass {option('prove', quick)}.", quick))

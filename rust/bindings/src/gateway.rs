@@ -62,14 +62,17 @@ fn pool(_gil: Python<'_>, threads: usize) -> PyResult<Arc<ThreadPool>> {
     if let Some((_, pool)) = pools.iter().find(|(_, pool)| fits(pool)) {
         return Ok(Arc::clone(pool));
     }
-    // A worker that waits runs other tasks on the same stack, so nested searches need a deep one.
-    let built = ThreadPoolBuilder::new().num_threads(threads).stack_size(32 << 20).build();
-    let pool = Arc::new(built.map_err(|error| {
-        WeaklinkError::new_err(format!("Could not start {threads} threads ({error}). Ask for fewer."))
-    })?);
+    let pool = Arc::new(new_pool(threads)?);
     pools.truncate(CACHED_POOLS - 1);
     pools.insert(0, (process, Arc::clone(&pool)));
     Ok(pool)
+}
+
+fn new_pool(threads: usize) -> PyResult<ThreadPool> {
+    // A worker that waits runs other tasks on the same stack, so nested searches need a deep one.
+    let built = ThreadPoolBuilder::new().num_threads(threads).stack_size(32 << 20).build();
+    built
+        .map_err(|error| WeaklinkError::new_err(format!("Could not start {threads} threads ({error}). Ask for fewer.")))
 }
 
 /// From a core call to the thread that waits for it.
@@ -85,7 +88,7 @@ impl Job {
         py: Python<'_>,
         work: impl FnOnce(&Control) -> weaklink_core::Result<T> + Send,
     ) -> PyResult<T> {
-        self.run_asking(py, |_, ()| Ok(()), |control, _| work(control))
+        self.run_on(py, &*pool(py, self.threads)?, |_, ()| Ok(()), |control, _| work(control))
     }
 
     /// For work that puts questions to Python. The calling thread answers them, so it still sees Ctrl-C.
@@ -95,7 +98,18 @@ impl Job {
         answer: impl Fn(Python<'_>, Q) -> PyResult<A> + Sync,
         work: impl FnOnce(&Control, &(dyn Fn(Q) -> weaklink_core::Result<A> + Sync)) -> weaklink_core::Result<T> + Send,
     ) -> PyResult<T> {
-        let (pool, control) = (pool(py, self.threads)?, &Control::default());
+        // Its threads wait for answers, which may come from calls that would queue behind them in a shared pool.
+        self.run_on(py, &new_pool(self.threads)?, answer, work)
+    }
+
+    fn run_on<T: Send, Q: Send, A: Send>(
+        &self,
+        py: Python<'_>,
+        pool: &ThreadPool,
+        answer: impl Fn(Python<'_>, Q) -> PyResult<A> + Sync,
+        work: impl FnOnce(&Control, &(dyn Fn(Q) -> weaklink_core::Result<A> + Sync)) -> weaklink_core::Result<T> + Send,
+    ) -> PyResult<T> {
+        let control = &Control::default();
         let outcome = py.detach(|| {
             let (sender, receiver) = sync_channel(1);
             // Leaving the scope waits for the workers, which stop soon after a cancellation.

@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use weaklink_core::cuts::{self, Bond, Delegate, Effort, Outcome, Problem, Round, Worker};
+use weaklink_core::cuts::{self, Bond, Caller, Effort, Outcome, Problem, Round, Worker};
 
 use super::packed::{Packed, pack, unpack, unpack_all};
 use crate::gateway::Job;
@@ -18,22 +18,35 @@ pub fn plain(bonds: Vec<Bond>) -> Bonds {
     bonds.into_iter().map(|bond| (bond.links, bond.isolated)).collect()
 }
 
+enum Question {
+    Round(Round),
+    /// The links that would have been quick to prove.
+    Listing(usize),
+}
+
 pub fn trace(
     py: Python<'_>,
     problem: &Problem,
     effort: Effort,
     dealer: Option<Dealer>,
+    before_listing: Py<PyAny>,
     job: Job,
 ) -> PyResult<cuts::Frontier> {
-    let Some((deal, parts)) = dealer else {
-        return job.run(py, |control| cuts::frontier(problem, effort, None, control));
+    let answer = |py: Python<'_>, question| match (question, &dealer) {
+        (Question::Round(round), Some((deal, parts))) => {
+            let parts: Vec<Packed> = round.dealt(*parts).iter().map(pack).collect::<PyResult<_>>()?;
+            let outcomes: Vec<PyBackedBytes> = deal.call1(py, (parts,))?.extract(py)?;
+            Ok(Outcome::merged(unpack_all(&outcomes)?))
+        }
+        (Question::Round(_), None) => unreachable!("rounds are only sent to a dealer"),
+        (Question::Listing(links), _) => before_listing.call1(py, (links,)).map(|_| Outcome::default()),
     };
-    let answer = |py: Python<'_>, round: Round| {
-        let parts: Vec<Packed> = round.dealt(parts).iter().map(pack).collect::<PyResult<_>>()?;
-        let outcomes: Vec<PyBackedBytes> = deal.call1(py, (parts,))?.extract(py)?;
-        Ok(Outcome::merged(unpack_all(&outcomes)?))
-    };
-    job.run_asking(py, answer, |control, ask: Delegate| cuts::frontier(problem, effort, Some(ask), control))
+    let has_dealer = dealer.is_some();
+    job.run_asking(py, answer, |control, ask| {
+        let (delegate, tell) = (|round| ask(Question::Round(round)), |links| ask(Question::Listing(links)).map(drop));
+        let caller = Caller { delegate: has_dealer.then_some(&delegate), before_listing: Some(&tell) };
+        cuts::frontier(problem, effort, caller, control)
+    })
 }
 
 #[pyclass(frozen, module = "weaklink._core")]

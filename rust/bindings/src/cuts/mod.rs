@@ -167,9 +167,17 @@ impl Breakups {
         pairs: usize,
         seed: u64,
         dealer: Option<Dealer>,
+        before_listing: Py<PyAny>,
         job: Job,
     ) -> PyResult<(Bonds, usize, u64)> {
-        let found = frontier::trace(py, &self.0.problem, Effort { max_links, prove, pairs, seed }, dealer, job)?;
+        let found = frontier::trace(
+            py,
+            &self.0.problem,
+            Effort { max_links, prove, pairs, seed },
+            dealer,
+            before_listing,
+            job,
+        )?;
         Ok((frontier::plain(found.bonds), found.depth, found.ceiling))
     }
 

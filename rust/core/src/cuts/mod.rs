@@ -43,7 +43,7 @@ mod worst;
 pub use anchors::Anchor;
 pub use count::{Count, count};
 pub use exits::Exits;
-pub use frontier::{Bond, Delegate, Effort, Frontier, Outcome, Round, Worker, frontier, worst_by_flows};
+pub use frontier::{Bond, Caller, Delegate, Effort, Frontier, Outcome, Round, Worker, frontier, worst_by_flows};
 pub use involvement::{Involvement, involvement};
 pub use likely::{Likely, likeliest};
 pub use listing::{Cursor, Listing};

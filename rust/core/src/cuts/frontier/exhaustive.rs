@@ -37,7 +37,12 @@ impl<'a> Exhaustive<'a> {
     /// Whether a proof of so many links promises to take no more steps than these.
     pub fn is_cheap(&self, depth: usize, steps: f64) -> bool {
         let is_allowed = self.problem.exits.is_none() || depth <= DEEPEST_WITH_EXITS;
-        is_allowed && self.steps * self.growth.powi((depth - self.depth) as i32) <= steps
+        is_allowed && self.promises(depth) <= steps
+    }
+
+    /// The steps that a proof of so many links may take.
+    pub fn promises(&self, depth: usize) -> f64 {
+        self.steps * self.growth.powi((depth - self.depth) as i32)
     }
 
     /// Goes by steps and not by time, so that every machine proves the same.

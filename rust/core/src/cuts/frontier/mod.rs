@@ -44,6 +44,8 @@ use crate::{Error, Result};
 /// take the second number where flows cannot serve.
 const FIRST_STEPS: f64 = 1e5;
 const EXHAUSTIVE_STEPS: f64 = 5e6;
+/// About ten seconds.
+const LONG_LISTING_STEPS: f64 = 1e8;
 /// Unasked, flows may take so many steps to reach so many links. They go deeper while they have taken under the last.
 const USUAL_DEPTH: usize = 10;
 const FLOW_STEPS: u64 = 60_000_000;
@@ -72,15 +74,28 @@ pub struct Frontier {
     pub ceiling: u64,
 }
 
+/// Whoever has asked for a frontier.
+#[derive(Clone, Copy, Default)]
+pub struct Caller<'a> {
+    pub delegate: Option<Delegate<'a>>,
+    /// Hears how many links flows could prove, if more are asked for and the exhaustive search will take long.
+    pub before_listing: Option<&'a (dyn Fn(usize) -> Result<()> + Sync)>,
+}
+
 /// The network must be connected.
-pub fn frontier(problem: &Problem, effort: Effort, delegate: Option<Delegate>, control: &Control) -> Result<Frontier> {
-    let mut tracer = Tracer::new(problem, effort, delegate, control)?;
+pub fn frontier(problem: &Problem, effort: Effort, caller: Caller, control: &Control) -> Result<Frontier> {
+    let mut tracer = Tracer::new(problem, effort, caller.delegate, control)?;
     let most = tracer.records.max_links().min(effort.prove.unwrap_or(MAX_LINKS));
     tracer.list_while_cheap(most, FIRST_STEPS)?;
     if tracer.depth < tracer.open_sizes() {
         tracer.scout.explore(&mut tracer.records, &mut tracer.crew)?;
         let most = most.min(tracer.open_sizes());
         if effort.prove.is_some() {
+            if let Some(tell) = caller.before_listing
+                && let Some(reach) = tracer.shortfall(most)?
+            {
+                tell(reach)?;
+            }
             tracer.prove(most)?
         } else {
             tracer.prove_while_cheap(most)?
@@ -167,6 +182,20 @@ impl<'a> Tracer<'a> {
         let deeper = self.prover.deepen(self.depth, most, budget, &mut self.records, &mut self.crew)?;
         self.depth = deeper.unwrap_or(self.depth);
         Ok(deeper.is_some())
+    }
+
+    /// The most links that are quick to prove, if so many are not.
+    fn shortfall(&mut self, most: usize) -> Result<Option<usize>> {
+        let is_quick = |tracer: &mut Self, links: usize| {
+            Ok(links <= tracer.depth
+                || tracer.prover.reaches(links, &mut tracer.crew)?
+                || tracer.exhaustive.promises(links) <= LONG_LISTING_STEPS)
+        };
+        let mut links = most;
+        while !is_quick(self, links)? {
+            links -= 1;
+        }
+        Ok((links < most).then_some(links))
     }
 
     fn prove(&mut self, most: usize) -> Result<()> {

@@ -161,7 +161,8 @@ fn other_workers_change_nothing() {
         let parts = round.dealt(3).into_iter().rev().map(|part| Worker::new(&problem).perform(&part, &control));
         Ok(Outcome::merged(parts.collect::<Result<Vec<_>>>()?))
     };
-    let alone = frontier(&problem, effort, None, &control).unwrap();
-    assert_eq!(frontier(&problem, effort, Some(&in_parts), &control).unwrap(), alone);
+    let alone = frontier(&problem, effort, Caller::default(), &control).unwrap();
+    let caller = Caller { delegate: Some(&in_parts), before_listing: None };
+    assert_eq!(frontier(&problem, effort, caller, &control).unwrap(), alone);
     assert_eq!(alone.depth, 7);
 }

@@ -21,12 +21,17 @@ else:
     @functools.cache
     def _load() -> dict[str, object]:
         interface = importlib.import_module("weaklink.interface")
-        globals().update({name: getattr(interface, name) for name in ["__all__", *interface.__all__]})
+        for name in ["__all__", *interface.__all__]:
+            globals().setdefault(name, getattr(interface, name))
         return globals()
 
     def __getattr__(name: str) -> object:
         # "from weaklink import errors" asks for the attribute before it imports the submodule.
-        if name.isidentifier() and importlib.util.find_spec(f"weaklink.{name}") is not None:
+        if (
+            name.isidentifier()
+            and not name.startswith("__")
+            and importlib.util.find_spec(f"weaklink.{name}") is not None
+        ):
             return importlib.import_module(f"weaklink.{name}")
         if name not in _load():
             raise AttributeError(f"module 'weaklink' has no attribute {name!r}")

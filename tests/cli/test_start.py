@@ -25,6 +25,10 @@ def test_the_names_load_on_first_use(use):
     assert printed(f"import sys, weaklink; {LOADED}\n{use}; {LOADED}") == "loaded:\nloaded: numpy polars\n"
 
 
+def test_a_name_that_was_replaced_before_the_others_load_stays_replaced():
+    assert printed("import weaklink as wl; wl.plot = 1; wl.Network; print(wl.plot)") == "1\n"
+
+
 def test_an_unknown_name_is_an_attribute_error():
     with pytest.raises(AttributeError, match="'weaklink' has no attribute 'worst_breakup'"):
         _ = wl.worst_breakup

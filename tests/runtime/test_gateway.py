@@ -12,12 +12,14 @@ from pathlib import Path
 
 import pytest
 import weaklink as wl
+from weaklink import _core
 
 pytestmark = pytest.mark.slow
 
 ENDLESS = """
 import sys
 import weaklink as wl
+from weaklink import _core
 
 for call in sys.argv[1:]:
     try:
@@ -96,7 +98,7 @@ def test_other_python_threads_run_during_a_call_and_an_error_in_progress_ends_it
 
 
 def test_importing_loads_no_optional_library():
-    code = "import sys, weaklink; print(*sys.modules)"
+    code = "import sys; from weaklink import *; print(*sys.modules)"
     loaded = set(
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     )
@@ -111,3 +113,11 @@ def test_importing_loads_no_optional_library():
         "rustworkx",
         "osmium",
     }
+
+
+def test_the_threads_of_a_reading_hold_for_the_placing_of_points_too(monkeypatch):
+    threads, nearest = set(), _core.nearest
+    monkeypatch.setattr(_core, "nearest", lambda *arguments: threads.add(arguments[-1].threads) or nearest(*arguments))
+    net = wl.Network({"source": [1], "target": [2]}, {"node_id": [1, 2], "x": [9, 9.01], "y": [47, 47]}, crs=4326)
+    wl.read_region(net, facilities={"lon": [9], "lat": [47]}, threads=7)
+    assert threads == {7}

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError, require
-from weaklink.geometry.lines import Lines
+from weaklink.geometry.lines import Lines, norms
 from weaklink.geometry.wkb import Points, wkb_to_parts
 from weaklink.option_names import option
 
@@ -105,25 +105,31 @@ def in_degrees(points: Points, crs: str, name: str) -> Points:
 def on_globe(degrees: Points) -> NDArray[np.float64]:
     """Metres from the centre of the earth. Over tens of kilometres, straight distance is ground distance."""
     lon, lat = np.radians(degrees).T
-    return np.asarray(
-        EARTH_RADIUS * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    )
+    across = np.cos(lat)
+    return np.asarray(EARTH_RADIUS * np.column_stack([across * np.cos(lon), across * np.sin(lon), np.sin(lat)]))
 
 
 def great_circle(starts: Points, ends: Points) -> NDArray[np.float64]:
-    chord = np.linalg.norm(on_globe(starts) - on_globe(ends), axis=1)
-    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS), 1)))
+    return _arcs(norms(on_globe(starts) - on_globe(ends)))
+
+
+def _arcs(chords: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chords / (2 * EARTH_RADIUS), 1)))
+
+
+def middle_of(points: Points, crs: str | None) -> Points:
+    """As one row."""
+    if crs == LON_LAT and np.nanmax(points[:, 0]) - np.nanmin(points[:, 0]) > 180:
+        # They lie on both sides of the antimeridian.
+        points = np.column_stack([points[:, 0] % 360, points[:, 1]])
+    return np.asarray(np.nanmedian(points, axis=0, keepdims=True))
 
 
 def in_metres(points: Points, crs: str | None, name: str, around: Points | None = None) -> Points:
     """Points on a local plane in metres, centred on them or on other points. With no CRS they stay as they are."""
     if crs is None or not len(points):
         return points
-    around = points if around is None else around
-    if crs == LON_LAT and np.nanmax(around[:, 0]) - np.nanmin(around[:, 0]) > 180:
-        # They lie on both sides of the antimeridian.
-        around = np.column_stack([around[:, 0] % 360, around[:, 1]])
-    centre = np.nanmedian(around, axis=0, keepdims=True)
+    centre = middle_of(points if around is None else around, crs)
     lon, lat = np.radians(in_degrees(centre, crs, name)[0])
     east = [-np.sin(lon), np.cos(lon), 0]
     north = [-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)]
@@ -135,13 +141,13 @@ def lengths(lines: Lines, crs: str | None, name: str) -> NDArray[np.float64]:
     if crs is None:
         line, starts, ends = lines.segments()
         pieces = np.linalg.norm(ends - starts, axis=1)
+    elif crs == LON_LAT or (np.diff(lines.starts) < 2).all():
+        line, starts, ends = Lines(on_globe(in_degrees(lines.points, crs, name)), lines.starts).segments()
+        pieces = _arcs(norms(starts - ends))
     else:
         line, starts, ends = Lines(in_degrees(lines.points, crs, name), lines.starts).segments()
         # Surveyed coordinates deserve the ellipsoid, and needed pyproj anyway.
-        if crs == LON_LAT or not len(line):
-            pieces = great_circle(starts, ends)
-        else:
-            pieces = np.array(require("pyproj", "geo").Geod(ellps="WGS84").inv(*starts.T.tolist(), *ends.T.tolist())[2])
+        pieces = np.array(require("pyproj", "geo").Geod(ellps="WGS84").inv(*starts.T.tolist(), *ends.T.tolist())[2])
     return np.where(lines.drawn, np.bincount(line, pieces, len(lines)), np.nan)
 
 

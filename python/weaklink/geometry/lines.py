@@ -14,7 +14,12 @@ from weaklink.geometry.wkb import Points, Shapes, wkb_to_points
 
 
 def are_known(points: Points) -> NDArray[np.bool_]:
-    return np.asarray(np.isfinite(points).all(axis=1))
+    # By column, since NumPy is slow to reduce short rows.
+    return np.asarray(np.logical_and.reduce([np.isfinite(axis) for axis in points.T]))
+
+
+def norms(steps: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.asarray(np.sqrt(sum(axis * axis for axis in steps.T)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +61,7 @@ class Lines:
         """Each straight piece: its line, its start and its end."""
         line = self.owners
         within = np.flatnonzero(line[:-1] == line[1:])
-        return line[within], self.points[within], self.points[within + 1]
+        return line[within], self.points.take(within, axis=0), self.points.take(within + 1, axis=0)
 
     def positions(self, chosen: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """Where the points of these lines stand, and the starts that they would have alone."""
@@ -66,11 +71,11 @@ class Lines:
 
     def gather(self, chosen: NDArray[np.int64]) -> "Lines":
         positions, starts = self.positions(chosen)
-        return Lines(self.points[positions], starts)
+        return Lines(self.points.take(positions, axis=0), starts)
 
     def keeping(self, keep: NDArray[np.bool_]) -> "Lines":
         """With only these of the points."""
-        return Lines(self.points[keep], np.append(0, np.cumsum(keep))[self.starts])
+        return Lines(self.points.compress(keep, axis=0), np.append(0, np.cumsum(keep))[self.starts])
 
     @property
     def owners(self) -> NDArray[np.int64]:
@@ -79,14 +84,15 @@ class Lines:
 
     def lengths(self) -> NDArray[np.float64]:
         """In the units of the coordinates."""
-        line, starts, ends = self.segments()
-        return np.bincount(line, np.linalg.norm(ends - starts, axis=1), len(self)).astype(float)
+        line = self.owners
+        within = line[:-1] == line[1:]
+        return np.bincount(line[1:][within], norms(np.diff(self.points, axis=0))[within], len(self)).astype(float)
 
     def at(self, line: NDArray[np.int64], along: NDArray[np.float64]) -> Points:
         """The points at these shares of the way along these lines."""
         if not len(line):
             return self.points[:0]
-        steps = np.linalg.norm(np.diff(self.points, axis=0), axis=1)
+        steps = norms(np.diff(self.points, axis=0))
         marks = np.append(0, np.cumsum(np.where(np.diff(self.owners) == 0, steps, 1)))
         first, last = marks[self.starts[line]], marks[self.starts[line + 1] - 1]
         return np.column_stack([np.interp(first + along * (last - first), marks, axis) for axis in self.points.T])

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.geometry.crs import in_degrees, on_globe
-from weaklink.geometry.lines import Lines
+from weaklink.geometry.lines import Lines, norms
 from weaklink.geometry.wkb import Points
 from weaklink.runtime.jobs import Job, thread_count
 
@@ -39,7 +39,7 @@ def nearest_lines(lines: Lines, queries: Spatial) -> Nearest:
     found = _nearest_segments(starts, ends, queries)
     if not len(line):
         return found
-    sizes = np.linalg.norm(ends - starts, axis=1)
+    sizes = norms(ends - starts)
     totals, nearest = np.bincount(line, sizes, len(lines)), line[found.which]
     before = (np.cumsum(sizes) - sizes)[found.which] - (np.cumsum(totals) - totals)[nearest]
     along = (before + found.along * sizes[found.which]) / np.maximum(totals[nearest], 1e-9)

@@ -1,5 +1,10 @@
 """What sort of road each link is, as far as its columns tell."""
 
+from collections.abc import Callable
+from copy import copy
+from functools import wraps
+from typing import TypeVar, cast
+
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
@@ -20,6 +25,9 @@ LATIN_NAME = "latin_name"
 _FEWEST_TO_TELL = 200
 _NO_DOORS = r"^\W*(?:motorway|freeway|\w+_link|(?:on-?|off-?)?ramp)\W*$"
 
+_Key = TypeVar("_Key")
+_Column = TypeVar("_Column")
+
 
 def class_column(links: Table) -> str | None:
     """The one that holds the classes of road."""
@@ -29,6 +37,19 @@ def class_column(links: Table) -> str | None:
     return next((name for name in texts if links.frame[name].str.to_lowercase().is_in(_OSM_CLASSES).any()), None)
 
 
+def _kept(read: Callable[[NetworkView, _Key], _Column]) -> Callable[[NetworkView, _Key], _Column]:
+    """Reads each column of a view once, and gives every caller a copy."""
+
+    @wraps(read)
+    def reading(view: NetworkView, key: _Key) -> _Column:
+        if (read, key) not in view.from_text:
+            view.from_text[read, key] = read(view, key)
+        return cast(_Column, copy(view.from_text[read, key]))
+
+    return reading
+
+
+@_kept
 def _of_class(view: NetworkView, pattern: str) -> NDArray[np.bool_]:
     for column in (class_column(view.links), *CLASS_COLUMNS):
         if column and column in view.links and not view.links.frame[column].dtype.is_nested():
@@ -37,6 +58,7 @@ def _of_class(view: NetworkView, pattern: str) -> NDArray[np.bool_]:
     return np.zeros(view.link_count, bool)
 
 
+@_kept
 def flagged(view: NetworkView, column: str) -> NDArray[np.bool_]:
     """The links that are a bridge, a tunnel or a ferry."""
     if column in ("bridge", "tunnel", "ferry"):
@@ -113,6 +135,11 @@ def with_front_doors(view: NetworkView) -> NDArray[np.bool_]:
 
 def link_names(view: NetworkView, columns: tuple[str, ...] = ("name", "ref")) -> pl.Series:
     """The name of each link, else its road number, else null."""
+    return _link_names(view, columns)
+
+
+@_kept
+def _link_names(view: NetworkView, columns: tuple[str, ...]) -> pl.Series:
     names = pl.Series("name", dtype=pl.String).clear(view.link_count)
     for column in columns:
         if column in view.links and not view.links.frame[column].dtype.is_nested():

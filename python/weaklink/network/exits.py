@@ -78,16 +78,21 @@ def open_sectors(view: NetworkView, nodes: NDArray[np.int64], least: float = 0) 
     """
     if len(view.roads) < _FEWEST_ROADS_TO_GUESS or not len(nodes) or likely_crs(view) is None:
         return np.zeros((len(nodes), 2))
-    points = on_plane(view, view.node_points, None, "The network")
-    located = points[are_known(points)]
-    span = float(np.ptp(located, axis=0).max()) or 1.0
-    _, thinned = np.unique(np.floor(located / span * _MOST_CELLS) @ [1, 4 * _MOST_CELLS], return_index=True)
-    near, found = min(_NEAR_METRES, span / 10), []
-    few, many = located[thinned[::_ROUGH_STEP]], located[thinned]
+    points, few, many, near = view.once("outline", lambda: _thinned(view))
+    found = []
     for point in points[nodes]:
         rough = _widest_angle(few - point, near)
         found.append(rough if 0 < rough[1] < least else _widest_angle(many - point, near))
     return np.array(found)
+
+
+def _thinned(view: NetworkView) -> tuple[Points, Points, Points, float]:
+    """All nodes on the plane; a few of them and many, evenly spread; and the distance within which none counts."""
+    points = on_plane(view, view.node_points, None, "The network")
+    located = points[are_known(points)]
+    span = float(np.ptp(located, axis=0).max()) or 1.0
+    _, thinned = np.unique(np.floor(located / span * _MOST_CELLS) @ [1, 4 * _MOST_CELLS], return_index=True)
+    return points, located[thinned[::_ROUGH_STEP]], located[thinned], min(_NEAR_METRES, span / 10)
 
 
 def _widest_angle(offsets: Points, near: float) -> tuple[float, float]:

@@ -4,16 +4,17 @@ import numpy as np
 
 from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError, WeaklinkError
-from weaklink.geometry.crs import LON_LAT, are_degrees, in_degrees, in_metres, transformed
+from weaklink.geometry.crs import LON_LAT, are_degrees, in_degrees, in_metres, middle_of, transformed
 from weaklink.geometry.drawing import Drawing
 from weaklink.geometry.lines import Lines, are_known
+from weaklink.geometry.nearest import Spatial, in_space
 from weaklink.geometry.wkb import Points
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
 
 
 def is_located(view: NetworkView) -> bool:
-    return bool(are_known(view.node_points).any())
+    return view.once("located", lambda: bool(are_known(view.node_points).any()))
 
 
 def is_map(view: NetworkView) -> bool:
@@ -34,8 +35,10 @@ def require_located(view: NetworkView, purpose: str) -> None:
 
 def likely_crs(view: NetworkView) -> str | None:
     """The network's CRS. Without one, short links within the range of degrees suggest longitude and latitude."""
-    if view.crs is not None:
-        return view.crs
+    return view.crs or view.once("crs", lambda: _guessed_crs(view))
+
+
+def _guessed_crs(view: NetworkView) -> str | None:
     points = view.node_points
     spans = np.linalg.norm(points[view.sources] - points[view.targets], axis=1)
     points, spans = points[are_known(points)], spans[spans > 0]
@@ -73,11 +76,28 @@ def on_plane(view: NetworkView, points: Points, crs: str | None, name: str) -> P
     own = likely_crs(view)
     if own is not None and crs is not None:
         points = transformed(points, crs, own)
-    return in_metres(points, own, name, view.node_points)
+    if own is None or not len(points):
+        return points
+    return in_metres(points, own, name, view.once("middle", lambda: middle_of(view.node_points, own)))
+
+
+def nodes_in_space(view: NetworkView) -> Spatial:
+    return view.once("points in space", lambda: in_space(view.node_points, likely_crs(view), "The network"))
+
+
+def links_in_space(view: NetworkView) -> Lines:
+    lines = view.link_lines
+    return view.once(
+        "lines in space", lambda: Lines(in_space(lines.points, likely_crs(view), "The network"), lines.starts)
+    )
 
 
 def drawing_of(view: NetworkView, around: Points | None = None) -> Drawing:
     """The network on a plane in metres. ``around`` centres that on other points in the same CRS."""
+    return view.once("drawing", lambda: _drawing(view, None)) if around is None else _drawing(view, around)
+
+
+def _drawing(view: NetworkView, around: Points | None) -> Drawing:
     if not is_located(view):
         return Drawing.computed_from(view.node_count, view.sources, view.targets)
     crs = likely_crs(view)

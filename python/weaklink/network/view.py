@@ -1,8 +1,9 @@
 """A network as the rest of the package sees it: checked tables, and typed arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import polars as pl
@@ -18,6 +19,8 @@ from weaklink.network.table import Table
 EXIT, OUTSIDE = "map_exit", "map_outside"
 #: A column of both tables: true for proposed links, and for the junctions that they have made.
 ADDED = "map_added"
+
+_Part = TypeVar("_Part")
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +96,7 @@ class NetworkView:
             self.links.flags(ADDED, blank=False).to_numpy() if ADDED in self.links else np.zeros(self.link_count, bool)
         )
 
-    @property
+    @cached_property
     def inland(self) -> "NetworkView":
         """Without the outside, which is no shortcut and no destination for anyone who travels."""
         if not self.outside.any():
@@ -114,15 +117,36 @@ class NetworkView:
         return np.full(self.link_count, not self.directed)
 
     @cached_property
+    def _geometry(self) -> dict[object, Any]:
+        return {}
+
+    @cached_property
+    def from_text(self) -> dict[object, Any]:
+        """What has been read out of the links' columns of text."""
+        return {}
+
+    def once(self, key: object, make: Callable[[], _Part]) -> _Part:
+        """For what rests on the shapes alone. It is shared with the views that only add other columns, or notes."""
+        if key not in self._geometry:
+            self._geometry[key] = make()
+        return cast(_Part, self._geometry[key])
+
+    @property
     def node_points(self) -> Points:
         """NaN where a node has no coordinates."""
+        return self.once("points", self._node_points)
+
+    def _node_points(self) -> Points:
         if "x" in self.nodes and "y" in self.nodes:
             return np.array(self.nodes.frame.select("x", "y").to_numpy(), order="C")
         return np.full((self.node_count, 2), np.nan)
 
-    @cached_property
+    @property
     def link_lines(self) -> Lines:
         """Each link's own geometry, else a straight line between its ends, else no points."""
+        return self.once("lines", self._link_lines)
+
+    def _link_lines(self) -> Lines:
         straight = np.stack([self.node_points[self.sources], self.node_points[self.targets]], axis=1)
         known = np.isfinite(straight).all(axis=(1, 2))
         if "geometry" not in self.links:
@@ -135,8 +159,13 @@ class NetworkView:
 
     def with_columns(self, *, links: Sequence[pl.Series] = (), nodes: Sequence[pl.Series] = ()) -> "NetworkView":
         """The columns are our own work, and so are not checked."""
-        return replace(self, links=self.links.with_columns(*links), nodes=self.nodes.with_columns(*nodes))
+        view = replace(self, links=self.links.with_columns(*links), nodes=self.nodes.with_columns(*nodes))
+        return view if {column.name for column in (*links, *nodes)} & {"x", "y", "geometry"} else self._shaping(view)
 
     def with_notes(self, notes: Notes) -> "NetworkView":
         lines, caveats = (*self.notes, *notes.lines), (*self.caveats, *notes.caveats)
-        return replace(self, notes=lines, caveats=caveats, cost_unit=notes.cost_unit or self.cost_unit)
+        return self._shaping(replace(self, notes=lines, caveats=caveats, cost_unit=notes.cost_unit or self.cost_unit))
+
+    def _shaping(self, view: "NetworkView") -> "NetworkView":
+        vars(view)["_geometry"] = self._geometry
+        return view

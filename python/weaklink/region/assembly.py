@@ -120,13 +120,19 @@ class Assembly:
         areas = wanting(wanted, WANTED_WATER if infer else {}, WANTED_BORDERS if with_borders else {})
         ways = wanting(areas, wanted_ways(how, minor=infer), WANTED_COURSES if with_borders else {})
         nodes = wanting(wanted, WANTED_NODES, wanted_places(_COUNTRIES), WANTED_ENDS if with_borders else {})
-        roads = OsmRoads.of(read_extract(path, how, nodes=nodes, ways=ways, relations=areas), how)
+        extract = read_extract(path, how, nodes=nodes, ways=ways, relations=areas)
+        roads = OsmRoads.of(extract, how)
         view = view_of(network_from(path, network.nodes, how, roads))
-        return cls(view, path, inputs, roads.extract, roads.minor_roads() if infer else None)
+        return cls(view, path, inputs, extract, roads.minor_roads() if infer else None)
 
     @cached_property
     def buildings(self) -> Buildings | None:
         return None if self.extract is None else buildings_of(self.extract)
+
+    @cached_property
+    def land(self) -> Land:
+        """First asked for once the outside is joined. Until all is placed, only columns of the nodes are added."""
+        return Land(self.view, self.scenery)
 
     def _extract_for(self, tag: str) -> Extract:
         if self.extract is None:
@@ -161,9 +167,9 @@ class Assembly:
 
     def add_population(self, people: PopulationSource, *, infer: bool) -> None:
         tag = as_tag(people.source)
-        extract, land = self._extract_for(tag) if tag else self.extract, Land(self.view, self.scenery)
+        extract = self._extract_for(tag) if tag else self.extract
         self.view, places = with_population(
-            self.view, people, tag, extract, self.buildings, land=land if infer else None
+            self.view, people, tag, extract, self.buildings, land=self.land if infer else None
         )
         self.places = self.places if places is None else with_own_places(self.places, places)
         self.inputs["Population"] = described(people.source)
@@ -175,7 +181,7 @@ class Assembly:
             if tag
             else sites
         )
-        self.facilities = placed_facilities(self.view, given, Land(self.view, self.scenery) if infer else None)
+        self.facilities = placed_facilities(self.view, given, self.land if infer else None)
         if infer and tag in HOSPITAL_TAGS:
             self.facilities = with_doubts(self.facilities, self._extract_for(tag))
         self.inputs["Facilities"] = described(sites.source)
@@ -192,7 +198,7 @@ class Assembly:
         if self.extract is None or (hospitals := tagged_places(self.extract, _HOSPITALS, Notes())).is_empty():
             return
         try:
-            placed = placed_facilities(self.view, self._grounds(hospitals, _HOSPITALS), Land(self.view, self.scenery))
+            placed = placed_facilities(self.view, self._grounds(hospitals, _HOSPITALS), self.land)
         except InputError:
             text = (
                 f"No hospital is counted, since the map's {counted(len(hospitals), 'hospital')} "
@@ -269,11 +275,11 @@ class Assembly:
         elif self.demand is not None:
             self.view, self.weight = with_trips(self.view, self.demand)
         elif likely_crs(self.view) is not None and self.view.link_lines.drawn.any():
-            self.view, self.weight = with_homes_or_streets(Land(self.view, self.scenery), self.buildings, self.places)
+            self.view, self.weight = with_homes_or_streets(self.land, self.buildings, self.places)
 
     def prepare_homes(self) -> None:
         if not self.is_transit and self.weight != "homes":
-            self.homes = HomeCount(self.view, self.scenery, self.buildings, self.places)
+            self.homes = HomeCount(self.land, self.buildings, self.places)
 
     def region(self, caveats: Sequence[Caveat]) -> Region:
         # What was read beforehand has brought its own.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import polars as pl
@@ -15,6 +15,7 @@ from weaklink.errors import require
 from weaklink.geometry.crs import LON_LAT
 from weaklink.geometry.drawing import Drawing
 from weaklink.geometry.lines import Lines
+from weaklink.geometry.nearest import in_space, nearest_points
 from weaklink.geometry.wkb import Points, Shapes
 from weaklink.io.osm.borders import NATIONAL, Border, border_posts, coast_of, inner_box, marked_dead_ends
 from weaklink.io.osm.extract import Extract
@@ -91,6 +92,14 @@ class _Survey:
         return self.drawing.lines.to_shapely()
 
     @cached_property
+    def _link_tree(self) -> Any:
+        return require("shapely", "geo").STRtree(self.links)
+
+    @cached_property
+    def _coast_tree(self) -> Any:
+        return require("shapely", "geo").STRtree(self.coast)
+
+    @cached_property
     def coast(self) -> Shapes:
         return self._segments(coast_of(self.extract))
 
@@ -113,9 +122,12 @@ class _Survey:
     def _land_border(self, border: Border) -> Shapes:
         """Without the stretches that are the coast, beyond which lie piers and other islands, and no neighbour."""
         shapely, segments = require("shapely", "geo"), self._segments(border.lines)
-        coast = shapely.STRtree(self.coast)
-        spots = (shapely.line_interpolate_point(segments, along, normalized=True) for along in (0.25, 0.75))
-        return np.asarray(segments[~np.all([self._near(coast, spot, _SHORE_METRES) for spot in spots], axis=0)])
+        starts, ends = shapely.get_coordinates(segments).reshape(-1, 2, 2).transpose(1, 0, 2)
+        ashore = np.arange(len(segments) if len(self.coast) else 0)
+        for along in (0.25, 0.75):
+            spots = shapely.points(starts[ashore] + along * (ends - starts)[ashore])
+            ashore = ashore[self._near(self._coast_tree, spots, _SHORE_METRES)]
+        return np.delete(segments, ashore)
 
     def strays(self) -> Nodes:
         """The ends of a link that meets no other: a neighbour's road that the file happens to touch."""
@@ -170,14 +182,15 @@ class _Survey:
         shapely, view, nobody = require("shapely", "geo"), self.view, np.zeros(self.view.node_count, bool)
         line = shapely.STRtree(self._land_border(border))
         # Without a ring to tell the sides, a road that only comes near must not seem to cross.
-        crosses = self._near(line, self.links, _ON_BORDER_METRES * is_whole)
+        crosses = np.zeros(view.link_count, bool)
+        crosses[self._link_tree.query(line.geometries, "dwithin", _ON_BORDER_METRES * is_whole)[1]] = True
         beyond = self._outside_ring(border, line, crosses) if is_whole else self._cut_away(border, crosses)
         if beyond is None:
             return nobody
         if (out := np.flatnonzero(beyond[view.sources] & beyond[view.targets])).size:
             margin = max(_LEAST_MARGIN_METRES, _MARGIN_OF_SPAN * np.ptp(self.drawing.points[~beyond], axis=0).max())
             ways = view.links.frame["way_id"].to_numpy()
-            reaching = np.append(ways[crosses], ways[out[self._near(line, self.links[out], margin)]])
+            reaching = np.append(ways[crosses], ways[out[self._links_near(line, out, margin)]])
             if np.isin(ways[out], reaching).mean() < _NEARLY_ALL:
                 return nobody
         ends, through = np.flatnonzero(self.is_dead_end), through_roads(view)
@@ -201,9 +214,17 @@ class _Survey:
         return np.asarray(at_home | self.is_on_island)
 
     @staticmethod
-    def _near(tree: object, shapes: Shapes, metres: float | NDArray[np.int64]) -> NDArray[np.bool_]:
+    def _near(tree: Any, shapes: Shapes, metres: float | NDArray[np.int64]) -> NDArray[np.bool_]:
         is_near = np.zeros(len(shapes), bool)
-        is_near[tree.query(shapes, "dwithin", metres)[0]] = True  # type: ignore[attr-defined]
+        is_near[tree.query(shapes, "dwithin", metres)[0]] = True
+        return is_near
+
+    def _links_near(self, line: Any, links: NDArray[np.int64], metres: float) -> NDArray[np.bool_]:
+        """At a long reach the tree tries many segments for each link, so the links' ends are tried first."""
+        corners = require("shapely", "geo").get_coordinates(line.geometries)
+        ends = self.drawing.points[self.view.sources[links]]
+        is_near = nearest_points(in_space(corners, None, ""), in_space(ends, None, "")).distance <= metres
+        is_near[~is_near] = self._near(line, self.links[links[~is_near]], metres)
         return is_near
 
     def _components(self, keep: NDArray[np.bool_]) -> NDArray[np.int64]:
@@ -267,7 +288,7 @@ class _Survey:
         back = np.minimum(_AHEAD_METRES / np.maximum(shapely.length(self.links[links]), 1e-9), 1)
         steps = tips - self.drawing.lines.at(links, np.where(view.sources[links] == nodes, back, 1 - back))
         ahead = tips + _AHEAD_METRES * steps / np.maximum(np.linalg.norm(steps, axis=1, keepdims=True), 1e-9)
-        return self._near(shapely.STRtree(self.coast), shapely.linestrings(np.stack([tips, ahead], axis=1)), 0)
+        return self._near(self._coast_tree, shapely.linestrings(np.stack([tips, ahead], axis=1)), 0)
 
     def near_posts(self, nodes: NDArray[np.int64]) -> Nodes:
         """Those that a border post shows to be crossings, where the border itself is missing."""

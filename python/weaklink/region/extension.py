@@ -219,10 +219,11 @@ def _reaching(lines: Lines, ends: NDArray[np.float64]) -> Lines:
     """Each line from its source to its target, drawn on to those where it stops short."""
     backwards, drawn = np.zeros(len(lines), bool), np.flatnonzero(lines.drawn)
     backwards[drawn] = are_reversed(lines.gather(drawn), ends[drawn, 0], ends[drawn, 1])
-    whole = Lines.of(
-        np.vstack([source, lines[at][:: -1 if backwards[at] else 1], target])
-        for at, (source, target) in enumerate(ends)
-    )
+    owners, starts = lines.owners, lines.starts + 2 * np.arange(len(lines) + 1)
+    step = np.arange(len(owners)) - lines.starts[owners]
+    whole = Lines(np.empty((starts[-1], 2)), starts)
+    whole.points[np.where(backwards[owners], starts[owners + 1] - 2 - step, starts[owners] + 1 + step)] = lines.points
+    whole.points[starts[:-1]], whole.points[starts[1:] - 1] = ends[:, 0], ends[:, 1]
     moves = np.asarray(~np.isclose(whole.points, np.roll(whole.points, 1, axis=0), rtol=1e-13, atol=0).all(axis=1))
     moves[whole.starts[:-1]] = True
     moves[whole.starts[1:] - 1] |= np.bincount(whole.owners, moves, len(whole)) < 2

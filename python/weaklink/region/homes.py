@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.geometry.crs import LON_LAT
@@ -80,7 +81,7 @@ class Homes:
 
     @classmethod
     def of(cls, snapper: Snapper, buildings: Buildings | None, max_distance: float) -> "Homes":
-        view, streets = snapper.view, _street_spots(snapper)
+        view, streets = snapper.view, street_spots(snapper, _STEP_METRES)
         houses = streets[np.zeros(0, np.int64)]
         if buildings is not None:
             placed = replace(snapper, crs=LON_LAT).nearest(buildings.points)
@@ -186,16 +187,17 @@ def _count_around(points: Points, centres: Points) -> NDArray[np.int64]:
     return counts[cell]
 
 
-def _street_spots(snapper: Snapper) -> Spots:
+def street_spots(snapper: Snapper, step: float) -> Spots:
     """An even number of steps along each link, so that either end gets half."""
     view, real = snapper.view, snapper.links >= 0
     links, ends = snapper.links[real], snapper.ends[real]
     # The two arcs of a street are one street.
-    once = np.unique(np.column_stack([view.roads.of_link[links], np.sort(ends)]), axis=0, return_index=True)[1]
+    streets = pl.DataFrame({"road": view.roads.of_link[links], "low": ends.min(axis=1), "high": ends.max(axis=1)})
+    once = streets.with_row_index().unique(streets.columns, keep="first").sort(streets.columns)["index"].to_numpy()
     links, ends = links[once], ends[once]
     lines = drawing_of(view).lines.gather(links)
     metres = lines.lengths()
-    counts = 2 * np.clip(np.ceil(metres / _STEP_METRES / 2), 1, 500).astype(np.int64)
+    counts = 2 * np.clip(np.ceil(metres / step / 2), 1, 500).astype(np.int64)
     line = np.repeat(np.arange(len(links)), counts)
     along = (np.arange(len(line)) - (np.cumsum(counts) - counts)[line] + 0.5) / counts[line]
     return Spots(lines.at(line, along), snapper.end_of(ends[line], along), links[line], (metres / counts)[line])

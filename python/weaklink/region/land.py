@@ -1,7 +1,8 @@
 """What the sea parts: the islands that a map's coast draws, and the landmasses that its roads make."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -14,7 +15,7 @@ from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.nearest import in_space, nearest_lines, nearest_points
 from weaklink.geometry.wkb import Points, Shapes
 from weaklink.network.classes import flagged
-from weaklink.network.location import working_crs
+from weaklink.network.location import nodes_in_space, working_crs
 from weaklink.network.view import NetworkView
 
 #: Shores other than an island's, which are numbered from 1. The mainland's coast is one that does not close.
@@ -30,6 +31,11 @@ class Land:
     view: NetworkView
     #: As `read_scenery` gives it.
     scenery: pl.DataFrame | None = None
+    #: What the placing of points has worked out about it.
+    known: dict[str, Any] = field(default_factory=dict, init=False)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"view": self.view, "scenery": self.scenery, "known": {}}
 
     @cached_property
     def _coasts(self) -> Shapes:
@@ -94,7 +100,7 @@ class Land:
     @cached_property
     def masses(self) -> NDArray[np.int64]:
         """Each node's landmass. Bridges join islands into one, and a stray piece of road belongs to that beside it."""
-        sites = in_space(self.view.node_points, working_crs(self.view), "The network")
+        sites = nodes_in_space(self.view)
         firm, stray = (np.flatnonzero(nodes & are_known(sites)) for nodes in (self.ashore, ~self.ashore))
         masses = np.arange(self.pieces.max() + 1)
         if len(firm) and len(stray):

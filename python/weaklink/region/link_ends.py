@@ -13,7 +13,7 @@ from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.nearest import Spatial, in_space, nearest_lines, nearest_points, pairs_within
 from weaklink.network import ids
 from weaklink.network.classes import land_roads, whole_bridges, whole_tunnels
-from weaklink.network.location import likely_crs
+from weaklink.network.location import likely_crs, links_in_space
 from weaklink.network.table import Table
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
@@ -117,7 +117,7 @@ def _on_roads(
     view: NetworkView, sites: Spatial, points: Spatial, reach: NDArray[np.number]
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64], NDArray[np.float64]]:
     """Each point's node, or else its link and the share along that, with -1 for none; and how far off it is."""
-    lines = Lines(in_space(view.link_lines.points, likely_crs(view), "The network"), view.link_lines.starts)
+    lines = links_in_space(view)
     is_road = land_roads(view) & lines.drawn
     node, link, along = np.full(len(points), -1), np.full(len(points), -1), np.zeros(len(points))
     gaps = np.full(len(points), np.inf)
@@ -151,7 +151,10 @@ def _on_roads(
 def _are_aloft(view: NetworkView, on_ground: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """The nodes whose links are all off the ground."""
     ends = np.column_stack([view.sources, view.targets])
-    return np.isin(np.arange(view.node_count), np.setdiff1d(ends, ends[on_ground]))
+    is_aloft = np.zeros(view.node_count, bool)
+    is_aloft[ends] = True
+    is_aloft[ends[on_ground]] = False
+    return is_aloft
 
 
 def _check_gaps(table: Table, gaps: NDArray[np.float64], is_far: NDArray[np.bool_], most: float) -> None:

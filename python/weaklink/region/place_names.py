@@ -8,7 +8,7 @@ from weaklink.geometry.crs import LON_LAT
 from weaklink.geometry.lines import are_known
 from weaklink.geometry.nearest import Spatial, in_space, nearest_points
 from weaklink.network import ids
-from weaklink.network.location import likely_crs
+from weaklink.network.location import nodes_in_space
 from weaklink.network.view import NetworkView
 
 #: How many metres from its label each kind of place lends its name to a spot, from the largest.
@@ -36,7 +36,7 @@ def places_of(view: NetworkView, places: pl.DataFrame | None) -> pl.Series:
 def place_rows(view: NetworkView, places: pl.DataFrame) -> NDArray[np.int64]:
     """As `places_of`, by row, since two may share a name. -1 is none."""
     known = np.flatnonzero(are_known(view.node_points))
-    queries = in_space(view.node_points[known], likely_crs(view), "The network")
+    queries = nodes_in_space(view)[known]
     best, chosen = np.full(len(known), np.inf), np.full(view.node_count, -1)
     for own in by_size(places).partition_by("rank"):
         reach = list(NAME_REACH.values())[own["rank"][0]]

@@ -32,7 +32,7 @@ from weaklink.region.sources import (
     described,
 )
 from weaklink.runtime.forking import fork_safe
-from weaklink.runtime.jobs import Progress, RunOptions
+from weaklink.runtime.jobs import Progress, RunOptions, with_threads
 
 IntoNetwork: TypeAlias = Network | PathLike | NetworkSource | FeedSource
 
@@ -93,7 +93,7 @@ def read_region(
     sites = facilities if facilities is None or isinstance(facilities, FacilitySource) else FacilitySource(facilities)
     tags = [tag for given in (people, sites) if given and (tag := as_tag(given.source))]
     with_borders, infer = bool(infer), infer != "exits" and infer
-    with gathering(passes_on=True) as caveats:
+    with gathering(passes_on=True) as caveats, with_threads(threads):
         with about("network"):
             running = RunOptions(threads=threads, progress=progress)
             parts = Assembly.of(

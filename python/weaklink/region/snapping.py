@@ -16,7 +16,7 @@ from weaklink.geometry.lines import Lines, are_known
 from weaklink.geometry.nearest import Nearest, Spatial, in_space, nearest_lines
 from weaklink.geometry.wkb import Points
 from weaklink.network.classes import with_front_doors
-from weaklink.network.location import crs_to_match, require_located, working_crs
+from weaklink.network.location import crs_to_match, links_in_space, nodes_in_space, require_located, working_crs
 from weaklink.network.model import HoldsNetwork, Network, view_of
 from weaklink.network.points import as_points
 from weaklink.network.table import IntoTable, Table
@@ -116,9 +116,10 @@ class Snapper:
     ) -> "Snapper":
         require_located(view, f"placing {origin}")
         own = working_crs(view) if crs is None else crs_to_match(view, str(origin))
-        sites = in_space(view.node_points, own, "The network")
-        lines = Lines(in_space(view.link_lines.points, own, "The network"), view.link_lines.starts)
-        allowed = view.through if anywhere else _fit_to_stand_on(view, lines, land)
+        known = {} if land is None or anywhere else land.known
+        if "fit" not in known:
+            known["fit"] = view.through if anywhere else _fit_to_stand_on(view, links_in_space(view), land)
+        allowed, sites = known["fit"], nodes_in_space(view)
         if allowed.sum() < view.through.sum() / 2:
             text = (
                 f"Some people or places may stand far from where they are, since only {allowed.sum():,} of "
@@ -129,17 +130,9 @@ class Snapper:
         allowed = allowed & are_known(sites)
         if not allowed.any():
             raise InputError("No node of the network's main component has coordinates. Fill in x and y.")
-        usable = allowed[view.sources] & allowed[view.targets] & lines.drawn if anywhere else with_front_doors(view)
-        links = np.flatnonzero(usable & (allowed[view.sources] | allowed[view.targets]))
-        ends, drawn = np.column_stack([view.sources, view.targets])[links].astype(np.int64), lines.gather(links)
-        gaps = np.linalg.norm(drawn.tips()[:, :, None] - sites[ends][:, None], axis=3)
-        backwards = gaps[:, 0, 1] + gaps[:, 1, 0] < gaps[:, 0, 0] + gaps[:, 1, 1]
-        ends[backwards] = ends[backwards, ::-1]
-        # A node none of whose links is drawn stands for itself.
-        alone = np.setdiff1d(np.flatnonzero(allowed), np.column_stack([view.sources, view.targets])[lines.drawn])
-        points = np.vstack([drawn.points, np.repeat(sites[alone], 2, axis=0)])
-        drawn = Lines(points, np.append(drawn.starts, drawn.starts[-1] + 2 * np.arange(1, len(alone) + 1)))
-        links, ends = np.append(links, np.full(len(alone), -1)), np.vstack([ends, np.column_stack([alone, alone])])
+        if "joinable" not in known:
+            known["joinable"] = _joinable(view, allowed, anywhere)
+        links, drawn, ends = known["joinable"]
         return cls(view, crs or own, own, str(origin), allowed, sites, links, drawn, ends, None if anywhere else land)
 
     def nearest(self, points: Points) -> Placed:
@@ -203,6 +196,27 @@ class Snapper:
             else f"Move or remove it, or raise {option('max_distance')}."
         )
         return f"The network spans x {west:.7g} to {east:.7g} and y {south:.7g} to {north:.7g}. {remedy}"
+
+
+def _joinable(
+    view: NetworkView, allowed: NDArray[np.bool_], anywhere: bool
+) -> tuple[NDArray[np.int64], Lines, NDArray[np.int64]]:
+    """The ``links``, ``lines`` and ``ends`` of a `Snapper`."""
+    sites, lines = nodes_in_space(view), links_in_space(view)
+    usable = allowed[view.sources] & allowed[view.targets] & lines.drawn if anywhere else with_front_doors(view)
+    links = np.flatnonzero(usable & (allowed[view.sources] | allowed[view.targets]))
+    ends, drawn = np.column_stack([view.sources, view.targets])[links].astype(np.int64), lines.gather(links)
+    gaps = np.linalg.norm(drawn.tips()[:, :, None] - sites[ends][:, None], axis=3)
+    backwards = gaps[:, 0, 1] + gaps[:, 1, 0] < gaps[:, 0, 0] + gaps[:, 1, 1]
+    ends[backwards] = ends[backwards, ::-1]
+    # A node none of whose links is drawn stands for itself.
+    is_alone = allowed.copy()
+    is_alone[view.sources[lines.drawn]] = is_alone[view.targets[lines.drawn]] = False
+    alone = np.flatnonzero(is_alone)
+    points = np.vstack([drawn.points, np.repeat(sites[alone], 2, axis=0)])
+    drawn = Lines(points, np.append(drawn.starts, drawn.starts[-1] + 2 * np.arange(1, len(alone) + 1)))
+    links, ends = np.append(links, np.full(len(alone), -1)), np.vstack([ends, np.column_stack([alone, alone])])
+    return links, drawn, ends
 
 
 def _fit_to_stand_on(view: NetworkView, lines: Lines, land: Land | None) -> NDArray[np.bool_]:

@@ -18,7 +18,7 @@ from weaklink.network.demand import pairs
 from weaklink.network.location import is_map, on_plane
 from weaklink.network.view import NetworkView
 from weaklink.region.estimates import part_estimated
-from weaklink.region.homes import Dwellings, Homes, grouped_with_rest
+from weaklink.region.homes import Dwellings, Homes, Spots, grouped_with_rest, street_spots
 from weaklink.region.land import Land
 from weaklink.region.settlements import Settlements
 from weaklink.region.snapping import Snapper
@@ -59,7 +59,7 @@ class _Survey(NamedTuple):
     @classmethod
     def of(cls, land: Land, buildings: Buildings | None, places: pl.DataFrame | None) -> "_Survey":
         with gathering(passes_on=False):
-            snapper = Snapper.of(land.view, None, Origin("the homes"), land=land)
+            snapper = _snapper(land)
             homes = Homes.of(snapper, buildings, _FURTHEST_METRES)
         owners = [np.full(len(spots.nodes), -1) for spots in (homes.buildings, homes.streets)]
         labels = np.empty((0, 2))
@@ -73,8 +73,22 @@ class _Survey(NamedTuple):
         return homes.dwellings(self.buildings_of, self.streets_of, self.labels)
 
 
+def _snapper(land: Land) -> Snapper:
+    with gathering(passes_on=False):
+        return Snapper.of(land.view, None, Origin("the homes"), land=land)
+
+
+def _with_street_km(view: NetworkView, streets: Spots) -> NetworkView:
+    km = np.bincount(streets.nodes, streets.weights / 1000, view.node_count)
+    return view.with_columns(nodes=[pl.Series("street_km", km)])
+
+
 def with_homes_or_streets(land: Land, buildings: Buildings | None, places: pl.DataFrame | None) -> Weighted:
-    view, survey = land.view, _Survey.of(land, buildings, places)
+    view = land.view
+    if (buildings is None or not len(buildings.points)) and not residential_streets(view).any():
+        # There are no homes to look for, and each end of a link gets half of it however finely it is sampled.
+        return Weighted(_with_street_km(view, street_spots(_snapper(land), np.inf)), "street_km")
+    survey = _Survey.of(land, buildings, places)
     homes = survey.homes
     are_mapped = np.array([homes.are_mapped(*own) for own in zip(survey.buildings_of, survey.streets_of, strict=True)])
     streets, unmapped = homes.streets, ~are_mapped[survey.street_owners] & homes.residential & ~homes.built_up
@@ -84,8 +98,7 @@ def with_homes_or_streets(land: Land, buildings: Buildings | None, places: pl.Da
         return _with_buildings(view, homes, unmapped)
     has_homes = residential and (len(homes.buildings.nodes) or residential >= _SMALL_MAP_METRES)
     homes = homes.behind_dead_ends(survey.allowed) if has_homes else homes
-    km = np.bincount(homes.streets.nodes, streets.weights / 1000, view.node_count)
-    view = view.with_columns(nodes=[pl.Series("street_km", km)])
+    view = _with_street_km(view, homes.streets)
     if not has_homes:
         return Weighted(view, "street_km")
     return _with_homes(view, homes, survey.dwellings(homes))
@@ -95,8 +108,7 @@ def with_homes_or_streets(land: Land, buildings: Buildings | None, places: pl.Da
 class HomeCount:
     """The homes of a region that counts something else. They are counted when they are first asked for."""
 
-    view: NetworkView
-    scenery: pl.DataFrame | None
+    land: Land
     buildings: Buildings | None
     places: pl.DataFrame | None
 
@@ -107,18 +119,19 @@ class HomeCount:
         homes, caveats = self._counted
         for caveat in caveats:
             warn(replace(caveat, remedy='If you know better, give the nodes a column "homes".'))
-        return np.append(homes, 0)[ids.positions(self.view.node_ids, view.node_ids)]
+        return np.append(homes, 0)[ids.positions(self.land.view.node_ids, view.node_ids)]
 
     @cached_property
     def _counted(self) -> tuple[NDArray[np.float64], list[Caveat]] | None:
-        if not is_map(self.view) or not self.view.link_lines.drawn.any():
+        view = self.land.view
+        if not is_map(view) or not view.link_lines.drawn.any():
             return None
-        if self.buildings is None and not residential_streets(self.view).any():
+        if self.buildings is None and not residential_streets(view).any():
             return None
-        survey = _Survey.of(Land(self.view, self.scenery), self.buildings, self.places)
+        survey = _Survey.of(self.land, self.buildings, self.places)
         homes = survey.homes.behind_dead_ends(survey.allowed)
         with gathering(passes_on=False) as caveats:
-            counts = _with_homes(self.view, homes, survey.dwellings(homes)).view.nodes.frame["homes"].to_numpy()
+            counts = _with_homes(view, homes, survey.dwellings(homes)).view.nodes.frame["homes"].to_numpy()
         return (counts, caveats) if counts.any() else None
 
 

@@ -51,7 +51,7 @@ from weaklink.report.names import Labeller
 from weaklink.report.outline import Outline
 from weaklink.report.page import framed, render
 from weaklink.runtime.forking import fork_safe
-from weaklink.runtime.jobs import Progress, RunOptions
+from weaklink.runtime.jobs import Progress, RunOptions, with_threads
 from weaklink.wording import with_directions_isolated
 
 #: Starts a finding that is a caveat.
@@ -194,7 +194,7 @@ def assess(
     running = RunOptions(threads=threads, progress=progress)
     caveats: list[Caveat] = []
     try:
-        with gathering(passes_on=False) as caveats:
+        with gathering(passes_on=False) as caveats, with_threads(threads):
             region = source if isinstance(source, Region) else read_region(source, outside=outside, **inputs, **running)
             region = add_links(region, added) if region is source and added is not None else region
             context = ReportContext(region, Labeller(region), seed, running)

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -146,11 +147,15 @@ class Labeller:
             return ""
         weights = self.weights.values[nodes]
         middle = np.average(points[nodes], axis=0, weights=weights if weights.any() else None)
-        low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+        low, high = self._corners
         east, north = (2 * middle - low - high) / np.where(high > low, high - low, 1)
         if math.hypot(east, north) < _CENTRE:
             return " in the centre"
         return f" in the {_COMPASS[round(math.atan2(north, east) / math.pi * 4) % 8]}"
+
+    @cached_property
+    def _corners(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        return np.nanmin(self.drawing.points, axis=0), np.nanmax(self.drawing.points, axis=0)
 
     def _streets_at(self, node: int) -> list[str]:
         touching = (self.view.sources == node) | (self.view.targets == node)

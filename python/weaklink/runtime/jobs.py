@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias, TypedDict, TypeVar
 
@@ -21,6 +22,7 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 MAX_THREADS = 4096
+_THREADS: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
 class Shard(NamedTuple):
@@ -86,8 +88,20 @@ class Portable:
 def thread_count(threads: int | None) -> int:
     if threads is not None:
         return whole_number("threads", threads, highest=MAX_THREADS)
+    if (limit := _THREADS.get()) is not None:
+        return limit
     # On a shared server a job is often confined to some of the cores.
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def with_threads(threads: int | None) -> Iterator[None]:
+    """The default for all work within, such as searches for the nearest link, which take no argument for it."""
+    token = _THREADS.set(thread_count(threads))
+    try:
+        yield
+    finally:
+        _THREADS.reset(token)
 
 
 @contextmanager

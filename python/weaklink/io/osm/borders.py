@@ -31,9 +31,10 @@ class Border:
 
     @cached_property
     def box(self) -> Box:
-        return Box(*self.lines.points.min(axis=0), *self.lines.points.max(axis=0))
+        x, y = self.lines.points.T
+        return Box(x.min(), y.min(), x.max(), y.max())
 
-    @property
+    @cached_property
     def is_whole(self) -> bool:
         """Whether no stretch has a loose end."""
         return not (np.unique(self.lines.tips().reshape(-1, 2), axis=0, return_counts=True)[1] % 2).any()
@@ -104,10 +105,10 @@ def border_posts(extract: Extract) -> Points:
 
 def inner_box(extract: Extract) -> Box | None:
     """The least box that reaches every road and building. A clip keeps only ways that reach into its own."""
-    tags = extract.ways.table("highway", "building")
-    lines = extract.ways.lines.gather(np.flatnonzero(tags["highway"].is_not_null() | tags["building"].is_not_null()))
-    lines = lines.keeping(are_known(lines.points))
-    if not len(starts := lines.starts[:-1][lines.drawn]):
-        return None
-    lows, highs = (extreme.reduceat(lines.points, starts) for extreme in (np.minimum, np.maximum))
-    return Box(*highs.min(axis=0), *lows.max(axis=0))
+    lines = extract.ways.lines
+    starts, counts = lines.starts[:-1][lines.drawn], extract.ways.have("highway", "building")[lines.drawn]
+    # These pass over the nodes that the file lacks.
+    lows, highs = (
+        [extreme.reduceat(axis, starts)[counts] for axis in lines.points.T] for extreme in (np.fmin, np.fmax)
+    )
+    return None if np.isnan(lows[0]).all() else Box(*map(np.nanmin, highs), *map(np.nanmax, lows))

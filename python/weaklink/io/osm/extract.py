@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -23,7 +24,8 @@ class Box(NamedTuple):
     north: float
 
     def holds(self, points: Points) -> NDArray[np.bool_]:
-        return np.asarray(((points >= (self.west, self.south)) & (points <= (self.east, self.north))).all(axis=1))
+        x, y = points.T
+        return np.asarray((x >= self.west) & (x <= self.east) & (y >= self.south) & (y <= self.north))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,16 +43,43 @@ class Objects:
 
     def table(self, *keys: str) -> pl.DataFrame:
         """A row for each object, with a column for each of these keys."""
-        found = self.tags.filter(pl.col("key").is_in(keys)).partition_by("key", as_dict=True)
-        columns = {key: pl.Series(key, dtype=pl.String).clear(len(self.ids)) for key in keys}
-        for (key,), rows in found.items():
-            columns[key] = columns[key].scatter(rows["object"], rows["value"])
-        return pl.DataFrame(columns)
+        return pl.DataFrame([self._column(key) for key in dict.fromkeys(keys)])
+
+    def _column(self, key: str) -> pl.Series:
+        if (rows := self._rows_of.get(key)) is None:
+            return pl.Series(key, dtype=pl.String).clear(len(self.ids))
+        row_of = np.full(len(self.ids), -1, np.int32)
+        row_of[self.tags["object"].to_numpy()[rows]] = rows
+        return self.tags["value"].gather(pl.Series(row_of).set(pl.Series(row_of < 0), None)).alias(key)
+
+    @cached_property
+    def _rows_of(self) -> dict[str, NDArray[np.uint32]]:
+        """The rows of the tags with each key."""
+        keys = self.tags.select("key").with_row_index().group_by("key").agg("index")
+        rows, ends = keys["index"].explode().to_numpy(), keys["index"].list.len().cum_sum().to_numpy()
+        return dict(zip(keys["key"], np.split(rows, ends), strict=False))
+
+    def have(self, *keys: str) -> NDArray[np.bool_]:
+        """Whether each has one of these keys."""
+        have = np.zeros(len(self.ids), bool)
+        for key in self._rows_of.keys() & keys:
+            have[self.tags["object"].to_numpy()[self._rows_of[key]]] = True
+        return have
+
+    def having(self, *keys: str) -> "Objects":
+        """The nodes or ways with one of these keys."""
+        owners, is_kept = self.tags["object"].to_numpy(), self.have(*keys)
+        if is_kept.all():
+            return self
+        rows = np.flatnonzero(is_kept[owners])
+        tags = self.tags[rows].with_columns(object=(np.cumsum(is_kept) - 1)[owners[rows]])
+        refs, lines = self.nodes_of(np.flatnonzero(is_kept))
+        return Objects(self.ids[is_kept], tags, lines, refs, self.member_ends[:0])
 
     def nodes_of(self, chosen: NDArray[np.int64]) -> tuple[NDArray[np.int64], Lines]:
         """The ids and the places of the nodes of these objects."""
         positions, starts = self.lines.positions(chosen)
-        return self.refs[positions], Lines(self.lines.points[positions], starts)
+        return self.refs[positions], Lines(self.lines.points.take(positions, axis=0), starts)
 
     def members_of(self, at: int) -> Lines:
         """The ways of a relation that the file has, or else the object itself as one line."""

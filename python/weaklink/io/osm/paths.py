@@ -1,6 +1,7 @@
 """Ways as runs of nodes, and how those split into links."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,28 +27,33 @@ class Paths:
         way = numbers[lines.owners]
         # A node that is given twice running counts once.
         moves = (np.diff(way, prepend=-1) != 0) | (refs != np.roll(refs, 1))
-        return cls(way[moves], refs[moves], lines.points[moves])
+        return cls(way[moves], refs[moves], lines.points.compress(moves, axis=0))
 
     def gather(self, positions: NDArray[np.int64]) -> "Paths":
-        return Paths(self.way[positions], self.refs[positions], self.points[positions])
+        return Paths(self.way[positions], self.refs[positions], self.points.take(positions, axis=0))
 
     def __add__(self, other: "Paths") -> "Paths":
         return Paths(
             np.append(self.way, other.way), np.append(self.refs, other.refs), np.vstack([self.points, other.points])
         )
 
-    @property
+    @cached_property
     def missing(self) -> NDArray[np.bool_]:
         return np.isnan(self.points[:, 0])
 
-    @property
+    @cached_property
     def steps(self) -> NDArray[np.bool_]:
         """For each position but the last, whether its way goes on to the next, and the file has both nodes."""
         return np.asarray((self.way[:-1] == self.way[1:]) & ~self.missing[:-1] & ~self.missing[1:])
 
+    @cached_property
+    def nodes(self) -> NDArray[np.intp]:
+        """For each position, a small number for its node."""
+        return np.unique(self.refs, return_inverse=True)[1]
+
     def with_rings_turned(self) -> "Paths":
         """Each closed way starts at a junction, and not at some shape node."""
-        _, node, uses = np.unique(self.refs, return_inverse=True, return_counts=True)
+        node, uses = self.nodes, np.bincount(self.nodes)
         order, starts = np.arange(len(self.way)), np.flatnonzero(np.diff(self.way, prepend=-1))
         ends = np.append(starts, len(self.way))[1:] - 1
         rings = (self.refs[starts] == self.refs[ends]) & (uses[node[starts]] == 2) & (ends > starts)
@@ -59,9 +65,8 @@ class Paths:
     def spans(self, steps: NDArray[np.bool_]) -> NDArray[np.int64]:
         """The first and last position of each link: a run of these steps from junction to junction."""
         before, after = np.append(False, steps)[: len(self.way)], np.append(steps, False)[: len(self.way)]
-        _, node = np.unique(self.refs, return_inverse=True)
-        uses = np.bincount(node, before | after)
-        cuts = np.flatnonzero((before != after) | (before & after & (uses[node] > 1)))
+        uses = np.bincount(self.nodes, before | after)
+        cuts = np.flatnonzero((before != after) | (before & after & (uses[self.nodes] > 1)))
         return np.asarray(np.column_stack([cuts[:-1], cuts[1:]])[after[cuts[:-1]]])
 
     def blocked_steps(self, barriers: NDArray[np.int64]) -> NDArray[np.bool_]:

@@ -64,6 +64,7 @@ WANTED_NODES: Wanted = {"barrier": None, **dict.fromkeys(ACCESS_KEYS)}
 
 @dataclass(frozen=True, eq=False)
 class OsmRoads:
+    #: With only the ways that may be roads or ferries.
     extract: Extract
     #: Which of the extract's ways are roads of the network.
     used: NDArray[np.bool_]
@@ -77,6 +78,8 @@ class OsmRoads:
     @classmethod
     def of(cls, extract: Extract, how: Reading) -> "OsmRoads":
         """Classes that the user has chosen are read whatever their access."""
+        # Most ways of a region's extract are buildings.
+        extract = replace(extract, ways=extract.ways.having("highway", "route"))
         tags, label = extract.ways.table("highway", "area", *WAY_KEYS), extract.origin.label
         of_class = (
             tags["highway"].is_not_null()
@@ -95,7 +98,8 @@ class OsmRoads:
                 how.notes.warn(seasonal_caveat(label, int(seasonal.sum())))
                 used = used & ~seasonal
         roads = Paths.of(extract.ways, used).with_rings_turned()
-        paths = roads + ferry_paths(extract, roads, how)
+        ferries = ferry_paths(extract, roads, how)
+        paths = roads + ferries if len(ferries.way) else roads
         if clipped := len(np.unique(paths.way[paths.missing])):
             text = (
                 f"{label} lacks nodes of {counted(clipped, 'way')}, as a clipped extract does. The parts that it "
@@ -193,7 +197,7 @@ class OsmRoads:
         x, y = paths.points.T
         across = np.minimum(x - bounds.west, bounds.east - x) * np.cos(np.radians(y))
         metres = np.radians(np.minimum(across, np.minimum(y - bounds.south, bounds.north - y))) * EARTH_RADIUS
-        _, node = np.unique(paths.refs, return_inverse=True)
+        node = paths.nodes
         arms = np.bincount(node, np.append(paths.steps, False).astype(int) + np.append(False, paths.steps))[node]
         is_main = (
             self.extract.ways.table("highway")["highway"].str.contains(THROUGH_CLASSES).fill_null(False).to_numpy()

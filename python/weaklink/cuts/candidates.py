@@ -27,7 +27,7 @@ class Candidates(NamedTuple):
 
 def candidates_of(system: RoadSystem, given: IntoLinks | None, cost: str) -> Candidates:
     if given is None:
-        links = _minor_roads(system)
+        links = system.once("minor roads as links", lambda: _minor_roads(system))
     else:
         with about("candidates"):
             links = NewLinks.read(system.view, given, "candidates")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -13,6 +13,7 @@ from weaklink.caveats import gathering
 from weaklink.cuts.safety import Flags, IntoSafety, Safety, escape_graph
 from weaklink.network.classes import link_names
 from weaklink.network.ids import IntoIds
+from weaklink.network.view import NetworkView
 from weaklink.region.extension import extended
 from weaklink.region.homes import grouped
 from weaklink.region.new_links import NewLinks
@@ -29,6 +30,21 @@ class Step(NamedTuple):
     gain: int
 
 
+class Extended(NamedTuple):
+    """An `Extension`, with what has been worked out about its network."""
+
+    view: NetworkView
+    new_roads: Numbers
+    old_roads: Numbers
+    parts: dict[object, Any]
+
+    @classmethod
+    def of(cls, base: RoadSystem, links: NewLinks) -> "Extended":
+        # What is assumed of the candidates' ids and times has no bearing on a plan.
+        with gathering(passes_on=False):
+            return cls(*extended(base.view, base.units, links), {})
+
+
 @dataclass(frozen=True, eq=False)
 class Trial:
     system: RoadSystem
@@ -41,12 +57,10 @@ class Trial:
     people: NDArray[np.uint64]
 
     @classmethod
-    def of(cls, base: RoadSystem, links: NewLinks, safety: IntoSafety, only: IntoIds | None) -> "Trial":
-        # What is assumed of the candidates' ids and times has no bearing on a plan.
-        with gathering(passes_on=False):
-            view, new_roads, old_roads = extended(base.view, base.units, links)
-        system = replace(base, view=view, _parts={})
-        system.once("units", lambda: base.units.inherited(view, old_roads))
+    def of(cls, base: RoadSystem, drawn: Extended, safety: IntoSafety, only: IntoIds | None) -> "Trial":
+        new_roads, old_roads = drawn.new_roads, drawn.old_roads
+        system = replace(base, view=drawn.view, _parts=drawn.parts)
+        system.once("units", lambda: base.units.inherited(drawn.view, old_roads))
         is_old = old_roads >= 0
         goal, people = Safety.of(system, safety), system.graph.people.units
         if only is not None:

@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from weaklink.arguments import number
 from weaklink.caveats import Caveat, gathering, warn
 from weaklink.cuts.candidates import Candidates, candidates_of
-from weaklink.cuts.connection_steps import Step, Trial
+from weaklink.cuts.connection_steps import Extended, Step, Trial
 from weaklink.cuts.flow_programme import best_choice
 from weaklink.cuts.protection import TIME_LIMIT
 from weaklink.cuts.safety import IntoSafety
@@ -135,7 +136,10 @@ def plan_connections(
     budget, base = number("budget", budget), system_of(net, weight)
     deadline = time.monotonic() + (math.inf if time_limit is None else number("time_limit", time_limit))
     offered = candidates_of(base, candidates, cost)
-    trial, nothing = Trial.of(base, offered.links, safety, only), np.empty(0, np.int64)
+    draw = partial(Extended.of, base, offered.links)
+    # A region's own minor roads are drawn in once, for all its plans.
+    drawn = base.once(("with minor roads", cost), draw) if candidates is None else draw()
+    trial, nothing = Trial.of(base, drawn, safety, only), np.empty(0, np.int64)
     routes = trial.routes(nothing)
     trial.safety.check_reach(trial.system, routes == 0)
     waiting = trial.people * (routes < 2)

@@ -48,8 +48,7 @@ def best_choice(
     used = np.unique(arcs[arcs[:, 3] != _NONE, 3])
     arcs[:, 3] = np.where(arcs[:, 3] == _NONE, -1, np.searchsorted(used, arcs[:, 3]))
     chains = [chains[chain] for chain in used]
-    exact = as_written(prices)
-    costs = [sum((exact[candidate] for candidate in chain), Fraction()) for chain in chains]
+    costs = [sum(as_written(prices[chain]), Fraction()) for chain in chains]
     programme = _Programme(np.array(commodities, np.int64), arcs, costs, min(budget, float(sum(costs))), deadline)
     built, bound = programme.most_gain(greedy[used])
     return Choice(np.array(sorted(one for chain in np.flatnonzero(built) for one in chains[chain]), np.int64), bound)
@@ -97,6 +96,9 @@ class _Programme:
         highs.changeColsCost(len(self._served), self._served, 0 * self._gains)
         highs.changeColsCost(len(self._chains), self._chains, self._prices)
         highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+        # These look for a good plan, and there is one already.
+        for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+            highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
         with suppress(OutOfTimeError):
             values = self._within_budget()
             if self._gains @ (values[self._served] > 0.5) >= gain:

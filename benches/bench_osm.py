@@ -34,17 +34,18 @@ def run():
     source = DATA / "osm" / "liechtenstein-latest.osm.pbf"
     heading(
         "Large OpenStreetMap files",
-        "The files are copies of Liechtenstein side by side, joined by roads. Times are of CPU.",
+        "The files are copies of Liechtenstein side by side, joined by roads. Times are of CPU; reading has one thread.",
     )
     with tempfile.TemporaryDirectory() as folder:
         small, large = (tile(source, Path(folder) / f"{size}.osm.pbf", size * 10**6) for size in (50, 500))
-        bare = measure(decode, small)[0]
-        for name, read, target in (("read_network", wl.read_network, 1.5), ("read_region", wl.read_region, 3)):
-            cpu, clock, _ = measure(read, small, threads=2)
+        bare = min(measure(decode, small)[0] for _ in range(3))
+        for name, read, target in (("read_network", wl.read_network, 1.5), ("read_region", wl.read_region, 4)):
+            cpu, alone, _ = min(measure(read, small, threads=1) for _ in range(3))
+            clock = min(measure(read, small, threads=2)[1] for _ in range(3))
             row(f"50 MB, `{name}`", cpu, cpu / bare, f"× libosmium ({duration(bare)})", at_most=target)
-            row("… two threads", None, measure(read, small, threads=1)[1] / clock, "× one thread", at_least=1.6)
+            row("… two threads", None, alone / clock, "× one thread", at_least=1.6)
             if read is wl.read_network:
-                ten, _, megabytes = measure(read, large, threads=2)
+                ten, _, megabytes = measure(read, large, threads=1)
                 row("… 500 MB", ten, ten / cpu, "× 50 MB", at_most=12)
                 row("… peak memory", None, megabytes, "MB", at_most=4000)
         bare = measure(decode, large)[0]

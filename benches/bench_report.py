@@ -29,6 +29,12 @@ WHAT_IF = f"""async (ids) => {{
 }}"""
 
 
+def chromium(playwright):
+    return playwright.chromium.launch(
+        executable_path=shutil.which("chromium-headless-shell") or shutil.which("chromium")
+    )
+
+
 def opening(browser, path):
     page = browser.new_page(viewport={"width": 1366, "height": 800})
     started = time.perf_counter()
@@ -64,8 +70,6 @@ def run():
         taken = seconds(lambda: subprocess.run(demo, check=True, capture_output=True), 3)
         row("`weaklink demo`, as a whole process", None, taken, "s", at_most=15)
         tiles = tile(DATA / "osm" / "liechtenstein-latest.osm.pbf", folder / "tiles.osm.pbf", 52 * 10**6)
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium-headless-shell") or shutil.which("chromium")
-        )
+        browser = chromium(playwright)
         measure(browser, "GREREC", wl.assess(grid, facilities=spread(grid, 20)), folder / "grid.html")
         measure(browser, "Copies of Liechtenstein", wl.assess(tiles), folder / "tiles.html")

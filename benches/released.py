@@ -23,11 +23,13 @@ print(json.dumps([time.process_time() - started, peak_megabytes()]))
 
 def baseline_python():
     folder = ROOT / "target" / f"released-{BASELINE}"
-    python, built = folder / "bin" / "python", folder / "built"
+    python, source, built = folder / "bin" / "python", folder / "source", folder / "built"
     if not built.exists():
         venv.create(folder, clear=True, with_pip=True)
-        package = f"weaklink[geo,plot] @ git+{ROOT.as_uri()}@{BASELINE}"
-        subprocess.run([python, "-m", "pip", "install", "--quiet", package], check=True, stdout=sys.stderr)
+        subprocess.run(["git", "clone", "--quiet", ROOT, source], check=True)
+        subprocess.run(["git", "checkout", "--quiet", BASELINE], cwd=source, check=True)
+        install = [python, "-m", "pip", "install", "--quiet", f"{source}[geo,plot]"]
+        subprocess.run(install, check=True, stdout=sys.stderr)
         built.touch()
     return python
 

@@ -14,6 +14,7 @@ BENCHES = [
     "egress",
     "inputs",
     "osm",
+    "regions",
     "percolation",
     "access",
     "robustness",

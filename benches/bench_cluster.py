@@ -81,13 +81,14 @@ def span_of(job):
 
 
 def jobs(scratch):
-    zlin, country = czech("zlin"), czech("czech_republic")
+    zlin, proof = czech("zlin"), partial(wl.breakup_frontier, czech("czech_republic"), weight=None)
     return {
         "100 worst up to 11 links": partial(wl.worst_breakups, zlin, max_links=11),
         "Count up to 9 links": partial(wl.count_breakups, zlin, max_links=9),
         "Involvement up to 6 links and 5 pieces": partial(wl.link_involvement, zlin, max_links=6, max_components=5),
         "Writing up to 6 links and 4 pieces": partial(write, scratch, zlin, max_links=6, max_components=4),
-        "Czech Republic, proof to 20 links": partial(wl.breakup_frontier, country, max_links=20, prove=20, weight=None),
+        "Czech Republic, proof to 19 links": partial(proof, max_links=19, prove=19),
+        "Czech Republic, proof to 21 links": partial(proof, max_links=21, prove=21),
     }
 
 

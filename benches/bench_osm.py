@@ -34,7 +34,7 @@ def run():
     source = DATA / "osm" / "liechtenstein-latest.osm.pbf"
     heading(
         "Large OpenStreetMap files",
-        "The files are copies of Liechtenstein side by side, joined by roads. Times are of CPU; reading has one thread.",
+        "The files are copies of Liechtenstein side by side, joined by roads. Times are of CPU; reading has 1 thread.",
     )
     with tempfile.TemporaryDirectory() as folder:
         small, large = (tile(source, Path(folder) / f"{size}.osm.pbf", size * 10**6) for size in (50, 500))

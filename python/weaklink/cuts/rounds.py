@@ -1,6 +1,6 @@
 """The frontier's rounds on an executor.
 
-There are dozens, each short, so the network is sent only to a worker that says that it lacks it.
+There are dozens, each short, so the network goes only with those that may reach a worker which lacks it.
 """
 
 import threading
@@ -14,17 +14,23 @@ from weaklink.runtime.jobs import Job
 _prepared = threading.local()
 
 
-@dataclass(frozen=True)
+@dataclass
 class Rounds:
     core: MakeCore
     job: Job
     _key: uuid.UUID = field(default_factory=uuid.uuid4)
+    #: So many workers are taken to have the network.
+    _informed: int = 0
 
     def __call__(self, parts: list[bytes]) -> list[bytes]:
         """The outcomes of a round's parts, in any order."""
-        outcomes = list(self.job.map(partial(_perform, self._key, None), parts))
+        core = self.core if len(parts) > self._informed else None
+        outcomes = list(self.job.map(partial(_perform, self._key, core), parts))
+        self._informed = max(self._informed, len(parts))
         if refused := [part for part, outcome in zip(parts, outcomes, strict=True) if outcome is None]:
             outcomes += self.job.map(partial(_perform, self._key, self.core), refused)
+            # Other workers may have done those, so the next round that is as wide takes it to all.
+            self._informed = len(parts) - 1
         return [outcome for outcome in outcomes if outcome is not None]
 
 

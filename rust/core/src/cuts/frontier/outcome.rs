@@ -28,15 +28,18 @@ pub struct Outcome {
     pub(super) bonds: Vec<Bond>,
     /// The parts of a proof that are still to be searched.
     pub(super) left: Vec<Branch>,
+    /// The sets of nodes that have passed a test, in no order.
+    pub(super) passed: Vec<Vec<u32>>,
     pub(super) steps: u64,
 }
 
 impl Outcome {
     pub fn merged(parts: impl IntoIterator<Item = Self>) -> Self {
         let mut whole = Self::default();
-        for Self { bonds, left, steps } in parts {
+        for Self { bonds, left, passed, steps } in parts {
             whole.bonds.extend(bonds);
             whole.left.extend(left);
+            whole.passed.extend(passed);
             whole.steps += steps;
         }
         Bond::sort(&mut whole.bonds);

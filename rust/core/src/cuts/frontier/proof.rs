@@ -38,7 +38,7 @@ impl Prover {
     /// Whether it can prove so many links, given the steps.
     pub fn reaches(&mut self, links: usize, crew: &mut Crew) -> Result<bool> {
         if self.strength < links && links < self.too_many {
-            match sinks::find(&crew.worker.whole().arcs, links, crew.control)? {
+            match sinks::find(links, crew)? {
                 Some(sinks) => (self.sinks, self.strength) = (sinks, links),
                 None => self.too_many = links,
             }

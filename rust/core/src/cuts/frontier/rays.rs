@@ -190,7 +190,7 @@ impl<'a> Growth<'a> {
     }
 
     fn outcome(&self, bonds: Vec<Bond>) -> Outcome {
-        Outcome { bonds, steps: self.flow.steps, left: Vec::new() }
+        Outcome { bonds, steps: self.flow.steps, ..Outcome::default() }
     }
 
     fn is_spent(&self) -> bool {

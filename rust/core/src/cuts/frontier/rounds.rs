@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::claim::Claim;
 use super::minor::Minor;
 use super::outcome::{Branch, Outcome};
+use super::sinks::Test;
 use super::terminals::{Core, Sources};
 use super::trials::{Field, Series, Trial};
 use crate::Result;
@@ -20,6 +21,7 @@ use crate::cuts::Problem;
 pub enum Round {
     /// Each trial has its number, for its random stream.
     Trials(Series, Vec<(u64, Trial)>),
+    Sinks(Test, Vec<Vec<u32>>),
     Proof(Claim, Vec<Vec<Branch>>),
 }
 
@@ -27,6 +29,7 @@ impl Round {
     fn tasks(&self) -> usize {
         match self {
             Self::Trials(_, trials) => trials.len(),
+            Self::Sinks(_, sets) => sets.len(),
             Self::Proof(_, tasks) => tasks.len(),
         }
     }
@@ -38,6 +41,7 @@ impl Round {
         }
         let part = |first: usize| match self {
             Self::Trials(series, trials) => Self::Trials(series.clone(), every(&trials[first..], parts)),
+            Self::Sinks(test, sets) => Self::Sinks(test.clone(), every(&sets[first..], parts)),
             Self::Proof(claim, tasks) => Self::Proof(claim.clone(), every(&tasks[first..], parts)),
         };
         (0..parts.min(self.tasks())).map(part).collect()
@@ -62,6 +66,7 @@ impl Worker {
         control.expect(round.tasks() as u64);
         match round {
             Round::Trials(series, trials) => series.run(&self.minor(&series.field), trials, control),
+            Round::Sinks(test, sets) => test.run(&self.whole().arcs, sets, control),
             Round::Proof(claim, tasks) => {
                 let (core, sources) = self.setting(claim);
                 claim.search(&core, &sources, tasks, control)

@@ -9,8 +9,12 @@
 
 use std::cmp::Reverse;
 
+use serde::{Deserialize, Serialize};
+
 use super::arcs::Arcs;
+use super::outcome::Outcome;
 use super::packing::is_central;
+use super::rounds::{Crew, Round};
 use super::subtrees::subtrees;
 use super::unit_flow::UnitFlow;
 use crate::control::Control;
@@ -28,33 +32,54 @@ const TRIES: usize = 3;
 
 type Sets = Vec<Vec<u32>>;
 
+/// What a set of nodes must pass, against bonds of so many links.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub enum Test {
+    Central(usize),
+    /// With the root of the trees that the people are divided among.
+    JoinsMostPeople(usize, u32),
+    JoinsAll(usize, Sets),
+}
+
+impl Test {
+    pub fn run(&self, arcs: &Arcs, sets: &[Vec<u32>], control: &Control) -> Result<Outcome> {
+        let passes = |set: &[u32]| match *self {
+            Self::Central(links) => is_central(arcs, set, links, control),
+            Self::JoinsMostPeople(links, root) => {
+                let trees = subtrees(arcs, root, &arcs.population, arcs.total / (TREES_OF_PEOPLE * links) as u64);
+                Ok(Paths::to(arcs, set, &arcs.distances(set), links).join_most_people(&trees))
+            }
+            Self::JoinsAll(links, ref trees) => {
+                let distances = arcs.distances(set);
+                let mut paths = Paths::to(arcs, set, &distances, links);
+                Ok(trees.iter().all(|tree| paths.join(tree)))
+            }
+        };
+        let verdicts = control.map(sets.len(), |at| passes(&sets[at]).inspect(|_| control.advance(1)))?;
+        let passed = sets.iter().zip(verdicts).filter(|&(_, passes)| passes).map(|(set, _)| set.clone());
+        Ok(Outcome { passed: passed.collect(), ..Outcome::default() })
+    }
+}
+
 /// From the most central. None if the network has no such core, as when a few links nearly halve it.
-pub fn find(arcs: &Arcs, links: usize, control: &Control) -> Result<Option<Sets>> {
+pub fn find(links: usize, crew: &mut Crew) -> Result<Option<Sets>> {
+    let arcs = &crew.worker.whole().arcs;
     let inland = (0..arcs.nodes() as u32).filter(|&node| Some(node) != arcs.outside);
     let Some(busiest) = inland.clone().max_by_key(|&node| arcs.leaving(node).len()) else { return Ok(None) };
     for node in inland.max_by_key(|&node| arcs.population[node as usize]).into_iter().chain([busiest]) {
-        if is_central(arcs, &[node], links, control)? {
+        if is_central(arcs, &[node], links, crew.control)? {
             return Ok(Some(vec![vec![node]]));
         }
     }
     // Larger sets would be in the way of more flows. A cell of this size has about 2 k links around it.
     let needed = links / 2 + 1;
     let blocks = blocks_of_cells(arcs, (5 * arcs.nodes() / (2 * links * links)).max(2 * needed));
-    let choose = |is_safe: &(dyn Fn(&mut Paths) -> bool + Sync)| {
-        first_passing(&blocks, needed, arcs, control, |block| {
-            Ok(is_safe(&mut Paths::to(arcs, block, &arcs.distances(block), links)))
-        })
-    };
-
-    let trees = subtrees(arcs, busiest, &arcs.population, arcs.total / (TREES_OF_PEOPLE * links) as u64);
-    let mut sinks = choose(&|paths| paths.join_most_people(&trees))?;
+    let mut sinks = first_passing(&blocks, needed, &Test::JoinsMostPeople(links, busiest), crew)?;
     if sinks.is_none() {
         let limit = (arcs.nodes() / (TREES_OF_NODES * (links + 1))) as u64;
         let trees = subtrees(arcs, busiest, &vec![1; arcs.nodes()], limit);
-        if let Some(trees) =
-            first_passing(&trees, links + 1, arcs, control, |tree| is_central(arcs, tree, links, control))?
-        {
-            sinks = choose(&|paths| trees.iter().all(|tree| paths.join(tree)))?;
+        if let Some(trees) = first_passing(&trees, links + 1, &Test::Central(links), crew)? {
+            sinks = first_passing(&blocks, needed, &Test::JoinsAll(links, trees), crew)?;
         }
     }
     let remoteness = |sink: &Vec<u32>| arcs.distances(sink).into_iter().map(u64::from).sum::<u64>();
@@ -63,20 +88,16 @@ pub fn find(arcs: &Arcs, links: usize, control: &Control) -> Result<Option<Sets>
 }
 
 /// So many sets that pass a test, from those with most links around them.
-fn first_passing(
-    sets: &Ragged<u32>,
-    needed: usize,
-    arcs: &Arcs,
-    control: &Control,
-    test: impl Fn(&[u32]) -> Result<bool> + Sync,
-) -> Result<Option<Sets>> {
+fn first_passing(sets: &Ragged<u32>, needed: usize, test: &Test, crew: &mut Crew) -> Result<Option<Sets>> {
+    let arcs = &crew.worker.whole().arcs;
     let mut candidates: Vec<&[u32]> = sets.rows().filter(|set| set.len() > 1 && is_inland(arcs, set)).collect();
     candidates.sort_by_cached_key(|set| Reverse(arcs.links_around(set)));
     let (mut left, mut passed) = (&candidates[..candidates.len().min(TRIES * needed)], Vec::new());
     while passed.len() < needed {
         let Some((batch, rest)) = left.split_at_checked(needed - passed.len()) else { return Ok(None) };
-        let verdicts = control.map(batch.len(), |at| test(batch[at]))?;
-        passed.extend(batch.iter().zip(verdicts).filter(|&(_, passes)| passes).map(|(set, _)| set.to_vec()));
+        let batch: Sets = batch.iter().map(|set| set.to_vec()).collect();
+        let outcome = crew.perform(Round::Sinks(test.clone(), batch.clone()))?;
+        passed.extend(batch.into_iter().filter(|set| outcome.passed.contains(set)));
         left = rest;
     }
     Ok(Some(passed))

@@ -1,6 +1,5 @@
 //! The proof by flows against brute force and the exhaustive search.
 
-use super::minor::Minor;
 use super::*;
 use crate::random::Stream;
 
@@ -150,7 +149,8 @@ fn flows_equal_the_exhaustive_search() {
 fn a_network_that_few_links_halve_has_no_sinks() {
     let ladder: Vec<[u32; 2]> = (0..400).flat_map(|node| [[node, node + 2], [node, node ^ 1]]).collect();
     let problem = Problem::new(&ladder, &vec![false; ladder.len()], &[1; 402], 1, 1).unwrap();
-    assert_eq!(sinks::find(&Minor::without_bridges(&problem).arcs, 4, &Control::default()).unwrap(), None);
+    let mut crew = Crew { worker: Worker::new(&problem), delegate: None, control: &Control::default() };
+    assert_eq!(sinks::find(4, &mut crew).unwrap(), None);
 }
 
 #[test]

@@ -1,8 +1,8 @@
 """A Region while it is being put together, an input at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import cast
 
@@ -60,7 +60,7 @@ from weaklink.region.sources import (
 )
 from weaklink.region.titles import holding_most, title_of
 from weaklink.region.weights import HomeCount, with_homes_or_streets, with_trips
-from weaklink.runtime.jobs import RunOptions
+from weaklink.runtime.jobs import RunOptions, meanwhile
 from weaklink.wording import counted, sample
 
 _HOSPITALS, _COUNTRIES = "amenity=hospital", "place=country"
@@ -76,7 +76,9 @@ class Assembly:
     path: Path | None
     inputs: dict[str, str]
     extract: Extract | None = None
-    minor_roads: pl.DataFrame | None = None
+    #: These give what is being read meanwhile.
+    get_minor_roads: Callable[[], pl.DataFrame | None] = lambda: None
+    get_buildings: Callable[[], Buildings | None] = lambda: None
     timetable: Timetable | None = None
     is_transit: bool = False
     weight: str | None = None
@@ -121,13 +123,20 @@ class Assembly:
         ways = wanting(areas, wanted_ways(how, minor=infer), WANTED_COURSES if with_borders else {})
         nodes = wanting(wanted, WANTED_NODES, wanted_places(_COUNTRIES), WANTED_ENDS if with_borders else {})
         extract = read_extract(path, how, nodes=nodes, ways=ways, relations=areas)
+        buildings = meanwhile(partial(buildings_of, extract)) if infer or with_buildings else lambda: None
         roads = OsmRoads.of(extract, how)
-        view = view_of(network_from(path, network.nodes, how, roads))
-        return cls(view, path, inputs, extract, roads.minor_roads() if infer else None)
+        minor_roads = meanwhile(roads.minor_roads) if infer else lambda: None
+        return cls(
+            view_of(network_from(path, network.nodes, how, roads)), path, inputs, extract, minor_roads, buildings
+        )
 
     @cached_property
     def buildings(self) -> Buildings | None:
-        return None if self.extract is None else buildings_of(self.extract)
+        return self.get_buildings()
+
+    @cached_property
+    def minor_roads(self) -> pl.DataFrame | None:
+        return self.get_minor_roads()
 
     @cached_property
     def land(self) -> Land:

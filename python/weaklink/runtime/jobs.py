@@ -2,8 +2,10 @@
 
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -102,6 +104,22 @@ def with_threads(threads: int | None) -> Iterator[None]:
         yield
     finally:
         _THREADS.reset(token)
+
+
+def meanwhile(work: Callable[[], Outcome]) -> Callable[[], Outcome]:
+    """Starts it on another thread if there may be two, and else leaves it until it is asked for. It must not warn."""
+    if thread_count(None) == 1:
+        return work
+    future = Future[Outcome]()
+
+    def perform() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=perform).start()
+    return future.result
 
 
 @contextmanager

@@ -124,6 +124,11 @@ def test_lists_that_are_unpacked_or_in_parts_and_coordinates_in_other_units(tmp_
     [
         (message((2, message((1, [2, 2]), (8, [2]), (9, [2, 2])))), "a node has no place"),
         (message((3, message((1, 7), (2, [1, 9]), (3, [2, 2])))), "a tag has no text"),
+        (message((3, message((1, 7), (2, [1, 1]), (3, [2])))), "a tag lacks its key or its value"),
+        (message((3, message((1, 7), (8, b"\x02\x82")))), "a block is garbled"),
+        (message((3, message((1, b"\x07")))), "a block is garbled"),
+        (message((3, message((1, 7), (0, 1)))), "a block is garbled"),
+        (message((3, 7)), "a block is garbled"),
         (message((3, message((8, [2, 2])))), "an object has no id"),
         (message((3, message((1, 7), (8, [2, 2]))))[:-1], "a block is garbled"),
     ],

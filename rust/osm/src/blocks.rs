@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use weaklink_core::control::Control;
 
 use crate::elements::{Block, Kind};
-use crate::wire::{fields, number, unzigzag};
+use crate::wire::{Schema, fields, number, unzigzag};
 use crate::{Error, Result};
 
 const KNOWN_FEATURES: [&str; 4] = ["OsmSchema-V0.6", "DenseNodes", "LocationsOnWays", HISTORY];
@@ -134,14 +134,14 @@ fn next_blob(file: &mut BufReader<File>) -> Result<(Vec<u8>, Blob)> {
     }
     let (mut heading, mut name, mut size) = (vec![0; size], None, None);
     fill(file, &mut heading)?;
-    for field in fields(&heading) {
+    for field in fields(&heading, Schema { numbers: &[3], bytes: &[1] }) {
         match field? {
             (1, text) => name = Some(text.to_vec()),
             (3, value) => size = usize::try_from(number(value)).ok().filter(|&size| size <= LARGEST_BLOCK),
             _ => {}
         }
     }
-    let (name, size) = name.zip(size).ok_or_else(|| damaged("a block has no kind, or no size that can be"))?;
+    let (name, size) = name.zip(size).ok_or_else(|| damaged("a block has no kind, or an impossible size"))?;
     let start = file.stream_position()?;
     file.seek_relative(size as i64)?;
     Ok((name, Blob { start, size }))
@@ -164,7 +164,7 @@ impl Inflater {
         self.file.seek(SeekFrom::Start(blob.start))?;
         fill(&mut self.file, &mut self.stored)?;
         let (mut packed, mut size) = (None, LARGEST_BLOCK);
-        for field in fields(&self.stored) {
+        for field in fields(&self.stored, Schema { numbers: &[2], bytes: &[1, 3, 4, 5, 6, 7] }) {
             match field? {
                 (1, plain) => return Ok(plain),
                 (2, value) => size = size.min(number(value) as usize),
@@ -198,11 +198,11 @@ fn is_garbled(name: &[u8]) -> bool {
 
 fn header_of(block: &[u8]) -> Result<Header> {
     let mut header = Header { bounds: None, is_history: false };
-    for field in fields(block) {
+    for field in fields(block, Schema { numbers: &[], bytes: &[1, 4] }) {
         match field? {
             (1, edges) => {
                 let mut nano = [0; 4];
-                for edge in fields(edges) {
+                for edge in fields(edges, Schema { numbers: &[1, 2, 3, 4], bytes: &[] }) {
                     if let (side @ 1..=4, value) = edge? {
                         nano[side as usize - 1] = unzigzag(number(value));
                     }

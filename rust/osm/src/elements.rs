@@ -2,7 +2,7 @@
 //!
 //! The numbers of the fields are those of `osmformat.proto`.
 
-use crate::wire::{Numbers, fields, next_number, number, numbers, unzigzag};
+use crate::wire::{Numbers, Schema, fields, next_number, number, numbers, unzigzag};
 use crate::{Error, Result};
 
 /// In the order of a sorted file, and numbered as a relation's members are.
@@ -62,16 +62,18 @@ impl<'a> Block<'a> {
     pub fn of(bytes: &'a [u8]) -> Result<Self> {
         let mut block = Self { strings: Vec::new(), elements: Vec::new(), granularity: 100, offsets: [0; 2] };
         let mut has_strings = false;
-        for field in fields(bytes) {
+        for field in fields(bytes, Schema { numbers: &[17, 19, 20], bytes: &[1, 2] }) {
             match field? {
                 (1, table) => {
                     has_strings = true;
-                    for string in fields(table) {
-                        block.strings.push(string?.1);
+                    for string in fields(table, Schema { numbers: &[], bytes: &[1] }) {
+                        block.strings.extend(Some(string?).filter(|&(field, _)| field == 1).map(|(_, text)| text));
                     }
                 }
                 (2, group) => {
-                    for element in fields(group) {
+                    for element in
+                        fields(group, Schema { numbers: &[], bytes: &[PLAIN_NODE, DENSE_NODES, WAY, RELATION] })
+                    {
                         block.elements.push(element?);
                     }
                 }
@@ -122,21 +124,21 @@ impl<'a> Block<'a> {
 
     fn each_dense_node(&self, bytes: &[u8], visit: &mut impl FnMut(Element, [i32; 2]) -> Result<()>) -> Result<()> {
         let [mut ids, mut latitudes, mut longitudes, mut tags, mut versions, mut visible] = <[Numbers; 6]>::default();
-        for field in fields(bytes) {
+        for field in fields(bytes, Schema { numbers: &[], bytes: &[5] }) {
             match field? {
-                (1, list) => ids.add(list),
+                (1, list) => ids.add(list)?,
                 (5, info) => {
-                    for field in fields(info) {
+                    for field in fields(info, Schema { numbers: &[], bytes: &[] }) {
                         match field? {
-                            (1, list) => versions.add(list),
-                            (6, list) => visible.add(list),
+                            (1, list) => versions.add(list)?,
+                            (6, list) => visible.add(list)?,
                             _ => {}
                         }
                     }
                 }
-                (8, list) => latitudes.add(list),
-                (9, list) => longitudes.add(list),
-                (10, list) => tags.add(list),
+                (8, list) => latitudes.add(list)?,
+                (9, list) => longitudes.add(list)?,
+                (10, list) => tags.add(list)?,
                 _ => {}
             }
         }
@@ -171,13 +173,13 @@ impl<'a> Block<'a> {
 fn single(bytes: &[u8], visit: impl FnOnce(Element, &Lists) -> Result<()>) -> Result<()> {
     let (mut id, mut version, mut is_visible) = (None, 0, true);
     let ([mut keys, mut values], mut lists) = (<[Numbers; 2]>::default(), Lists::default());
-    for field in fields(bytes) {
+    for field in fields(bytes, Schema { numbers: &[1], bytes: &[4] }) {
         match field? {
             (1, value) => id = numbers(value).next(),
-            (2, list) => keys.add(list),
-            (3, list) => values.add(list),
+            (2, list) => keys.add(list)?,
+            (3, list) => values.add(list)?,
             (4, info) => {
-                for field in fields(info) {
+                for field in fields(info, Schema { numbers: &[1, 6], bytes: &[] }) {
                     match field? {
                         (1, value) => version = number(value) as i32,
                         (6, value) => is_visible = number(value) != 0,
@@ -185,9 +187,12 @@ fn single(bytes: &[u8], visit: impl FnOnce(Element, &Lists) -> Result<()>) -> Re
                     }
                 }
             }
-            (field @ 8..=10, list) => lists[field as usize - 8].add(list),
+            (field @ 8..=10, list) => lists[field as usize - 8].add(list)?,
             _ => {}
         }
+    }
+    if keys.count() != values.count() {
+        return Err(Error::Damaged("a tag lacks its key or its value".into()));
     }
     let id = id.ok_or_else(|| Error::Damaged("an object has no id".into()))?.cast_signed();
     visit(Element { id, version, is_visible, tags: Tags { keys: &keys.0, values: Some(&values.0) } }, &lists)

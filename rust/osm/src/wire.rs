@@ -4,31 +4,49 @@ use std::borrow::Cow;
 
 use crate::{Error, Result};
 
+const NUMBER: u64 = 0;
+const BYTES: u64 = 2;
+const LAST_KNOWN_FIELD: u64 = 34;
+
+/// The fields that a message is read for. Any other may be a list, or unknown.
+#[derive(Debug, Clone, Copy)]
+pub struct Schema {
+    pub numbers: &'static [u64],
+    /// Texts and messages.
+    pub bytes: &'static [u64],
+}
+
+fn garbled() -> Error {
+    Error::Damaged("a block is garbled".into())
+}
+
 /// Each field's number, and its bytes: those of a number, or the contents of anything else.
-pub fn fields(mut message: &[u8]) -> impl Iterator<Item = Result<(u64, &[u8])>> {
+#[inline]
+pub fn fields(mut message: &[u8], schema: Schema) -> impl Iterator<Item = Result<(u64, &[u8])>> {
     std::iter::from_fn(move || {
         if message.is_empty() {
             return None;
         }
-        let field = next_field(&mut message);
+        let field = next_field(&mut message, schema);
         if field.is_none() {
             message = &[];
         }
-        Some(field.ok_or_else(|| Error::Damaged("a block is garbled".into())))
+        Some(field.ok_or_else(garbled))
     })
 }
 
 #[inline]
-fn next_field<'a>(rest: &mut &'a [u8]) -> Option<(u64, &'a [u8])> {
+fn next_field<'a>(rest: &mut &'a [u8], schema: Schema) -> Option<(u64, &'a [u8])> {
     let key = next_number(rest)?;
-    let size = match key & 7 {
-        0 => rest.iter().position(|&byte| byte < 0x80)? + 1,
-        1 => 8,
-        2 => usize::try_from(next_number(rest)?).ok()?,
-        5 => 4,
+    let (field, kind) = (key >> 3, key & 7);
+    let size = match kind {
+        NUMBER if !schema.bytes.contains(&field) => rest.iter().position(|&byte| byte < 0x80)? + 1,
+        BYTES if !schema.numbers.contains(&field) => usize::try_from(next_number(rest)?).ok()?,
+        // Numbers of a fixed size, which the format does not use.
+        1 | 5 if field > LAST_KNOWN_FIELD => 9 - kind as usize,
         _ => return None,
     };
-    Some((key >> 3, rest.split_off(..size)?))
+    (field > 0).then_some((field, rest.split_off(..size)?))
 }
 
 #[inline]
@@ -58,8 +76,19 @@ pub fn unzigzag(value: u64) -> i64 {
 pub struct Numbers<'a>(pub Cow<'a, [u8]>);
 
 impl<'a> Numbers<'a> {
-    pub fn add(&mut self, bytes: &'a [u8]) {
-        if self.0.is_empty() { self.0 = Cow::Borrowed(bytes) } else { self.0.to_mut().extend_from_slice(bytes) }
+    #[inline]
+    pub fn add(&mut self, bytes: &'a [u8]) -> Result<()> {
+        if self.0.is_empty() {
+            self.0 = Cow::Borrowed(bytes)
+        } else {
+            self.0.to_mut().extend_from_slice(bytes)
+        }
+        // A list that ends within a number would seem a shorter one.
+        if bytes.last().is_some_and(|&byte| byte >= 0x80) { Err(garbled()) } else { Ok(()) }
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.iter().filter(|&&byte| byte < 0x80).count()
     }
 
     #[inline]

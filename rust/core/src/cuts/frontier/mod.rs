@@ -6,6 +6,7 @@
 
 mod arcs;
 mod bounds;
+mod centrality;
 mod claim;
 mod cutter;
 mod exhaustive;

@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::centrality::Test;
 use super::claim::Claim;
 use super::minor::Minor;
 use super::outcome::{Branch, Outcome};
-use super::sinks::Test;
 use super::terminals::{Core, Sources};
 use super::trials::{Field, Series, Trial};
 use crate::Result;

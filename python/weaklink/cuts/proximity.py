@@ -6,14 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.arguments import number
+from weaklink.caveats import Caveat, warn
 from weaklink.geometry.crs import in_metres
-from weaklink.geometry.lines import Lines
-from weaklink.network.location import require_located, working_crs
+from weaklink.geometry.lines import Lines, norms
+from weaklink.network.location import likely_crs, require_located, working_crs
 from weaklink.network.view import NetworkView
 from weaklink.option_names import option
 
 # Farther than any two roads, and still a number that can be squared.
 _FARTHEST = 1e12
+# So far from its middle, the plane makes a distance up to 5% too short.
+_WIDEST_METRES = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,12 @@ class Proximity:
         may_close = ~view.roads.protected & view.through[view.sources[first]] & view.through[view.targets[first]]
         problem = f"the link has no coordinates, which {option('within')} needs. Give its ends x and y."
         view.links.refuse(None, (may_close & ~lines.drawn)[view.roads.of_link], problem)
+        if likely_crs(view) is not None and norms(lines.points).max(initial=0) > _WIDEST_METRES:
+            text = (
+                "The network spans a continent or more, and distances are measured on one plane. Over 2,000 km from "
+                "its middle, roads may count as near each other that are not."
+            )
+            warn(Caveat("distances_distorted", text, "Search one country at a time."))
         return cls(lines, distance)
 
     def for_core(

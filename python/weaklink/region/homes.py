@@ -14,7 +14,7 @@ from weaklink.geometry.wkb import Points
 from weaklink.io.osm.buildings import Buildings
 from weaklink.network.classes import residential_streets
 from weaklink.network.exits import road_ends
-from weaklink.network.location import drawing_of, on_plane
+from weaklink.network.location import drawing_of, links_in_space, on_plane
 from weaklink.network.view import EXIT, NetworkView
 from weaklink.region.snapping import Snapper
 
@@ -94,7 +94,7 @@ class Homes:
         """With all that lies along a cul-de-sac at its far end, since its closure cuts off the whole street."""
         view = self.view
         is_dead = (road_ends(view) == 1) & allowed & ~view.node_flags(EXIT)
-        is_short = drawing_of(view).lines.lengths() <= _CUL_DE_SAC_METRES
+        is_short = links_in_space(view).lengths() <= _CUL_DE_SAC_METRES
         far = np.where(is_dead[view.sources], view.sources, view.targets).astype(np.int64)
         # The last is for the spots with no link.
         ends = np.append(np.where(is_short & (is_dead[view.sources] != is_dead[view.targets]), far, -1), -1)
@@ -196,7 +196,8 @@ def street_spots(snapper: Snapper, step: float) -> Spots:
     once = streets.with_row_index().unique(streets.columns, keep="first").sort(streets.columns)["index"].to_numpy()
     links, ends = links[once], ends[once]
     lines = drawing_of(view).lines.gather(links)
-    metres = lines.lengths()
+    # The plane shortens what lies far from its middle.
+    metres = links_in_space(view).lengths()[links]
     counts = 2 * np.clip(np.ceil(metres / step / 2), 1, 500).astype(np.int64)
     line = np.repeat(np.arange(len(links)), counts)
     along = (np.arange(len(line)) - (np.cumsum(counts) - counts)[line] + 0.5) / counts[line]

@@ -52,8 +52,17 @@ def flattened(points: Points, crs: str | None) -> tuple[Points, float | None]:
     if crs is None:
         return points, None
     degrees = in_degrees(points, crs, "The network")
-    longitude = float(degrees[np.isfinite(degrees[:, 0]), 0][0])
+    longitude = _central_longitude(degrees[np.isfinite(degrees[:, 0]), 0])
     return _mercator(degrees, longitude), longitude
+
+
+def _central_longitude(longitudes: NDArray[np.float64]) -> float:
+    """A map of over half the earth is cut open where it has no nodes for longest. Else any of them will do."""
+    if np.ptp((longitudes - longitudes[0] + 180) % 360) < 180:
+        return float(longitudes[0])
+    ordered = np.sort(longitudes % 360)
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    return float((ordered + gaps / 2)[gaps.argmax()] % 360 - 180)
 
 
 def _mercator(degrees: Points, near: float) -> Points:

@@ -15,7 +15,7 @@ from weaklink.region.cut_off import CutOff
 
 
 class _Size(NamedTuple):
-    """In whole numbers, so that a share of exactly a half is no more than that."""
+    """In whole numbers, so that rounding cannot push an overlap of exactly a half over the limit."""
 
     units: int
     nodes: int

@@ -92,9 +92,10 @@ class FailureUnits:
 
     def whole(self, roads: NDArray[np.int64]) -> NDArray[np.bool_]:
         """For each road, whether it closes with one of these."""
-        chosen = np.zeros(len(self.of_road), bool)
-        chosen[self.of_road[roads]] = True
-        chosen[self._later] = chosen[self.of_road[self._later]]
+        is_named = np.zeros(len(self.of_road), bool)
+        is_named[self.of_road[roads]] = True
+        chosen = is_named.copy()
+        chosen[self._later] = is_named[self.of_road[self._later]]
         return chosen
 
     @cached_property

@@ -96,11 +96,13 @@ class NetworkView:
             self.links.flags(ADDED, blank=False).to_numpy() if ADDED in self.links else np.zeros(self.link_count, bool)
         )
 
-    @cached_property
+    @property
     def inland(self) -> "NetworkView":
         """Without the outside, which is no shortcut and no destination for anyone who travels."""
-        if not self.outside.any():
-            return self
+        return self._without_outside if self.outside.any() else self
+
+    @cached_property
+    def _without_outside(self) -> "NetworkView":
         number, links = (np.cumsum(~self.outside) - 1).astype(np.uint32), ~self.outside_links
         return replace(
             self,

@@ -76,7 +76,7 @@ class Assembly:
     path: Path | None
     inputs: dict[str, str]
     extract: Extract | None = None
-    #: These give what is being read meanwhile.
+    #: Another thread may be reading these, and a call then waits for it.
     get_minor_roads: Callable[[], pl.DataFrame | None] = lambda: None
     get_buildings: Callable[[], Buildings | None] = lambda: None
     timetable: Timetable | None = None

@@ -200,11 +200,12 @@ impl<'a> Tracer<'a> {
     }
 
     fn prove(&mut self, most: usize) -> Result<()> {
-        if self.depth < most && self.prover.reaches(most, &mut self.crew)? {
-            while self.depth < most && self.deepen(most, u64::MAX)? {}
-        }
         if self.depth < most {
-            self.exhaustive.prove(most, &mut self.records)?;
+            let by_flows = self.prover.reaches(most, &mut self.crew)?
+                && self.prover.prove(self.depth + 1..=most, u64::MAX, &mut self.records, &mut self.crew)?;
+            if !by_flows {
+                self.exhaustive.prove(most, &mut self.records)?;
+            }
             self.depth = most;
         }
         Ok(())

@@ -7,6 +7,8 @@ use super::records::Bond;
 /// A part of a proof: the sides whose first whole tree and first uncut sink are these, with some nodes decided.
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Branch {
+    /// The number of the stage that it belongs to.
+    pub stage: usize,
     pub sink: usize,
     pub tree: u32,
     pub inside: Vec<u32>,
@@ -14,8 +16,8 @@ pub struct Branch {
 }
 
 impl Branch {
-    pub fn root(sink: usize, tree: u32) -> Self {
-        Self { sink, tree, ..Self::default() }
+    pub fn root(stage: usize, sink: usize, tree: u32) -> Self {
+        Self { stage, sink, tree, ..Self::default() }
     }
 
     pub fn is_root(&self) -> bool {

@@ -3,6 +3,7 @@
 //! A task's outcome depends on nothing but the task and its round, and outcomes are merged in an order of their own.
 //! So it does not matter who does which.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -54,12 +55,13 @@ pub struct Worker {
     whole: Option<Arc<Minor>>,
     field: Option<(Field, Arc<Minor>)>,
     core: Option<(Vec<Vec<u32>>, Arc<Core>)>,
-    sources: Option<((u32, u64), Arc<Sources>)>,
+    /// For that core, by their limits.
+    sources: BTreeMap<u64, Sources>,
 }
 
 impl Worker {
     pub fn new(problem: &Problem) -> Self {
-        Self { problem: problem.clone(), whole: None, field: None, core: None, sources: None }
+        Self { problem: problem.clone(), whole: None, field: None, core: None, sources: BTreeMap::new() }
     }
 
     pub fn perform(&mut self, round: &Round, control: &Control) -> Result<Outcome> {
@@ -68,8 +70,12 @@ impl Worker {
             Round::Trials(series, trials) => series.run(&self.minor(&series.field), trials, control),
             Round::Sinks(test, sets) => test.run(&self.whole().arcs, sets, control),
             Round::Proof(claim, tasks) => {
-                let (core, sources) = self.setting(claim);
-                claim.search(&core, &sources, tasks, control)
+                let core = self.core(&claim.sinks);
+                self.sources.retain(|&limit, _| claim.stages.values().any(|stage| stage.limit == limit));
+                for stage in claim.stages.values() {
+                    self.sources.entry(stage.limit).or_insert_with(|| Sources::new(&core, stage.limit));
+                }
+                claim.search(&core, &self.sources, tasks, control)
             }
         }
     }
@@ -86,11 +92,12 @@ impl Worker {
         }
     }
 
-    pub(super) fn setting(&mut self, claim: &Claim) -> (Arc<Core>, Arc<Sources>) {
+    pub(super) fn core(&mut self, sinks: &Vec<Vec<u32>>) -> Arc<Core> {
         let whole = self.whole();
-        let core = kept(&mut self.core, &claim.sinks, || Core::new(whole, &claim.sinks));
-        let sources = kept(&mut self.sources, &(claim.sinks[0][0], claim.limit), || Sources::new(&core, claim.limit));
-        (core, sources)
+        kept(&mut self.core, sinks, || {
+            self.sources.clear();
+            Core::new(whole, sinks)
+        })
     }
 }
 

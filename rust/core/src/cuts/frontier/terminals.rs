@@ -60,7 +60,11 @@ pub struct Sources {
 
 impl Sources {
     pub fn new(core: &Core, limit: u64) -> Self {
-        let trees = subtrees(&core.minor.arcs, core.sinks[0].nodes[0], &core.minor.arcs.population, limit);
+        let trees = Self::trees(core, limit);
         Self { trees_at: trees.inverted(core.minor.arcs.nodes(), trees.len()), trees }
+    }
+
+    pub fn trees(core: &Core, limit: u64) -> Ragged<u32> {
+        subtrees(&core.minor.arcs, core.sinks[0].nodes[0], &core.minor.arcs.population, limit)
     }
 }

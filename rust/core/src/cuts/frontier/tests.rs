@@ -3,6 +3,16 @@
 use super::*;
 use crate::random::Stream;
 
+/// How the sizes of a proof follow each other.
+#[derive(Clone, Copy, PartialEq)]
+enum Order {
+    InTurn,
+    Shared,
+    Overlapping,
+}
+
+const ORDERS: [Order; 3] = [Order::InTurn, Order::Shared, Order::Overlapping];
+
 struct Case {
     ends: Vec<[u32; 2]>,
     protected: Vec<bool>,
@@ -95,7 +105,7 @@ impl Case {
     }
 
     /// With no trial to help: from the records of `listed` links, every record is found by the proof itself.
-    fn by_flows(&self, listed: usize, links: usize, is_shared: bool) -> Option<Vec<u64>> {
+    fn by_flows(&self, listed: usize, links: usize, order: Order) -> Option<Vec<u64>> {
         let (problem, control) = (self.problem(), Control::default());
         let effort = Effort { max_links: links, prove: None, pairs: 1, seed: 0 };
         let mut tracer = Tracer::new(&problem, effort, None, &control).unwrap();
@@ -104,8 +114,12 @@ impl Case {
         }
         tracer.list_while_cheap(listed, f64::INFINITY).unwrap();
         tracer.prover.reaches(links, &mut tracer.crew).unwrap().then_some(())?;
+        tracer.prover.shared_sizes = if order == Order::Shared { links } else { 1 };
         while tracer.depth < links {
-            assert!(tracer.deepen(if is_shared { links } else { tracer.depth + 1 }, u64::MAX).unwrap());
+            match order {
+                Order::InTurn | Order::Shared => assert!(tracer.deepen(links, u64::MAX).unwrap()),
+                Order::Overlapping => tracer.prove(links).unwrap(),
+            }
         }
         tracer.records.held().for_each(|bond| assert_eq!(self.isolated(&bond.links), bond.isolated));
         Some(tracer.records.weights)
@@ -121,7 +135,7 @@ fn flows_equal_brute_force() {
     let mut proven = 0;
     for seed in 0..cases() {
         let case = Case::random(seed, 3, 3);
-        if let Some(found) = case.by_flows(1, 3, seed % 2 == 0) {
+        if let Some(found) = case.by_flows(1, 3, ORDERS[seed as usize % 3]) {
             assert_eq!(found, case.brute_force(3), "seed {seed}");
             proven += 1;
         }
@@ -134,7 +148,7 @@ fn flows_equal_the_exhaustive_search() {
     let mut proven = 0;
     for seed in 0..cases() {
         let (case, links) = (Case::random(seed, 12 + seed as u32 % 5, 6), 4 + seed as usize % 3);
-        if let Some(found) = case.by_flows(1 + seed as usize % 2, links, seed % 4 < 2) {
+        if let Some(found) = case.by_flows(1 + seed as usize % 2, links, ORDERS[seed as usize / 3 % 3]) {
             let (problem, control) = (case.problem(), Control::default());
             let mut expected = Records::new(links, problem.exits.clone());
             Exhaustive::new(&problem, &control).prove(links, &mut expected).unwrap();
@@ -143,6 +157,26 @@ fn flows_equal_the_exhaustive_search() {
         }
     }
     assert!(2 * proven > cases(), "only {proven} cases had sinks");
+}
+
+/// The last record is nearly right and those before it far too low, so the first bounds rule out the worst bond.
+#[test]
+fn a_size_starts_again_when_a_record_below_it_is_beaten() {
+    let (links, mut proven) = (6, 0);
+    for seed in 0..cases() {
+        let case = Case::random(seed, 14, 10);
+        let Some(expected) = case.by_flows(1, links, Order::InTurn) else { continue };
+        let (problem, control) = (case.problem(), Control::default());
+        let effort = Effort { max_links: links, prove: None, pairs: 1, seed: 0 };
+        let mut tracer = Tracer::new(&problem, effort, None, &control).unwrap();
+        tracer.list_while_cheap(1, f64::INFINITY).unwrap();
+        tracer.records.weights[links] = expected[links].saturating_sub(1).max(expected[1]);
+        tracer.prover.shared_sizes = 1;
+        tracer.prove(links).unwrap();
+        assert_eq!(tracer.records.weights, expected, "seed {seed}");
+        proven += 1;
+    }
+    assert!(3 * proven > cases(), "only {proven} cases had sinks");
 }
 
 #[test]
@@ -155,8 +189,8 @@ fn a_network_that_few_links_halve_has_no_sinks() {
 
 #[test]
 fn other_workers_change_nothing() {
-    let (problem, control) = (Case::random(5, 30, 12).problem(), Control::default());
-    let effort = Effort { max_links: 14, prove: Some(7), pairs: 2, seed: 1 };
+    let (problem, control) = (Case::random(5, 40, 12).problem(), Control::default());
+    let effort = Effort { max_links: 14, prove: Some(10), pairs: 2, seed: 1 };
     let in_parts = |round: Round| {
         let parts = round.dealt(3).into_iter().rev().map(|part| Worker::new(&problem).perform(&part, &control));
         Ok(Outcome::merged(parts.collect::<Result<Vec<_>>>()?))
@@ -164,5 +198,5 @@ fn other_workers_change_nothing() {
     let alone = frontier(&problem, effort, Caller::default(), &control).unwrap();
     let caller = Caller { delegate: Some(&in_parts), before_listing: None };
     assert_eq!(frontier(&problem, effort, caller, &control).unwrap(), alone);
-    assert_eq!(alone.depth, 7);
+    assert_eq!(alone.depth, 10);
 }

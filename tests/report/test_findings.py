@@ -127,3 +127,16 @@ def test_the_ranking_is_that_of_the_plain_call_where_nothing_fails_together(only
         assert wl.breakup_components(net, links).filter(pl.col("component") > 0)["population"].sum() == pytest.approx(
             isolated
         )
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_finding_that_another_continues_is_told_once():
+    """One link cuts off a district, and several cut off a little more."""
+    town = [(a, b) for a in range(5) for b in range(a)]
+    district = [(a, b) for a in range(6, 10) for b in range(6, a)]
+    sources, targets = zip(*town, (0, 5), (1, 5), (5, 6), *district, strict=True)
+    nodes = {"node_id": range(10), "population": [500] * 5 + [1] + [100] * 4}
+    findings = wl.assess(wl.Network({"source": sources, "target": targets}, nodes)).findings
+    told = [one for one in findings if "alone would cut off 400 people" in one]
+    assert len(told) == 1
+    assert "closures, the worst is little more" in told[0]

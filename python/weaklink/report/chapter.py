@@ -234,6 +234,8 @@ class Chapter:
             parts[name] = {key: value for one in chapters for key, value in getattr(one, name).items()}
         for name in ("findings", "weaknesses", "tables", "sliders", "layers", "curves"):
             parts[name] = tuple(item for one in chapters for item in getattr(one, name))
-        # Two analyses may come to one sentence.
-        parts["findings"] = tuple(dict.fromkeys(parts["findings"]))
+        # Two analyses may come to one sentence, and one of them go on from it.
+        told = parts["findings"]
+        fullest = (max((other for other in told if other.startswith(one)), key=len) for one in told)
+        parts["findings"] = tuple(dict.fromkeys(fullest))
         return cls(**parts)

@@ -14,7 +14,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    /// For several sizes at once. The records of fewer links than those must be proven.
+    /// For several sizes at once. They hold only if the records of fewer links than those are true.
     pub fn new(records: &[u64], sizes: RangeInclusive<usize>) -> Self {
         let links = *sizes.end();
         let mut least_weight = vec![u64::MAX; (links + 1) * (links + 1)];

@@ -25,7 +25,7 @@ pub struct Stage {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Claim {
     pub sinks: Vec<Vec<u32>>,
-    /// By their numbers.
+    /// Keyed by `Branch::stage`.
     pub stages: BTreeMap<usize, Stage>,
     pub records: Vec<u64>,
     pub task_steps: u64,
@@ -34,7 +34,7 @@ pub struct Claim {
 }
 
 impl Claim {
-    /// The `sources` are by their limits.
+    /// The `sources` are keyed by `Stage::limit`.
     pub fn search(
         &self,
         core: &Core,

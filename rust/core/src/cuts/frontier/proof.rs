@@ -25,14 +25,14 @@ const TREES_PER_TASK: usize = 64;
 /// A round with fewer branches than this has short tasks, so that many cores soon have work.
 const MANY_BRANCHES: usize = 1024;
 const TASK_STEPS: RangeInclusive<u64> = 1 << 17..=1 << 19;
-/// Further sizes join a round until it has so many tasks.
-const WIDE_ROUND: usize = 1024;
+/// Further sizes join a round until it has the first number of tasks, but never beyond the second.
+const WIDE_ROUND: RangeInclusive<usize> = 1024..=4096;
 /// Beyond so many branches of a stage, a task has several.
 const MOST_TASKS: usize = 1 << 15;
-/// After work on further sizes was lost, none is done until the steps have grown so much. That bounds the waste.
+/// Once a record is beaten, others may well be. No further size joins until the steps have grown by this factor.
 const PAUSE: u64 = 4;
 
-/// A stage that has begun. It is done when no branch is left.
+/// A stage that has begun. It is proven once neither it nor an earlier one has a branch left.
 struct Attempt {
     stage: Stage,
     /// The records of fewer links, on which its bounds rest.
@@ -40,13 +40,14 @@ struct Attempt {
     branches: Vec<Branch>,
 }
 
-/// Proves one size after another.
+/// Keeps the sinks and the steps from one proof to the next.
 pub struct Prover {
     sinks: Vec<Vec<u32>>,
     /// The sinks hold for up to so many links, and none were found for the second number.
     strength: usize,
     too_many: usize,
     pub steps: u64,
+    /// The sizes up to this make one stage. Tests lower it, to have several stages on small networks.
     pub shared_sizes: usize,
 }
 
@@ -95,9 +96,9 @@ impl Prover {
         let (first, last) = sizes.into_inner();
         let shared = self.shared_sizes.clamp(first, last);
         let stages: Vec<_> = [first..=shared].into_iter().chain((shared + 1..=last).map(|size| size..=size)).collect();
-        let (mut attempts, mut paused_until) = (Vec::new(), 0);
+        let (mut attempts, mut paused_until) = (Vec::new(), self.steps + 1);
         loop {
-            let width = if self.steps < paused_until { 1 } else { WIDE_ROUND };
+            let width = if self.steps < paused_until { 1 } else { *WIDE_ROUND.start() };
             let (mut open, mut tasks) = (BTreeMap::new(), Vec::new());
             for (number, sizes) in stages.iter().enumerate() {
                 if tasks.len() >= width {
@@ -107,18 +108,25 @@ impl Prover {
                     attempts.push(self.start(number, sizes.clone(), records, crew));
                 }
                 let Attempt { stage, branches, .. } = &mut attempts[number];
-                if !branches.is_empty() {
+                let own = tasks_of(branches);
+                if !tasks.is_empty() && tasks.len() + own.len() > *WIDE_ROUND.end() {
+                    break;
+                }
+                if !own.is_empty() {
                     open.insert(number, stage.clone());
-                    tasks.extend(tasks_of(&std::mem::take(branches)));
+                    tasks.extend(own);
+                    branches.clear();
                 }
             }
             if tasks.is_empty() {
                 return Ok(true);
             }
+            let before = records.weights.clone();
             let Some(left) = self.search(open, tasks, budget, records, crew)? else { return Ok(false) };
             left.into_iter().for_each(|branch| attempts[branch.stage].branches.push(branch));
-            if let Some(wrong) = attempts.iter().position(|attempt| !records.weights.starts_with(&attempt.assumed)) {
-                attempts.truncate(wrong);
+            if records.weights != before {
+                // Each assumes all that the one before it does, so only the last ones go.
+                attempts.retain(|attempt| records.weights.starts_with(&attempt.assumed));
                 paused_until = PAUSE * self.steps;
             }
         }
@@ -164,7 +172,7 @@ impl Prover {
     }
 }
 
-/// From the branches of one stage, in order. A task has one sink.
+/// From the branches of one stage, in order. A task has one stage and one sink.
 fn tasks_of(branches: &[Branch]) -> Vec<Vec<Branch>> {
     let each = if branches.iter().all(Branch::is_root) { TREES_PER_TASK } else { branches.len().div_ceil(MOST_TASKS) };
     branches.chunk_by(|a, b| a.sink == b.sink).flat_map(|same| same.chunks(each)).map(<[Branch]>::to_vec).collect()

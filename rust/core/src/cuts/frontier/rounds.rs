@@ -55,7 +55,7 @@ pub struct Worker {
     whole: Option<Arc<Minor>>,
     field: Option<(Field, Arc<Minor>)>,
     core: Option<(Vec<Vec<u32>>, Arc<Core>)>,
-    /// For that core, by their limits.
+    /// For that core, keyed by `Stage::limit`.
     sources: BTreeMap<u64, Sources>,
 }
 

@@ -170,7 +170,9 @@ fn a_size_starts_again_when_a_record_below_it_is_beaten() {
         let effort = Effort { max_links: links, prove: None, pairs: 1, seed: 0 };
         let mut tracer = Tracer::new(&problem, effort, None, &control).unwrap();
         tracer.list_while_cheap(1, f64::INFINITY).unwrap();
-        tracer.records.weights[links] = expected[links].saturating_sub(1).max(expected[1]);
+        // With the first stage borne out, the others all begin at once.
+        tracer.records.weights[2..].fill(expected[2]);
+        tracer.records.weights[links] = expected[links].saturating_sub(1).max(expected[2]);
         tracer.prover.shared_sizes = 1;
         tracer.prove(links).unwrap();
         assert_eq!(tracer.records.weights, expected, "seed {seed}");

@@ -1,11 +1,12 @@
 """How deep the frontier is proven, and how good its other rows are."""
 
 import time
+import warnings
 
 import polars as pl
 import weaklink as wl
 from bench_cuts import czech
-from harness import DATA, duration, heading, row
+from harness import DATA, duration, heading, in_fresh_process, row
 from released import BASELINE, now_and_then
 from weaklink.cuts.frontier import PAIRS
 
@@ -26,15 +27,34 @@ def proofs():
     row("Czech Republic, proven to 15 links", now, now / then, f"× {BASELINE} to 9 ({duration(then)})", at_most=10)
     now, then = now_and_then(tracing(MOST_LINKS), setup=CZECH, rounds=5)
     row(f"… unasked, to {MOST_LINKS} links", now, now / then, f"× {BASELINE}, which proves 6", at_most=1)
-    net, depth, taken = czech("czech_republic"), 18, 0
-    # A further link takes at least half as long again.
-    while taken < 40:
-        started = time.perf_counter()
-        wl.breakup_frontier(net, max_links=depth + 1, prove=depth + 1, weight=None, threads=2)
-        if (longer := time.perf_counter() - started) > 60:
-            break
-        depth, taken = depth + 1, longer
+    taken, depth = deepest(czech("czech_republic"))
     row("… proven within a minute on two cores", taken, depth, "links")
+    taken, megabytes = in_fresh_process(without_a_core)
+    row("Zlín, proven to 12 links by listing: peak memory", taken, megabytes, "MB", at_most=500)
+
+
+def deepest(net):
+    depth, taken = 18, 0
+    with warnings.catch_warnings():
+        # Or it would go on to list every break-up, where flows do not reach.
+        warnings.filterwarnings("error", "The proof may take hours")
+        # A further link takes at least half as long again.
+        while taken < 40:
+            started = time.perf_counter()
+            try:
+                wl.breakup_frontier(net, max_links=depth + 1, prove=depth + 1, weight=None, threads=2)
+            except wl.InputWarning:
+                break
+            if (longer := time.perf_counter() - started) > 60:
+                break
+            depth, taken = depth + 1, longer
+    return taken, depth
+
+
+def without_a_core():
+    net, started = czech("zlin"), time.process_time()
+    wl.breakup_frontier(net, max_links=12, prove=12, threads=1)
+    return time.process_time() - started
 
 
 def unasked(title, net, weight=None):

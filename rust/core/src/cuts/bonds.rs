@@ -23,6 +23,11 @@ const BRANCHES: usize = 1 << 14;
 /// A task has about so many steps at least, or it is not worth handing to another thread.
 const TASK_STEPS: u64 = 1 << 13;
 const MOST_TASKS: u64 = 1 << 12;
+/// A search hands on its cuts once it has so many: those of one deep branch could fill the memory.
+const BATCH: usize = 64;
+
+/// Takes cuts out of a search that is under way.
+type Drain<'a> = &'a mut dyn FnMut(&mut Ragged<u32>) -> Result<()>;
 
 /// Every bond of 3 to `max_links` classes, smaller bonds first, each with its classes ascending.
 ///
@@ -47,14 +52,15 @@ pub fn class_bonds(
         let branches = task * run..tree.branches().min((task + 1) * run);
         let mut by_size = vec![Vec::new(); max_links + 1];
         for branch in branches.clone() {
-            for cut in search.branch(branch, if shard.owns(branch) { max_links } else { shared })?.rows() {
+            search.branch(branch, if shard.owns(branch) { max_links } else { shared }, |cut| {
                 if is_bond(classes, cut) {
                     let flat = &mut by_size[cut.len()];
                     let start = flat.len();
                     flat.extend(cut);
                     flat[start..].sort_unstable();
                 }
-            }
+                Ok(())
+            })?;
         }
         control.advance(branches.len() as u64);
         runs.push((task, by_size));
@@ -76,6 +82,11 @@ pub fn class_bonds(
 /// Whether a cut has just two sides. One that has more is made of disjoint bonds, of three classes or more each.
 pub fn is_bond(classes: &Classes, cut: &[u32]) -> bool {
     cut.len() < 6 || Span::of(cut.iter().map(|&class| classes.label(class))).splits() == 1
+}
+
+/// A rough guess at the steps of a search among so many classes.
+pub fn rough_steps(classes: usize, max_links: usize) -> u64 {
+    (classes as u64).saturating_mul(4u64.saturating_pow(max_links.saturating_sub(2) as u32))
 }
 
 /// What all searches of one network share, and the top of their tree, which cuts the work into branches.
@@ -118,9 +129,8 @@ impl Tree {
         ((self.steps(max_links) / TASK_STEPS).min(MOST_TASKS) as usize).min(self.branches()).max(1)
     }
 
-    /// A rough guess at the steps of a search.
     pub fn steps(&self, max_links: usize) -> u64 {
-        (self.graph.links() as u64).saturating_mul(4u64.saturating_pow(max_links.saturating_sub(2) as u32))
+        rough_steps(self.graph.links(), max_links)
     }
 
     pub fn search<'a>(&'a self, classes: &'a Classes, control: &'a Control) -> Search<'a> {
@@ -170,12 +180,16 @@ impl Drop for Search<'_> {
 }
 
 impl<'a> Search<'a> {
-    /// The cuts in one branch. Those of six classes or more may be no bonds.
-    pub fn branch(&mut self, branch: usize, max_links: usize) -> Result<&Ragged<u32>> {
+    /// Visits the cuts in one branch. Those of six classes or more may be no bonds.
+    pub fn branch(
+        &mut self,
+        branch: usize,
+        max_links: usize,
+        mut visit: impl FnMut(&[u32]) -> Result<()>,
+    ) -> Result<()> {
         let path = self.tree.paths.row(branch as u32);
-        self.found.clear();
         if max_links < 3 || max_links <= path.len() {
-            return Ok(&self.found);
+            return Ok(());
         }
         (self.lowest, self.given, self.max_links) = (path[0] + 1, 0, MAX_LINKS + 1);
         let mut sum = 0;
@@ -185,10 +199,15 @@ impl<'a> Search<'a> {
         }
         self.found.clear();
         self.max_links = if path.len() < self.tree.depth { path.len() + 1 } else { max_links };
-        self.choose(path[path.len() - 1], sum)?;
+        let mut drain = |found: &mut Ragged<u32>| {
+            found.rows().try_for_each(&mut visit)?;
+            found.clear();
+            Ok(())
+        };
+        self.choose(path[path.len() - 1], sum, &mut drain)?;
         self.chosen.clear();
         self.release(0);
-        Ok(&self.found)
+        drain(&mut self.found)
     }
 
     /// The sets of at most `room` classes that make a cut together with some of `basis`, which holds no cut.
@@ -211,7 +230,7 @@ impl<'a> Search<'a> {
         for (at, &class) in rest.iter().enumerate() {
             self.given = self.chosen.len() + 1;
             self.max_links = self.given + room;
-            self.choose(class, sum)?;
+            self.choose(class, sum, &mut |_| Ok(()))?;
             // The odd cycles are still those with this class.
             self.chosen.push(class);
             self.complete_subsets(&rest[at + 1..], sum ^ self.classes.label(class), room)?;
@@ -261,8 +280,11 @@ impl<'a> Search<'a> {
     }
 
     /// Finds the cuts that hold the chosen classes and this one.
-    fn choose(&mut self, class: u32, sum: Label) -> Result<()> {
+    fn choose(&mut self, class: u32, sum: Label, drain: Drain) -> Result<()> {
         self.control.check()?;
+        if self.found.len() >= BATCH {
+            drain(&mut self.found)?;
+        }
         let trail = self.trail.len();
         let sum = self.enter(class, sum);
         if self.chosen.len() + 1 < self.max_links {
@@ -274,7 +296,7 @@ impl<'a> Search<'a> {
                 }
                 if self.chosen.len() + 2 < self.max_links {
                     self.bar(next);
-                    self.choose(next, sum)?;
+                    self.choose(next, sum, drain)?;
                 } else if let Some(last) = self.classes.with_label(sum ^ self.classes.label(next))
                     && self.is_free(last)
                 {

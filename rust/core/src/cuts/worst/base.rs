@@ -73,13 +73,14 @@ impl Base {
         let states = control.share_out(tasks, new_state, |(search, shelves), task| {
             let mut sides = Sides::new(&intact, problem, &[], control);
             for branch in shard.divided(task, tasks).of(self.tree.branches()) {
-                for cut in search.branch(branch, longest)?.rows() {
+                search.branch(branch, longest, |cut| {
                     self.lay_out(cut.len(), cut, &mut sides);
                     let (shelf, weight) = (&mut shelves[cut.len()], sides.split().weight);
                     if shelf.admits(weight) && is_bond(&self.classes, cut) {
                         shelf.add(self.entry(cut.len(), cut, weight), capacity);
                     }
-                }
+                    Ok(())
+                })?;
             }
             control.advance(1);
             Ok(())

@@ -147,7 +147,7 @@ impl<'a, 'b> ResidualBonds<'a, 'b> {
             entries.try_for_each(|entry| visit(size, &entry.family))?;
         }
         for branch in share.of(base.tree.branches()) {
-            search.branch(branch, room)?.rows().try_for_each(|cut| visit(cut.len(), cut))?;
+            search.branch(branch, room, |cut| visit(cut.len(), cut))?;
         }
         Ok(())
     }

@@ -146,12 +146,13 @@ def test_the_limits_of_control_groups(tmp_path):
 
 
 @on_linux
-def test_ctrl_c_is_quiet_while_the_command_loads(tmp_path):
+@pytest.mark.parametrize(("library", "word"), [("cyclopts", "--help"), ("numpy", "demo")])
+def test_ctrl_c_is_quiet_while_the_command_loads(tmp_path, library, word):
     """The import is held up by a module that stands in for one of its libraries."""
-    (tmp_path / "numpy.py").write_text("import time\nprint('loading', flush=True)\ntime.sleep(60)\n")
+    (tmp_path / f"{library}.py").write_text("import time\nprint('loading', flush=True)\ntime.sleep(60)\n")
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-m", "weaklink", "--help"], cwd=tmp_path, **pipes) as process:
-        process.stdout.readline()
+    with subprocess.Popen([sys.executable, "-m", "weaklink", word], cwd=tmp_path, **pipes) as process:
+        assert process.stdout.readline() == b"loading\n"
         time.sleep(0.05)
         process.send_signal(signal.SIGINT)
         assert (process.wait(20), process.stderr.read()) == (130, b"")

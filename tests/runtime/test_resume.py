@@ -19,15 +19,15 @@ import os, resource, signal
 import weaklink as wl
 from oracles import ring
 
-synced, fsync = [], os.fsync
+placed, fsync, replace = [], os.fsync, os.replace
 
 def trouble(descriptor):
-    synced.append(fsync(descriptor))
-    # The manifest and one part are in place, and the next part is about to be.
-    if len(synced) == 3:
+    fsync(descriptor)
+    # The manifest and a part are in place, and another part is about to be.
+    if len(placed) >= 2:
         {trouble}
 
-os.fsync = trouble
+os.fsync, os.replace = trouble, lambda *paths: placed.append(replace(*paths))
 try:
     wl.{call}
 except wl.OutputError as error:

@@ -2,6 +2,8 @@
 //!
 //! A range of choices is passed over if its likeliest links and its heaviest side together cannot reach the top.
 
+use std::sync::Mutex;
+
 use super::Problem;
 use super::best::Best;
 use super::near::best_by_tiles;
@@ -33,10 +35,11 @@ pub fn likeliest(problem: &Problem, probability: &[f64], top: usize, control: &C
     let search = |tile: &Problem, to_beat: Option<Rank>| {
         let probability: Vec<f64> =
             (0..tile.graph.links() as u32).map(|link| probability[tile.name(link) as usize]).collect();
-        let keeper = || Keeper { problem: tile, probability: &probability, best: Best::new(top, to_beat.clone()) };
-        let mut best = keeper().best;
-        visit_bonds(tile, tile.max_links, control, keeper)?.into_iter().for_each(|keeper| best.absorb(keeper.best));
-        Ok(best)
+        let empty = || Best::new(top, to_beat.clone());
+        let of_all = Mutex::new(empty());
+        let keeper = || Keeper { problem: tile, probability: &probability, best: empty(), of_all: &of_all };
+        visit_bonds(tile, tile.max_links, control, keeper)?;
+        Ok(of_all.into_inner().expect("no keeper has panicked"))
     };
     let mut best = Best::new(top, None);
     for anchored in problem.with_each_anchor(problem.max_links, control)? {
@@ -64,6 +67,7 @@ struct Keeper<'a> {
     problem: &'a Problem,
     probability: &'a [f64],
     best: Best<u64>,
+    of_all: &'a Mutex<Best<u64>>,
 }
 
 impl Keeper<'_> {
@@ -91,5 +95,10 @@ impl Visitor for Keeper<'_> {
         links.sort_unstable();
         let expected = chance(self.probability, &links) * split.weight as f64;
         self.best.offer(Rank { cost: cost(expected), links }, || split.weight);
+    }
+
+    fn finish(&mut self) {
+        let own = std::mem::replace(&mut self.best, Best::new(0, None));
+        self.of_all.lock().expect("no keeper has panicked").absorb(own);
     }
 }

@@ -57,6 +57,7 @@ fn visit_listing_up_to<V: Visitor + Send>(
             sides.visit(&mut visitor)?;
         }
         control.spend(sides.halvings);
+        visitor.finish();
         Ok(visitor)
     };
     let mut visitors: Vec<V> =
@@ -93,6 +94,7 @@ fn visit_as_found<V: Visitor + Send>(
         }
         control.spend(sides.halvings);
         control.advance(1);
+        visitor.finish();
         Ok(visitor)
     })
 }

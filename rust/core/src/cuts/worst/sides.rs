@@ -30,6 +30,8 @@ pub trait Visitor {
         true
     }
     fn take(&mut self, split: Split, links: &[u32]);
+    /// Its share of `visit_bonds` is over. There may be thousands of shares, so one that holds much hands it on now.
+    fn finish(&mut self) {}
 }
 
 /// The links still to choose from in one place of a bond.

@@ -8,11 +8,12 @@ import itertools
 import math
 import random
 import zipfile
-from collections import defaultdict
+from collections import defaultdict, namedtuple
 
 from weaklink.network.timetable import service_of
 
 DAY = "2030-01-02"
+Ride = namedtuple("Ride", "pattern vehicle start end trip leaves arrives stops")
 
 
 def clock(seconds):
@@ -67,6 +68,7 @@ class RawFeed:
         filled = service_of(timetable).calls.group_by("trip", maintain_order=True).agg("arrival")["arrival"]
         filled = dict(zip(service_of(timetable).trips["trip_id"], filled.to_list(), strict=True))
         calls, starts, kinds = defaultdict(list), defaultdict(list), defaultdict(set)
+        with_own_rule = {row.get(f"{side}_trip_id") for row in self.rows("transfers") for side in ("from", "to")}
         for row in self.rows("stop_times"):
             if row["trip_id"] in filled:
                 calls[row["trip_id"]].append(row)
@@ -94,11 +96,11 @@ class RawFeed:
                 shift = start - times[0][0] + 86400 * day
                 if trip["service_id"] in services[day] and times[-1][1] + shift >= 0:
                     run = tuple([time + shift for time in flat])
-                    kinds[trip["route_id"], stops, tuple(drop for _, drop in allowed[1:])].add(
-                        (run[1:], name, run, allowed)
-                    )
+                    calling = (tuple(self.platforms[name]), tuple(drop for _, drop in allowed[1:]))
+                    kind = (trip["route_id"], stops, calling, name in with_own_rule and name)
+                    kinds[kind].add((run[1:], name, run, allowed))
         self.boardings = defaultdict(list)
-        for (_, stops, _), runs in kinds.items():
+        for (_, stops, *_), runs in kinds.items():
             patterns = []
             for key, *run in sorted(runs):
                 fitting = (one for one in patterns if all(a <= b for a, b in zip(one[-1][1][1:], key, strict=True)))
@@ -131,74 +133,94 @@ class RawFeed:
             (running.add if row["exception_type"] == "1" else running.discard)(row["service_id"])
         return running
 
-    def rides(self, touched, ready, latest, left, route=None):
-        """Each admissible ride from the last stop touched: where it is left, its trip, departure, arrival and stops.
+    def rides(self, touched, ready, latest, left, route=None, to=None):
+        """Each admissible ride from the last stop touched, by any vehicle, the earlier first.
 
-        `ready` gives the time from which a trip can be boarded at a call, and `left` is a pattern and a call.
+        `ready` gives the time from which a trip can be boarded at a call, and `left` is the ride before.
         """
         for pattern, stops, at in self.boardings[touched[-1]]:
             if route not in (None, self.routes[pattern[0][0]]):
                 continue
-            run = next((run for run in pattern if run[1][2 * at + 1] >= ready(run[0], at) and run[2][at][0]), None)
-            if run and (left is None or pattern is not left[0] or at < left[1]) and run[1][2 * at + 1] <= latest:
-                for end in itertools.takewhile(
-                    lambda end, stops=stops: stops[end] not in touched, range(at + 1, len(stops))
-                ):
-                    if run[2][end][1] and stops[end] not in stops[at + 1 : end]:
-                        yield (pattern, end), run[0], run[1][2 * at + 1], run[1][2 * end], stops[at + 1 : end + 1]
+            ahead = itertools.takewhile(lambda end, stops=stops: stops[end] not in touched, range(at + 1, len(stops)))
+            ends = [end for end in ahead if to in (None, stops[end]) and stops[end] not in stops[at + 1 : end]]
+            for vehicle, (trip, times, allowed) in enumerate(pattern if ends else ()):
+                rejoins = left and pattern is left.pattern and at >= left.end and vehicle >= left.vehicle
+                if rejoins or not (allowed[at][0] and 8 * 3600 <= times[2 * at + 1] <= latest):
+                    continue
+                for end in ends if ready(trip, at) <= times[2 * at + 1] else ():
+                    if allowed[end][1]:
+                        moments = times[2 * at + 1], times[2 * end]
+                        yield Ride(pattern, vehicle, at, end, trip, *moments, stops[at + 1 : end + 1])
 
-    def enumerate(self, touched, time, *, change=None, came=None, boardings=1, **limits):
-        """Every journey as (stops, boardings, arrival).
+    def enumerate(self, touched, time, *, max_total_wait, **limits):
+        """Every journey as (stops, boardings, arrival), by the earliest vehicles that keep each wait in its limit."""
+        first = {}
+        for stops, rides in self._series(touched, time, (), set(), **limits):
+            first.setdefault(tuple((id(ride.pattern), ride.start, ride.end) for ride in rides), (stops, rides))
+        for stops, rides in first.values():
+            if rides[-1].arrives - time - sum(ride.arrives - ride.leaves for ride in rides) <= max_total_wait:
+                yield stops, len(rides), rides[-1].arrives
 
-        `change` gives the seconds from one trip and platform to another, or None where the default holds.
-        """
-        left, arrived_by = came or (None, None)
-        for there in sorted(set(self.stop.values()) - set(touched[:-1])) if came and change else touched[-1:]:
+    def _series(self, touched, time, rides, seen, *, change=None, **limits):
+        """`change` gives the seconds from one trip and platform to another, or None where the default holds."""
+        left = rides[-1] if rides else None
+        for there in sorted(set(self.stop.values()) - set(touched[:-1])) if left and change else touched[-1:]:
 
             def ready(trip, at, there=there):
-                if came is None:
+                if left is None:
                     return time
-                own = change and change(arrived_by, self.platforms[arrived_by][left[1]], trip, self.platforms[trip][at])
+                own = change and change(left.trip, self.platforms[left.trip][left.end], trip, self.platforms[trip][at])
                 return time + (own if own is not None else limits["min_transfer"] if there == touched[-1] else math.inf)
 
             start = touched if there == touched[-1] else (*touched, there)
-            latest = time + min(limits["max_wait"], limits["max_total_wait"])
-            for *ride, leaves, arrives, stops in self.rides(start, ready, latest, left):
-                yield start + stops, boardings, arrives
-                if boardings < limits["max_boardings"]:
-                    rest = limits | {"max_total_wait": limits["max_total_wait"] - (leaves - time)}
-                    yield from self.enumerate(
-                        start + stops, arrives, change=change, came=ride, boardings=boardings + 1, **rest
+            for ride in self.rides(start, ready, time + limits["max_wait"], left):
+                # What follows depends on the last vehicle alone.
+                key = (*((id(one.pattern), one.start, one.end) for one in (*rides, ride)), ride.vehicle)
+                if key in seen:
+                    continue
+                seen.add(key)
+                yield start + ride.stops, (*rides, ride)
+                if len(rides) + 1 < limits["max_boardings"]:
+                    yield from self._series(
+                        start + ride.stops, ride.arrives, (*rides, ride), seen, change=change, **limits
                     )
 
     def check(self, origin, journey, change):
-        """Asserts that a journey with the default limits is admissible. `change` gives the seconds between stops."""
-        touched, time, ready, left, rides = (origin,), 8 * 3600, 8 * 3600, None, 0
-        for at, leg in enumerate(journey["legs"]):
+        """Asserts that a journey is admissible by the default limits. `change` gives the seconds between platforms."""
+        touched, time, ready, left, rides, passed_over = (origin,), 8 * 3600, 8 * 3600, None, 0, None
+        for leg in journey["legs"]:
             assert leg["from_stop"] == touched[-1]
             if leg["trip_id"] is None:
                 assert leg["to_stop"] not in touched
-                assert at in (0, len(journey["legs"]) - 1) or leg["arrival"] >= time + change(
-                    leg["from_stop"], leg["to_stop"]
-                )
                 touched, ready = (*touched, leg["to_stop"]), leg["arrival"]
                 continue
-            wanted = (leg["departure"], leg["arrival"], leg["to_stop"])
-            found = [
-                ride
-                for ride in self.rides(
-                    touched, lambda *_, ready=ready: ready, time + 3600, left, self.routes[leg["trip_id"]]
-                )
-                if (*ride[2:4], ride[4][-1]) == wanted
+
+            def boardable(trip, at, left=left, ready=ready):
+                if left is None:
+                    return ready
+                return left.arrives + change(self.platforms[left.trip][left.end], self.platforms[trip][at])
+
+            options = list(
+                self.rides(touched, boardable, time + 3600, None, self.routes[leg["trip_id"]], leg["to_stop"])
+            )
+            options = [
+                one for one in options if list(touched + one.stops) == journey["stops"][: len(touched + one.stops)]
             ]
-            found = [
-                ride
-                for ride in found
-                if ride[1] == leg["trip_id"] and list(touched + ride[4]) == journey["stops"][: len(touched + ride[4])]
-            ]
+            wanted = (leg["trip_id"], leg["departure"], leg["arrival"])
+            found = [one for one in options if (one.trip, one.leaves, one.arrives) == wanted]
             assert found, leg
-            left, time, touched, rides = found[0][0], leg["arrival"], touched + found[0][4], rides + 1
-            ready = time + change(touched[-1], touched[-1])
+            ride = found[0]
+            # A vehicle is let go only if the wait after it would be too long.
+            assert passed_over is None or ride.leaves - passed_over > 3600
+            earlier = [
+                one.arrives
+                for one in options
+                if one[:1] + one[2:4] == ride[:1] + ride[2:4] and one.vehicle < ride.vehicle
+            ]
+            # After a first walk, the platform may be further than the stop.
+            passed_over = max(earlier, default=None) if left or touched == (origin,) else None
+            left, time, touched, rides = ride, ride.arrives, touched + ride.stops, rides + 1
+        assert passed_over is None
         assert (list(touched), rides, journey["legs"][-1]["arrival"]) == (
             journey["stops"],
             journey["boardings"],

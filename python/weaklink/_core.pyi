@@ -311,6 +311,7 @@ class Schedule:
     def __new__(
         cls,
         places: _F64,
+        platforms: _F64,
         trips: _I64,
         calls: _I64,
         runs: _I64,
@@ -318,7 +319,9 @@ class Schedule:
         stays: _I64,
         transfers: _I64,
         walks: _I64,
+        walk_speed: float,
         rules: object,
+        skips_stops: bool,
         job: Job,
     ) -> Self: ...
     def journeys(
@@ -329,11 +332,22 @@ class Schedule:
         self,
         origins: list[int],
         demand: _F64,
-        closures: Sequence[Sequence[Sequence[int]]],
+        closures: Sequence[object],
+        chosen: tuple[int, float] | None,
+        weights: object,
+        job: Job,
+    ) -> _F64: ...
+    def loads(self, origins: list[int], demand: _F64, closures: Sequence[object], job: Job) -> _F64: ...
+    def spares(
+        self,
+        origins: list[int],
+        demand: _F64,
+        closures: Sequence[object],
         chosen: tuple[int, float],
         weights: object,
         job: Job,
     ) -> _F64: ...
+    def scan(self, origins: list[int], demand: _F64, closures: Sequence[object], job: Job) -> _F64: ...
 
 def solve_paths(
     paths: int, groups: list[tuple[int, float]], job: Job

@@ -129,6 +129,7 @@ from weaklink.transit import (
     stop_closures,
     transit_closures,
     transit_reliability,
+    worst_transit_closures,
 )
 
 __all__ = [
@@ -250,6 +251,7 @@ __all__ = [
     "transit_reliability",
     "travel_times",
     "worst_breakups",
+    "worst_transit_closures",
     "write_breakups",
     "write_network",
     "write_table",

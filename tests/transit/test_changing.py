@@ -1,15 +1,11 @@
-"""Walks, rules and staying aboard; frequency; and closures against a search of the timetable that they leave."""
+"""Walks, rules and staying aboard; platforms; and frequency."""
 
-import itertools
 import math
 import random
 
-import polars as pl
 import pytest
 import weaklink as wl
 from feeds import DAY, RawFeed, random_trips, write_feed
-from weaklink.network.timetable import service_of
-from weaklink.transit.stretches import stretch_links
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*under a second id", "ignore:Nobody can change", "ignore:Nothing leaves"
@@ -95,6 +91,41 @@ def test_more_service_scores_higher_within_a_window(timetable):
     assert scores(5, window=3600, bus_elements="lines")[0] == pytest.approx(0.803)
 
 
+@pytest.mark.parametrize("headways", [(60, 5), (60, 20), (20, 10), (30, 15)])
+def test_a_frequent_second_leg_counts_as_a_frequent_first_one(timetable, headways):
+    def reliability(first, second):
+        """The rare line's vehicles leave so that every vehicle of the other has one to meet."""
+        trips = {f"1/{start}": [("a", start), ("b", start + 2)] for start in range(0, 180, first)}
+        offset = 4 + max(second - first, 0)
+        trips |= {f"2/{start}": [("b", start), ("c", start + 2)] for start in range(offset, 180, second)}
+        pairs = wl.transit_reliability(timetable(trips), window=3600, k=12).pairs
+        return pairs.filter(origin="a", destination="c")["bus_reliability"][0]
+
+    rare, frequent = headways
+    each = 0.803 * (1 - 0.197 ** (rare // frequent))
+    assert reliability(rare, frequent) == pytest.approx(1 - (1 - each) ** (60 // rare))
+    assert reliability(rare, frequent) == pytest.approx(reliability(frequent, rare))
+    assert reliability(rare, frequent) > reliability(rare, rare)
+
+
+def test_later_vehicles_on_several_legs_keep_every_wait_in_its_limit(timetable):
+    trips = {f"1/{start}": [("a", start), ("b", start + 5)] for start in range(0, 120, 10)}
+    trips |= {f"2/{start}": [("b", start), ("c", start + 5)] for start in range(8, 120, 10)}
+    table = timetable(trips | {"3/1": [("c", 150), ("d", 160)]})
+    legs = wl.journeys(table, "a").filter(destination="d")["legs"][0]
+    assert [leg["trip_id"] for leg in legs] == ["1/30", "2/88", "3/1"]
+    assert "d" not in minutes(table, "a", max_wait=40 * 60)
+
+
+def test_walks_at_the_ends_go_to_the_very_platform(timetable):
+    stops = ["stop_id,stop_name,stop_lon,stop_lat,location_type,parent_station", "s,Long,1.002,0,1,"]
+    stops += ["home,Home,0.9995,0,,", "near,Long,1,0,,s", "far,Long,1.004,0,,s", "z,Z,1.1,0,,"]
+    trips = {"1/1": [("far", 2), ("z", 10)], "1/2": [("far", 7), ("z", 15)], "2/1": [("z", 0), ("far", 10)]}
+    table, walk = timetable(trips, stops=stops), math.ceil(4.5 * STEP / 1.25)
+    assert minutes(table, "home", max_walk=100)["z"] == (1, 15)
+    assert minutes(table, "z", max_walk=100)["home"] == (1, (600 + walk) / 60)
+
+
 def test_links_and_lines_have_their_own_probabilities(timetable):
     table = timetable(
         {"1/1": [("a", 0), ("b", 5), ("c", 10)], "2/1": [("c", 15), ("d", 20)]},
@@ -114,57 +145,6 @@ def test_each_journey_has_its_degrees(timetable, seed):
         expected = wl.path_set_reliability(journeys["stops"].to_list(), p=0.9).paths.sort("path")
         columns = ("reliability", "alpha", "beta", "gamma")
         assert journeys.select(columns).to_numpy() == pytest.approx(expected.select(columns).to_numpy())
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_closures_equal_all_journeys_less_those_that_they_touch(timetable, seed):
-    table = timetable(random_trips(seed))
-    stops, options = table.stops["stop_id"].to_list(), {"exact": True, "max_boardings": 4}
-    every = pl.concat(
-        wl.journeys(table, stop, k=1000, distinct="lines", **options).with_columns(origin=pl.lit(stop))
-        for stop in stops
-    )
-    ends = tuple(every["stops"][0][:2])
-    hops = {(stops[a], stops[b]) for a, b in service_of(table).links[stretch_links(table, ends)][:, :2].rows()}
-
-    def outcome(is_touched):
-        kept = {}
-        for one in every.iter_rows(named=True):
-            if not is_touched(one):
-                kept.setdefault((one["origin"], one["destination"]), {}).setdefault(tuple(one["stops"]), one)
-        return {pair: list(found.values())[:2] for pair, found in kept.items()}
-
-    def mean(pairs):
-        paths = ([one["stops"] for one in found] for found in pairs.values())
-        return sum(wl.path_set_reliability(one, p=0.971).reliability for one in paths) / len(stops) / (len(stops) - 1)
-
-    tests = [
-        lambda one: stops[1] in one["stops"],
-        lambda one: any(hop in hops for hop in itertools.pairwise(one["stops"])),
-        lambda one: any(leg["route_id"] == "2" for leg in one["legs"]),
-    ]
-    closed = {"stops": stops[1:2], "stretches": [ends], "routes": ["2"], "k": 2, "indicator": "stop", **options}
-    found = pl.concat(wl.transit_closures(table, together=together, **closed) for together in (False, True))
-    before = outcome(lambda _: False)
-    for row, test in zip(
-        found.iter_rows(named=True), [*tests, lambda one: any(test(one) for test in tests)], strict=True
-    ):
-        after = outcome(test)
-        changes = [(new[0], before[pair][0]) for pair, new in after.items()]
-        assert row["pairs_cut"] == len(before) - len(after)
-        assert row["minutes_lost"] == sum(max(new["arrival"] - old["arrival"], 0) for new, old in changes) / 60
-        assert row["boardings_added"] == sum(new["boardings"] - old["boardings"] for new, old in changes)
-        assert row["loss"] == pytest.approx(mean(before) - mean(after))
-
-
-def test_a_stretch_closes_both_ways_but_not_round_a_loop(timetable):
-    line = list(zip("abcd", range(0, 20, 5), strict=True))
-    there_and_back = timetable({"1/1": line, "1/2": list(zip("dcba", range(20, 40, 5), strict=True))})
-    assert wl.transit_closures(there_and_back, stretches=[("c", "a")])["pairs_cut"][0] == 10
-    loop = timetable({"1/1": [*line, ("a", 20)]})
-    assert len(stretch_links(loop, ("a", "b"))) == 1
-    with pytest.raises(wl.InputError, match="pair of stops"):
-        wl.transit_closures(loop, stretches=["ab"])
 
 
 def test_several_feeds_are_one_timetable(tmp_path, command):

@@ -1,5 +1,6 @@
 """GTFS, journeys against a plain enumeration, and reliability against all states of the elements."""
 
+import functools
 import itertools
 import json
 import math
@@ -11,6 +12,7 @@ import polars as pl
 import pytest
 import weaklink as wl
 from feeds import DAY, RawFeed, random_trips, write_feed
+from weaklink.geometry.crs import great_circle
 
 FEEDS = {
     "rennes_star_2012-05.zip": "2012-05-22",
@@ -212,8 +214,17 @@ def test_every_journey_on_a_real_feed_is_admissible(shared, name):
         for at, origin in enumerate(origins)
     )
     assert len(found) > 5
+    places = {row["stop_id"]: [[float(row["stop_lon"]), float(row["stop_lat"])]] for row in raw.rows("stops")}
+
+    @functools.cache
+    def change(one, other):
+        ends = raw.stop[one], raw.stop[other]
+        if ends in rules or ends[0] != ends[1]:
+            return rules[ends]
+        return max(60, math.ceil(great_circle(np.array(places[one]), np.array(places[other]))[0] / 1.25))
+
     for journey in found.sample(min(len(found), 1500), seed=0).iter_rows(named=True):
-        raw.check(journey["origin"], journey, lambda a, b: rules[a, b] if a != b else rules.get((a, b), 60))
+        raw.check(journey["origin"], journey, change)
 
 
 @pytest.mark.filterwarnings("ignore:Nobody can change")

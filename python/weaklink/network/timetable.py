@@ -2,14 +2,19 @@
 
 import datetime
 import difflib
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
+from weaklink.arguments import number
 from weaklink.caveats import Caveat
 from weaklink.errors import InputError
-from weaklink.geometry.crs import LON_LAT
+from weaklink.geometry.crs import LON_LAT, on_globe
+from weaklink.geometry.nearest import pairs_within
 from weaklink.network.model import Network
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted, sample
@@ -21,13 +26,24 @@ NEARBY_METRES = 200
 #: Places of one name within this are one stop.
 SAME_NAME_METRES = 300
 
+#: The route types of each mode.
+MODES = {
+    "tram": [0, 5, *range(900, 1000)],
+    "metro": [1, 12, *range(400, 700)],
+    "rail": [2, *range(100, 200), 300],
+    "bus": [3, 11, *range(200, 300), *range(700, 900)],
+    "ferry": [4, *range(1000, 1100), 1200],
+    "cable": [6, 7, *range(1300, 1500)],
+}
+
 #: A route or trip is null for any. ``seconds`` is the feed's own time, if it gives one; a ``timed`` change needs none.
+#: One that is ``assumed`` stands in no feed.
 RULE_SCHEMA = pl.Schema(
     dict.fromkeys(
         ("source", "from_platform", "from_route", "from_trip", "target", "to_platform", "to_route", "to_trip"), pl.Int64
     )
     | dict.fromkeys(("seconds", "on_foot", "length"), pl.Float64)
-    | dict.fromkeys(("timed", "forbidden"), pl.Boolean)
+    | dict.fromkeys(("timed", "forbidden", "assumed"), pl.Boolean)
 )
 
 
@@ -51,6 +67,8 @@ class Service:
     parts: pl.DataFrame
     #: The rules for changing, as RULE_SCHEMA has them, the most specific first.
     rules: pl.DataFrame
+    #: stop_id, stop: the other ids of a stop that several feeds have.
+    aliases: pl.DataFrame
     caveats: tuple[Caveat, ...]
 
     @property
@@ -64,6 +82,14 @@ class Service:
             .sort("source", "target")
         )
 
+    @cached_property
+    def hops(self) -> pl.DataFrame:
+        """link, route: each link with each route that runs over it, and the ``trips`` that do so on the day."""
+        today = np.bincount(self.runs.filter(day=0)["trip"], minlength=len(self.trips))
+        trips = self.trips.select("route", trips=today)
+        hops = self.calls.filter(pl.col("trip") == pl.col("trip").shift())
+        return hops.select("link").hstack(trips[hops["trip"]]).group_by("link", "route").sum().sort("link", "route")
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Timetable:
@@ -72,7 +98,7 @@ class Timetable:
     date: datetime.date
     #: ``stop_id``, ``name``, ``lon``, ``lat``, and the feed's ``platforms`` that each stands for.
     stops: pl.DataFrame
-    #: ``route_id``, ``name`` and ``route_type``.
+    #: ``route_id``, ``name``, ``route_type`` and ``colour``.
     routes: pl.DataFrame
     #: What the reader found, guessed, repaired or left out.
     notes: tuple[str, ...]
@@ -86,11 +112,14 @@ class Timetable:
         )
 
     @fork_safe
-    def to_network(self) -> Network:
+    def to_network(self, *, transfer_walk: float = 0) -> Network:
         """The stops as a directed network, with an arc wherever a vehicle goes from one to the next that day.
 
         Arcs have their ``length`` in metres, the median seconds as ``cost``, and their number of ``trips``.
         Footpaths are arcs with no trips. An express that passes stops on their line counts on the arcs between those.
+
+        With ``transfer_walk``, served stops within so many metres are joined on foot too, and no walk can be closed:
+        it is ``protected``.
         """
         service = self._service
         walks = service.footpaths.select("source", "target", "length", cost=pl.coalesce("seconds", "on_foot"), trips=0)
@@ -102,6 +131,14 @@ class Timetable:
             ~pl.int_range(pl.len()).is_in(service.parts["link"].implode()),
         )
         links = pl.concat([tracks, walks], how="vertical_relaxed")
+        if number("transfer_walk", transfer_walk, 0, 2000):
+            served = pl.Series(np.flatnonzero(departures_of(self))).implode()
+            near = walks_within(self, transfer_walk).filter(
+                pl.col("source").is_in(served), pl.col("target").is_in(served)
+            )
+            near = near.join(walks, on=["source", "target"], how="anti", maintain_order="left")
+            near = near.select("source", "target", "length", cost="on_foot", trips=0)
+            links = pl.concat([links, near], how="vertical_relaxed").with_columns(protected=pl.col("trips") == 0)
         ends = (self.stops["stop_id"].gather(links[end]).alias(end) for end in ("source", "target"))
         return Network(
             links.with_columns(ends),
@@ -115,18 +152,95 @@ def service_of(timetable: Timetable) -> Service:
     return timetable._service
 
 
-def locate_stop(timetable: Timetable, stop: object) -> int:
-    """The row of a stop, by its id, the id of one of its platforms, or its name."""
-    text, stops = str(stop), timetable.stops.with_row_index()
+def departures_of(timetable: Timetable) -> NDArray[np.int64]:
+    """The vehicles that call at each stop on the day. One that ends there counts too, as it brings riders."""
+    service = timetable._service
+    today = np.bincount(service.runs.filter(day=0)["trip"], minlength=len(service.trips))
+    calls = service.calls.filter(pl.col("pickup") | pl.col("drop_off"))
+    return np.bincount(calls["stop"], today[calls["trip"]], len(timetable.stops)).astype(np.int64)
+
+
+def modes_of(routes: pl.DataFrame) -> pl.Series:
+    by_type = {code: mode for mode, codes in MODES.items() for code in codes}
+    return routes["route_type"].replace_strict(by_type, default="other", return_dtype=pl.String).fill_null("other")
+
+
+def stop_names(timetable: Timetable) -> pl.Series:
+    return timetable.stops["name"].fill_null(timetable.stops["stop_id"])
+
+
+def route_names(timetable: Timetable) -> pl.Series:
+    return timetable.routes["name"].fill_null(timetable.routes["route_id"])
+
+
+def line_names(timetable: Timetable, routes: Iterable[int]) -> list[str]:
+    """Buses last, and then as a timetable lists them."""
+    rows = np.array(sorted(routes), np.int64)
+    own = pl.DataFrame({"name": route_names(timetable).gather(rows), "mode": modes_of(timetable.routes).gather(rows)})
+    digits = pl.col("name").str.extract("^([0-9]+)").cast(pl.Float64)
+    return (
+        own.sort(pl.col("mode") == "bus", digits, "name", nulls_last=True)["name"].unique(maintain_order=True).to_list()
+    )
+
+
+def hops_today(timetable: Timetable) -> pl.DataFrame:
+    """The `Service.hops` that run on the day, with their ``source``, ``target`` and ``mode``."""
+    service = timetable._service
+    hops = service.hops.filter(pl.col("trips") > 0)
+    return hops.hstack(service.links["source", "target"][hops["link"]]).with_columns(
+        mode=modes_of(timetable.routes).gather(hops["route"])
+    )
+
+
+def tracks_of(timetable: Timetable) -> pl.DataFrame:
+    """As `hops_today`, with an express on each link that it runs over. ``one`` and ``other`` are that link's stops."""
+    service, hops = timetable._service, hops_today(timetable)
+    parts = service.parts.select("link").hstack(service.links["source", "target"][service.parts["part"]])
+    own = [hops.join(parts, on="link", how="anti"), hops.drop("source", "target").join(parts, on="link")]
+    tracks = pl.concat(own, how="diagonal").filter(pl.col("source") != pl.col("target"))
+    return tracks.with_columns(one=pl.min_horizontal("source", "target"), other=pl.max_horizontal("source", "target"))
+
+
+def platforms_within(platforms: pl.DataFrame, reach: float) -> pl.DataFrame:
+    """The straight walks between the platforms of different stops, with the columns of a rule."""
+    first, second, metres = pairs_within(on_globe(platforms.select("x", "y").to_numpy()), reach)
+    walks = pl.DataFrame({"from_platform": first, "to_platform": second, "length": metres}).with_columns(
+        source=platforms["stop"].gather(first),
+        target=platforms["stop"].gather(second),
+        seconds=pl.lit(None, pl.Float64),
+        on_foot=np.ceil(metres / WALK_SPEED),
+    )
+    return walks.filter(pl.col("source") != pl.col("target"))
+
+
+def walks_within(timetable: Timetable, reach: float) -> pl.DataFrame:
+    """The straight walks between stops, as footpaths. Each is between their nearest platforms."""
+    walks = platforms_within(timetable._service.platforms, reach)
+    return walks.group_by("source", "target").agg(pl.min("length", "seconds", "on_foot")).sort("source", "target")
+
+
+def stops_called(timetable: Timetable, text: str) -> list[int]:
+    """The rows of the stops with this id, or else with a platform of this id, or else with this name."""
+    stops, aliases = timetable.stops, timetable._service.aliases
     for test in (
         pl.col("stop_id") == text,
-        pl.col("platforms").list.contains(text),
+        pl.col("platforms").list.contains(text)
+        | pl.int_range(pl.len()).is_in(aliases.filter(stop_id=text)["stop"].implode()),
         pl.col("name").str.to_lowercase() == text.lower(),
     ):
-        if len(found := stops.filter(test)) == 1:
-            return int(found["index"][0])
-        if len(found):
-            raise InputError(f"Several stops are called {text!r}: {sample(found['stop_id'])}. Use one of those ids.")
+        if rows := stops.select(pl.arg_where(test)).to_series().to_list():
+            return rows
+    return []
+
+
+def locate_stop(timetable: Timetable, stop: object) -> int:
+    """The row of a stop, by its id, the id of one of its platforms, or its name."""
+    text, stops = str(stop), timetable.stops
+    if len(rows := stops_called(timetable, text)) == 1:
+        return rows[0]
+    if rows:
+        ids = sample(stops["stop_id"].gather(rows), 12)
+        raise InputError(f"Several stops are called {text!r}: {ids}. Use one of those ids.")
     names = dict(zip(stops["stop_id"], stops["name"], strict=True))
     known = {name: stop_id for stop_id, name in names.items() if name} | {stop_id: stop_id for stop_id in names}
     nearest = known[difflib.get_close_matches(text, known, n=1, cutoff=0)[0]]
@@ -140,9 +254,7 @@ def locate_route(timetable: Timetable, route: object) -> list[int]:
         routes["name"] == str(route)
     ).arg_true().to_list()
     if not rows:
-        raise InputError(
-            f"There is no route {route!r}. The routes are {sample(routes['name'].fill_null(routes['route_id']), 12)}."
-        )
+        raise InputError(f"There is no route {route!r}. The routes are {sample(route_names(timetable), 12)}.")
     return rows
 
 

@@ -6,6 +6,7 @@ from weaklink.transit.comparison import TimetableComparison, compare_timetables
 from weaklink.transit.paths import PathSetReliability, path_set_reliability
 from weaklink.transit.reliability import TransitReliability, transit_reliability
 from weaklink.transit.routing import first_journeys, journeys
+from weaklink.transit.worst import worst_transit_closures
 
 __all__ = [
     "PathSetReliability",
@@ -21,4 +22,5 @@ __all__ = [
     "stop_closures",
     "transit_closures",
     "transit_reliability",
+    "worst_transit_closures",
 ]

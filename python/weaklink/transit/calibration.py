@@ -15,11 +15,11 @@ from weaklink.region.model import Region, timetable_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
 from weaklink.transit.chances import probability
-from weaklink.transit.options import Departure, SearchOptions, as_timetable
+from weaklink.transit.options import Departure, SearchOptions
 from weaklink.transit.reliability import scored
 from weaklink.transit.scores import DEFAULT_P, SCORE, Scoring, measures
-from weaklink.transit.tally import Weights
 from weaklink.transit.warnings import checked_rules
+from weaklink.transit.weights import StopWeight, Weights
 
 # Numbers of elements are gathered in bins this wide on a log scale, each with its mean, so memory stays small.
 _BIN, _BINS = 1e-3, 40_000
@@ -33,6 +33,7 @@ def calibrate_p(
     p: float | None = None,
     means: Literal["arithmetic", "geometric"] = "arithmetic",
     demand: IntoDemand | None = None,
+    weight: StopWeight = None,
     departure: Departure = "08:00",
     threads: int | None = None,
     progress: Progress = False,
@@ -42,26 +43,26 @@ def calibrate_p(
 
     That is section 6.1 of the paper, or with geometric means its Eq. 29. Pass the result to `transit_reliability`.
     """
-    timetable = timetable_of(timetable)
+    weights, timetable = Weights.of(timetable, demand, weight), timetable_of(timetable)
     given = probability("p", DEFAULT_P[one_of("indicator", indicator, DEFAULT_P)] if p is None else p)
     geometric = one_of("means", means, ("arithmetic", "geometric")) == "geometric"
-    weights, sums = Weights.of(as_timetable(timetable), demand), np.zeros((len(DEFAULT_P), 2, _BINS))
+    sums = np.zeros((len(DEFAULT_P), 2, _BINS))
     with running("Scoring pairs", threads, progress) as job:
         for batch in Scoring(timetable, checked_rules(timetable, departure, options), measures(None)).batches(job):
             for at, totals in enumerate(sums):
                 elements = batch.scores(at)[SCORE.index("elements")]
-                weight, elements = weights.rows(batch.origins)[elements >= 0], elements[elements >= 0]
+                shares, elements = weights.rows(batch.origins)[elements >= 0], elements[elements >= 0]
                 bins = np.minimum(np.log1p(elements) / _BIN, _BINS - 1).astype(int)
-                totals += [np.bincount(bins, amount, _BINS) for amount in (weight, weight * elements)]
+                totals += [np.bincount(bins, amount, _BINS) for amount in (shares, shares * elements)]
     if not sums[:, 0].any(axis=1).all():
         raise InputError("No pair of stops is connected, so there is nothing to calibrate. Check the departure.")
 
     def mean(name: str, chance: float) -> float:
-        weight, total = sums[list(DEFAULT_P).index(name)]
+        counts, total = sums[list(DEFAULT_P).index(name)]
         return float(
-            chance ** (total.sum() / weight.sum())
+            chance ** (total.sum() / counts.sum())
             if geometric
-            else np.average(chance ** (total[weight > 0] / weight[weight > 0]), weights=weight[weight > 0])
+            else np.average(chance ** (total[counts > 0] / counts[counts > 0]), weights=counts[counts > 0])
         )
 
     def matching(name: str) -> float:
@@ -98,17 +99,18 @@ def reliability_curve(
     indicator: str = "length",
     p: Iterable[float] = (0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.96, 0.98, 0.99, 0.999),
     demand: IntoDemand | None = None,
+    weight: StopWeight = None,
     departure: Departure = "08:00",
     threads: int | None = None,
     progress: Progress = False,
     **options: Unpack[SearchOptions],
 ) -> pl.DataFrame:
     """One indicator's row of the summary of `transit_reliability` for each p, from one search (Fig. 1)."""
-    timetable = timetable_of(timetable)
+    weights, timetable = Weights.of(timetable, demand, weight), timetable_of(timetable)
     values = p if isinstance(p, Iterable) else [p]
     chosen = [(one_of("indicator", indicator, DEFAULT_P), probability("p", value)) for value in values]
     if not chosen:
         raise InputError("p is empty. Give at least one probability.")
     with running("Scoring pairs", threads, progress) as job:
-        scoring = Scoring(as_timetable(timetable), checked_rules(timetable, departure, options), chosen)
-        return scored(scoring, Weights.of(timetable, demand), False, job)[0].summary()
+        scoring = Scoring(timetable, checked_rules(timetable, departure, options), chosen)
+        return scored(scoring, weights, False, job)[0].summary()

@@ -15,7 +15,7 @@ from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
 from weaklink.network.demand import IntoDemand
 from weaklink.network.model import view_of
-from weaklink.network.timetable import Timetable, service_of
+from weaklink.network.timetable import Timetable, departures_of, service_of
 from weaklink.option_names import argument, option
 from weaklink.region.model import Region, timetable_of
 from weaklink.results import Result
@@ -23,20 +23,23 @@ from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Executor, Job, Progress, running
 from weaklink.runtime.memory import require_memory
 from weaklink.transit.chances import LinkChances, OwnWeights
-from weaklink.transit.options import Departure, SearchOptions, as_timetable
-from weaklink.transit.scores import REASONS, SCORE, Batch, Scoring, measures
-from weaklink.transit.tally import Tally, Weights
-from weaklink.transit.warnings import checked_rules
+from weaklink.transit.options import Departure, SearchOptions
+from weaklink.transit.scores import REASONS, SCORE, Batch, Rows, Scoring, measures
+from weaklink.transit.tally import Tally
+from weaklink.transit.warnings import checked_rules, warn_of_sample
+from weaklink.transit.weights import StopWeight, Weights
 from weaklink.wording import sample
 
 MAX_PAIRS = 2_000_000
+# All pairs of more stops than this take many minutes.
+_MANY_STOPS = 10_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TransitReliability(Result):
     """Means are over the connected pairs, weighted by demand if there is any. The manual explains each column."""
 
-    #: For each stop, over the pairs that start or end there.
+    #: For each stop, over the pairs that start or end there; and whether it is ``served`` that day.
     stops: pl.DataFrame
     #: A row for each indicator (Table 1); and the same for each departure.
     summary: pl.DataFrame
@@ -57,9 +60,14 @@ class TransitReliability(Result):
 
     @fork_safe
     def weakest_stops(self, top: int = 10) -> pl.DataFrame:
-        """The rows of ``stops`` with the lowest ``overall_reliability``, so that those cut off come first."""
-        return self.stops.sort("overall_reliability", nulls_last=True, maintain_order=True).head(
-            whole_number("top", top)
+        """The rows of ``stops`` with the lowest ``overall_reliability``, so that those cut off come first.
+
+        Stops with no service that day are left out.
+        """
+        return (
+            self.stops.filter("served")
+            .sort("overall_reliability", nulls_last=True, maintain_order=True)
+            .head(whole_number("top", top))
         )
 
     @fork_safe
@@ -88,6 +96,9 @@ def transit_reliability(
     *,
     p: float | Mapping[str, float] | None = None,
     demand: IntoDemand | None = None,
+    weight: StopWeight = None,
+    origins: int | None = None,
+    seed: int = 0,
     departure: Departure | Sequence[Departure] = "08:00",
     stop_p: Mapping[str, float] | None = None,
     route_p: Mapping[str, float] | None = None,
@@ -110,7 +121,15 @@ def transit_reliability(
     p
         The probability that an element works: one number, or a dict by indicator. By default the paper's.
     demand
-        A table of ``origin``, ``destination`` and ``demand``, to weight the means.
+        A table of ``origin``, ``destination`` and ``demand``, to weight the means. By default that of a region whose
+        network is the feed.
+    weight
+        Without demand, a pair counts as the product of its stops' ``"departures"`` on the day, or of the
+        ``"population"`` near them in a region. ``"auto"`` takes the population if there is one. By default all
+        count alike.
+    origins, seed
+        Search only from a sample of so many stops. The summary then has standard errors, as ``reliability_error``, and
+        a stop's figures are over the pairs that end there.
     departure
         One time or several. Means are then over all of them.
     stop_p, route_p
@@ -124,14 +143,18 @@ def transit_reliability(
     executor
         As for `worst_breakups`.
     """
-    timetable = timetable_of(timetable)
-    chosen, weights = measures(p), Weights.of(as_timetable(timetable), demand)
+    weights, timetable = Weights.of(timetable, demand, weight), timetable_of(timetable)
+    chosen, weights = measures(p), weights.sampled(timetable, origins, seed)
+    warn_of_sample(weights, "The figures of reliability")
+    if len(weights.origins) > _MANY_STOPS:
+        text = f"All pairs of {weights.stops:,} stops may take hours."
+        warn(Caveat("many_pairs", text, f"{option('origins', 400)} gives the network's figures, with their errors."))
     times = [departure] if isinstance(departure, str) or not isinstance(departure, Sequence) else list(departure)
     if not times:
         raise InputError('There is no departure. Give at least one, such as "08:00".')
     own = OwnWeights.of(timetable, dict(chosen), stop_p, route_p, link_p, km_p)
     scorings = [Scoring(timetable, checked_rules(timetable, time, options), chosen, own) for time in times]
-    rows = len(times) * weights.stops * (weights.stops - 1)
+    rows = len(times) * len(weights.origins) * (weights.stops - 1)
     if pairs is None and not (pairs := rows <= MAX_PAIRS):
         warn(
             Caveat(
@@ -155,8 +178,9 @@ def transit_reliability(
         for scoring, tally in zip(scorings, tallies, strict=True)
     )
     overall = pl.col("connected") * pl.col("standard_reliability").fill_null(0)
+    stops = timetable.stops.select("stop_id", "name").hstack(total.stops())
     return TransitReliability(
-        stops=timetable.stops.select("stop_id", "name").hstack(total.stops()).with_columns(overall_reliability=overall),
+        stops=stops.with_columns(overall_reliability=overall, served=departures_of(timetable) > 0),
         summary=total.summary(),
         departures=pl.concat(by_time),
         pairs=pl.concat(frames),
@@ -167,7 +191,7 @@ def transit_reliability(
 
 def scored(scoring: Scoring, weights: Weights, keep_pairs: bool, job: Job) -> tuple[Tally, list[pl.DataFrame]]:
     """The sums over all pairs, and their rows in parts. Without ``keep_pairs`` there is one empty part."""
-    parts = job.map(partial(_scored_batch, scoring, weights, keep_pairs), scoring.ranges())
+    parts = job.map(partial(_scored_batch, scoring, weights, keep_pairs), scoring.in_batches(weights.origins))
     total, frames = next(parts)
     for tally, rows in parts:
         total, frames = total + tally, frames + rows
@@ -175,27 +199,25 @@ def scored(scoring: Scoring, weights: Weights, keep_pairs: bool, job: Job) -> tu
 
 
 def _scored_batch(
-    scoring: Scoring, weights: Weights, keep_pairs: bool, origins: range, job: Job
+    scoring: Scoring, weights: Weights, keep_pairs: bool, origins: Rows, job: Job
 ) -> tuple[Tally, list[pl.DataFrame]]:
-    batch, rows = scoring.batch(origins, job), weights.rows(origins)
-    frames = (
-        [_pair_rows(scoring, batch, None if weights.listed is None else rows)]
-        if keep_pairs or origins.start == 0
-        else []
-    )
-    return Tally.of(batch, scoring.measures, rows), frames if keep_pairs else [frame.clear() for frame in frames]
+    batch, frames = scoring.batch(origins, job), []
+    if keep_pairs or origins[0] == weights.origins[0]:
+        shown = batch if keep_pairs else Batch(origins[:0], batch.values[:, :0])
+        frames.append(_pair_rows(scoring, shown, None if weights.basis == "pairs" else weights.own_rows(shown.origins)))
+    return Tally.of(batch, scoring.measures, weights), frames
 
 
 def _pair_rows(scoring: Scoring, batch: Batch, demand: np.ndarray | None) -> pl.DataFrame:
     stops = scoring.timetable.stops["stop_id"]
-    apart = ~np.eye(len(batch.origins), len(stops), batch.origins.start, bool)
+    apart = batch.origins[:, None] != np.arange(len(stops))
     origins, destinations = np.nonzero(apart)
 
     def column(values: np.ndarray) -> pl.Series:
         return pl.Series(values[apart], nan_to_null=True)
 
     columns = {
-        "origin": stops.gather(origins + batch.origins.start),
+        "origin": stops.gather(batch.origins[origins]),
         "destination": stops.gather(destinations),
         "departure": pl.Series(np.full(len(origins), scoring.rules.departure)),
         **({} if demand is None else {"demand": column(demand)}),

@@ -41,7 +41,8 @@ def journeys(
 ) -> pl.DataFrame:
     """The best k admissible journeys from a stop to every other (Bhouri et al. 2024, Appendix A).
 
-    Each ride takes the first vehicle of its pattern, and never reaches a stop that the journey has touched.
+    Each ride takes the first vehicle of its pattern that keeps the waits within their limit, and
+    never reaches a stop that the journey has touched.
 
     Parameters
     ----------
@@ -64,8 +65,8 @@ def journeys(
     transfer_walk
         Metres in a straight line between two rides. 200 suits a town.
     window
-        Seconds. Every vehicle that leaves within so long starts journeys of its own, and a stop or link fails for
-        one vehicle and not for all. So more frequent service scores higher.
+        Seconds. On each leg, every vehicle that leaves within so long gives journeys of its own, and a stop or link
+        fails for one vehicle and not for all. So more frequent service scores higher.
     bus_elements
         What fails in the bus indicator: a vehicle's trip, or a whole line.
     indicator, p
@@ -153,7 +154,7 @@ def first_journeys(
             parts.append(
                 pl.DataFrame(
                     {
-                        "origin": stops.gather(origins + batch.origins.start),
+                        "origin": stops.gather(batch.origins[origins]),
                         "destination": stops.gather(destinations),
                         **times,
                     }

@@ -6,8 +6,7 @@ from numpy.typing import NDArray
 
 from weaklink import _core
 from weaklink.geometry.crs import on_globe
-from weaklink.geometry.nearest import pairs_within
-from weaklink.network.timetable import WALK_SPEED, Timetable, service_of
+from weaklink.network.timetable import WALK_SPEED, Timetable, service_of, walks_within
 from weaklink.runtime.jobs import Job
 from weaklink.transit.options import Rules
 
@@ -15,7 +14,7 @@ _NEVER = 2**40
 _ENDS = ["source", "target"]
 
 
-def schedule(timetable: Timetable, rules: Rules, job: Job) -> _core.Schedule:
+def schedule(timetable: Timetable, rules: Rules, job: Job, *, skips_stops: bool) -> _core.Schedule:
     service = service_of(timetable)
     # The feed's own time wins. Otherwise a change takes the walk, and at least the minimum.
     for_a_change = pl.col("seconds").fill_null(pl.col("on_foot").clip(rules.min_transfer))
@@ -23,12 +22,13 @@ def schedule(timetable: Timetable, rules: Rules, job: Job) -> _core.Schedule:
     for_some = service.rules.filter(~pl.col("forbidden"), pl.col("source") != pl.col("target")).with_columns(
         seconds=float(_NEVER)
     )
-    between_rides = _first_of(service.footpaths, nearby(timetable, rules.transfer_walk), for_some)
-    at_the_ends = _first_of(service.footpaths, nearby(timetable, rules.max_walk))
+    between_rides = _first_of(service.footpaths, walks_within(timetable, rules.transfer_walk), for_some)
+    at_the_ends = _first_of(service.footpaths, walks_within(timetable, rules.max_walk))
+    is_straight = pl.col("seconds").is_null()
     walks = pl.concat(
         [
-            between_rides.with_columns(seconds=for_a_change, joins=1),
-            at_the_ends.with_columns(pl.coalesce("seconds", "on_foot"), joins=0),
+            between_rides.with_columns(seconds=for_a_change, is_straight=is_straight, joins=1),
+            at_the_ends.with_columns(pl.coalesce("seconds", "on_foot"), is_straight=is_straight, joins=0),
         ]
     )
     # A walk is one element, wherever in a journey it comes.
@@ -37,23 +37,21 @@ def schedule(timetable: Timetable, rules: Rules, job: Job) -> _core.Schedule:
     metres = np.concatenate([service.links["length"].to_numpy(), ways["length"].to_numpy()])
     return _core.Schedule(
         places=on_globe(timetable.stops.select("lon", "lat").to_numpy()).ravel(),
+        platforms=np.column_stack(
+            [service.platforms["stop"], on_globe(service.platforms["x", "y"].to_numpy())]
+        ).ravel(),
         trips=_flat(service.trips.select("route", "calls")),
         calls=_flat(service.calls.drop("trip")),
         runs=_flat(service.runs.select("trip", "shift")),
         lengths=np.rint(metres * 100).astype(np.int64),
         stays=_flat(service.stays),
         transfers=_flat(service.rules.select(pl.col(pl.Int64).fill_null(-1), by_rule.alias("seconds"))),
-        walks=_flat(walks.select(*_ENDS, "seconds", "link", "joins")),
+        walks=_flat(walks.select(*_ENDS, "seconds", "link", "is_straight", "joins")),
+        walk_speed=WALK_SPEED,
+        skips_stops=skips_stops,
         rules=rules,
         job=job.silent(),
     )
-
-
-def nearby(timetable: Timetable, reach: float) -> pl.DataFrame:
-    """The straight walks of up to so many metres, as the footpaths of a service."""
-    source, target, metres = pairs_within(on_globe(timetable.stops.select("lon", "lat").to_numpy()), reach)
-    walks = pl.DataFrame({"source": source, "target": target, "length": metres})
-    return walks.with_columns(seconds=pl.lit(None, pl.Float64), on_foot=np.ceil(metres / WALK_SPEED))
 
 
 def _first_of(*walks: pl.DataFrame) -> pl.DataFrame:

@@ -17,6 +17,7 @@ from weaklink.transit.options import Rules
 from weaklink.transit.schedule import schedule
 
 Floats: TypeAlias = NDArray[np.float64]
+Rows: TypeAlias = NDArray[np.int64]
 #: An indicator and its p.
 Measure: TypeAlias = tuple[str, float]
 
@@ -42,7 +43,7 @@ def measure(indicator: str, p: float | Mapping[str, float] | None) -> Measure:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    origins: range
+    origins: Rows
     #: By quantity, origin and destination. NaN where undefined.
     values: Floats
 
@@ -65,6 +66,8 @@ class Scoring(Portable):
     measures: list[Measure]
     #: By default, all elements are ordinary.
     own: OwnWeights | None = None
+    #: Whether a closure may have stops that vehicles pass without stopping.
+    skips_stops: bool = False
     _schedule: _core.Schedule | None = None
 
     def prepared(self, job: Job) -> _core.Schedule:
@@ -73,7 +76,7 @@ class Scoring(Portable):
                 f"Reliability takes time that doubles with each journey, so k is limited to {MAX_JOURNEYS}."
             )
         if self._schedule is None:
-            self._schedule = schedule(self.timetable, self.rules, job)
+            self._schedule = schedule(self.timetable, self.rules, job, skips_stops=self.skips_stops)
         return self._schedule
 
     @property
@@ -85,17 +88,17 @@ class Scoring(Portable):
         """The measures as the core takes them."""
         return [(list(DEFAULT_P).index(name), p) for name, p in self.measures]
 
-    def ranges(self) -> list[range]:
-        """The batches of origins. They depend on nothing but the size of the job, so sums repeat exactly."""
+    def in_batches(self, origins: Rows) -> list[Rows]:
+        """They depend on nothing but the size of the job, so sums repeat exactly."""
         stops = len(self.timetable.stops)
         size = max(64, _BATCH_VALUES // (stops * (len(_PAIR) + len(SCORE) * len(self.measures))))
-        return [range(first, min(first + size, stops)) for first in range(0, stops, size)]
+        return [origins[first : first + size] for first in range(0, len(origins), size)]
 
-    def batch(self, origins: range, job: Job) -> Batch:
-        values = self.prepared(job).scores(list(origins), self.numbered, self.weights, job.silent())
+    def batch(self, origins: Rows, job: Job) -> Batch:
+        values = self.prepared(job).scores(origins.tolist(), self.numbered, self.weights, job.silent())
         return Batch(origins, values.reshape(-1, len(origins), len(self.timetable.stops)))
 
     def batches(self, job: Job) -> Iterator[Batch]:
-        for origins in self.ranges():
+        for origins in self.in_batches(np.arange(len(self.timetable.stops))):
             yield self.batch(origins, job)
-            job.tell(origins.stop, len(self.timetable.stops))
+            job.tell(int(origins[-1]) + 1, len(self.timetable.stops))

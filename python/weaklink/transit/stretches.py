@@ -1,46 +1,103 @@
 """The links along the lines between two stops."""
 
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Collection
+from itertools import pairwise, product
+from typing import NamedTuple, TypeAlias
 
 import polars as pl
 
+from weaklink.arguments import one_of
 from weaklink.errors import InputError
-from weaklink.network.timetable import Timetable, locate_stop, service_of
+from weaklink.network.timetable import MODES, Timetable, locate_stop, modes_of, service_of
 
-# A longer way back goes round a loop, and is another stretch.
+#: A link, and a route that runs over it.
+Hop: TypeAlias = tuple[int, int]
+
+# A longer way goes round a loop or by other streets, and is another stretch.
 _DETOUR = 1.5
 
 
-def stretch_links(timetable: Timetable, ends: object) -> list[int]:
-    """The fewest links by which a trip gets from one stop to the other, and back; and the expresses over those."""
-    if isinstance(ends, str) or not isinstance(ends, tuple | list) or len(ends) != 2:
-        raise InputError(f'A stretch is a pair of stops, such as ("Mill", "Harbour"), not {ends!r}.')
-    service, (one, other) = service_of(timetable), (locate_stop(timetable, end) for end in ends)
-    calls = service.calls.with_row_index()
-    visits = calls.filter(pl.col("stop").is_in([one, other])).select("index", "trip", "stop")
-    rides = [
-        (start[2], start[0], end[0])
-        for start, end in pairwise(visits.rows())
-        if start[1] == end[1] and start[2] != end[2]
-    ]
-    ways = []
-    for origin in (one, other):
-        own = [(first, last) for stop, first, last in rides if stop == origin]
-        fewest = min((last - first for first, last in own), default=0)
-        ways += [calls["link"][first + 1 : last + 1] for first, last in own if last - first == fewest]
-    lengths = [float(service.links["length"].gather(way).sum()) for way in ways]
-    longest = _DETOUR * min(lengths, default=0)
-    links = {link for way, length in zip(ways, lengths, strict=True) if length <= longest for link in way}
-    if not links:
-        raise InputError(f"No trip runs between the stops {ends[0]!r} and {ends[1]!r}. Give two stops of one line.")
-    links.update(service.parts.filter(pl.col("link").is_in(links))["part"])
-    links.update(service.parts.filter(pl.col("part").is_in(links))["link"])
-    return sorted(links)
+class _Course(NamedTuple):
+    """What some trips have in common."""
+
+    route: int
+    stops: list[int]
+    #: Into each stop. The first means nothing.
+    links: list[int]
+
+
+class Stretches:
+    def __init__(self, timetable: Timetable) -> None:
+        self._timetable, service = timetable, service_of(timetable)
+        trips = service.calls.group_by("trip", maintain_order=True).agg("stop", "link")
+        courses = trips.with_columns(route=service.trips["route"].gather(trips["trip"]))["route", "stop", "link"]
+        self._courses = [_Course(*row) for row in courses.unique(maintain_order=True).iter_rows()]
+        #: By stop and course, its places on that.
+        self._calls = defaultdict[int, dict[int, list[int]]](dict)
+        for at, course in enumerate(self._courses):
+            for place, stop in enumerate(course.stops):
+                self._calls[stop].setdefault(at, []).append(place)
+        self._modes, self._links = modes_of(timetable.routes).to_list(), service.links["source", "target"].rows()
+        self._lengths: list[float] = service.links["length"].to_list()
+        self._routes = _lists(service.hops, "link", "route")
+        self._parts, self._expresses = _lists(service.parts, "link", "part"), _lists(service.parts, "part", "link")
+
+    def named(self, stretch: object) -> list[Hop]:
+        """For two stops and perhaps a mode, as a user gives them."""
+        if not isinstance(stretch, tuple | list) or len(stretch) not in (2, 3):
+            raise InputError(f'A stretch is a pair of stops, such as ("Mill", "Harbour"), not {stretch!r}.')
+        one, other = (locate_stop(self._timetable, end) for end in stretch[:2])
+        mode = one_of("the mode of a stretch", stretch[2], [*MODES, "other"]) if stretch[2:] else None
+        if not (hops := self.between(one, other, mode)):
+            trip, ends = f"{mode} trip" if mode else "trip", f"{stretch[0]!r} and {stretch[1]!r}"
+            raise InputError(f"No {trip} runs between the stops {ends}. Give two stops of one line.")
+        return hops
+
+    def between(self, one: int, other: int, mode: str | None) -> list[Hop]:
+        """The ways by which trips get from one stop to the other and back, with the expresses over those."""
+        ways = []
+        for at in self._calls[one].keys() & self._calls[other].keys():
+            route, stops, links = self._courses[at]
+            if mode in (None, self._modes[route]):
+                visits = pairwise(sorted(self._calls[one][at] + self._calls[other][at]))
+                ways += [links[first + 1 : last + 1] for first, last in visits if stops[first] != stops[last]]
+        longest = _DETOUR * min(map(self._length, ways), default=0)
+        closed = {link for way in ways if self._length(way) <= longest for link in way}
+        closed.update([part for link in closed for part in self._parts.get(link, ())])
+        closed.update([express for link in closed for express in self._expresses.get(link, ())])
+        hops = ((link, route) for link in sorted(closed) for route in self._routes[link])
+        return [(link, route) for link, route in hops if mode in (None, self._modes[route])]
+
+    def passing(self, closed: Collection[Hop]) -> tuple[int, int] | None:
+        """The stops of an open hop that may run over these: its route also goes between them by way of one."""
+        closed, link_of = set(closed), {ends: link for link, ends in enumerate(self._links)}
+        for route, stops, links in self._courses:
+            for at in (at for at, link in enumerate(links) if at and (link, route) in closed):
+                for first, last in product(range(at), range(at, len(stops))):
+                    link = link_of.get((stops[first], stops[last]))
+                    if (
+                        link is None
+                        or route not in self._routes[link]
+                        or (link, route) in closed
+                        or link in self._parts
+                    ):
+                        continue
+                    if self._length(links[first + 1 : last + 1]) <= _DETOUR * self._lengths[link]:
+                        return stops[first], stops[last]
+        return None
+
+    def _length(self, links: list[int]) -> float:
+        return sum(self._lengths[link] for link in links)
+
+
+def _lists(frame: pl.DataFrame, key: str, values: str) -> dict[int, list[int]]:
+    return dict(frame.group_by(key).agg(values).iter_rows())
+
+
+def stretch_links(timetable: Timetable, stretch: object) -> list[int]:
+    return sorted({link for link, _ in Stretches(timetable).named(stretch)})
 
 
 def route_links(timetable: Timetable, routes: list[int]) -> list[int]:
-    service = service_of(timetable)
-    hops = service.calls.with_columns(route=service.trips["route"].gather(service.calls["trip"]))
-    return (
-        hops.filter(pl.col("trip") == pl.col("trip").shift(), pl.col("route").is_in(routes))["link"].unique().to_list()
-    )
+    return service_of(timetable).hops.filter(pl.col("route").is_in(routes))["link"].unique().to_list()

@@ -1,75 +1,15 @@
 """Sums over pairs, from which the figures for each stop and for the network follow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
-from weaklink.caveats import Caveat, warn
-from weaklink.errors import InputError
-from weaklink.network.demand import IntoDemand, Pairs, pairs
-from weaklink.network.table import Table
-from weaklink.network.timetable import Timetable
-from weaklink.option_names import option
 from weaklink.transit.scores import SCORE, Batch, Floats, Measure
+from weaklink.transit.weights import Weights
 
 _SUMS = (*SCORE, "first_reliability", "weight")
 _BY_STOP = ("reliability", "equivalent_elements", "first_reliability", "weight")
-
-
-@dataclass(frozen=True, eq=False)
-class Weights:
-    """The weight of each ordered pair of different stops: 1, or its demand."""
-
-    stops: int
-    listed: Pairs | None
-
-    @classmethod
-    def of(cls, timetable: Timetable, demand: IntoDemand | None) -> "Weights":
-        stops = timetable.stops["stop_id"]
-        if len(stops) < 2:
-            raise InputError(
-                "The timetable has a single stop, so there are no pairs. Read it with "
-                f"{option('merge_stops', False, flag='--no-merge-stops')}."
-            )
-        if demand is None:
-            return cls(len(stops), None)
-        if not isinstance(demand, np.ndarray):
-            table, platforms = (
-                Table.of(demand, "demand"),
-                timetable.stops.select("stop_id", "platforms").explode("platforms").drop_nulls(),
-            )
-            demand = table.with_columns(
-                *(
-                    table.ids(end).cast(pl.String).replace(platforms["platforms"], platforms["stop_id"])
-                    for end in ("origin", "destination")
-                )
-            )
-        origins, destinations, weights = pairs(demand, stops, "the timetable's stops")
-        apart = origins != destinations
-        if not weights[apart].sum():
-            raise InputError(
-                "The demand between different stops adds up to 0. Give at least one pair a demand above 0."
-            )
-        if weights[~apart].any():
-            warn(
-                Caveat(
-                    "demand_left_out",
-                    f"Left out {weights[~apart].sum() / weights.sum():.2%} of the demand, which goes from a stop to "
-                    "itself.",
-                    share=float(weights[~apart].sum() / weights.sum()),
-                    share_of="demand",
-                )
-            )
-        return cls(len(stops), Pairs(origins[apart], destinations[apart], weights[apart]))
-
-    def rows(self, origins: range) -> Floats:
-        if self.listed is None:
-            return np.asarray(1 - np.eye(len(origins), self.stops, origins.start))
-        start, end, weights = self.listed
-        here, rows = (start >= origins.start) & (start < origins.stop), np.zeros((len(origins), self.stops))
-        np.add.at(rows, (start[here] - origins.start, end[here]), weights[here])
-        return rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,41 +17,68 @@ class Tally:
     """Weighted sums. Those of a measure are over the pairs for which it is defined."""
 
     measures: list[Measure]
-    #: By measure and name in _SUMS; and by measure, name in _BY_STOP and stop.
+    weights: Weights
+    #: By origin: by measure and name in _SUMS; and the weight of all its pairs, of the connected, and their journeys.
     network: Floats
+    totals: Floats
+    #: The same for each stop, but with the names in _BY_STOP. They are over the pairs that start or end there; with
+    #: a sample, over those that end there.
     by_stop: Floats
-    #: For each stop, over the pairs that start or end there: the weight of all, of the connected, and their journeys.
     pairs: Floats
 
     @classmethod
-    def of(cls, batch: Batch, measures: list[Measure], weights: Floats) -> "Tally":
-        def at_both_ends(values: Floats) -> Floats:
-            sums = values.sum(axis=0)
-            sums[batch.origins.start : batch.origins.stop] += values.sum(axis=1)
-            return np.asarray(sums)
-
-        network, by_stop = [], []
-        for at, (_, p) in enumerate(measures):
-            scores = batch.scores(at)
-            counts = ~np.isnan(scores[0]) & (weights > 0)
-            values = dict(zip(_SUMS, [*scores, p ** scores[SCORE.index("elements")], 1], strict=True))
-            weighted = {
-                name: np.multiply(value, weights, out=np.zeros_like(weights), where=counts)
-                for name, value in values.items()
-            }
-            network.append([value.sum() for value in weighted.values()])
-            by_stop.append([at_both_ends(weighted[name]) for name in _BY_STOP])
-        counted = [at_both_ends(weights * factor) for factor in (1, batch.connected, batch.pair("journeys"))]
-        return cls(measures, np.array(network), np.array(by_stop), np.array(counted))
-
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(
-            self.measures, self.network + other.network, self.by_stop + other.by_stop, self.pairs + other.pairs
+    def of(cls, batch: Batch, measures: list[Measure], weights: Weights) -> "Tally":
+        rows, places = weights.rows(batch.origins), weights.places_of(batch.origins)
+        network, totals = (
+            np.zeros((len(weights.origins), len(measures), len(_SUMS))),
+            np.zeros((len(weights.origins), 3)),
         )
 
+        def at_stops(values: Floats, leaving: Floats) -> Floats:
+            sums = values.sum(axis=0)
+            sums[batch.origins] += leaving if weights.sample is None else 0
+            return np.asarray(sums)
+
+        by_stop = []
+        for at, (_, p) in enumerate(measures):
+            scores = batch.scores(at)
+            counts = ~np.isnan(scores[0]) & (rows > 0)
+            values = [*scores, p ** scores[SCORE.index("elements")], 1]
+            weighted = [np.multiply(value, rows, out=np.zeros_like(rows), where=counts) for value in values]
+            network[places, at] = leaving = np.transpose([value.sum(axis=1) for value in weighted])
+            by_stop.append([at_stops(weighted[column], leaving[:, column]) for column in map(_SUMS.index, _BY_STOP)])
+        counted = [rows * factor for factor in (1, batch.connected, batch.pair("journeys"))]
+        totals[places] = leaving = np.transpose([value.sum(axis=1) for value in counted])
+        pairs = [at_stops(value, own) for value, own in zip(counted, leaving.T, strict=True)]
+        return cls(measures, weights, network, totals, np.array(by_stop), np.array(pairs))
+
+    def __add__(self, other: "Tally") -> "Tally":
+        sums = {name: getattr(self, name) + getattr(other, name) for name in ("network", "totals", "by_stop", "pairs")}
+        return replace(self, **sums)
+
+    def _errors(self) -> dict[str, Floats]:
+        if (sample := self.weights.sample) is None:
+            return {}
+        shares = sample.error_of_ratio(self.totals[:, 1:], self.totals[:, :-1])
+        errors = {
+            name: np.full(len(self.measures), error)
+            for name, error in zip(("connected", "journeys"), shares, strict=True)
+        }
+        for name in (
+            "first_reliability",
+            "reliability",
+            "elements",
+            "mean_elements",
+            "equivalent_elements",
+            "beta",
+            "gamma",
+        ):
+            errors[name] = sample.error_of_ratio(self.network[..., _SUMS.index(name)], self.network[..., -1])
+        return {f"{name}_error": error for name, error in errors.items()}
+
     def summary(self) -> pl.DataFrame:
-        everyone, connected, journeys = self.pairs.sum(axis=1)
-        sums = pl.DataFrame(self.network, schema=list(_SUMS), orient="row")
+        everyone, connected, journeys = self.totals.sum(axis=0)
+        sums = pl.DataFrame(self.network.sum(axis=0), schema=list(_SUMS), orient="row")
         names, p = zip(*self.measures, strict=True)
         means = sums.select(pl.exclude("weight") / pl.col("weight")).with_columns(
             indicator=pl.Series(names), p=pl.Series(p)
@@ -126,6 +93,7 @@ class Tally:
             geometric_reliability=pl.col("p") ** pl.col("equivalent_elements"),
             equivalent_p=pl.col("p") ** (pl.col("equivalent_elements") / pl.col("elements")),
             geometric_unreliability=pl.col("ln_unreliability").exp(),
+            **self._errors(),
         ).fill_nan(None)
 
     def stops(self) -> pl.DataFrame:

@@ -5,10 +5,10 @@ from weakref import WeakKeyDictionary
 import polars as pl
 
 from weaklink.caveats import Caveat, advisory, warn
-from weaklink.network.timetable import NEARBY_METRES, Timetable, service_of
+from weaklink.network.timetable import NEARBY_METRES, Timetable, service_of, stop_names, walks_within
 from weaklink.option_names import option
 from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
-from weaklink.transit.schedule import nearby
+from weaklink.transit.weights import Weights
 from weaklink.wording import clock, counted
 
 _HOUR = 3600
@@ -27,6 +27,13 @@ def checked_rules(timetable: Timetable, departure: Departure, options: SearchOpt
             if caveat := _unjoined[timetable]:
                 warn(caveat)
     return rules
+
+
+def warn_of_sample(weights: Weights, figures: str) -> None:
+    if weights.sample is not None:
+        count = len(weights.origins)
+        text = f"{figures} come from a sample of {count:,} origins among {weights.stops:,} stops."
+        warn(Caveat("origins_sampled", text, f"For more, raise {option('origins')}.", count))
 
 
 def _check_departure(timetable: Timetable, rules: Rules) -> None:
@@ -55,13 +62,13 @@ def _unjoined_stops(timetable: Timetable) -> Caveat | None:
     service = service_of(timetable)
     served = service.calls.select("stop", route=service.trips["route"].gather(service.calls["trip"])).unique()
     lines = served.group_by("stop").agg("route")
-    pairs = nearby(timetable, NEARBY_METRES).join(service.rules, on=["source", "target"], how="anti")
+    pairs = walks_within(timetable, NEARBY_METRES).join(service.rules, on=["source", "target"], how="anti")
     pairs = pairs.join(lines, left_on="source", right_on="stop").join(lines, left_on="target", right_on="stop")
     differ = pl.col("route").list.set_symmetric_difference("route_right").list.len() > 0
     pairs = pairs.filter(differ, pl.col("source") < pl.col("target")).sort("length", "source", "target")
     if pairs.is_empty():
         return None
-    names = timetable.stops["name"].fill_null(timetable.stops["stop_id"])
+    names = stop_names(timetable)
     text = (
         f"Nobody can change between {counted(len(pairs), 'pair')} of stops that are on different lines and within "
         f"{NEARBY_METRES} m, such as {names[pairs['source'][0]]} and {names[pairs['target'][0]]}."

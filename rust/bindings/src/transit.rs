@@ -2,10 +2,11 @@
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use rayon::prelude::*;
 use weaklink_core::NONE;
+use weaklink_core::control::Control;
 use weaklink_core::transit::{
-    self, Call, Closer, Closure, End, Feed, Indicator, Measure, PathSet, Rule, Rules, Scorer, Search, Walk,
+    self, Call, Closer, Closure, Closures, Effect, End, Feed, Indicator, Measure, PathSet, Rule, Rules, Scorer, Search,
+    Spares, Walk,
 };
 
 use crate::gateway::Job;
@@ -51,6 +52,15 @@ impl From<OwnWeights> for transit::Weights {
     }
 }
 
+/// The fields of `weaklink.transit.closed.Closure`.
+#[derive(FromPyObject)]
+struct Closed {
+    stops: Vec<u32>,
+    skipped: Vec<u32>,
+    hops: Vec<(u32, u32)>,
+    routes: Vec<u32>,
+}
+
 /// From an indicator's number and its p.
 fn measure((number, p): (usize, f64)) -> Measure {
     use Indicator::{Bus, Length, Link, Standard, Stop};
@@ -81,6 +91,7 @@ impl Schedule {
     #[expect(clippy::too_many_arguments, reason = "Python passes them by keyword")]
     fn new(
         places: Input<f64>,
+        platforms: Input<f64>,
         trips: Input<i64>,
         calls: Input<i64>,
         runs: Input<i64>,
@@ -88,14 +99,21 @@ impl Schedule {
         stays: Input<i64>,
         transfers: Input<i64>,
         walks: Input<i64>,
+        walk_speed: f64,
         rules: Limits,
+        skips_stops: bool,
         job: Job,
     ) -> PyResult<Self> {
         let lengths: Vec<u32> = rows(&lengths)?.map(|[length]| length as u32).collect();
         let mut ways = [Vec::new(), Vec::new()];
-        for [from, to, duration, link, joins_rides] in rows(&walks)? {
-            let walk =
-                Walk { to: to as u32, duration: time(duration), length: lengths[link as usize], link: link as u32 };
+        for [from, to, duration, link, is_straight, joins_rides] in rows(&walks)? {
+            let walk = Walk {
+                to: to as u32,
+                duration: time(duration),
+                length: lengths[link as usize],
+                link: link as u32,
+                is_straight: is_straight == 1,
+            };
             ways[joins_rides as usize].push((from as u32, walk));
         }
         let [walks, footpaths] = ways;
@@ -116,6 +134,14 @@ impl Schedule {
         };
         let feed = Feed {
             places: places.as_slice()?.as_chunks().0.to_vec(),
+            platforms: platforms
+                .as_slice()?
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&[stop, x, y, z]| (stop as u32, [x, y, z]))
+                .collect(),
+            walk_speed,
             trips: rows(&trips)?.map(|[route, calls]| (route as u32, calls as usize)).collect(),
             calls: rows(&calls)?.map(call).collect(),
             runs: rows(&runs)?.map(|[trip, shift]| (trip as u32, shift as i32)).collect(),
@@ -140,7 +166,7 @@ impl Schedule {
             window: rules.window,
             lines_fail: rules.bus_elements == "lines",
         };
-        let timetable = job.run(places.py(), |_| Ok(transit::Timetable::new(feed, &rules)))?;
+        let timetable = job.run(places.py(), |_| Ok(transit::Timetable::new(feed, &rules, skips_stops)))?;
         Ok(Self { timetable, rules })
     }
 
@@ -187,41 +213,102 @@ impl Schedule {
                 vec![0.0; (transit::PAIR_VALUES + transit::SCORE_VALUES * measures.len()) * origins.len() * stops];
             let mut columns: Vec<Vec<&mut [f64]>> = origins.iter().map(|_| Vec::new()).collect();
             values.chunks_mut(stops).enumerate().for_each(|(at, cells)| columns[at % origins.len()].push(cells));
-            // Few scorers, since each holds its own buffers; they take the origins in turn.
-            let work = std::sync::Mutex::new(columns.into_iter().zip(&origins));
-            (0..rayon::current_num_threads().min(origins.len())).into_par_iter().try_for_each(|_| {
-                let mut scorer = Scorer::new(&self.timetable, self.rules, &measures, &weights);
-                std::iter::from_fn(|| work.lock().ok()?.next()).try_for_each(|(mut columns, &origin)| {
-                    columns.iter_mut().for_each(|cells| cells.fill(f64::NAN));
-                    scorer.score(origin, &mut columns, control)
-                })
+            let scorer = || Scorer::new(&self.timetable, self.rules, &measures, &weights);
+            control.in_turn(columns.into_iter().zip(&origins), scorer, |scorer, (mut columns, &origin)| {
+                columns.iter_mut().for_each(|cells| cells.fill(f64::NAN));
+                scorer.score(origin, &mut columns, control)
             })?;
-            drop(work);
             Ok(values)
         })?;
         Ok(values.into_pyarray(py))
     }
 
-    /// By origin: the sums with nothing closed, then what each closure of stops, links and routes adds to them.
-    /// `demand` has a row for each origin.
+    /// By origin: the `Effect` of closing everything, and then of each closure. `demand` has a row for each origin.
     fn closures<'py>(
         &self,
         origins: Vec<u32>,
         demand: Input<'py, f64>,
-        closures: Vec<[Vec<u32>; 3]>,
+        closures: Vec<Closed>,
+        chosen: Option<(usize, f64)>,
+        weights: OwnWeights,
+        job: Job,
+    ) -> PyResult<Output<'py, f64>> {
+        let (closures, weights) = (self.resolved(closures), weights.into());
+        let closer = || Closer::new(&self.timetable, self.rules, chosen.map(measure), &weights, &closures);
+        self.by_origin(&origins, &demand, job, closer, |closer, origin, row, control| {
+            Ok(closer.effects(origin, row, control)?.into_iter().flat_map(Effect::values).collect())
+        })
+    }
+
+    /// By origin and closure: the weight of the pairs whose earliest journey it touches.
+    fn loads<'py>(
+        &self,
+        origins: Vec<u32>,
+        demand: Input<'py, f64>,
+        closures: Vec<Closed>,
+        job: Job,
+    ) -> PyResult<Output<'py, f64>> {
+        let (closures, weights) = (self.resolved(closures), transit::Weights::default());
+        let closer = || Closer::new(&self.timetable, self.rules, None, &weights, &closures);
+        self.by_origin(&origins, &demand, job, closer, Closer::loads)
+    }
+
+    /// By origin and closure: its estimated `Effect` on the pairs that keep a spare journey, and on those that do not.
+    fn spares<'py>(
+        &self,
+        origins: Vec<u32>,
+        demand: Input<'py, f64>,
+        closures: Vec<Closed>,
         chosen: (usize, f64),
         weights: OwnWeights,
         job: Job,
     ) -> PyResult<Output<'py, f64>> {
-        let closures: Vec<_> =
-            closures.into_iter().map(|[stops, links, routes]| Closure { stops, links, routes }).collect();
-        let (py, weights, rows) = (demand.py(), weights.into(), demand.as_slice()?);
-        let effects: Vec<_> = job.run(py, |control| {
-            let closer = || Closer::new(&self.timetable, self.rules, measure(chosen), &weights, &closures);
-            let tasks = origins.par_iter().zip(rows.par_chunks(self.timetable.stops()));
-            tasks.map_init(closer, |closer, (&origin, row)| closer.effects(origin, row, control)).collect()
+        let (closures, weights) = (self.resolved(closures), weights.into());
+        let spares = || Spares::new(&self.timetable, self.rules, measure(chosen), &weights, &closures);
+        self.by_origin(&origins, &demand, job, spares, |spares, origin, row, control| {
+            Ok(spares.effects(origin, row, control)?.into_iter().flatten().flat_map(Effect::values).collect())
+        })
+    }
+
+    /// By closure: its estimated `Effect` on arrivals, summed over the origins.
+    fn scan<'py>(
+        &self,
+        origins: Vec<u32>,
+        demand: Input<'py, f64>,
+        closures: Vec<Closed>,
+        job: Job,
+    ) -> PyResult<Output<'py, f64>> {
+        let (py, closures, rows) = (demand.py(), self.resolved(closures), demand.as_slice()?);
+        let effects = job.run(py, |control| {
+            transit::scanned_effects(&self.timetable, self.rules, &closures, &origins, rows, control)
         })?;
-        Ok(effects.concat().into_flattened().into_pyarray(py))
+        Ok(effects.into_iter().flat_map(Effect::values).collect::<Vec<_>>().into_pyarray(py))
+    }
+}
+
+impl Schedule {
+    fn resolved(&self, closures: Vec<Closed>) -> Closures {
+        let plain = |Closed { stops, skipped, hops, routes }| Closure { stops, skipped, hops, routes };
+        Closures::new(&self.timetable, &closures.into_iter().map(plain).collect::<Vec<_>>())
+    }
+
+    /// What a worker gives for each origin and its row of `demand`, end to end.
+    fn by_origin<'py, W: Send>(
+        &self,
+        origins: &[u32],
+        demand: &Input<'py, f64>,
+        job: Job,
+        worker: impl Fn() -> W + Sync,
+        work: impl Fn(&mut W, u32, &[f64], &Control) -> weaklink_core::Result<Vec<f64>> + Sync,
+    ) -> PyResult<Output<'py, f64>> {
+        let (rows, mut found) = (demand.as_slice()?.chunks(self.timetable.stops()), vec![Vec::new(); origins.len()]);
+        job.run(demand.py(), |control| {
+            control.in_turn(found.iter_mut().zip(origins).zip(rows), &worker, |worker, ((found, &origin), row)| {
+                *found = work(worker, origin, row, control)?;
+                Ok(())
+            })
+        })?;
+        Ok(found.concat().into_pyarray(demand.py()))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Cancellation and progress, shared between a computation and whoever waits for it.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -72,6 +73,18 @@ impl Control {
         let states = (0..threads).into_par_iter().with_max_len(1).map(take_tasks).collect();
         self.overlap.fetch_add(work.into_inner() - longest.into_inner(), Relaxed);
         states
+    }
+
+    /// As `share_out`, for tasks that own what they write to.
+    pub fn in_turn<S: Send, T>(
+        &self,
+        tasks: impl ExactSizeIterator<Item = T> + Send,
+        new_state: impl Fn() -> S + Sync,
+        run: impl Fn(&mut S, T) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let (count, tasks) = (tasks.len(), Mutex::new(tasks));
+        let next = || tasks.lock().ok()?.next();
+        self.share_out(count, new_state, |state, _| next().map_or(Ok(()), |task| run(state, task))).map(drop)
     }
 
     /// The results of numbered tasks, in order.

@@ -1,15 +1,18 @@
 """The hops between stops, and the stretches that an express hop runs over."""
 
+import heapq
+import math
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 import polars as pl
 
+from weaklink.geometry.crs import on_globe
 from weaklink.io.gtfs.shapes import Courses
+from weaklink.network.timetable import SAME_NAME_METRES, Timetable, modes_of, service_of
 
-# An express passes at most so many stops at once, and its way is within this share of the stopping trip's.
-_MOST_PASSED = 40
+# The length of an express hop is within this share of the stopping services'.
 _SLACK = 0.1
 
 
@@ -42,23 +45,9 @@ def with_links(calls: pl.DataFrame, runs_today: np.ndarray) -> tuple[pl.DataFram
     return hops.select("trip", "stop", "platform", link, "arrival", "departure", "pickup", "drop_off"), links
 
 
-def express_parts(links: pl.DataFrame, courses: Courses) -> pl.DataFrame:
-    """``link`` and ``part``: for each hop whose shape follows a stopping trip past its stops, that trip's links."""
-    number = {ends: link for link, ends in enumerate(links.select("source", "target").iter_rows())}
-    lengths, parts = links["length"].to_list(), dict[int, list[int]]()
-    for stops in sorted({course.stops for course in courses.known}):
-        if any(hop not in number for hop in pairwise(stops)):
-            continue
-        hops = [number[hop] for hop in pairwise(stops)]
-        for first, start in enumerate(stops):
-            for last in range(first + 2, min(first + 2 + _MOST_PASSED, len(stops))):
-                link = number.get((start, stops[last]))
-                if link is None or link in parts:
-                    continue
-                along = [lengths[hop] for hop in hops[first:last]]
-                is_as_long = max(along) < lengths[link] and abs(sum(along) - lengths[link]) <= _SLACK * lengths[link]
-                if is_as_long and courses.always_pass(start, stops[last], stops[first + 1 : last]):
-                    parts[link] = hops[first:last]
+def express_parts(timetable: Timetable, courses: Courses) -> pl.DataFrame:
+    """``link`` and ``part``: for each hop whose shape follows stopping services past their stops, their links."""
+    parts = _Tracks(timetable, courses).parts() if courses.known else {}
 
     def finest(link: int) -> Iterator[int]:
         for part in parts[link]:
@@ -66,3 +55,48 @@ def express_parts(links: pl.DataFrame, courses: Courses) -> pl.DataFrame:
 
     rows = [(link, part) for link in sorted(parts) for part in finest(link)]
     return pl.DataFrame(rows, schema={"link": pl.Int64, "part": pl.Int64}, orient="row")
+
+
+class _Tracks:
+    """The links as a graph, in which to follow an express."""
+
+    def __init__(self, timetable: Timetable, courses: Courses) -> None:
+        service, self.courses = service_of(timetable), courses
+        self.links = service.links.select("source", "target", "length").rows()
+        self.onward, self.modes = defaultdict[int, list[int]](list), defaultdict[int, set[str]](set)
+        for link, (source, _, _) in enumerate(self.links):
+            self.onward[source].append(link)
+        for link, mode in zip(
+            service.hops["link"], modes_of(timetable.routes).gather(service.hops["route"]), strict=True
+        ):
+            self.modes[link].add(mode)
+        self.platform_stops, self.platforms = (
+            service.platforms["stop"].to_numpy(),
+            service.platforms["x", "y"].to_numpy(),
+        )
+        self.places = on_globe(timetable.stops.select("lon", "lat").to_numpy()).tolist()
+
+    def parts(self) -> dict[int, list[int]]:
+        shaped = (link for link, (*ends, _) in enumerate(self.links) if self.courses.has_shape(*ends))
+        return {link: way for link in shaped if (way := self._stopping_way(link))}
+
+    def _stopping_way(self, express: int) -> list[int]:
+        """The shortest way of shorter links, whose stops it passes. A bus above a tunnel is on another way."""
+        source, target, whole = self.links[express]
+        queue, seen = [(0.0, source, list[int]())], set[int]()
+        while queue and source != target:
+            so_far, stop, way = heapq.heappop(queue)
+            if stop == target:
+                return way if abs(so_far - whole) <= _SLACK * whole else []
+            if stop in seen:
+                continue
+            seen.add(stop)
+            if way and not self.courses.always_pass(source, target, self.platforms[self.platform_stops == stop]):
+                continue
+            for link in self.onward[stop]:
+                _, to, length = self.links[link]
+                # The platforms of a stop lie apart from its middle.
+                least = so_far + length + math.dist(self.places[to], self.places[target]) - SAME_NAME_METRES
+                if length < whole and least <= (1 + _SLACK) * whole and self.modes[express] <= self.modes[link]:
+                    heapq.heappush(queue, (so_far + length, to, [*way, link]))
+        return []

@@ -13,16 +13,8 @@ from weaklink.io.gtfs.calendar import Calendar
 from weaklink.io.gtfs.feed import Feed
 from weaklink.network import ids
 from weaklink.network.table import Table
+from weaklink.network.timetable import MODES
 from weaklink.wording import counted, listed, sample
-
-_MODES = {
-    "tram": [0, 5, *range(900, 1000)],
-    "metro": [1, 12, *range(400, 700)],
-    "rail": [2, *range(100, 200), 300],
-    "bus": [3, 11, *range(200, 300), *range(700, 900)],
-    "ferry": [4, *range(1000, 1100), 1200],
-    "cable": [6, 7, *range(1300, 1500)],
-}
 
 
 class Supply(NamedTuple):
@@ -97,12 +89,14 @@ def _prefixes(feeds: Sequence[Feed]) -> list[str]:
 
 def _read_routes(feed: Feed, used: pl.Series) -> pl.DataFrame:
     table = feed.distinct(
-        feed.table("routes.txt", ("route_id",), ("route_type", "route_short_name", "route_long_name")), "route_id"
+        feed.table("routes.txt", ("route_id",), ("route_type", "route_short_name", "route_long_name", "route_color")),
+        "route_id",
     )
     known = table.frame.select(
         "route_id",
         name=pl.coalesce("route_short_name", "route_long_name"),
         route_type=table.parsed("route_type").cast(pl.Int64),
+        colour="#" + pl.col("route_color").str.extract("^#?([0-9A-Fa-f]{6})$").str.to_lowercase(),
     )
     if absent := used.filter(~used.is_in(known["route_id"].implode())).n_unique():
         text = (
@@ -118,12 +112,10 @@ def _allowed(
     routes = everything
     if modes is not None:
         names = [str(mode) for mode in ids.as_ids(modes)]
-        if unknown := [name for name in names if name not in _MODES and not name.isdigit()]:
-            raise InputError(
-                f"modes: {unknown[0]!r} is unknown. Choose from {sample(_MODES, 9)}, or give a route type."
-            )
+        if unknown := [name for name in names if name not in MODES and not name.isdigit()]:
+            raise InputError(f"modes: {unknown[0]!r} is unknown. Choose from {sample(MODES, 9)}, or give a route type.")
         routes = routes.filter(
-            pl.col("route_type").is_in([code for name in names for code in _MODES.get(name) or [int(name)]])
+            pl.col("route_type").is_in([code for name in names for code in MODES.get(name) or [int(name)]])
         )
     if wanted is not None:
         names = [str(route) for route in ids.as_ids(wanted)]

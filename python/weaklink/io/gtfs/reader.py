@@ -18,9 +18,9 @@ from weaklink.io.gtfs.links import express_parts, with_links
 from weaklink.io.gtfs.operators import Operator, read_operators
 from weaklink.io.gtfs.pathways import read_pathways
 from weaklink.io.gtfs.runs import Day, days_back, read_frequencies, read_runs
-from weaklink.io.gtfs.shapes import hop_metres
+from weaklink.io.gtfs.shapes import Courses, hop_metres
 from weaklink.io.gtfs.stops import platforms_of, read_stops
-from weaklink.io.gtfs.transfers import change_rules, read_transfers, stays_aboard
+from weaklink.io.gtfs.transfers import change_rules, read_transfers, stays_aboard, with_twins_replaced
 from weaklink.io.reading import Reading
 from weaklink.network.timetable import Service, Timetable, service_of
 from weaklink.option_names import option
@@ -44,7 +44,7 @@ def read_gtfs(
     ----------
     path
         One feed or several. Of several, each id gets its file's name in front, as in ``"rail:17"``, and footpaths
-        join the stops of different feeds that lie within 200 m.
+        join the stops of different feeds that lie within 200 m. Those of one name merge, under the first feed's id.
     date
         A date; or "weekday" (the default), "saturday" or "sunday", for an ordinary one, which a warning names.
     merge_stops
@@ -61,19 +61,21 @@ def read_gtfs(
     operators = read_operators([Feed.open(existing(one), how) for one in paths], modes, routes)
     day, zones = choose_day(operators, date), [time_zone(operator.feed) for operator in operators]
     clock = next(filter(None, zones), None)
-    timetables = [
+    parts = [
         _timetable(operator, day, zone or clock, day_start(day, clock), merge_stops)
         for operator, zone in zip(operators, zones, strict=True)
     ]
-    timetable = joined(timetables, [one.prefix for one in operators]) if len(paths) > 1 else timetables[0]
+    timetable, courses = joined(parts, operators, merge_stops) if len(paths) > 1 else parts[0]
     if is_guess(date):
         _check_coverage(operators[0].feed, timetable)
-    service = replace(service_of(timetable), caveats=tuple(how.notes.caveats))
+    service = replace(service_of(timetable), parts=express_parts(timetable, courses), caveats=tuple(how.notes.caveats))
     return replace(timetable, _service=service, notes=tuple(how.notes.lines))
 
 
-def _timetable(operator: Operator, day: int, zone: datetime.tzinfo | None, zero: int, merge_stops: bool) -> Timetable:
-    """Its times count from the moment ``zero``."""
+def _timetable(
+    operator: Operator, day: int, zone: datetime.tzinfo | None, zero: int, merge_stops: bool
+) -> tuple[Timetable, Courses]:
+    """Its times count from the moment ``zero``. Its expresses are not yet known."""
     feed = operator.feed
     stop_times, frequencies = read_stop_times(feed, operator.all_trips["trip_id"]), read_frequencies(feed)
     days = [
@@ -99,6 +101,9 @@ def _timetable(operator: Operator, day: int, zone: datetime.tzinfo | None, zero:
             f"{stop_times.name} has no usable trip on {date_of(day)}. Check the warnings, or choose another date."
         )
 
+    transfers = read_transfers(feed)
+    runs, stays, twins = _collapsed(runs, stays_aboard(feed, transfers, trips, calls, runs), trips["trip_id"])
+
     # Only the trips that run are kept, and numbered anew.
     kept = runs["trip"].unique().sort()
     calls, runs = (
@@ -106,7 +111,7 @@ def _timetable(operator: Operator, day: int, zone: datetime.tzinfo | None, zero:
         for frame in (calls, runs)
     )
     calls, links = with_links(calls, np.bincount(runs.filter(day=0)["trip"], minlength=len(kept)))
-    trips, transfers = trips[kept], read_transfers(feed)
+    trips, transfers = trips[kept], with_twins_replaced(transfers, twins)
     stops = platforms.group_by("stop_id").agg(
         pl.first("name"), lon=pl.mean("x"), lat=pl.mean("y"), platforms="platform"
     )
@@ -116,13 +121,30 @@ def _timetable(operator: Operator, day: int, zone: datetime.tzinfo | None, zero:
         platforms=platforms.select("stop", "x", "y"),
         calls=calls,
         runs=runs,
-        stays=stays_aboard(feed, transfers, trips, calls, runs),
+        stays=stays,
         links=links,
-        parts=express_parts(links, courses),
+        parts=pl.DataFrame(schema={"link": pl.Int64, "part": pl.Int64}),
         rules=change_rules(operator, transfers, read_pathways(feed, places, platforms["platform"]), platforms, trips),
+        aliases=pl.DataFrame(schema={"stop_id": pl.String, "stop": pl.Int64}),
         caveats=(),
     )
-    return Timetable(date=date_of(day), stops=stops.sort("stop_id"), routes=operator.routes, _service=service, notes=())
+    stops = stops.sort("stop_id")
+    return Timetable(date=date_of(day), stops=stops, routes=operator.routes, _service=service, notes=()), courses
+
+
+def _collapsed(
+    runs: pl.DataFrame, stays: pl.DataFrame, trip_ids: pl.Series
+) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """The runs without repeats, their stays, and the ``twin`` of each ``trip_id`` that is gone.
+
+    The portions of a train that divides repeat each other, so the one that is kept goes on as they all do.
+    """
+    number = runs["twin"].rank("dense").cast(pl.Int64) - 1
+    kept = runs.filter(pl.col("twin") == pl.int_range(pl.len())).drop("twin")
+    gone = runs.join(kept, on="trip", how="anti", maintain_order="left").unique("trip", keep="first")
+    twins = {"trip_id": trip_ids.gather(gone["trip"]), "twin": trip_ids.gather(runs["trip"].gather(gone["twin"]))}
+    stays = pl.DataFrame({name: number.gather(stays[name]) for name in stays.columns})
+    return kept, stays.unique().sort("run", "next"), pl.DataFrame(twins)
 
 
 def _check_coverage(feed: Feed, timetable: Timetable) -> None:

@@ -40,7 +40,9 @@ def days_back(stop_times: Table, frequencies: Table) -> int:
 
 
 def read_runs(feed: Feed, table: Table, trips: pl.DataFrame, days: Sequence[Day], calls: pl.DataFrame) -> pl.DataFrame:
-    """Each vehicle's ``trip``, ``shift`` and ``day``: frequencies expanded, and repeats under other ids collapsed."""
+    """Each vehicle's ``trip``, ``shift`` and ``day``, with frequencies expanded. Its ``twin`` is the row of the first
+    that it repeats under another id, or else its own.
+    """
     relative = (pl.col(time) - pl.col("departure").first() for time in ("arrival", "departure"))
     shape = pl.struct("stop", "pickup", "drop_off", *relative, place=pl.int_range(pl.len())).hash().bitwise_xor()
     templates = calls.group_by("trip").agg(
@@ -80,8 +82,9 @@ def read_runs(feed: Feed, table: Table, trips: pl.DataFrame, days: Sequence[Day]
     runs = runs.with_columns(shift=pl.col("leaves") - pl.col("start") + pl.col("day_start")).filter(
         pl.col("end") + pl.col("shift") >= 0
     )
-    distinct = runs.sort("trip", "shift").unique(["route", "shape", "day", "leaves"], keep="first", maintain_order=True)
-    if repeats := len(runs.filter(day=0)) - len(distinct.filter(day=0)):
+    runs = runs.sort("trip", "shift").with_row_index()
+    runs = runs.with_columns(twin=pl.first("index").over("route", "shape", "day", "leaves"))
+    if repeats := len(runs.filter(pl.col("twin") != pl.col("index"), day=0)):
         feed.how.notes.warn(
             Caveat(
                 "repeated_trips",
@@ -96,7 +99,7 @@ def read_runs(feed: Feed, table: Table, trips: pl.DataFrame, days: Sequence[Day]
             "the times are assumed. A vehicle may come up to a headway later."
         )
         feed.warn("times_assumed", text, len(names))
-    return distinct.select("trip", "shift", "day")
+    return runs.select("trip", "shift", "day", "twin")
 
 
 def _check_frequencies(feed: Feed, table: Table, headway: pl.Series, span: pl.Series, templates: pl.DataFrame) -> None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -25,7 +25,6 @@ class Course:
     """A sequence of stops on a shape."""
 
     stops: tuple[int, ...]
-    places: Points
     shape: Points
     #: For each stop, its segment of the shape, and the metres along that. NaN if it is off the shape.
     segments: NDArray[np.int64]
@@ -43,22 +42,27 @@ class Course:
             segments.append(int(row[: segments[-1] + 1].argmin()))
         at, rows = np.array(segments[:0:-1]), np.arange(len(stops))
         positions = np.cumsum(sizes)[at] - (1 - share[rows, at]) * sizes[at]
-        return cls(stops, places, shape, at, np.where(gaps[rows, at] <= _OFF_SHAPE_METRES, positions, np.nan))
+        return cls(stops, shape, at, np.where(gaps[rows, at] <= _OFF_SHAPE_METRES, positions, np.nan))
 
-    def passes(self, hop: int, places: Points) -> bool:
+    def passes(self, hop: int, platforms: Points) -> bool:
         stretch = self.shape[self.segments[hop] : self.segments[hop + 1] + 2]
         is_on_shape = not np.isnan(self.positions[hop : hop + 2]).any()
-        return is_on_shape and bool((_projected(places, stretch)[2].min(axis=1) <= _PASSING_METRES).all())
+        return is_on_shape and bool(_projected(platforms, stretch)[2].min() <= _PASSING_METRES)
 
 
 @dataclass(frozen=True, eq=False)
 class Courses:
     known: list[Course] = field(default_factory=list)
 
-    def always_pass(self, source: int, target: int, stops: Sequence[int]) -> bool:
-        """Whether the shapes from one stop to the next lead past these others. False if there are none."""
-        hops, places = self._hops.get((source, target), []), np.array([self._places[stop] for stop in stops])
-        return bool(hops) and all(course.passes(hop, places) for course, hop in hops)
+    def has_shape(self, source: int, target: int) -> bool:
+        return (source, target) in self._hops
+
+    def always_pass(self, source: int, target: int, platforms: Points) -> bool:
+        """Whether all the shapes from one stop to the next lead past another, which has these platforms."""
+        return all(course.passes(hop, platforms) for course, hop in self._hops[source, target])
+
+    def renumbered(self, stops: Sequence[int]) -> list[Course]:
+        return [replace(course, stops=tuple(stops[stop] for stop in course.stops)) for course in self.known]
 
     @cached_property
     def _hops(self) -> dict[tuple[int, int], list[tuple[Course, int]]]:
@@ -67,10 +71,6 @@ class Courses:
             for hop, ends in enumerate(pairwise(course.stops)):
                 hops[ends].append((course, hop))
         return hops
-
-    @cached_property
-    def _places(self) -> dict[int, Points]:
-        return {stop: place for course in self.known for stop, place in zip(course.stops, course.places, strict=True)}
 
 
 def hop_metres(feed: Feed, calls: pl.DataFrame, shape_ids: pl.Series) -> tuple[NDArray[np.float64], Courses]:

@@ -24,6 +24,13 @@ def read_transfers(feed: Feed) -> Table:
     return table.with_columns(minimum.cast(pl.Float64).ceil())
 
 
+def with_twins_replaced(table: Table, twins: pl.DataFrame) -> Table:
+    """A rule for a trip that was collapsed holds for the ``twin`` that stands for it."""
+    return table.with_columns(
+        *(table.frame[f"{side}_trip_id"].replace(twins["trip_id"], twins["twin"]) for side in _SIDES)
+    )
+
+
 def change_rules(
     operator: Operator, table: Table, pathways: pl.DataFrame, platforms: pl.DataFrame, trips: pl.DataFrame
 ) -> pl.DataFrame:
@@ -63,12 +70,11 @@ def change_rules(
     )
     pairs = pairs.with_columns(
         length=length,
-        on_foot=pl.col("on_foot")
-        .fill_null(pl.when(pl.col("source") == pl.col("target")).then(0).otherwise(length / WALK_SPEED))
-        .ceil(),
+        on_foot=pl.col("on_foot").fill_null(length / WALK_SPEED).ceil(),
         seconds=pl.when(_KIND == "2").then("min_transfer_time"),
         timed=_KIND == "1",
         forbidden=_KIND == "3",
+        assumed=False,
     )
     # Trips come before routes, and those before stops alone; a platform's own rule before its station's.
     narrowness = pl.sum_horizontal(

@@ -1,4 +1,4 @@
-//! The vehicles that one can change to after each arrival, found once for all origins.
+//! The vehicles that a rider can change to after each arrival, worked out once for all origins.
 //!
 //! Where two lines share a trunk, a change at one stop mostly catches the very vehicle that a change at the stop
 //! before would. That is the same journey, and the earlier change wins the tie. So it need not be tried.
@@ -7,8 +7,9 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
+use super::closed::Closed;
 use super::feed::Walk;
-use super::schedule::{Schedule, Slot};
+use super::schedule::Schedule;
 use super::transfers::Way;
 use super::{Rules, Time};
 use crate::NONE;
@@ -23,117 +24,162 @@ pub(super) struct Catch {
     pub walk: u32,
 }
 
+/// When a change is worth trying. The catches of an arrival are in this order.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Use {
+    /// Only if a closure touches the pattern left: it rejoins that pattern, or turns back.
+    UnderClosure,
+    #[default]
+    Always,
+    /// Only if it could not be made at the stop before.
+    Repeat,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Changes {
-    /// For each arrival, the first vehicle of each pattern that does not turn back. The new ones come first.
+    /// For each arrival, the first vehicle of each pattern; with a window, some later ones too.
     catches: Ragged<Catch>,
-    new: Vec<u32>,
+    /// For each arrival, where those of `Use::Always` start and end.
+    usual: Vec<(u32, u32)>,
     pub walks: Vec<Walk>,
 }
 
-/// A change that can be made.
-#[derive(Clone, Copy)]
-struct Change {
-    slot: u32,
-    vehicle: u32,
-    walk: Walk,
-    is_in_time: bool,
-    is_repeat: bool,
-}
-
 impl Changes {
-    pub fn new(schedule: &Schedule, rules: &Rules) -> Self {
+    pub fn new(schedule: &Schedule, rules: &Rules, skips_stops: bool) -> Self {
         let (mut changes, mut numbers) = (Self::default(), HashMap::new());
         // In stretches, as a change takes more memory than a catch.
         for stretch in (0..schedule.slots.len() as u32).collect::<Vec<_>>().chunks(1 << 10) {
-            let rows: Vec<_> = stretch.par_iter().map(|&at| changes_at(schedule, rules, at)).collect();
-            for row in rows.iter().flatten() {
-                changes.new.push(row.partition_point(|change| !change.is_repeat) as u32);
-                changes.catches.push_all(row.iter().map(|change| {
-                    let mut number = || {
-                        *numbers.entry(change.walk).or_insert_with(|| {
-                            changes.walks.push(change.walk);
-                            changes.walks.len() as u32 - 1
-                        })
-                    };
-                    Catch {
-                        walk: if change.walk.link == NONE { NONE } else { number() },
-                        ..catch(schedule, change.slot, change.vehicle)
-                    }
-                }));
+            let found: Vec<_> = stretch.par_iter().map(|&at| changes_at(schedule, rules, at, skips_stops)).collect();
+            for (walks, rows) in found {
+                let mut number = |walk: Walk| {
+                    *numbers.entry(walk).or_insert_with(|| {
+                        changes.walks.push(walk);
+                        changes.walks.len() as u32 - 1
+                    })
+                };
+                let walks: Vec<_> =
+                    walks.iter().map(|&walk| if walk.link == NONE { NONE } else { number(walk) }).collect();
+                for row in rows.rows() {
+                    let before = |limit| row.partition_point(|&(kind, _)| kind < limit) as u32;
+                    changes.usual.push((before(Use::Always), before(Use::Repeat)));
+                    changes
+                        .catches
+                        .push_all(row.iter().map(|&(_, one)| Catch { walk: walks[one.walk as usize], ..one }));
+                }
             }
         }
         changes
     }
 
-    /// `had_choice` is whether the ride could have ended at the stop before.
+    /// Those worth trying after a ride between two slots. `Closed::allows` has the last word.
     #[inline]
-    pub fn after(&self, arrival: u32, had_choice: bool) -> &[Catch] {
-        let all = self.catches.row(arrival);
-        if had_choice { &all[..self.new[arrival as usize] as usize] } else { all }
+    pub fn after(&self, schedule: &Schedule, closed: &Closed, board: u32, alight: u32, vehicle: u32) -> &[Catch] {
+        let slot = &schedule.slots[alight as usize];
+        let had_choice = alight > board + 1
+            && schedule.slots[alight as usize - 1].visited <= board
+            && !closed.next_stops[slot.stop as usize];
+        let (all, (start, end)) = (self.all(slot.times + vehicle), self.usual[(slot.times + vehicle) as usize]);
+        let start = if closed.patterns[slot.pattern as usize] { 0 } else { start as usize };
+        &all[start..if had_choice { end as usize } else { all.len() }]
+    }
+
+    #[inline]
+    pub fn all(&self, arrival: u32) -> &[Catch] {
+        self.catches.row(arrival)
     }
 }
 
-/// For each vehicle that arrives at a slot.
-fn changes_at(schedule: &Schedule, rules: &Rules, at: u32) -> Vec<Vec<Change>> {
-    let (slots, slot) = (&schedule.slots, &schedule.slots[at as usize]);
-    let vehicles = 0..schedule.departures_at(slot).len() as u32;
-    if slot.link == NONE {
-        return vehicles.map(|_| Vec::new()).collect();
-    }
-    let before = &slots[at as usize - 1];
-    // The pattern just left is of use only at an earlier call, as on a ring.
-    let goes_on = |&(way, board): &(&Way, u32)| {
-        (slots[board as usize].pattern != slot.pattern || board < at)
-            && ![before.stop, slot.stop].contains(&slots[board as usize + 1].stop)
-            && (way.walk.link == NONE || way.walk.to != before.stop)
-    };
-    let ways = schedule.transfers.ways.row(slot.stop).iter();
-    let boardings = ways.flat_map(|way| schedule.boardings.row(way.walk.to).iter().map(move |&board| (way, board)));
-    let onward: Vec<_> = boardings.filter(goes_on).collect();
-    let within_before = &schedule.transfers.ways.row(before.stop)[0];
-    let is_repeat = |change: &Change, vehicle| {
-        // A limit on the total wait can tell two such journeys apart.
-        let alongside = change.walk.link == NONE
-            && slots[change.slot as usize].link == slot.link
-            && rules.max_total_wait >= rules.max_duration;
-        alongside
-            && caught(schedule, rules, before, vehicle, within_before, change.slot - 1)
-                .is_some_and(|earlier| earlier.vehicle == change.vehicle && (earlier.is_in_time || !change.is_in_time))
-    };
-    let row = |vehicle| {
-        let found = onward.iter().filter_map(|&(way, board)| caught(schedule, rules, slot, vehicle, way, board));
-        let mut row: Vec<_> = found.map(|change| Change { is_repeat: is_repeat(&change, vehicle), ..change }).collect();
-        row.sort_by_key(|change| change.is_repeat);
-        row
-    };
-    vehicles.map(row).collect()
-}
-
-/// The first vehicle that one catches at `board` after arriving at `slot`.
-fn caught(schedule: &Schedule, rules: &Rules, slot: &Slot, vehicle: u32, way: &Way, board: u32) -> Option<Change> {
-    let (arrival, may_alight) = schedule.arrivals[(slot.times + vehicle) as usize];
-    let there = &schedule.slots[board as usize];
-    let seconds = |next| match way.has_rules {
-        true => schedule.transfers.seconds(way, schedule.end(slot, vehicle), schedule.end(there, next)),
-        false => way.least,
-    };
-    let (next, leaves, duration) = leaving(schedule, board, arrival.saturating_add(way.least))
-        .map(|(next, leaves)| (next, leaves, seconds(next)))
-        .find(|&(_, leaves, duration)| leaves - arrival >= duration)
-        .filter(|_| may_alight)?;
-    let (walk, is_in_time) = (Walk { duration, ..way.walk }, leaves - arrival <= rules.max_wait);
-    Some(Change { slot: board, vehicle: next, walk, is_in_time, is_repeat: false })
-}
-
-/// The vehicles that can be boarded at a slot from this time on, and when each leaves.
+/// Whether a change leads on along the pattern just left, to a vehicle that is no earlier.
 #[inline]
-pub(super) fn leaving(schedule: &Schedule, board: u32, ready: Time) -> impl Iterator<Item = (u32, Time)> {
-    let departures = schedule.departures_at(&schedule.slots[board as usize]);
-    let first = departures.partition_point(|&(time, _)| time < ready);
-    (first..departures.len())
-        .filter(|&vehicle| departures[vehicle].1)
-        .map(|vehicle| (vehicle as u32, departures[vehicle].0))
+pub(super) fn rejoins(schedule: &Schedule, alight: u32, vehicle: u32, catch: &Catch) -> bool {
+    let [left, next] = [alight, catch.slot + 1].map(|slot| &schedule.slots[slot as usize]);
+    next.pattern == left.pattern && catch.slot >= alight && catch.arrival - next.times >= vehicle
+}
+
+/// A change from one slot to another, for all their vehicles.
+struct Connection<'a> {
+    schedule: &'a Schedule,
+    alight: u32,
+    board: u32,
+    seconds: Time,
+}
+
+impl<'a> Connection<'a> {
+    fn new(schedule: &'a Schedule, alight: u32, way: &Way, board: u32) -> Self {
+        let [from, to] = [alight, board].map(|slot| schedule.end(&schedule.slots[slot as usize]));
+        Self { schedule, alight, board, seconds: schedule.transfers.seconds(way, from, to) }
+    }
+
+    /// The vehicles that a rider on this one can catch, each with the wait.
+    fn onward(&self, vehicle: u32) -> impl Iterator<Item = (u32, Time)> {
+        let slot = &self.schedule.slots[self.alight as usize];
+        let (arrival, may_alight) = self.schedule.arrivals[(slot.times + vehicle) as usize];
+        let ready = if may_alight { arrival.saturating_add(self.seconds) } else { Time::MAX };
+        self.schedule.leaving(self.board, ready).map(move |(next, leaves)| (next, leaves - arrival))
+    }
+
+    /// The first; and with a window, those within it that the rider's next vehicle would miss. So a frequent leg
+    /// gives as many journeys after a rare one as before it.
+    fn tried(&self, rules: &Rules, vehicle: u32) -> impl Iterator<Item = (u32, Time)> {
+        let vehicles = self.schedule.departures_at(&self.schedule.slots[self.alight as usize]).len() as u32;
+        let is_followed = rules.window > 0 && vehicle + 1 < vehicles;
+        let by_next = is_followed.then(|| self.onward(vehicle + 1).next()).flatten().map_or(NONE, |(next, _)| next);
+        let longest =
+            if rules.window > 0 { rules.max_wait.min(self.seconds.saturating_add(rules.window - 1)) } else { -1 };
+        let is_tried = move |&(at, (next, wait)): &(usize, (u32, Time))| at == 0 || (next < by_next && wait <= longest);
+        self.onward(vehicle).enumerate().take_while(is_tried).map(|(_, caught)| caught)
+    }
+
+    /// Whether this joins every two vehicles within the waiting limit that the other does.
+    fn covers(&self, other: &Self, rules: &Rules) -> bool {
+        let vehicles = self.schedule.departures_at(&self.schedule.slots[self.alight as usize]).len() as u32;
+        (0..vehicles).all(|vehicle| {
+            let in_time = |&(_, wait): &(u32, Time)| wait <= rules.max_wait;
+            let mut own = self.onward(vehicle).take_while(in_time);
+            other.onward(vehicle).take_while(in_time).all(|(next, _)| own.any(|(one, _)| one == next))
+        })
+    }
+}
+
+/// The walks from a slot; and for each vehicle that arrives there, its catches, which number those walks.
+fn changes_at(schedule: &Schedule, rules: &Rules, at: u32, skips_stops: bool) -> (Vec<Walk>, Ragged<(Use, Catch)>) {
+    let (slots, slot) = (&schedule.slots, &schedule.slots[at as usize]);
+    let (vehicles, mut walks, mut found) = (schedule.departures_at(slot).len(), Vec::new(), Vec::new());
+    let ways = if slot.link == NONE { &[] } else { schedule.transfers.ways.row(slot.stop) };
+    for (way, &board) in ways.iter().flat_map(|way| schedule.boardings.row(way.walk.to).iter().map(move |to| (way, to)))
+    {
+        let (before, next) = (slots[at as usize - 1].stop, slots[board as usize + 1].stop);
+        let is_within = way.walk.link == NONE;
+        if board == at || next == slot.stop || (next == before && !skips_stops) || (!is_within && way.walk.to == before)
+        {
+            continue;
+        }
+        let connection = Connection::new(schedule, at, way, board);
+        // A limit on the total wait can tell two such journeys apart.
+        let is_alongside =
+            is_within && slots[board as usize].link == slot.link && rules.max_total_wait >= rules.max_duration;
+        let earlier =
+            is_alongside.then(|| Connection::new(schedule, at - 1, &schedule.transfers.ways.row(before)[0], board - 1));
+        // A later wait may move the rider to any later vehicle.
+        let earlier = earlier.filter(|earlier| !rules.exact || earlier.covers(&connection, rules));
+        for vehicle in 0..vehicles as u32 {
+            for (caught, wait) in connection.tried(rules, vehicle) {
+                let catch = Catch { walk: walks.len() as u32, ..catch(schedule, board, caught) };
+                let is_same = |(one, own)| one == caught && (own <= rules.max_wait || wait > rules.max_wait);
+                let kind = if next == before || rejoins(schedule, at, vehicle, &catch) {
+                    Use::UnderClosure
+                } else if earlier.as_ref().is_some_and(|earlier| earlier.tried(rules, vehicle).any(is_same)) {
+                    Use::Repeat
+                } else {
+                    Use::Always
+                };
+                found.push((vehicle, (kind, catch)));
+            }
+        }
+        walks.push(Walk { duration: connection.seconds, ..way.walk });
+    }
+    found.sort_by_key(|&(_, (kind, _))| kind);
+    (walks, Ragged::grouped(vehicles, found.into_iter()))
 }
 
 pub(super) fn catch(schedule: &Schedule, slot: u32, vehicle: u32) -> Catch {

@@ -1,113 +1,207 @@
-//! What closing stops, links or routes does to the journeys from one origin.
+//! What closing stops, hops or routes does to the journeys from one origin.
 //!
-//! A closure only takes journeys away, so a pair whose journeys it does not touch keeps them. The search is run
-//! again for the other pairs alone, and aimed at those from the start.
+//! A closure only takes journeys away, so a pair whose journeys it does not touch keeps them. The searches are run
+//! again for the other pairs alone: that for the earliest arrival, and that for the best k, aimed from the start.
 
-use super::closed::Closure;
+use super::closed::{ClosedSlots, Closures};
+use super::earliest::Earliest;
 use super::elements::{Elements, Measure, Weights};
+use super::rides::Ride;
 use super::search::Search;
 use super::{Rules, Time, Timetable};
+use crate::Result;
 use crate::control::Control;
-use crate::ragged::Ragged;
-use crate::{NONE, Result};
 
-/// Weighted sums over pairs: the connected, those with a reliability, that reliability, the cut, those whose first
-/// journey arrives later, the seconds by which it does, and the boardings that it gains.
-pub const EFFECT_VALUES: usize = 7;
-pub type Effect = [f64; EFFECT_VALUES];
+/// Weighted sums over pairs. With nothing closed, they are what closing everything would take.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Effect {
+    pub cut: f64,
+    /// Of the others: those whose earliest arrival is later, by how many seconds, and the boardings that their first
+    /// journeys gain.
+    pub delayed: f64,
+    pub seconds: f64,
+    pub boardings: f64,
+    /// Those of the cut pairs that had a reliability, and the reliability that all pairs lose.
+    pub unscored: f64,
+    pub reliability: f64,
+}
 
-/// A connected pair.
+impl Effect {
+    pub fn values(self) -> [f64; 6] {
+        [self.cut, self.delayed, self.seconds, self.boardings, self.unscored, self.reliability]
+    }
+
+    pub(super) fn add_arrival(&mut self, weight: f64, before: Time, after: Option<Time>) {
+        match after {
+            None => self.cut += weight,
+            Some(after) if after > before => {
+                self.delayed += weight;
+                self.seconds += weight * f64::from(after - before);
+            }
+            Some(_) => {}
+        }
+    }
+
+    /// A journey that moves up into the best k may be more reliable than one that is lost. The rider could have
+    /// taken it all along, so that is no gain.
+    pub(super) fn add_journeys(&mut self, weight: f64, before: Service, after: Option<Service>) {
+        if let Some(reliability) = before.reliability {
+            let left = after.and_then(|after| after.reliability);
+            self.unscored += if left.is_none() { weight } else { 0.0 };
+            self.reliability += weight * (reliability - left.unwrap_or(0.0)).max(0.0);
+        }
+        self.boardings += weight * f64::from(after.map_or(0, |after| after.boardings.saturating_sub(before.boardings)));
+    }
+}
+
+/// The best k journeys of a connected pair.
 #[derive(Debug, Clone, Copy)]
-struct Service {
-    reliability: Option<f64>,
-    /// Of the first journey.
-    arrival: Time,
-    boardings: u32,
-    /// Of the last, if there are k.
-    most_boardings: Option<u32>,
+pub(super) struct Service {
+    pub reliability: Option<f64>,
+    /// Of the first journey; and of the last, if there are k.
+    pub boardings: u32,
+    pub most_boardings: Option<u32>,
 }
 
 pub struct Closer<'a> {
-    search: Search<'a>,
-    elements: Elements<'a>,
-    measure: Measure,
-    closures: &'a [Closure],
-    /// The closures that hold each stop, link and route.
-    by_stop: Ragged<u32>,
-    by_link: Ragged<u32>,
-    by_route: Ragged<u32>,
+    closures: &'a Closures,
+    earliest: Earliest<'a>,
+    /// Without it, only arrivals are compared.
+    best: Option<Best<'a>>,
 }
 
 impl<'a> Closer<'a> {
     pub fn new(
         timetable: &'a Timetable,
         rules: Rules,
-        measure: Measure,
+        measure: Option<Measure>,
         weights: &'a Weights,
-        closures: &'a [Closure],
+        closures: &'a Closures,
     ) -> Self {
-        let search = Search::new(timetable, rules);
-        let holding = |size: usize, part: fn(&Closure) -> &Vec<u32>| {
-            Ragged::grouped(
-                size,
-                closures.iter().zip(0..).flat_map(|(closure, at)| part(closure).iter().map(move |&item| (item, at))),
-            )
-        };
-        Self {
-            elements: Elements::new(&search, &[measure], weights),
-            by_stop: holding(timetable.stops(), |closure| &closure.stops),
-            by_link: holding(timetable.schedule.lengths.len(), |closure| &closure.links),
-            by_route: holding(weights.routes.len(), |closure| &closure.routes),
-            search,
-            measure,
-            closures,
-        }
+        let best = measure.map(|measure| {
+            let search = Search::new(timetable, rules);
+            Best { elements: Elements::new(&search, &[measure], weights), search, measure }
+        });
+        Self { closures, earliest: Earliest::new(timetable, rules), best }
     }
 
-    /// The sums with nothing closed, and then what each closure adds to them. `demand` weighs each destination.
+    /// For each closure, the weight of the pairs whose earliest journey it touches.
+    pub fn loads(&mut self, origin: u32, demand: &[f64], control: &Control) -> Result<Vec<f64>> {
+        let (_, touched) = self.arrivals(origin, &wanted(demand), demand.len(), control)?;
+        Ok(touched.iter().map(|stops| stops.iter().map(|&stop| demand[stop as usize]).sum()).collect())
+    }
+
+    /// The effect of closing everything, and then of each closure. `demand` weighs each destination.
     pub fn effects(&mut self, origin: u32, demand: &[f64], control: &Control) -> Result<Vec<Effect>> {
-        let mut effects = vec![Effect::default(); self.closures.len() + 1];
-        let destinations: Vec<u32> = (0..demand.len() as u32).filter(|&stop| demand[stop as usize] > 0.0).collect();
+        let (mut effects, destinations) = (vec![Effect::default(); self.closures.each.len() + 1], wanted(demand));
         if destinations.is_empty() {
             return Ok(effects);
         }
-        self.search.close(&Closure::default());
-        self.search.run(origin, control)?;
-        let (mut before, mut touched) = (vec![None; demand.len()], vec![Vec::new(); self.closures.len()]);
-        for stop in destinations {
-            before[stop as usize] = self.service(origin, stop, control)?;
-            add(&mut effects[0], demand[stop as usize], None, before[stop as usize]);
-            self.note_closures(stop, &mut touched);
+        let (arrivals, on_earliest) = self.arrivals(origin, &destinations, demand.len(), control)?;
+        let (mut services, mut on_best) = (vec![None; demand.len()], vec![Vec::new(); self.closures.each.len()]);
+        if let Some(best) = &mut self.best {
+            best.search.close(None);
+            best.search.run(origin, control)?;
+            let mut rides = Vec::new();
+            for &stop in &destinations {
+                services[stop as usize] = best.service(origin, stop, control)?;
+                for label in best.search.journeys(stop) {
+                    best.search.rides_of(label, &mut rides);
+                    note(self.closures, origin, stop, &rides, &mut on_best);
+                }
+            }
         }
-        for ((closure, stops), effect) in self.closures.iter().zip(touched).zip(&mut effects[1..]) {
-            let mut record = |stop: u32, after| add(effect, demand[stop as usize], before[stop as usize], after);
-            let (lost, open): (Vec<u32>, Vec<u32>) =
-                stops.into_iter().partition(|stop| closure.stops.contains(stop) || closure.stops.contains(&origin));
-            lost.into_iter().for_each(|stop| record(stop, None));
-            let rides = open.iter().filter_map(|&stop| before[stop as usize]?.most_boardings).max();
-            self.search_again(origin, closure, open, rides, &mut record, control)?;
+        for &stop in &destinations {
+            let (weight, service) = (demand[stop as usize], services[stop as usize]);
+            arrivals[stop as usize].inspect(|&time| effects[0].add_arrival(weight, time, None));
+            service.inspect(|&service| effects[0].add_journeys(weight, service, None));
+        }
+        let mut later = arrivals.clone();
+        let lists = on_earliest.into_iter().zip(on_best);
+        for ((closure, (timed, scored)), effect) in self.closures.each.iter().zip(lists).zip(&mut effects[1..]) {
+            let is_open = |stop: &u32| !closure.stops.contains(stop) && !closure.stops.contains(&origin);
+            timed.iter().for_each(|&stop| later[stop as usize] = None);
+            let open: Vec<_> = timed.iter().copied().filter(is_open).collect();
+            if !open.is_empty() {
+                let record = |stop, time, _: &[Ride]| later[stop as usize] = Some(time);
+                self.earliest.run(origin, Some(closure), &open, control, record)?;
+            }
+            if let Some(best) = &mut self.best {
+                let mut record = |stop: u32, after| {
+                    services[stop as usize]
+                        .inspect(|&before| effect.add_journeys(demand[stop as usize], before, after));
+                };
+                let (open, cut): (Vec<_>, Vec<_>) =
+                    scored.into_iter().partition(|stop| is_open(stop) && later[*stop as usize].is_some());
+                cut.into_iter().for_each(|stop| record(stop, None));
+                let rides = open.iter().filter_map(|&stop| services[stop as usize]?.most_boardings).max();
+                best.search_again(origin, closure, open, rides, record, control)?;
+            }
+            for stop in timed.into_iter().map(|stop| stop as usize) {
+                let after = std::mem::replace(&mut later[stop], arrivals[stop]);
+                arrivals[stop].inspect(|&before| effect.add_arrival(demand[stop], before, after));
+            }
         }
         Ok(effects)
     }
 
-    /// Tries so many rides first: the fewer are allowed, the narrower the search.
+    /// The earliest at each stop with nothing closed; and for each closure, the stops whose journey it touches.
+    #[expect(clippy::type_complexity, reason = "two plain lists")]
+    fn arrivals(
+        &mut self,
+        origin: u32,
+        destinations: &[u32],
+        stops: usize,
+        control: &Control,
+    ) -> Result<(Vec<Option<Time>>, Vec<Vec<u32>>)> {
+        let (mut arrivals, mut touched) = (vec![None; stops], vec![Vec::new(); self.closures.each.len()]);
+        self.earliest.run(origin, None, destinations, control, |stop, time, rides| {
+            arrivals[stop as usize] = Some(time);
+            note(self.closures, origin, stop, rides, &mut touched);
+        })?;
+        Ok((arrivals, touched))
+    }
+}
+
+pub(super) fn wanted(demand: &[f64]) -> Vec<u32> {
+    (0..demand.len() as u32).filter(|&stop| demand[stop as usize] > 0.0).collect()
+}
+
+/// Adds the stop to the list of each closure that touches this journey to it.
+fn note(closures: &Closures, origin: u32, stop: u32, rides: &[Ride], touched: &mut [Vec<u32>]) {
+    closures.touching(origin, stop, rides, |closure| {
+        let stops = &mut touched[closure as usize];
+        stops.extend((stops.last() != Some(&stop)).then_some(stop));
+    });
+}
+
+struct Best<'a> {
+    search: Search<'a>,
+    elements: Elements<'a>,
+    measure: Measure,
+}
+
+impl<'a> Best<'a> {
+    /// Tries so many rides first: the fewer are allowed, the narrower the search. The stops are in order.
     fn search_again(
         &mut self,
         origin: u32,
-        closure: &Closure,
+        closure: &'a ClosedSlots,
         mut stops: Vec<u32>,
         rides: Option<u32>,
         mut record: impl FnMut(u32, Option<Service>),
         control: &Control,
     ) -> Result<()> {
         let Rules { k, max_boardings, arrival_first, .. } = self.search.rules;
-        let hopeful = rides.into_iter().flat_map(|rides| [rides, rides + 1]);
+        let (hopeful, deadline) =
+            (rides.into_iter().flat_map(|rides| [rides, rides + 1]), self.search.rules.deadline());
         for rides in hopeful.filter(|&rides| rides < max_boardings && !arrival_first).chain([max_boardings]) {
             if stops.is_empty() {
                 break;
             }
-            self.search.close(closure);
-            self.search.run_for(origin, |stop| stops.binary_search(&stop).is_ok(), rides, rides, control)?;
+            self.search.close(Some(closure));
+            let if_wanted = |stop| if stops.binary_search(&stop).is_ok() { deadline } else { Time::MIN };
+            self.search.run_for(origin, if_wanted, rides, rides, control)?;
             let is_done = |&stop: &u32| rides == max_boardings || self.search.journeys(stop).len() == k;
             let done: Vec<u32>;
             (done, stops) = stops.into_iter().partition(is_done);
@@ -119,55 +213,25 @@ impl<'a> Closer<'a> {
     }
 
     fn service(&mut self, origin: u32, stop: u32, control: &Control) -> Result<Option<Service>> {
-        let journeys = self.search.journeys(stop);
-        let Some(first) = journeys.first() else { return Ok(None) };
-        self.elements.gather(&self.search, journeys);
-        let paths = self.elements.solve(self.measure, self.search.schedule.kilometres(origin, stop), control)?;
-        Ok(Some(Service {
-            reliability: paths.map(|paths| paths.reliability),
-            arrival: first.arrival,
-            boardings: first.boardings,
-            most_boardings: journeys.get(self.search.rules.k - 1).map(|last| last.boardings),
-        }))
-    }
-
-    /// Adds the stop to the list of each closure that touches one of its journeys.
-    fn note_closures(&self, stop: u32, touched: &mut [Vec<u32>]) {
-        let mut note = |by: &Ragged<u32>, item: u32| {
-            for &closure in if item == NONE { &[] } else { by.row(item) } {
-                let stops = &mut touched[closure as usize];
-                stops.extend((stops.last() != Some(&stop)).then_some(stop));
-            }
-        };
-        for label in self.search.journeys(stop) {
-            self.search.chain(label).for_each(|leg| note(&self.by_route, self.search.route(leg)));
-            self.search.trace(label, |step| {
-                note(&self.by_stop, step.stop);
-                note(&self.by_link, step.link);
-            });
-        }
+        Service::of(&self.search, &mut self.elements, self.measure, origin, self.search.journeys(stop), control)
     }
 }
 
-/// Adds the change of one pair.
-fn add(effect: &mut Effect, weight: f64, before: Option<Service>, after: Option<Service>) {
-    let level = |service: Option<Service>| {
-        let reliability = service.and_then(|service| service.reliability);
-        [f64::from(service.is_some()), f64::from(reliability.is_some()), reliability.unwrap_or(0.0)]
-    };
-    let (old, new) = (level(before), level(after));
-    let (later, boardings) = before.zip(after).map_or((0, 0), |(before, after)| {
-        ((after.arrival - before.arrival).max(0), after.boardings.saturating_sub(before.boardings))
-    });
-    let is_cut = before.is_some() && after.is_none();
-    let changes = [
-        new[0] - old[0],
-        new[1] - old[1],
-        new[2] - old[2],
-        is_cut.into(),
-        (later > 0).into(),
-        later.into(),
-        boardings.into(),
-    ];
-    effect.iter_mut().zip(changes).for_each(|(sum, change)| *sum += weight * change);
+impl Service {
+    pub fn of(
+        search: &Search,
+        elements: &mut Elements,
+        measure: Measure,
+        origin: u32,
+        journeys: &[super::label::Label],
+        control: &Control,
+    ) -> Result<Option<Self>> {
+        let Some(first) = journeys.first() else { return Ok(None) };
+        elements.gather(search, journeys);
+        Ok(Some(Self {
+            reliability: elements.reliability(measure, search.schedule.kilometres(origin, first.stop), control)?,
+            boardings: first.boardings,
+            most_boardings: journeys.get(search.rules.k - 1).map(|last| last.boardings),
+        }))
+    }
 }

@@ -153,6 +153,11 @@ impl<'a> Elements<'a> {
         self.links.iter_mut().for_each(|links| links.group(|link| self.of_links[link]));
     }
 
+    /// As `solve`, without the degrees.
+    pub fn reliability(&mut self, measure: Measure, distance: f64, control: &Control) -> Result<Option<f64>> {
+        Ok(self.solve(measure, distance, control)?.map(|paths| paths.reliability))
+    }
+
     /// For the journeys last gathered, whose ends are so many kilometres apart. None where it is undefined.
     pub fn solve(&mut self, measure: Measure, distance: f64, control: &Control) -> Result<Option<&PathSet>> {
         let (gathering, each, per_kilometre) = match measure.indicator {

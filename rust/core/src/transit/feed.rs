@@ -22,6 +22,8 @@ pub struct Walk {
     pub length: Length,
     /// Its number among all links and walks.
     pub link: u32,
+    /// Whether it takes longer between platforms that lie further apart. If not, the feed gives its time.
+    pub is_straight: bool,
 }
 
 /// One side of a change. In a rule, a route or trip of `NONE` stands for any.
@@ -51,6 +53,10 @@ pub struct Rule {
 pub struct Feed {
     /// In metres from the centre of the earth.
     pub places: Vec<[f64; 3]>,
+    /// Each platform's stop and place.
+    pub platforms: Vec<(u32, [f64; 3])>,
+    /// Metres a second.
+    pub walk_speed: f64,
     /// Each trip's route and number of calls, and the calls end to end.
     pub trips: Vec<(u32, usize)>,
     pub calls: Vec<Call>,
@@ -68,4 +74,8 @@ pub struct Feed {
     pub rules: Vec<Rule>,
     /// Ways from a stop that may start or end a journey.
     pub walks: Vec<(u32, Walk)>,
+}
+
+pub(super) fn metres_between(from: [f64; 3], to: [f64; 3]) -> f64 {
+    (0..3).map(|axis| (from[axis] - to[axis]).powi(2)).sum::<f64>().sqrt()
 }

@@ -6,6 +6,7 @@
 
 use super::Time;
 use super::closed::Closed;
+use super::feed::Walk;
 use super::schedule::Schedule;
 use crate::NONE;
 use crate::graph::dominators::Dominators;
@@ -24,7 +25,7 @@ impl Goal {
         if self.origin.replace(origin) == Some(origin) {
             return;
         }
-        let starts: Vec<_> = schedule.walks.row(origin).iter().map(|walk| walk.to).collect();
+        let starts: Vec<_> = schedule.transfers.first_walks.row(origin).iter().map(|walk| walk.to).collect();
         let onward = |stop| {
             let walked = if stop == origin { &starts[..] } else { &[] };
             schedule.next_stops.row(stop).iter().chain(walked).copied()
@@ -39,18 +40,12 @@ impl Goal {
         }));
     }
 
-    /// Prepares for up to so many more rides, which end at a wanted stop by the deadline.
-    pub fn aim(
-        &mut self,
-        schedule: &Schedule,
-        closed: &Closed,
-        wanted: impl Fn(u32) -> bool,
-        deadline: Time,
-        rides: u32,
-    ) {
-        let ends_here = |stop| wanted(stop) || schedule.walks.row(stop).iter().any(|walk| wanted(walk.to));
-        let mut alight_by: Vec<_> =
-            (0..schedule.stops() as u32).map(|stop| if ends_here(stop) { deadline } else { Time::MIN }).collect();
+    /// Prepares for up to so many more rides, which end at a stop by its deadline: `Time::MIN` for one not wanted.
+    pub fn aim(&mut self, schedule: &Schedule, closed: &Closed, deadlines: &[Time], rides: u32) {
+        let with_walks = |(walks, &own): (&[Walk], &Time)| {
+            walks.iter().map(|walk| deadlines[walk.to as usize].saturating_sub(walk.duration)).fold(own, Time::max)
+        };
+        let mut alight_by: Vec<_> = schedule.transfers.first_walks.rows().zip(deadlines).map(with_walks).collect();
         let mut board_by = vec![Time::MIN; schedule.stops()];
         self.vehicles.clear();
         self.vehicles.resize(schedule.slots.len(), 0);
@@ -83,7 +78,8 @@ impl Goal {
             } else {
                 runs = schedule.patterns[slot.pattern as usize].runs.len();
             }
-            if self.barred[at] || closed.slots[at] {
+            // A stop that vehicles only pass can be passed twice.
+            if (self.barred[at] && (!closed.stops[stop] || slot.link == NONE)) || closed.slots[at] {
                 carried = 0;
                 continue;
             }

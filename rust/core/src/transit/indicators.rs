@@ -47,7 +47,7 @@ impl<'a> Scorer<'a> {
             served[slot.stop as usize][1] |= slot.link != NONE && any(&schedule.arrivals);
         }
         let at_the_stop = served.clone();
-        for (from, walks) in schedule.walks.rows().enumerate() {
+        for (from, walks) in schedule.transfers.first_walks.rows().enumerate() {
             for to in walks.iter().map(|walk| walk.to as usize) {
                 served[from][0] |= at_the_stop[to][0];
                 served[to][1] |= at_the_stop[from][1];

@@ -1,6 +1,7 @@
 //! Reads a journey back from its last label.
 
 use super::label::Label;
+use super::rides::Ride;
 use super::search::Search;
 use super::{Length, Time};
 use crate::NONE;
@@ -39,20 +40,27 @@ impl Search<'_> {
         std::iter::successors(Some(label), |label| self.labels.get(label.parent as usize))
     }
 
+    /// Replaces `rides` with those of a journey, in order.
+    pub(super) fn rides_of(&self, label: &Label, rides: &mut Vec<Ride>) {
+        rides.clear();
+        for leg in self.chain(label).filter(|leg| leg.board != NONE) {
+            let stays = leg.boardings == self.labels[leg.parent as usize].boardings;
+            rides.push(Ride { stays, ..Ride::new(leg.board, leg.alight, leg.vehicle) });
+        }
+        rides.reverse();
+    }
+
     /// Visits each stop of a journey from the last.
     #[inline]
     pub(super) fn trace(&self, label: &Label, mut visit: impl FnMut(Step)) {
         for label in self.chain(label) {
-            match self
-                .schedule
-                .slots
-                .get(label.board as usize + 1..=label.alight as usize)
-                .filter(|_| label.board != NONE)
-            {
-                Some(ridden) => ridden.iter().rev().for_each(|slot| {
-                    visit(Step { stop: slot.stop, link: slot.link, arrival: slot.times + label.vehicle })
-                }),
-                None => visit(Step { stop: label.stop, link: label.alight, arrival: NONE }),
+            if label.board == NONE {
+                visit(Step { stop: label.stop, link: label.alight, arrival: NONE });
+                continue;
+            }
+            for at in (label.board + 1..=label.alight).rev() {
+                let slot = &self.schedule.slots[at as usize];
+                visit(Step { stop: slot.stop, link: slot.link, arrival: slot.times + label.vehicle });
             }
         }
     }

@@ -2,12 +2,14 @@
 //!
 //! `patterns` sorts a `feed` into a `schedule`, and `changes` lists what its `transfers` allow. `search` finds the
 //! best k journeys from one origin, `elements` and `paths` give their reliability, `indicators` does so for all
-//! pairs, and `closures` again for those that a closure touches.
+//! pairs, and `closures` again for those that a closure touches, beside their `earliest` arrivals. `scan` and `spares`
+//! estimate the same for many closures at once.
 
 mod changes;
 mod closed;
 mod closures;
 mod dominance;
+mod earliest;
 mod elements;
 mod feed;
 mod goal;
@@ -16,23 +18,28 @@ mod journeys;
 mod label;
 mod paths;
 mod patterns;
+mod rides;
 mod rules;
+mod scan;
 mod schedule;
 mod search;
+mod spares;
 #[cfg(test)]
 mod tests;
 mod timetable;
 mod transfers;
 
-pub use closed::Closure;
-pub use closures::{Closer, EFFECT_VALUES};
+pub use closed::{Closure, Closures};
+pub use closures::{Closer, Effect};
 pub use elements::{Indicator, Measure, Weights};
 pub use feed::{Call, End, Feed, Rule, Walk};
 pub use indicators::{PAIR_VALUES, Reason, SCORE_VALUES, Scorer, degrees};
 pub use journeys::{Journey, Leg};
 pub use paths::{MAX_PATHS, PathSet};
 pub use rules::Rules;
+pub use scan::scanned_effects;
 pub use search::Search;
+pub use spares::Spares;
 pub use timetable::Timetable;
 
 /// Seconds of the service day.

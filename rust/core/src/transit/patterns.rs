@@ -1,6 +1,6 @@
 //! Sorts runs into patterns. The vehicles of one are alike to a rider but for their times, so the first will do.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 use super::Time;
@@ -34,14 +34,16 @@ impl<'a> Runs<'a> {
         self.calls(run).iter().flat_map(move |call| [call.arrival + shift, call.departure + shift]).skip(1)
     }
 
-    /// The runs of each, in order. They share a route, the stops, the bans on alighting and what they go on as,
-    /// and none overtakes another.
+    /// The runs of each, in order. They share a route, the platforms, the bans on alighting, the rules for changing
+    /// and what they go on as, and none overtakes another.
     pub fn patterns(&self) -> Vec<Vec<u32>> {
-        let course = |(calls, &(route, _)): (&&[Call], &(u32, usize))| {
-            let stops = calls.iter().enumerate().map(|(at, call)| (call.stop, at == 0 || call.drop_off));
-            (route, stops.collect::<Vec<_>>())
+        let has_own_rule: HashSet<_> = self.feed.rules.iter().flat_map(|rule| [rule.from.trip, rule.to.trip]).collect();
+        let course = |trip: u32| {
+            let calls = self.trips[trip as usize].iter().enumerate();
+            let platforms: Vec<_> = calls.map(|(at, call)| (call.platform, at == 0 || call.drop_off)).collect();
+            (self.feed.trips[trip as usize].0, platforms, has_own_rule.get(&trip))
         };
-        let courses = numbered(self.trips.iter().zip(&self.feed.trips).map(course));
+        let courses = numbered((0..self.trips.len() as u32).map(course));
         let course_of = |run: u32| courses[self.feed.runs[run as usize].0 as usize];
         let onward = |run| self.stays.row(run).iter().map(|&next| course_of(next)).collect::<Vec<_>>();
         let kinds = numbered((0..self.feed.runs.len() as u32).map(|run| (course_of(run), onward(run))));

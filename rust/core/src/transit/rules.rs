@@ -5,7 +5,7 @@ use super::Time;
 #[derive(Debug, Clone, Copy)]
 pub struct Rules {
     pub departure: Time,
-    /// Every vehicle that leaves within so long of the departure starts journeys of its own.
+    /// Every vehicle that leaves within so long of when the rider is ready gives journeys of its own.
     pub window: Time,
     pub k: usize,
     /// `Time::MAX` for no limit.
@@ -24,5 +24,10 @@ pub struct Rules {
 impl Rules {
     pub(super) fn deadline(&self) -> Time {
         self.departure + self.max_duration
+    }
+
+    /// When the first wait starts. Within the window, a rider sets off when it suits.
+    pub(super) fn waiting_since(&self) -> Time {
+        self.departure + self.window
     }
 }

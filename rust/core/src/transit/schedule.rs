@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::feed::{Call, End, Feed, Walk};
+use super::feed::{Call, End, Feed, Walk, metres_between};
 use super::patterns::Runs;
 use super::transfers::Transfers;
 use super::{Length, Rules, Time};
@@ -14,6 +14,7 @@ use crate::ragged::Ragged;
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Slot {
     pub stop: u32,
+    pub platform: u32,
     pub link: u32,
     /// From the call before, and to the last.
     pub length: Length,
@@ -42,7 +43,6 @@ pub(super) struct Schedule {
     pub places: Vec<[f64; 3]>,
     pub lengths: Vec<Length>,
     pub transfers: Transfers,
-    pub walks: Ragged<Walk>,
     pub patterns: Vec<Pattern>,
     pub slots: Vec<Slot>,
     /// Their stops again, packed for quick scans.
@@ -56,8 +56,7 @@ pub(super) struct Schedule {
     pub onward: Ragged<(u32, Length)>,
     /// The same for the kept runs alone.
     pub next_stops: Ragged<u32>,
-    /// The platform of each call, and the trip of each run.
-    platforms: Vec<u32>,
+    /// The trip of each run.
     pub trips: Vec<u32>,
     /// For each run, the first slot and the vehicle of those that it goes on as.
     pub stays: Ragged<(u32, u32)>,
@@ -71,7 +70,6 @@ impl Schedule {
             places: feed.places.clone(),
             lengths: feed.lengths.clone(),
             transfers: Transfers::new(&feed),
-            walks: Ragged::grouped(stops, feed.walks.iter().copied()),
             trips: feed.runs.iter().map(|&(trip, _)| trip).collect(),
             ..Self::default()
         };
@@ -111,6 +109,7 @@ impl Schedule {
             let earlier = self.slots[start..].iter().rposition(|slot| slot.stop == call.stop);
             self.slots.push(Slot {
                 stop: call.stop,
+                platform: call.platform,
                 link: if position == 0 { NONE } else { call.link },
                 length: if position == 0 { 0 } else { feed.lengths[call.link as usize] },
                 ahead: 0,
@@ -123,7 +122,6 @@ impl Schedule {
                 let (call, shift) = (all.calls(run)[position], feed.runs[run as usize].1);
                 self.departures.push((call.departure + shift, call.pickup));
                 self.arrivals.push((call.arrival + shift, call.drop_off));
-                self.platforms.push(call.platform);
             }
         }
         let (last_times, mut ahead) = ((self.arrivals.len() - runs.len()) as u32, 0);
@@ -136,17 +134,68 @@ impl Schedule {
         self.patterns.push(Pattern { route, start: start as u32, end: self.slots.len() as u32, runs, goes_on });
     }
 
-    /// A vehicle's call, as the rules for changing see it.
-    pub fn end(&self, slot: &Slot, vehicle: u32) -> End {
-        let pattern = &self.patterns[slot.pattern as usize];
-        let (platform, run) = (self.platforms[(slot.times + vehicle) as usize], pattern.runs[vehicle as usize]);
-        End { stop: slot.stop, platform, route: pattern.route, trip: self.trips[run as usize] }
+    /// As the rules for changing see it. A trip that they name has its patterns to itself.
+    pub fn end(&self, slot: &Slot) -> End {
+        let pattern = self.pattern(slot);
+        let trip = self.trips[pattern.runs[0] as usize];
+        End { stop: slot.stop, platform: slot.platform, route: pattern.route, trip }
+    }
+
+    #[inline]
+    pub fn pattern(&self, slot: &Slot) -> &Pattern {
+        &self.patterns[slot.pattern as usize]
+    }
+
+    /// When a vehicle of its pattern gets to a slot.
+    #[inline]
+    pub fn arrival(&self, slot: u32, vehicle: u32) -> Time {
+        self.arrivals[(self.slots[slot as usize].times + vehicle) as usize].0
+    }
+
+    #[inline]
+    pub fn departure(&self, slot: u32, vehicle: u32) -> Time {
+        self.departures[(self.slots[slot as usize].times + vehicle) as usize].0
+    }
+
+    /// The vehicles that can be boarded at a slot from this time on, and when each leaves.
+    #[inline]
+    pub fn leaving(&self, board: u32, ready: Time) -> impl Iterator<Item = (u32, Time)> {
+        let departures = self.departures_at(&self.slots[board as usize]);
+        let first = departures.partition_point(|&(time, _)| time < ready);
+        (first..departures.len())
+            .filter(|&vehicle| departures[vehicle].1)
+            .map(|vehicle| (vehicle as u32, departures[vehicle].0))
+    }
+
+    /// The slots and vehicles with which a journey can start, at the origin or at the end of a first walk. A walk
+    /// counts as waiting.
+    pub fn first_rides(&self, origin: u32, rules: &Rules) -> impl Iterator<Item = (u32, u32)> {
+        let walks = [None].into_iter().chain(self.transfers.first_walks.row(origin).iter().map(Some));
+        walks.flat_map(move |walk| self.rides_after(origin, walk, rules))
+    }
+
+    /// Those after one first walk, or none.
+    pub fn rides_after(&self, origin: u32, walk: Option<&Walk>, rules: &Rules) -> impl Iterator<Item = (u32, u32)> {
+        let since = rules.waiting_since();
+        self.boardings.row(walk.map_or(origin, |walk| walk.to)).iter().flat_map(move |&board| {
+            let on_foot =
+                walk.map_or(0, |walk| self.transfers.on_foot(walk, self.slots[board as usize].platform, origin));
+            let is_tried = move |&(at, (_, leaves)): &(usize, (u32, Time))| {
+                (at == 0 && leaves - since <= rules.max_wait) || leaves < since
+            };
+            let vehicles = self.leaving(board, rules.departure + on_foot).enumerate();
+            vehicles.take_while(is_tried).map(move |(_, (vehicle, _))| (board, vehicle))
+        })
+    }
+
+    #[inline]
+    pub fn stop(&self, slot: u32) -> usize {
+        self.slot_stops[slot as usize] as usize
     }
 
     /// In a straight line.
     pub fn kilometres(&self, from: u32, to: u32) -> f64 {
-        let [from, to] = [from, to].map(|end| self.places[end as usize]);
-        (0..3).map(|axis| (from[axis] - to[axis]).powi(2)).sum::<f64>().sqrt() / 1000.0
+        metres_between(self.places[from as usize], self.places[to as usize]) / 1000.0
     }
 
     pub fn stops(&self) -> usize {
@@ -161,7 +210,7 @@ impl Schedule {
     /// The shortest way along the lines to each stop, whatever the time, with walks at both ends.
     pub fn shortest(&self, origin: u32) -> Vec<Length> {
         let mut best = vec![Length::MAX; self.stops()];
-        let starts = self.walks.row(origin).iter().map(|walk| Reverse((walk.length, walk.to)));
+        let starts = self.transfers.first_walks.row(origin).iter().map(|walk| Reverse((walk.length, walk.to)));
         let mut queue: BinaryHeap<_> = starts.chain([Reverse((0, origin))]).collect();
         while let Some(Reverse((length, stop))) = queue.pop() {
             if length < best[stop as usize] {
@@ -172,7 +221,7 @@ impl Schedule {
             }
         }
         let mut with_walks = best.clone();
-        for (walks, length) in self.walks.rows().zip(best) {
+        for (walks, length) in self.transfers.first_walks.rows().zip(best) {
             for walk in walks {
                 let known = &mut with_walks[walk.to as usize];
                 *known = length.saturating_add(walk.length).min(*known);

@@ -8,11 +8,12 @@
 
 use std::cmp::Ordering;
 
-use super::changes::{Catch, Changes, catch, leaving};
-use super::closed::{Closed, Closure};
+use super::changes::{Catch, Changes, catch};
+use super::closed::{Closed, ClosedSlots};
 use super::dominance::{Dominance, Mark, Verdict};
 use super::goal::Goal;
 use super::label::{Label, extended};
+use super::rides::{Ride, fit};
 use super::schedule::Schedule;
 use super::{Length, Rules, Time, Timetable};
 use crate::control::Control;
@@ -40,8 +41,11 @@ struct Boarding {
     order: u64,
     label: u32,
     catch: Catch,
+    /// `TOO_LONG` if the last wait is over the limit.
     waited: Time,
 }
+
+const TOO_LONG: Time = -1;
 
 #[derive(Debug)]
 pub struct Search<'a> {
@@ -54,7 +58,7 @@ pub struct Search<'a> {
     /// The labels that the next round extends.
     fresh: Vec<u32>,
     boardings: Vec<Boarding>,
-    closed: Closed,
+    closed: Closed<'a>,
     /// For each stop, its best journeys in order.
     best: Vec<Vec<Label>>,
     at_slot: Vec<Vec<Mark>>,
@@ -63,6 +67,7 @@ pub struct Search<'a> {
     /// For each stop, the label whose journey was last found to touch it.
     touched: Vec<u32>,
     longest: Vec<Length>,
+    rides: Vec<Ride>,
 }
 
 impl<'a> Search<'a> {
@@ -84,24 +89,26 @@ impl<'a> Search<'a> {
             shut: vec![false; schedule.arrivals.len()],
             touched: vec![NONE; stops],
             longest: vec![Length::MAX; stops],
+            rides: Vec::new(),
         }
     }
 
     /// For all further runs.
-    pub fn close(&mut self, closure: &Closure) {
+    pub(super) fn close(&mut self, closure: Option<&'a ClosedSlots>) {
         self.closed.set(self.schedule, closure);
     }
 
     pub fn run(&mut self, origin: u32, control: &Control) -> Result<()> {
-        self.run_for(origin, |_| true, 0, self.rules.max_boardings, control)
+        let deadline = self.rules.deadline();
+        self.run_for(origin, |_| deadline, 0, self.rules.max_boardings, control)
     }
 
-    /// Finds the journeys of up to so many rides to the wanted stops, and perhaps some to others. The last so
-    /// many rounds are aimed in any case.
+    /// Finds the journeys of up to so many rides that get to each stop by its deadline, and perhaps some others. A stop
+    /// that is not wanted has `Time::MIN`. The last so many rounds are aimed in any case.
     pub(super) fn run_for(
         &mut self,
         origin: u32,
-        wanted: impl Fn(u32) -> bool,
+        deadline: impl Fn(u32) -> Time,
         aimed: u32,
         rides: u32,
         control: &Control,
@@ -112,13 +119,17 @@ impl<'a> Search<'a> {
             if self.fresh.is_empty() {
                 break;
             }
-            if round >= UNAIMED_ROUNDS.min(rides.saturating_sub(aimed).max(1)) && !rules.arrival_first {
-                self.goal.start_from(schedule, origin);
-                let is_short = |stop: u32| self.best[stop as usize].len() < rules.k && stop != origin && wanted(stop);
-                if !(0..schedule.stops() as u32).any(is_short) {
+            let first_aimed = UNAIMED_ROUNDS.min(rides.saturating_sub(aimed).max(1));
+            // Where arrival ranks first, no stop is ever done, so one aim serves for all rounds.
+            if if rules.arrival_first { aimed > 0 && round == first_aimed } else { round >= first_aimed } {
+                let is_done = |stop: u32| !rules.arrival_first && self.best[stop as usize].len() == rules.k;
+                let deadline = |stop| if stop == origin || is_done(stop) { Time::MIN } else { deadline(stop) };
+                let deadlines: Vec<_> = (0..schedule.stops() as u32).map(deadline).collect();
+                if deadlines.iter().all(|&time| time == Time::MIN) {
                     break;
                 }
-                self.goal.aim(schedule, &self.closed, is_short, rules.deadline(), rides - round);
+                self.goal.start_from(schedule, origin);
+                self.goal.aim(schedule, &self.closed, &deadlines, rides - round);
                 self.goal.shut_the_rest(schedule, &mut self.shut);
             }
             self.round(control)?;
@@ -139,7 +150,8 @@ impl<'a> Search<'a> {
         }
         if !self.closed.stops[origin as usize] {
             let start = Label::start(origin, rules.departure);
-            let walks = schedule.walks.row(origin).iter().filter(|walk| !self.closed.stops[walk.to as usize]);
+            let walks =
+                schedule.transfers.first_walks.row(origin).iter().filter(|walk| !self.closed.stops[walk.to as usize]);
             self.labels.extend([start].into_iter().chain(walks.map(|walk| start.walked(0, walk))));
         }
         self.fresh.clear();
@@ -168,53 +180,94 @@ impl<'a> Search<'a> {
     /// Tries the first vehicle of every pattern that can be reached from a label.
     fn board_from(&self, at: u32, found: &mut Vec<Boarding>) {
         let (schedule, rules, label) = (self.schedule, &self.rules, &self.labels[at as usize]);
-        // A walk counts as waiting. Within the window, a rider sets off when it suits.
-        let since = if label.board == NONE { rules.departure + rules.window } else { label.arrival };
-        let patience = rules.max_wait.min(rules.max_total_wait - label.waited);
+        // A walk counts as waiting.
+        let since = if label.board == NONE { rules.waiting_since() } else { label.arrival };
         let board = |catch: Catch| {
             let [slot, next] = [catch.slot, catch.slot + 1].map(|slot| &schedule.slots[slot as usize]);
             let vehicle = catch.arrival - next.times;
             let wait = (schedule.departures[(slot.times + vehicle) as usize].0 - since).max(0);
-            if wait <= patience {
+            let waited = if wait > rules.max_wait { TOO_LONG } else { label.waited + wait };
+            if waited <= rules.max_total_wait {
                 let walked = self.changes.walks.get(catch.walk as usize).map_or(0, |walk| walk.length);
                 let length = label.length.saturating_add(slot.ahead).saturating_add(walked);
                 let order = u64::from(slot.last_times + vehicle) << 32 | u64::from(length);
-                found.push(Boarding { order, label: at, catch, waited: label.waited + wait });
+                found.push(Boarding { order, label: at, catch, waited });
             }
         };
         let is_open = |catch: &Catch| !self.shut[catch.arrival as usize];
         if label.board != NONE {
-            return self.changes(label).iter().copied().filter(is_open).for_each(board);
+            let is_allowed = |catch: &Catch| self.closed.allows(schedule, label.alight, label.vehicle, catch);
+            return self.changes(label).iter().copied().filter(is_open).filter(is_allowed).for_each(board);
         }
-        let first_rides = schedule.boardings.row(label.stop).iter().flat_map(|&slot| {
-            let vehicles = leaving(schedule, slot, label.arrival).enumerate();
-            let in_window = vehicles.take_while(|&(at, (_, leaves))| at == 0 || leaves < since);
-            in_window.map(move |(_, (vehicle, _))| catch(schedule, slot, vehicle))
-        });
+        let origin = self.labels[0].stop;
+        let walk = schedule.transfers.first_walks.row(origin).iter().find(|walk| walk.to == label.stop);
+        let first_rides =
+            schedule.rides_after(origin, walk, rules).map(|(slot, vehicle)| catch(schedule, slot, vehicle));
         first_rides.filter(is_open).for_each(board);
     }
 
     #[inline]
-    fn board(&mut self, Boarding { label: before, catch, waited, .. }: Boarding) {
-        let (mut label, mut parent) = (self.labels[before as usize], before);
+    fn board(&mut self, Boarding { label: mut parent, catch, mut waited, .. }: Boarding) {
+        let known = self.labels.len();
         if let Some(walk) = self.changes.walks.get(catch.walk as usize) {
-            if self.closed.stops[walk.to as usize] || self.has_touched(before, walk.to, false) {
+            if self.closed.stops[walk.to as usize] || self.has_touched(parent, walk.to, false) {
                 return;
             }
-            (label, parent) = (label.walked(before, walk), self.labels.len() as u32);
-            self.labels.push(label);
+            self.labels.push(self.labels[parent as usize].walked(parent, walk));
+            parent = known as u32;
         }
-        let vehicle = catch.arrival - self.schedule.slots[catch.slot as usize + 1].times;
-        let mut lines = label.lines;
-        if self.rules.window > 0 && label.boardings == 0 {
-            let pattern = self.schedule.slots[catch.slot as usize].pattern;
-            lines = (extended(0, self.schedule.patterns[pattern as usize].runs[vehicle as usize]) >> 32) as u32;
+        let mut vehicle = catch.arrival - self.schedule.slots[catch.slot as usize + 1].times;
+        if waited == TOO_LONG {
+            let Some(later) = self.come_later(parent, catch.slot, vehicle) else { return self.labels.truncate(known) };
+            (parent, vehicle, waited) = (self.labels.len() as u32 - 1, later.vehicle, later.waited);
         }
-        let rider =
-            Label { lines, parent, board: catch.slot, vehicle, boardings: label.boardings + 1, waited, ..label };
-        // Most riders are turned away at once, and their walk is then of no use.
-        if !self.ride(rider) && parent != before {
-            self.labels.pop();
+        let label = self.labels[parent as usize];
+        // Most riders are turned away at once, and their way here is then of no use.
+        if !self.ride(Label { parent, board: catch.slot, vehicle, boardings: label.boardings + 1, waited, ..label }) {
+            self.labels.truncate(known);
+        }
+    }
+
+    /// Adds the labels of the same journey by later vehicles, so that the wait for this one is within the limit.
+    #[cold]
+    fn come_later(&mut self, last: u32, board: u32, vehicle: u32) -> Option<Ride> {
+        let (schedule, mut rides) = (self.schedule, std::mem::take(&mut self.rides));
+        self.rides_of(&self.labels[last as usize], &mut rides);
+        rides.push(Ride::new(board, board, vehicle));
+        let fits = fit(schedule, &self.rules, &mut rides);
+        if fits {
+            self.copy_with(last, &rides[..rides.len() - 1]);
+        }
+        self.rides = rides;
+        self.rides.last().copied().filter(|_| fits)
+    }
+
+    /// The number of a label's copy that takes these rides.
+    fn copy_with(&mut self, at: u32, rides: &[Ride]) -> u32 {
+        let (Some((ride, earlier)), old) = (rides.split_last(), self.labels[at as usize]) else { return at };
+        let parent = self.copy_with(old.parent, if old.board == NONE { rides } else { earlier });
+        let (before, mut new) = (&self.labels[parent as usize], Label { parent, waited: ride.waited, ..old });
+        if old.board == NONE {
+            (new.arrival, new.lines) =
+                (before.arrival + old.arrival - self.labels[old.parent as usize].arrival, before.lines);
+        } else {
+            (new.vehicle, new.arrival) = (ride.vehicle, self.schedule.arrival(old.alight, ride.vehicle));
+            new.lines = self.lines_after(before, &new);
+        }
+        self.labels.push(new);
+        self.labels.len() as u32 - 1
+    }
+
+    /// What tells a ride's journey from others over the same stops.
+    #[inline]
+    fn lines_after(&self, before: &Label, ride: &Label) -> u32 {
+        let pattern = || self.schedule.pattern(&self.schedule.slots[ride.board as usize]);
+        if self.rules.window > 0 {
+            (extended(before.lines.into(), pattern().runs[ride.vehicle as usize]) >> 32) as u32
+        } else if self.rules.by_lines {
+            (extended(before.lines.into(), pattern().route) >> 32) as u32
+        } else {
+            0
         }
     }
 
@@ -224,9 +277,7 @@ impl<'a> Search<'a> {
         let (schedule, deadline) = (self.schedule, self.rules.deadline());
         let Label { parent, board, vehicle, .. } = rider;
         let pattern = &schedule.patterns[schedule.slots[board as usize].pattern as usize];
-        if self.rules.by_lines {
-            rider.lines = (extended(rider.lines.into(), pattern.route) >> 32) as u32;
-        }
+        rider.lines = self.lines_after(&self.labels[parent as usize], &rider);
         for alight in board + 1..pattern.end {
             let slot = &schedule.slots[alight as usize];
             let event = (slot.times + vehicle) as usize;
@@ -237,12 +288,13 @@ impl<'a> Search<'a> {
             let (hash, length) = (extended(rider.hash, slot.stop), rider.length.saturating_add(slot.length));
             rider = Label { hash, length, stop: slot.stop, alight, arrival, ..rider };
             // A rider who cannot alight here must not crowd out one who can.
-            let alights = may_alight && slot.visited <= board;
+            let is_skipped = self.closed.stops[slot.stop as usize];
+            let alights = may_alight && slot.visited <= board && !is_skipped;
             let (mark, marks) = (rider.mark(), &self.at_slot[alight as usize]);
             let room = if alights && !self.rules.exact { self.crowd.room(marks, mark) } else { Verdict::Plenty };
             let asks_often = alight > board + if self.rules.k == 1 { 1 } else { SHORT_RIDE };
-            let is_admitted =
-                matches!(room, Verdict::Plenty | Verdict::Last) && !self.has_touched(parent, slot.stop, asks_often);
+            let is_admitted = matches!(room, Verdict::Plenty | Verdict::Last)
+                && (is_skipped || !self.has_touched(parent, slot.stop, asks_often));
             if room == Verdict::Full || (room == Verdict::Last && is_admitted) {
                 let vehicles = if self.crowd.has_no_wait_limit() { pattern.runs.len() - vehicle as usize } else { 1 };
                 self.shut[event..][..vehicles].fill(true);
@@ -298,7 +350,7 @@ impl<'a> Search<'a> {
         let (schedule, at) = (self.schedule, self.labels.len() as u32);
         let goes_on = label.boardings < self.rules.max_boardings
             && self.changes(&label).iter().any(|catch| !self.shut[catch.arrival as usize]);
-        let walks = schedule.walks.row(label.stop);
+        let walks = schedule.transfers.last_walks.row(schedule.slots[label.alight as usize].platform);
         if !goes_on && walks.is_empty() {
             return;
         }
@@ -320,9 +372,7 @@ impl<'a> Search<'a> {
     /// The changes worth trying after a ride.
     #[inline]
     fn changes(&self, label: &Label) -> &'a [Catch] {
-        let (slots, alight) = (&self.schedule.slots, label.alight as usize);
-        let had_choice = label.alight > label.board + 1 && slots[alight - 1].visited <= label.board;
-        self.changes.after(slots[alight].times + label.vehicle, had_choice)
+        self.changes.after(self.schedule, &self.closed, label.board, label.alight, label.vehicle)
     }
 
     #[inline]

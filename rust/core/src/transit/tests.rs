@@ -43,6 +43,8 @@ fn feed(trips: &[Vec<(u32, Time)>]) -> Feed {
     };
     Feed {
         places: (0..STOPS).map(|stop| [6.4e6, f64::from(stop), 0.0]).collect(),
+        platforms: (0..STOPS).map(|stop| (stop, [0.0; 3])).collect(),
+        walk_speed: 1.0,
         trips: (0..).zip(trips.iter().map(Vec::len)).collect(),
         calls: trips.iter().flat_map(|trip| (0..trip.len()).map(|at| call(trip, at))).collect(),
         runs: (0..trips.len() as u32).map(|trip| (trip, 0)).collect(),
@@ -64,7 +66,7 @@ proptest! {
                 earliest[to as usize] = Some(earliest[to as usize].map_or(arrives, |known: Time| known.min(arrives)));
             }
         }
-        let timetable = Timetable::new(feed(&trips), &RULES);
+        let timetable = Timetable::new(feed(&trips), &RULES, false);
         let mut search = Search::new(&timetable, RULES);
         search.run(0, &Control::default()).unwrap();
         for stop in 1..STOPS {

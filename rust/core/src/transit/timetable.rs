@@ -12,9 +12,10 @@ pub struct Timetable {
 }
 
 impl Timetable {
-    pub fn new(feed: Feed, rules: &Rules) -> Self {
+    /// Only with `skips_stops` can a closure have stops that vehicles pass without stopping.
+    pub fn new(feed: Feed, rules: &Rules, skips_stops: bool) -> Self {
         let schedule = Schedule::new(feed, rules);
-        let changes = Changes::new(&schedule, rules);
+        let changes = Changes::new(&schedule, rules, skips_stops);
         Self { schedule, changes }
     }
 

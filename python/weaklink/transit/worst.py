@@ -1,0 +1,151 @@
+"""The stations, stretches and lines whose closure costs riders most."""
+
+from collections.abc import Sequence
+from typing import Unpack
+
+import numpy as np
+import polars as pl
+
+from weaklink.arguments import number, whole_number
+from weaklink.network.demand import IntoDemand
+from weaklink.network.timetable import NEARBY_METRES, Timetable, line_names, service_of
+from weaklink.region.model import Region, timetable_of
+from weaklink.runtime.forking import fork_safe
+from weaklink.runtime.jobs import Progress, running
+from weaklink.transit import candidates
+from weaklink.transit.candidates import Candidate
+from weaklink.transit.closed import Closure
+from weaklink.transit.effects import CUT, DELAYED, Effects
+from weaklink.transit.options import Departure, SearchOptions
+from weaklink.transit.scores import Floats, Scoring
+from weaklink.transit.warnings import checked_rules, warn_of_sample
+from weaklink.transit.weights import StopWeight, Weights
+
+_KINDS = {
+    "station": candidates.stations,
+    "stretch": candidates.stretches,
+    "line": candidates.lines,
+    "skipped": candidates.skipped_stations,
+}
+# Candidates are scanned so many at a time, until their number times the feed's calls and the origins comes to this.
+_SCANNED_AT_ONCE, _SCAN_WORK = 128, 3e11
+# So many beyond the top are worked out, in case the estimates are in the wrong order.
+_RUNNERS_UP = 3
+
+
+@fork_safe
+def worst_transit_closures(
+    timetable: Timetable | Region,
+    *,
+    top: int = 10,
+    demand: IntoDemand | None = None,
+    weight: StopWeight = "auto",
+    cut_minutes: float = 60,
+    origins: int | None = 1000,
+    seed: int = 0,
+    departure: Departure = "08:00",
+    threads: int | None = None,
+    progress: Progress = False,
+    **options: Unpack[SearchOptions],
+) -> pl.DataFrame:
+    """The stations, stretches and lines whose closure costs the average journey most minutes.
+
+    A quick scan picks them, and their figures are those of `transit_closures`. Of the stations or stretches that have
+    the same lines, only the worst has a row. The options are those of `journeys`, but ``transfer_walk`` and
+    ``max_walk`` are 200 metres unless given.
+
+    Parameters
+    ----------
+    top
+        How many of each kind.
+    demand, weight
+        As for `transit_reliability`. By default pairs count by a region's demand, else its people, else departures.
+    cut_minutes
+        What a journey that is lost counts as.
+    origins, seed
+        With more served stops than this, a sample of so many stands for all origins. None takes all.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``kind`` (station, stretch, line, or skipped for a station that vehicles pass through), ``rank``, ``name``,
+        ``mode``, and the names of its ``lines``; its ``stops`` and ``routes`` by id; the figures on arrivals of
+        `transit_closures`; and the ``weight`` used. With a sample, the last three figures have an ``_error`` too.
+    """
+    weights, timetable = Weights.of(timetable, demand, weight), timetable_of(timetable)
+    weights, top = weights.sampled(timetable, origins, seed), whole_number("top", top)
+    rules = checked_rules(timetable, departure, {"transfer_walk": NEARBY_METRES, "max_walk": NEARBY_METRES, **options})
+    warn_of_sample(weights, "The costs of closures")
+    every = {kind: list(find(timetable)) for kind, find in _KINDS.items()}
+    with running("Trying closures", threads, progress) as job:
+        effects = Effects(
+            Scoring(timetable, rules, [], skips_stops=True), weights, number("cut_minutes", cut_minutes), job
+        )
+        loads = effects.loads([one.closure for own in every.values() for one in own])
+        loads_by_kind = np.split(loads, np.cumsum([len(own) for own in every.values()]))
+        picked = {
+            kind: _likely_worst(effects, own, own_loads, top + _RUNNERS_UP)
+            for (kind, own), own_loads in zip(every.items(), loads_by_kind, strict=False)
+        }
+        rows = [(kind, one) for kind, own in picked.items() for one in own]
+        table = _described(timetable, rows).hstack(_figures(effects, [one.closure for _, one in rows]))
+    return _ranked(table, top).with_columns(weight=pl.lit(weights.basis))
+
+
+def _likely_worst(effects: Effects, every: Sequence[Candidate], loads: Floats, count: int) -> list[Candidate]:
+    """Scans from the busiest down, until the others could not cost as much even if they cut all their journeys."""
+    order = [at for at in np.argsort(-loads, kind="stable").tolist() if loads[at] > 0]
+    most = _SCAN_WORK / len(service_of(effects.scoring.timetable).calls) / len(effects.weights.origins)
+    worst = dict[frozenset[int], tuple[float, int]]()
+    for first in range(0, len(order), _SCANNED_AT_ONCE):
+        costs = sorted(cost for cost, _ in worst.values())
+        if first > most or (len(costs) >= count and max(effects.cut_minutes, 60) * loads[order[first]] < costs[-count]):
+            break
+        batch = order[first : first + _SCANNED_AT_ONCE]
+        for at, cost in zip(batch, effects.minutes(effects.scanned([every[at].closure for at in batch])), strict=True):
+            if cost > worst.get(every[at].routes, (-1,))[0]:
+                worst[every[at].routes] = cost, at
+    return [every[at] for _, at in sorted(worst.values(), key=lambda item: (-item[0], item[1]))[:count]]
+
+
+def _described(timetable: Timetable, rows: Sequence[tuple[str, Candidate]]) -> pl.DataFrame:
+    stop_ids, route_ids = timetable.stops["stop_id"], timetable.routes["route_id"]
+    schema = dict.fromkeys(("kind", "name", "mode"), pl.String()) | dict.fromkeys(
+        ("lines", "stops", "routes"), pl.List(pl.String)
+    )
+    cells = [
+        (
+            kind,
+            one.name,
+            one.mode,
+            line_names(timetable, one.routes),
+            [stop_ids[stop] for stop in one.stops],
+            [route_ids[route] for route in sorted(one.routes)],
+        )
+        for kind, one in rows
+    ]
+    return pl.DataFrame(cells, schema=schema, orient="row")
+
+
+def _figures(effects: Effects, closures: Sequence[Closure]) -> pl.DataFrame:
+    parts = effects.by_origin(closures)
+    sums = parts.sum(axis=0)
+    table = effects.table(sums[0], sums[1:])
+    if (sample := effects.weights.sample) is None:
+        return table
+    values = {
+        "share_cut": parts[:, 1:, CUT],
+        "share_delayed": parts[:, 1:, DELAYED],
+        "mean_minutes": effects.minutes(parts[:, 1:]),
+    }
+    return table.with_columns(
+        **{f"{name}_error": sample.error_of_ratio(own, parts[:, :1, CUT]) for name, own in values.items()}
+    )
+
+
+def _ranked(table: pl.DataFrame, top: int) -> pl.DataFrame:
+    rank = pl.col("mean_minutes").rank("ordinal", descending=True).over("kind").cast(pl.Int64)
+    ranked = table.filter(pl.col("mean_minutes") > 0).with_columns(rank=rank).filter(pl.col("rank") <= top)
+    return ranked.sort(pl.col("kind").cast(pl.Enum(list(_KINDS))), "rank").select(
+        "kind", "rank", pl.exclude("kind", "rank")
+    )

@@ -23,6 +23,7 @@ from weaklink.cli.inputs import (
 from weaklink.cli.messages import say
 from weaklink.demo.inputs import demo_region, write_inputs
 from weaklink.errors import InputError, OutputError
+from weaklink.io.gtfs.feed import is_gtfs
 from weaklink.io.overwrite_guard import guarding_inputs
 from weaklink.report.assessment import check_report
 from weaklink.wording import listed
@@ -33,7 +34,7 @@ _DEMO_MARK = "MADE-UP.txt"
 def assess(
     network: options.NetworkPath,
     /,
-    *,
+    *more_feeds: Path,
     output: Annotated[Path, Parameter(name=["--output", "-o"])] = Path("report.html"),
     source: NetworkFlags = NETWORK_DEFAULTS,
     facilities: options.Facilities = None,
@@ -54,6 +55,8 @@ def assess(
 
     Parameters
     ----------
+    more_feeds
+        Where the network is a GTFS feed, those of other operators, to be read as one timetable.
     output
         The HTML file to write, or a GeoPackage.
     title
@@ -70,13 +73,16 @@ def assess(
     if gpkg is not None and gpkg.suffix.lower() != ".gpkg":
         raise OutputError(f"{gpkg}: a GeoPackage needs the ending .gpkg.")
     outputs = [check_report(path, tiles) for path in (output, gpkg) if path is not None]
+    is_feed = source.nodes is None and network.exists() and is_gtfs(network)
+    if more_feeds and not is_feed:
+        raise InputError(f"{network} is no GTFS feed, so no other can be read with it. Give a feed with --gtfs.")
     region = source.read(
         network,
         threads=threads,
         facilities=sites.source(facilities, source),
         hazard=hazard.source(source),
         demand=source.demand(demand),
-        gtfs=feed.source(source),
+        gtfs=feed.source(source, [network, *more_feeds] if is_feed else ()),
         floods=floods.source(hazard.bridges, hazard.tunnels, hazard.no_data),
         infer=True,
         tells_gain=True,

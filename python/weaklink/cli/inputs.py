@@ -163,7 +163,7 @@ class NetworkFlags:
 
     def read(
         self,
-        path: Path,
+        path: Path | FeedSource,
         *,
         facilities: FacilitySource | None = None,
         hazard: HazardSource | None = None,
@@ -183,7 +183,7 @@ class NetworkFlags:
         is_bare = inferring in (False, "exits")
         read = partial(
             read_region,
-            self._network(path),
+            path if isinstance(path, FeedSource) else self._network(path),
             population=self._population(),
             facilities=facilities,
             hazard=hazard,
@@ -197,7 +197,7 @@ class NetworkFlags:
         region = read(demand=False if demand is None and (self.plain or is_bare) else demand)
         if demand is None and region.demand is not None and not is_map(view_of(region)):
             region = read(demand=False)
-        if demand and demand.source is None and region.demand is not None:
+        if isinstance(path, Path) and demand and demand.source is None and region.demand is not None:
             complain("note", f"The demand is that of {demand_file(path)}.")
         if self.add_links is not None and not tells_gain:
             tell_gain(region, self.subject(region))
@@ -365,12 +365,12 @@ class FacilityFlags:
 @Parameter(name="*", group="Timetable")
 @dataclass(frozen=True, kw_only=True)
 class FeedFlags:
-    """How to read the feed that comes with a road network.
+    """How to read the feeds.
 
     Parameters
     ----------
     gtfs
-        A GTFS feed.
+        A GTFS feed. Repeat the flag for those of other operators.
     gtfs_merge_stops
         Join the platforms of a station, and stops of one name within 300 m.
     gtfs_modes
@@ -379,16 +379,17 @@ class FeedFlags:
         Keep only these route ids or short names.
     """
 
-    gtfs: Path | None = None
+    gtfs: Annotated[tuple[Path, ...], Parameter(show_default=False)] = ()
     gtfs_merge_stops: Annotated[bool, Parameter(negative="--no-merge-stops")] = True
     gtfs_modes: str | None = None
     gtfs_routes: str | None = None
 
-    def source(self, network: NetworkFlags) -> FeedSource | None:
-        if self.gtfs is None:
+    def source(self, network: NetworkFlags, feeds: Sequence[Path] = ()) -> FeedSource | None:
+        """``feeds`` are those that stand in place of a road network."""
+        if not (paths := [*feeds, *self.gtfs]):
             return None
         return FeedSource(
-            self.gtfs,
+            paths if paths[1:] else paths[0],
             date=network.date,
             merge_stops=self.gtfs_merge_stops,
             modes=comma_list(self.gtfs_modes),

@@ -1,6 +1,6 @@
 """weaklink transit"""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
@@ -10,17 +10,18 @@ from cyclopts import Parameter
 
 import weaklink as wl
 from weaklink.cli import options
+from weaklink.cli.closure_flags import CLOSURE_DEFAULTS, ClosureFlags
 from weaklink.cli.cluster import cluster
 from weaklink.cli.display import deliver, print_table
 from weaklink.cli.inputs import NetworkFlags, comma_list
 from weaklink.cli.messages import say
 from weaklink.cli.options import Repeated
-from weaklink.cli.transit_display import print_closures, print_journeys, print_reliability
+from weaklink.cli.transit_display import print_closures, print_journeys, print_reliability, print_worst
 from weaklink.errors import InputError
 from weaklink.network.model import view_of
 from weaklink.network.timetable import kind_of_day
 from weaklink.plots import save_figure
-from weaklink.region.reader import read_region
+from weaklink.region.model import timetable_of
 from weaklink.region.sources import FeedSource
 from weaklink.results import Bundle, sentence_of
 from weaklink.wording import capitalised
@@ -46,7 +47,7 @@ class _Search:
     max_duration
         The most seconds from the departure to the arrival.
     max_walk
-        The most metres on foot at the start, and at the end.
+        The most metres on foot at the start, and at the end. By default 0, or with --worst 200.
     max_detour
         The longest journey, as a multiple of the shortest way along the lines.
     criterion
@@ -56,7 +57,7 @@ class _Search:
     exact
         Enumerate every journey. It suits up to about three boardings.
     transfer_walk
-        The most metres on foot between two rides. 200 suits a town.
+        The most metres on foot between two rides. 200 suits a town. By default 0, or with --worst 200.
     window
         Count every vehicle that leaves within so many seconds, so that more frequent service scores higher.
     bus_elements
@@ -69,12 +70,12 @@ class _Search:
     min_transfer: options.Whole = 60
     max_boardings: options.Whole = 8
     max_duration: options.Whole = 14400
-    max_walk: float = 0
+    max_walk: float | None = None
     max_detour: float | None = None
     criterion: Literal["boardings", "arrival"] = "boardings"
     distinct: Literal["stops", "lines"] = "stops"
     exact: bool = False
-    transfer_walk: float = 0
+    transfer_walk: float | None = None
     window: options.Whole = 0
     bus_elements: Literal["trips", "lines"] = "trips"
 
@@ -99,13 +100,15 @@ def transit(
     search: _Search = _DEFAULT_SEARCH,
     p: float | None = None,
     demand: Path | None = None,
+    weight: Literal["population", "departures", "auto"] | None = None,
+    population: str | None = None,
+    population_column: str | None = None,
+    origins: options.Whole | None = None,
+    seed: options.Seed = 0,
     pairs: bool = False,
     line: str | None = None,
     origin: str | None = None,
-    stops: str | None = None,
-    stretch: Repeated = (),
-    close_routes: str | None = None,
-    together: bool = False,
+    closures: ClosureFlags = CLOSURE_DEFAULTS,
     after: Path | None = None,
     after_date: str | None = None,
     top: options.Top = 10,
@@ -147,39 +150,44 @@ def transit(
         One probability for all five indicators, in place of the paper's.
     demand
         A table of origin, destination and demand, to weight the means.
+    weight
+        Without demand, weigh stops by the people near them or by their departures. Auto takes the people if given.
+    population
+        Points, polygons or a raster of people, to weigh stops by.
+    population_column
+        The column with the people, if it has no common name.
+    origins
+        Search only from a sample of so many stops, and give standard errors. With --worst, by default 1000.
     pairs
         Also give the table of every pair.
     line
         With --plot, draw the profile along this route, and not the map.
     origin
         List the journeys from this stop instead.
-    stops
-        Close each of these stops in turn instead, with commas between; or "all".
-    stretch
-        Close the line between two stops instead, as in Mill,Harbour. It can be given several times.
-    close_routes
-        Close each of these routes in turn instead, with commas between; or "all".
-    together
-        Close the stops, stretches and routes all at once.
     after
         Compare with this feed instead.
     after_date
         The day to compare with, in that feed or the same one. By default an ordinary day of the same kind.
     """
     times = departure.split(",")
-    closes = stops or stretch or close_routes
-    if together and not closes:
-        raise InputError("--together needs something to close. Give --stops, --stretch or --close-routes.")
-    if sum(map(bool, (origin, closes, after or after_date, times[1:]))) > 1:
-        raise InputError("Give at most one of --origin, closures such as --stops, --after and several departures.")
-    if (scheduler or plot or line) and (origin or closes or after or after_date):
+    closures.check()
+    is_comparing = bool(after or after_date)
+    if sum(map(bool, (origin, closures.names_any, closures.worst, is_comparing, times[1:]))) > 1:
+        raise InputError(
+            "Give at most one of --origin, closures such as --stops, --worst, --after and several departures."
+        )
+    if (scheduler or plot or line) and (origin or closures.names_any or closures.worst or is_comparing):
         raise InputError("--scheduler, --plot and --line apply only to the reliability of all pairs. Leave them out.")
-    if origin and (demand or p is not None):
-        raise InputError("--p and --demand do not apply to a list of journeys. Leave them out.")
+    if ((origin or closures.worst) and p is not None) or (origin and demand):
+        raise InputError("--p does not apply to --origin or --worst, nor --demand to --origin. Leave it out.")
+    if (weight or population) and (origin or is_comparing):
+        raise InputError("--weight and --population do not apply to --origin or --after. Leave them out.")
+    if origins is not None and (origin or closures.names_any or is_comparing):
+        raise InputError("--origins applies only to the reliability of all pairs, and to --worst. Leave it out.")
+    if population and (demand or weight == "departures"):
+        raise InputError("Pairs count by one of --demand, --population and --weight departures. Give only one.")
 
-    def read(
-        path: Path | list[Path], day: str | None, trips: Path | None = None
-    ) -> tuple[wl.Timetable, pl.DataFrame | None]:
+    def read(path: Path | list[Path], day: str | None, trips: Path | None = None) -> wl.Region:
         source = FeedSource(
             path,
             date=day,
@@ -189,43 +197,38 @@ def transit(
             encoding=encoding,
         )
         flags = NetworkFlags(encoding=encoding, decimal=decimal, columns=columns, matrix=matrix, lookup=lookup)
-        region = read_region(source, demand=False if trips is None else flags.demand(trips), outside=None, infer=False)
-        assert region.timetable is not None
-        return region.timetable, region.demand
+        flags = replace(flags, population=population, population_column=population_column, outside="none")
+        # People are placed as the report places them.
+        return flags.read(source, demand=False if trips is None else flags.demand(trips), infer=bool(population))
 
     feeds = [feed, *more_feeds] if more_feeds else feed
-    timetable, trips = read(feeds, date, demand)
-    common: dict[str, Any] = {**asdict(search), "departure": times[0], **options.run_options(threads)}
-    weighted: dict[str, Any] = common | {"p": p, "demand": trips}
+    region = read(feeds, date, demand)
+    timetable = timetable_of(region)
+    limits = {name: value for name, value in asdict(search).items() if value is not None or "walk" not in name}
+    common: dict[str, Any] = {**limits, "departure": times[0], **options.run_options(threads)}
+    weighted: dict[str, Any] = common | {"weight": weight or ("auto" if population or closures.worst else None)}
+    sampled: dict[str, Any] = {"seed": seed} | ({} if origins is None else {"origins": origins})
     if origin:
         table = wl.journeys(timetable, origin, **common)
         if deliver(Bundle.of_table("result", table, view_of(timetable.to_network())), output, as_json):
             print_journeys(timetable, table, top)
-    elif closes:
-        if stretch or close_routes or together:
-            lines = timetable.routes["route_id"].to_list() if close_routes == "all" else comma_list(close_routes)
-            stretches: list[Any] = [tuple(comma_list(ends) or ()) for ends in stretch]
-            table = wl.transit_closures(
-                timetable,
-                stops=comma_list(stops) or (),
-                stretches=stretches,
-                routes=lines or (),
-                together=together,
-                **weighted,
-            )
-        else:
-            table = wl.stop_closures(timetable, stops=None if stops == "all" else comma_list(stops), **weighted)
+    elif closures.worst:
+        table = wl.worst_transit_closures(region, top=top, cut_minutes=closures.cut_minutes, **weighted, **sampled)
+        if deliver(Bundle.of_table("result", table), output, as_json):
+            print_worst(table, closures.cut_minutes)
+    elif closures.names_any:
+        table = closures.effects(region, weighted | {"p": p})
         if deliver(Bundle.of_table("result", table, view_of(timetable.to_network())), output, as_json):
-            print_closures(table, top)
-    elif after or after_date:
-        later, _ = read(after or feeds, after_date or kind_of_day(timetable))
-        change = wl.compare_timetables(timetable, later, **weighted)
+            print_closures(table, top, closures.cut_minutes)
+    elif is_comparing:
+        later = read(after or feeds, after_date or kind_of_day(timetable))
+        change = wl.compare_timetables(timetable, later, p=p, demand=region.demand, **common)
         if deliver(change if pairs else Bundle.without(change, "pairs"), output, as_json):
             print_table(change.summary.select("indicator", pl.selectors.starts_with("reliability")))
             say(f"\n{capitalised(sentence_of(change))}")
     else:
         weighted["departure"] = times
-        found = wl.transit_reliability(timetable, pairs=pairs, executor=cluster(scheduler), **weighted)
+        found = wl.transit_reliability(region, p=p, pairs=pairs, executor=cluster(scheduler), **weighted, **sampled)
         draw = partial(save_figure, plot, found.line_profile(line) if line else found)
         if deliver(found if pairs else Bundle.without(found, "pairs"), output, as_json, draw):
             print_reliability(found, top)

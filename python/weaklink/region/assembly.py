@@ -13,7 +13,6 @@ from weaklink.caveats import Caveat, Notes, Origin, gathering, warn
 from weaklink.errors import InputError
 from weaklink.io.demand import demand_file, demand_from
 from weaklink.io.files import PathLike, existing, is_path
-from weaklink.io.gtfs.feed import is_gtfs
 from weaklink.io.gtfs.reader import read_gtfs
 from weaklink.io.osm.borders import WANTED_BORDERS, WANTED_ENDS, borders_of, largest_districts
 from weaklink.io.osm.buildings import WANTED_BUILDINGS, Buildings, buildings_of
@@ -30,7 +29,7 @@ from weaklink.network.failure_units import FailureUnits
 from weaklink.network.location import likely_crs
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.table import Table
-from weaklink.network.timetable import Timetable, service_of
+from weaklink.network.timetable import NEARBY_METRES, Timetable, service_of
 from weaklink.network.view import EXIT, NetworkView
 from weaklink.region.boundary import protect_boundary
 from weaklink.region.crossings import with_evidence_of_exits
@@ -56,6 +55,7 @@ from weaklink.region.sources import (
     PopulationSource,
     described,
     described_links,
+    feed_paths,
     options_of,
 )
 from weaklink.region.titles import holding_most, title_of
@@ -102,13 +102,12 @@ class Assembly:
         running: RunOptions,
     ) -> "Assembly":
         """An OSM file is decoded once, for its roads and for all that these tags name."""
-        path = existing(network.source) if is_path(network.source) else None
-        inputs = {"Network": described(network.source)}
-        if isinstance(network, NetworkSource) and path and network.nodes is None and is_gtfs(path):
-            network = FeedSource(path, date=network.date, encoding=network.encoding)
+        first = next(iter(feed_paths(network.source)), None)
+        path, inputs = None if first is None else existing(first), {"Network": described(network.source)}
         if isinstance(network, FeedSource):
             timetable = _timetable(network)
-            return cls(view_of(timetable.to_network()), path, inputs, timetable=timetable, is_transit=True)
+            net = timetable.to_network(transfer_walk=NEARBY_METRES if infer else 0)
+            return cls(view_of(net), path, inputs, timetable=timetable, is_transit=True)
         if path is None:
             return cls(view_of(cast(Network, network.source)), path, inputs)
         if network.nodes is not None:

@@ -1,11 +1,14 @@
 """The one way in: from what a user names to a Region."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Literal, TypeAlias
+from pathlib import Path
+from typing import Literal, TypeAlias, cast
 
 from weaklink.caveats import gathering
-from weaklink.io.files import PathLike
+from weaklink.errors import InputError
+from weaklink.io.files import PathLike, existing
+from weaklink.io.gtfs.feed import is_gtfs
 from weaklink.network.demand import IntoDemand
 from weaklink.network.location import is_map
 from weaklink.network.model import Network
@@ -30,11 +33,12 @@ from weaklink.region.sources import (
     NetworkSource,
     PopulationSource,
     described,
+    feed_paths,
 )
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, RunOptions, with_threads
 
-IntoNetwork: TypeAlias = Network | PathLike | NetworkSource | FeedSource
+IntoNetwork: TypeAlias = Network | PathLike | Sequence[PathLike] | NetworkSource | FeedSource
 
 #: "auto", "guess", None, or the exits as a file, a table or node ids.
 IntoOutside: TypeAlias = PathLike | IntoExits | bool | None
@@ -48,7 +52,7 @@ def read_region(
     facilities: PathLike | IntoFacilities | FacilitySource | None = None,
     hazard: IntoMap | HazardSource | None = None,
     demand: PathLike | IntoDemand | DemandSource | Literal[False] | None = None,
-    gtfs: PathLike | Timetable | FeedSource | None = None,
+    gtfs: PathLike | Sequence[PathLike] | Timetable | FeedSource | None = None,
     floods: IntoFloods | FloodSource | None = None,
     outside: IntoOutside = "auto",
     infer: bool | Literal["maps", "exits"] = True,
@@ -64,7 +68,9 @@ def read_region(
     Parameters
     ----------
     network
-        A network, or anything that `read_network` or `read_gtfs` reads.
+        A network, or anything that `read_network` or `read_gtfs` reads, such as a list of feeds.
+    gtfs
+        One feed or several. Where the network is a feed too, they are read as one timetable.
     population, facilities
         These may be OSM tags.
     demand
@@ -78,15 +84,15 @@ def read_region(
         node ids.
     infer
         Whether to add what was not asked for: an OSM file's hospitals, place names, water, railways, car ferries and
-        minor roads; something to count where there is no population; and protection for zone connectors.
-        ``"maps"`` does so, and finds exits, only if the network has a place on the earth. ``"exits"`` only marks
-        what an OSM file's borders and coasts show of them.
+        minor roads; the walks between a feed's nearby stops; something to count where there is no population; and
+        protection for zone connectors. ``"maps"`` does so, and finds exits, only if the network has a place on the
+        earth. ``"exits"`` only marks what an OSM file's borders and coasts show of them.
     threads, progress
         As for `read_network`.
     added
         Proposed roads to build in, as for `add_links`.
     """
-    source = network if isinstance(network, NetworkSource | FeedSource) else NetworkSource(network)
+    source, feed = _with_feeds(network, gtfs if gtfs is None or isinstance(gtfs, FeedSource) else FeedSource(gtfs))
     people = (
         population if population is None or isinstance(population, PopulationSource) else PopulationSource(population)
     )
@@ -107,9 +113,9 @@ def read_region(
         if infer == "maps" and not is_map(parts.view):
             infer, outside = False, None if isinstance(outside, str) and outside == "auto" else outside
             demand = False if demand is None else demand
-        if isinstance(source, NetworkSource) and source.boundary is not None:
+        if isinstance(network, NetworkSource) and network.boundary is not None:
             with about("boundary"):
-                parts.add_boundary(source.boundary, source.boundary_layer)
+                parts.add_boundary(network.boundary, network.boundary_layer)
         if demand is not False:
             with about("demand"):
                 parts.add_demand(demand if isinstance(demand, DemandSource) else DemandSource(demand))
@@ -142,9 +148,9 @@ def read_region(
         if hazard is not None:
             with about("hazard"):
                 parts.add_hazard(hazard if isinstance(hazard, HazardSource) else HazardSource(hazard))
-        if gtfs is not None:
+        if feed is not None:
             with about("gtfs"):
-                parts.add_timetable(gtfs if isinstance(gtfs, FeedSource) else FeedSource(gtfs))
+                parts.add_timetable(feed)
     if floods is None:
         return parts.region(caveats)
     floods = floods if isinstance(floods, FloodSource) else FloodSource(floods)
@@ -153,6 +159,24 @@ def read_region(
     return replace(
         parts.region(caveats), floods=floods if isinstance(floods.source, Mapping) else replace(floods, source=maps)
     )
+
+
+def _with_feeds(network: IntoNetwork, gtfs: FeedSource | None) -> tuple[NetworkSource | FeedSource, FeedSource | None]:
+    """The network as a feed if it is one, and then with the other feeds in it."""
+    source = network if isinstance(network, NetworkSource | FeedSource) else NetworkSource(cast(PathLike, network))
+    paths = feed_paths(source.source)
+    if isinstance(source, NetworkSource):
+        with about("network"):
+            others = [path for path in paths if source.nodes is not None or not is_gtfs(existing(path))]
+        if others and isinstance(source.source, list | tuple):
+            raise InputError(f"{others[0]} is no GTFS feed, and only feeds can be read together. Give one network.")
+        if others or not paths:
+            return source, gtfs
+        source = FeedSource(paths if paths[1:] else paths[0], date=source.date, encoding=source.encoding)
+    if gtfs is None or not paths or not (more := feed_paths(gtfs.source)):
+        return source, gtfs
+    every = list({Path(path).resolve(): path for path in (*paths, *more)}.values())
+    return replace(gtfs, source=every, date=gtfs.date or source.date, encoding=gtfs.encoding or source.encoding), None
 
 
 def is_auto(outside: IntoOutside) -> bool:

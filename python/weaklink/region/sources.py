@@ -180,6 +180,13 @@ class FeedSource:
     encoding: str | None = None
 
 
+def feed_paths(source: object) -> list[PathLike]:
+    """The one file that it is, or the several. None of anything else."""
+    if is_path(source):
+        return [source]
+    return list(source) if isinstance(source, list | tuple) and all(map(is_path, source)) else []
+
+
 def options_of(given: NetworkSource | DemandSource | FeedSource, *but: str) -> dict[str, Any]:
     """An input's options, as the arguments of its reader."""
     return {name: value for name, value in vars(given).items() if name not in ("source", *but)}

@@ -1,16 +1,16 @@
 """Runs every analysis that the inputs allow."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 from weaklink import _core
 from weaklink.caveats import Caveat, gathering, warn, weightiest_first
 from weaklink.errors import InputError, OutputError, TooLargeError, require
-from weaklink.io.files import PathLike, as_path, is_path
+from weaklink.io.files import PathLike, as_path
 from weaklink.io.overwrite_guard import note_output
 from weaklink.io.stores.atomic import atomic
 from weaklink.io.stores.output import check_output
@@ -31,6 +31,7 @@ from weaklink.region.sources import (
     HazardSource,
     NetworkSource,
     PopulationSource,
+    feed_paths,
 )
 from weaklink.report.chapter import Chapter, Question, ReportContext
 from weaklink.report.chapters.access import access_chapter
@@ -44,6 +45,7 @@ from weaklink.report.chapters.percolation import bottlenecks_chapter
 from weaklink.report.chapters.protection import protection_chapter
 from weaklink.report.chapters.robustness import failures_chapter
 from weaklink.report.chapters.transit import transit_chapter
+from weaklink.report.chapters.transit_closures import feed_closures_chapter
 from weaklink.report.chapters.travel import travel_chapter
 from weaklink.report.chapters.ways_out import ways_out_chapter
 from weaklink.report.export import write_findings
@@ -58,6 +60,7 @@ from weaklink.wording import with_directions_isolated
 _CAVEAT = "Caveat: "
 
 _ANALYSES: dict[str, tuple[Question, Callable[[Region, ReportContext], Chapter]]] = {
+    "Closures of public transport": ("breaks", feed_closures_chapter),
     "Lifelines": ("breaks", lifelines_chapter),
     "Ways out": ("breaks", ways_out_chapter),
     "Break-ups": ("breaks", breakups_chapter),
@@ -145,7 +148,7 @@ def assess(
     facilities: PathLike | IntoFacilities | FacilitySource | None = None,
     hazard: IntoLayer | HazardSource | None = None,
     demand: PathLike | IntoDemand | DemandSource | None = None,
-    gtfs: PathLike | Timetable | FeedSource | None = None,
+    gtfs: PathLike | Sequence[PathLike] | Timetable | FeedSource | None = None,
     floods: FloodSource | None = None,
     outside: IntoOutside = "auto",
     date: str | None = None,
@@ -190,7 +193,7 @@ def assess(
         any(one is not None for one in (*inputs.values(), date)) or not is_auto(outside)
     ):
         raise InputError("A Region holds its inputs already. Give these to read_region instead.")
-    source = NetworkSource(network, date=date) if is_path(network) else network
+    source = NetworkSource(cast(PathLike, network), date=date) if feed_paths(network) else network
     running = RunOptions(threads=threads, progress=progress)
     caveats: list[Caveat] = []
     try:

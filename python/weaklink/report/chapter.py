@@ -20,6 +20,10 @@ from weaklink.wording import capitalised
 Question: TypeAlias = Literal["breaks", "loses", "floods", "fix"]
 #: What the first screen may tell of. `outline.py` has their order.
 Topic: TypeAlias = Literal[
+    "station",
+    "stretch",
+    "line",
+    "skipped",
     "transit",
     "lifeline",
     "floods",
@@ -45,7 +49,7 @@ Topic: TypeAlias = Literal[
 ]
 #: What it may advise, from the best founded.
 AdviceKind: TypeAlias = Literal[
-    "adaptation", "retrofit", "connection", "lifeline", "second_way", "protection", "site", "bottleneck"
+    "replacement", "adaptation", "retrofit", "connection", "lifeline", "second_way", "protection", "site", "bottleneck"
 ]
 WeaknessTable: TypeAlias = Literal["singles", "breakups", "events", "outside", "approaches"]
 #: Advice is withheld where it gains less than this share.
@@ -221,6 +225,8 @@ class Chapter:
     curves: Sequence[Curve] = ()
     #: A sentence that names the places with one way out, for the first screen.
     one_way_places: str = ""
+    #: A sentence that says how journeys are weighed, likewise.
+    basis: str = ""
     #: The stops that layers and shows speak of.
     stops: NetworkView | None = None
     #: What to do about it, which the page tells under its last question. Joining leaves it out.
@@ -229,7 +235,8 @@ class Chapter:
     @classmethod
     def joined(cls, chapters: Sequence["Chapter"]) -> "Chapter":
         parts: dict[str, Any] = {"stops": next((one.stops for one in chapters if one.stops is not None), None)}
-        parts["one_way_places"] = "".join(one.one_way_places for one in chapters)
+        for name in ("one_way_places", "basis"):
+            parts[name] = "".join(getattr(one, name) for one in chapters)
         for name in ("headlines", "advice", "settings", "left_out"):
             parts[name] = {key: value for one in chapters for key, value in getattr(one, name).items()}
         for name in ("findings", "weaknesses", "tables", "sliders", "layers", "curves"):

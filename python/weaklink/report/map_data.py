@@ -1,5 +1,6 @@
 """What the page's script draws and computes with, as plain values for JSON. data.js has the types."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,24 +15,28 @@ from weaklink.network import ids
 from weaklink.network.classes import flagged, road_ranks
 from weaklink.network.costs import link_costs, minutes_per_unit
 from weaklink.network.location import likely_crs
+from weaklink.network.timetable import Timetable
 from weaklink.network.view import NetworkView
 from weaklink.network.zones import connector_links
+from weaklink.region.model import timetable_of
 from weaklink.report import packing
 from weaklink.report.chapter import Layer
 from weaklink.report.first_view import first_view_nodes
+from weaklink.report.lines import colours_of, in_words, on_roads
 from weaklink.report.markup import RUN_IN_SENTENCE
 from weaklink.report.names import Labeller
 from weaklink.report.outline import Outline
 from weaklink.report.packing import Json
 from weaklink.report.plane import Plane, flattened, thinned
-from weaklink.wording import DIRECTION_MARKS
+from weaklink.wording import DIRECTION_MARKS, capitalised
 
 _MOST_ROAD_BENDS, _MOST_SCENERY_BENDS = 350_000, 100_000
 _MOST_SCENERY = 40_000
+_MOST_LINES = 12
 # With more roads than this, the page leaves out those too short to see, and layers have three digits.
 _MANY_ROADS = 20_000
 # After the ranks of roads.
-_FERRY, _CONNECTOR = 4, 5
+_FERRY, _CONNECTOR, _WALK = 4, 5, 6
 _SCENERY = ("water", "island", "coast", "river", "railway", "stream")
 
 
@@ -75,6 +80,7 @@ def map_data(outline: Outline, tiles: str | None) -> MapData:
         "nodes": _nodes(names, nodes),
         "links": _links(view, has_goals=region.facilities is not None),
         "roads": _roads(names, shapes.lines, nodes),
+        "lines": _transit_lines(timetable_of(region), view) if region.is_transit else None,
         "facilities": _facilities(names, region.facilities),
         "labels": _labels(names, plane, nodes, region.places),
         "scenery": _scenery(region.scenery if crs else None, plane),
@@ -90,7 +96,8 @@ def _shown_first(names: Labeller, points: Points, crs: str | None) -> NDArray[np
         return are_known(points)
     view = names.view
     ends = np.column_stack([view.sources, view.targets])[~flagged(view, "ferry")]
-    return first_view_nodes(flattened(points, crs)[0], names.weights.values, ends)
+    served = names.weights.values if names.departures is None else names.departures
+    return first_view_nodes(flattened(points, crs)[0], served, ends)
 
 
 def _box(points: Points) -> Json:
@@ -139,11 +146,26 @@ def _links(view: NetworkView, *, has_goals: bool) -> Json:
 def _roads(names: Labeller, lines: Lines, nodes: Points) -> Json:
     view, first = names.view, names.view.roads.first_link
     kinds = np.select([connector_links(view), flagged(view, "ferry")], [_CONNECTOR, _FERRY], road_ranks(view))
+    if names.departures is not None:
+        trips = np.bincount(view.roads.of_link, view.links.frame["trips"].fill_null(1).to_numpy())
+        kinds = np.where(trips[view.roads.of_link] > 0, kinds, _WALK)
     bends = _bends(lines, nodes[view.sources[first]], nodes[view.targets[first]])
     return {
         "kinds": packing.whole(kinds[first]),
         "names": packing.words(names.link_names.gather(first)),
         "bends": _lines(bends, np.nan_to_num(nodes[view.sources[first]])),
+    }
+
+
+def _transit_lines(timetable: Timetable, view: NetworkView) -> Json:
+    """For each road, the colour of its busiest line, and all its lines in words."""
+    own, colours = on_roads(timetable, view).group_by("road").agg("route"), colours_of(timetable)
+    every = pl.DataFrame().select(road=pl.int_range(len(view.roads), dtype=pl.UInt32))
+    routes = every.join(own, on="road", how="left", maintain_order="left")["route"].to_list()
+    words = cache(lambda own: capitalised(in_words(timetable, own, _MOST_LINES)))
+    return {
+        "colours": packing.words(pl.Series([own and colours[own[0]] for own in routes], dtype=pl.String)),
+        "names": packing.words(pl.Series([own and words(frozenset(own)) for own in routes], dtype=pl.String)),
     }
 
 

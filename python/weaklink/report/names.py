@@ -17,8 +17,9 @@ from weaklink.network import ids
 from weaklink.network.classes import LATIN_NAME, flagged, link_names, road_ranks, whole_bridges
 from weaklink.network.ids import Id, IntoIds
 from weaklink.network.location import drawing_of
-from weaklink.network.view import EXIT
-from weaklink.region.model import Region, system_of
+from weaklink.network.timetable import Timetable, departures_of
+from weaklink.network.view import EXIT, NetworkView
+from weaklink.region.model import Region, system_of, timetable_of
 from weaklink.region.place_names import by_size, places_in
 from weaklink.wording import RIGHT_TO_LEFT_LETTER, counted, listed, rounded_amount, singular_of
 
@@ -70,12 +71,16 @@ class Labeller:
         self._structures = {kind: flagged(self.view, kind) for kind in _STRUCTURES}
         self._structures["bridge"] = whole_bridges(self.view)
         self._ranks = road_ranks(self.view)
+        #: At each node, where those are the stops of a timetable.
+        self.departures = _departures(timetable_of(region), self.view) if region.is_transit else None
         #: The largest first.
         self.labels = self._node_labels() if region.places is None else _place_labels(region.places)
 
     def _node_labels(self) -> list[Label]:
-        """Where each name is most populous, or among equals best connected."""
+        """Where each name is most populous, or among equals best connected or served."""
         ends = np.bincount(np.append(self.view.sources, self.view.targets), minlength=self.view.node_count)
+        if self.departures is not None:
+            ends = self.departures
         nodes = pl.DataFrame({"name": self.places, "size": self.weights.values, "ends": ends}).with_row_index()
         nodes = nodes.filter(are_known(self.drawing.points)).drop_nulls()
         nodes = nodes.sort("size", "ends", descending=True, maintain_order=True)
@@ -271,6 +276,11 @@ class Labeller:
 
     def roads_of(self, road_ids: IntoIds) -> list[int]:
         return [int(road) for road in self.view.roads.locate(road_ids, "links")]
+
+
+def _departures(timetable: Timetable, view: NetworkView) -> NDArray[np.int64]:
+    stops = ids.positions(timetable.stops["stop_id"], view.node_ids)
+    return np.where(stops >= 0, departures_of(timetable)[stops], 0)
 
 
 def _place_labels(places: pl.DataFrame) -> list[Label]:

@@ -16,17 +16,20 @@ from weaklink.results import Result
 _FEWEST_HEADLINES, _MOST_HEADLINES = 3, 4
 # From the likeliest event to the least. Each slot takes the first of its topics that says something new.
 _SLOTS: tuple[tuple[Topic, ...], ...] = (
-    ("transit",),
+    ("station",),
+    ("stretch",),
+    ("line",),
     ("lifeline",),
     ("floods",),
     ("hazard",),
+    ("skipped",),
     ("one_way_out",),
     ("stranded", "detour", "way_round"),
     ("pair", "local"),
     ("congestion",),
     ("stops",),
 )
-_RESERVES: tuple[Topic, ...] = ("way_round", "next_lifeline", "approach", "bottleneck", "lane", "nearness")
+_RESERVES: tuple[Topic, ...] = ("transit", "way_round", "next_lifeline", "approach", "bottleneck", "lane", "nearness")
 # Closures that lie far apart belong in a chapter, unless no single one does any harm.
 _LAST_RESORTS: tuple[Topic, ...] = ("breakup", "large", "outside", "slower", "sound")
 # Two findings whose areas have so much in common tell the same story.

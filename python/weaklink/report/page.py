@@ -6,7 +6,9 @@ from importlib.resources import files
 from string import Template
 
 from weaklink.caveats import weightiest_first
+from weaklink.network.timetable import Timetable, departures_of, hops_today
 from weaklink.option_names import with_flags_only
+from weaklink.region.model import timetable_of
 from weaklink.report import markup
 from weaklink.report.chapter import Chapter, Question
 from weaklink.report.map_data import map_data
@@ -61,19 +63,23 @@ def framed(page: str) -> str:
 
 def _scope(outline: Outline, is_thinned: bool) -> str:
     names = outline.names
-    count = len(names.view.inland.roads)
-    roads = (
-        counted(count, "link") if outline.region.is_transit else counted(count, "stretch of road", "stretches of road")
-    )
+    roads = counted(len(names.view.inland.roads), "stretch of road", "stretches of road")
     total = names.plain_amount(names.weights.values.sum())
     sentences = [f"{total}." if outline.region.weight == "street_km" else f"{roads} and {total}."]
-    if outline.region.weight != "population" and not outline.region.is_transit:
+    if outline.region.is_transit:
+        sentences = [_service(timetable_of(outline.region)), *filter(None, [outline.whole.basis])]
+    elif outline.region.weight != "population":
         sentences.append("No population was given.")
     if names.drawing.computed:
         sentences.append("The network has no coordinates, so the map is a computed layout.")
     if is_thinned:
         sentences.append("The map is thinned for drawing; all figures use the whole network.")
     return " ".join(sentences)
+
+
+def _service(timetable: Timetable) -> str:
+    routes, stops = hops_today(timetable)["route"].n_unique(), int((departures_of(timetable) > 0).sum())
+    return f"{counted(routes, 'route')} and {counted(stops, 'served stop')}, on {timetable.date:%A %Y-%m-%d} at 08:00."
 
 
 def _first_step(outline: Outline) -> str:

@@ -91,7 +91,9 @@ def _none_found(region: Region, context: ReportContext) -> Chapter:
 def _what_is_counted(region: Region) -> list[str]:
     if region.weight == "population":
         return []
-    nodes = "nodes: the stops of the timetable" if region.is_transit else "nodes: the junctions and ends of the network"
+    if region.is_transit:
+        return ["No population was given, so break-ups count nodes: the stops of the timetable."]
+    nodes = "nodes: the junctions and ends of the network"
     return [f"No population was given, so this report counts {_COUNTED.get(region.weight or '', nodes)}."]
 
 

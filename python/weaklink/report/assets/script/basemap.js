@@ -3,7 +3,7 @@
 /** @import { Layer } from "./data.js" */
 import { camera, inView } from "./camera.js";
 import { classesOf } from "./layers.js";
-import { roads, rowsWhere, stops } from "./network.js";
+import { roads, rowsWhere, stops, transitLines } from "./network.js";
 import { drawScenery } from "./scenery.js";
 import { pointOf, roadLines } from "./shapes.js";
 import { state } from "./state.js";
@@ -12,6 +12,17 @@ import { LAND, ROADS } from "./style.js";
 import { drawTiles } from "./tiles.js";
 
 export const roadsByKind = ROADS.map((_, kind) => rowsWhere(roads.count, (road) => roads.kinds[road] === kind));
+
+/** Each kind of road, in the colours of its lines if there are any. The slightest first. */
+const groundStrokes = ROADS.flatMap((stroke, kind) => {
+  /** @type {Map<string, number[]>} */
+  const byColour = new Map();
+  for (const road of roadsByKind[kind]) {
+    const colour = transitLines?.colourOf(road) ?? stroke.colour;
+    (byColour.get(colour) ?? byColour.set(colour, []).get(colour))?.push(road);
+  }
+  return [...byColour].map(([colour, rows]) => ({ stroke, colour, rows }));
+}).reverse();
 
 /** How much wider than usual to draw: less where the roads in view are crowded. */
 export function boldness() {
@@ -28,8 +39,14 @@ export function drawGround(pen, bold) {
   if (state.hasTiles) drawTiles(pen);
   else drawScenery(pen);
   pen.globalAlpha = state.layer ? 0.55 : 1;
-  for (let kind = ROADS.length - 1; kind >= 0; kind--) {
-    strokeLines(pen, roadLines, roadsByKind[kind], { ...ROADS[kind], width: ROADS[kind].width * bold });
+  for (const { stroke, colour, rows } of groundStrokes) {
+    // Where other colours tell of harm, those of the lines would be taken for them.
+    const isPlain = state.layer || state.closed.length;
+    strokeLines(pen, roadLines, rows, {
+      ...stroke,
+      colour: isPlain ? stroke.colour : colour,
+      width: stroke.width * bold,
+    });
   }
   pen.globalAlpha = 1;
   if (state.layer) drawLayer(pen, state.layer, bold);

@@ -49,6 +49,7 @@
  * @property {Nodes} nodes
  * @property {Links} links
  * @property {{ kinds: string, names: PackedWords, bends: PackedLines }} roads
+ * @property {{ colours: PackedWords, names: PackedWords } | null} lines By road, where the network is a timetable's.
  * @property {{ name: string | null, node: number, entrances: number[] }[]} facilities
  * @property {{ name: string, x: number, y: number, rank: number }[]} labels
  * @property {{ kinds: string, lines: PackedLines } | null} scenery

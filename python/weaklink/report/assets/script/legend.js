@@ -13,7 +13,7 @@ import { FATE } from "./outcome.js";
 import { onMap } from "./overview.js";
 import { hasRailways, hasWater } from "./scenery.js";
 import { onChange, state, update } from "./state.js";
-import { CORRIDOR, FATE_COLOURS, OPENED, RAILWAY, ROADS, WATER } from "./style.js";
+import { CORRIDOR, FATE_COLOURS, OPENED, RAILWAY, ROADS, WALK, WATER } from "./style.js";
 import { closure, exit, facility, protection } from "./symbols.js";
 import { capitalised, figure } from "./wording.js";
 
@@ -81,7 +81,11 @@ function groundKeys() {
   if (state.layer) return keys;
   const kinds = ROADS.filter((_, kind) => roadsByKind[kind].length);
   if (data.words.road === "road") keys.push(...kinds.map((stroke) => key(stroke, stroke.name)));
-  else keys.push(key(ROADS[1], "Frequent service"), key(ROADS[3], "Less frequent"));
+  else {
+    keys.push(key(ROADS[1], "Frequent service"), key(ROADS[3], "Less frequent"));
+    if (roadsByKind[WALK].length) keys.push(key(ROADS[WALK], ROADS[WALK].name));
+    if (!state.closed.length) keys.push(element("p", {}, "Each link has the colour of its busiest line."));
+  }
   if (hasRailways) keys.push(key(RAILWAY, "Railway"));
   if (hasWater) keys.push(key({ colour: WATER, width: 7 }, "Water"));
   return keys;

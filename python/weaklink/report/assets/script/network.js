@@ -43,6 +43,9 @@ export const roads = {
   nameOf: words(data.roads.names),
 };
 
+/** Where the network is a timetable's: each road's colour, and its lines in words. */
+export const transitLines = data.lines && { colourOf: words(data.lines.colours), namesOf: words(data.lines.names) };
+
 const given = data.stops;
 
 /** Those of a timetable, if there is one. */

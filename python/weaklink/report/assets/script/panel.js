@@ -19,9 +19,9 @@ const WORDS = {
 
 function total() {
   const verb = matchMedia("(pointer: coarse)").matches ? "Tap" : "Click";
+  if (state.claim) return state.claim;
   if (!state.closed.length) return ["What if?", `${verb} any ${ROAD} to close it.`];
   const { measure, sums } = state.outcome;
-  if (state.claim) return state.claim;
   if (state.measure === "delay" && sums.delayed) {
     return [
       `${duration(sums.delay / sums.delayed)} more`,
@@ -37,6 +37,7 @@ function effects() {
   const sentences = [];
   if (state.unknown.length) sentences.push(`The address names ids that are not here: ${state.unknown.join(", ")}.`);
   if (!state.closed.length) {
+    if (state.claim) return sentences;
     const drive = travel ? `, and how the drive to a ${FACILITY} changes` : "";
     return [
       ...sentences,

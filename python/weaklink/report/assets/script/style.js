@@ -17,7 +17,9 @@ export const ROADS = [
   { name: "Street", colour: "#b3b6b8", width: 0.9 },
   { name: "Ferry", colour: "#4d8fbd", width: 1.2, dash: [5, 4] },
   { name: "Zone connector", colour: "#c4c3bf", width: 0.8, dash: [2, 3] },
+  { name: "Walk", colour: "#737e8a", width: 1, dash: [1, 2] },
 ];
+export const WALK = ROADS.length - 1;
 
 export const RIVER = { colour: "#9cc6e0", width: 2 };
 export const STREAM = { colour: "#bcd9ea", width: 0.8 };

@@ -7,7 +7,7 @@ import { data } from "./data.js";
 import { byId, element } from "./dom.js";
 import { valuesOf } from "./layers.js";
 import { light } from "./map.js";
-import { idOf, nodes, roads, rowsWhere, stops } from "./network.js";
+import { idOf, nodes, roads, rowsWhere, stops, transitLines } from "./network.js";
 import { partings } from "./pieces.js";
 import { pointOf, roadLines } from "./shapes.js";
 import { state, toggle } from "./state.js";
@@ -90,7 +90,7 @@ export function describeRoad(road, at, withButton) {
   const action = withButton
     ? element("button", { onclick }, `${capitalised(verb)} this ${data.words.road}`)
     : element("small", {}, `Click to ${verb} it`);
-  const kind = data.words.road === "road" ? ROADS[roads.kinds[road]].name : null;
+  const kind = data.words.road === "road" ? ROADS[roads.kinds[road]].name : transitLines?.namesOf(road) ?? "Walk";
   const subtitle = [kind, nodes.placeOf(roads.sources[road]), `link ${idOf(road)}`].filter(Boolean).join(" · ");
   light(road);
   show(at, roadName(road), subtitle, [...figuresOf(road), action]);

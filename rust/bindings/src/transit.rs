@@ -187,8 +187,7 @@ impl Schedule {
             };
             let all = (0..self.timetable.stops() as u32).flat_map(|stop| search.describe(stop));
             let all = all.map(|one| (one.boardings, one.length, one.stops, one.legs.iter().map(plain).collect()));
-            let degrees =
-                chosen.map(|chosen| transit::degrees(&search, origin, measure(chosen), &weights.into(), control));
+            let degrees = chosen.map(|chosen| transit::degrees(&search, measure(chosen), &weights.into(), control));
             let degrees = degrees.transpose()?.into_iter().flatten();
             Ok((
                 all.collect(),
@@ -324,8 +323,9 @@ pub fn solve_paths(
 ) -> PyResult<(f64, f64, Vec<(usize, f64, f64, f64, f64)>)> {
     job.run(py, |control| {
         let mut set = PathSet::default();
+        let groups: Vec<_> = groups.iter().map(|&(mask, hazard)| (mask, [hazard])).collect();
         set.solve(paths.min(transit::MAX_PATHS), &groups, control)?;
-        let degrees = set.paths.iter().map(|path| (path.path, path.hazard, path.alpha, path.beta, path.gamma));
-        Ok((set.ln_reliability(), set.unreliability, degrees.collect()))
+        let degrees = set.paths.iter().map(|[path]| (path.path, path.hazard, path.alpha, path.beta, path.gamma));
+        Ok((set.logarithms()[0][0], set.unreliability[0], degrees.collect()))
     })
 }

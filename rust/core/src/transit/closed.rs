@@ -1,7 +1,8 @@
 //! What is closed in a search.
 
 use super::Timetable;
-use super::changes::{Catch, rejoins};
+use super::changes::{Catch, Use};
+use super::connections::rejoins;
 use super::rides::Ride;
 use super::schedule::Schedule;
 use crate::NONE;
@@ -94,47 +95,82 @@ pub(super) struct Closed<'a> {
     closure: Option<&'a ClosedSlots>,
     pub stops: Vec<bool>,
     pub slots: Vec<bool>,
-    pub arrivals: Vec<bool>,
-    /// The patterns that are cut or skip a stop.
-    pub patterns: Vec<bool>,
+    /// The slots of the patterns that are cut or skip a stop.
+    disturbed: Vec<bool>,
     /// The stops at which a change may be needed that could otherwise have been made at the stop before.
     pub next_stops: Vec<bool>,
 }
 
 impl<'a> Closed<'a> {
     pub fn nothing(schedule: &Schedule) -> Self {
-        let sizes = [schedule.stops(), schedule.slots.len(), schedule.arrivals.len(), schedule.patterns.len()];
-        let [stops, slots, arrivals, patterns] = sizes.map(|size| vec![false; size]);
-        Self { closure: None, next_stops: stops.clone(), stops, slots, arrivals, patterns }
+        let sizes = [schedule.stops(), schedule.slots.len(), schedule.slots.len()];
+        let [stops, slots, disturbed] = sizes.map(|size| vec![false; size]);
+        Self { closure: None, next_stops: stops.clone(), stops, slots, disturbed }
     }
 
     pub fn set(&mut self, schedule: &Schedule, closure: Option<&'a ClosedSlots>) {
         for (closure, is_closed) in [(std::mem::replace(&mut self.closure, closure), false), (closure, true)] {
             let Some(closure) = closure else { continue };
             closure.stops.iter().for_each(|&stop| self.stops[stop as usize] = is_closed);
-            for &at in &closure.slots {
-                let slot = &schedule.slots[at as usize];
-                self.slots[at as usize] = is_closed;
-                self.arrivals[slot.times as usize..][..schedule.departures_at(slot).len()].fill(is_closed);
-                self.patterns[slot.pattern as usize] = is_closed;
-                self.next_stops[slot.stop as usize] = is_closed;
-            }
-            for &at in &closure.calls {
-                let slot = &schedule.slots[at as usize];
-                self.patterns[slot.pattern as usize] = is_closed;
-                if at + 1 < schedule.pattern(slot).end {
-                    self.next_stops[schedule.slots[at as usize + 1].stop as usize] = is_closed;
+            for (at, is_cut) in
+                closure.slots.iter().map(|&at| (at, true)).chain(closure.calls.iter().map(|&at| (at, false)))
+            {
+                let (pattern, next) = (schedule.pattern(&schedule.slots[at as usize]), at + u32::from(!is_cut));
+                if is_cut {
+                    self.slots[at as usize] = is_closed;
+                }
+                if next < pattern.end {
+                    self.next_stops[schedule.stop(next)] = is_closed;
+                }
+                if self.disturbed[at as usize] != is_closed {
+                    self.disturbed[pattern.start as usize..pattern.end as usize].fill(is_closed);
                 }
             }
         }
     }
 
-    /// Whether a change that is listed for a pattern's riders can be made. They rejoin it only beyond a cut.
+    /// The slots that no vehicle gets to.
+    pub fn cuts(&self) -> impl Iterator<Item = usize> {
+        self.closure.iter().flat_map(|closure| &closure.slots).map(|&at| at as usize)
+    }
+
+    /// The slots at the closed and skipped stops.
+    pub fn calls(&self) -> impl Iterator<Item = usize> {
+        self.closure.iter().flat_map(|closure| &closure.calls).map(|&at| at as usize)
+    }
+
+    pub fn is_any(&self) -> bool {
+        self.closure.is_some()
+    }
+
+    /// Whether a ride between two slots could have ended at the stop before, and so needs no repeats.
     #[inline]
-    pub fn allows(&self, schedule: &Schedule, alight: u32, vehicle: u32, catch: &Catch) -> bool {
-        let slot = &schedule.slots[alight as usize];
-        !self.patterns[slot.pattern as usize]
-            || !rejoins(schedule, alight, vehicle, catch)
-            || self.slots[alight as usize + 1..=catch.slot as usize].contains(&true)
+    pub fn had_choice(&self, schedule: &Schedule, board: u32, alight: u32) -> bool {
+        alight > board + 1 && !self.next_stops[schedule.stop(alight)]
+    }
+
+    /// Visits the changes after an arrival that are open. The repeats count only if asked for, or if the closure may
+    /// need them.
+    #[inline]
+    pub fn catches(&self, timetable: &Timetable, from: u32, with_repeats: bool, mut visit: impl FnMut(&Catch)) {
+        let Timetable { arrivals, changes, .. } = timetable;
+        let arrival = &arrivals.all[from as usize];
+        changes.catches(Use::Always, from).iter().for_each(&mut visit);
+        if with_repeats || self.next_stops[arrival.stop as usize] {
+            changes.catches(Use::Repeat, from).iter().for_each(&mut visit);
+        }
+        if self.disturbed[arrival.slot as usize] {
+            let others = changes.catches(Use::UnderClosure, from).iter();
+            others.filter(|catch| self.calls_for(timetable, from, catch.to)).for_each(visit);
+        }
+    }
+
+    /// Whether a change of `Use::UnderClosure` between two arrivals is to be tried. A pattern is rejoined only beyond a
+    /// cut.
+    pub fn calls_for(&self, Timetable { schedule, arrivals, .. }: &Timetable, from: u32, to: u32) -> bool {
+        let [from, to] = [from, to].map(|place| &arrivals.all[place as usize]);
+        self.disturbed[from.slot as usize]
+            && (!rejoins(schedule, (from.slot, from.vehicle), (to.slot - 1, to.vehicle))
+                || self.slots[from.slot as usize + 1..to.slot as usize].contains(&true))
     }
 }

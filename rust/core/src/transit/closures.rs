@@ -1,11 +1,12 @@
 //! What closing stops, hops or routes does to the journeys from one origin.
 //!
 //! A closure only takes journeys away, so a pair whose journeys it does not touch keeps them. The searches are run
-//! again for the other pairs alone: that for the earliest arrival, and that for the best k, aimed from the start.
+//! again for the other pairs alone: that for the earliest arrival, and that for the best k.
 
-use super::closed::{ClosedSlots, Closures};
+use super::closed::Closures;
 use super::earliest::Earliest;
-use super::elements::{Elements, Measure, Weights};
+use super::elements::{Gauge, Measure, Weights};
+use super::label::Label;
 use super::rides::Ride;
 use super::search::Search;
 use super::{Rules, Time, Timetable};
@@ -58,9 +59,8 @@ impl Effect {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Service {
     pub reliability: Option<f64>,
-    /// Of the first journey; and of the last, if there are k.
+    /// Of the first journey.
     pub boardings: u32,
-    pub most_boardings: Option<u32>,
 }
 
 pub struct Closer<'a> {
@@ -75,12 +75,12 @@ impl<'a> Closer<'a> {
         timetable: &'a Timetable,
         rules: Rules,
         measure: Option<Measure>,
-        weights: &'a Weights,
+        weights: &Weights,
         closures: &'a Closures,
     ) -> Self {
         let best = measure.map(|measure| {
             let search = Search::new(timetable, rules);
-            Best { elements: Elements::new(&search, &[measure], weights), search, measure }
+            Best { gauge: Gauge::new(&search, measure, weights), search }
         });
         Self { closures, earliest: Earliest::new(timetable, rules), best }
     }
@@ -100,13 +100,12 @@ impl<'a> Closer<'a> {
         let (arrivals, on_earliest) = self.arrivals(origin, &destinations, demand.len(), control)?;
         let (mut services, mut on_best) = (vec![None; demand.len()], vec![Vec::new(); self.closures.each.len()]);
         if let Some(best) = &mut self.best {
-            best.search.close(None);
             best.search.run(origin, control)?;
             let mut rides = Vec::new();
             for &stop in &destinations {
-                services[stop as usize] = best.service(origin, stop, control)?;
+                services[stop as usize] = best.service(stop, control)?;
                 for label in best.search.journeys(stop) {
-                    best.search.rides_of(label, &mut rides);
+                    best.search.riders.rides_of(label, &mut rides);
                     note(self.closures, origin, stop, &rides, &mut on_best);
                 }
             }
@@ -134,8 +133,18 @@ impl<'a> Closer<'a> {
                 let (open, cut): (Vec<_>, Vec<_>) =
                     scored.into_iter().partition(|stop| is_open(stop) && later[*stop as usize].is_some());
                 cut.into_iter().for_each(|stop| record(stop, None));
-                let rides = open.iter().filter_map(|&stop| services[stop as usize]?.most_boardings).max();
-                best.search_again(origin, closure, open, rides, record, control)?;
+                if !open.is_empty() {
+                    best.search.run_for(
+                        origin,
+                        Some(closure),
+                        open.iter().copied(),
+                        best.search.rules.deadline(),
+                        control,
+                    )?;
+                }
+                for stop in open {
+                    record(stop, best.service(stop, control)?);
+                }
             }
             for stop in timed.into_iter().map(|stop| stop as usize) {
                 let after = std::mem::replace(&mut later[stop], arrivals[stop]);
@@ -177,61 +186,18 @@ fn note(closures: &Closures, origin: u32, stop: u32, rides: &[Ride], touched: &m
 
 struct Best<'a> {
     search: Search<'a>,
-    elements: Elements<'a>,
-    measure: Measure,
+    gauge: Gauge,
 }
 
-impl<'a> Best<'a> {
-    /// Tries so many rides first: the fewer are allowed, the narrower the search. The stops are in order.
-    fn search_again(
-        &mut self,
-        origin: u32,
-        closure: &'a ClosedSlots,
-        mut stops: Vec<u32>,
-        rides: Option<u32>,
-        mut record: impl FnMut(u32, Option<Service>),
-        control: &Control,
-    ) -> Result<()> {
-        let Rules { k, max_boardings, arrival_first, .. } = self.search.rules;
-        let (hopeful, deadline) =
-            (rides.into_iter().flat_map(|rides| [rides, rides + 1]), self.search.rules.deadline());
-        for rides in hopeful.filter(|&rides| rides < max_boardings && !arrival_first).chain([max_boardings]) {
-            if stops.is_empty() {
-                break;
-            }
-            self.search.close(Some(closure));
-            let if_wanted = |stop| if stops.binary_search(&stop).is_ok() { deadline } else { Time::MIN };
-            self.search.run_for(origin, if_wanted, rides, rides, control)?;
-            let is_done = |&stop: &u32| rides == max_boardings || self.search.journeys(stop).len() == k;
-            let done: Vec<u32>;
-            (done, stops) = stops.into_iter().partition(is_done);
-            for stop in done {
-                record(stop, self.service(origin, stop, control)?);
-            }
-        }
-        Ok(())
-    }
-
-    fn service(&mut self, origin: u32, stop: u32, control: &Control) -> Result<Option<Service>> {
-        Service::of(&self.search, &mut self.elements, self.measure, origin, self.search.journeys(stop), control)
+impl Best<'_> {
+    fn service(&mut self, stop: u32, control: &Control) -> Result<Option<Service>> {
+        Service::of(&self.search, &mut self.gauge, self.search.journeys(stop), control)
     }
 }
 
 impl Service {
-    pub fn of(
-        search: &Search,
-        elements: &mut Elements,
-        measure: Measure,
-        origin: u32,
-        journeys: &[super::label::Label],
-        control: &Control,
-    ) -> Result<Option<Self>> {
-        let Some(first) = journeys.first() else { return Ok(None) };
-        elements.gather(search, journeys);
-        Ok(Some(Self {
-            reliability: elements.reliability(measure, search.schedule.kilometres(origin, first.stop), control)?,
-            boardings: first.boardings,
-            most_boardings: journeys.get(search.rules.k - 1).map(|last| last.boardings),
-        }))
+    pub fn of(search: &Search, gauge: &mut Gauge, journeys: &[Label], control: &Control) -> Result<Option<Self>> {
+        let reliability = gauge.solve(search, journeys, false, control)?.map(|paths| paths.reliability[0]);
+        Ok(journeys.first().map(|first| Self { reliability, boardings: first.boardings }))
     }
 }

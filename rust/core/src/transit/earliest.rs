@@ -1,8 +1,10 @@
 //! The earliest arrival at some stops, under a closure.
 //!
 //! A trip-based search (Witt 2015) that lets riders wait for ever and come back to a stop gives a bound. Nearly always
-//! its journey is admissible, or later vehicles make it so. Only the other stops are left to the label search.
+//! its journey is admissible, or later vehicles make it so. Only the other stops are left to the full search.
 
+use super::arrivals::Arrival;
+use super::changes::{Catch, Use};
 use super::closed::{Closed, ClosedSlots};
 use super::rides::{Ride, fit};
 use super::search::Search;
@@ -19,19 +21,19 @@ struct Segment {
     /// The ride before, or `NONE`, and the slot at which that is left.
     parent: u32,
     left: u32,
-    board: u32,
-    vehicle: u32,
+    /// Its first arrival.
+    place: u32,
     stays: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Arrival {
+struct Bound {
     time: Time,
     segment: u32,
     alight: u32,
 }
 
-const NEVER: Arrival = Arrival { time: Time::MAX, segment: NONE, alight: NONE };
+const NEVER: Bound = Bound { time: Time::MAX, segment: NONE, alight: NONE };
 
 pub(super) struct Earliest<'a> {
     timetable: &'a Timetable,
@@ -41,7 +43,9 @@ pub(super) struct Earliest<'a> {
     segments: Vec<Segment>,
     /// For each slot, the first vehicle that a rider has got there on.
     first_vehicle: Vec<u32>,
-    bounds: Vec<Arrival>,
+    /// For each arrival, whether a segment starts with it, or it is known to be needless.
+    is_taken: Vec<bool>,
+    bounds: Vec<Bound>,
     /// For each stop, the last leg that was found to touch it, and the number of legs so far.
     touched: Vec<u64>,
     legs: u64,
@@ -58,6 +62,7 @@ impl<'a> Earliest<'a> {
             search: Search::new(timetable, Rules { k: 1, arrival_first: true, by_lines: false, ..rules }),
             segments: Vec::new(),
             first_vehicle: vec![NONE; schedule.slots.len()],
+            is_taken: vec![false; timetable.arrivals.all.len()],
             bounds: vec![NEVER; schedule.stops()],
             touched: vec![0; schedule.stops()],
             legs: 0,
@@ -87,102 +92,117 @@ impl<'a> Earliest<'a> {
                 }
             }
         }
-        rest.sort_unstable();
         for slack in [NEAR_BOUND, Time::MAX] {
-            if rest.is_empty() {
-                break;
-            }
-            let deadline = |stop: u32| self.bounds[stop as usize].time.saturating_add(slack).min(self.rules.deadline());
-            let if_wanted = |stop| if rest.binary_search(&stop).is_ok() { deadline(stop) } else { Time::MIN };
-            self.search.close(closure);
-            self.search.run_for(origin, if_wanted, self.rules.max_boardings, self.rules.max_boardings, control)?;
+            let Some(latest) = rest.iter().map(|&stop| self.bounds[stop as usize].time).max() else { break };
+            let until = latest.saturating_add(slack).min(self.rules.deadline());
+            self.search.run_for(origin, closure, rest.iter().copied(), until, control)?;
             rest.retain(|&stop| {
-                let found = self.search.journeys(stop).first().filter(|label| label.arrival <= deadline(stop));
+                let found = self.search.journeys(stop).first();
                 if let Some(label) = found {
-                    self.search.rides_of(label, &mut self.rides);
+                    self.search.riders.rides_of(label, &mut self.rides);
                     visit(stop, label.arrival, &self.rides);
                 }
-                found.is_none()
+                found.is_none() && until < self.rules.deadline()
             });
         }
         Ok(())
     }
 
+    /// Those of the wanted stops to which a journey is found, with nothing closed, where there is no waiting limit.
+    pub fn reachable(&mut self, origin: u32, wanted: &mut Vec<u32>) {
+        self.bound(origin, wanted);
+        wanted.retain(|&stop| {
+            let bound = self.bounds[stop as usize];
+            bound.time <= self.rules.deadline() && self.is_admissible(origin, stop, bound)
+        });
+    }
+
     /// Fills `bounds` for the wanted stops.
     fn bound(&mut self, origin: u32, wanted: &[u32]) {
-        let (schedule, rules) = (&self.timetable.schedule, self.rules);
+        let (Timetable { schedule, arrivals, .. }, rules) = (self.timetable, self.rules);
         self.first_vehicle.fill(NONE);
+        self.is_taken.fill(false);
         self.bounds.fill(NEVER);
         self.segments.clear();
-        let open = schedule.first_rides(origin, &rules).filter(|&(board, _)| !self.closed.stops[schedule.stop(board)]);
-        self.segments.extend(open.map(|(board, vehicle)| Segment {
-            parent: NONE,
-            left: NONE,
-            board,
-            vehicle,
-            stays: false,
-        }));
+        let starts = schedule
+            .first_rides(origin, &rules)
+            .filter_map(|(board, vehicle)| arrivals.after(schedule, board, vehicle));
+        self.segments.extend(starts.map(|place| Segment { parent: NONE, left: NONE, place, stays: false }));
         let mut start = 0;
         for round in 1..=rules.max_boardings {
             let latest = wanted.iter().map(|&stop| self.bounds[stop as usize].time).max().unwrap_or(Time::MIN);
-            let end = self.segments.len() as u32;
-            (start..end)
-                .for_each(|at| self.follow(at, origin, latest.min(rules.deadline()), round < rules.max_boardings));
-            // Those who stay aboard have been followed already, and stop at once.
+            let end = self.segments.len();
+            // With the earlier vehicles first, the later ones stop at once.
+            self.segments[start..].sort_by_key(|segment| segment.place);
+            for at in start..end {
+                // Those who stay aboard have been followed already.
+                if !self.segments[at].stays {
+                    self.follow(at as u32, origin, latest, round < rules.max_boardings);
+                }
+            }
             start = end;
         }
     }
 
     fn follow(&mut self, at: u32, origin: u32, latest: Time, may_change: bool) {
-        let (Timetable { schedule, changes }, Segment { board, vehicle, .. }) =
+        let (Timetable { schedule, arrivals, changes }, Segment { place, stays, .. }) =
             (self.timetable, self.segments[at as usize]);
-        let pattern = schedule.pattern(&schedule.slots[board as usize]);
-        for alight in board + 1..pattern.end {
-            let slot = &schedule.slots[alight as usize];
-            let (time, may_alight) = schedule.arrivals[(slot.times + vehicle) as usize];
-            let is_needless = self.first_vehicle[alight as usize] <= vehicle || time > latest || slot.stop == origin;
+        let Arrival { slot: first, vehicle, .. } = arrivals.all[place as usize];
+        if self.first_vehicle[first as usize] <= vehicle || (!stays && self.closed.stops[schedule.stop(first - 1)]) {
+            return;
+        }
+        for alight in first..schedule.pattern(&schedule.slots[first as usize]).end {
+            let Some(place) = arrivals.after(schedule, alight - 1, vehicle) else { return };
+            let arrival = &arrivals.all[place as usize];
+            let is_needless =
+                self.first_vehicle[alight as usize] <= vehicle || arrival.time > latest || arrival.stop == origin;
             if is_needless || self.closed.slots[alight as usize] {
                 return;
             }
             self.first_vehicle[alight as usize] = vehicle;
-            if !may_alight || self.closed.stops[slot.stop as usize] {
-                continue;
-            }
-            let walks = schedule.transfers.last_walks.row(slot.platform).iter().map(|walk| (walk.to, walk.duration));
-            for (stop, on_foot) in [(slot.stop, 0)].into_iter().chain(walks) {
-                let (known, time) = (&mut self.bounds[stop as usize], time.saturating_add(on_foot));
-                if time < known.time {
-                    *known = Arrival { time, segment: at, alight };
-                }
-            }
-            for catch in if may_change { changes.after(schedule, &self.closed, board, alight, vehicle) } else { &[] } {
-                let next = catch.arrival - schedule.slots[catch.slot as usize + 1].times;
-                if next < self.first_vehicle[catch.slot as usize + 1]
-                    && !self.closed.stops[schedule.stop(catch.slot)]
-                    && self.closed.allows(schedule, alight, vehicle, catch)
+            if arrival.may_alight && !self.closed.stops[arrival.stop as usize] {
+                let walks = schedule.transfers.last_walks.row(schedule.slots[alight as usize].platform).iter();
+                for (stop, on_foot) in [(arrival.stop, 0)].into_iter().chain(walks.map(|walk| (walk.to, walk.duration)))
                 {
-                    self.segments.push(Segment {
-                        parent: at,
-                        left: alight,
-                        board: catch.slot,
-                        vehicle: next,
-                        stays: false,
-                    });
+                    let (known, time) = (&mut self.bounds[stop as usize], arrival.time.saturating_add(on_foot));
+                    if time < known.time {
+                        *known = Bound { time, segment: at, alight };
+                    }
+                }
+                let mut board = |&Catch { to, .. }: &Catch| {
+                    if !std::mem::replace(&mut self.is_taken[to as usize], true) {
+                        let next = &arrivals.all[to as usize];
+                        let is_new = next.vehicle < self.first_vehicle[next.slot as usize];
+                        self.segments.extend(is_new.then_some(Segment {
+                            parent: at,
+                            left: alight,
+                            place: to,
+                            stays: false,
+                        }));
+                    }
+                };
+                if may_change {
+                    self.closed.catches(self.timetable, place, alight == first, &mut board);
+                    if self.rules.max_wait == Time::MAX {
+                        changes.catches(Use::WithoutLimit, place).iter().for_each(board);
+                    }
                 }
             }
-        }
-        for &(board, next) in schedule.stays.row(pattern.runs[vehicle as usize]) {
-            self.segments.push(Segment { parent: at, left: pattern.end - 1, board, vehicle: next, stays: true });
-            self.follow(self.segments.len() as u32 - 1, origin, latest, may_change);
+            for place in arrival.goes_on.then(|| arrivals.stays_after(schedule, arrival)).into_iter().flatten() {
+                self.segments.push(Segment { parent: at, left: alight, place, stays: true });
+                self.follow(self.segments.len() as u32 - 1, origin, latest, may_change);
+            }
         }
     }
 
     /// Leaves the journey in `rides`.
-    fn is_admissible(&mut self, origin: u32, stop: u32, Arrival { mut segment, mut alight, .. }: Arrival) -> bool {
-        let (schedule, last_vehicle) = (&self.timetable.schedule, self.segments[segment as usize].vehicle);
+    fn is_admissible(&mut self, origin: u32, stop: u32, Bound { mut segment, mut alight, .. }: Bound) -> bool {
+        let Timetable { schedule, arrivals, .. } = self.timetable;
+        let last_vehicle = arrivals.all[self.segments[segment as usize].place as usize].vehicle;
         self.rides.clear();
-        while let Some(&Segment { parent, left, board, vehicle, stays }) = self.segments.get(segment as usize) {
-            self.rides.push(Ride { stays, ..Ride::new(board, alight, vehicle) });
+        while let Some(&Segment { parent, left, place, stays }) = self.segments.get(segment as usize) {
+            let first = &arrivals.all[place as usize];
+            self.rides.push(Ride { stays, ..Ride::new(first.slot - 1, alight, first.vehicle) });
             (segment, alight) = (parent, left);
         }
         self.rides.reverse();

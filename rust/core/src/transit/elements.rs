@@ -1,7 +1,11 @@
 //! The elements of some journeys, grouped by the journeys that they lie on (Eqs. 6 to 12).
 
+use std::array::from_fn;
+use std::ops::Range;
+
 use super::label::Label;
-use super::paths::PathSet;
+use super::paths::{MAX_PATHS, PathSet};
+use super::schedule::Slot;
 use super::search::Search;
 use crate::control::Control;
 use crate::{NONE, Result};
@@ -33,147 +37,266 @@ pub struct Weights {
     pub kilometres: Vec<f64>,
 }
 
-/// Elements on the same journeys, with their summed weight, and that of their kilometres.
-#[derive(Debug, Clone, Copy)]
+/// Elements on the same journeys, with the summed weight of their stops or vehicles, of their links, and of those
+/// links' kilometres.
+#[derive(Debug, Clone, Copy, Default)]
 struct Group {
     mask: u32,
-    weight: f64,
-    kilometres: f64,
+    weights: [f64; 3],
 }
 
-/// Elements of one kind.
+/// Sorts elements into groups.
 #[derive(Debug)]
 struct Gathering {
+    /// For each element, the journeys that it lies on; and each that was met, with the place of its weights.
     masks: Vec<u32>,
-    /// Each element met, and what it is an instance of.
-    used: Vec<(u32, u32)>,
-    groups: Vec<Group>,
+    met: Vec<(u32, u32)>,
+    count: usize,
+    /// For each mask, its group.
+    group_of: Vec<u32>,
 }
 
 impl Gathering {
-    #[inline]
-    fn add(&mut self, element: u32, instance_of: u32, journey: usize) {
-        if self.masks[element as usize] == 0 {
-            self.used.push((element, instance_of));
-        }
-        self.masks[element as usize] |= 1 << journey;
+    /// Makes room to add so many more.
+    fn reserve(&mut self, more: usize) {
+        self.met.resize(self.met.len().max(self.count + more), (0, 0));
     }
 
     #[inline]
-    fn group(&mut self, weigh: impl Fn(usize) -> (f64, f64)) {
-        let (groups, mut at) = (&mut self.groups, 0);
-        groups.clear();
-        for (element, instance_of) in self.used.drain(..) {
+    fn add(&mut self, element: u32, weights: u32, journey: usize) {
+        let mask = &mut self.masks[element as usize];
+        // No branch, since which elements are new is unpredictable.
+        self.met[self.count] = (element, weights);
+        self.count += usize::from(*mask == 0);
+        *mask |= 1 << journey;
+    }
+
+    /// Adds the groups of the elements met.
+    fn group(&mut self, weights: &[[f64; 3]], groups: &mut Vec<Group>) {
+        let (start, mut run) = (groups.len(), Group::default());
+        let mut close = |run: Group| {
+            let at = &mut self.group_of[run.mask as usize];
+            match groups.get_mut(*at as usize) {
+                Some(group) => group.weights = from_fn(|kind| group.weights[kind] + run.weights[kind]),
+                None if run.mask == 0 => {}
+                None => {
+                    *at = groups.len() as u32;
+                    groups.push(run);
+                }
+            }
+        };
+        for &(element, own) in &self.met[..std::mem::take(&mut self.count)] {
             let mask = std::mem::take(&mut self.masks[element as usize]);
             // Neighbours along a journey are mostly in one group.
-            if groups.get(at).is_none_or(|group| group.mask != mask) {
-                at = groups.iter().position(|group| group.mask == mask).unwrap_or(groups.len());
-                groups.extend((at == groups.len()).then_some(Group { mask, weight: 0.0, kilometres: 0.0 }));
+            if mask != run.mask {
+                close(std::mem::replace(&mut run, Group { mask, ..Group::default() }));
             }
-            let (weight, kilometres) = weigh(instance_of as usize);
-            groups[at].weight += weight;
-            groups[at].kilometres += kilometres;
+            run.weights = from_fn(|kind| run.weights[kind] + weights[own as usize][kind]);
         }
+        close(run);
+        groups[start..].iter().for_each(|group| self.group_of[group.mask as usize] = NONE);
+        // The states of the first paths alone are few, so their groups are cheap.
+        groups[start..].sort_unstable_by_key(|group| group.mask);
     }
 }
 
-pub(super) struct Elements<'a> {
-    weights: &'a Weights,
-    /// For each link and walk: its weight, and that of its kilometres.
-    of_links: Vec<(f64, f64)>,
-    vehicles: Option<Gathering>,
-    stops: Option<Gathering>,
-    links: Option<Gathering>,
+/// The groups of some journeys, as places in `Elements`.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Groups {
     journeys: usize,
-    hazards: Vec<(u32, f64)>,
-    paths: PathSet,
+    range: Range<usize>,
 }
 
-impl<'a> Elements<'a> {
-    pub fn new(search: &Search, measures: &[Measure], weights: &'a Weights) -> Self {
+pub(super) struct Elements {
+    /// Those of each link or walk, then of each stop, then of a vehicle of each route, and last of a walk as a vehicle.
+    weights: Vec<[f64; 3]>,
+    first_stop: u32,
+    first_route: u32,
+    gathering: Gathering,
+    groups: Vec<Group>,
+}
+
+impl Elements {
+    pub fn new(search: &Search, given: &Weights) -> Self {
         let schedule = search.schedule;
-        let size = schedule.lengths.len()
-            + schedule.stops()
-            + schedule.trips.len()
-            + weights.routes.len()
-            + schedule.arrivals.len();
-        let gathering = |kinds: &[Indicator]| {
-            let is_needed = measures.iter().any(|measure| kinds.contains(&measure.indicator));
-            is_needed.then(|| Gathering { masks: vec![0; size], used: Vec::new(), groups: Vec::new() })
-        };
         let of_link = |(link, &length): (usize, &u32)| {
-            (
-                ordinary_beyond(&weights.links, link),
-                f64::from(length) * 1e-5 * ordinary_beyond(&weights.kilometres, link),
-            )
+            [
+                0.0,
+                ordinary_beyond(&given.links, link),
+                f64::from(length) * 1e-5 * ordinary_beyond(&given.kilometres, link),
+            ]
         };
+        let others = given.stops.iter().chain(&given.routes).chain(&[1.0]).map(|&weight| [weight, 0.0, 0.0]);
+        let weights: Vec<_> = schedule.lengths.iter().enumerate().map(of_link).chain(others).collect();
+        let by_vehicle = if search.rules.window > 0 { 2 * schedule.arrivals.len() } else { 0 };
+        let masks = vec![0; weights.len() + schedule.trips.len().max(by_vehicle)];
+        let group_of = vec![NONE; 1 << search.rules.k.min(MAX_PATHS)];
+        let first_stop = schedule.lengths.len() as u32;
         Self {
+            gathering: Gathering { masks, met: Vec::new(), count: 0, group_of },
+            groups: Vec::new(),
             weights,
-            of_links: schedule.lengths.iter().enumerate().map(of_link).collect(),
-            vehicles: gathering(&[Indicator::Bus]),
-            stops: gathering(&[Indicator::Stop]),
-            links: gathering(&[Indicator::Link, Indicator::Length, Indicator::Standard]),
-            journeys: 0,
-            hazards: Vec::new(),
-            paths: PathSet::default(),
+            first_stop,
+            first_route: first_stop + schedule.stops() as u32,
         }
     }
 
-    pub fn gather(&mut self, search: &Search, journeys: &[Label]) {
-        self.journeys = journeys.len();
-        if let Some(vehicles) = &mut self.vehicles {
-            let walks_and_links = self.of_links.len() as u32;
-            for (journey, label) in journeys.iter().enumerate() {
-                for (leg, before) in search.chain(label).zip(search.chain(label).skip(1)) {
-                    match search.route(leg) {
-                        NONE => vehicles.add(leg.alight, NONE, journey),
-                        route if search.rules.lines_fail => vehicles.add(walks_and_links + route, route, journey),
-                        // A rider who stays aboard is on the same vehicle.
-                        _ if leg.boardings == before.boardings => {}
-                        route => vehicles.add(walks_and_links + search.leg(leg).run, route, journey),
-                    }
+    /// Forgets all groups.
+    pub fn clear(&mut self) {
+        self.groups.clear();
+    }
+
+    /// Those for an indicator. All but the bus indicator have the same.
+    pub fn gather(&mut self, search: &Search, indicator: Indicator, journeys: &[Label]) -> Groups {
+        for (journey, label) in journeys.iter().enumerate() {
+            for leg in search.riders.chain(label) {
+                self.gathering.reserve(2 + 2 * if leg.board == NONE { 0 } else { (leg.alight - leg.board) as usize });
+                match indicator {
+                    Indicator::Bus => self.add_vehicle(search, leg, journey),
+                    _ => self.add_way(search, leg, journey),
                 }
             }
-            vehicles.group(|route| (ordinary_beyond(&self.weights.routes, route), 0.0));
+        }
+        let start = self.groups.len();
+        self.gathering.group(&self.weights, &mut self.groups);
+        Groups { journeys: journeys.len(), range: start..self.groups.len() }
+    }
+
+    #[inline]
+    fn add_vehicle(&mut self, search: &Search, leg: &Label, journey: usize) {
+        let (Some(before), beyond) = (search.riders.labels.get(leg.parent as usize), self.weights.len() as u32) else {
+            return;
+        };
+        match search.route(leg) {
+            NONE => self.gathering.add(leg.alight, beyond - 1, journey),
+            route if search.rules.lines_fail => {
+                self.gathering.add(self.first_route + route, self.first_route + route, journey)
+            }
+            // A rider who stays aboard is on the same vehicle.
+            _ if leg.boardings == before.boardings => {}
+            route => self.gathering.add(
+                beyond + search.schedule.run(leg.board, leg.vehicle),
+                self.first_route + route,
+                journey,
+            ),
+        }
+    }
+
+    #[inline]
+    fn add_way(&mut self, search: &Search, leg: &Label, journey: usize) {
+        let (gathering, first_stop) = (&mut self.gathering, self.first_stop);
+        if leg.board == NONE {
+            gathering.add(first_stop + leg.stop, first_stop + leg.stop, journey);
+            if leg.parent != NONE {
+                gathering.add(leg.alight, leg.alight, journey);
+            }
+            return;
+        }
+        let ridden = search.schedule.slots[leg.board as usize + 1..=leg.alight as usize].iter().rev();
+        if search.rules.window == 0 {
+            return ridden
+                .flat_map(|slot| [first_stop + slot.stop, slot.link])
+                .for_each(|one| gathering.add(one, one, journey));
         }
         // With a window, a stop or link fails for one vehicle, and not for all.
-        let (by_vehicle, beyond) = (search.rules.window > 0, (self.of_links.len() + search.schedule.stops()) as u32);
-        let element = |place: u32, arrival: u32| if by_vehicle && arrival != NONE { beyond + arrival } else { place };
-        for (journey, label) in journeys.iter().enumerate() {
-            search.trace(label, |step| {
-                if let Some(stops) = &mut self.stops {
-                    stops.add(element(step.stop, step.arrival), step.stop, journey);
-                }
-                if let Some(links) = self.links.as_mut().filter(|_| step.link != NONE) {
-                    links.add(element(step.link, step.arrival), step.link, journey);
-                }
-            });
+        for slot in ridden {
+            let own = self.weights.len() as u32 + 2 * (slot.times + leg.vehicle);
+            gathering.add(own, first_stop + slot.stop, journey);
+            gathering.add(own + 1, slot.link, journey);
         }
-        self.stops.iter_mut().for_each(|stops| stops.group(|stop| (self.weights.stops[stop], 0.0)));
-        self.links.iter_mut().for_each(|links| links.group(|link| self.of_links[link]));
     }
 
-    /// As `solve`, without the degrees.
-    pub fn reliability(&mut self, measure: Measure, distance: f64, control: &Control) -> Result<Option<f64>> {
-        Ok(self.solve(measure, distance, control)?.map(|paths| paths.reliability))
+    /// Those of the same journeys with one more hop, which is new to all.
+    pub fn extended(&mut self, before: &Groups, hop: &Slot) -> Groups {
+        let (start, all) = (self.groups.len(), (1 << before.journeys) - 1);
+        self.groups.extend_from_within(before.range.clone());
+        // All journeys have the origin, and that group is the last.
+        if let Some(shared) = self.groups.last_mut().filter(|group| group.mask == all) {
+            let [stop, link] = [self.first_stop + hop.stop, hop.link].map(|at| self.weights[at as usize]);
+            shared.weights = from_fn(|kind| shared.weights[kind] + stop[kind] + link[kind]);
+        }
+        Groups { range: start..self.groups.len(), ..*before }
+    }
+}
+
+/// Solves groups for some measures that have the same ones.
+pub(super) struct Solver<const L: usize> {
+    indicators: [Indicator; L],
+    /// Minus the logarithm of each p.
+    pub rates: [f64; L],
+    hazards: Vec<(u32, [f64; L])>,
+    paths: PathSet<L>,
+}
+
+impl<const L: usize> Solver<L> {
+    /// The last measure fills the lanes that are left over.
+    pub fn new(measures: &[Measure]) -> Self {
+        let measures: [_; L] = from_fn(|lane| measures[lane.min(measures.len() - 1)]);
+        let (indicators, rates) = (measures.map(|one| one.indicator), measures.map(|one| -one.p.ln()));
+        Self { indicators, rates, hazards: Vec::new(), paths: PathSet::default() }
     }
 
-    /// For the journeys last gathered, whose ends are so many kilometres apart. None where it is undefined.
-    pub fn solve(&mut self, measure: Measure, distance: f64, control: &Control) -> Result<Option<&PathSet>> {
-        let (gathering, each, per_kilometre) = match measure.indicator {
-            Indicator::Bus => (&self.vehicles, 1.0, 0.0),
-            Indicator::Stop => (&self.stops, 1.0, 0.0),
-            Indicator::Link => (&self.links, 1.0, 0.0),
-            Indicator::Length => (&self.links, 0.0, 1.0),
-            Indicator::Standard if distance > 0.0 => (&self.links, 0.0, 1.0 / distance),
-            Indicator::Standard => return Ok(None),
-        };
-        let (rate, groups) = (-measure.p.ln(), gathering.iter().flat_map(|gathering| &gathering.groups));
+    /// Whether a lane means anything for journeys whose ends are so many kilometres apart.
+    pub fn is_defined(&self, lane: usize, distance: f64) -> bool {
+        self.indicators[lane] != Indicator::Standard || distance > 0.0
+    }
+
+    fn weigh(&mut self, elements: &Elements, groups: &Groups, distance: f64) {
+        let kinds: [_; L] = from_fn(|lane| match self.indicators[lane] {
+            Indicator::Bus | Indicator::Stop => (0, self.rates[lane]),
+            Indicator::Link => (1, self.rates[lane]),
+            Indicator::Standard if distance > 0.0 => (2, self.rates[lane] / distance),
+            Indicator::Length | Indicator::Standard => (2, self.rates[lane]),
+        });
+        let groups = elements.groups[groups.range.clone()].iter();
         self.hazards.clear();
-        self.hazards
-            .extend(groups.map(|group| (group.mask, rate * (each * group.weight + per_kilometre * group.kilometres))));
-        self.paths.solve(self.journeys, &self.hazards, control)?;
-        Ok(Some(&self.paths))
+        self.hazards.extend(groups.map(|group| (group.mask, kinds.map(|(kind, rate)| rate * group.weights[kind]))));
+    }
+
+    pub fn solve(
+        &mut self,
+        elements: &Elements,
+        groups: &Groups,
+        distance: f64,
+        control: &Control,
+    ) -> Result<&PathSet<L>> {
+        self.weigh(elements, groups, distance);
+        self.paths.solve(groups.journeys, &self.hazards, control)?;
+        Ok(&self.paths)
+    }
+}
+
+/// One measure of any journeys.
+pub(super) struct Gauge {
+    elements: Elements,
+    solver: Solver<1>,
+}
+
+impl Gauge {
+    pub fn new(search: &Search, measure: Measure, weights: &Weights) -> Self {
+        Self { elements: Elements::new(search, weights), solver: Solver::new(&[measure]) }
+    }
+
+    /// None where it is undefined. Without `with_degrees`, it has the reliability alone.
+    pub fn solve(
+        &mut self,
+        search: &Search,
+        journeys: &[Label],
+        with_degrees: bool,
+        control: &Control,
+    ) -> Result<Option<&PathSet<1>>> {
+        let Self { elements, solver } = self;
+        let distance =
+            journeys.first().map(|first| search.schedule.kilometres(search.riders.labels[0].stop, first.stop));
+        let Some(distance) = distance.filter(|&distance| solver.is_defined(0, distance)) else { return Ok(None) };
+        elements.clear();
+        let groups = elements.gather(search, solver.indicators[0], journeys);
+        if with_degrees {
+            return solver.solve(elements, &groups, distance, control).map(Some);
+        }
+        solver.weigh(elements, &groups, distance);
+        solver.paths.break_paths(journeys.len(), &solver.hazards, control)?;
+        Ok(Some(&solver.paths))
     }
 }
 

@@ -5,19 +5,22 @@
 //! pairs, and `closures` again for those that a closure touches, beside their `earliest` arrivals. `scan` and `spares`
 //! estimate the same for many closures at once.
 
+mod arrivals;
+mod bounds;
 mod changes;
 mod closed;
 mod closures;
-mod dominance;
+mod connections;
 mod earliest;
 mod elements;
 mod feed;
-mod goal;
 mod indicators;
 mod journeys;
 mod label;
+mod lanes;
 mod paths;
 mod patterns;
+mod riders;
 mod rides;
 mod rules;
 mod scan;

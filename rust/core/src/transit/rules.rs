@@ -26,6 +26,12 @@ impl Rules {
         self.departure + self.max_duration
     }
 
+    /// Whether to follow riders who board, and change at the next stop to a vehicle that came the same way. Over the
+    /// same stops, they could have boarded that one at once.
+    pub(super) fn tries_repeats(&self) -> bool {
+        self.exact || self.by_lines || self.window > 0
+    }
+
     /// When the first wait starts. Within the window, a rider sets off when it suits.
     pub(super) fn waiting_since(&self) -> Time {
         self.departure + self.window

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::feed::{Call, End, Feed, Walk, metres_between};
+use super::label::hop_hash;
 use super::patterns::Runs;
 use super::transfers::Transfers;
 use super::{Length, Rules, Time};
@@ -16,13 +17,14 @@ pub(super) struct Slot {
     pub stop: u32,
     pub platform: u32,
     pub link: u32,
-    /// From the call before, and to the last.
+    /// From the call before.
     pub length: Length,
-    pub ahead: Length,
+    /// The sum of `hop_hash` from here to the last call.
+    pub hash_ahead: u64,
     pub pattern: u32,
-    /// Where its times start, and those of the pattern's last call.
+    pub vehicles: u32,
+    /// Where its times start.
     pub times: u32,
-    pub last_times: u32,
     /// The latest earlier slot of the pattern at the same stop, plus one; or 0.
     pub visited: u32,
 }
@@ -112,8 +114,8 @@ impl Schedule {
                 platform: call.platform,
                 link: if position == 0 { NONE } else { call.link },
                 length: if position == 0 { 0 } else { feed.lengths[call.link as usize] },
-                ahead: 0,
-                last_times: 0,
+                hash_ahead: 0,
+                vehicles: runs.len() as u32,
                 pattern: self.patterns.len() as u32,
                 times: self.arrivals.len() as u32,
                 visited: earlier.map_or(0, |at| (start + at + 1) as u32),
@@ -124,10 +126,9 @@ impl Schedule {
                 self.arrivals.push((call.arrival + shift, call.drop_off));
             }
         }
-        let (last_times, mut ahead) = ((self.arrivals.len() - runs.len()) as u32, 0);
-        for slot in self.slots[start..].iter_mut().rev() {
-            (slot.last_times, slot.ahead) = (last_times, ahead);
-            ahead = slot.length.saturating_add(ahead);
+        for at in (start + 1..self.slots.len()).rev() {
+            let (before, slot) = (self.slots[at - 1], self.slots[at]);
+            self.slots[at - 1].hash_ahead = slot.hash_ahead.wrapping_add(hop_hash(before.stop, slot.stop));
         }
         let (route, goes_on) =
             (feed.trips[feed.runs[runs[0] as usize].0 as usize].0, !all.stays.row(runs[0]).is_empty());
@@ -146,15 +147,26 @@ impl Schedule {
         &self.patterns[slot.pattern as usize]
     }
 
+    /// The place of a vehicle's call in the arrays of times.
+    #[inline]
+    pub fn event(&self, slot: u32, vehicle: u32) -> usize {
+        (self.slots[slot as usize].times + vehicle) as usize
+    }
+
+    #[inline]
+    pub fn run(&self, slot: u32, vehicle: u32) -> u32 {
+        self.pattern(&self.slots[slot as usize]).runs[vehicle as usize]
+    }
+
     /// When a vehicle of its pattern gets to a slot.
     #[inline]
     pub fn arrival(&self, slot: u32, vehicle: u32) -> Time {
-        self.arrivals[(self.slots[slot as usize].times + vehicle) as usize].0
+        self.arrivals[self.event(slot, vehicle)].0
     }
 
     #[inline]
     pub fn departure(&self, slot: u32, vehicle: u32) -> Time {
-        self.departures[(self.slots[slot as usize].times + vehicle) as usize].0
+        self.departures[self.event(slot, vehicle)].0
     }
 
     /// The vehicles that can be boarded at a slot from this time on, and when each leaves.
@@ -204,7 +216,7 @@ impl Schedule {
 
     #[inline]
     pub fn departures_at(&self, slot: &Slot) -> &[(Time, bool)] {
-        &self.departures[slot.times as usize..][..self.patterns[slot.pattern as usize].runs.len()]
+        &self.departures[slot.times as usize..][..slot.vehicles as usize]
     }
 
     /// The shortest way along the lines to each stop, whatever the time, with walks at both ends.

@@ -3,7 +3,7 @@
 
 use super::closed::Closures;
 use super::closures::{Effect, Service, wanted};
-use super::elements::{Elements, Measure, Weights};
+use super::elements::{Gauge, Measure, Weights};
 use super::search::Search;
 use super::{Rules, Timetable};
 use crate::Result;
@@ -15,8 +15,7 @@ const SPARE_JOURNEYS: usize = 11;
 pub struct Spares<'a> {
     closures: &'a Closures,
     search: Search<'a>,
-    elements: Elements<'a>,
-    measure: Measure,
+    gauge: Gauge,
     k: usize,
 }
 
@@ -25,12 +24,12 @@ impl<'a> Spares<'a> {
         timetable: &'a Timetable,
         rules: Rules,
         measure: Measure,
-        weights: &'a Weights,
+        weights: &Weights,
         closures: &'a Closures,
     ) -> Self {
         let spare = std::env::var("SPARE").map_or(SPARE_JOURNEYS, |x| x.parse().unwrap());
         let search = Search::new(timetable, Rules { k: rules.k + spare, ..rules });
-        Self { closures, elements: Elements::new(&search, &[measure], weights), search, measure, k: rules.k }
+        Self { closures, gauge: Gauge::new(&search, measure, weights), search, k: rules.k }
     }
 
     /// For each closure: its effect on the pairs that keep a journey, and on those that keep none of these.
@@ -47,7 +46,7 @@ impl<'a> Spares<'a> {
         for stop in destinations {
             let journeys = self.search.journeys(stop);
             for (at, label) in journeys.iter().enumerate() {
-                self.search.rides_of(label, &mut rides);
+                self.search.riders.rides_of(label, &mut rides);
                 self.closures.touching(origin, stop, &rides, |closure| {
                     let mask = &mut masks[closure as usize];
                     if *mask == 0 && at < self.k {
@@ -65,7 +64,7 @@ impl<'a> Spares<'a> {
                 }
                 kept.clear();
                 kept.extend(left.map(|at| journeys[at]));
-                let service = Service::of(&self.search, &mut self.elements, self.measure, origin, &kept, control)?;
+                let service = Service::of(&self.search, &mut self.gauge, &kept, control)?;
                 known.push((key, service));
                 Ok(service)
             };

@@ -1,5 +1,6 @@
 use proptest::prelude::*;
 
+use super::lanes::{chances, ln_shares};
 use super::{Call, Feed, PathSet, Rules, Search, Time, Timetable};
 use crate::control::Control;
 use crate::graph::testing::{is_near, seeded};
@@ -76,6 +77,17 @@ proptest! {
     }
 
     #[test]
+    fn lanes_equal_the_library(exponent in -40.0..6.5f64) {
+        let is_close = |one: f64, other: f64| (one - other).abs() <= 2e-15 * other.abs();
+        let hazard = exponent.exp();
+        let ([works], [fails]) = chances([hazard]);
+        prop_assert!(is_close(works, (-hazard).exp()) && is_close(fails, -(-hazard).exp_m1()), "{works} {fails}");
+        let [ln_works, ln_fails] = ln_shares([works, fails], [fails, works]);
+        let expected = if works < 0.5 { (-works).ln_1p() } else { fails.ln() };
+        prop_assert!(is_close(ln_works, -hazard) && is_close(ln_fails, expected), "{ln_works} {ln_fails}");
+    }
+
+    #[test]
     fn reliability_is_the_chance_of_the_states_in_which_a_path_works(groups in prop::collection::vec((1..16u32, 0.01..3.0f64), 1..7)) {
         let mut expected = 0.0;
         for failed in 0..1u32 << groups.len() {
@@ -88,7 +100,7 @@ proptest! {
             expected += if broken == 15 { 0.0 } else { chance };
         }
         let mut set = PathSet::default();
-        set.solve(4, &groups, &Control::default()).unwrap();
-        prop_assert!(is_near(set.reliability, expected) && is_near(set.unreliability, 1.0 - expected), "{set:?} for {expected}");
+        set.solve(4, &groups.iter().map(|&(paths, hazard)| (paths, [hazard])).collect::<Vec<_>>(), &Control::default()).unwrap();
+        prop_assert!(is_near(set.reliability[0], expected) && is_near(set.unreliability[0], 1.0 - expected), "{set:?} for {expected}");
     }
 }

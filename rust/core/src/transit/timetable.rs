@@ -1,6 +1,7 @@
 //! All that the searches of one job share.
 
 use super::Rules;
+use super::arrivals::Arrivals;
 use super::changes::Changes;
 use super::feed::Feed;
 use super::schedule::Schedule;
@@ -8,6 +9,7 @@ use super::schedule::Schedule;
 #[derive(Debug)]
 pub struct Timetable {
     pub(super) schedule: Schedule,
+    pub(super) arrivals: Arrivals,
     pub(super) changes: Changes,
 }
 
@@ -15,8 +17,9 @@ impl Timetable {
     /// Only with `skips_stops` can a closure have stops that vehicles pass without stopping.
     pub fn new(feed: Feed, rules: &Rules, skips_stops: bool) -> Self {
         let schedule = Schedule::new(feed, rules);
-        let changes = Changes::new(&schedule, rules, skips_stops);
-        Self { schedule, changes }
+        let arrivals = Arrivals::new(&schedule, rules);
+        let changes = Changes::new(&schedule, &arrivals, rules, skips_stops);
+        Self { schedule, arrivals, changes }
     }
 
     pub fn stops(&self) -> usize {

@@ -1,7 +1,7 @@
 //! How long a change takes: by the most specific rule that fits the two calls, or else by the way between their
 //! platforms. And the walks at the ends of a journey.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Time;
 use super::feed::{End, Feed, Rule, Walk, metres_between};
@@ -12,8 +12,6 @@ use crate::ragged::Ragged;
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Way {
     pub walk: Walk,
-    /// No change this way is quicker.
-    pub least: Time,
     has_rules: bool,
 }
 
@@ -23,6 +21,8 @@ pub(super) struct Transfers {
     /// The walks that may start a journey, by stop; and those that may end one, by platform.
     pub first_walks: Ragged<Walk>,
     pub last_walks: Ragged<Walk>,
+    /// For each stop, those from which a last walk leads there.
+    pub walks_to: Ragged<u32>,
     /// By the two platforms.
     rules: HashMap<(u32, u32), Vec<Rule>>,
     places: Vec<[f64; 3]>,
@@ -33,24 +33,18 @@ pub(super) struct Transfers {
 
 impl Transfers {
     pub fn new(feed: &Feed) -> Self {
-        let (mut rules, mut least) = (HashMap::<_, Vec<_>>::new(), HashMap::new());
-        for rule in &feed.rules {
-            rules.entry((rule.from.platform, rule.to.platform)).or_default().push(*rule);
-            let known = least.entry((rule.from.stop, rule.to.stop)).or_insert(rule.seconds);
-            *known = rule.seconds.min(*known);
-        }
+        let mut rules = HashMap::<_, Vec<_>>::new();
+        feed.rules.iter().for_each(|rule| rules.entry((rule.from.platform, rule.to.platform)).or_default().push(*rule));
+        let with_rules: HashSet<_> = feed.rules.iter().map(|rule| (rule.from.stop, rule.to.stop)).collect();
         let stops = feed.places.len();
         let within = |to| Walk { to, duration: feed.min_transfer, length: 0, link: NONE, is_straight: true };
         let ways = (0..stops as u32).map(|stop| (stop, within(stop))).chain(feed.footpaths.iter().copied());
-        let ways = ways.map(|(from, walk)| {
-            let by_rule = least.get(&(from, walk.to));
-            let least = by_rule.map_or(walk.duration, |&seconds| walk.duration.min(seconds));
-            (from, Way { walk, least, has_rules: by_rule.is_some() })
-        });
+        let ways = ways.map(|(from, walk)| (from, Way { walk, has_rules: with_rules.contains(&(from, walk.to)) }));
         let mut transfers = Self {
             ways: Ragged::grouped(stops, ways),
             first_walks: Ragged::grouped(stops, feed.walks.iter().copied()),
             last_walks: Ragged::default(),
+            walks_to: Ragged::grouped(stops, feed.walks.iter().map(|&(from, walk)| (walk.to, from))),
             rules,
             places: feed.platforms.iter().map(|&(_, place)| place).collect(),
             platforms: Ragged::grouped(stops, feed.platforms.iter().map(|&(stop, _)| stop).zip(0..)),

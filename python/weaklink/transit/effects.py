@@ -15,6 +15,8 @@ from weaklink.transit.weights import Weights
 SUMS = ("cut", "delayed", "seconds", "boardings", "unscored", "reliability")
 CUT, DELAYED, SECONDS, BOARDINGS, UNSCORED, RELIABILITY = range(len(SUMS))
 _BATCH_ORIGINS = 256
+# From each origin, for the estimates of reliability.
+_ESTIMATED_DESTINATIONS = 100
 # A pair that keeps a journey, but none of its spare ones, is taken to lose this share of its reliability.
 _LOST_BEYOND_SPARES = 0.25
 
@@ -50,9 +52,17 @@ class Effects:
         sums = self._summed(self._exact(closures), len(closures) + 1, len(SUMS))
         return sums[0], sums[1:]
 
-    def by_origin(self, closures: Sequence[Closure]) -> Floats:
-        """The parts of `exact`, with everything in the first row."""
-        find = self._exact(closures)
+    def _scan(self, closures: Sequence[Closure]) -> Callable[[list[int], Floats], Floats]:
+        core = self.scoring.prepared(self.job)
+        return lambda origins, rows: core.scan(origins, rows, closures, self.job.silent())
+
+    def scanned(self, closures: Sequence[Closure]) -> Floats:
+        """Estimates of the sums on arrivals. The others are 0."""
+        return self._summed(self._scan(closures), len(closures) + 1, len(SUMS))[1:]
+
+    def scanned_by_origin(self, closures: Sequence[Closure]) -> Floats:
+        """Each origin's part of those, after that of closing everything."""
+        find = self._scan(closures)
         return np.concatenate([find(*batch) for batch in self._batches()]).reshape(-1, len(closures) + 1, len(SUMS))
 
     def loads(self, closures: Sequence[Closure]) -> Floats:
@@ -60,29 +70,19 @@ class Effects:
         core = self.scoring.prepared(self.job)
         return self._summed(lambda origins, rows: core.loads(origins, rows, closures, self.job.silent()), len(closures))
 
-    def scanned(self, closures: Sequence[Closure]) -> Floats:
-        """Estimates of the sums on arrivals. The others are 0."""
-        core = self.scoring.prepared(self.job)
-        return self._summed(
-            lambda origins, rows: core.scan(origins, rows, closures, self.job.silent()), len(closures), len(SUMS)
-        )
-
     def estimated(self, closures: Sequence[Closure]) -> Floats:
         core, chosen, own = self.scoring.prepared(self.job), self.scoring.numbered[0], self.scoring.weights
-        spares = self._summed(
-            lambda origins, rows: core.spares(origins, rows, closures, chosen, own, self.job.silent()),
-            len(closures),
-            2,
-            len(SUMS),
-        )
-        kept, emptied, sums = spares[:, 0], spares[:, 1], self.scanned(closures)
-        sums[:, UNSCORED] = np.minimum(sums[:, CUT], emptied[:, UNSCORED])
-        is_cut = np.divide(
-            sums[:, UNSCORED], emptied[:, UNSCORED], out=np.zeros(len(sums)), where=sums[:, UNSCORED] > 0
-        )
-        sums[:, RELIABILITY] = kept[:, RELIABILITY] + emptied[:, RELIABILITY] * (
-            is_cut + (1 - is_cut) * _LOST_BEYOND_SPARES
-        )
+
+        def of_spares(origins: list[int], rows: Floats) -> Floats:
+            some = _thinned(rows.reshape(len(origins), -1), origins)
+            return core.spares(origins, some.ravel(), closures, chosen, own, self.job.silent())
+
+        kept, emptied = self._summed(of_spares, len(closures), 2, len(SUMS)).swapaxes(0, 1)
+        sums, weight = self.scanned(closures), emptied[:, UNSCORED]
+        usual = emptied[:, RELIABILITY].sum() / (weight.sum() or 1)
+        each = np.divide(emptied[:, RELIABILITY], weight, out=np.full(len(sums), usual), where=weight > 0)
+        lost = sums[:, CUT] + _LOST_BEYOND_SPARES * np.maximum(weight - sums[:, CUT], 0)
+        sums[:, UNSCORED], sums[:, RELIABILITY] = sums[:, CUT], kept[:, RELIABILITY] + each * lost
         sums[:, BOARDINGS] = kept[:, BOARDINGS]
         return sums
 
@@ -124,3 +124,12 @@ class Effects:
             .with_columns(boardings_added=frame["boardings"].cast(count))
             .hstack(shares)
         )
+
+
+def _thinned(rows: Floats, origins: list[int]) -> Floats:
+    """The same sums on fewer pairs: the weight of each origin is dealt out to its destinations in equal lots."""
+    lots = np.maximum(rows.sum(axis=1, keepdims=True) / _ESTIMATED_DESTINATIONS, 1e-300)
+    # The golden ratio spreads the origins' first lots evenly.
+    starts = (np.array(origins)[:, None] * (5**0.5 - 1) / 2) % 1
+    dealt = lots * np.diff(np.floor(np.cumsum(rows, axis=1) / lots + starts), axis=1, prepend=0)
+    return np.where(np.count_nonzero(rows, axis=1)[:, None] > _ESTIMATED_DESTINATIONS, dealt, rows)

@@ -34,23 +34,25 @@ class Tally:
             np.zeros((len(weights.origins), 3)),
         )
 
-        def at_stops(values: Floats, leaving: Floats) -> Floats:
-            sums = values.sum(axis=0)
-            sums[batch.origins] += leaving if weights.sample is None else 0
-            return np.asarray(sums)
+        def sums(values: Floats, own: Floats, by_stop: list[int]) -> tuple[Floats, Floats]:
+            """Of some quantities with these weights: all by origin, and a few by stop."""
+            leaving = np.einsum("qod,od->oq", values, own)
+            at_stops = np.array([np.einsum("od,od->d", values[quantity], own) for quantity in by_stop])
+            at_stops[:, batch.origins] += leaving.T[by_stop] if weights.sample is None else 0
+            return leaving, at_stops
 
-        by_stop = []
+        by_stop, values = [], np.ones((len(_SUMS), *rows.shape))
         for at, (_, p) in enumerate(measures):
             scores = batch.scores(at)
-            counts = ~np.isnan(scores[0]) & (rows > 0)
-            values = [*scores, p ** scores[SCORE.index("elements")], 1]
-            weighted = [np.multiply(value, rows, out=np.zeros_like(rows), where=counts) for value in values]
-            network[places, at] = leaving = np.transpose([value.sum(axis=1) for value in weighted])
-            by_stop.append([at_stops(weighted[column], leaving[:, column]) for column in map(_SUMS.index, _BY_STOP)])
-        counted = [rows * factor for factor in (1, batch.connected, batch.pair("journeys"))]
-        totals[places] = leaving = np.transpose([value.sum(axis=1) for value in counted])
-        pairs = [at_stops(value, own) for value, own in zip(counted, leaving.T, strict=True)]
-        return cls(measures, weights, network, totals, np.array(by_stop), np.array(pairs))
+            is_left_out = np.isnan(scores[0]) | (rows == 0)
+            values[: len(SCORE)] = scores
+            np.copyto(values[: len(SCORE)], 0, where=is_left_out)
+            np.exp(values[SCORE.index("elements")] * np.log(p), out=values[_SUMS.index("first_reliability")])
+            network[places, at], own = sums(values, np.where(is_left_out, 0, rows), list(map(_SUMS.index, _BY_STOP)))
+            by_stop.append(own)
+        values[0], values[1], values[2] = 1, batch.connected, batch.pair("journeys")
+        totals[places], pairs = sums(values[:3], rows, [0, 1, 2])
+        return cls(measures, weights, network, totals, np.array(by_stop), pairs)
 
     def __add__(self, other: "Tally") -> "Tally":
         sums = {name: getattr(self, name) + getattr(other, name) for name in ("network", "totals", "by_stop", "pairs")}

@@ -1,6 +1,7 @@
 """The stations, stretches and lines whose closure costs riders most."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
@@ -31,6 +32,8 @@ _KINDS = {
 _SCANNED_AT_ONCE, _SCAN_WORK = 128, 3e11
 # So many beyond the top are worked out, in case the estimates are in the wrong order.
 _RUNNERS_UP = 3
+# As many as one scan takes.
+_SCREENED_ORIGINS = 256
 
 
 @fork_safe
@@ -63,7 +66,8 @@ def worst_transit_closures(
     cut_minutes
         What a journey that is lost counts as.
     origins, seed
-        With more served stops than this, a sample of so many stands for all origins. None takes all.
+        With more served stops than this, a sample of so many stands for all origins, and the figures are the
+        scan's. None takes all.
 
     Returns
     -------
@@ -81,15 +85,23 @@ def worst_transit_closures(
         effects = Effects(
             Scoring(timetable, rules, [], skips_stops=True), weights, number("cut_minutes", cut_minutes), job
         )
-        loads = effects.loads([one.closure for own in every.values() for one in own])
-        loads_by_kind = np.split(loads, np.cumsum([len(own) for own in every.values()]))
-        picked = {
-            kind: _likely_worst(effects, own, own_loads, top + _RUNNERS_UP)
-            for (kind, own), own_loads in zip(every.items(), loads_by_kind, strict=False)
-        }
-        rows = [(kind, one) for kind, own in picked.items() for one in own]
+        rows = list(_screened(effects, every, top, seed))
         table = _described(timetable, rows).hstack(_figures(effects, [one.closure for _, one in rows]))
     return _ranked(table, top).with_columns(weight=pl.lit(weights.basis))
+
+
+def _screened(
+    effects: Effects, every: dict[str, list[Candidate]], top: int, seed: int
+) -> Iterator[tuple[str, Candidate]]:
+    """Those that may be among the worst of their kind. Where origins are sampled, a smaller sample picks more."""
+    count = top + _RUNNERS_UP
+    if effects.weights.sample is not None and len(effects.weights.origins) > _SCREENED_ORIGINS:
+        fewer = effects.weights.sampled(effects.scoring.timetable, _SCREENED_ORIGINS, seed)
+        effects, count = replace(effects, weights=fewer), 2 * count
+    loads = effects.loads([one.closure for own in every.values() for one in own])
+    loads_by_kind = np.split(loads, np.cumsum([len(own) for own in every.values()]))
+    for (kind, own), own_loads in zip(every.items(), loads_by_kind, strict=False):
+        yield from ((kind, one) for one in _likely_worst(effects, own, own_loads, count))
 
 
 def _likely_worst(effects: Effects, every: Sequence[Candidate], loads: Floats, count: int) -> list[Candidate]:
@@ -128,11 +140,11 @@ def _described(timetable: Timetable, rows: Sequence[tuple[str, Candidate]]) -> p
 
 
 def _figures(effects: Effects, closures: Sequence[Closure]) -> pl.DataFrame:
-    parts = effects.by_origin(closures)
-    sums = parts.sum(axis=0)
-    table = effects.table(sums[0], sums[1:])
     if (sample := effects.weights.sample) is None:
-        return table
+        return effects.table(*effects.exact(closures))
+    # The scan errs far less than the sample does.
+    parts = effects.scanned_by_origin(closures)
+    table = effects.table(parts[:, 0].sum(axis=0), parts[:, 1:].sum(axis=0))
     values = {
         "share_cut": parts[:, 1:, CUT],
         "share_delayed": parts[:, 1:, DELAYED],

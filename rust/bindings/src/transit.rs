@@ -269,7 +269,7 @@ impl Schedule {
         })
     }
 
-    /// By closure: its estimated `Effect` on arrivals, summed over the origins.
+    /// As `closures`, but estimated, and for arrivals alone.
     fn scan<'py>(
         &self,
         origins: Vec<u32>,
@@ -281,7 +281,8 @@ impl Schedule {
         let effects = job.run(py, |control| {
             transit::scanned_effects(&self.timetable, self.rules, &closures, &origins, rows, control)
         })?;
-        Ok(effects.into_iter().flat_map(Effect::values).collect::<Vec<_>>().into_pyarray(py))
+        let of_origin = |at| effects.iter().flat_map(move |own: &Vec<Effect>| Effect::values(own[at]));
+        Ok((0..origins.len()).flat_map(of_origin).collect::<Vec<_>>().into_pyarray(py))
     }
 }
 

@@ -40,7 +40,7 @@ pub(super) struct Bounds {
     /// For each slot, whether no journey from that origin can ride into it.
     barred: Vec<bool>,
     /// The same under the closure.
-    is_shut: Vec<bool>,
+    pub is_shut: Vec<bool>,
     /// By arrival: of all its riders, and of those who have got on at the call before.
     pub aboard: Vec<Cost>,
     pub boarding: Vec<Cost>,

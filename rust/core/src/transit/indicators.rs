@@ -5,7 +5,7 @@ use super::elements::{Elements, Gauge, Groups, Indicator, Measure, Solver, Weigh
 use super::label::Label;
 use super::paths::Degrees;
 use super::search::Search;
-use super::{Length, Rules, Time, Timetable};
+use super::{Rules, Time, Timetable};
 use crate::control::Control;
 use crate::{NONE, Result};
 
@@ -81,7 +81,7 @@ impl<'a> Scorer<'a> {
     pub fn score(&mut self, origin: u32, columns: &mut [&mut [f64]], control: &Control) -> Result<()> {
         let schedule = self.search.schedule;
         self.search.run(origin, control)?;
-        let (mut shortest, mut limited): (Option<Vec<Length>>, _) = (None, Vec::new());
+        let (mut has_route, mut limited) = (None, Vec::new());
         for stop in 0..schedule.stops() as u32 {
             let mut set = |column: usize, value: f64| columns[column][stop as usize] = value;
             let distance = schedule.kilometres(origin, stop);
@@ -95,7 +95,7 @@ impl<'a> Scorer<'a> {
                 let mut reason = Reason::OtherLimits;
                 if !self.served[origin as usize][0] || !self.served[stop as usize][1] {
                     reason = Reason::NoService;
-                } else if shortest.get_or_insert_with(|| schedule.shortest(origin))[stop as usize] == Length::MAX {
+                } else if !has_route.get_or_insert_with(|| schedule.with_route(origin))[stop as usize] {
                     reason = Reason::NoRoute;
                 } else {
                     limited.push(stop);
@@ -104,7 +104,9 @@ impl<'a> Scorer<'a> {
             }
         }
         self.measure(origin, &mut columns[PAIR_VALUES..], control)?;
-        if let Some(patient) = self.patient.as_mut().filter(|_| !limited.is_empty()) {
+        if let Some(patient) =
+            self.patient.as_mut().filter(|_| !limited.is_empty() && self.search.could_reach(&limited))
+        {
             patient.reachable(origin, &mut limited);
             limited.iter().for_each(|&stop| columns[1][stop as usize] = f64::from(Reason::WaitingLimit as u8));
         }

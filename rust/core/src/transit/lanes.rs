@@ -55,7 +55,8 @@ pub(super) fn chances<const L: usize>(hazards: [f64; L]) -> ([f64; L], [f64; L])
 pub(super) fn ln_shares<const L: usize>(parts: [f64; L], rests: [f64; L]) -> [f64; L] {
     // The series of 2 artanh(s) / s, in the square of s.
     let terms: [f64; 10] = from_fn(|at| 2.0 / (2 * at + 1) as f64);
-    from_fn(|lane| {
+    let mut logarithms = [0.0; L];
+    for lane in 0..L {
         let (part, rest) = (parts[lane], rests[lane]);
         // As a power of two times a number between the roots of a half and of two.
         let exponent = part.to_bits().wrapping_add(1f64.to_bits() - (SQRT_2 / 2.0).to_bits()) >> 52;
@@ -63,6 +64,7 @@ pub(super) fn ln_shares<const L: usize>(parts: [f64; L], rests: [f64; L]) -> [f6
         let power = f64::from_bits(ROUNDER.to_bits() | exponent) - (ROUNDER + 1023.0);
         let excess = select(power == 0.0, -rest, scaled - 1.0);
         let s = excess / (2.0 + excess);
-        select(part > 0.0, power * LN_2 + s * polynomial(terms, s * s), f64::NEG_INFINITY)
-    })
+        logarithms[lane] = select(part > 0.0, power * LN_2 + s * polynomial(terms, s * s), f64::NEG_INFINITY);
+    }
+    logarithms
 }

@@ -44,7 +44,7 @@ struct State<'a> {
     arrivals: Vec<[Time; ORIGINS]>,
 }
 
-/// Each closure's effect, summed over the origins. `demand` has a row for each of those.
+/// By closure and origin, with first the effect of closing everything. `demand` has a row for each origin.
 pub fn scanned_effects(
     timetable: &Timetable,
     rules: Rules,
@@ -52,29 +52,36 @@ pub fn scanned_effects(
     origins: &[u32],
     demand: &[f64],
     control: &Control,
-) -> Result<Vec<Effect>> {
+) -> Result<Vec<Vec<Effect>>> {
     let runs = timetable.arrivals.all.iter().map(|one| timetable.schedule.run(one.slot, one.vehicle)).collect();
     let (scan, stops) = (Scan { timetable, rules, runs }, timetable.stops());
-    let mut effects = vec![Effect::default(); closures.each.len()];
+    let mut effects = vec![Vec::new(); closures.each.len() + 1];
     for (origins, demand) in origins.chunks(ORIGINS).zip(demand.chunks(ORIGINS * stops)) {
-        let mut open = scan.state();
-        scan.run(&mut open, origins, None);
-        let before = &open.arrivals;
-        control.in_turn(
-            effects.iter_mut().zip(&closures.each),
-            || scan.state(),
-            |state, (effect, closure)| {
-                scan.run(state, origins, Some(closure));
-                for (stop, (before, after)) in
-                    before.iter().zip(&state.arrivals).enumerate().filter(|(_, (a, b))| a != b)
-                {
-                    for at in (0..origins.len()).filter(|&at| after[at] > before[at] && before[at] <= rules.deadline())
-                    {
-                        let after = Some(after[at]).filter(|&time| time <= rules.deadline());
-                        effect.add_arrival(demand[at * stops + stop], before[at], after);
-                    }
+        let before = {
+            let mut open = scan.state();
+            scan.run(&mut open, origins, None);
+            open.arrivals
+        };
+        let compare = |after: &mut dyn Iterator<Item = &[Time; ORIGINS]>| {
+            let mut effects = vec![Effect::default(); origins.len()];
+            for (stop, (before, after)) in
+                before.iter().zip(after).enumerate().filter(|(_, (before, after))| before != after)
+            {
+                for at in (0..origins.len()).filter(|&at| after[at] > before[at] && before[at] <= rules.deadline()) {
+                    let after = Some(after[at]).filter(|&time| time <= rules.deadline());
+                    effects[at].add_arrival(demand[at * stops + stop], before[at], after);
                 }
-                control.check()
+            }
+            effects
+        };
+        effects[0].extend(compare(&mut std::iter::repeat(&[Time::MAX; ORIGINS])));
+        control.in_turn(
+            effects[1..].iter_mut().zip(&closures.each),
+            || scan.state(),
+            |state, (effects, closure)| {
+                scan.run(state, origins, Some(closure));
+                effects.extend(compare(&mut state.arrivals.iter()));
+                Ok(())
             },
         )?;
     }
@@ -103,8 +110,7 @@ impl<'a> Scan<'a> {
         ridden.fill([Time::MAX; ORIGINS]);
         // Riders get on unless the scan has got beyond the vehicle's next arrival.
         let board = |boarding: &mut [Riders], place: u32, next: usize, riders: Riders| {
-            let is_open = |place: usize| !closed.stops[schedule.stop(connections.all[place].slot - 1)];
-            if place as usize >= next && (closure.is_none() || is_open(place as usize)) {
+            if place as usize >= next {
                 boarding[place as usize] = with(boarding[place as usize], riders);
             }
         };
@@ -117,6 +123,9 @@ impl<'a> Scan<'a> {
         }
         for (place, one) in connections.all.iter().enumerate() {
             let on_vehicle = &mut aboard[self.runs[place] as usize];
+            if closed.stops[schedule.stop(one.slot - 1)] {
+                boarding[place] = Riders::default();
+            }
             let riders = with(
                 if one.before == NONE { Riders::default() } else { *on_vehicle },
                 std::mem::take(&mut boarding[place]),
@@ -137,7 +146,7 @@ impl<'a> Scan<'a> {
             if new == Riders::default() {
                 continue;
             }
-            closed.catches(self.timetable, place as u32, true, |catch| board(boarding, catch.to, place + 1, new));
+            closed.catches(self.timetable, place as u32, false, |catch| board(boarding, catch.to, place + 1, new));
             let first = join(&mut at_stop[one.stop as usize], new);
             for (times, mut bits) in ridden[one.stop as usize].chunks_exact_mut(64).zip(first) {
                 while bits != 0 {

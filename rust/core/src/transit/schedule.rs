@@ -219,6 +219,22 @@ impl Schedule {
         &self.departures[slot.times as usize..][..slot.vehicles as usize]
     }
 
+    /// Whether `shortest` has a way to each stop.
+    pub fn with_route(&self, origin: u32) -> Vec<bool> {
+        let walks = |stop| self.transfers.first_walks.row(stop).iter().map(|walk| walk.to);
+        let (mut has_route, mut waiting) =
+            (vec![false; self.stops()], walks(origin).chain([origin]).collect::<Vec<_>>());
+        let mut ridden = Vec::new();
+        while let Some(stop) = waiting.pop() {
+            if !std::mem::replace(&mut has_route[stop as usize], true) {
+                ridden.push(stop);
+                waiting.extend(self.onward.row(stop).iter().map(|&(next, _)| next));
+            }
+        }
+        ridden.into_iter().flat_map(walks).for_each(|stop| has_route[stop as usize] = true);
+        has_route
+    }
+
     /// The shortest way along the lines to each stop, whatever the time, with walks at both ends.
     pub fn shortest(&self, origin: u32) -> Vec<Length> {
         let mut best = vec![Length::MAX; self.stops()];

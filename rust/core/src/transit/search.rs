@@ -3,7 +3,8 @@
 //! A forward pass gives `bounds` on the boardings with which each arrival can be reached. A destination then goes
 //! through its arrivals in the order in which journeys rank, and pulls `riders` from them until it has k.
 
-use super::bounds::{Cost, boardings_of, cost, most_with};
+use super::bounds::{Cost, UNREACHED, boardings_of, cost, most_with};
+use super::changes::Use;
 use super::closed::ClosedSlots;
 use super::feed::Walk;
 use super::label::Label;
@@ -70,13 +71,12 @@ impl<'a> Search<'a> {
 
     fn fill(&mut self, stop: u32, until: Time, control: &Control) -> Result<()> {
         let (Timetable { schedule, arrivals, .. }, rules) = (self.timetable, self.rules);
-        let ends = || [stop].into_iter().chain(schedule.transfers.walks_to.row(stop).iter().copied());
-        let fewest = ends().map(|end| self.riders.bounds.boardings[end as usize]).min().unwrap_or(NONE);
+        let fewest = self.ends(stop).map(|end| self.riders.bounds.boardings[end as usize]).min().unwrap_or(NONE);
         let started = self.riders.steps;
         let mut least = fewest;
         while least <= rules.max_boardings && self.best[stop as usize].len() < rules.k {
             let most = if rules.arrival_first { rules.max_boardings } else { least };
-            for end in ends() {
+            for end in self.ends(stop) {
                 if self.riders.bounds.boardings[end as usize] > most {
                     continue;
                 }
@@ -177,6 +177,35 @@ impl<'a> Search<'a> {
             best.truncate(k);
         }
         best.len() == k && place + 1 >= k + usize::from(same.is_some_and(|same| same < place))
+    }
+
+    /// False if no series of rides and changes leads from the origin of the last search to any of these stops,
+    /// whatever the waits. Going backwards, that mostly shows after a few steps.
+    pub(super) fn could_reach(&self, stops: &[u32]) -> bool {
+        let (Timetable { schedule, arrivals, changes }, Riders { bounds, labels, .. }) = (self.timetable, &self.riders);
+        let starts = &labels[..=schedule.transfers.first_walks.row(labels[0].stop).len()];
+        let last_rides = stops.iter().flat_map(|&stop| self.ends(stop)).flat_map(|end| arrivals.at_stop.row(end));
+        let (mut waiting, mut is_seen): (Vec<_>, _) =
+            (last_rides.map(|&(_, place)| place).collect(), vec![false; arrivals.all.len()]);
+        while let Some(place) = waiting.pop() {
+            let Some(arrival) = arrivals.all.get(place as usize) else { continue };
+            if bounds.is_shut[arrival.slot as usize] || std::mem::replace(&mut is_seen[place as usize], true) {
+                continue;
+            }
+            let board = schedule.stop(arrival.slot - 1) as u32;
+            if bounds.aboard[place as usize] < UNREACHED || starts.iter().any(|start| start.stop == board) {
+                return true;
+            }
+            let feeders = [Use::Always, Use::Repeat, Use::WithoutLimit].map(|kind| changes.feeders(kind, place));
+            waiting.extend(feeders.into_iter().flatten().map(|feeder| feeder.from).chain([arrival.before]));
+            waiting.extend(arrivals.stays_before.row(schedule.run(arrival.slot, arrival.vehicle)));
+        }
+        false
+    }
+
+    /// Where the last ride to a stop can end.
+    fn ends(&self, stop: u32) -> impl Iterator<Item = u32> + use<'a> {
+        [stop].into_iter().chain(self.schedule.transfers.walks_to.row(stop).iter().copied())
     }
 
     pub(super) fn journeys(&self, stop: u32) -> &[Label] {

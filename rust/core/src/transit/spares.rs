@@ -27,8 +27,7 @@ impl<'a> Spares<'a> {
         weights: &Weights,
         closures: &'a Closures,
     ) -> Self {
-        let spare = std::env::var("SPARE").map_or(SPARE_JOURNEYS, |x| x.parse().unwrap());
-        let search = Search::new(timetable, Rules { k: rules.k + spare, ..rules });
+        let search = Search::new(timetable, Rules { k: rules.k + SPARE_JOURNEYS, ..rules });
         Self { closures, gauge: Gauge::new(&search, measure, weights), search, k: rules.k }
     }
 
@@ -39,7 +38,7 @@ impl<'a> Spares<'a> {
         if destinations.is_empty() {
             return Ok(effects);
         }
-        self.search.run(origin, control)?;
+        self.search.run_for(origin, None, destinations.iter().copied(), self.search.rules.deadline(), control)?;
         // For each closure, the mask of the journeys that it touches.
         let (mut masks, mut touching) = (vec![0u64; effects.len()], Vec::new());
         let (mut rides, mut kept, mut known) = (Vec::new(), Vec::new(), Vec::new());

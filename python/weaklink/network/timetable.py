@@ -2,7 +2,7 @@
 
 import datetime
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,7 +17,7 @@ from weaklink.geometry.crs import LON_LAT, on_globe
 from weaklink.geometry.nearest import pairs_within
 from weaklink.network.model import Network
 from weaklink.runtime.forking import fork_safe
-from weaklink.wording import counted, sample
+from weaklink.wording import counted, listed, sample
 
 #: Metres a second, in a straight line.
 WALK_SPEED = 1.25
@@ -173,14 +173,27 @@ def route_names(timetable: Timetable) -> pl.Series:
     return timetable.routes["name"].fill_null(timetable.routes["route_id"])
 
 
-def line_names(timetable: Timetable, routes: Iterable[int]) -> list[str]:
-    """Buses last, and then as a timetable lists them."""
-    rows = np.array(sorted(routes), np.int64)
-    own = pl.DataFrame({"name": route_names(timetable).gather(rows), "mode": modes_of(timetable.routes).gather(rows)})
-    digits = pl.col("name").str.extract("^([0-9]+)").cast(pl.Float64)
-    return (
-        own.sort(pl.col("mode") == "bus", digits, "name", nulls_last=True)["name"].unique(maintain_order=True).to_list()
-    )
+class LineNames:
+    """Routes as a timetable lists them: buses last, and then by number and name."""
+
+    def __init__(self, timetable: Timetable) -> None:
+        routes = pl.DataFrame({"name": route_names(timetable), "mode": modes_of(timetable.routes)}).with_row_index()
+        digits = pl.col("name").str.extract("^([0-9]+)").cast(pl.Float64)
+        self._ranks = (
+            routes.sort(pl.col("mode") == "bus", digits, "name", nulls_last=True)["index"].arg_sort().to_list()
+        )
+        self._names, self._modes = routes["name"].to_list(), routes["mode"].to_list()
+        self._has_modes = len(set(self._modes)) > 1
+
+    def of(self, routes: Iterable[int]) -> list[str]:
+        return list(dict.fromkeys(self._names[route] for route in sorted(routes, key=self._ranks.__getitem__)))
+
+    def in_words(self, routes: Collection[int], most: int) -> str:
+        """As in "metro lines 4, 5 and 6". The mode is told where they share one, and the timetable has others."""
+        names, modes = self.of(routes), {self._modes[route] for route in routes}
+        mode = f"{min(modes)} " if self._has_modes and len(modes) == 1 and modes != {"other"} else ""
+        named = names if len(names) <= most + 1 else [*names[:most], f"{len(names) - most} others"]
+        return f"{mode}line{'s' * (len(names) > 1)} {listed(named)}"
 
 
 def hops_today(timetable: Timetable) -> pl.DataFrame:

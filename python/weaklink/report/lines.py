@@ -1,20 +1,17 @@
 """The lines of a timetable, on the roads of its network."""
 
-from collections.abc import Iterable
 from itertools import cycle
 
 import numpy as np
 import polars as pl
 
 from weaklink.network import ids
-from weaklink.network.timetable import Timetable, line_names, modes_of, tracks_of
+from weaklink.network.timetable import Timetable, tracks_of
 from weaklink.network.view import NetworkView
-from weaklink.wording import listed
 
 # For the routes that the feed gives no colour, or one too pale to see.
 _PALETTE = ("#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f5aa2", "#8c6d31", "#4d7c0f")
 _PALEST = 225
-_MOST_NAMED = 6
 
 
 def on_roads(timetable: Timetable, view: NetworkView) -> pl.DataFrame:
@@ -31,12 +28,3 @@ def colours_of(timetable: Timetable) -> list[str]:
         return colour is not None and np.dot(list(bytes.fromhex(colour[1:])), (0.3, 0.59, 0.11)) < _PALEST
 
     return [own if is_visible(own) else spare for own, spare in zip(timetable.routes["colour"], cycle(_PALETTE))]
-
-
-def in_words(timetable: Timetable, routes: Iterable[int], most: int = _MOST_NAMED) -> str:
-    """As in "metro lines 4, 5 and 6". The mode is told where they share one, and the timetable has others."""
-    rows, modes = list(routes), modes_of(timetable.routes)
-    names, own = line_names(timetable, rows), modes.gather(rows).unique()
-    mode = f"{own[0]} " if len(own) == 1 < modes.n_unique() and own[0] != "other" else ""
-    named = names if len(names) <= most + 1 else [*names[:most], f"{len(names) - most} others"]
-    return f"{mode}line{'s' * (len(names) > 1)} {listed(named)}"

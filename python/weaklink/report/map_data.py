@@ -1,6 +1,5 @@
 """What the page's script draws and computes with, as plain values for JSON. data.js has the types."""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +14,14 @@ from weaklink.network import ids
 from weaklink.network.classes import flagged, road_ranks
 from weaklink.network.costs import link_costs, minutes_per_unit
 from weaklink.network.location import likely_crs
-from weaklink.network.timetable import Timetable
+from weaklink.network.timetable import LineNames, Timetable
 from weaklink.network.view import NetworkView
 from weaklink.network.zones import connector_links
 from weaklink.region.model import timetable_of
 from weaklink.report import packing
 from weaklink.report.chapter import Layer
 from weaklink.report.first_view import first_view_nodes
-from weaklink.report.lines import colours_of, in_words, on_roads
+from weaklink.report.lines import colours_of, on_roads
 from weaklink.report.markup import RUN_IN_SENTENCE
 from weaklink.report.names import Labeller
 from weaklink.report.outline import Outline
@@ -162,10 +161,12 @@ def _transit_lines(timetable: Timetable, view: NetworkView) -> Json:
     own, colours = on_roads(timetable, view).group_by("road").agg("route"), colours_of(timetable)
     every = pl.DataFrame().select(road=pl.int_range(len(view.roads), dtype=pl.UInt32))
     routes = every.join(own, on="road", how="left", maintain_order="left")["route"].to_list()
-    words = cache(lambda own: capitalised(in_words(timetable, own, _MOST_LINES)))
+    names = LineNames(timetable)
     return {
         "colours": packing.words(pl.Series([own and colours[own[0]] for own in routes], dtype=pl.String)),
-        "names": packing.words(pl.Series([own and words(frozenset(own)) for own in routes], dtype=pl.String)),
+        "names": packing.words(
+            pl.Series([own and capitalised(names.in_words(own, _MOST_LINES)) for own in routes], dtype=pl.String)
+        ),
     }
 
 

@@ -41,12 +41,12 @@ def skipped_stations(timetable: Timetable) -> Iterator[Candidate]:
 
 def stretches(timetable: Timetable) -> Iterator[Candidate]:
     """From one stop to the next and back, for one mode."""
-    names, known = stop_names(timetable).to_list(), Stretches(timetable)
+    known = Stretches(timetable)
     running = set(hops_today(timetable)["link", "route"].iter_rows())
     for one, other, mode in tracks_of(timetable)["one", "other", "mode"].unique().sort(pl.all()).iter_rows():
         hops = known.between(one, other, mode)
         routes = frozenset(route for _, route in running.intersection(hops))
-        yield Candidate(f"{names[one]} to {names[other]}", Closure(hops=hops), (one, other), routes, mode)
+        yield Candidate(known.name(one, other), Closure(hops=hops), (one, other), routes, mode)
 
 
 def lines(timetable: Timetable) -> Iterator[Candidate]:

@@ -31,10 +31,10 @@ class Effects:
     cut_minutes: float
     job: Job
 
-    def _batches(self) -> Iterator[tuple[list[int], Floats]]:
+    def _batches(self, size: int = _BATCH_ORIGINS) -> Iterator[tuple[list[int], Floats]]:
         origins: Rows = self.weights.origins
-        for first in range(0, len(origins), _BATCH_ORIGINS):
-            batch = origins[first : first + _BATCH_ORIGINS]
+        for first in range(0, len(origins), size):
+            batch = origins[first : first + size]
             yield batch.tolist(), self.weights.rows(batch).ravel()
             self.job.tell(first + len(batch), len(origins))
 
@@ -66,9 +66,11 @@ class Effects:
         return np.concatenate([find(*batch) for batch in self._batches()]).reshape(-1, len(closures) + 1, len(SUMS))
 
     def loads(self, closures: Sequence[Closure]) -> Floats:
-        """The weight of the pairs whose earliest journey each touches."""
+        """About the weight of the pairs whose earliest journey each touches."""
         core = self.scoring.prepared(self.job)
-        return self._summed(lambda origins, rows: core.loads(origins, rows, closures, self.job.silent()), len(closures))
+        # There are many closures, and a figure for each and each origin.
+        parts = (core.loads(origins, rows, closures, self.job.silent()) for origins, rows in self._batches(64))
+        return np.asarray(sum(part.reshape(-1, len(closures)).sum(axis=0) for part in parts))
 
     def estimated(self, closures: Sequence[Closure]) -> Floats:
         core, chosen, own = self.scoring.prepared(self.job), self.scoring.numbered[0], self.scoring.weights

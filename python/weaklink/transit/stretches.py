@@ -9,7 +9,7 @@ import polars as pl
 
 from weaklink.arguments import one_of
 from weaklink.errors import InputError
-from weaklink.network.timetable import MODES, Timetable, locate_stop, modes_of, service_of
+from weaklink.network.timetable import MODES, Timetable, locate_stop, modes_of, service_of, stop_names
 
 #: A link, and a route that runs over it.
 Hop: TypeAlias = tuple[int, int]
@@ -39,6 +39,7 @@ class Stretches:
             for place, stop in enumerate(course.stops):
                 self._calls[stop].setdefault(at, []).append(place)
         self._modes, self._links = modes_of(timetable.routes).to_list(), service.links["source", "target"].rows()
+        self._names: list[str] = stop_names(timetable).to_list()
         self._lengths: list[float] = service.links["length"].to_list()
         self._routes = _lists(service.hops, "link", "route")
         self._parts, self._expresses = _lists(service.parts, "link", "part"), _lists(service.parts, "part", "link")
@@ -68,6 +69,13 @@ class Stretches:
         closed.update([express for link in closed for express in self._expresses.get(link, ())])
         hops = ((link, route) for link in sorted(closed) for route in self._routes[link])
         return [(link, route) for link, route in hops if mode in (None, self._modes[route])]
+
+    def name(self, one: int, other: int) -> str:
+        """Where stops are named after their street, their ids tell them apart."""
+        ends = [self._names[one], self._names[other]]
+        if ends[0] == ends[1]:
+            ends = [f"{ends[0]} (stop {self._timetable.stops['stop_id'][stop]})" for stop in (one, other)]
+        return " to ".join(ends)
 
     def passing(self, closed: Collection[Hop]) -> tuple[int, int] | None:
         """The stops of an open hop that may run over these: its route also goes between them by way of one."""

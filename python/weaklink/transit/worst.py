@@ -1,7 +1,9 @@
 """The stations, stretches and lines whose closure costs riders most."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import count as counter
 from typing import Unpack
 
 import numpy as np
@@ -9,7 +11,7 @@ import polars as pl
 
 from weaklink.arguments import number, whole_number
 from weaklink.network.demand import IntoDemand
-from weaklink.network.timetable import NEARBY_METRES, Timetable, line_names, service_of
+from weaklink.network.timetable import NEARBY_METRES, LineNames, Timetable, service_of
 from weaklink.region.model import Region, timetable_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
@@ -29,7 +31,9 @@ _KINDS = {
     "skipped": candidates.skipped_stations,
 }
 # Candidates are scanned so many at a time, until their number times the feed's calls and the origins comes to this.
-_SCANNED_AT_ONCE, _SCAN_WORK = 128, 3e11
+_SCANNED_AT_ONCE, _SCAN_WORK = 64, 8e10
+# Where that leaves some out, only so many are taken of those with the same lines.
+_MOST_ALIKE = 3
 # So many beyond the top are worked out, in case the estimates are in the wrong order.
 _RUNNERS_UP = 3
 # As many as one scan takes.
@@ -108,6 +112,9 @@ def _likely_worst(effects: Effects, every: Sequence[Candidate], loads: Floats, c
     """Scans from the busiest down, until the others could not cost as much even if they cut all their journeys."""
     order = [at for at in np.argsort(-loads, kind="stable").tolist() if loads[at] > 0]
     most = _SCAN_WORK / len(service_of(effects.scoring.timetable).calls) / len(effects.weights.origins)
+    if len(order) > most:
+        places = defaultdict[frozenset[int], Iterator[int]](counter)
+        order = [at for at in order if next(places[every[at].routes]) < _MOST_ALIKE]
     worst = dict[frozenset[int], tuple[float, int]]()
     for first in range(0, len(order), _SCANNED_AT_ONCE):
         costs = sorted(cost for cost, _ in worst.values())
@@ -122,6 +129,7 @@ def _likely_worst(effects: Effects, every: Sequence[Candidate], loads: Floats, c
 
 def _described(timetable: Timetable, rows: Sequence[tuple[str, Candidate]]) -> pl.DataFrame:
     stop_ids, route_ids = timetable.stops["stop_id"], timetable.routes["route_id"]
+    lines = LineNames(timetable)
     schema = dict.fromkeys(("kind", "name", "mode"), pl.String()) | dict.fromkeys(
         ("lines", "stops", "routes"), pl.List(pl.String)
     )
@@ -130,7 +138,7 @@ def _described(timetable: Timetable, rows: Sequence[tuple[str, Candidate]]) -> p
             kind,
             one.name,
             one.mode,
-            line_names(timetable, one.routes),
+            lines.of(one.routes),
             [stop_ids[stop] for stop in one.stops],
             [route_ids[route] for route in sorted(one.routes)],
         )

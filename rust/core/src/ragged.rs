@@ -40,11 +40,6 @@ impl<T: Copy + Default> Ragged<T> {
         self.starts.push(self.items.len());
     }
 
-    /// Those of all rows.
-    pub fn items_mut(&mut self) -> &mut [T] {
-        &mut self.items
-    }
-
     pub fn clear(&mut self) {
         self.starts.truncate(1);
         self.items.clear();

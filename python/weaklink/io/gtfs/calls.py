@@ -1,5 +1,7 @@
 """The calls of each trip, in order, with a time at every one."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from weaklink.errors import InputError
@@ -24,8 +26,8 @@ def read_stop_times(feed: Feed, known: pl.Series) -> Table:
 
 def fixed_calls(feed: Feed, table: Table, trip_ids: pl.Series) -> Table:
     """The rows of these trips, each once, less those of flexible services."""
-    table = table.filter(table.frame["trip_id"].is_in(trip_ids.implode()).fill_null(False))
-    flexible = table.frame.select(pl.any_horizontal(pl.col(_FLEXIBLE).is_not_null())).to_series()
+    is_wanted = table.frame["trip_id"].is_in(trip_ids.implode()).fill_null(False)
+    flexible = is_wanted & table.frame.select(pl.any_horizontal(pl.col(_FLEXIBLE).is_not_null())).to_series()
     if count := int(flexible.sum()):
         names = sample(table.frame["trip_id"].filter(flexible).unique(maintain_order=True), 3)
         text = (
@@ -33,7 +35,8 @@ def fixed_calls(feed: Feed, table: Table, trip_ids: pl.Series) -> Table:
             f"({names})."
         )
         feed.warn("rows_left_out", text, count)
-    return feed.distinct(table.filter(~flexible), "trip_id", "stop_sequence", refuses=False)
+    table = replace(table, frame=table.frame.drop(_FLEXIBLE))
+    return feed.distinct(table.filter(is_wanted & ~flexible), "trip_id", "stop_sequence", refuses=False)
 
 
 def sound_calls(feed: Feed, table: Table, trips: pl.DataFrame, platforms: pl.Series) -> pl.DataFrame:

@@ -54,7 +54,7 @@ class Feed:
     ) -> Table:
         """Just those columns, trimmed, with null for blank. A file that is not needed may be absent or empty."""
         origin, data = Origin.of(self.path, f"/{file}"), self._bytes(file)
-        if not data.strip():
+        if not data or data.isspace():
             if needed:
                 raise InputError(
                     f"{self.path} has no {file}, or it is empty, so it is not a whole GTFS feed. Get the feed again."
@@ -68,20 +68,23 @@ class Feed:
         table = replace(table, frame=table.frame.rename(str.lower))
         for column in required:
             table.column(column)
-        tidy = (
-            pl.col(column).str.strip_chars().replace("", None)
-            if column in table
-            else pl.lit(None, pl.String).alias(column)
-            for column in required + optional
-        )
-        return replace(table, frame=table.frame.with_columns(tidy).select(required + optional))
+        # A column at a time, since stop_times.txt can take a gigabyte.
+        cells = {column: table.frame[column] for column in required + optional if column in table}
+        table = replace(table, frame=pl.DataFrame())
+        del data, text
+        for column, values in cells.items():
+            if values.str.contains(r"^\s|\s$|^$").any():
+                cells[column] = values.str.strip_chars().replace("", None)
+        absent = (pl.lit(None, pl.String).alias(column) for column in optional if column not in cells)
+        return replace(table, frame=pl.DataFrame(cells).with_columns(absent).select(required + optional))
 
     def warn(self, kind: str, text: str, count: int | None = None, remedy: str = "") -> None:
         self.how.notes.warn(Caveat(kind, text, remedy, count))
 
     def distinct(self, table: Table, *key: str, refuses: bool = True) -> Table:
         """Collapses repeated rows. Different rows with one key are an error, or else are kept."""
-        if not table.frame.select(key).is_duplicated().any():
+        hashes = table.frame.select(key).hash_rows().sort()
+        if not (hashes == hashes.shift()).any():
             return table
         kept = table.filter(table.frame.select(pl.struct(pl.all()).is_first_distinct()).to_series())
         again = ~kept.frame.select(pl.struct(key).is_first_distinct()).to_series()

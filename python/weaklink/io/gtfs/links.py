@@ -70,10 +70,8 @@ class _Tracks:
             service.hops["link"], modes_of(timetable.routes).gather(service.hops["route"]), strict=True
         ):
             self.modes[link].add(mode)
-        self.platform_stops, self.platforms = (
-            service.platforms["stop"].to_numpy(),
-            service.platforms["x", "y"].to_numpy(),
-        )
+        platforms = service.platforms.sort("stop", maintain_order=True)
+        self.platforms = np.split(platforms["x", "y"].to_numpy(), np.flatnonzero(np.diff(platforms["stop"])) + 1)
         self.places = on_globe(timetable.stops.select("lon", "lat").to_numpy()).tolist()
 
     def parts(self) -> dict[int, list[int]]:
@@ -91,7 +89,7 @@ class _Tracks:
             if stop in seen:
                 continue
             seen.add(stop)
-            if way and not self.courses.always_pass(source, target, self.platforms[self.platform_stops == stop]):
+            if way and not self.courses.always_pass(source, target, self.platforms[stop]):
                 continue
             for link in self.onward[stop]:
                 _, to, length = self.links[link]

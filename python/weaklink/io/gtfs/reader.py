@@ -86,7 +86,10 @@ def _timetable(
     trips, days = operator.trips[needed], [one._replace(running=one.running[needed]) for one in days]
 
     places = read_stops(feed)
-    calls = sound_calls(feed, fixed_calls(feed, stop_times, trips["trip_id"]), trips, places.ids("stop_id"))
+    stop_times = fixed_calls(feed, stop_times, trips["trip_id"])
+    calls = sound_calls(feed, stop_times, trips, places.ids("stop_id"))
+    # Only its name is needed from here on.
+    stop_times = replace(stop_times, frame=pl.DataFrame())
     platforms = platforms_of(feed, places, merge_stops, calls)
     if operator.is_filtered:
         platforms = platforms.filter(pl.col("platform").is_in(calls["platform_id"].unique().implode()))

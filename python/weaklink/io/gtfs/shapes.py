@@ -44,22 +44,29 @@ class Course:
         positions = np.cumsum(sizes)[at] - (1 - share[rows, at]) * sizes[at]
         return cls(stops, shape, at, np.where(gaps[rows, at] <= _OFF_SHAPE_METRES, positions, np.nan))
 
-    def passes(self, hop: int, platforms: Points) -> bool:
-        stretch = self.shape[self.segments[hop] : self.segments[hop + 1] + 2]
+    def way(self, hop: int) -> Points | None:
+        """The shape from one stop to the next, if both are on it."""
         is_on_shape = not np.isnan(self.positions[hop : hop + 2]).any()
-        return is_on_shape and bool(_projected(platforms, stretch)[2].min() <= _PASSING_METRES)
+        return self.shape[self.segments[hop] : self.segments[hop + 1] + 2] if is_on_shape else None
 
 
 @dataclass(frozen=True, eq=False)
 class Courses:
     known: list[Course] = field(default_factory=list)
+    #: The different ways of each hop that has been asked for.
+    _ways: dict[tuple[int, int], list[Points | None]] = field(default_factory=dict)
 
     def has_shape(self, source: int, target: int) -> bool:
         return (source, target) in self._hops
 
     def always_pass(self, source: int, target: int, platforms: Points) -> bool:
         """Whether all the shapes from one stop to the next lead past another, which has these platforms."""
-        return all(course.passes(hop, platforms) for course, hop in self._hops[source, target])
+        if (ends := (source, target)) not in self._ways:
+            ways = [course.way(hop) for course, hop in self._hops[ends]]
+            self._ways[ends] = list({None if way is None else way.tobytes(): way for way in ways}.values())
+        return all(
+            way is not None and _projected(platforms, way)[2].min() <= _PASSING_METRES for way in self._ways[ends]
+        )
 
     def renumbered(self, stops: Sequence[int]) -> list[Course]:
         return [replace(course, stops=tuple(stops[stop] for stop in course.stops)) for course in self.known]

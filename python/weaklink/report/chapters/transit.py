@@ -16,8 +16,8 @@ from weaklink.transit import TransitReliability, reliability_curve, transit_reli
 from weaklink.wording import counted, listed
 
 _RELIABILITY = "Stop reliability"
-# With more stops than this, so many origins stand for all.
-_MOST_STOPS, _SAMPLED_ORIGINS = 5000, 400
+# With more stops than this, the origins of so many pairs stand for all.
+_MOST_STOPS, _SAMPLED_PAIRS, _FEWEST_ORIGINS = 2500, 2_000_000, 64
 
 
 def transit_chapter(region: Region, context: ReportContext) -> Chapter:
@@ -29,7 +29,9 @@ def transit_chapter(region: Region, context: ReportContext) -> Chapter:
 
 
 def _reliability(timetable: Timetable, context: ReportContext) -> Chapter:
-    sample = {"origins": _SAMPLED_ORIGINS, "seed": context.seed} if len(timetable.stops) > _MOST_STOPS else {}
+    sample = {}
+    if (stops := len(timetable.stops)) > _MOST_STOPS:
+        sample = {"origins": max(_SAMPLED_PAIRS // stops, _FEWEST_ORIGINS), "seed": context.seed}
     found = context.run(transit_reliability, pairs=False, weight="auto", **WALKS, **sample)
     run = Chapter(
         settings={

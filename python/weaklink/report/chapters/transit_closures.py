@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from weaklink.network import ids
-from weaklink.network.timetable import NEARBY_METRES, Timetable
+from weaklink.network.timetable import NEARBY_METRES, LineNames, Timetable
 from weaklink.region.model import Region
 from weaklink.report import lines
 from weaklink.report.chapter import Cell, Chapter, Headline, MapSelection, ReportContext, Row, Table, Topic
@@ -15,6 +15,8 @@ from weaklink.transit import worst_transit_closures
 from weaklink.wording import capitalised, duration, listed
 
 _CUT_MINUTES = 60
+_MOST_LINES = 6
+_MANY_STOPS, _FEWER_ORIGINS = 8000, 256
 #: What every analysis of the timetable takes. The region's network has the same walks.
 WALKS = {"transfer_walk": NEARBY_METRES, "max_walk": NEARBY_METRES}
 WEIGHED = {
@@ -38,12 +40,14 @@ def feed_closures_chapter(region: Region, context: ReportContext) -> Chapter:
 
 def closures_chapter(region: Region, context: ReportContext) -> Chapter:
     assert region.timetable is not None
-    found = context.run(worst_transit_closures, top=TOP_ROWS, cut_minutes=_CUT_MINUTES, seed=context.seed, **WALKS)
+    sample = {"seed": context.seed} | ({"origins": _FEWER_ORIGINS} if len(region.timetable.stops) > _MANY_STOPS else {})
+    found = context.run(worst_transit_closures, top=TOP_ROWS, cut_minutes=_CUT_MINUTES, **sample, **WALKS)
     if found.is_empty():
         return Chapter()
     roads = lines.on_roads(region.timetable, context.names.view) if region.is_transit else None
+    line_names = LineNames(region.timetable)
     by_kind = {
-        kind: [_Closed(row, region.timetable, roads) for row in own.iter_rows(named=True)]
+        kind: [_Closed(row, region.timetable, line_names, roads) for row in own.iter_rows(named=True)]
         for (kind,), own in found.partition_by("kind", as_dict=True).items()
     }
     basis = WEIGHED[found["weight"][0]]
@@ -74,6 +78,7 @@ class _Closed:
 
     row: dict[str, Any]
     timetable: Timetable
+    line_names: LineNames
     #: As `lines.on_roads` gives them, if the map is of the lines.
     roads: pl.DataFrame | None
 
@@ -83,7 +88,7 @@ class _Closed:
 
     @property
     def its_lines(self) -> str:
-        return lines.in_words(self.timetable, self.routes)
+        return self.line_names.in_words(self.routes, _MOST_LINES)
 
     @property
     def name(self) -> str:

@@ -41,7 +41,7 @@ pub(super) struct Bounds {
     barred: Vec<bool>,
     /// The same under the closure.
     pub is_shut: Vec<bool>,
-    /// By arrival: of all its riders, and of those who have got on at the call before.
+    /// By arrival: of all its riders; and of those who get on at the call before, as they do so.
     pub aboard: Vec<Cost>,
     pub boarding: Vec<Cost>,
     /// The fewest boardings with which one alights at each stop.
@@ -110,11 +110,11 @@ impl Bounds {
     }
 
     fn pass(&mut self, timetable: &Timetable, rules: &Rules, closed: &Closed, places: Range<usize>) {
-        let (Timetable { schedule, arrivals, .. }, with_repeats) = (timetable, rules.tries_repeats());
+        let (Timetable { schedule, arrivals, changes }, with_repeats) = (timetable, rules.tries_repeats());
         let (most, aboard, boarding) = (most_with(rules.max_boardings), &mut self.aboard[..], &mut self.boarding[..]);
         for (arrival, place) in arrivals.all[places.clone()].iter().zip(places) {
-            let ridden = aboard.get(arrival.before as usize).map_or(UNREACHED, |cost| cost + u64::from(arrival.length));
-            let cost = ridden.min(boarding[place]);
+            let ridden = aboard.get(arrival.before as usize).copied().unwrap_or(UNREACHED);
+            let cost = ridden.min(boarding[place]) + u64::from(arrival.length);
             if cost > most || self.is_shut[arrival.slot as usize] {
                 aboard[place] = UNREACHED;
                 continue;
@@ -122,15 +122,13 @@ impl Bounds {
             aboard[place] = cost;
             let mut lower = |to: u32, cost: Cost| boarding[to as usize] = cost.min(boarding[to as usize]);
             if arrival.goes_on {
-                arrivals
-                    .stays_after(schedule, arrival)
-                    .for_each(|to| lower(to, cost + u64::from(arrivals.all[to as usize].length)));
+                arrivals.stays_after(schedule, arrival).for_each(|to| lower(to, cost));
             }
             if !closed.stops[arrival.stop as usize] {
                 let known = &mut self.boardings[arrival.stop as usize];
                 *known = boardings_of(cost).min(*known);
                 closed.catches(timetable, place as u32, with_repeats, |catch| {
-                    lower(catch.to, cost + BOARDING + u64::from(catch.length))
+                    lower(catch.place, cost + BOARDING + changes.walked(*catch))
                 });
             }
         }

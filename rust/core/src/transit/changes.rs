@@ -1,30 +1,23 @@
 //! The vehicles that a rider can change to after each arrival, worked out once for all origins.
 
 use std::collections::HashMap;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
+use super::Rules;
 use super::arrivals::{Arrival, Arrivals};
 use super::connections::connections_from;
 use super::feed::Walk;
 use super::schedule::Schedule;
-use super::{Length, Rules};
 use crate::NONE;
 use crate::ragged::Ragged;
 
-/// A change, as seen from the vehicle left.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Catch {
-    /// The next arrival of the vehicle caught, and the length from here to there.
-    pub to: u32,
-    pub length: Length,
-}
-
-/// A change, as seen from the vehicle caught.
+/// A change, as seen from one of its two vehicles.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Feeder {
-    /// The arrival of the vehicle left.
-    pub from: u32,
+pub(super) struct Change {
+    /// The next arrival of the vehicle caught, or the arrival of the vehicle left.
+    pub place: u32,
     /// Its place among the walks of `Changes`.
     walk: u32,
 }
@@ -46,8 +39,9 @@ const USES: [Use; 4] = [Use::Always, Use::Repeat, Use::UnderClosure, Use::Withou
 #[derive(Debug, Default)]
 pub(super) struct Changes {
     /// By use and arrival: the first vehicle of each pattern; with a window, some later ones too.
-    catches: [Ragged<Catch>; USES.len()],
-    feeders: [Ragged<Feeder>; USES.len()],
+    catches: [Ragged<Change>; USES.len()],
+    /// The same from the other end. They take much memory, and are made when first needed.
+    feeders: [OnceLock<Ragged<Change>>; USES.len()],
     /// The first stands for a change within a stop.
     walks: Vec<Walk>,
     /// Whether any may lead to an arrival in the second of the one before.
@@ -57,24 +51,31 @@ pub(super) struct Changes {
 impl Changes {
     pub fn new(schedule: &Schedule, arrivals: &Arrivals, rules: &Rules, skips_stops: bool) -> Self {
         let (mut changes, mut numbers) = (Self { walks: vec![Walk::default()], ..Self::default() }, HashMap::new());
-        let slots = (0..schedule.slots.len() as u32).into_par_iter();
-        let mut connections: Vec<_> = slots.map(|at| connections_from(schedule, rules, at, skips_stops)).collect();
-        for connection in connections.iter_mut().flatten().filter(|one| one.walk.link != NONE) {
-            connection.number = *numbers.entry(connection.walk).or_insert_with(|| {
-                changes.walks.push(connection.walk);
-                changes.walks.len() as u32 - 1
-            });
+        let mut connections = Ragged::default();
+        // Both in stretches, so that little is held twice.
+        for stretch in (0..schedule.slots.len() as u32).collect::<Vec<_>>().chunks(1 << 12) {
+            let found: Vec<_> =
+                stretch.par_iter().map(|&at| connections_from(schedule, rules, at, skips_stops)).collect();
+            let mut number = |walk: Walk| {
+                *numbers.entry(walk).or_insert_with(|| {
+                    changes.walks.push(walk);
+                    changes.walks.len() as u32 - 1
+                })
+            };
+            for own in found {
+                connections.push_all(
+                    own.into_iter().map(|(one, walk)| (one, if walk.link == NONE { 0 } else { number(walk) })),
+                );
+            }
         }
-        // In stretches, so that little is held twice. For now a catch has the number of its walk in place of its length.
         for stretch in arrivals.all.chunks(1 << 16) {
             let of_part = |part: &[Arrival]| {
-                let (mut rows, mut own) =
-                    (<[Ragged<Catch>; USES.len()]>::default(), <[Vec<Catch>; USES.len()]>::default());
+                let (mut rows, mut own) = <([Ragged<Change>; USES.len()], [Vec<Change>; USES.len()])>::default();
                 for arrival in part {
-                    for connection in &connections[arrival.slot as usize] {
+                    for &(connection, walk) in connections.row(arrival.slot) {
                         connection.catches(schedule, rules, arrival.vehicle, |kind, caught| {
-                            let to = arrivals.after(schedule, connection.own.board, caught);
-                            own[kind as usize].extend(to.map(|to| Catch { to, length: connection.number }));
+                            let place = arrivals.after(schedule, connection.own.board, caught);
+                            own[kind as usize].extend(place.map(|place| Change { place, walk }));
                         });
                     }
                     rows.iter_mut().zip(&mut own).for_each(|(rows, own)| rows.push_all(own.drain(..)));
@@ -85,40 +86,36 @@ impl Changes {
                 changes.catches.iter_mut().zip(part).for_each(|(all, own)| own.rows().for_each(|row| all.push(row)));
             }
         }
-        changes.catches.par_iter_mut().zip(&mut changes.feeders).for_each(|(catches, feeders)| {
-            let reversed = |(row, from): (_, u32)| {
-                <[Catch]>::iter(row).map(move |catch| (catch.to, Feeder { from, walk: catch.length }))
-            };
-            *feeders = Ragged::grouped(arrivals.all.len(), catches.rows().zip(0..).flat_map(reversed));
-            for catch in catches.items_mut() {
-                catch.length =
-                    changes.walks[catch.length as usize].length.saturating_add(arrivals.all[catch.to as usize].length);
-            }
-        });
         let is_instant = |one: &Arrival| one.time == schedule.departure(one.slot - 1, one.vehicle);
-        let needs_no_time =
-            connections.iter().flatten().any(|one| one.own.seconds == 0) || arrivals.all.iter().any(|one| one.goes_on);
+        let needs_no_time = connections.rows().flatten().any(|(one, _)| one.own.seconds == 0)
+            || arrivals.all.iter().any(|one| one.goes_on);
         changes.take_no_time = needs_no_time && arrivals.all.iter().any(is_instant);
         changes
     }
 
     #[inline]
-    pub fn catches(&self, kind: Use, arrival: u32) -> &[Catch] {
+    pub fn catches(&self, kind: Use, arrival: u32) -> &[Change] {
         self.catches[kind as usize].row(arrival)
     }
 
     #[inline]
-    pub fn feeders(&self, kind: Use, arrival: u32) -> &[Feeder] {
-        self.feeders[kind as usize].row(arrival)
+    pub fn feeders(&self, kind: Use, arrival: u32) -> &[Change] {
+        let reversed = || {
+            let catches = &self.catches[kind as usize];
+            let of_row =
+                |(row, place): (_, u32)| <[Change]>::iter(row).map(move |&one| (one.place, Change { place, ..one }));
+            Ragged::grouped(catches.len(), catches.rows().zip(0..).flat_map(of_row))
+        };
+        self.feeders[kind as usize].get_or_init(reversed).row(arrival)
     }
 
     #[inline]
-    pub fn walk(&self, feeder: Feeder) -> Option<&Walk> {
-        (feeder.walk > 0).then(|| &self.walks[feeder.walk as usize])
+    pub fn walk(&self, change: Change) -> Option<&Walk> {
+        (change.walk > 0).then(|| &self.walks[change.walk as usize])
     }
 
     #[inline]
-    pub fn walked(&self, feeder: Feeder) -> Length {
-        self.walks[feeder.walk as usize].length
+    pub fn walked(&self, change: Change) -> u64 {
+        self.walks[change.walk as usize].length.into()
     }
 }

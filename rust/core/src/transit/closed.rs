@@ -1,7 +1,7 @@
 //! What is closed in a search.
 
 use super::Timetable;
-use super::changes::{Catch, Use};
+use super::changes::{Change, Use};
 use super::connections::rejoins;
 use super::rides::Ride;
 use super::schedule::Schedule;
@@ -24,10 +24,10 @@ pub struct Closure {
 pub(super) struct ClosedSlots {
     /// Where nobody boards, alights or walks.
     pub stops: Vec<u32>,
-    /// Those that no vehicle gets to.
+    /// Those that no vehicle gets to, in order.
     pub slots: Vec<u32>,
     /// Those at its stops.
-    calls: Vec<u32>,
+    pub calls: Vec<u32>,
 }
 
 /// The closures of a job.
@@ -58,6 +58,7 @@ impl Closures {
                 let patterns = schedule.patterns.iter().filter(|pattern| pattern.route == *route);
                 slots.extend(patterns.flat_map(|pattern| pattern.start..pattern.end));
             }
+            slots.sort_unstable();
             let stops = [&closure.stops[..], &closure.skipped].concat();
             ClosedSlots { calls: calls(&stops), stops, slots }
         };
@@ -152,7 +153,7 @@ impl<'a> Closed<'a> {
     /// Visits the changes after an arrival that are open. The repeats count only if asked for, or if the closure may
     /// need them.
     #[inline]
-    pub fn catches(&self, timetable: &Timetable, from: u32, with_repeats: bool, mut visit: impl FnMut(&Catch)) {
+    pub fn catches(&self, timetable: &Timetable, from: u32, with_repeats: bool, mut visit: impl FnMut(&Change)) {
         let Timetable { arrivals, changes, .. } = timetable;
         let arrival = &arrivals.all[from as usize];
         changes.catches(Use::Always, from).iter().for_each(&mut visit);
@@ -161,7 +162,7 @@ impl<'a> Closed<'a> {
         }
         if self.disturbed[arrival.slot as usize] {
             let others = changes.catches(Use::UnderClosure, from).iter();
-            others.filter(|catch| self.calls_for(timetable, from, catch.to)).for_each(visit);
+            others.filter(|catch| self.calls_for(timetable, from, catch.place)).for_each(visit);
         }
     }
 

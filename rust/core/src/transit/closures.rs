@@ -3,7 +3,7 @@
 //! A closure only takes journeys away, so a pair whose journeys it does not touch keeps them. The searches are run
 //! again for the other pairs alone: that for the earliest arrival, and that for the best k.
 
-use super::closed::Closures;
+use super::closed::{ClosedSlots, Closures};
 use super::earliest::Earliest;
 use super::elements::{Gauge, Measure, Weights};
 use super::label::Label;
@@ -65,6 +65,7 @@ pub(super) struct Service {
 
 pub struct Closer<'a> {
     closures: &'a Closures,
+    slots: usize,
     earliest: Earliest<'a>,
     /// Without it, only arrivals are compared.
     best: Option<Best<'a>>,
@@ -82,13 +83,40 @@ impl<'a> Closer<'a> {
             let search = Search::new(timetable, rules);
             Best { gauge: Gauge::new(&search, measure, weights), search }
         });
-        Self { closures, earliest: Earliest::new(timetable, rules), best }
+        Self { closures, slots: timetable.schedule.slots.len(), earliest: Earliest::new(timetable, rules), best }
     }
 
-    /// For each closure, the weight of the pairs whose earliest journey it touches.
+    /// For each closure, about the weight of the pairs whose earliest journey it touches.
     pub fn loads(&mut self, origin: u32, demand: &[f64], control: &Control) -> Result<Vec<f64>> {
-        let (_, touched) = self.arrivals(origin, &wanted(demand), demand.len(), control)?;
-        Ok(touched.iter().map(|stops| stops.iter().map(|&stop| demand[stop as usize]).sum()).collect())
+        control.check()?;
+        // By slot: those who get on and off there, and then those who ride into it.
+        let mut flows = vec![[0.0; 3]; self.slots + 1];
+        self.earliest.visit_bounds(origin, &wanted(demand), |stop, rides| {
+            for ride in rides {
+                flows[ride.board as usize][0] += demand[stop as usize];
+                flows[ride.alight as usize][1] += demand[stop as usize];
+            }
+        });
+        for at in 1..flows.len() {
+            let [on, off, ridden] = flows[at - 1];
+            // What rounding leaves is nobody.
+            flows[at][2] = if ridden + on - off > 1e-9 * (ridden + on) { ridden + on - off } else { 0.0 };
+        }
+        let load = |closure: &ClosedSlots| {
+            let is_cut = |at: u32| closure.slots.binary_search(&at).is_ok();
+            let entering =
+                |&at: &u32| if at > 0 && is_cut(at - 1) { flows[at as usize - 1][0] } else { flows[at as usize][2] };
+            let calling = |&at: &u32| flows[at as usize][0] + if is_cut(at) { 0.0 } else { flows[at as usize][1] };
+            let own = |&stop: &u32| if stop == origin { demand.iter().sum() } else { demand[stop as usize] };
+            closure
+                .slots
+                .iter()
+                .map(entering)
+                .chain(closure.calls.iter().map(calling))
+                .chain(closure.stops.iter().map(own))
+                .sum()
+        };
+        Ok(self.closures.each.iter().map(load).collect())
     }
 
     /// The effect of closing everything, and then of each closure. `demand` weighs each destination.

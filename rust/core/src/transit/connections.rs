@@ -11,22 +11,19 @@ use super::{Rules, Time};
 use crate::NONE;
 
 /// From one slot to another.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Change {
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Transfer {
     alight: u32,
     pub board: u32,
     pub seconds: Time,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Connection {
-    pub own: Change,
+    pub own: Transfer,
     /// The same change at the stop before, where the two patterns come that way together.
-    earlier: Option<Change>,
+    earlier: Option<Transfer>,
     turns_back: bool,
-    pub walk: Walk,
-    /// That of its walk, for the caller to fill.
-    pub number: u32,
 }
 
 /// Whether a change leads on along the pattern just left, to a vehicle that is no earlier. Each end is a slot and a
@@ -37,7 +34,12 @@ pub(super) fn rejoins(schedule: &Schedule, left: (u32, u32), boarded: (u32, u32)
     boarded.0 >= left.0 && boarded.1 >= left.1 && pattern(left.0) == pattern(boarded.0)
 }
 
-pub(super) fn connections_from(schedule: &Schedule, rules: &Rules, at: u32, skips_stops: bool) -> Vec<Connection> {
+pub(super) fn connections_from(
+    schedule: &Schedule,
+    rules: &Rules,
+    at: u32,
+    skips_stops: bool,
+) -> Vec<(Connection, Walk)> {
     let (slots, slot) = (&schedule.slots, &schedule.slots[at as usize]);
     if slot.link == NONE {
         return Vec::new();
@@ -53,17 +55,17 @@ pub(super) fn connections_from(schedule: &Schedule, rules: &Rules, at: u32, skip
         {
             return None;
         }
-        let own = Change::new(schedule, at, way, board);
+        let own = Transfer::new(schedule, at, way, board);
         // A limit on the total wait can tell two such journeys apart.
         let is_alongside = is_within
             && slots[board as usize].link == slot.link
             && before.visited == 0
             && rules.max_total_wait >= rules.max_duration;
         let earlier = is_alongside
-            .then(|| Change::new(schedule, at - 1, &schedule.transfers.ways.row(before.stop)[0], board - 1));
+            .then(|| Transfer::new(schedule, at - 1, &schedule.transfers.ways.row(before.stop)[0], board - 1));
         // A later wait may move the rider to any later vehicle.
         let earlier = earlier.filter(|earlier| !rules.exact || earlier.covers(&own, schedule, rules));
-        Some(Connection { own, earlier, turns_back, walk: Walk { duration: own.seconds, ..way.walk }, number: 0 })
+        Some((Connection { own, earlier, turns_back }, Walk { duration: own.seconds, ..way.walk }))
     };
     let ways = schedule.transfers.ways.row(slot.stop).iter();
     ways.flat_map(|way| schedule.boardings.row(way.walk.to).iter().filter_map(|&board| connection(way, board)))
@@ -74,7 +76,7 @@ impl Connection {
     /// Visits each vehicle that is worth catching from this one.
     #[inline]
     pub fn catches(&self, schedule: &Schedule, rules: &Rules, vehicle: u32, mut visit: impl FnMut(Use, u32)) {
-        let Change { alight, board, .. } = self.own;
+        let Transfer { alight, board, .. } = self.own;
         let is_closed_way = |caught| self.turns_back || rejoins(schedule, (alight, vehicle), (board, caught));
         for (caught, wait) in self.own.tried(schedule, rules, vehicle) {
             let is_same = |(one, own)| one == caught && (own <= rules.max_wait || wait > rules.max_wait);
@@ -110,7 +112,7 @@ impl Connection {
     }
 }
 
-impl Change {
+impl Transfer {
     fn new(schedule: &Schedule, alight: u32, way: &Way, board: u32) -> Self {
         let [from, to] = [alight, board].map(|slot| schedule.end(&schedule.slots[slot as usize]));
         Self { alight, board, seconds: schedule.transfers.seconds(way, from, to) }

@@ -4,7 +4,7 @@
 //! its journey is admissible, or later vehicles make it so. Only the other stops are left to the full search.
 
 use super::arrivals::Arrival;
-use super::changes::{Catch, Use};
+use super::changes::{Change, Use};
 use super::closed::{Closed, ClosedSlots};
 use super::rides::{Ride, fit};
 use super::search::Search;
@@ -108,6 +108,18 @@ impl<'a> Earliest<'a> {
         Ok(())
     }
 
+    /// Visits the journey of each wanted stop's bound, admissible or not, with nothing closed.
+    pub fn visit_bounds(&mut self, origin: u32, wanted: &[u32], mut visit: impl FnMut(u32, &[Ride])) {
+        self.bound(origin, wanted);
+        for &stop in wanted {
+            let bound = self.bounds[stop as usize];
+            if bound.time <= self.rules.deadline() {
+                self.read_rides(bound);
+                visit(stop, &self.rides);
+            }
+        }
+    }
+
     /// Those of the wanted stops to which a journey is found, with nothing closed, where there is no waiting limit.
     pub fn reachable(&mut self, origin: u32, wanted: &mut Vec<u32>) {
         self.bound(origin, wanted);
@@ -169,7 +181,7 @@ impl<'a> Earliest<'a> {
                         *known = Bound { time, segment: at, alight };
                     }
                 }
-                let mut board = |&Catch { to, .. }: &Catch| {
+                let mut board = |&Change { place: to, .. }: &Change| {
                     if !std::mem::replace(&mut self.is_taken[to as usize], true) {
                         let next = &arrivals.all[to as usize];
                         let is_new = next.vehicle < self.first_vehicle[next.slot as usize];
@@ -195,10 +207,8 @@ impl<'a> Earliest<'a> {
         }
     }
 
-    /// Leaves the journey in `rides`.
-    fn is_admissible(&mut self, origin: u32, stop: u32, Bound { mut segment, mut alight, .. }: Bound) -> bool {
-        let Timetable { schedule, arrivals, .. } = self.timetable;
-        let last_vehicle = arrivals.all[self.segments[segment as usize].place as usize].vehicle;
+    fn read_rides(&mut self, Bound { mut segment, mut alight, .. }: Bound) {
+        let arrivals = &self.timetable.arrivals;
         self.rides.clear();
         while let Some(&Segment { parent, left, place, stays }) = self.segments.get(segment as usize) {
             let first = &arrivals.all[place as usize];
@@ -206,10 +216,16 @@ impl<'a> Earliest<'a> {
             (segment, alight) = (parent, left);
         }
         self.rides.reverse();
+    }
+
+    /// Leaves the journey in `rides`.
+    fn is_admissible(&mut self, origin: u32, stop: u32, bound: Bound) -> bool {
+        self.read_rides(bound);
+        let (schedule, last_vehicle) = (&self.timetable.schedule, self.rides.last().map(|last| last.vehicle));
         self.rules.max_detour.is_none()
             && self.has_no_revisit(origin, stop)
             && fit(schedule, &self.rules, &mut self.rides)
-            && self.rides.last().is_some_and(|last| last.vehicle == last_vehicle)
+            && self.rides.last().map(|last| last.vehicle) == last_vehicle
     }
 
     fn has_no_revisit(&mut self, origin: u32, destination: u32) -> bool {

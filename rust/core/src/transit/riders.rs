@@ -8,7 +8,7 @@
 
 use super::arrivals::Arrival;
 use super::bounds::{BOARDING, Bounds, Cost, UNREACHED, boardings_of, cost, most_with};
-use super::changes::{Feeder, Use};
+use super::changes::{Change, Use};
 use super::closed::Closed;
 use super::feed::Walk;
 use super::label::{Label, hop_hash};
@@ -51,8 +51,8 @@ struct Node {
 enum Step {
     Start,
     StayAboard,
-    Change(Feeder),
-    Repeat(Feeder),
+    Change(Change),
+    Repeat(Change),
 }
 
 /// Where riders come from who get on.
@@ -146,7 +146,7 @@ impl<'a> Riders<'a> {
         }
         self.starts.sort_unstable();
         let mut bounds = std::mem::take(&mut self.bounds);
-        let starts = self.starts.iter().map(|&(place, label)| (place, self.cost_of_start(place, label)));
+        let starts = self.starts.iter().map(|&(place, label)| (place, cost(1, self.labels[label as usize].length)));
         bounds.fill(self.timetable, &rules, &self.closed, origin, starts, until);
         self.bounds = bounds;
     }
@@ -197,7 +197,7 @@ impl<'a> Riders<'a> {
         let Arrival { before, length, .. } = *self.arrival(place);
         let riding = self.bounds.aboard.get(before as usize).map_or(UNREACHED, |cost| cost + u64::from(length));
         let room = if self.rules.exact { NONE } else { self.rules.k as u32 + SPARE_ROOM };
-        let boarding = self.bounds.boarding[place as usize];
+        let boarding = self.bounds.boarding[place as usize] + u64::from(length);
         self.nodes.push(Node { first: NONE, last: NONE, room, ridden: NONE, riding, boarding, sources: None });
         self.asked.push(place);
         self.node_of[place as usize] = self.nodes.len() as u32 - 1;
@@ -292,11 +292,11 @@ impl<'a> Riders<'a> {
             stays.iter().for_each(|&from| add(Step::StayAboard, from, length));
         }
         let stop = schedule.stop(arrival.slot - 1);
-        let mut change = |step, feeder: Feeder| {
+        let mut change = |step, feeder: Change| {
             if !closed.is_any()
-                || !(closed.stops[stop] || closed.stops[arrivals.all[feeder.from as usize].stop as usize])
+                || !(closed.stops[stop] || closed.stops[arrivals.all[feeder.place as usize].stop as usize])
             {
-                add(step, feeder.from, BOARDING + length + u64::from(changes.walked(feeder)));
+                add(step, feeder.place, BOARDING + length + changes.walked(feeder));
             }
         };
         changes.feeders(Use::Always, place).iter().for_each(|&feeder| change(Step::Change(feeder), feeder));
@@ -307,7 +307,7 @@ impl<'a> Riders<'a> {
             let called_for = changes
                 .feeders(Use::UnderClosure, place)
                 .iter()
-                .filter(|one| closed.calls_for(self.timetable, one.from, place));
+                .filter(|one| closed.calls_for(self.timetable, one.place, place));
             called_for.for_each(|&feeder| change(Step::Change(feeder), feeder));
         }
         if self.bounds.boarding[place as usize] < 2 * BOARDING {

@@ -146,7 +146,7 @@ impl<'a> Scan<'a> {
             if new == Riders::default() {
                 continue;
             }
-            closed.catches(self.timetable, place as u32, false, |catch| board(boarding, catch.to, place + 1, new));
+            closed.catches(self.timetable, place as u32, false, |catch| board(boarding, catch.place, place + 1, new));
             let first = join(&mut at_stop[one.stop as usize], new);
             for (times, mut bits) in ridden[one.stop as usize].chunks_exact_mut(64).zip(first) {
                 while bits != 0 {

@@ -197,7 +197,7 @@ impl<'a> Search<'a> {
                 return true;
             }
             let feeders = [Use::Always, Use::Repeat, Use::WithoutLimit].map(|kind| changes.feeders(kind, place));
-            waiting.extend(feeders.into_iter().flatten().map(|feeder| feeder.from).chain([arrival.before]));
+            waiting.extend(feeders.into_iter().flatten().map(|feeder| feeder.place).chain([arrival.before]));
             waiting.extend(arrivals.stays_before.row(schedule.run(arrival.slot, arrival.vehicle)));
         }
         false

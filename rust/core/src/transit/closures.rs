@@ -133,7 +133,7 @@ impl<'a> Closer<'a> {
             for &stop in &destinations {
                 services[stop as usize] = best.service(stop, control)?;
                 for label in best.search.journeys(stop) {
-                    best.search.riders.rides_of(label, &mut rides);
+                    best.search.riders.labels.rides_of(label, &mut rides);
                     note(self.closures, origin, stop, &rides, &mut on_best);
                 }
             }

@@ -99,7 +99,7 @@ impl<'a> Earliest<'a> {
             rest.retain(|&stop| {
                 let found = self.search.journeys(stop).first();
                 if let Some(label) = found {
-                    self.search.riders.rides_of(label, &mut self.rides);
+                    self.search.riders.labels.rides_of(label, &mut self.rides);
                     visit(stop, label.arrival, &self.rides);
                 }
                 found.is_none() && until < self.rules.deadline()

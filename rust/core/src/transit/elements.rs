@@ -149,7 +149,7 @@ impl Elements {
     /// Those for an indicator. All but the bus indicator have the same.
     pub fn gather(&mut self, search: &Search, indicator: Indicator, journeys: &[Label]) -> Groups {
         for (journey, label) in journeys.iter().enumerate() {
-            for leg in search.riders.chain(label) {
+            for leg in search.riders.labels.chain(label) {
                 self.gathering.reserve(2 + 2 * if leg.board == NONE { 0 } else { (leg.alight - leg.board) as usize });
                 match indicator {
                     Indicator::Bus => self.add_vehicle(search, leg, journey),
@@ -164,7 +164,8 @@ impl Elements {
 
     #[inline]
     fn add_vehicle(&mut self, search: &Search, leg: &Label, journey: usize) {
-        let (Some(before), beyond) = (search.riders.labels.get(leg.parent as usize), self.weights.len() as u32) else {
+        let (Some(before), beyond) = (search.riders.labels.all.get(leg.parent as usize), self.weights.len() as u32)
+        else {
             return;
         };
         match search.route(leg) {
@@ -287,7 +288,7 @@ impl Gauge {
     ) -> Result<Option<&PathSet<1>>> {
         let Self { elements, solver } = self;
         let distance =
-            journeys.first().map(|first| search.schedule.kilometres(search.riders.labels[0].stop, first.stop));
+            journeys.first().map(|first| search.schedule.kilometres(search.riders.labels.all[0].stop, first.stop));
         let Some(distance) = distance.filter(|&distance| solver.is_defined(0, distance)) else { return Ok(None) };
         elements.clear();
         let groups = elements.gather(search, solver.indicators[0], journeys);

@@ -31,6 +31,7 @@ pub struct Scorer<'a> {
     search: Search<'a>,
     /// The same without waiting limits, to tell why a pair has no journey.
     patient: Option<Earliest<'a>>,
+    earliest: Option<Earliest<'a>>,
     /// None where only the first journeys are wanted.
     elements: Option<Elements>,
     /// The bus indicators and the others, with the places of their measures.
@@ -68,6 +69,7 @@ impl<'a> Scorer<'a> {
         Self {
             patient: (rules.max_wait.min(rules.max_total_wait) < rules.max_duration)
                 .then(|| Earliest::new(timetable, unlimited)),
+            earliest: None,
             elements: (!measures.is_empty()).then(|| Elements::new(&search, weights)),
             of_vehicles: solvers(measures, true),
             of_ways: solvers(measures, false),
@@ -80,6 +82,10 @@ impl<'a> Scorer<'a> {
     /// Fills a column of values for each quantity, with a cell for each stop. What is undefined stays NaN.
     pub fn score(&mut self, origin: u32, columns: &mut [&mut [f64]], control: &Control) -> Result<()> {
         let schedule = self.search.schedule;
+        let Rules { k, arrival_first, .. } = self.search.rules;
+        if self.elements.is_none() && self.patient.is_none() && k == 1 && arrival_first {
+            return self.earliest(origin, columns, control);
+        }
         self.search.run(origin, control)?;
         let (mut has_route, mut limited) = (None, Vec::new());
         for stop in 0..schedule.stops() as u32 {
@@ -111,6 +117,21 @@ impl<'a> Scorer<'a> {
             limited.iter().for_each(|&stop| columns[1][stop as usize] = f64::from(Reason::WaitingLimit as u8));
         }
         Ok(())
+    }
+
+    /// The same for the earliest journey alone, which has a quicker search.
+    fn earliest(&mut self, origin: u32, columns: &mut [&mut [f64]], control: &Control) -> Result<()> {
+        let Search { timetable, schedule, rules, .. } = self.search;
+        let others: Vec<_> = (0..schedule.stops() as u32).filter(|&stop| stop != origin).collect();
+        columns[0].fill(0.0);
+        columns[4].iter_mut().zip(0..).for_each(|(cell, stop)| *cell = schedule.kilometres(origin, stop));
+        let earliest = self.earliest.get_or_insert_with(|| Earliest::new(timetable, rules));
+        earliest.run(origin, None, &others, control, |stop, arrival, rides| {
+            let boardings = rides.iter().filter(|ride| !ride.stays).count();
+            for (column, value) in [(0, 1.0), (2, boardings as f64), (3, arrival.into())] {
+                columns[column][stop as usize] = value;
+            }
+        })
     }
 
     /// For many pairs, the journeys are those to the stop before, with one more hop. Those follow that stop, and

@@ -1,7 +1,7 @@
 //! Reads a journey back from its last label.
 
 use super::label::Label;
-use super::riders::stops_of;
+use super::labels::stops_of;
 use super::search::Search;
 use super::{Length, Time};
 use crate::NONE;
@@ -27,7 +27,7 @@ pub struct Journey {
 impl Search<'_> {
     /// The last leg of a journey that has one.
     fn leg(&self, label: &Label) -> Leg {
-        let before = &self.riders.labels[label.parent as usize];
+        let before = &self.riders.labels.all[label.parent as usize];
         let (run, departure) = self.schedule.slots.get(label.board as usize).map_or((NONE, before.arrival), |slot| {
             let runs = &self.schedule.patterns[slot.pattern as usize].runs;
             (runs[label.vehicle as usize], self.schedule.departures[(slot.times + label.vehicle) as usize].0)
@@ -46,10 +46,20 @@ impl Search<'_> {
     /// The journeys to a stop, in order.
     pub fn describe(&self, stop: u32) -> impl Iterator<Item = Journey> {
         self.journeys(stop).iter().map(|label| {
-            let mut legs: Vec<_> =
-                self.riders.chain(label).filter(|label| label.parent != NONE).map(|label| self.leg(label)).collect();
-            let mut stops: Vec<_> =
-                self.riders.chain(label).flat_map(|leg| stops_of(self.schedule, leg).iter().rev()).copied().collect();
+            let mut legs: Vec<_> = self
+                .riders
+                .labels
+                .chain(label)
+                .filter(|label| label.parent != NONE)
+                .map(|label| self.leg(label))
+                .collect();
+            let mut stops: Vec<_> = self
+                .riders
+                .labels
+                .chain(label)
+                .flat_map(|leg| stops_of(self.schedule, leg).iter().rev())
+                .copied()
+                .collect();
             stops.reverse();
             legs.reverse();
             Journey { boardings: label.boardings, length: label.length, stops, legs }

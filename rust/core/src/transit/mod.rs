@@ -1,9 +1,9 @@
 //! Timetable journeys and their reliability (Bhouri et al. 2024).
 //!
-//! `patterns` sorts a `feed` into a `schedule`, and `changes` lists what its `transfers` allow. `search` finds the
-//! best k journeys from one origin, `elements` and `paths` give their reliability, `indicators` does so for all
-//! pairs, and `closures` again for those that a closure touches, beside their `earliest` arrivals. `scan` and `spares`
-//! estimate the same for many closures at once.
+//! `patterns` sorts a `feed` into a `schedule`, whose `arrivals` are joined by the `changes` that its `transfers` allow.
+//! `search` finds the best k journeys from one origin, by `bounds` and `riders`. `elements` and `paths` give their
+//! reliability, and `indicators` does so for all pairs. `closures` does so again for those that a closure touches,
+//! beside their `earliest` arrivals; `scan` and `spares` estimate the same for many closures at once.
 
 mod arrivals;
 mod bounds;
@@ -17,6 +17,7 @@ mod feed;
 mod indicators;
 mod journeys;
 mod label;
+mod labels;
 mod lanes;
 mod paths;
 mod patterns;

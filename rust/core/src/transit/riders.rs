@@ -10,9 +10,8 @@ use super::arrivals::Arrival;
 use super::bounds::{BOARDING, Bounds, Cost, UNREACHED, boardings_of, cost, most_with};
 use super::changes::{Change, Use};
 use super::closed::Closed;
-use super::feed::Walk;
-use super::label::{Label, hop_hash};
-use super::rides::{Ride, fit};
+use super::label::Label;
+use super::labels::Labels;
 use super::schedule::Schedule;
 use super::{Length, Rules, Time, Timetable};
 use crate::NONE;
@@ -76,8 +75,7 @@ pub(super) struct Riders<'a> {
     rules: Rules,
     pub closed: Closed<'a>,
     pub bounds: Bounds,
-    /// The journeys that riders' journeys extend. The first is the origin.
-    pub labels: Vec<Label>,
+    pub labels: Labels<'a>,
     /// Each with the hash that it would have at the end of its line, and as `alight` the first slot that it cannot get to.
     riders: Vec<Label>,
     /// The arrivals of the first rides, in order, each with the label before it.
@@ -88,10 +86,6 @@ pub(super) struct Riders<'a> {
     nodes: Vec<Node>,
     sources: Vec<Source>,
     entries: Vec<Entry>,
-    /// For each stop, the last journey that was found to touch it, by a running number.
-    touched: Vec<u32>,
-    journeys: u32,
-    rides: Vec<Ride>,
     /// The work done for this origin, and that at which to give up.
     pub steps: u64,
     pub max_steps: u64,
@@ -106,7 +100,7 @@ impl<'a> Riders<'a> {
             rules,
             closed: Closed::nothing(schedule),
             bounds: Bounds::default(),
-            labels: Vec::new(),
+            labels: Labels::new(schedule, rules),
             riders: Vec::new(),
             starts: Vec::new(),
             node_of: vec![NONE; timetable.arrivals.all.len()],
@@ -114,9 +108,6 @@ impl<'a> Riders<'a> {
             nodes: Vec::new(),
             sources: Vec::new(),
             entries: Vec::new(),
-            touched: vec![0; schedule.stops()],
-            journeys: 0,
-            rides: Vec::new(),
             steps: 0,
             max_steps: u64::MAX,
         }
@@ -132,27 +123,26 @@ impl<'a> Riders<'a> {
         self.nodes.clear();
         self.sources.clear();
         self.entries.clear();
-        self.touched.fill(0);
-        (self.journeys, self.steps) = (0, 0);
+        self.steps = 0;
         let start = Label::start(origin, rules.departure);
         let walks =
             schedule.transfers.first_walks.row(origin).iter().filter(|walk| !self.closed.stops[walk.to as usize]);
         for walk in [None].into_iter().chain(walks.map(Some)) {
-            let label = self.labels.len() as u32;
-            self.labels.push(walk.map_or(start, |walk| start.walked(0, walk)));
+            let label = self.labels.all.len() as u32;
+            self.labels.all.push(walk.map_or(start, |walk| start.walked(0, walk)));
             let rides = schedule.rides_after(origin, walk, &rules);
             self.starts
                 .extend(rides.filter_map(|(board, vehicle)| Some((arrivals.after(schedule, board, vehicle)?, label))));
         }
         self.starts.sort_unstable();
         let mut bounds = std::mem::take(&mut self.bounds);
-        let starts = self.starts.iter().map(|&(place, label)| (place, cost(1, self.labels[label as usize].length)));
+        let starts = self.starts.iter().map(|&(place, label)| (place, cost(1, self.labels.all[label as usize].length)));
         bounds.fill(self.timetable, &rules, &self.closed, origin, starts, until);
         self.bounds = bounds;
     }
 
     fn cost_of_start(&self, place: u32, label: u32) -> Cost {
-        cost(1, self.arrival(place).length) + u64::from(self.labels[label as usize].length)
+        cost(1, self.arrival(place).length) + u64::from(self.labels.all[label as usize].length)
     }
 
     #[inline]
@@ -251,7 +241,8 @@ impl<'a> Riders<'a> {
         while let Some((at, second)) = self.cheapest(start as usize, end as usize) {
             let mut source = self.sources[at];
             least = source.cost;
-            let loses = |rival: u32| self.compare(&self.before(&source), &self.labels[rival as usize]).is_ge();
+            let loses =
+                |rival: u32| self.labels.compare(&self.before(&source), &self.labels.all[rival as usize]).is_ge();
             if least > limit || self.steps > self.max_steps || (source.is_ready && rival.is_some_and(loses)) {
                 break;
             }
@@ -333,8 +324,9 @@ impl<'a> Riders<'a> {
         }
         if sources.get(best)?.is_ready && second == least {
             let equals = (best..sources.len()).filter(|&at| sources[at].cost == least >> 1);
-            best = equals
-                .min_by(|&one, &other| self.compare(&self.before(&sources[one]), &self.before(&sources[other])))?;
+            best = equals.min_by(|&one, &other| {
+                self.labels.compare(&self.before(&sources[one]), &self.before(&sources[other]))
+            })?;
         }
         Some((start + best, second >> 1))
     }
@@ -343,7 +335,7 @@ impl<'a> Riders<'a> {
     #[inline]
     fn before(&self, source: &Source) -> Label {
         if source.step == Step::Start {
-            self.labels[source.entry as usize]
+            self.labels.all[source.entry as usize]
         } else {
             self.alighted(source.entry, source.from)
         }
@@ -361,9 +353,9 @@ impl<'a> Riders<'a> {
     /// The rider whom a source has ready, unless it is inadmissible or counts as one that is listed.
     #[inline]
     fn take(&mut self, node: usize, place: u32, source: &Source) -> Option<Entry> {
-        let (known, arrival) = (self.labels.len(), self.arrival(place));
+        let (known, arrival) = (self.labels.all.len(), self.arrival(place));
         let Some(rider) = self.board(node, arrival.slot - 1, arrival.vehicle, source) else {
-            self.labels.truncate(known);
+            self.labels.all.truncate(known);
             return None;
         };
         self.riders.push(rider);
@@ -388,143 +380,34 @@ impl<'a> Riders<'a> {
             }
             walk = self.timetable.changes.walk(feeder);
         }
-        let there = walk.map_or(before, |walk| before.walked(self.labels.len() as u32, walk));
+        let there = walk.map_or(before, |walk| before.walked(self.labels.all.len() as u32, walk));
         let wait =
             (schedule.departure(board, vehicle) - if is_start { rules.waiting_since() } else { before.arrival }).max(0);
         let (hash, boardings) = (there.hash.wrapping_add(slot.hash_ahead), boardings_of(source.cost));
         let mut rider =
             Label { hash, boardings, waited: before.waited + wait, board, vehicle, parent: source.entry, ..there };
-        rider.lines = self.lines_after(&there, &rider);
+        rider.lines = self.labels.lines_after(&there, &rider);
         if !self.is_new(node, rider.identity()) {
             return None;
         }
-        self.mark(&before);
-        if walk
-            .is_some_and(|walk| std::mem::replace(&mut self.touched[walk.to as usize], self.journeys) == self.journeys)
-        {
+        self.labels.mark(&before);
+        if walk.is_some_and(|walk| self.labels.is_marked(walk.to)) {
             return None;
         }
-        let is_free = |&stop: &u32| self.touched[stop as usize] != self.journeys || self.closed.stops[stop as usize];
+        let is_free =
+            |&stop: &u32| !(self.labels.is_marked(stop) || stop == there.stop) || self.closed.stops[stop as usize];
         let ahead = &schedule.slot_stops[board as usize + 1..schedule.pattern(slot).end as usize];
         rider.alight = board + 1 + ahead.iter().take_while(|stop| is_free(stop)).count() as u32;
         if rider.alight == board + 1 {
             return None;
         }
         if !is_start {
-            self.labels.extend([before].into_iter().chain(walk.map(|_| there)));
-            rider.parent = self.labels.len() as u32 - 1;
+            self.labels.all.extend([before].into_iter().chain(walk.map(|_| there)));
+            rider.parent = self.labels.all.len() as u32 - 1;
         }
         if wait > rules.max_wait {
-            return self.by_later_vehicles(rider).filter(|rider| self.is_new(node, rider.identity()));
+            return self.labels.by_later_vehicles(rider).filter(|rider| self.is_new(node, rider.identity()));
         }
         (rider.waited <= rules.max_total_wait).then_some(rider)
-    }
-
-    /// Notes the stops that a journey touches.
-    #[inline]
-    fn mark(&mut self, last: &Label) {
-        self.journeys += 1;
-        for leg in std::iter::successors(Some(last), |leg| self.labels.get(leg.parent as usize)) {
-            stops_of(self.schedule, leg).iter().for_each(|&stop| self.touched[stop as usize] = self.journeys);
-        }
-    }
-
-    /// The journey with a last walk, unless that leads to a stop that it has touched.
-    pub fn with_walk(&mut self, ridden: Label, walk: &Walk) -> Option<Label> {
-        if self.chain(&ridden).any(|leg| stops_of(self.schedule, leg).contains(&walk.to)) {
-            return None;
-        }
-        self.labels.push(ridden);
-        Some(ridden.walked(self.labels.len() as u32 - 1, walk))
-    }
-
-    /// The same journey by later vehicles, so that the wait for its last one is within the limit.
-    #[cold]
-    fn by_later_vehicles(&mut self, rider: Label) -> Option<Label> {
-        let mut rides = std::mem::take(&mut self.rides);
-        self.rides_of(&rider, &mut rides);
-        let fits = fit(self.schedule, &self.rules, &mut rides);
-        let later =
-            rides.split_last().filter(|(last, _)| fits && last.vehicle == rider.vehicle).map(|(last, earlier)| {
-                let parent = self.copy_with(rider.parent, earlier);
-                Label {
-                    parent,
-                    waited: last.waited,
-                    lines: self.lines_after(&self.labels[parent as usize], &rider),
-                    ..rider
-                }
-            });
-        self.rides = rides;
-        later
-    }
-
-    /// The number of a label's copy that takes these rides.
-    fn copy_with(&mut self, at: u32, rides: &[Ride]) -> u32 {
-        let (Some((ride, earlier)), old) = (rides.split_last(), self.labels[at as usize]) else { return at };
-        let parent = self.copy_with(old.parent, if old.board == NONE { rides } else { earlier });
-        let (before, mut new) = (&self.labels[parent as usize], Label { parent, waited: ride.waited, ..old });
-        if old.board == NONE {
-            let on_foot = old.arrival - self.labels[old.parent as usize].arrival;
-            (new.arrival, new.lines) = (before.arrival + on_foot, before.lines);
-        } else {
-            (new.vehicle, new.arrival) = (ride.vehicle, self.schedule.arrival(old.alight, ride.vehicle));
-            new.lines = self.lines_after(before, &new);
-        }
-        self.labels.push(new);
-        self.labels.len() as u32 - 1
-    }
-
-    /// What tells a ride's journey from others over the same stops.
-    #[inline]
-    fn lines_after(&self, before: &Label, ride: &Label) -> u32 {
-        let pattern = || self.schedule.pattern(&self.schedule.slots[ride.board as usize]);
-        if self.rules.window > 0 {
-            hop_hash(before.lines, pattern().runs[ride.vehicle as usize]) as u32
-        } else if self.rules.by_lines {
-            hop_hash(before.lines, pattern().route) as u32
-        } else {
-            0
-        }
-    }
-
-    /// The label and those before it, back to the start.
-    #[inline]
-    pub fn chain<'b>(&'b self, label: &'b Label) -> impl Iterator<Item = &'b Label> {
-        std::iter::successors(Some(label), |label| self.labels.get(label.parent as usize))
-    }
-
-    /// Replaces `rides` with those of a journey, in order.
-    pub fn rides_of(&self, label: &Label, rides: &mut Vec<Ride>) {
-        rides.clear();
-        for leg in self.chain(label).filter(|leg| leg.board != NONE) {
-            let stays = leg.boardings == self.labels[leg.parent as usize].boardings;
-            rides.push(Ride { stays, ..Ride::new(leg.board, leg.alight, leg.vehicle) });
-        }
-        rides.reverse();
-    }
-
-    /// Breaks a tie between two journeys: for the earlier changes, then by the runs and stops, which are numbered by
-    /// their ids.
-    pub fn compare<'b>(&'b self, one: &'b Label, other: &'b Label) -> std::cmp::Ordering {
-        let rides = |label| self.chain(label).filter(|leg| leg.board != NONE);
-        let run =
-            |ride: &Label| self.schedule.pattern(&self.schedule.slots[ride.board as usize]).runs[ride.vehicle as usize];
-        // From the last ride back, so the difference that is met last counts.
-        let first_difference = |key: &dyn Fn(&Label) -> i64| {
-            let orders = rides(one).zip(rides(other)).map(|(one, other)| key(one).cmp(&key(other)));
-            orders.fold(std::cmp::Ordering::Equal, |later, earlier| earlier.then(later))
-        };
-        first_difference(&|ride| ride.arrival.into())
-            .then_with(|| first_difference(&|ride| run(ride).into()))
-            .then_with(|| first_difference(&|ride| ride.stop.into()))
-    }
-}
-
-/// Those that a leg gets to.
-#[inline]
-pub(super) fn stops_of<'a>(schedule: &'a Schedule, leg: &'a Label) -> &'a [u32] {
-    match leg.board {
-        NONE => std::slice::from_ref(&leg.stop),
-        board => &schedule.slot_stops[board as usize + 1..=leg.alight as usize],
     }
 }

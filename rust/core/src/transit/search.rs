@@ -20,12 +20,14 @@ const MAX_RIDERS: usize = 40_000_000;
 /// Those that need more have few journeys, among very many that come back to a stop.
 const STEPS_FOR_EACH: u64 = 1000;
 const STEPS_FOR_ANY: u64 = 200_000;
+/// After so many steps, `could_reach` leaves the question open.
+const STEPS_BACK: usize = 20_000;
 /// A search looks up so often, to see whether it should stop.
 const STEPS_AT_ONCE: u64 = 1 << 20;
 
 #[derive(Debug)]
 pub struct Search<'a> {
-    timetable: &'a Timetable,
+    pub(super) timetable: &'a Timetable,
     pub(super) schedule: &'a Schedule,
     pub(super) rules: Rules,
     pub(super) riders: Riders<'a>,
@@ -136,7 +138,7 @@ impl<'a> Search<'a> {
             }
             let ridden = self.riders.alighted(entry, place);
             if boardings_of(self.riders.cost_of(entry)) >= least && slot.visited <= ridden.board {
-                let label = walk.map_or(Some(ridden), |walk| self.riders.with_walk(ridden, walk));
+                let label = walk.map_or(Some(ridden), |walk| self.riders.labels.with_walk(ridden, walk));
                 is_last = label.is_some_and(|label| self.offer(label));
             }
         }
@@ -164,8 +166,9 @@ impl<'a> Search<'a> {
         if label.length > self.longest[label.stop as usize] {
             return false;
         }
-        let order =
-            |other: &Label| self.key(other).cmp(&self.key(&label)).then_with(|| self.riders.compare(other, &label));
+        let order = |other: &Label| {
+            self.key(other).cmp(&self.key(&label)).then_with(|| self.riders.labels.compare(other, &label))
+        };
         let place = best.iter().rposition(|other| order(other).is_le()).map_or(0, |at| at + 1);
         let same = best.iter().position(|other| other.identity() == label.identity());
         let best = &mut self.best[label.stop as usize];
@@ -179,15 +182,16 @@ impl<'a> Search<'a> {
         best.len() == k && place + 1 >= k + usize::from(same.is_some_and(|same| same < place))
     }
 
-    /// False if no series of rides and changes leads from the origin of the last search to any of these stops,
+    /// False only if no series of rides and changes leads from the origin of the last search to any of these stops,
     /// whatever the waits. Going backwards, that mostly shows after a few steps.
     pub(super) fn could_reach(&self, stops: &[u32]) -> bool {
         let (Timetable { schedule, arrivals, changes }, Riders { bounds, labels, .. }) = (self.timetable, &self.riders);
-        let starts = &labels[..=schedule.transfers.first_walks.row(labels[0].stop).len()];
+        let starts = &labels.all[..=schedule.transfers.first_walks.row(labels.all[0].stop).len()];
         let last_rides = stops.iter().flat_map(|&stop| self.ends(stop)).flat_map(|end| arrivals.at_stop.row(end));
         let (mut waiting, mut is_seen): (Vec<_>, _) =
             (last_rides.map(|&(_, place)| place).collect(), vec![false; arrivals.all.len()]);
-        while let Some(place) = waiting.pop() {
+        for _ in 0..STEPS_BACK {
+            let Some(place) = waiting.pop() else { return false };
             let Some(arrival) = arrivals.all.get(place as usize) else { continue };
             if bounds.is_shut[arrival.slot as usize] || std::mem::replace(&mut is_seen[place as usize], true) {
                 continue;
@@ -200,7 +204,7 @@ impl<'a> Search<'a> {
             waiting.extend(feeders.into_iter().flatten().map(|feeder| feeder.place).chain([arrival.before]));
             waiting.extend(arrivals.stays_before.row(schedule.run(arrival.slot, arrival.vehicle)));
         }
-        false
+        true
     }
 
     /// Where the last ride to a stop can end.

@@ -45,7 +45,7 @@ impl<'a> Spares<'a> {
         for stop in destinations {
             let journeys = self.search.journeys(stop);
             for (at, label) in journeys.iter().enumerate() {
-                self.search.riders.rides_of(label, &mut rides);
+                self.search.riders.labels.rides_of(label, &mut rides);
                 self.closures.touching(origin, stop, &rides, |closure| {
                     let mask = &mut masks[closure as usize];
                     if *mask == 0 && at < self.k {

@@ -1,7 +1,9 @@
 use proptest::prelude::*;
 
 use super::lanes::{chances, ln_shares};
-use super::{Call, Feed, PathSet, Rules, Search, Time, Timetable};
+use super::{
+    Call, Closer, Closure, Closures, Feed, Journey, PathSet, Rules, Search, Time, Timetable, Weights, scanned_effects,
+};
 use crate::control::Control;
 use crate::graph::testing::{is_near, seeded};
 
@@ -73,6 +75,35 @@ proptest! {
         for stop in 1..STOPS {
             let arrival = search.describe(stop).next().map(|journey| journey.legs.last().unwrap().arrival);
             prop_assert_eq!(arrival, earliest[stop as usize]);
+        }
+    }
+
+    #[test]
+    fn the_default_search_finds_the_best_journeys_of_a_small_feed(trips in trips(), max_wait in 0..600) {
+        let best = |exact| {
+            let rules = Rules { k: 3, max_wait, arrival_first: false, exact, ..RULES };
+            let timetable = Timetable::new(feed(&trips), &rules, false);
+            let mut search = Search::new(&timetable, rules);
+            search.run(0, &Control::default()).unwrap();
+            let key = |journey: Journey| (journey.boardings, journey.legs.last().map(|leg| leg.arrival), journey.length);
+            (1..STOPS).map(|stop| search.describe(stop).map(key).collect::<Vec<_>>()).collect::<Vec<_>>()
+        };
+        prop_assert_eq!(best(false), best(true));
+    }
+
+    #[test]
+    fn a_scan_equals_the_exact_effects_where_no_limit_binds(trips in trips(), stop in 0..STOPS) {
+        let (timetable, control) = (Timetable::new(feed(&trips), &RULES, true), Control::default());
+        let (stops, routes) = (vec![stop], vec![0]);
+        let closures = [Closure { stops, ..Closure::default() }, Closure { routes, ..Closure::default() }];
+        let (closures, origins) = (Closures::new(&timetable, &closures), Vec::from_iter(0..STOPS));
+        let demand: Vec<_> = (0..STOPS * STOPS).map(|at| f64::from(at / STOPS != at % STOPS)).collect();
+        let scanned = scanned_effects(&timetable, RULES, &closures, &origins, &demand, &control).unwrap();
+        let mut closer = Closer::new(&timetable, RULES, None, &Weights::default(), &closures);
+        for (origin, row) in demand.chunks(STOPS as usize).enumerate() {
+            for (exact, scanned) in closer.effects(origin as u32, row, &control).unwrap().into_iter().zip(&scanned) {
+                prop_assert_eq!(exact.values(), scanned[origin].values());
+            }
         }
     }
 

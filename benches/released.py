@@ -15,9 +15,9 @@ import weaklink as wl
 from harness import peak_megabytes
 warnings.simplefilter("ignore")
 {setup}
-started = time.process_time()
+started = time.{clock}()
 {job}
-print(json.dumps([time.process_time() - started, peak_megabytes()]))
+print(json.dumps([time.{clock}() - started, peak_megabytes()]))
 """
 
 
@@ -34,9 +34,9 @@ def baseline_python():
     return python
 
 
-def cpu_seconds(job, setup="", python=sys.executable):
+def cpu_seconds(job, setup="", python=sys.executable, clock="process_time"):
     """Of some statements in a new process, and that process's peak megabytes."""
-    program = _TIMED.format(setup=setup, job=job)
+    program = _TIMED.format(setup=setup, job=job, clock=clock)
     done = subprocess.run([python, "-c", program], cwd=ROOT / "benches", check=True, stdout=subprocess.PIPE)
     return tuple(json.loads(done.stdout))
 

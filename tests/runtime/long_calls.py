@@ -92,6 +92,8 @@ def long_calls(folder):
         partial(wl.reliability_curve, buses, k=12),
         partial(wl.compare_timetables, buses, buses, k=12),
         partial(wl.stop_closures, buses),
+        partial(wl.stop_closures, buses, screen=200),
+        partial(wl.worst_transit_closures, buses, top=200),
         partial(wl.transit_closures, buses, routes=[f"row{line}-0" for line in range(24)]),
         partial(wl.assess, land),
     ]

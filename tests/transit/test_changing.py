@@ -78,6 +78,28 @@ def test_a_later_vehicle_that_goes_on_saves_a_boarding(tmp_path):
     ] == pytest.approx(0.803)
 
 
+def test_a_rule_for_a_repeated_trip_holds_for_its_twin(timetable):
+    ride = [("a", 0), ("b", 10)]
+    rules = [HEADER, "b,b,1,,,,1/twin,2/1"]
+    assert minutes(timetable({"1/1": ride, "1/twin": ride, "2/1": [("b", 10), ("c", 20)]}, transfers=rules), "a")[
+        "c"
+    ] == (2, 20)
+
+
+@pytest.mark.parametrize(("route_type", "cut"), [(3, 2), (1, 1)])
+def test_an_express_runs_over_the_links_of_its_own_mode_alone(tmp_path, route_type, cut):
+    trips, places = (
+        {"bus/1": [("a", 0), ("b", 5), ("c", 10)], "x/1": [("a", 0), ("c", 4)]},
+        {"a": (1, 0), "b": (1.01, 0), "c": (1.02, 0)},
+    )
+    shapes = ["shape_id,shape_pt_lon,shape_pt_lat,shape_pt_sequence", "x,1,0,1", "x,1.02,0,2"]
+    path = write_feed(
+        tmp_path / "feed", trips, places, routes=["route_id,route_type", "bus,3", f"x,{route_type}"], shapes=shapes
+    )
+    (path / "trips.txt").write_text("route_id,service_id,trip_id,shape_id\nbus,all,bus/1,\nx,all,x/1,x\n")
+    assert wl.transit_closures(wl.read_gtfs(path, date=DAY), stretches=[("a", "b")])["pairs_cut"][0] == cut
+
+
 def test_more_service_scores_higher_within_a_window(timetable):
     def scores(headway, **options):
         table = timetable({f"1/{start}": [("a", start), ("b", start + 9)] for start in range(0, 120, headway)})

@@ -206,6 +206,19 @@ def test_a_screen_has_the_worst_of_the_full_scan(tmp_path, seed):
         assert screened.filter("exact")[column].top_k(3).sort().to_list() == pytest.approx(full[column].top_k(3).sort())
 
 
+def test_a_screen_of_a_real_feed_has_the_worst_of_the_full_scan(shared):
+    routes = ["1", "2", "4", "11", "52", "53", "65"]
+    table = wl.read_gtfs(shared / "data/gtfs/rennes_star_2012-05.zip", date="2012-05-22", routes=routes)
+    full, screened = (wl.stop_closures(table, screen=screen) for screen in (None, 20))
+    assert screened["exact"].mean() < 0.3
+    for column in ("loss", "mean_minutes"):
+        assert_frame_equal(
+            screened.top_k(20, by=[column, "stop_id"]).drop("exact"),
+            full.top_k(20, by=[column, "stop_id"]),
+            check_row_order=False,
+        )
+
+
 def test_the_command_screens(tmp_path, command):
     feed = write_feed(tmp_path / "feed", *made_up_town(0))
     printed = json.loads(command("transit", feed, "--date", DAY, "--stops", "all", "--screen", 2, "--json")[1])

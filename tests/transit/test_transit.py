@@ -358,6 +358,11 @@ def test_reasons_demand_closures_and_comparison(timetable):
     assert (change.under_threshold_before, change.under_threshold_after) == (8, 11)
 
 
+def test_a_first_wait_that_is_too_long_is_the_reason(timetable):
+    pairs = wl.transit_reliability(timetable({"1/1": [("a", 70), ("b", 75)], "2/1": [("b", 0), ("a", 5)]})).pairs
+    assert pairs["reason"].to_list() == ["waiting limit", None]
+
+
 def test_the_commands(tmp_path, command):
     feed = write_feed(tmp_path / "feed", random_trips(1))
     assert (

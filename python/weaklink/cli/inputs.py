@@ -379,14 +379,14 @@ class FeedFlags:
         Keep only these route ids or short names.
     """
 
-    gtfs: Annotated[tuple[Path, ...], Parameter(show_default=False)] = ()
+    gtfs: tuple[Path, ...] | None = None
     gtfs_merge_stops: Annotated[bool, Parameter(negative="--no-merge-stops")] = True
     gtfs_modes: str | None = None
     gtfs_routes: str | None = None
 
     def source(self, network: NetworkFlags, feeds: Sequence[Path] = ()) -> FeedSource | None:
         """``feeds`` are those that stand in place of a road network."""
-        if not (paths := [*feeds, *self.gtfs]):
+        if not (paths := [*feeds, *(self.gtfs or ())]):
             return None
         return FeedSource(
             paths if paths[1:] else paths[0],

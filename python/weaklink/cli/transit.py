@@ -27,6 +27,13 @@ from weaklink.results import Bundle, sentence_of
 from weaklink.wording import capitalised
 
 
+class _Default(int):
+    """A value that the user did not give, so that each call can take its own default."""
+
+
+_NO_WALK = _Default(0)
+
+
 @Parameter(name="*", group="Journeys")
 @dataclass(frozen=True, kw_only=True)
 class _Search:
@@ -47,7 +54,7 @@ class _Search:
     max_duration
         The most seconds from the departure to the arrival.
     max_walk
-        The most metres on foot at the start, and at the end. By default 0, or with --worst 200.
+        The most metres on foot at the start, and at the end. With --worst, by default 200.
     max_detour
         The longest journey, as a multiple of the shortest way along the lines.
     criterion
@@ -57,7 +64,7 @@ class _Search:
     exact
         Enumerate every journey. It suits up to about three boardings.
     transfer_walk
-        The most metres on foot between two rides. 200 suits a town. By default 0, or with --worst 200.
+        The most metres on foot between two rides. 200 suits a town. With --worst, that is the default.
     window
         Count every vehicle that leaves within so many seconds, so that more frequent service scores higher.
     bus_elements
@@ -70,12 +77,12 @@ class _Search:
     min_transfer: options.Whole = 60
     max_boardings: options.Whole = 8
     max_duration: options.Whole = 14400
-    max_walk: float | None = None
+    max_walk: float = _NO_WALK
     max_detour: float | None = None
     criterion: Literal["boardings", "arrival"] = "boardings"
     distinct: Literal["stops", "lines"] = "stops"
     exact: bool = False
-    transfer_walk: float | None = None
+    transfer_walk: float = _NO_WALK
     window: options.Whole = 0
     bus_elements: Literal["trips", "lines"] = "trips"
 
@@ -204,7 +211,7 @@ def transit(
     feeds = [feed, *more_feeds] if more_feeds else feed
     region = read(feeds, date, demand)
     timetable = timetable_of(region)
-    limits = {name: value for name, value in asdict(search).items() if value is not None or "walk" not in name}
+    limits = {name: value for name, value in asdict(search).items() if not isinstance(value, _Default)}
     common: dict[str, Any] = {**limits, "departure": times[0], **options.run_options(threads)}
     weighted: dict[str, Any] = common | {"weight": weight or ("auto" if population or closures.worst else None)}
     sampled: dict[str, Any] = {"seed": seed} | ({} if origins is None else {"origins": origins})

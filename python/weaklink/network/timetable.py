@@ -23,6 +23,8 @@ from weaklink.wording import counted, listed, sample
 WALK_SPEED = 1.25
 #: Riders walk this far between two rides as a matter of course.
 NEARBY_METRES = 200
+#: People further than this from every served stop do not ride.
+CATCHMENT_METRES = 800
 #: Places of one name within this are one stop.
 SAME_NAME_METRES = 300
 

@@ -52,6 +52,8 @@ class PopulationAllocator:
     left_out: float = 0.0
     #: Those of them who are on an island with no road.
     roadless: float = 0.0
+    #: What people are placed on, in a sentence.
+    road_noun: str = "road"
     diagnosis: str = ""
 
     def snapper(self, crs: str | None) -> Snapper:
@@ -260,7 +262,7 @@ class PopulationAllocator:
         note = f"{self.origin.label}: placed {counted(total, 'person', 'people')} on the nodes."
         if self.left_out > 1e-9 * total:
             share = float(self.left_out / (total + self.left_out))
-            where = f"beyond the map, or over {self.max_distance:g} m from any road"
+            where = f"beyond the map, or over {self.max_distance:g} m from any {self.road_noun}"
             where += f", {self.roadless:,.0f} of them on islands with no road" if self.roadless else ""
             how_many = f"{self.left_out:,.{int(self.left_out < 100)}f}"
             text = f"Left out {how_many} ({share:.1%}) of the people, who live {where}. {note}"

@@ -32,6 +32,7 @@ from weaklink.network.table import Table
 from weaklink.network.timetable import NEARBY_METRES, Timetable, service_of
 from weaklink.network.view import EXIT, NetworkView
 from weaklink.region.boundary import protect_boundary
+from weaklink.region.catchments import with_people_at_stops
 from weaklink.region.crossings import with_evidence_of_exits
 from weaklink.region.extension import extended
 from weaklink.region.facilities import placed_facilities, with_drives
@@ -176,9 +177,11 @@ class Assembly:
     def add_population(self, people: PopulationSource, *, infer: bool) -> None:
         tag = as_tag(people.source)
         extract = self._extract_for(tag) if tag else self.extract
-        self.view, places = with_population(
-            self.view, people, tag, extract, self.buildings, land=self.land if infer else None
-        )
+        if self.timetable is not None and self.is_transit and infer:
+            self.view, places = with_people_at_stops(self.view, self.timetable, people)
+        else:
+            land = self.land if infer else None
+            self.view, places = with_population(self.view, people, tag, extract, self.buildings, land=land)
         self.places = self.places if places is None else with_own_places(self.places, places)
         self.inputs["Population"] = described(people.source)
 

@@ -100,6 +100,7 @@ def with_population(
     buildings: Buildings | None,
     anywhere: bool = False,
     land: Land | None = None,
+    road_noun: str = "road",
 ) -> tuple[NetworkView, pl.DataFrame | None]:
     """The network with its people, and the places that their table names. The extract gives the tags.
 
@@ -114,6 +115,7 @@ def with_population(
         extract=extract,
         buildings=buildings,
         land=land,
+        road_noun=road_noun,
     )
     if tag is not None and extract is not None:
         return _from_tag(allocator(Origin(f"{tag} in {extract.origin.label}")), extract, tag, people.spread), None

@@ -1,7 +1,7 @@
 """A sample of origins, and the standard errors of what it gives.
 
 It is systematic, with chances in proportion to size, along an order that keeps neighbours together. So each part of
-the network has its share, and the differences between neighbours in the sample give the error (Wolter 2007, ch. 8).
+the network has its share, and the differences between neighbours in the sample give the error.
 """
 
 from dataclasses import dataclass

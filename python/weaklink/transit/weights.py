@@ -17,16 +17,13 @@ from weaklink.network.demand import IntoDemand, Pairs, pairs
 from weaklink.network.location import likely_crs
 from weaklink.network.model import view_of
 from weaklink.network.table import Table
-from weaklink.network.timetable import Timetable, departures_of, service_of
+from weaklink.network.timetable import CATCHMENT_METRES, Timetable, departures_of, service_of
 from weaklink.option_names import option
 from weaklink.region.model import Region, timetable_of
 from weaklink.transit.sampling import Sample
 from weaklink.transit.scores import Floats, Rows
 
 StopWeight: TypeAlias = Literal["population", "departures", "auto"] | None
-
-#: People further than this from every served stop do not ride.
-CATCHMENT_METRES = 800
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::Rules;
 use super::arrivals::{Arrival, Arrivals};
-use super::connections::connections_from;
+use super::connections::{Use, connections_from};
 use super::feed::Walk;
 use super::schedule::Schedule;
 use crate::NONE;
@@ -20,18 +20,6 @@ pub(super) struct Change {
     pub place: u32,
     /// Its place among the walks of `Changes`.
     walk: u32,
-}
-
-/// When a change is worth trying.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Use {
-    Always,
-    /// Only if it could not be made at the stop before.
-    Repeat,
-    /// Only if a closure touches the pattern left: it rejoins that pattern, or turns back.
-    UnderClosure,
-    /// Only without the waiting limit, which no later vehicle would keep either.
-    WithoutLimit,
 }
 
 const USES: [Use; 4] = [Use::Always, Use::Repeat, Use::UnderClosure, Use::WithoutLimit];

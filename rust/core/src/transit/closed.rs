@@ -1,8 +1,8 @@
 //! What is closed in a search.
 
 use super::Timetable;
-use super::changes::{Change, Use};
-use super::connections::rejoins;
+use super::changes::Change;
+use super::connections::{Use, rejoins};
 use super::rides::Ride;
 use super::schedule::Schedule;
 use crate::NONE;

@@ -3,12 +3,23 @@
 //! Where two lines share a trunk, a change at one stop mostly catches the very vehicle that a change at the stop
 //! before would. That is the same journey, and the earlier change wins the tie. So it is a *repeat*, and need not be tried.
 
-use super::changes::Use;
 use super::feed::Walk;
 use super::schedule::Schedule;
 use super::transfers::Way;
 use super::{Rules, Time};
 use crate::NONE;
+
+/// When a change is worth trying.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Use {
+    Always,
+    /// Only if it could not be made at the stop before.
+    Repeat,
+    /// Only if a closure touches the pattern left: it rejoins that pattern, or turns back.
+    UnderClosure,
+    /// Only without the waiting limit, which no later vehicle would keep either.
+    WithoutLimit,
+}
 
 /// From one slot to another.
 #[derive(Debug, Clone, Copy, Default)]

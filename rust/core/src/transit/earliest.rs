@@ -1,11 +1,12 @@
 //! The earliest arrival at some stops, under a closure.
 //!
-//! A trip-based search (Witt 2015) that lets riders wait for ever and come back to a stop gives a bound. Nearly always
+//! A trip-based search that lets riders wait for ever and come back to a stop gives a bound. Nearly always
 //! its journey is admissible, or later vehicles make it so. Only the other stops are left to the full search.
 
 use super::arrivals::Arrival;
-use super::changes::{Change, Use};
+use super::changes::Change;
 use super::closed::{Closed, ClosedSlots};
+use super::connections::Use;
 use super::rides::{Ride, fit};
 use super::search::Search;
 use super::{Rules, Time, Timetable};
@@ -41,6 +42,8 @@ pub(super) struct Earliest<'a> {
     closed: Closed<'a>,
     search: Search<'a>,
     segments: Vec<Segment>,
+    /// For each segment, the furthest slot to which its journey is known to be admissible.
+    admissible_to: Vec<u32>,
     /// For each slot, the first vehicle that a rider has got there on.
     first_vehicle: Vec<u32>,
     /// For each arrival, whether a segment starts with it, or it is known to be needless.
@@ -61,6 +64,7 @@ impl<'a> Earliest<'a> {
             closed: Closed::nothing(schedule),
             search: Search::new(timetable, Rules { k: 1, arrival_first: true, by_lines: false, ..rules }),
             segments: Vec::new(),
+            admissible_to: Vec::new(),
             first_vehicle: vec![NONE; schedule.slots.len()],
             is_taken: vec![false; timetable.arrivals.all.len()],
             bounds: vec![NEVER; schedule.stops()],
@@ -154,6 +158,8 @@ impl<'a> Earliest<'a> {
             }
             start = end;
         }
+        self.admissible_to.clear();
+        self.admissible_to.resize(self.segments.len(), 0);
     }
 
     fn follow(&mut self, at: u32, origin: u32, latest: Time, may_change: bool) {
@@ -221,11 +227,28 @@ impl<'a> Earliest<'a> {
     /// Leaves the journey in `rides`.
     fn is_admissible(&mut self, origin: u32, stop: u32, bound: Bound) -> bool {
         self.read_rides(bound);
-        let (schedule, last_vehicle) = (&self.timetable.schedule, self.rides.last().map(|last| last.vehicle));
-        self.rules.max_detour.is_none()
+        let (schedule, rules) = (&self.timetable.schedule, self.rules);
+        let (slot, last) = (&schedule.slots[bound.alight as usize], self.rides[self.rides.len() - 1]);
+        let is_plain = slot.stop == stop && slot.visited <= last.board;
+        if is_plain && bound.alight <= self.admissible_to[bound.segment as usize] {
+            return true;
+        }
+        let (mut since, mut waited, mut longest) = (rules.waiting_since(), 0, 0);
+        for ride in &self.rides {
+            let wait = (schedule.departure(ride.board, ride.vehicle) - since).max(0);
+            (since, waited, longest) = (schedule.arrival(ride.alight, ride.vehicle), waited + wait, longest.max(wait));
+        }
+        let is_in_time = longest <= rules.max_wait && waited <= rules.max_total_wait;
+        let is_admissible = rules.max_detour.is_none()
             && self.has_no_revisit(origin, stop)
-            && fit(schedule, &self.rules, &mut self.rides)
-            && self.rides.last().map(|last| last.vehicle) == last_vehicle
+            && (is_in_time
+                || (fit(schedule, &rules, &mut self.rides)
+                    && self.rides[self.rides.len() - 1].vehicle == last.vehicle));
+        if is_admissible {
+            let known = &mut self.admissible_to[bound.segment as usize];
+            *known = bound.alight.max(*known);
+        }
+        is_admissible
     }
 
     fn has_no_revisit(&mut self, origin: u32, destination: u32) -> bool {

@@ -1,6 +1,6 @@
 //! The backward pass: the riders aboard at an arrival, from the cheapest, each found only when it is asked for.
 //!
-//! It is the recursive enumeration of Jiménez and Marzal (1999). The riders at an arrival come from the arrival before,
+//! It is a recursive enumeration of the k shortest paths. The riders at an arrival come from the arrival before,
 //! or from those of other vehicles. Each such source waits with a bound on the cost of its next rider, at first from
 //! `bounds`, and only the cheapest is asked. A rider who would come back to a stop is passed over.
 //!
@@ -8,8 +8,9 @@
 
 use super::arrivals::Arrival;
 use super::bounds::{BOARDING, Bounds, Cost, UNREACHED, boardings_of, cost, most_with};
-use super::changes::{Change, Use};
+use super::changes::Change;
 use super::closed::Closed;
+use super::connections::Use;
 use super::label::Label;
 use super::labels::Labels;
 use super::schedule::Schedule;

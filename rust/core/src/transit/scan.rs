@@ -1,4 +1,4 @@
-//! Estimates what closures do to arrivals, by a connection scan (Dibbelt et al. 2018) with a bit for each origin.
+//! Estimates what closures do to arrivals, by a connection scan (Dibbelt et al. 2017) with a bit for each origin.
 //!
 //! It has no limit on boardings, keeps that on waits only loosely, and lets riders come back to a stop.
 

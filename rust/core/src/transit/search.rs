@@ -4,8 +4,8 @@
 //! through its arrivals in the order in which journeys rank, and pulls `riders` from them until it has k.
 
 use super::bounds::{Cost, UNREACHED, boardings_of, cost, most_with};
-use super::changes::Use;
 use super::closed::ClosedSlots;
+use super::connections::Use;
 use super::feed::Walk;
 use super::label::Label;
 use super::riders::Riders;

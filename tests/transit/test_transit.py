@@ -171,6 +171,12 @@ def test_untidy_feeds_are_repaired_and_reported(tmp_path):
         ]
 
 
+def test_headers_in_words_and_a_route_type_that_is_no_number_are_read(timetable):
+    routes = ["Route Id,Route Type,Route Color", "1,NaN,CC0000", "2,3,red"]
+    table = timetable({"1/1": [("a", 0), ("b", 5)], "2/1": [("b", 9), ("a", 15)]}, routes=routes)
+    assert table.routes["route_id", "route_type", "colour"].rows() == [("1", None, "#cc0000"), ("2", 3, None)]
+
+
 def test_calls_of_an_unknown_trip_are_reported(tmp_path):
     path = write_feed(tmp_path / "feed", {"1/1": [("a", 0), ("b", 5), ("c", 9)]})
     (path / "stop_times.txt").write_text((path / "stop_times.txt").read_text().replace("1/1", "typo", 1))

@@ -66,10 +66,9 @@ class Feed:
         if len({column.lower() for column in table.frame.columns}) < table.frame.width:
             raise InputError(f"{origin} has two columns whose names differ only in case. Remove one of them.")
         table = replace(table, frame=table.frame.rename(str.lower))
-        for column in required:
-            table.column(column)
         # A column at a time, since stop_times.txt can take a gigabyte.
-        cells = {column: table.frame[column] for column in required + optional if column in table}
+        present = (*required, *(column for column in optional if column in table or table.find(column)))
+        cells = {column: table.column(column) for column in present}
         table = replace(table, frame=pl.DataFrame())
         del data, text
         for column, values in cells.items():

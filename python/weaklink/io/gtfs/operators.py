@@ -95,7 +95,7 @@ def _read_routes(feed: Feed, used: pl.Series) -> pl.DataFrame:
     known = table.frame.select(
         "route_id",
         name=pl.coalesce("route_short_name", "route_long_name"),
-        route_type=table.parsed("route_type").cast(pl.Int64),
+        route_type=table.parsed("route_type").cast(pl.Int64, strict=False),
         colour="#" + pl.col("route_color").str.extract("^#?([0-9A-Fa-f]{6})$").str.to_lowercase(),
     )
     if absent := used.filter(~used.is_in(known["route_id"].implode())).n_unique():

@@ -16,9 +16,10 @@ use crate::{Error, NONE, Result};
 
 /// The most riders that a search lists: about 2 GB.
 const MAX_RIDERS: usize = 40_000_000;
-/// The default search gives a destination so many steps for each of its k journeys, or while it has none so many.
+/// The default search gives a destination so many steps for each of its k journeys, taken as at least so many, or while it has none so many.
 /// Those that need more have few journeys, among very many that come back to a stop.
 const STEPS_FOR_EACH: u64 = 1000;
+const FEWEST_JOURNEYS: usize = 5;
 const STEPS_FOR_ANY: u64 = 200_000;
 /// After so many steps, `could_reach` leaves the question open.
 const STEPS_BACK: usize = 20_000;
@@ -74,11 +75,15 @@ impl<'a> Search<'a> {
     fn fill(&mut self, stop: u32, until: Time, control: &Control) -> Result<()> {
         let (Timetable { schedule, arrivals, .. }, rules) = (self.timetable, self.rules);
         let fewest = self.ends(stop).map(|end| self.riders.bounds.boardings[end as usize]).min().unwrap_or(NONE);
-        let started = self.riders.steps;
+        let mut started = self.riders.steps;
         let mut least = fewest;
         while least <= rules.max_boardings && self.best[stop as usize].len() < rules.k {
             let most = if rules.arrival_first { rules.max_boardings } else { least };
+            let is_first_level = self.best[stop as usize].is_empty();
             for end in self.ends(stop) {
+                // The best journey of all may end with any of the walks.
+                started =
+                    if is_first_level && !self.best[stop as usize].is_empty() { self.riders.steps } else { started };
                 if self.riders.bounds.boardings[end as usize] > most {
                     continue;
                 }
@@ -125,7 +130,7 @@ impl<'a> Search<'a> {
             let give_up = match self.best[stop as usize].len() {
                 _ if self.rules.exact => u64::MAX,
                 0 => started + STEPS_FOR_ANY,
-                _ => started + STEPS_FOR_EACH * self.rules.k as u64,
+                _ => started + STEPS_FOR_EACH * self.rules.k.max(FEWEST_JOURNEYS) as u64,
             };
             self.riders.max_steps = give_up.min(self.riders.steps + STEPS_AT_ONCE);
             match self.riders.next(place, entry, limit) {

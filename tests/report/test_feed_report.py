@@ -59,6 +59,20 @@ def test_demand_weighs_the_journeys(feeds):
     found = wl.assess(feeds, date=DAY, demand={"origin": ["bus:n"], "destination": ["bus:b"], "demand": [5]})
     lines = found.results["worst_transit_closures"].filter(kind="line")
     assert lines["name", "pairs_cut", "weight"].rows() == [("7", 5, "demand")]
+    assert "Link failures" not in found.left_out
+
+
+def test_a_feed_with_options_of_its_own_is_not_joined_unsaid(feeds):
+    region = wl.read_region(
+        wl.FeedSource(feeds[0], date=DAY, merge_stops=False), gtfs=wl.FeedSource(feeds[1], date=DAY)
+    )
+    assert "feeds_apart" in [caveat.kind for caveat in region.caveats]
+    assert region.timetable.routes["name"].to_list() == ["7"]
+
+
+def test_a_feed_with_no_morning_service_says_so_first(tmp_path):
+    found = wl.assess(write_feed(tmp_path / "feed", {"1/1": [("a", 800), ("b", 805)]}), date=DAY)
+    assert first_screen(found.write(tmp_path / "report.html"))[0] == "No journey can be made"
 
 
 def test_only_feeds_are_read_together(feeds, file, command):

@@ -189,6 +189,31 @@ def test_an_interchange_closes_whole(crossing, command):
         effect(interchanges=["Mill"])
 
 
+def test_a_stop_whose_name_adds_to_its_neighbours_is_of_its_interchange(timetable):
+    stops = [
+        "stop_id,stop_name,stop_lon,stop_lat",
+        "m,Market,1,0",
+        "n,Market North,1.001,0",
+        "o,Marketing School,0.999,0",
+        "z,Z,1.1,0",
+    ]
+    table = timetable({f"{stop}/1": [(stop, 0), ("z", 5)] for stop in "mno"}, stops=stops)
+    assert wl.transit_closures(table, interchanges=["n"])["name", "pairs_cut"].row(0) == ("Market", 2)
+
+
+def test_a_stretch_takes_the_namesake_that_is_on_its_line(crossing):
+    found = wl.transit_closures(wl.read_gtfs(crossing, date=DAY), stretches=[("Square", "South"), ("s2", "s")])
+    assert found.row(0) == found.row(1)
+
+
+def test_a_non_stop_hop_beside_a_line_is_told_of_and_not_ranked(timetable):
+    trips = {"1/1": list(zip("abcd", range(0, 20, 5), strict=True)), "x/1": [("a", 20), ("d", 28)]}
+    table = timetable(trips, places={stop: (1 + at / 100, 0) for at, stop in enumerate("abcd")})
+    with pytest.warns(wl.InputWarning, match="non-stop from Stop a to Stop d go on"):
+        wl.transit_closures(table, stretches=[("b", "c")])
+    assert wl.worst_transit_closures(table).filter(kind="stretch")["name"].to_list() == ["Stop b to Stop c"]
+
+
 def test_riders_can_go_past_a_skipped_stop_and_come_back(timetable):
     trips = {"1/1": [("a", 0), ("x", 5), ("b", 10)], "2/1": [("b", 2), ("x", 7), ("c", 12)]}
     table = timetable(trips | {"2/2": [("b", 12), ("x", 17), ("c", 22)]})
@@ -250,6 +275,8 @@ def test_the_ranking_has_the_worst_of_each_kind(tmp_path, seed):
     for row in worst.iter_rows(named=True):
         assert [row[name] for name in figures] == pytest.approx(again(table, row, weight="departures")[figures].row(0))
     hops = sorted({(a[0], b[0]) for calls in trips.values() for a, b in itertools.pairwise(calls)})
+    links = table._service.links
+    hops = [ends for ends in hops if len({*links[stretch_links(table, ends)]["source", "target"].to_numpy().flat}) <= 3]
     every = wl.transit_closures(
         table,
         stops=places,

@@ -68,6 +68,25 @@ def test_people_go_to_the_nearest_served_stop(tmp_path, file, command):
     assert any("by the people near each" in finding for finding in report.findings)
 
 
+def test_people_who_cannot_be_placed_leave_the_departures(tmp_path):
+    feed = wl.FeedSource(write_feed(tmp_path / "feed", TRIPS, PLACES), date=DAY)
+    region = wl.read_region(
+        wl.Network({"source": [1], "target": [2]}, {"node_id": [1, 2], "population": [5, 6]}), gtfs=feed
+    )
+    with pytest.warns(wl.InputWarning, match="so departures weigh the stops"):
+        assert figures(region, weight="auto") == figures(region, weight="departures")
+
+
+def test_a_feeds_region_brings_its_demand(tmp_path):
+    feed, demand = (
+        wl.FeedSource(write_feed(tmp_path / "feed", TRIPS, PLACES), date=DAY),
+        gravity({"a": 1, "b": 2, "c": 9}),
+    )
+    region = wl.read_region(feed, demand=demand)
+    assert figures(region) == figures(region.timetable, demand=demand)
+    assert wl.compare_timetables(region, region).summary["reliability_before"].to_list() == figures(region)[4:]
+
+
 @pytest.fixture(scope="module")
 def grid(tmp_path_factory):
     """Lines along some rows and columns, of several frequencies."""
@@ -105,10 +124,20 @@ def test_a_sample_of_all_is_no_sample(grid, command):
     assert printed["summary"] == sampled.summary.to_dicts()
 
 
-def test_sampled_closures_lie_near_the_exact_ones(grid):
+@pytest.mark.parametrize("exact_work", [0, 1e9])
+def test_sampled_closures_lie_near_the_exact_ones(grid, monkeypatch, exact_work):
+    monkeypatch.setattr("weaklink.transit.worst._EXACT_WORK", exact_work)
     table = wl.read_gtfs(grid, date=DAY)
     exact, sampled = (wl.worst_transit_closures(table, top=4, origins=origins) for origins in (None, 40))
     both = exact.join(sampled, on=["kind", "name"])
     assert len(both) >= 12
     assert ((both["mean_minutes"] - both["mean_minutes_right"]).abs() <= 3 * both["mean_minutes_error"]).mean() >= 0.9
     assert (both["mean_minutes_error"] < both["mean_minutes"] / 2).all()
+
+
+def test_the_errors_of_closures_hold_on_a_sparse_feed(shared):
+    table = wl.read_gtfs(shared / "data/gtfs/atb_region_nord_2019", date="2019-01-15")
+    exact, sampled = (wl.worst_transit_closures(table, origins=origins) for origins in (None, 1000))
+    both = exact.join(sampled, on=["kind", "stops", "routes"])
+    assert len(both) >= 30
+    assert ((both["mean_minutes"] - both["mean_minutes_right"]).abs() <= 3 * both["mean_minutes_error"]).mean() >= 0.9

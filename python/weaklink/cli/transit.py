@@ -240,3 +240,5 @@ def transit(
         if deliver(found if pairs else Bundle.without(found, "pairs"), output, as_json, draw):
             print_reliability(found, top)
             say(f"\nOn {timetable.date} at {departure}, {sentence_of(found)}")
+            if weighted["weight"] or demand:
+                say("Each pair counts by its weight.")

@@ -16,6 +16,7 @@ from weaklink.errors import InputError
 from weaklink.geometry.crs import LON_LAT, on_globe
 from weaklink.geometry.nearest import pairs_within
 from weaklink.network.model import Network
+from weaklink.network.table import Table
 from weaklink.runtime.forking import fork_safe
 from weaklink.wording import counted, listed, sample
 
@@ -246,6 +247,16 @@ def stops_called(timetable: Timetable, text: str) -> list[int]:
         if rows := stops.select(pl.arg_where(test)).to_series().to_list():
             return rows
     return []
+
+
+def with_stop_ids(timetable: Timetable, demand: Table) -> Table:
+    """A platform's id, or another feed's for a stop, becomes the stop's own."""
+    stops, aliases = timetable.stops, timetable._service.aliases
+    platforms = stops.select("stop_id", other="platforms").explode("other").drop_nulls()
+    others = pl.concat([platforms, aliases.select(stops["stop_id"].gather(aliases["stop"]), other="stop_id")])
+    others = others.unique("other", keep="first")
+    ends = (demand.ids(end).cast(pl.String) for end in ("origin", "destination"))
+    return demand.with_columns(*(end.replace(others["other"], others["stop_id"]) for end in ends))
 
 
 def locate_stop(timetable: Timetable, stop: object) -> int:

@@ -29,7 +29,7 @@ from weaklink.network.failure_units import FailureUnits
 from weaklink.network.location import likely_crs
 from weaklink.network.model import Network, network_of, view_of
 from weaklink.network.table import Table
-from weaklink.network.timetable import NEARBY_METRES, Timetable, service_of
+from weaklink.network.timetable import NEARBY_METRES, Timetable, service_of, with_stop_ids
 from weaklink.network.view import EXIT, NetworkView
 from weaklink.region.boundary import protect_boundary
 from weaklink.region.catchments import with_people_at_stops
@@ -251,6 +251,8 @@ class Assembly:
             self.demand = Table.of(source, "demand").frame
         if not self.is_transit:
             self.demand = on_centroids(self.view, Table.of(self.demand, "demand")).frame
+        elif self.timetable is not None:
+            self.demand = with_stop_ids(self.timetable, Table.of(self.demand, "demand")).frame
         self.inputs["Demand"] = described(source)
 
     def add_timetable(self, feed: FeedSource) -> None:

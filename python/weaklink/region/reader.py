@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal, TypeAlias, cast
 
-from weaklink.caveats import gathering
+from weaklink.caveats import Caveat, gathering, warn
 from weaklink.errors import InputError
 from weaklink.io.files import PathLike, existing
 from weaklink.io.gtfs.feed import is_gtfs
@@ -34,6 +34,7 @@ from weaklink.region.sources import (
     PopulationSource,
     described,
     feed_paths,
+    options_of,
 )
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, RunOptions, with_threads
@@ -70,7 +71,7 @@ def read_region(
     network
         A network, or anything that `read_network` or `read_gtfs` reads, such as a list of feeds.
     gtfs
-        One feed or several. Where the network is a feed too, they are read as one timetable.
+        One feed or several. Where the network is a feed too, files with the same options are read as one timetable.
     population, facilities
         These may be OSM tags.
     demand
@@ -92,7 +93,6 @@ def read_region(
     added
         Proposed roads to build in, as for `add_links`.
     """
-    source, feed = _with_feeds(network, gtfs if gtfs is None or isinstance(gtfs, FeedSource) else FeedSource(gtfs))
     people = (
         population if population is None or isinstance(population, PopulationSource) else PopulationSource(population)
     )
@@ -100,6 +100,7 @@ def read_region(
     tags = [tag for given in (people, sites) if given and (tag := as_tag(given.source))]
     with_borders, infer = bool(infer), infer != "exits" and infer
     with gathering(passes_on=True) as caveats, with_threads(threads):
+        source, feed = _with_feeds(network, gtfs if gtfs is None or isinstance(gtfs, FeedSource) else FeedSource(gtfs))
         with about("network"):
             running = RunOptions(threads=threads, progress=progress)
             parts = Assembly.of(
@@ -173,7 +174,13 @@ def _with_feeds(network: IntoNetwork, gtfs: FeedSource | None) -> tuple[NetworkS
         if others or not paths:
             return source, gtfs
         source = FeedSource(paths if paths[1:] else paths[0], date=source.date, encoding=source.encoding)
-    if gtfs is None or not paths or not (more := feed_paths(gtfs.source)):
+    if gtfs is None:
+        return source, gtfs
+    own, theirs = (options_of(one, "date", "encoding") for one in (source, gtfs))
+    has_own_options = own not in (theirs, options_of(FeedSource(""), "date", "encoding"))
+    if has_own_options or not paths or not (more := feed_paths(gtfs.source)):
+        text = "The network is a feed, but journeys use only the other timetable: the two cannot be read as one."
+        warn(Caveat("feeds_apart", text, "To join them, give all their files in one FeedSource."))
         return source, gtfs
     every = list({Path(path).resolve(): path for path in (*paths, *more)}.values())
     return replace(gtfs, source=every, date=gtfs.date or source.date, encoding=gtfs.encoding or source.encoding), None

@@ -22,14 +22,14 @@ _SLOTS: tuple[tuple[Topic, ...], ...] = (
     ("lifeline",),
     ("floods",),
     ("hazard",),
-    ("skipped",),
+    ("skipped", "transit"),
     ("one_way_out",),
     ("stranded", "detour", "way_round"),
     ("pair", "local"),
     ("congestion",),
     ("stops",),
 )
-_RESERVES: tuple[Topic, ...] = ("transit", "way_round", "next_lifeline", "approach", "bottleneck", "lane", "nearness")
+_RESERVES: tuple[Topic, ...] = ("way_round", "next_lifeline", "approach", "bottleneck", "lane", "nearness")
 # Closures that lie far apart belong in a chapter, unless no single one does any harm.
 _LAST_RESORTS: tuple[Topic, ...] = ("breakup", "large", "outside", "slower", "sound")
 # Two findings whose areas have so much in common tell the same story.

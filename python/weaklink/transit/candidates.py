@@ -45,6 +45,9 @@ def stretches(timetable: Timetable) -> Iterator[Candidate]:
     running = set(hops_today(timetable)["link", "route"].iter_rows())
     for one, other, mode in tracks_of(timetable)["one", "other", "mode"].unique().sort(pl.all()).iter_rows():
         hops = known.between(one, other, mode)
+        # A non-stop hop beside a stopping service would close all of that, and is no match for single hops.
+        if len(known.stops_on(hops)) > 3:
+            continue
         routes = frozenset(route for _, route in running.intersection(hops))
         yield Candidate(known.name(one, other), Closure(hops=hops), (one, other), routes, mode)
 

@@ -52,7 +52,7 @@ def closed_stretches(timetable: Timetable, stretches: Sequence[Stretch]) -> Iter
         return
     known, names = Stretches(timetable), stop_names(timetable)
     for stretch in stretches:
-        hops, name = known.named(stretch), known.name(*(locate_stop(timetable, end) for end in stretch[:2]))
+        name, hops = known.named(stretch)
         with advisory("whether an express runs over the stretch"):
             if passing := known.passing(hops):
                 text = (

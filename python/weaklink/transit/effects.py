@@ -60,9 +60,9 @@ class Effects:
         """Estimates of the sums on arrivals. The others are 0."""
         return self._summed(self._scan(closures), len(closures) + 1, len(SUMS))[1:]
 
-    def scanned_by_origin(self, closures: Sequence[Closure]) -> Floats:
-        """Each origin's part of those, after that of closing everything."""
-        find = self._scan(closures)
+    def by_origin(self, closures: Sequence[Closure], *, is_exact: bool) -> Floats:
+        """Each origin's part of the sums, after that of closing everything."""
+        find = self._exact(closures) if is_exact else self._scan(closures)
         return np.concatenate([find(*batch) for batch in self._batches()]).reshape(-1, len(closures) + 1, len(SUMS))
 
     def loads(self, closures: Sequence[Closure]) -> Floats:

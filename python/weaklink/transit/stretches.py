@@ -9,7 +9,7 @@ import polars as pl
 
 from weaklink.arguments import one_of
 from weaklink.errors import InputError
-from weaklink.network.timetable import MODES, Timetable, locate_stop, modes_of, service_of, stop_names
+from weaklink.network.timetable import MODES, Timetable, locate_stop, modes_of, service_of, stop_names, stops_called
 
 #: A link, and a route that runs over it.
 Hop: TypeAlias = tuple[int, int]
@@ -44,16 +44,19 @@ class Stretches:
         self._routes = _lists(service.hops, "link", "route")
         self._parts, self._expresses = _lists(service.parts, "link", "part"), _lists(service.parts, "part", "link")
 
-    def named(self, stretch: object) -> list[Hop]:
-        """For two stops and perhaps a mode, as a user gives them."""
+    def named(self, stretch: object) -> tuple[str, list[Hop]]:
+        """The name and hops of two stops and perhaps a mode, as a user gives them."""
         if not isinstance(stretch, tuple | list) or len(stretch) not in (2, 3):
             raise InputError(f'A stretch is a pair of stops, such as ("Mill", "Harbour"), not {stretch!r}.')
-        one, other = (locate_stop(self._timetable, end) for end in stretch[:2])
         mode = one_of("the mode of a stretch", stretch[2], [*MODES, "other"]) if stretch[2:] else None
+        namesakes = product(*(stops_called(self._timetable, str(end)) for end in stretch[:2]))
+        # Of several stops of one name, mostly only one shares a line with the other end.
+        joined = [ends for ends in namesakes if self.between(ends[0], ends[1], mode)]
+        one, other = joined[0] if len(joined) == 1 else (locate_stop(self._timetable, end) for end in stretch[:2])
         if not (hops := self.between(one, other, mode)):
             trip, ends = f"{mode} trip" if mode else "trip", f"{stretch[0]!r} and {stretch[1]!r}"
             raise InputError(f"No {trip} runs between the stops {ends}. Give two stops of one line.")
-        return hops
+        return self.name(one, other), hops
 
     def between(self, one: int, other: int, mode: str | None) -> list[Hop]:
         """The ways by which trips get from one stop to the other and back, with the expresses over those."""
@@ -70,6 +73,10 @@ class Stretches:
         hops = ((link, route) for link in sorted(closed) for route in self._routes[link])
         return [(link, route) for link, route in hops if mode in (None, self._modes[route])]
 
+    def stops_on(self, hops: Collection[Hop]) -> set[int]:
+        """Those that some hops call at, less the ends of the expresses that only run over them."""
+        return {stop for link, _ in hops if link not in self._parts for stop in self._links[link]}
+
     def name(self, one: int, other: int) -> str:
         """Where stops are named after their street, their ids tell them apart."""
         ends = [self._names[one], self._names[other]]
@@ -78,20 +85,17 @@ class Stretches:
         return " to ".join(ends)
 
     def passing(self, closed: Collection[Hop]) -> tuple[int, int] | None:
-        """The stops of an open hop that may run over these: its route also goes between them by way of one."""
+        """The stops of an open hop that may run over these: a trip of its mode goes between them by way of one."""
         closed, link_of = set(closed), {ends: link for link, ends in enumerate(self._links)}
         for route, stops, links in self._courses:
             for at in (at for at, link in enumerate(links) if at and (link, route) in closed):
                 for first, last in product(range(at), range(at, len(stops))):
                     link = link_of.get((stops[first], stops[last]))
-                    if (
-                        link is None
-                        or route not in self._routes[link]
-                        or (link, route) in closed
-                        or link in self._parts
-                    ):
+                    if link is None or link in self._parts or last == first + 1:
                         continue
-                    if self._length(links[first + 1 : last + 1]) <= _DETOUR * self._lengths[link]:
+                    modes = {self._modes[other] for other in self._routes[link] if (link, other) not in closed}
+                    is_near = self._length(links[first + 1 : last + 1]) <= _DETOUR * self._lengths[link]
+                    if is_near and self._modes[route] in modes:
                         return stops[first], stops[last]
         return None
 
@@ -104,7 +108,7 @@ def _lists(frame: pl.DataFrame, key: str, values: str) -> dict[int, list[int]]:
 
 
 def stretch_links(timetable: Timetable, stretch: object) -> list[int]:
-    return sorted({link for link, _ in Stretches(timetable).named(stretch)})
+    return sorted({link for link, _ in Stretches(timetable).named(stretch)[1]})
 
 
 def route_links(timetable: Timetable, routes: list[int]) -> list[int]:

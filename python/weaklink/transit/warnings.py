@@ -33,7 +33,7 @@ def warn_of_sample(weights: Weights, figures: str) -> None:
     if weights.sample is not None:
         count = len(weights.origins)
         text = f"{figures} come from a sample of {count:,} origins among {weights.stops:,} stops."
-        warn(Caveat("origins_sampled", text, f"For more, raise {option('origins')}.", count))
+        warn(Caveat("origins_sampled", text, f"The analyses of transit take more with {option('origins')}.", count))
 
 
 def _check_departure(timetable: Timetable, rules: Rules) -> None:

@@ -17,7 +17,7 @@ from weaklink.network.demand import IntoDemand, Pairs, pairs
 from weaklink.network.location import likely_crs
 from weaklink.network.model import view_of
 from weaklink.network.table import Table
-from weaklink.network.timetable import CATCHMENT_METRES, Timetable, departures_of, service_of
+from weaklink.network.timetable import CATCHMENT_METRES, Timetable, departures_of, with_stop_ids
 from weaklink.option_names import option
 from weaklink.region.model import Region, timetable_of
 from weaklink.transit.sampling import Sample
@@ -55,9 +55,12 @@ class Weights:
             return cls(stops, "demand", _listed(timetable, demand))
         if weight is None:
             return cls(stops)
-        if weight == "auto":
-            weight = "population" if isinstance(given, Region) and given.weight == "population" else "departures"
-        sizes = _people_near(given) if weight == "population" else departures_of(timetable).astype(np.float64)
+        sizes = departures_of(timetable).astype(np.float64)
+        if weight == "population":
+            sizes = _people_near(given)
+        elif weight == "auto":
+            people = _usable_people(given)
+            weight, sizes = ("departures", sizes) if people is None else ("population", people)
         if (count := np.count_nonzero(sizes)) < 2:
             raise InputError(
                 f"Fewer than two served stops have any {weight}. Check the inputs, or give {option('demand')}."
@@ -104,18 +107,9 @@ class Weights:
 
 
 def _listed(timetable: Timetable, demand: IntoDemand) -> Pairs:
-    stops, aliases = timetable.stops["stop_id"], service_of(timetable).aliases
     if not isinstance(demand, np.ndarray):
-        table = Table.of(demand, "demand")
-        others = pl.concat(
-            [
-                timetable.stops.select("stop_id", other="platforms").explode("other").drop_nulls(),
-                aliases.select(stops.gather(aliases["stop"]), other="stop_id"),
-            ]
-        ).unique("other", keep="first")
-        ends = (table.ids(end).cast(pl.String) for end in ("origin", "destination"))
-        demand = table.with_columns(*(end.replace(others["other"], others["stop_id"]) for end in ends))
-    origins, destinations, weights = pairs(demand, stops, "the timetable's stops")
+        demand = with_stop_ids(timetable, Table.of(demand, "demand"))
+    origins, destinations, weights = pairs(demand, timetable.stops["stop_id"], "the timetable's stops")
     apart = origins != destinations
     if not weights[apart].sum():
         raise InputError("The demand between different stops adds up to 0. Give at least one pair a demand above 0.")
@@ -123,6 +117,15 @@ def _listed(timetable: Timetable, demand: IntoDemand) -> Pairs:
         text = f"Left out {share:.2%} of the demand, which goes from a stop to itself."
         warn(Caveat("demand_left_out", text, share=share, share_of="demand"))
     return Pairs(origins[apart], destinations[apart], weights[apart])
+
+
+def _usable_people(given: Timetable | Region) -> Floats | None:
+    if not isinstance(given, Region) or given.weight != "population":
+        return None
+    if likely_crs(view_of(given.net)) is not None and np.count_nonzero(people := _people_near(given)) > 1:
+        return people
+    warn(Caveat("people_not_near", "The people cannot be placed near two served stops, so departures weigh the stops."))
+    return None
 
 
 def _people_near(region: Timetable | Region) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from weaklink.arguments import number, whole_number
+from weaklink.caveats import Caveat, warn
 from weaklink.network.demand import IntoDemand
 from weaklink.network.timetable import NEARBY_METRES, LineNames, Timetable, service_of
 from weaklink.region.model import Region, timetable_of
@@ -34,6 +35,8 @@ _KINDS = {
 _SCANNED_AT_ONCE, _SCAN_WORK = 64, 8e10
 # Where that leaves some out, only so many are taken of those with the same lines.
 _MOST_ALIKE = 3
+# Up to so many calls times origins, the figures of a sample come from the search, and not from the scan.
+_EXACT_WORK = 1.5e8
 # So many beyond the top are worked out, in case the estimates are in the wrong order.
 _RUNNERS_UP = 3
 # As many as one scan takes.
@@ -70,8 +73,8 @@ def worst_transit_closures(
     cut_minutes
         What a journey that is lost counts as.
     origins, seed
-        With more served stops than this, a sample of so many stands for all origins, and the figures are the
-        scan's. None takes all.
+        With more served stops than this, a sample of so many stands for all origins. On a large feed the
+        figures are then the scan's, with a warning. None takes all.
 
     Returns
     -------
@@ -148,11 +151,18 @@ def _described(timetable: Timetable, rows: Sequence[tuple[str, Candidate]]) -> p
 
 
 def _figures(effects: Effects, closures: Sequence[Closure]) -> pl.DataFrame:
-    if (sample := effects.weights.sample) is None:
-        return effects.table(*effects.exact(closures))
-    # The scan errs far less than the sample does.
-    parts = effects.scanned_by_origin(closures)
+    sample, calls = effects.weights.sample, len(service_of(effects.scoring.timetable).calls)
+    is_exact = sample is None or calls * len(sample.origins) <= _EXACT_WORK
+    parts = effects.by_origin(closures, is_exact=is_exact)
     table = effects.table(parts[:, 0].sum(axis=0), parts[:, 1:].sum(axis=0))
+    if sample is None:
+        return table
+    if not is_exact:
+        text = (
+            "On so large a feed, the costs of closures are estimated by a scan that keeps the limits on waits and "
+            "boardings only loosely. Where service is sparse, they can be a fifth off, which their errors leave out."
+        )
+        warn(Caveat("closures_scanned", text, "To check one, close it by its name with weaklink transit."))
     values = {
         "share_cut": parts[:, 1:, CUT],
         "share_delayed": parts[:, 1:, DELAYED],

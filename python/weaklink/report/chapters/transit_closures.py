@@ -19,10 +19,10 @@ _MOST_LINES = 6
 _MANY_STOPS, _FEWER_ORIGINS = 8000, 256
 #: What every analysis of the timetable takes. The region's network has the same walks.
 WALKS = {"transfer_walk": NEARBY_METRES, "max_walk": NEARBY_METRES}
-WEIGHED = {
+_WEIGHED = {
     "demand": "Journeys are those of the demand given.",
     "population": "No demand was given, so journeys between stops are weighed by the people near each.",
-    "departures": "With no demand or population, journeys between stops are weighed by the departures at each.",
+    "departures": "With no demand or people to go by, journeys between stops are weighed by the departures at each.",
 }
 _TABLES = {
     "station": ("stations", "The stations whose closure costs most", "Station", "Every line is cut in two there."),
@@ -43,14 +43,16 @@ def closures_chapter(region: Region, context: ReportContext) -> Chapter:
     sample = {"seed": context.seed} | ({"origins": _FEWER_ORIGINS} if len(region.timetable.stops) > _MANY_STOPS else {})
     found = context.run(worst_transit_closures, top=TOP_ROWS, cut_minutes=_CUT_MINUTES, **sample, **WALKS)
     if found.is_empty():
-        return Chapter()
+        rest = "at 08:00, so no closure is ranked. Try another time with weaklink transit --worst --departure."
+        idle = Headline("No journey can be made", rest, MapSelection())
+        return Chapter(headlines={"station": idle} if region.is_transit else {})
     roads = lines.on_roads(region.timetable, context.names.view) if region.is_transit else None
     line_names = LineNames(region.timetable)
     by_kind = {
         kind: [_Closed(row, region.timetable, line_names, roads) for row in own.iter_rows(named=True)]
         for (kind,), own in found.partition_by("kind", as_dict=True).items()
     }
-    basis = WEIGHED[found["weight"][0]]
+    basis = f"{_WEIGHED[found['weight'][0]]} Shares are of those that can be made."
     chapter = Chapter(
         findings=[*(_finding(own) for own in by_kind.values()), basis],
         tables=[_table(found.filter(kind=kind), own) for kind, own in by_kind.items()],
@@ -112,11 +114,13 @@ class _Closed:
 
     @property
     def cost(self) -> str:
+        if "mean_minutes_error" in self.row:
+            return f"{self.row['mean_minutes']:.3g} minutes"
         return _minutes(self.row["mean_minutes"])
 
     @property
     def error(self) -> str:
-        return f"± {_minutes(error)}" if (error := self.row.get("mean_minutes_error")) else ""
+        return f"± {error:.1g}" if (error := self.row.get("mean_minutes_error")) else ""
 
     @property
     def show(self) -> MapSelection:
@@ -151,7 +155,7 @@ def _finding(ranked: list[_Closed]) -> str:
     opening = f"The {first.row['kind']} whose closure costs riders most is"
     if first.row["kind"] == "skipped":
         opening = "If vehicles can still pass through, the station whose closure costs most is"
-    cost = f"{first.cost} {first.error}".strip()
+    cost = f"{first.cost} ({first.error})" if first.error else first.cost
     subject = (
         first.subject.replace("the stretch from ", "that from ", 1) if first.row["kind"] == "stretch" else first.subject
     )

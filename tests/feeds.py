@@ -44,6 +44,14 @@ def write_feed(folder, trips, places=None, **files):
     return folder
 
 
+def with_blocks(folder, blocks):
+    """Gives some trips of a written feed a block_id."""
+    _, *rows = (folder / "trips.txt").read_text().splitlines()
+    rows = [f"{row},{blocks.get(row.split(',')[2], '')}" for row in rows]
+    (folder / "trips.txt").write_text("\n".join(["route_id,service_id,trip_id,block_id", *rows]))
+    return folder
+
+
 def random_trips(seed):
     """With loops, overtaking, hops of no time, and bans."""
     draw, trips = random.Random(seed), {}

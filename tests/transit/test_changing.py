@@ -5,7 +5,7 @@ import random
 
 import pytest
 import weaklink as wl
-from feeds import DAY, RawFeed, random_trips, write_feed
+from feeds import DAY, RawFeed, random_trips, with_blocks, write_feed
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*under a second id", "ignore:Nobody can change", "ignore:Nothing leaves"
@@ -76,6 +76,16 @@ def test_a_later_vehicle_that_goes_on_saves_a_boarding(tmp_path):
     assert wl.transit_reliability(table).pairs.filter(origin="a", destination="d")["bus_reliability"][
         0
     ] == pytest.approx(0.803)
+
+
+def test_a_rider_who_stays_aboard_changes_where_the_first_run_let_nobody_off(tmp_path):
+    trips = {
+        "1/1": [("a", 0, 0, 0), ("b", 5, 0, 1)],
+        "2/1": [("b", 5), ("c", 10)],
+        "3/1": [("b", 8), ("c", 13), ("d", 20)],
+    }
+    table = wl.read_gtfs(with_blocks(write_feed(tmp_path / "feed", trips), {"1/1": "x", "2/1": "x"}), date=DAY)
+    assert minutes(table, "a") == {"c": (1, 10), "d": (2, 20)}
 
 
 def test_a_rule_for_a_repeated_trip_holds_for_its_twin(timetable):

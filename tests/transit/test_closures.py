@@ -8,7 +8,7 @@ import random
 import polars as pl
 import pytest
 import weaklink as wl
-from feeds import DAY, random_trips, write_feed
+from feeds import DAY, random_trips, with_blocks, write_feed
 from polars.testing import assert_frame_equal
 from weaklink.transit.stretches import stretch_links
 
@@ -137,6 +137,32 @@ def test_all_figures_equal_a_search_of_what_is_left(tmp_path, seed):
             assert row["loss"] == pytest.approx(lost.sum() / 42)
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_closures_equal_a_search_of_what_is_left_where_riders_stay_aboard(tmp_path, seed):
+    draw, trips, blocks = random.Random(seed), random_trips(seed), {}
+    for name in draw.sample(sorted(trips), 8):
+        (stop, time, *_), onward = trips[name][-1], f"on{name}"
+        stops = [stop, *draw.sample(sorted(set("abcdefg") - {stop}), 2)]
+        trips[onward] = list(zip(stops, itertools.count(time + draw.randint(0, 5), 3), strict=False))
+        blocks |= dict.fromkeys((name, onward), name)
+    limits = {"max_wait": [900, None][seed % 2], "max_boardings": 4}
+
+    def read(closed):
+        left = {name: calls for name, calls in trips.items() if not name.startswith(f"{closed}/")}
+        return wl.read_gtfs(with_blocks(write_feed(tmp_path / "feed", left), blocks), date=DAY)
+
+    def earliest(table):
+        return wl.first_journeys(table, criterion="arrival", k=2, exact=True, **limits)
+
+    table = read(None)
+    before = earliest(table)
+    assert_frame_equal(wl.first_journeys(table, criterion="arrival", **limits), before)
+    for row in wl.transit_closures(table, routes=["0", "1", "2"], exact=True, **limits).iter_rows(named=True):
+        both = before.join(earliest(read(row["name"])), on=["origin", "destination"], how="left", suffix="_after")
+        assert row["pairs_cut"] == both["arrival_after"].null_count()
+        assert row["minutes_lost"] == (both["arrival_after"] - both["arrival"]).clip(0).sum() / 60
+
+
 def test_a_stretch_closes_both_ways_but_not_round_a_loop(timetable):
     line = list(zip("abcd", range(0, 20, 5), strict=True))
     there_and_back = timetable({"1/1": line, "1/2": list(zip("dcba", range(20, 40, 5), strict=True))})
@@ -248,6 +274,7 @@ def test_the_command_screens(tmp_path, command):
     feed = write_feed(tmp_path / "feed", *made_up_town(0))
     printed = json.loads(command("transit", feed, "--date", DAY, "--stops", "all", "--screen", 2, "--json")[1])
     assert printed["result"] == wl.stop_closures(wl.read_gtfs(feed, date=DAY), screen=2).to_dicts()
+    assert "may miss a bad stop" in command("transit", feed, "--stops", "all", "--screen", 2, "--max-boardings", 2)[2]
     assert "--screen picks among stops" in command("transit", feed, "--close-routes", "1", "--screen", 2)[2]
 
 

@@ -8,16 +8,18 @@ import polars as pl
 from numpy.typing import NDArray
 
 from weaklink.arguments import number, whole_number
+from weaklink.caveats import Caveat, warn
 from weaklink.errors import InputError
 from weaklink.network import ids
 from weaklink.network.demand import IntoDemand
 from weaklink.network.timetable import Timetable, locate_stop
+from weaklink.option_names import option
 from weaklink.region.model import Region, timetable_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
 from weaklink.transit.closed import Closure, Stretch, all_at_once, closed_route, closed_stops, closed_stretches
 from weaklink.transit.effects import CUT, RELIABILITY, Effects
-from weaklink.transit.options import Departure, SearchOptions
+from weaklink.transit.options import Departure, Rules, SearchOptions
 from weaklink.transit.scores import Floats, Scoring, measure
 from weaklink.transit.warnings import checked_rules
 from weaklink.transit.weights import StopWeight, Weights
@@ -77,6 +79,10 @@ def stop_closures(
 
 def _screened(effects: Effects, closures: Sequence[Closure], top: int) -> tuple[Floats, Floats, NDArray[np.bool_]]:
     """As `Effects.exact`, and which of the sums are. It goes on until no estimate comes near the worst."""
+    rules = effects.scoring.rules
+    if rules.max_boardings < Rules.max_boardings or rules.max_total_wait is not None or rules.max_detour is not None:
+        text = "The screen's estimates ignore limits on boardings, total wait and detours, so it may miss a bad stop."
+        warn(Caveat("screen_ignores_limits", text, f"Raise {option('screen')}, or leave it out."))
     sums, is_exact = effects.estimated(closures), np.zeros(len(closures), bool)
     everything = None
     while True:

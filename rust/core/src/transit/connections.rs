@@ -56,6 +56,8 @@ pub(super) fn connections_from(
         return Vec::new();
     }
     let before = &slots[at as usize - 1];
+    // A rider may not alight at a stop for the second time, and one who has stayed aboard came there on another run.
+    let may_have_changed = before.visited == 0 && !(before.link == NONE && schedule.pattern(slot).is_continuation);
     let connection = |way: &Way, board: u32| {
         let (next, is_within) = (slots[board as usize + 1].stop, way.walk.link == NONE);
         let turns_back = next == before.stop;
@@ -70,7 +72,7 @@ pub(super) fn connections_from(
         // A limit on the total wait can tell two such journeys apart.
         let is_alongside = is_within
             && slots[board as usize].link == slot.link
-            && before.visited == 0
+            && may_have_changed
             && rules.max_total_wait >= rules.max_duration;
         let earlier = is_alongside
             .then(|| Transfer::new(schedule, at - 1, &schedule.transfers.ways.row(before.stop)[0], board - 1));

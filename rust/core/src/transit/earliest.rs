@@ -41,7 +41,9 @@ pub(super) struct Earliest<'a> {
     rules: Rules,
     closed: Closed<'a>,
     search: Search<'a>,
+    /// Those that have been followed, whose places are kept; and those of the next round.
     segments: Vec<Segment>,
+    waiting: Vec<Segment>,
     /// For each segment, the furthest slot to which its journey is known to be admissible.
     admissible_to: Vec<u32>,
     /// For each slot, the first vehicle that a rider has got there on.
@@ -64,6 +66,7 @@ impl<'a> Earliest<'a> {
             closed: Closed::nothing(schedule),
             search: Search::new(timetable, Rules { k: 1, arrival_first: true, by_lines: false, ..rules }),
             segments: Vec::new(),
+            waiting: Vec::new(),
             admissible_to: Vec::new(),
             first_vehicle: vec![NONE; schedule.slots.len()],
             is_taken: vec![false; timetable.arrivals.all.len()],
@@ -143,20 +146,17 @@ impl<'a> Earliest<'a> {
         let starts = schedule
             .first_rides(origin, &rules)
             .filter_map(|(board, vehicle)| arrivals.after(schedule, board, vehicle));
-        self.segments.extend(starts.map(|place| Segment { parent: NONE, left: NONE, place, stays: false }));
-        let mut start = 0;
+        self.waiting.clear();
+        self.waiting.extend(starts.map(|place| Segment { parent: NONE, left: NONE, place, stays: false }));
         for round in 1..=rules.max_boardings {
             let latest = wanted.iter().map(|&stop| self.bounds[stop as usize].time).max().unwrap_or(Time::MIN);
-            let end = self.segments.len();
+            let start = self.segments.len();
             // With the earlier vehicles first, the later ones stop at once.
-            self.segments[start..].sort_by_key(|segment| segment.place);
-            for at in start..end {
-                // Those who stay aboard have been followed already.
-                if !self.segments[at].stays {
-                    self.follow(at as u32, origin, latest, round < rules.max_boardings);
-                }
+            self.waiting.sort_by_key(|segment| segment.place);
+            self.segments.append(&mut self.waiting);
+            for at in start..self.segments.len() {
+                self.follow(at as u32, origin, latest, round < rules.max_boardings);
             }
-            start = end;
         }
         self.admissible_to.clear();
         self.admissible_to.resize(self.segments.len(), 0);
@@ -191,7 +191,7 @@ impl<'a> Earliest<'a> {
                     if !std::mem::replace(&mut self.is_taken[to as usize], true) {
                         let next = &arrivals.all[to as usize];
                         let is_new = next.vehicle < self.first_vehicle[next.slot as usize];
-                        self.segments.extend(is_new.then_some(Segment {
+                        self.waiting.extend(is_new.then_some(Segment {
                             parent: at,
                             left: alight,
                             place: to,

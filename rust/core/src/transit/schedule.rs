@@ -38,6 +38,8 @@ pub(super) struct Pattern {
     pub runs: Vec<u32>,
     /// Whether its vehicles go on as other runs.
     pub goes_on: bool,
+    /// Whether other runs go on as its vehicles.
+    pub is_continuation: bool,
 }
 
 #[derive(Debug, Default)]
@@ -102,6 +104,9 @@ impl Schedule {
                 .for_each(|(&run, vehicle)| starts[run as usize] = Some((pattern.start, vehicle)));
         }
         runs.stays.rows().for_each(|next| schedule.stays.push_all(next.iter().filter_map(|&run| starts[run as usize])));
+        for &(first, _) in schedule.stays.rows().flatten() {
+            schedule.patterns[schedule.slots[first as usize].pattern as usize].is_continuation = true;
+        }
         schedule
     }
 
@@ -132,7 +137,14 @@ impl Schedule {
         }
         let (route, goes_on) =
             (feed.trips[feed.runs[runs[0] as usize].0 as usize].0, !all.stays.row(runs[0]).is_empty());
-        self.patterns.push(Pattern { route, start: start as u32, end: self.slots.len() as u32, runs, goes_on });
+        self.patterns.push(Pattern {
+            route,
+            start: start as u32,
+            end: self.slots.len() as u32,
+            runs,
+            goes_on,
+            is_continuation: false,
+        });
     }
 
     /// As the rules for changing see it. A trip that they name has its patterns to itself.

@@ -104,6 +104,6 @@ impl Changes {
 
     #[inline]
     pub fn walked(&self, change: Change) -> u64 {
-        self.walks[change.walk as usize].length.into()
+        if self.walks.len() == 1 { 0 } else { self.walks[change.walk as usize].length.into() }
     }
 }

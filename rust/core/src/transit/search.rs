@@ -187,8 +187,8 @@ impl<'a> Search<'a> {
         best.len() == k && place + 1 >= k + usize::from(same.is_some_and(|same| same < place))
     }
 
-    /// False only if no series of rides and changes leads from the origin of the last search to any of these stops,
-    /// whatever the waits. Going backwards, that mostly shows after a few steps.
+    /// False only if, without the waiting limits, no series of rides and changes would lead from the origin of the last
+    /// search to any of these stops that does not now. Going backwards, that mostly shows after a few steps.
     pub(super) fn could_reach(&self, stops: &[u32]) -> bool {
         let (Timetable { schedule, arrivals, changes }, Riders { bounds, labels, .. }) = (self.timetable, &self.riders);
         let starts = &labels.all[..=schedule.transfers.first_walks.row(labels.all[0].stop).len()];
@@ -204,6 +204,10 @@ impl<'a> Search<'a> {
             let board = schedule.stop(arrival.slot - 1) as u32;
             if bounds.aboard[place as usize] < UNREACHED || starts.iter().any(|start| start.stop == board) {
                 return true;
+            }
+            // So early, no wait can have been too long.
+            if arrival.time - self.rules.departure <= self.rules.max_wait.min(self.rules.max_total_wait) {
+                continue;
             }
             let feeders = [Use::Always, Use::Repeat, Use::WithoutLimit].map(|kind| changes.feeders(kind, place));
             waiting.extend(feeders.into_iter().flatten().map(|feeder| feeder.place).chain([arrival.before]));

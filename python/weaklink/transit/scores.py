@@ -28,7 +28,7 @@ MAX_JOURNEYS = 16
 _PAIR = ("journeys", "reason", "boardings", "arrival", "distance_km")
 SCORE = ("reliability", "ln_unreliability", "elements", "mean_elements", "equivalent_elements", "beta", "gamma")
 _BATCH_VALUES = 4_000_000
-# Beyond this, the usual batch would take hundreds of megabytes.
+# Beyond this, a batch for 64 cores takes hundreds of megabytes, which a sample need not.
 _MANY_STOPS = 8000
 
 
@@ -93,9 +93,8 @@ class Scoring(Portable):
     def in_batches(self, origins: Rows) -> list[Rows]:
         """They depend on nothing but the size of the job, so sums repeat exactly."""
         stops = len(self.timetable.stops)
-        size = max(
-            32 if stops > _MANY_STOPS else 64, _BATCH_VALUES // (stops * (len(_PAIR) + len(SCORE) * len(self.measures)))
-        )
+        fewest = 16 if stops > max(_MANY_STOPS, len(origins)) else 64
+        size = max(fewest, _BATCH_VALUES // (stops * (len(_PAIR) + len(SCORE) * len(self.measures))))
         return [origins[first : first + size] for first in range(0, len(origins), size)]
 
     def batch(self, origins: Rows, job: Job) -> Batch:

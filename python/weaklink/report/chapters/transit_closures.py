@@ -22,7 +22,7 @@ WALKS = {"transfer_walk": NEARBY_METRES, "max_walk": NEARBY_METRES}
 _WEIGHED = {
     "demand": "Journeys are those of the demand given.",
     "population": "No demand was given, so journeys between stops are weighed by the people near each.",
-    "departures": "With no demand or population to go by, journeys between stops are weighed by the departures at each.",
+    "departures": "With no demand or usable population, journeys between stops are weighed by the departures at each.",
 }
 _TABLES = {
     "station": ("stations", "The stations whose closure costs most", "Station", "Every line is cut in two there."),

@@ -39,7 +39,7 @@ pub struct Weights {
 
 /// Elements on the same journeys, with the summed weight of their stops or vehicles, of their links, and of those
 /// links' kilometres.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy)]
 struct Group {
     mask: u32,
     weights: [f64; 3],
@@ -71,29 +71,44 @@ impl Gathering {
         *mask |= 1 << journey;
     }
 
+    /// As `add`, for elements whose weights are at their own places. With the count in a register, it is quicker.
+    #[inline]
+    fn add_all(&mut self, elements: impl Iterator<Item = u32>, journey: usize) {
+        let (masks, met) = (&mut self.masks[..], &mut self.met[..]);
+        self.count = elements.fold(self.count, |count, element| {
+            let mask = masks[element as usize];
+            (masks[element as usize], met[count]) = (mask | 1 << journey, (element, element));
+            count + usize::from(mask == 0)
+        });
+    }
+
     /// Adds the groups of the elements met.
     fn group(&mut self, weights: &[[f64; 3]], groups: &mut Vec<Group>) {
-        let (start, mut run) = (groups.len(), Group::default());
+        let start = groups.len();
         let mut close = |run: Group| {
             let at = &mut self.group_of[run.mask as usize];
             match groups.get_mut(*at as usize) {
                 Some(group) => group.weights = from_fn(|kind| group.weights[kind] + run.weights[kind]),
-                None if run.mask == 0 => {}
                 None => {
                     *at = groups.len() as u32;
                     groups.push(run);
                 }
             }
         };
-        for &(element, own) in &self.met[..std::mem::take(&mut self.count)] {
-            let mask = std::mem::take(&mut self.masks[element as usize]);
-            // Neighbours along a journey are mostly in one group.
-            if mask != run.mask {
-                close(std::mem::replace(&mut run, Group { mask, ..Group::default() }));
+        let (met, masks) = (&self.met[..std::mem::take(&mut self.count)], &mut self.masks[..]);
+        let mut rest = met;
+        // Neighbours along a journey are mostly in one group.
+        while let Some(&(first, _)) = rest.first() {
+            let (mask, mut sums) = (masks[first as usize], [0.0; 3]);
+            while let Some((&(element, own), others)) =
+                rest.split_first().filter(|(one, _)| masks[one.0 as usize] == mask)
+            {
+                let own = weights[own as usize];
+                (masks[element as usize], sums, rest) =
+                    (0, [sums[0] + own[0], sums[1] + own[1], sums[2] + own[2]], others);
             }
-            run.weights = from_fn(|kind| run.weights[kind] + weights[own as usize][kind]);
+            close(Group { mask, weights: sums });
         }
-        close(run);
         groups[start..].iter().for_each(|group| self.group_of[group.mask as usize] = NONE);
         // The states of the first paths alone are few, so their groups are cheap.
         groups[start..].sort_unstable_by_key(|group| group.mask);
@@ -195,9 +210,7 @@ impl Elements {
         }
         let ridden = search.schedule.slots[leg.board as usize + 1..=leg.alight as usize].iter().rev();
         if search.rules.window == 0 {
-            return ridden
-                .flat_map(|slot| [first_stop + slot.stop, slot.link])
-                .for_each(|one| gathering.add(one, one, journey));
+            return gathering.add_all(ridden.flat_map(|slot| [first_stop + slot.stop, slot.link]), journey);
         }
         // With a window, a stop or link fails for one vehicle, and not for all.
         for slot in ridden {

@@ -18,7 +18,7 @@ use crate::{Error, NONE, Result};
 const MAX_RIDERS: usize = 40_000_000;
 /// The default search gives a destination so many steps for each of its k journeys, taken as at least so many, or while it has none so many.
 /// Those that need more have few journeys, among very many that come back to a stop.
-const STEPS_FOR_EACH: u64 = 1000;
+const STEPS_FOR_EACH: u64 = 600;
 const FEWEST_JOURNEYS: usize = 5;
 const STEPS_FOR_ANY: u64 = 200_000;
 /// After so many steps, `could_reach` leaves the question open.

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from weaklink.network import ids
@@ -108,19 +109,19 @@ class _Closed:
     @property
     def harm(self) -> str:
         cut, delayed = self.row["share_cut"], self.row["share_delayed"]
-        lost = f"{percent(cut)} of journeys would be lost" if cut else "no journey would be lost"
+        lost = f"{_share(cut)} of journeys would be lost" if cut else "no journey would be lost"
         whose = "" if cut else " of them"
-        return f"{lost}, and {percent(delayed)}{whose} would take {self.delay} longer on average" if delayed else lost
+        return f"{lost}, and {_share(delayed)}{whose} would take {self.delay} longer on average" if delayed else lost
 
     @property
     def cost(self) -> str:
         if "mean_minutes_error" in self.row:
-            return f"{self.row['mean_minutes']:.3g} minutes"
+            return f"{_to_digits(self.row['mean_minutes'], 3)} minutes"
         return _minutes(self.row["mean_minutes"])
 
     @property
     def error(self) -> str:
-        return f"± {error:.1g}" if (error := self.row.get("mean_minutes_error")) else ""
+        return f"± {_to_digits(error, 1)}" if (error := self.row.get("mean_minutes_error")) else ""
 
     @property
     def show(self) -> MapSelection:
@@ -136,8 +137,20 @@ class _Closed:
         return MapSelection(roads=own["road"].unique(maintain_order=True).to_list(), stops=stops, claim=claim)
 
 
+def _share(share: float) -> str:
+    return "under 0.01%" if 0 < share < 1e-4 else percent(share)
+
+
+def _to_digits(value: float, digits: int) -> str:
+    """
+    >>> _to_digits(0.00004321, 1), _to_digits(27.23, 3), _to_digits(12, 1)
+    ('0.00004', '27.2', '10')
+    """
+    return np.format_float_positional(value, digits, fractional=False, trim="-")
+
+
 def _minutes(minutes: float) -> str:
-    return duration(minutes, 1) if minutes >= 0.95 else f"{float(f'{minutes:.2g}'):g} minutes"
+    return duration(minutes, 1) if minutes >= 0.95 else f"{_to_digits(minutes, 2)} minutes"
 
 
 def _headline(ranked: list[_Closed]) -> Headline:
@@ -169,8 +182,8 @@ def _table(frame: pl.DataFrame, ranked: list[_Closed]) -> Table:
         Row(
             [
                 Cell(capitalised(one.name), "" if name == "lines" else capitalised(one.its_lines)),
-                Cell(percent(one.row["share_cut"])),
-                Cell(percent(one.row["share_delayed"]), f"by {one.delay}" if one.row["share_delayed"] else ""),
+                Cell(_share(one.row["share_cut"])),
+                Cell(_share(one.row["share_delayed"]), f"by {one.delay}" if one.row["share_delayed"] else ""),
                 Cell(one.cost, one.error),
             ],
             one.show,

@@ -10,7 +10,7 @@ import pytest
 import weaklink as wl
 from feeds import DAY, random_trips, with_blocks, write_feed
 from polars.testing import assert_frame_equal
-from weaklink.transit.stretches import stretch_links
+from weaklink.transit.stretches import Stretches
 
 pytestmark = pytest.mark.filterwarnings("ignore::weaklink.InputWarning")
 # Metres in a thousandth of a degree.
@@ -36,7 +36,7 @@ def some_closures(table, trips, draw):
     stop, skipped = draw.sample(table.stops["stop_id"].to_list(), 2)
     route = draw.choice(table.routes["route_id"].to_list())
     ends = draw.choice([(a[0], b[0]) for calls in trips.values() for a, b in itertools.pairwise(calls) if a[0] != b[0]])
-    links = table._service.links[stretch_links(table, ends)]
+    links = table._service.links[Stretches(table).links(ends)]
     hops = set(zip(*(table.stops["stop_id"].gather(links[end]) for end in ("source", "target")), strict=True))
     singles = [
         ({"stops": [stop]}, {"stops": [stop]}),
@@ -168,7 +168,7 @@ def test_a_stretch_closes_both_ways_but_not_round_a_loop(timetable):
     there_and_back = timetable({"1/1": line, "1/2": list(zip("dcba", range(20, 40, 5), strict=True))})
     assert wl.transit_closures(there_and_back, stretches=[("c", "a")])["pairs_cut"][0] == 10
     loop = timetable({"1/1": [*line, ("a", 20)]})
-    assert len(stretch_links(loop, ("a", "b"))) == 1
+    assert len(Stretches(loop).links(("a", "b"))) == 1
     with pytest.raises(wl.InputError, match="pair of stops"):
         wl.transit_closures(loop, stretches=["ab"])
 
@@ -303,7 +303,9 @@ def test_the_ranking_has_the_worst_of_each_kind(tmp_path, seed):
         assert [row[name] for name in figures] == pytest.approx(again(table, row, weight="departures")[figures].row(0))
     hops = sorted({(a[0], b[0]) for calls in trips.values() for a, b in itertools.pairwise(calls)})
     links = table._service.links
-    hops = [ends for ends in hops if len({*links[stretch_links(table, ends)]["source", "target"].to_numpy().flat}) <= 3]
+    hops = [
+        ends for ends in hops if len({*links[Stretches(table).links(ends)]["source", "target"].to_numpy().flat}) <= 3
+    ]
     every = wl.transit_closures(
         table,
         stops=places,

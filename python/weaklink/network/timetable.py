@@ -85,11 +85,15 @@ class Service:
             .sort("source", "target")
         )
 
+    @property
+    def runs_today(self) -> NDArray[np.int64]:
+        """How many each trip has on the day."""
+        return np.bincount(self.runs.filter(day=0)["trip"], minlength=len(self.trips))
+
     @cached_property
     def hops(self) -> pl.DataFrame:
         """link, route: each link with each route that runs over it, and the ``trips`` that do so on the day."""
-        today = np.bincount(self.runs.filter(day=0)["trip"], minlength=len(self.trips))
-        trips = self.trips.select("route", trips=today)
+        trips = self.trips.select("route", trips=self.runs_today)
         hops = self.calls.filter(pl.col("trip") == pl.col("trip").shift())
         return hops.select("link").hstack(trips[hops["trip"]]).group_by("link", "route").sum().sort("link", "route")
 
@@ -158,9 +162,8 @@ def service_of(timetable: Timetable) -> Service:
 def departures_of(timetable: Timetable) -> NDArray[np.int64]:
     """The vehicles that call at each stop on the day. One that ends there counts too, as it brings riders."""
     service = timetable._service
-    today = np.bincount(service.runs.filter(day=0)["trip"], minlength=len(service.trips))
     calls = service.calls.filter(pl.col("pickup") | pl.col("drop_off"))
-    return np.bincount(calls["stop"], today[calls["trip"]], len(timetable.stops)).astype(np.int64)
+    return np.bincount(calls["stop"], service.runs_today[calls["trip"]], len(timetable.stops)).astype(np.int64)
 
 
 def modes_of(routes: pl.DataFrame) -> pl.Series:

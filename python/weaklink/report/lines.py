@@ -15,11 +15,11 @@ _PALEST = 225
 
 
 def on_roads(timetable: Timetable, view: NetworkView) -> pl.DataFrame:
-    """Each ``road`` with each ``route`` over it, the busiest first, and its ``mode`` and two stops."""
+    """Each ``road`` with each ``route`` over it, the busiest first, and its two stops."""
     first, stops = view.roads.first_link, timetable.stops["stop_id"]
     ends = [ids.positions(stops, view.node_ids.gather(nodes[first])) for nodes in (view.sources, view.targets)]
     roads = pl.DataFrame({"one": np.minimum(*ends), "other": np.maximum(*ends)}).cast(pl.Int64).with_row_index("road")
-    tracks = tracks_of(timetable).group_by("one", "other", "route", "mode").agg(pl.sum("trips"))
+    tracks = tracks_of(timetable).group_by("one", "other", "route").agg(pl.sum("trips"))
     return roads.join(tracks, on=["one", "other"]).sort("road", "trips", "route", descending=[False, True, False])
 
 

@@ -22,7 +22,18 @@ class Candidate(NamedTuple):
     mode: str | None = None
 
 
-def stations(timetable: Timetable) -> Iterator[Candidate]:
+def of_every_kind(timetable: Timetable) -> dict[str, list[Candidate]]:
+    closed = list(_stations(timetable))
+    skipped = [one._replace(closure=Closure(skipped=one.stops)) for one in closed]
+    return {
+        "station": closed,
+        "stretch": list(_stretches(timetable)),
+        "line": list(_lines(timetable)),
+        "skipped": skipped,
+    }
+
+
+def _stations(timetable: Timetable) -> Iterator[Candidate]:
     """An interchange is one."""
     first, names, routes = interchanges_of(timetable), stop_names(timetable), defaultdict[int, set[int]](set)
     for route, *ends in hops_today(timetable)["route", "source", "target"].iter_rows():
@@ -35,11 +46,7 @@ def stations(timetable: Timetable) -> Iterator[Candidate]:
             yield Candidate(name, Closure(stops=stops), tuple(stops), frozenset(routes[station]))
 
 
-def skipped_stations(timetable: Timetable) -> Iterator[Candidate]:
-    return (one._replace(closure=Closure(skipped=one.stops)) for one in stations(timetable))
-
-
-def stretches(timetable: Timetable) -> Iterator[Candidate]:
+def _stretches(timetable: Timetable) -> Iterator[Candidate]:
     """From one stop to the next and back, for one mode."""
     known = Stretches(timetable)
     running = set(hops_today(timetable)["link", "route"].iter_rows())
@@ -52,7 +59,7 @@ def stretches(timetable: Timetable) -> Iterator[Candidate]:
         yield Candidate(known.name(one, other), Closure(hops=hops), (one, other), routes, mode)
 
 
-def lines(timetable: Timetable) -> Iterator[Candidate]:
+def _lines(timetable: Timetable) -> Iterator[Candidate]:
     """Routes of one name and mode are one line if they share a stop."""
     names, modes, found = (
         route_names(timetable),

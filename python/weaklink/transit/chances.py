@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import TypeAlias
 
 from weaklink.arguments import number
 from weaklink.errors import InputError
 from weaklink.network.timetable import Timetable, locate_route, locate_stop, service_of
-from weaklink.transit.stretches import route_links, stretch_links
+from weaklink.transit.stretches import Stretches, route_links
 
 #: By a pair of stops for the stretch between them, or by a route for all its links.
 LinkChances: TypeAlias = Mapping[str | tuple[str, str], float]
@@ -45,7 +46,7 @@ class OwnWeights:
         link_p: LinkChances | None,
         km_p: LinkChances | None,
     ) -> "OwnWeights":
-        own = cls.ordinary(timetable)
+        own, stretches = cls.ordinary(timetable), cache(partial(Stretches, timetable))
         for stop, weight in _weights("stop_p", stop_p, p["stop"]):
             own.stops[locate_stop(timetable, stop)] = weight
         for route, weight in _weights("route_p", route_p, p["bus"]):
@@ -61,9 +62,7 @@ class OwnWeights:
             ):
                 is_stretch = isinstance(key, tuple)
                 for link in (
-                    stretch_links(timetable, key)
-                    if is_stretch
-                    else route_links(timetable, locate_route(timetable, key))
+                    stretches().links(key) if is_stretch else route_links(timetable, locate_route(timetable, key))
                 ):
                     weights[link] = weight
         return own

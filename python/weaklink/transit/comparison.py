@@ -19,6 +19,7 @@ from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress
 from weaklink.transit.options import Departure, Rules, SearchOptions, as_timetable
 from weaklink.transit.reliability import transit_reliability
+from weaklink.transit.weights import riders_of
 from weaklink.wording import counted, sample
 
 
@@ -64,8 +65,7 @@ def compare_timetables(
     The arguments are those of `transit_reliability`. A pair that is not connected has reliability 0 here, but the
     means for stops and the network are over connected pairs, so read them beside ``connected``.
     """
-    if demand is None and isinstance(before, Region) and before.is_transit:
-        demand = before.demand
+    demand = riders_of(before, demand)
     before, after = timetable_of(before), timetable_of(after)
     limit, after = number("threshold", threshold), _with_ids_of(as_timetable(after), as_timetable(before))
     known = [set(one.stops["stop_id"]) for one in (before, after)]

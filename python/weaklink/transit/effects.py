@@ -38,8 +38,8 @@ class Effects:
             yield batch.tolist(), self.weights.rows(batch).ravel()
             self.job.tell(first + len(batch), len(origins))
 
-    def _summed(self, find: Callable[[list[int], Floats], Floats], *shape: int) -> Floats:
-        return np.asarray(sum(find(*batch).reshape(-1, *shape).sum(axis=0) for batch in self._batches()))
+    def _summed(self, find: Callable[[list[int], Floats], Floats], *shape: int, size: int = _BATCH_ORIGINS) -> Floats:
+        return np.asarray(sum(find(*batch).reshape(-1, *shape).sum(axis=0) for batch in self._batches(size)))
 
     def _exact(self, closures: Sequence[Closure]) -> Callable[[list[int], Floats], Floats]:
         core, chosen = self.scoring.prepared(self.job), next(iter(self.scoring.numbered), None)
@@ -69,8 +69,9 @@ class Effects:
         """About the weight of the pairs whose earliest journey each touches."""
         core = self.scoring.prepared(self.job)
         # There are many closures, and a figure for each and each origin.
-        parts = (core.loads(origins, rows, closures, self.job.silent()) for origins, rows in self._batches(64))
-        return np.asarray(sum(part.reshape(-1, len(closures)).sum(axis=0) for part in parts))
+        return self._summed(
+            lambda origins, rows: core.loads(origins, rows, closures, self.job.silent()), len(closures), size=64
+        )
 
     def estimated(self, closures: Sequence[Closure]) -> Floats:
         core, chosen, own = self.scoring.prepared(self.job), self.scoring.numbered[0], self.scoring.weights

@@ -58,6 +58,9 @@ class Stretches:
             raise InputError(f"No {trip} runs between the stops {ends}. Give two stops of one line.")
         return self.name(one, other), hops
 
+    def links(self, stretch: object) -> list[int]:
+        return sorted({link for link, _ in self.named(stretch)[1]})
+
     def between(self, one: int, other: int, mode: str | None) -> list[Hop]:
         """The ways by which trips get from one stop to the other and back, with the expresses over those."""
         ways = []
@@ -105,10 +108,6 @@ class Stretches:
 
 def _lists(frame: pl.DataFrame, key: str, values: str) -> dict[int, list[int]]:
     return dict(frame.group_by(key).agg(values).iter_rows())
-
-
-def stretch_links(timetable: Timetable, stretch: object) -> list[int]:
-    return sorted({link for link, _ in Stretches(timetable).named(stretch)[1]})
 
 
 def route_links(timetable: Timetable, routes: list[int]) -> list[int]:

@@ -19,7 +19,7 @@ from weaklink.network.model import view_of
 from weaklink.network.table import Table
 from weaklink.network.timetable import CATCHMENT_METRES, Timetable, departures_of, with_stop_ids
 from weaklink.option_names import option
-from weaklink.region.model import Region, timetable_of
+from weaklink.region.model import Region, demand_of, timetable_of
 from weaklink.transit.sampling import Sample
 from weaklink.transit.scores import Floats, Rows
 
@@ -48,9 +48,8 @@ class Weights:
         if weight is not None and one_of("weight", weight, ("population", "departures", "auto")) != "auto":
             if demand is not None:
                 raise InputError(f"Pairs count by {option('demand')} or by {option('weight')}. Give one of them.")
-        # The trips of a road network are not its riders'.
-        elif demand is None and isinstance(given, Region) and given.is_transit:
-            demand = given.demand
+        else:
+            demand = riders_of(given, demand)
         if demand is not None:
             return cls(stops, "demand", _listed(timetable, demand))
         if weight is None:
@@ -69,8 +68,10 @@ class Weights:
 
     def sampled(self, timetable: Timetable, origins: int | None, seed: int) -> "Weights":
         """With so many origins, if there are more."""
+        if origins is None:
+            return self
         places = on_globe(timetable.stops["lon", "lat"].to_numpy())
-        return self if origins is None else replace(self, sample=Sample.of(self._leaving(), places, origins, seed))
+        return replace(self, sample=Sample.of(self._leaving(), places, origins, seed))
 
     @cached_property
     def origins(self) -> Rows:
@@ -104,6 +105,11 @@ class Weights:
 
     def places_of(self, origins: Rows) -> Rows:
         return np.asarray(np.searchsorted(self.origins, origins))
+
+
+def riders_of(given: Timetable | Region, demand: IntoDemand | None) -> IntoDemand | None:
+    """As `demand_of`, but the trips of a road network are not its riders'."""
+    return demand_of(given, demand) if isinstance(given, Region) and given.is_transit else demand
 
 
 def _listed(timetable: Timetable, demand: IntoDemand) -> Pairs:

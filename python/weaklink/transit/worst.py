@@ -16,8 +16,7 @@ from weaklink.network.timetable import NEARBY_METRES, LineNames, Timetable, serv
 from weaklink.region.model import Region, timetable_of
 from weaklink.runtime.forking import fork_safe
 from weaklink.runtime.jobs import Progress, running
-from weaklink.transit import candidates
-from weaklink.transit.candidates import Candidate
+from weaklink.transit.candidates import Candidate, of_every_kind
 from weaklink.transit.closed import Closure
 from weaklink.transit.effects import CUT, DELAYED, Effects
 from weaklink.transit.options import Departure, SearchOptions
@@ -25,12 +24,6 @@ from weaklink.transit.scores import Floats, Scoring
 from weaklink.transit.warnings import checked_rules, warn_of_sample
 from weaklink.transit.weights import StopWeight, Weights
 
-_KINDS = {
-    "station": candidates.stations,
-    "stretch": candidates.stretches,
-    "line": candidates.lines,
-    "skipped": candidates.skipped_stations,
-}
 # Candidates are scanned so many at a time, until their number times the feed's calls and the origins comes to this.
 _SCANNED_AT_ONCE, _SCAN_WORK = 64, 8e10
 # Where that leaves some out, only so many are taken of those with the same lines.
@@ -87,14 +80,14 @@ def worst_transit_closures(
     weights, top = weights.sampled(timetable, origins, seed), whole_number("top", top)
     rules = checked_rules(timetable, departure, {"transfer_walk": NEARBY_METRES, "max_walk": NEARBY_METRES, **options})
     warn_of_sample(weights, "The costs of closures")
-    every = {kind: list(find(timetable)) for kind, find in _KINDS.items()}
+    every = of_every_kind(timetable)
     with running("Trying closures", threads, progress) as job:
         effects = Effects(
             Scoring(timetable, rules, [], skips_stops=True), weights, number("cut_minutes", cut_minutes), job
         )
         rows = list(_screened(effects, every, top, seed))
         table = _described(timetable, rows).hstack(_figures(effects, [one.closure for _, one in rows]))
-    return _ranked(table, top).with_columns(weight=pl.lit(weights.basis))
+    return _ranked(table, list(every), top).with_columns(weight=pl.lit(weights.basis))
 
 
 def _screened(
@@ -173,9 +166,7 @@ def _figures(effects: Effects, closures: Sequence[Closure]) -> pl.DataFrame:
     )
 
 
-def _ranked(table: pl.DataFrame, top: int) -> pl.DataFrame:
+def _ranked(table: pl.DataFrame, kinds: list[str], top: int) -> pl.DataFrame:
     rank = pl.col("mean_minutes").rank("ordinal", descending=True).over("kind").cast(pl.Int64)
     ranked = table.filter(pl.col("mean_minutes") > 0).with_columns(rank=rank).filter(pl.col("rank") <= top)
-    return ranked.sort(pl.col("kind").cast(pl.Enum(list(_KINDS))), "rank").select(
-        "kind", "rank", pl.exclude("kind", "rank")
-    )
+    return ranked.sort(pl.col("kind").cast(pl.Enum(kinds)), "rank").select("kind", "rank", pl.exclude("kind", "rank"))
